@@ -1,7 +1,8 @@
 """Harvest a repository: read its list of records, and record the URNs and addresses in them.
 
-The list, called the depositor's source, is OAI-PMH or one XML file. `runs` starts and ends a
-harvest, and `harvesting` is its main loop. A record passes through:
+A repository or an archive that supplies a branch with names is a "depositor". Its list of records
+is its "source", which is served either over the protocol OAI-PMH or as one XML file. `runs` starts
+and ends a harvest, and `harvesting` is its main loop. A record passes through these modules:
 
 1. `source` and `pages`, which fetch the list page by page, and raise the errors in `faults`.
 2. `decoding`, `cutting` and `documents`, which turn a reply into one XML element for each record.
@@ -13,5 +14,5 @@ harvest, and `harvesting` is its main loop. A record passes through:
 
 `sudden_changes` holds back a run that would change most names, and `report` counts what a run did.
 `gone` lists the names whose records have vanished. `handing_over` gives a repository the names that
-were recorded before it was harvested. A `spool` holds records on disk meanwhile.
+were recorded before it was harvested. `spool` keeps records on disk until they can be written.
 """

@@ -23,23 +23,33 @@ from urnkit.urn import limits
 from .formats import NameEntry, SourceRecord
 from .locations import MOST_TRIED, MOST_WARNINGS, Locations, wraps_a_urn
 
-# A URN that ends in punctuation, or runs on into another URN or a URL.
-_RUNS_ON = re.compile(r"(?:[.,;:']|^[^(]*\))$|[;,]urn:|://")
-# “urn:”, even with a typing error, so that a misspelt URN is reported as such.
-_LOOKS_LIKE_A_URN = re.compile(r"(?i)\W{0,2}(?:u\w?n|ur\w?|\w?rn|unr|urn\w)\s?[:;.]|.{0,6}nbn:")
+# Signs that a URN was copied together with some of the text around it.
+_RUNS_ON = re.compile(
+    r"(?:[.,;:']|^[^(]*\))$"  # It ends in punctuation, or in a “)” that has no “(”.
+    r"|[;,]urn:"  # A second URN follows.
+    r"|://"  # A URL follows.
+)
+# The start of a URN, even with a typing error, so that a misspelt URN is reported as such.
+_LOOKS_LIKE_A_URN = re.compile(
+    r"(?i)\W{0,2}(?:u\w?n|ur\w?|\w?rn|unr|urn\w)\s?[:;.]"  # such as “urn:”, “<unr:” or “ur;”
+    r"|.{0,6}nbn:"  # such as “nbn:de:…”, where “urn:” is missing
+)
 
 
 class HarvestItem(NamedTuple):
     """One name as a record gives it, ready to be written."""
 
-    keyed: KeyedRow
-    content_digest: int  # The upper 32 bits are a digest of the addresses, the lower of the title.
-    identifier: str  # the record's
-    outline: str  # the record as text, for the run's notes
-    advice: list[RowWarning]
+    keyed: KeyedRow  # the URN, its equivalence key, and the fields "urls" and "title"
+    # The next harvest compares this, to see what the repository has changed. The upper 32 bits are
+    # a digest of the addresses, and the lower 32 bits are a digest of the title.
+    content_digest: int
+    identifier: str  # the record's identifier in the repository
+    outline: str  # the record as text, for the harvest's report
+    advice: list[RowWarning]  # warnings for that report
 
     def unchanged_fields(self, earlier_digest: int) -> set[str]:
         """Return the fields that are the same as in an earlier item with this content digest."""
+        # XOR leaves zero in each half that is the same, and divmod splits the two halves.
         urls_differ, title_differs = divmod(self.content_digest ^ earlier_digest, 2**32)
         fields = set()
         if not urls_differ:
@@ -65,6 +75,8 @@ def digest_of_addresses(urls: object) -> int:
 
 
 class NameExtractor:
+    """Turns the records of one depositor (a repository or an archive) into HarvestItems."""
+
     def __init__(self, depositor: Depositor, planner: WritePlanner) -> None:
         self.depositor = depositor
         self.planner = planner
@@ -76,6 +88,8 @@ class NameExtractor:
             yield Rejected(record.fault or "The record holds no URN.")
         for entry in record.entries:
             advice: list[RowWarning] = []
+            # Whether the record uses the URN as its own identifier. In Dublin Core, `entry.urn` is
+            # None and `entry.urls` has all the identifiers, so the first of those is compared.
             is_exact = entry.urn == record.identifier or record.identifier in entry.urls[:1]
             if entry.urn is None:
                 found = self._own_urn_among(entry.urls, is_exact, advice)
@@ -93,15 +107,17 @@ class NameExtractor:
         self, keyed: KeyedRow, entry: NameEntry, record: SourceRecord, advice: list[RowWarning]
     ) -> HarvestItem:
         urn = keyed.row.urn
-        moves = self.planner.moves_at(keyed, self.depositor)
-        # A record that is named by the URN itself comes from a registry, whose order counts.
+        moves = self.planner.moves_at(keyed, self.depositor)  # They turn old URLs into new ones.
+        # A record whose identifier is the URN comes from another registry of URNs. That has put
+        # the best address first, so its order is kept.
         if record.identifier == urn:
             entry = entry._replace(is_ordered=True)
         urls = Locations(entry, urn, self.depositor, moves, advice).chosen()
         fields: dict[str, object] = {"urls": urls}
         if entry.title and not self.depositor.is_archive:
             fields["title"] = _tidy_title(entry.title)
-        keyed = KeyedRow(Row(0, self.nid, urn, fields), keyed.key, keyed.fault)
+        row = Row(number=0, nid=self.nid, urn=urn, fields=fields)  # `harvesting` numbers it later.
+        keyed = KeyedRow(row, keyed.key, keyed.fault)
         title_digest = digest(fields.get("title")) % 2**32
         content_digest = (digest_of_addresses(urls) << 32) + title_digest
         return HarvestItem(keyed, content_digest, record.identifier, record.outline, advice)
@@ -109,13 +125,16 @@ class NameExtractor:
     def _read_urn(self, text: str, is_exact: bool) -> KeyedRow | Rejected:
         """Return the URN in a text, if it lies in the branch.
 
-        With `is_exact`, the text is also the record's identifier. An odd ending is then meant.
+        A URN with an odd ending, such as a full stop, is rejected as a slip. But with `is_exact`
+        the record uses the same text as its identifier, so the ending is taken to be deliberate.
         """
         try:
             nid, urn = read_name(tidy_urn(text, []), "urn")
             keyed = self.planner.keyed(Row(0, nid, urn, {})) if nid == self.nid else None
         except BadRow as fault:
             return Rejected("The record’s URN is empty." if not text else fault.message)
+        # A URN that breaks its namespace's rules has a `fault`. It is let through here, so that it
+        # is refused for that fault when it is written.
         if keyed is None or not (keyed.fault or keyed.key.startswith(self.branch.prefix)):
             return Rejected(f"{urn} does not lie in the branch {self.branch}")
         if f"urn:{nid}:" in urn[4:].lower():
@@ -127,7 +146,10 @@ class NameExtractor:
     def _own_urn_among(
         self, identifiers: list[str], is_exact: bool, advice: list[RowWarning]
     ) -> KeyedRow | Rejected:
-        """Return the branch's first valid URN among mixed identifiers, or else the nearest miss."""
+        """Return the branch's first valid URN among mixed identifiers, preferring a bare one.
+
+        If none is valid, return a failed attempt, preferably one that mentions the branch's NID.
+        """
         in_links = [text for text in identifiers if wraps_a_urn(text)]
         bare = [
             text for text in identifiers if _LOOKS_LIKE_A_URN.match(text) and not wraps_a_urn(text)
@@ -160,7 +182,7 @@ def _warnings_of_later_urns(found: list[KeyedRow]) -> Iterator[RowWarning]:
 def _tidy_title(text: str) -> str:
     """Return a title in its normal form. One that is too long is cut, and not refused."""
     longest = limits.NAME_TEXT_LENGTH
-    # Tidying megabytes of a title would take many times its size in memory.
+    # Tidying takes many times a text's size in memory, so a huge title is cut roughly first.
     text = text[: 100 * longest]
     title = read_text(text, "title", limit=3 * len(text))  # Normalising can triple its length.
     return Truncator(title).chars(longest) if len(title) > longest else title

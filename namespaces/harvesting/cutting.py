@@ -6,7 +6,7 @@ record is therefore cut out first, and `documents` parses it by itself.
 A record runs from its start tag to the next record's, or to the end of the list. Its own end tag
 is not looked for, since a broken record may have none.
 
-A parser that recovers from errors would not do: it silently changes an address with a bare "&".
+A lenient XML parser is no alternative, since it would silently change a URL that has a bare "&".
 """
 
 import re
@@ -15,10 +15,12 @@ from itertools import chain
 from typing import NamedTuple
 
 LONGEST_PART = 2**22  # characters
-LONGEST_TAG = 2_000  # So many characters wait for the next piece, in case a tag is split.
-# What lies within a CDATA section or a comment is text, however much it looks like a record.
+# A reply arrives in pieces, and a tag may be split between two of them. So this many characters at
+# the end of a piece are not searched until the next piece has come.
+LONGEST_TAG = 2_000
+# A "section" is CDATA or a comment. Any tags within it are only text, so no cut is made there.
 _SECTION_ENDS = {"![CDATA[": "]]>", "!--": "-->"}
-_PREFIX = r"(?:[\w.-]{1,40}+:)?"  # of an XML namespace
+_PREFIX = r"(?:[\w.-]{1,40}+:)?"  # an optional XML namespace prefix, such as "oai:"
 
 
 def _tag_pattern(record: str, end_of_list: str) -> re.Pattern[str]:
@@ -26,16 +28,19 @@ def _tag_pattern(record: str, end_of_list: str) -> re.Pattern[str]:
     return re.compile(rf"<(?:(?P<section>!\[CDATA\[|!--)|(?P<record>{record})|{end_of_list})")
 
 
-# The metadata may have a `record` of its own, as epicur and MARC do. That one has no header.
+# In OAI-PMH, a record starts with `<record><header>`. The header is required here, because some
+# formats of metadata, such as epicur and MARC, have a <record> of their own inside the record. The
+# list ends at `<resumptionToken>` or `</ListRecords>`.
 OAI_TAGS = _tag_pattern(
     record=rf"{_PREFIX}record(?:\s[^<>]{{0,1000}}+)?>\s{{0,500}}+<{_PREFIX}header[\s/>]",
     end_of_list=rf"{_PREFIX}resumptionToken[\s/>]|/{_PREFIX}ListRecords[\s>]",
 )
+# In a source that is one file, a record starts with `<record>`, and the list ends at `</records>`.
 FILE_TAGS = _tag_pattern(record=rf"{_PREFIX}record[\s/>]", end_of_list=rf"/{_PREFIX}records[\s>]")
 
 
 class ReplyPart(NamedTuple):
-    is_record: bool
+    is_record: bool  # False for a part of the envelope
     text: str  # If the part is longer than LONGEST_PART, this is only its beginning.
 
     @property
@@ -44,7 +49,7 @@ class ReplyPart(NamedTuple):
 
 
 class Cutter:
-    """Cuts one reply, and holds one part of it at a time."""
+    """Cuts one reply, and holds one part of it at a time. `tags` is OAI_TAGS or FILE_TAGS."""
 
     def __init__(self, tags: re.Pattern[str]) -> None:
         self._tags = tags
@@ -52,12 +57,12 @@ class Cutter:
         self._is_record = False
         self._texts: list[str] = []
         self._length = 0
-        self._section_end = ""  # what would end the comment or the CDATA section that is open
+        self._section_end = ""  # "]]>" or "-->" while a section is open, and otherwise ""
         self._honours_sections = True
 
     def parts(self, texts: Iterable[str]) -> Iterator[ReplyPart]:
         """Yield the parts of a reply, whose text arrives in pieces of any size."""
-        rest = ""
+        rest = ""  # the end of the previous piece, which has not been searched yet
         for piece in chain(texts, [None]):  # None marks the end of the reply.
             text = rest + (piece or "")
             end = len(text) if piece is None else max(0, len(text) - LONGEST_TAG)
@@ -71,9 +76,10 @@ class Cutter:
             self._append(text[start:end])
             rest = text[end:]
         last = self._finish_part()
-        if self._section_end and last.is_record and not last.is_too_long:
-            # A record has opened a section that nothing closes, which has swallowed the later
-            # records. So cut its text again, and this time ignore sections.
+        has_unclosed_section = bool(self._section_end)
+        if has_unclosed_section and last.is_record and not last.is_too_long:
+            # The unclosed section has hidden the tags of all later records, so they are still in
+            # this part. Cut the part again, and this time ignore sections.
             self._section_end = ""
             self._honours_sections = False
             yield from self.parts([last.text])
@@ -81,7 +87,10 @@ class Cutter:
             yield last
 
     def _cuts_in(self, text: str, end: int) -> tuple[list[re.Match[str]], int]:
-        """Return the tags that begin before `end`, and how far the text has then been read."""
+        """Return the tags to cut at that begin before `end`, and the index where searching stopped.
+
+        That index lies beyond `end` if a tag or a section reaches across `end`.
+        """
         cuts = []
         at = 0
         while at < end:

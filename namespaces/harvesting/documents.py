@@ -1,4 +1,4 @@
-"""Parse a source's reply one record at a time, so that a broken record spoils no other.
+"""Parse a harvested reply one record at a time, so that a broken record spoils no other.
 
 `cutting` splits the text into records and the envelope, which is all that lies around them. No DTD
 is ever read, so a reply cannot define entities that blow up in memory or read local files.
@@ -20,8 +20,12 @@ from .decoding import Decoder
 from .faults import TELL_OPERATOR, SourceFault, TransientFault
 
 DEEPEST_NESTING = 200
-LONGEST_HEAD = 10_000  # characters before the first record, in which namespaces are looked for
+LONGEST_HEAD = 10_000  # So many characters of the envelope are searched for xmlns declarations.
+# Such as xmlns:dc="http://purl.org/dc/elements/1.1/"
 _XMLNS_DECLARATION = re.compile(r"""\s(xmlns:[\w.-]+)\s*=\s*("[^"<&]*"|'[^'<&]*')""")
+
+# The patterns below read a record that cannot be parsed. A tag may have a prefix, such as "oai:".
+# The text in <identifier>…</identifier>.
 _IDENTIFIER = re.compile(r"<(?:[\w.-]{1,40}:)?identifier(?:\s[^<>]{0,200})?>([^<]{1,2000})</")
 # Only XML's own references. `html.unescape` alone would also change a bare “&section”.
 _REFERENCE = re.compile(r"&(?:#\w+|amp|lt|gt|quot|apos);")
@@ -46,14 +50,17 @@ class BrokenRecord(NamedTuple):
 class XmlReply:
     """One reply. Read its `records` first, and then the `envelope` that was around them.
 
-    Tags lose their namespace, which some emitters get wrong or leave out.
+    `tags` is the pattern with which `cutting` finds the records. XML namespaces are removed from
+    all the parsed elements, since some repositories get them wrong or leave them out.
     """
 
     def __init__(self, pieces: Iterable[bytes], tags: re.Pattern[str]) -> None:
         self.decoder = Decoder(pieces)
         self._tags = tags
         self._envelope = StringIO()
-        self._wrapper = ""  # the start tag that each record is wrapped in
+        # A record may use prefixes that only the envelope declares. So each record is parsed inside
+        # a wrapper element that repeats them. This is its start tag, such as <_ xmlns:dc="…">.
+        self._wrapper = ""
 
     def records(self) -> Iterator[Element | BrokenRecord]:
         for part in Cutter(self._tags).parts(self.decoder.texts()):
@@ -85,22 +92,25 @@ class XmlReply:
         return root
 
     def _records_in(self, part: ReplyPart) -> Iterable[Element | BrokenRecord]:
-        """Parse a part. It holds more than one record only if the later ones have no header."""
+        """Parse a part, which is usually one record.
+
+        `cutting` does not see a record that has no <header>, so the part may end with some of them.
+        """
         if part.is_too_long:
             return [_broken(part, "is over 4 MB long. Have the repository shorten it.")]
         if not self._wrapper:
             declared = dict(_XMLNS_DECLARATION.findall(self._envelope.getvalue()[:LONGEST_HEAD]))
             attributes = " ".join(f"{key}={uri}" for key, uri in declared.items())
             self._wrapper = f"<_ {attributes}>"
-        # The record may use prefixes that only the envelope declares, so the wrapper repeats them.
         text = f"{self._wrapper}{part.text}</_>"
-        parser = XMLParser()  # No DTD can follow the wrapper's start tag.
+        parser = XMLParser()  # The plain parser is safe here, since no DTD can follow a start tag.
         try:
             parser.feed(text)
             root = parser.close()
         except ParseError as error:
             fault = f"is not well-formed XML{_place_and_cause(error, text)}. {_HOW_TO_MEND}"
             return [_broken(part, fault)]
+        # A record with few tags cannot be too deep, and counting them is quicker than the walk.
         if text.count("<") > DEEPEST_NESTING and _is_too_deep(root):
             return [_broken(part, "is nested too deeply. Have the repository simplify it.")]
         _drop_namespaces(root)
@@ -109,21 +119,27 @@ class XmlReply:
 
 def _broken(part: ReplyPart, fault: str) -> BrokenRecord:
     """Describe a record that cannot be parsed, with its identifier if a pattern can find that."""
-    # Only the header's identifier counts, and the metadata may have others.
-    found = _IDENTIFIER.search(_HEADER_END.split(part.text, 1)[0])
+    # The metadata may have <identifier> elements too, so only the header is searched.
+    header = _HEADER_END.split(part.text, 1)[0]
+    found = _IDENTIFIER.search(header)
     identifier = (
         _REFERENCE.sub(lambda reference: unescape(reference[0]), found[1]).strip() if found else ""
     )
     has_another = len(_HEADER.findall(part.text)) > 1
-    return BrokenRecord(identifier, f"The record {fault}", has_another or not identifier)
+    return BrokenRecord(
+        identifier, f"The record {fault}", hides_others=has_another or not identifier
+    )
 
 
 def _place_and_cause(error: ParseError, text: str) -> str:
-    """Name the tag before an error. The text itself is not quoted, since it may be private."""
+    """Return words for a message, such as ", after the tag “title”: mismatched tag".
+
+    The text at the error is not quoted, since it may be private.
+    """
     line, column = error.position
-    last_line = _LINE_END.split(text, line - 1)[-1]
-    at = len(text) - len(last_line) + column
-    tags = _START_TAG.findall(text, 0, at + 1)
+    from_error_line = _LINE_END.split(text, line - 1)[-1]
+    error_index = len(text) - len(from_error_line) + column
+    tags = _START_TAG.findall(text, 0, error_index + 1)
     place = f", after the tag “{tags[-1]}”" if tags else ""
     return f"{place}: {ErrorString(error.code)}"
 
@@ -139,4 +155,4 @@ def _is_too_deep(root: Element) -> bool:
 
 def _drop_namespaces(root: Element) -> None:
     for element in root.iter():
-        element.tag = element.tag.rpartition("}")[2]
+        element.tag = element.tag.rpartition("}")[2]  # "{namespace}title" becomes "title".

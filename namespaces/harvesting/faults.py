@@ -1,8 +1,9 @@
-"""Define the errors that stop a harvest from reading its source.
+"""Define the errors that stop a harvest from reading its source, a repository's list of records.
 
 Their messages are shown to the branch's maintainers. Each gives the cause, and then what to change.
 """
 
+# Advice with which several messages end.
 BOT_WALL = (
     "If the address is right, a bot wall or a sign-in page probably stands in front of it. Ask "
     "its operator to let this site through."

@@ -1,8 +1,10 @@
 """Read the URNs, addresses and titles in one record's XML.
 
-There are four formats: epicur, Dublin Core (oai_dc) and DIDL (nl_didl) over OAI-PMH, and the
-Swedish mapping file. Each becomes a SourceRecord, with a NameEntry for each name in it. Nothing is
-validated here: `choosing` and `locations` do that.
+Three formats come over the protocol OAI-PMH: Dublin Core (oai_dc), the German epicur, and the Dutch
+DIDL (nl_didl). The fourth is the Swedish mapping file, one XML file that lists URNs and their URLs.
+
+Each record becomes a SourceRecord, with a NameEntry for each name in it. Nothing is validated here:
+`choosing` and `locations` do that.
 """
 
 import re
@@ -11,10 +13,13 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 OUTLINE_CHARACTERS = 2_000
-LONGEST_IDENTIFIER = 8_000  # Each of a record's names carries it.
-_PARTIAL_UPDATES = ("url_delete", "url_insert", "url_update")
+LONGEST_IDENTIFIER = 8_000  # It is limited because it is copied for each name in the record.
+_PARTIAL_UPDATES = ("url_delete", "url_insert", "url_update")  # values of epicur's update_status
+# The repository software EPrints has the page of record 12 at https://example.org/12/ or at
+# https://example.org/id/eprint/12. Each group captures the number.
 _EPRINTS_PAGE = re.compile(r"https?://[^?#]+/(\d+)/|https?://[^?#]+/id/eprint/(\d+)")
-_IN_A_DOCUMENT = re.compile(r"(https?://[^?#]+?/\d+)/\d+/.")  # EPrints: page, number, file
+# The record's files lie below its page, as in https://example.org/12/1/thesis.pdf
+_EPRINTS_FILE = re.compile(r"(?P<page>https?://[^?#]+?/\d+)/\d+/.")
 _MENTIONS_A_URN = re.compile(r"(?i)urn(?::|%3a)")
 
 
@@ -31,8 +36,8 @@ class NameEntry(NamedTuple):
 class SourceRecord(NamedTuple):
     identifier: str
     entries: list[NameEntry]
-    outline: str  # for a person to read, if it is refused
-    fault: str = ""  # why it cannot be used
+    outline: str  # the record as text, which the harvest's report shows beside a problem
+    fault: str = ""  # why the record cannot be used, if it cannot
     is_deleted: bool = False
 
 
@@ -50,7 +55,7 @@ def oai_record(element: Element, prefix: str) -> SourceRecord:
         return SourceRecord(identifier, [], "", fault)
     if header is not None and header.get("status") == "deleted":
         return SourceRecord(identifier, [], "", is_deleted=True)
-    root_tag, read = _FORMATS[prefix]
+    root_tag, read = _FORMATS[prefix]  # The table is at the end of this file.
     content = None if metadata is None else next(metadata.iter(root_tag), None)
     try:
         if content is None:
@@ -101,7 +106,8 @@ def _epicur_entry(urn: str, resources: list[Element]) -> NameEntry:
     found = []
     for resource in resources:
         found += [url for url in resource.findall("identifier") if url.get("status") != "old"]
-    # Front pages come first. The primary address may be a file, so it leads only its own kind.
+    # A work's web pages ("frontpage") come first, and then its other addresses. Within each of the
+    # two groups, the address that is marked as primary comes first.
     found.sort(key=lambda url: (url.get("type") != "frontpage", url.get("role") != "primary"))
     has_front_page = bool(found) and found[0].get("type") == "frontpage"
     return NameEntry(urn, _texts(found), is_ordered=has_front_page)
@@ -113,30 +119,36 @@ def _dublin_core(root: Element, identifier: str) -> Iterator[NameEntry]:
     relations = _texts(root.findall("relation"))
     page = _eprints_page(relations, identifiers, identifier) if relations else ""
     if page:
-        # Unless it is set up otherwise, EPrints gives the work's own URN as a relation too.
+        # By default, EPrints puts the work's own URN among the relations too, so look for it there.
         if not any(map(_MENTIONS_A_URN.search, identifiers)):
             identifiers += [text for text in relations if _MENTIONS_A_URN.match(text)]
         identifiers.insert(0, page)
     yield NameEntry(None, identifiers, titles[0] if titles else "")
 
 
-def _eprints_page(relations: list[str], identifiers: list[str], record: str) -> str:
+def _eprints_page(relations: list[str], identifiers: list[str], record_id: str) -> str:
     """Return the record's own web page, which EPrints gives among its relations, or "".
 
     Other relations are other works. The own page is the one below which the record's files lie, or
     else one that ends in the record's number.
     """
-    number = record.rpartition(":")[2]
-    with_files = {found[1] for found in map(_IN_A_DOCUMENT.match, identifiers) if found}
-    pages = [found for found in map(_EPRINTS_PAGE.fullmatch, relations) if found]
-    own = [found[0] for found in pages if found[0].removesuffix("/") in with_files]
+    number = record_id.rpartition(":")[2]  # "12" in "oai:example.org:12"
+    pages_of_files = {file["page"] for file in map(_EPRINTS_FILE.match, identifiers) if file}
+    pages = [page for page in map(_EPRINTS_PAGE.fullmatch, relations) if page]
+    own = [page.string for page in pages if page.string.removesuffix("/") in pages_of_files]
     if not own:
-        own = [found[0] for found in pages if number in found.groups()]
-    # A publisher's page may happen to end in the same number, and then lies deeper in its site.
+        own = [page.string for page in pages if number in page.groups()]
+    # A publisher's page may happen to end in the same number. Such a page usually has a longer
+    # path, so the URL with the fewest slashes is taken.
     return min(own, key=lambda url: url.count("/"), default="")
 
 
 def _didl(root: Element, identifier: str) -> Iterator[NameEntry]:
+    """Read DIDL, in which the outer Item is the work, and inner Items are its files and pages.
+
+    The work's URL belongs in the `ref` of its Resource. The fallbacks are that Resource's text, and
+    then the URL of an inner Item that is marked as the start page.
+    """
     item = root.find("Item")
     if item is None:
         return
@@ -151,6 +163,7 @@ def _didl(root: Element, identifier: str) -> Iterator[NameEntry]:
 
 
 def _mods_title(item: Element) -> str:
+    """Return the title in an item's bibliographic description, which is in the format MODS."""
     mods = next(item.iter("mods"), None)
     titles = [] if mods is None else mods.findall("titleInfo")
     # A title with a type is a translation or an abbreviation, so one without comes first.
@@ -163,7 +176,10 @@ def _references(resources: list[Element]) -> list[str]:
 
 
 def _is_start_page(item: Element) -> bool:
-    """Return whether an item is a humanStartPage. DIDL:NL 3 says so in an attribute, not text."""
+    """Return whether an item is marked as the work's web page, a "humanStartPage".
+
+    The mark is an attribute in version 3 of the Dutch format, and an element's text otherwise.
+    """
     for element in item.findall("Descriptor/Statement/*"):
         for value in (*element.attrib.values(), _text(element)):
             if value.strip().lower() == "info:eu-repo/semantics/humanstartpage":
@@ -193,7 +209,8 @@ def _outline(record: Element) -> str:
         text = (element.text or "").strip()
         attributes = ""
         for key, value in element.items():
-            if key[0] != "{":  # Attributes with a namespace, such as xsi:schemaLocation, are noise.
+            # Skip attributes with a namespace, such as xsi:schemaLocation. Their keys begin "{".
+            if key[0] != "{":
                 attributes += f" {key}={value}"
         if attributes or text:
             lines.append(f"{element.tag}{attributes}: {text[:300]}")

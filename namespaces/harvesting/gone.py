@@ -1,8 +1,8 @@
-"""List the names whose records have vanished from a source, until a maintainer deals with them.
+"""List the names whose records have vanished from a repository, until a maintainer deals with them.
 
-A harvest never withdraws a name, since a record may vanish by mistake. A name leaves this list when
-its record comes back, when it is withdrawn or handed to another depositor, or when a maintainer
-says that it is to be kept as it is.
+A harvest never withdraws a name, since a record may vanish by mistake. It only marks the name as
+dropped. The name leaves this list when its record comes back, when it is withdrawn or handed to
+another depositor (a repository that supplies names), or when a maintainer chooses to keep it.
 """
 
 from collections.abc import Collection
@@ -16,14 +16,17 @@ from namespaces.rights import Actor
 
 
 def gone_from(depositor: Depositor) -> QuerySet[HarvestedName]:
+    """Return the list of the names whose records have vanished from this depositor."""
     gone = depositor.harvested.filter(is_dropped=True, is_kept=False, name__state="assigned")
+    # A repository's list leaves out the names that now belong to another repository. An archive
+    # adds copies to anyone's names, so its list is not filtered by owner.
     if not depositor.is_archive:
         gone = gone.filter(Q(name__depositor=depositor) | Q(name__depositor=None))
     return gone.order_by("name_id")
 
 
 def fingerprint(gone: QuerySet[HarvestedName]) -> str:
-    """Return a short text that changes when the list does."""
+    """Return a short text that changes when the list does. The page sends it back in its form."""
     return "{count} {sum}".format(**gone.aggregate(count=Count("pk"), sum=Sum("pk")))
 
 
@@ -38,7 +41,7 @@ def keep_names(depositor: Depositor, by: Actor, names: Collection[str]) -> int:
 
 
 def keep_all_names(depositor: Depositor, by: Actor, seen: str) -> int:
-    """Empty the list, if it still has the fingerprint that was `seen`."""
+    """Take all the names off the list, unless its fingerprint differs from the page's, `seen`."""
     with locked_depositor(depositor, by):
         gone = gone_from(depositor)
         if fingerprint(gone) != seen:

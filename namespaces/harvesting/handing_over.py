@@ -1,7 +1,8 @@
 """Hand the maintainers' names over to a repository, or take a repository's names back.
 
-A repository can change only its own names. So before it is harvested, the names that were imported
-or typed in for it must be handed to it. `names.writing.owners` works out the values for each name.
+A name belongs either to its branch's maintainers or to one repository, its `depositor`. A
+repository can change only its own names. So before it is harvested, the names that were imported or
+typed in for it must be handed to it. `names.writing.owners` works out the values for each name.
 
 The job runs twice. A preview only counts. The real run then writes one batch, which can be undone,
 and leaves out any name that has changed since the preview.
@@ -41,7 +42,9 @@ from registry.jobs.running import Progress, start
 from .runs import job_of
 
 MOST_SHOWN = 10
+# The fields of a KnownName, and then three more that decide whether the name is handed over.
 _NAME_COLUMNS = "pk", "urn", "key", "lookup_key", "state", "urls", "depositor", "updated"
+# The reasons for which a name is left alone. Each has a count in the report, and these words.
 LEFT_ALONE = {
     "others": "another depositor’s",
     "below": "in a branch within this one",
@@ -51,11 +54,11 @@ LEFT_ALONE = {
 
 
 class HandoverChoice(NamedTuple):
-    """Which names pass, and which way."""
+    """Which names are handed over, and in which direction."""
 
     prefix: str = ""  # how their keys begin
     address: str = ""  # how one of their addresses begins
-    takes_back: bool = False
+    takes_back: bool = False  # True if they go from the repository back to the maintainers
 
 
 def read_choice(depositor: Depositor, choice: HandoverChoice) -> HandoverChoice:
@@ -78,7 +81,11 @@ def read_choice(depositor: Depositor, choice: HandoverChoice) -> HandoverChoice:
 def start_handing_over(
     depositor: Depositor, by: Actor, choice: HandoverChoice, reason: str, previewed: str, back: str
 ) -> Job:
-    """Start the job. `previewed` is when its preview began, or "" to make that preview."""
+    """Start the job. If `previewed` is "", it is a preview.
+
+    For the real run, `previewed` is the time at which its preview began. `back` is the URL of the
+    page that will show the job's report.
+    """
     by.require_maintains(depositor.branch)
     assert by.account is not None
     choice = read_choice(depositor, choice)
@@ -110,6 +117,7 @@ def hand_over_task(
     back: str,
     **choice: Any,
 ) -> Result:
+    """Run the preview if `batch` is None, and otherwise hand the names over in that batch."""
     by = Actor(Account.objects.get(pk=account))
     as_of = datetime.datetime.fromisoformat(previewed) if previewed else timezone.now()
     work = _Handover(depositor, by, HandoverChoice(**choice), as_of)
@@ -121,10 +129,12 @@ def hand_over_task(
         with in_steps(written, by, progress, require=work.require_may_write) as steps:
             work.run(progress, steps)
         written.refresh_from_db()
-        sweep_soon(written)
-        work.counts["names"] = written.updated  # An earlier attempt may have passed some.
+        sweep_soon(written)  # This brings the link checks up to date.
+        # The batch's count includes what an earlier, interrupted attempt of this job has written.
+        work.counts["names"] = written.updated
     assert progress.job is not None
     report = {
+        # Only a preview reports its time, which the page passes on to the real run.
         "previewed": "" if previewed else as_of.isoformat(),
         "choice": choice,
         "reason": reason,
@@ -137,7 +147,10 @@ def hand_over_task(
 
 
 class _Handover:
-    """One pass over the names. It can begin again, since a name that has passed is not chosen."""
+    """Goes through the names once. Repeating it is safe, since it skips names already handed over.
+
+    It collects `counts`, `samples` and `refusals` for the report.
+    """
 
     def __init__(
         self, depositor: int, by: Actor, choice: HandoverChoice, as_of: datetime.datetime
@@ -166,16 +179,18 @@ class _Handover:
 
     def require_may_write(self) -> None:
         self.read_depositor()
-        # A harvest that is under way may have refused these names already. It would still count as
-        # a full one, so their records would not be read again.
+        # Wait for a running harvest to end. It may already have refused these names as not the
+        # repository's. It would then mark the repository as read in full, and so the next harvest
+        # would not try their records again.
         runs = self.depositor.runs.filter(outcome=HarvestRun.Outcome.RUNNING, is_preview=False)
         if runs.exists() and job_of(self.depositor):
             raise Busy(f"“{self.depositor}” is being harvested.")
 
     def run(self, progress: Progress, steps: Steps | None) -> None:
-        """Pass the names. With no `steps`, only count them."""
+        """Hand the names over, in the transactions that `steps` opens. With None, only count."""
         progress.stage("Handing names over" if steps else "Looking for the names")
-        # No repository can change a withdrawn name, and the maintainers' reserved ones are secret.
+        # Withdrawn names are skipped, since no repository can change them anyway. Reserved names
+        # are secret, so the maintainers' ones are not handed to a repository.
         if self.choice.takes_back:
             names = Name.objects.filter(depositor=self.depositor_id).exclude(state="withdrawn")
         else:
@@ -190,7 +205,7 @@ class _Handover:
         planner = WritePlanner(self.by, WriteOptions(update=True))
         names = self._chosen_among(rows, planner)
         records = read_records([name.pk for name in names])
-        # Only a preview, which holds no lock, can find that a reserved name has been deleted.
+        # A preview holds no lock, so a reserved name may have been deleted since `rows` was read.
         names = [name for name in names if name.pk in records]
         changes = [
             self._row(index, name, records[name.pk], planner) for index, name in enumerate(names)
@@ -204,21 +219,21 @@ class _Handover:
         if batch and writes:
             planner.store(writes, batch)
             if not self.choice.takes_back:
-                # The records of these names were refused, and only a full harvest tries them again.
+                # Earlier harvests refused these names' records, so make the next read everything.
                 Depositor.objects.filter(pk=self.depositor_id).update(read_in_full=None)
 
     def _chosen_among(self, rows: list[Any], planner: WritePlanner) -> list[KnownName]:
         """Return the names that are to pass, and count those that match but are left alone."""
         branches = planner.snapshot(self.nid).branches
-        branches.expect([key for _, _, key, *_ in rows])
-        old_owner = self.depositor_id if self.choice.takes_back else None
+        branches.expect([key for _pk, _urn, key, *_ in rows])  # One query reads all their branches.
+        old_owner = self.depositor_id if self.choice.takes_back else None  # None: the maintainers
         chosen = []
         for *known, urls, owner, updated in rows:
             name = KnownName(*known)
             if not self._has_the_address(urls):
                 continue
             if branches.longest(name.key) != self.depositor.branch:
-                if name.state != "reserved":  # That would be someone else's secret.
+                if name.state != "reserved":  # Even a count would reveal another branch's secret.
                     self.counts["below"] += 1
             elif owner != old_owner:
                 if owner != self.depositor_id:  # Otherwise it has been handed over already.
@@ -230,11 +245,13 @@ class _Handover:
         return chosen
 
     def _has_the_address(self, urls: list[str]) -> bool:
+        """Return whether a name's URLs pass the filter `choice.address`. All pass an empty one."""
         wanted = self.choice.address
         return not wanted or any(begins_with(as_uri(url), wanted) for url in urls)
 
     def _row(self, index: int, name: KnownName, old: Record, planner: WritePlanner) -> KeyedRow:
-        keyed = KeyedRow(Row(index, self.nid, name.urn, {}), name.key, "")
+        """Return the row that changes a name's owner."""
+        keyed = KeyedRow(Row(index, self.nid, name.urn, {}), name.key, fault="")
         if self.choice.takes_back:
             values = taken_back(old)
         else:
@@ -243,8 +260,9 @@ class _Handover:
 
     def _describe(self, urn: str, old: Record, changes: Record) -> None:
         """Note which addresses change hands with a name, and which stay the maintainers'."""
-        before = Addresses(old, None).own
-        after = Addresses(old | changes, None).own
+        # These are the maintainers' own addresses, before and after the change.
+        before = Addresses(old, depositor=None).own
+        after = Addresses(old | changes, depositor=None).own
         passing = [url for url in before + after if (url in before) != (url in after)]
         staying = [url for url in before if url in after]
         self.counts.update(passing=len(passing), staying=len(staying))
@@ -256,7 +274,8 @@ def summary(report: dict[str, Any], depositor: Depositor) -> str:
     """Return what was done, or would be, in a few sentences."""
     counts = Counter[str](report["counts"])
     owner = "the maintainers" if report["choice"]["takes_back"] else f"“{depositor}”"
-    verb = "would pass" if report["previewed"] else "passed"
+    is_preview = bool(report["previewed"])
+    verb = "would pass" if is_preview else "passed"
     sentences = [f"{count_of_names(counts['names'])} {verb} to {owner}."]
     for key, why in LEFT_ALONE.items():
         if counts[key]:

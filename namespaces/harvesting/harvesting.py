@@ -1,12 +1,15 @@
-"""Carry out one harvest: read the source's records, and write their names into the branch.
+"""Carry out one harvest: read a repository's records, and write their names into its branch.
+
+The repository is the `depositor`, and its list of records is the `source`. Each name in a record
+becomes an "item". A name is "dropped" if the source gave it before and no longer does.
 
 A source's first harvest writes its records as they come, about a thousand in a transaction. Once
-the source has given more than a few names, a run has two passes. It first reads to the end, and
-keeps the changes on disk. It writes them only if they are not suspiciously many: see
-`sudden_changes`. A preview is that first pass alone.
+the source has given more than a few names, a run has two passes. The first reads to the end, and
+keeps the changes on disk. The second writes them, unless they are suspiciously many: see
+`sudden_changes`. A preview is the first pass alone.
 
-Only what the source has changed since the last harvest is written, so corrections that maintainers
-have made in the meantime stay.
+For each name, a harvest stores digests of what the source gave. The next harvest writes only what
+differs from those, so corrections that maintainers have made in the meantime stay.
 """
 
 import time
@@ -58,19 +61,19 @@ _SELECT_IDS = f"SELECT key, id FROM {Name._meta.db_table} WHERE key {{among}}"
 
 
 class _Match(NamedTuple):
-    """An item, with its recorded name and what earlier harvests took for that, if they exist."""
+    """An item, with what the database has for its name."""
 
     item: HarvestItem
-    known: KnownName | None
-    stored: StoredDigests | None
+    known: KnownName | None  # None if the name is not recorded yet
+    stored: StoredDigests | None  # None if no earlier harvest of this source gave the name
 
 
 class HeldBack(Exception):
-    """The run would change or drop most of the source's names. Its argument is their number."""
+    """The run would change or drop most names. The argument is how many the source has given."""
 
 
 class Harvest:
-    """One run. It goes on with the run's batch, if an earlier attempt has begun one."""
+    """One run. Its writes form one NameBatch, which an interrupted attempt may have begun."""
 
     def __init__(self, run: HarvestRun, source: SourceReader, progress: Progress) -> None:
         self.run = run
@@ -88,14 +91,15 @@ class Harvest:
     def carry_out(self) -> None:
         """Read the source and write. Raises SourceFault, HeldBack, or CutShort if it is stopped."""
         with in_steps(self.batch, self.by, self.progress, require=self._require_wanted) as step:
-            self.step = step
+            self.step = step  # `_transaction` calls it to open each transaction.
             self._read_and_write()
 
     def _read_and_write(self) -> None:
         self.state = HarvestState(self.depositor)
         with closing(self.state), closing(Spool[list[HarvestItem]]()) as spool:
-            # Only a run that wrote as it read leaves a `start`, and this one goes on as that did.
-            has_two_passes = not self.source.start and self.state.count_ever > FEW_NAMES
+            # Only a run with one pass can be resumed after an interruption, and it keeps one pass.
+            is_resumed = bool(self.source.start)
+            has_two_passes = not is_resumed and self.state.count_ever > FEW_NAMES
             fault = None
             try:
                 if has_two_passes or self.run.is_preview:
@@ -104,7 +108,8 @@ class Harvest:
                     self._write_as_read()
             except SourceFault as error:
                 fault = error  # It is raised once the records that came before it are written.
-            if not (fault or self.source.missed or self.source.start):
+            may_lack_records = fault or self.source.missed or is_resumed
+            if not may_lack_records:
                 self._find_dropped()
             if has_two_passes and self._is_sudden(has_failed=bool(fault)):
                 raise fault or HeldBack(self.state.count)
@@ -117,9 +122,10 @@ class Harvest:
     def _is_sudden(self, *, has_failed: bool) -> bool:
         """Return whether the run changes too many names to go ahead without a maintainer."""
         name_count = self.state.count
-        # If only part of the list came, compare with that part. Otherwise a change to every name
-        # could get in by halves.
-        if has_failed or (self.source.missed and not self.source.since):
+        # If only part of the list came, compare the changes with the size of that part. Otherwise
+        # two partial runs could each change half of the names, and neither would be held back.
+        is_incomplete_full_list = self.source.missed and not self.source.since
+        if has_failed or is_incomplete_full_list:
             name_count = self.state.still_given_count
         return self.changes.are_sudden(name_count, self.run.accepted)
 
@@ -132,15 +138,16 @@ class Harvest:
     def _read_to_disk(self, spool: Spool[list[HarvestItem]]) -> None:
         """Go through the source, and keep on disk what is to be written."""
         for items, _ in self._chunks():
-            _, _, accepted = self._plan(items)
-            spool.add([match.item for match in accepted])
-            self.spooled_count += len(accepted)
+            _planner, _writes, taken = self._plan(items)
+            spool.add([match.item for match in taken])
+            self.spooled_count += len(taken)
             self._save_report()
 
     def _chunks(self) -> Iterator[tuple[list[HarvestItem], Position | None]]:
-        """Yield the source's items in chunks, each with the position after it if it ends a page.
+        """Yield the source's items in chunks, each with a position or None.
 
-        Small, quick pages share a chunk, since a transaction costs as much as 100 records.
+        A chunk that ends at the end of a page has the position from which an interrupted run could
+        resume. Small, quick pages share a chunk, since a transaction costs as much as 100 records.
         """
         pending = PendingItems()
         try:
@@ -154,8 +161,9 @@ class Harvest:
                     if self.report.is_full:
                         yield pending.take(), None
                     self.progress(1)
-                is_time = time.monotonic() >= self.last_saved + CHECK_SECONDS
-                if is_time or pending.is_nearly_full or not self.source.token:
+                is_time_to_save = time.monotonic() >= self.last_saved + CHECK_SECONDS
+                is_last_page = not self.source.token
+                if is_time_to_save or pending.is_nearly_full or is_last_page:
                     yield pending.take(), self.source.position
         except SourceFault:
             yield pending.take(), None  # What came before the fault is still good.
@@ -177,7 +185,10 @@ class Harvest:
                 yield found
 
     def _is_first_for_its_name(self, item: HarvestItem) -> bool:
-        """Return whether no earlier record of this run gave the name. Refuse one that differs."""
+        """Return whether no earlier record of this run gave the name.
+
+        If an earlier one gave it with other values, also report this item as refused.
+        """
         first = self.state.first_item(item)
         if first is None:
             return True
@@ -209,20 +220,22 @@ class Harvest:
             with self._transaction():
                 self.depositor.harvested.filter(name_id__in=names).update(**dropped)
                 for name in Name.objects.filter(pk__in=names, state="assigned").only("pk"):
-                    remove_from_accepted(self.run.accepted, name.pk, None)
+                    remove_from_accepted(self.run.accepted, name.pk, content_digest=None)
 
     def _write_step(self, items: list[HarvestItem], *, is_counted: bool = False) -> None:
         """Write some items, and store their digests. The caller has opened the transaction."""
-        planner, writes, accepted = self._plan(items, is_counted=is_counted, is_locked=True)
+        planner, writes, taken = self._plan(items, is_counted=is_counted, is_locked=True)
         planner.store(writes, self.batch)
         self.report.counts.update(write.outcome for write in writes if write.outcome != UNCHANGED)
         updated = {write.name.pk for write in writes if write.name and write.outcome == UPDATED}
-        new_keys = [match.item.keyed.key for match in accepted if not match.known]
+        new_keys = [match.item.keyed.key for match in taken if not match.known]
         new_ids = dict(select_among(_SELECT_IDS, new_keys)) if new_keys else {}
         to_store = []
-        for item, known, stored in accepted:
+        for item, known, stored in taken:
             name_id = known.pk if known else new_ids[item.keyed.key]
             if name_id in updated:
+                # `run.accepted` holds the changes that a maintainer has approved and that are
+                # still to be written. This one is written now.
                 remove_from_accepted(self.run.accepted, name_id, item.content_digest)
             to_store.append((name_id, item, stored))
         self.state.store(to_store)
@@ -232,12 +245,13 @@ class Harvest:
     ) -> tuple[WritePlanner, list[PlannedWrite], list[_Match]]:
         """Return a planner, its writes, and the items whose digests are to be stored.
 
-        `is_counted` says that the first pass has put these items in the report already.
+        `is_counted` says that the first pass has put these items in the report already. `is_locked`
+        says that the caller holds the lock on the names, so that writing is allowed.
         """
         planner = WritePlanner(self.by, WRITE_OPTIONS)
         rows = planner.rekeyed([item.keyed for item in items], self.extractor.planner)
         names = recorded({keyed.row.urn: keyed.key for keyed in rows})
-        accepted = []
+        taken = []
         changed = []
         for match in self._matches(items, rows, names):
             item, _, stored = match
@@ -247,24 +261,26 @@ class Harvest:
             # The source only repeats itself. Nothing is written, so later edits here stay.
             if not is_counted:
                 self.report.counts[UNCHANGED] += 1
+            # The stored digests still need an update if the name is back, or is in a new record.
             if stored.is_dropped or stored.record_digest != digest(item.identifier):
-                accepted.append(match)
+                taken.append(match)
 
         changed = _without_redacted(changed, planner, self.depositor, may_write=is_locked)
+        # Each row's number is its index in `changed`, which leads back from a result to its item.
         writes, errors = planner.plan(list(_rows(changed)), names)
         for error in errors:
             self._refuse(changed[error.row].item, error.message)
         for write in writes:
             match = changed[write.keyed.row.number]
-            accepted.append(match)
+            taken.append(match)
             if not is_counted:
                 self._describe(write, match.item)
-        return planner, writes, accepted
+        return planner, writes, taken
 
     def _matches(
         self, items: list[HarvestItem], rows: list[KeyedRow], names: dict[str, KnownName]
     ) -> list[_Match]:
-        """Pair each item with what is known of its name. Refuse it if another record has that."""
+        """Return a _Match for each item, but refuse an item whose name is another record's."""
         stored_by_name = self.state.stored([known.pk for known in names.values()])
         matches = []
         for item, keyed in zip(items, rows, strict=True):
@@ -285,7 +301,7 @@ class Harvest:
 
         A run that reads the whole list sees both records, and `_is_first_for_its_name` decides.
         """
-        reads_only_part = self.source.since or self.source.start
+        reads_only_part = self.source.since or self.source.start  # only changes, or a resumed list
         if not reads_only_part or stored.is_dropped or stored.content_digest == item.content_digest:
             return False
         is_other_record = stored.record_digest != digest(item.identifier)
@@ -309,20 +325,21 @@ class Harvest:
 
     def _find_dropped(self) -> None:
         self.progress.stage("Looking for names that it no longer gives")
-        # After a partial list, a name counts as gone only if its own record says so.
+        # If the list had only recent records, an absent record proves nothing. A name is then
+        # dropped only if its record came, and was marked as deleted or no longer had the name.
         has_read_all = not (self.source.since or self.depositor.is_recent_only)
         for count in self.state.find_dropped(has_read_all=has_read_all):
             self.progress(count)
         for names in self.state.dropped():
             # A name that has been withdrawn here is not worth reporting.
             assigned = Name.objects.filter(pk__in=names, state="assigned")
-            for number, urn in assigned.values_list("pk", "urn"):
-                self.changes.add(number, None)
+            for name_id, urn in assigned.values_list("pk", "urn"):
+                self.changes.add(name_id, content_digest=None)
                 self.report.note(Kind.DROPPED, urn)
             self._save_report()
 
     def _heartbeat(self) -> None:
-        """Keep the job while the source is waited for, and end the wait if it has been stopped."""
+        """While waiting for the source, renew the job's lease, and raise if the run must stop."""
         self.progress(0)
         if time.monotonic() > self.last_checked + CHECK_SECONDS:
             self._require_wanted()
@@ -336,8 +353,9 @@ class Harvest:
 
     @contextmanager
     def _transaction(self, position: Position | None = None) -> Iterator[None]:
-        """Open the one transaction in which names, counts and the position all move on."""
-        # After the end of a page, other writers have their turn while the next is fetched.
+        """Open a transaction for writing names. At its end, store the counts and the position."""
+        # `takes_turns` pauses between transactions, to let other writers in. At the end of a page
+        # that is not needed, since fetching the next page is a pause already.
         with self.step(self.extractor.nid, takes_turns=position is None):
             yield
             self.report.save(batch_id=self.batch.pk, accepted=self.run.accepted)
@@ -350,6 +368,7 @@ class Harvest:
         """Raise Stale if a maintainer has stopped, changed or removed the source."""
         self.last_checked = time.monotonic()
         current = Depositor.objects.filter(pk=self.depositor.pk, runs=self.run).first()
+        # `terms` are the settings that decide which names and addresses a harvest takes.
         is_unchanged = current is not None and current.terms == self.depositor.terms
         is_running = current is not None and (current.is_active or self.run.is_preview)
         if not (is_unchanged and is_running):
@@ -359,7 +378,7 @@ class Harvest:
 def _without_redacted(
     matches: list[_Match], planner: WritePlanner, depositor: Depositor, *, may_write: bool
 ) -> list[_Match]:
-    """Return the items without what could bring back something that was redacted from a name."""
+    """Return the matches, without anything that could bring back what a takedown has redacted."""
     redacted = redacted_among([match.known.pk for match in matches if match.known])
     safe = []
     for match in matches:
@@ -368,14 +387,16 @@ def _without_redacted(
             safe.append(match)
             continue
         record = redacted[known.pk]
-        # The run's notes would quote the source's record, and the warnings its addresses.
+        # The outline and the warnings go into the run's report, and may quote the redacted text.
         item = item._replace(outline="", advice=[])
         moves = planner.moves_at(item.keyed, depositor)
         if has_lost_an_address(record, depositor, moves, stored.content_digest if stored else None):
-            if may_write:  # Once the item's digest is stored, only the marker tells of the loss.
+            # The loss may have been inferred from the stored digest, which this run will replace.
+            # So mark the name as having lost an address.
+            if may_write:
                 keep_marker(known.pk, record, depositor)
-            is_news = not stored or "urls" not in item.unchanged_fields(stored.content_digest)
-            item = _with_only(record["urls"], item, moves, warns=is_news)
+            has_new_urls = not stored or "urls" not in item.unchanged_fields(stored.content_digest)
+            item = _with_only(record["urls"], item, moves, warns=has_new_urls)
         safe.append(match._replace(item=item))
     return safe
 
@@ -383,7 +404,7 @@ def _without_redacted(
 def _with_only(
     known: list[str], item: HarvestItem, moves: MoveRules, *, warns: bool
 ) -> HarvestItem:
-    """Return an item with only those of its addresses that the name has already.
+    """Return an item with only those of its addresses that are `known`, as the name's present ones.
 
     If that leaves none, the item gives no `urls`, and the name keeps all that it has.
     """
@@ -407,7 +428,7 @@ def _rows(matches: Sequence[_Match]) -> Iterator[KeyedRow]:
     for index, (item, known, stored) in enumerate(matches):
         row, key, fault = item.keyed
         if known is None:
-            fields = row.fields | {"assigned": ""}  # The source does not say when.
+            fields = row.fields | {"assigned": ""}  # The date of assignment is not known.
         else:
             left_out = item.unchanged_fields(stored.content_digest) if stored else set()
             if known.pk in corrected:
@@ -419,6 +440,7 @@ def _rows(matches: Sequence[_Match]) -> Iterator[KeyedRow]:
 def _with_corrected_titles(names: list[int]) -> set[int]:
     """Return those of the names whose title a maintainer has edited, or a takedown redacted."""
     redacted = Q(action=HistoryAction.REDACTED, name__title__contains=REDACTED)
+    # These are the changes that came neither from a depositor nor from undoing a batch.
     made_here = HistoryEntry.objects.filter(name__in=names, depositor=None, batch__undoes=None)
     return set(
         made_here.filter(Q(changes__has_key="title") | redacted).values_list("name", flat=True)

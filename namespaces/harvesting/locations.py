@@ -2,7 +2,11 @@
 
 A record may list the work's web page, its files, a DOI and a resolver's link to the URN itself.
 Web pages go first, then files. Resolvers' links are left out, since they could lead back here. So
-are addresses in private networks, and those that the depositor is not allowed to give.
+are addresses in private networks.
+
+The repository is the `depositor`. Maintainers can list how its addresses must begin, in
+`depositor.starts`. Any other address is then left out, and a listed one is trusted even if it looks
+private or looks like another site's resolver.
 """
 
 import re
@@ -27,33 +31,37 @@ from urnkit.urn import limits
 
 from .formats import NameEntry
 
-MOST_URLS = limits.NAME_URLS - ARCHIVE_URLS  # That leaves room for an archive's copies.
+MOST_URLS = limits.NAME_URLS - ARCHIVE_URLS  # This leaves room for an archive to add its copies.
 MOST_TRIED = 1_000  # of one name's addresses, or of its record's URNs
 MOST_WARNINGS = 5  # about one name's addresses, or about its record's URNs
 LONGEST_TEXT = 4 * limits.URL_LENGTH  # One element may hold a few addresses.
 
-# A resolver's link. The URN follows the host, or one word after it, or is the value of a parameter.
+_URN_START = r"urn(?::|%3a)"
+_ANY_HOST = r"(?:https?://[^/]+|[\w.-]+)/"  # with or without a scheme
+_SHORT_PATH = r"(?:redirect|resolver?|urn)?/?"  # example.org/urn:… or example.org/resolve/urn:…
+_UP_TO_QUERY = r"[^?#]*+[?#](?:[^#]*=)?"  # example.org/go?urn:… or example.org/go?id=urn:…
+# On a host that is named like a resolver, such as urn.example.org, the URN may stand anywhere.
+_RESOLVER_HOST = r"https?://(?:www\.)?(?:urn\.|nbn|resolver|persistent-identifier)[^/]*/"
+# A link that asks a resolver for a URN.
 _URN_RESOLVER = re.compile(
-    r"(?i)(?:https?://[^/]+|[\w.-]+)/"
-    r"(?:(?:redirect|resolver?|urn)?/?|[^?#]*+[?#](?:[^#]*=)?)urn(?::|%3a)"
-    r"|https?://(?:www\.)?(?:urn\.|nbn|resolver|persistent-identifier)[^/]*/.*urn(?::|%3a)"
+    rf"(?i){_ANY_HOST}(?:{_SHORT_PATH}|{_UP_TO_QUERY}){_URN_START}|{_RESOLVER_HOST}.*{_URN_START}"
 )
-# In the Goobi viewer, a work's own page looks like a resolver's link.
+# In Goobi, a viewer for digitised books, a work's own page looks like a resolver's link.
 _GOOBI_PAGE = "/viewer/resolver?urn="
-# A link to a Handle, a DOI or an ARK.
+# A link to a Handle (hdl.…), a DOI (doi.…, or a path such as /10.1234/ on any host) or an ARK.
 _OTHER_RESOLVER = re.compile(
     r"(?i)https?://(?:hdl\.|(?:dx\.)?doi\.|n2t\.net/|[^/]+/10\.\d{4,9}[/%])"
 )
-_PATH = re.compile(r"[^/]*//[^/?#]*([^?#]*)")
+_PATH = re.compile(r"[^/]*//[^/?#]*([^?#]*)")  # The group is a URL's path.
 _IN_A_FILES_PATH = re.compile(
     r"/bitstreams?/|/download\b|\.(?:pdf|epub|djvu|ps|rtf|txt|csv|docx?|pptx?|xlsx?|od[tsp]"
     r"|zip|gz|tar|jpe?g|png|gif|tiff?|mp[34]|wav)\b"
 )
-# A name with no dot, or under a domain that is kept for private networks.
+# A host name with no dot, or under a domain that is kept for private networks.
 _PRIVATE_NAME = re.compile(r"[^.]*|.*\.(?:localhost|localdomain|local|internal|lan|home\.arpa)")
 _REPLACEMENT_CHARACTER = quote("\ufffd")
-# A record with no usable address is refused for its fault of the lowest rank, which is the
-# likeliest to be mended. Other faults rank 0.
+# If none of a record's addresses is usable, only one of their faults is reported. It is the one
+# with the lowest rank, which is the likeliest to be mended. Faults that are not listed have rank 0.
 _FAULT_RANKS = {"url-private": 1, "url-handle": 2, "url-resolver": 3}
 
 
@@ -70,10 +78,11 @@ class Locations:
     ) -> None:
         self.entry = entry
         self.urn = urn
-        self.moves = moves
+        self.moves = moves  # the rules that turn an old address into the one that it has moved to
         self.advice = advice
-        self.depositor = moves.widened(depositor)
-        self.is_dublin_core = entry.urn is None  # That has other sites' addresses too.
+        self.depositor = moves.widened(depositor)  # Its `starts` now include the moved ones.
+        # Dublin Core mixes the work's addresses with other identifiers, so it is trusted less.
+        self.is_dublin_core = entry.urn is None
         self.most_urls = ARCHIVE_URLS if depositor.is_archive else MOST_URLS
         self._faults: list[BadRow] = []
         self._warnings: list[RowWarning] = []
@@ -88,6 +97,7 @@ class Locations:
             texts = [text for text in links if not _looks_like_a_resolver(text)]
             fallback_urls = [text for text in links if _looks_like_a_resolver(text)]
         urls = self._usable(texts)
+        # If there is no public web page so far, add the first usable fallback.
         if fallback_urls and all(_is_file(url) or url in self._private for url in urls):
             urls += [url for url in self._usable(fallback_urls)[:1] if url not in urls]
         if not urls:
@@ -95,6 +105,7 @@ class Locations:
             raise min(
                 self._faults, key=lambda fault: _FAULT_RANKS.get(fault.code, 0), default=missing
             )
+        # Files go after web pages, and private addresses go last of all.
         if len(urls) > 1 and not self.entry.is_ordered:
             urls.sort(key=_is_file)
         urls.sort(key=lambda url: url in self._private)
@@ -104,7 +115,8 @@ class Locations:
     def _usable(self, texts: Sequence[str]) -> list[str]:
         """Return the usable addresses in some texts, and stop at one more than a name can take."""
         if len(texts) > self.most_urls and not self.entry.is_ordered:
-            texts = sorted(texts, key=_is_file)  # The page may follow any number of files.
+            # Try web pages first, or a long list of files could use up the limit before them.
+            texts = sorted(texts, key=_is_file)
         urls: list[str] = []
         for text in islice(self._addresses_in(texts), MOST_TRIED):
             try:
@@ -131,6 +143,7 @@ class Locations:
                 RowWarning("too-many-urls", f"Only {self.most_urls} addresses are taken.")
             )
         for fault in self._faults:
+            # Other sites' links are normal in Dublin Core, so leaving one out needs no warning.
             if not self.is_dublin_core or fault.code in ("url-invalid", "url-private"):
                 self._warnings.append(
                     RowWarning(fault.code, f"An address is left out. {fault.message}")
@@ -148,7 +161,7 @@ class Locations:
             message = f"{quote_excerpt(text)} has a character that is not in the reply’s encoding."
             raise BadRow("url-invalid", message)
         is_permitted = is_allowed(url, self.depositor)
-        # Maintainers can allow a doubtful address by listing its beginning for the depositor.
+        # With no `starts`, every address is permitted, but none counts as listed.
         is_listed = is_permitted and bool(self.depositor.starts)
         self._require_no_resolver(url, is_listed)
         site = site_of(url)
@@ -169,7 +182,8 @@ class Locations:
         """Raise BadRow if an address leads to a resolver, and not to the work itself."""
         if not wraps_a_urn(url):
             if self.is_dublin_core and not is_listed and _OTHER_RESOLVER.match(url):
-                # Propose the resolver's address up to the repository's own Handle or DOI prefix.
+                # Propose to allow the repository's own Handle or DOI prefix. For the address
+                # https://doi.org/10.1234/abc, that is https://doi.org/10.1234
                 start = "/".join(url.split("/")[:-1][:4])
                 raise BadRow(
                     "url-handle",
@@ -185,7 +199,8 @@ class Locations:
         if resolved_here(url):
             message = f"{url} is this resolver’s address. Have the record give the work’s own page."
             raise BadRow("url-resolver", message)
-        # Some repositories serve their pages under the URN, and give that as the location.
+        # Some repositories have the URN in the URL of the work's own page. So such a URL is
+        # accepted if it is listed, is on the repository's own host, or is Goobi's.
         if not (is_listed or self._is_on_source(url) or _GOOBI_PAGE in url):
             raise BadRow(
                 "url-resolver",
@@ -194,6 +209,7 @@ class Locations:
             )
 
     def _is_on_source(self, url: str) -> bool:
+        """Return whether an address is on the host that is being harvested."""
         return host_of(url) == host_of(self.depositor.source)
 
 
@@ -218,11 +234,11 @@ def _is_file(url: str) -> bool:
 
 @lru_cache(256)
 def _is_private(site: str) -> bool:
-    """Return whether a site's name or number shows that it is private. DNS is not asked."""
-    host = re.sub(r":\d+$", "", host_of(site))
-    if host.startswith("["):
+    """Return whether a site's host name or IP address shows it to be private. DNS is not asked."""
+    host = re.sub(r":\d+$", "", host_of(site))  # without the port
+    if host.startswith("["):  # IPv6
         with suppress(ValueError):
             return not may_connect(host.strip("[]"))
-    with suppress(OSError):  # Like a browser, this takes 127.1 and 0x7f000001 for numbers.
+    with suppress(OSError):  # Like a browser, this reads 127.1 and 0x7f000001 as IPv4 addresses.
         return not may_connect(socket.inet_ntoa(socket.inet_aton(host)))
     return bool(_PRIVATE_NAME.fullmatch(host))

@@ -1,7 +1,10 @@
-"""Fetch and parse one page of a source: one reply of OAI-PMH, or the whole of a single file.
+"""Fetch and parse one page of a repository's list of records.
 
-The records wait on disk until the reply has ended, since only its end shows whether it was whole.
-Any failure becomes a SourceFault, whose message says what a maintainer can do.
+A page is one reply of the protocol OAI-PMH. If the list is a single file, in the Swedish format
+MAPPING, the page is that whole file.
+
+Only the end of a reply shows whether it was cut short, so its records wait on disk until then. Any
+failure becomes a SourceFault, whose message says what a maintainer can do.
 """
 
 from collections.abc import Callable, Iterator
@@ -35,22 +38,22 @@ class SourcePage:
         self.address = address
         self.format = source_format
         self.is_file = source_format == SourceFormat.MAPPING
-        self.request = address[:LONGEST_SHOWN]  # for messages
-        self._spool = Spool[list[SourceRecord]]()
-        self._unspooled: list[SourceRecord] = []
+        self.request = address[:LONGEST_SHOWN]  # the address as messages show it
+        self._spool = Spool[list[SourceRecord]]()  # the records that have been set aside on disk
+        self._unspooled: list[SourceRecord] = []  # the latest records, which are still in memory
         self.count = 0  # of its records
         self.last = ""  # the identifier of its last record
-        self.has_unknown_records = False  # Some are so broken that they cannot even be named.
-        self.stripped = 0  # characters that XML forbids
-        # The rest comes from the envelope of OAI-PMH.
+        self.has_unknown_records = False  # whether some are too broken to be identified
+        self.stripped = 0  # how many characters were left out because XML forbids them
+        # The rest comes from the envelope of OAI-PMH, which is the XML around the records.
         self.token = ""  # the resumptionToken, which asks for the next page
-        self.announced = 0  # the completeListSize
+        self.announced = 0  # the completeListSize: how many records all the pages have together
         self.response_date = ""
         self.error = ""  # the code of an error, such as badArgument
         self.message = ""  # the text of that error
 
     def fetch(self, heartbeat: Callable[[], None]) -> None:
-        """Read the reply, or raise SourceFault. `heartbeat` is called as it arrives."""
+        """Read the reply, or raise SourceFault. `heartbeat` is called for each piece of it."""
         limits: dict[str, Any] = FILE_LIMITS if self.is_file else PAGE_LIMITS
         try:
             with fetch(self.address, **limits) as reply:
@@ -60,6 +63,7 @@ class SourcePage:
                 if reply.status in _STATUSES_OF_OAI_ERRORS and not self.is_file:
                     with suppress(SourceFault):
                         self._read(reply, heartbeat)
+                # If the body held an error of OAI-PMH, the caller handles that, and not the status.
                 if not self.error:
                     raise _fault_of_status(reply)
         except FetchFailed as failure:
@@ -77,7 +81,7 @@ class SourcePage:
         def pieces() -> Iterator[bytes]:
             for piece in reply.pieces():
                 heartbeat()
-                # So memory holds only the records that one piece has completed.
+                # Set aside the records of the previous piece, so that they do not fill the memory.
                 self._spool.add(self._unspooled)
                 self._unspooled = []
                 yield piece
@@ -100,7 +104,8 @@ class SourcePage:
         if error is not None:
             self.error = error.get("code", "error")[:40]
             self.message = (error.text or "").strip()[:300]
-        for record in envelope.iterfind("ListRecords/record"):  # They lack a header.
+        # A record that has no <header> is not recognised by XmlReply, and so stays in the envelope.
+        for record in envelope.iterfind("ListRecords/record"):
             self._add(record)
         for token in envelope.iter("resumptionToken"):
             self.token = (token.text or "").strip()
@@ -141,7 +146,8 @@ def _fault_of_status(reply: Reply) -> SourceFault:
 
 
 def _fault_of_fetching(failure: FetchFailed) -> SourceFault:
-    if isinstance(failure, NotPublic) or not settings.FETCH:  # These name their own remedy.
+    # If the address is private, or fetching is switched off, the message already says what to do.
+    if isinstance(failure, NotPublic) or not settings.FETCH:
         return SourceFault(str(failure))
     if isinstance(failure, FetchRefused):
         return SourceFault(f"{failure} Check the address, or ask its operator for smaller pages.")

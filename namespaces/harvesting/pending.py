@@ -28,6 +28,7 @@ class PendingItems:
 
     @property
     def is_nearly_full(self) -> bool:
+        """Whether the items are worth writing at the end of a page, without waiting for more."""
         return len(self._items) >= 0.9 * MOST_ITEMS
 
     def take(self) -> list[HarvestItem]:

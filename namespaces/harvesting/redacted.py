@@ -1,9 +1,12 @@
 """Keep a harvest from bringing back an address that a takedown has removed from a name.
 
+A name's `deposits` say which depositor (a repository or an archive) gave each of its addresses, as
+in {"url": "https://example.org/1", "by": 7}. A `Record` here is a name's stored values, as a dict.
+
 Nothing is kept of a redacted address, not even a hash, so a harvest cannot recognise it. Instead
-the takedown leaves a marker in the name's `deposits`, and a name with that marker takes no new
-address from that source. Its addresses can still be dropped, reordered and moved, and a maintainer
-can add one.
+the takedown leaves a marker in `deposits`, and a name with that marker takes no new address from
+that depositor. Its addresses can still be dropped, reordered and moved, and a maintainer can add
+one.
 """
 
 from collections.abc import Collection, Iterator
@@ -18,7 +21,7 @@ from registry.database.raw_sql import select_among
 
 from .choosing import digest_of_addresses
 
-MOST_REORDERED = 5  # addresses, of which every order is tried
+MOST_REORDERED = 5  # `_possible_lists` tries every order of up to this many addresses.
 LEFT_OUT = (
     "An address of this name was redacted, so it takes no new address from the source. "
     "If it needs one, add it on the name’s page."
@@ -51,12 +54,15 @@ def has_lost_an_address(
     """
     if _marker(depositor.pk) in record["deposits"]:
         return True
-    if content_digest is None:  # It may have lost one before it was handed to this repository.
+    if content_digest is None:
+        # The name may have lost an address before it was handed to this repository. To be safe,
+        # assume so if the repository may write the name.
         return not depositor.is_archive and depositor_among([depositor], record) is not None
-    # Version 0.1 left no marker. An address was lost if those that remain cannot be what the
-    # source last gave.
+    # A takedown in release 0.1 left no marker. So try to rebuild, from the addresses that remain,
+    # the list that the source last gave. If no attempt has that list's digest, an address was lost.
+    last_given = content_digest >> 32  # The upper half is the digest of the addresses.
     digests = map(digest_of_addresses, _possible_lists(record, depositor, moves))
-    return content_digest >> 32 not in digests
+    return last_given not in digests
 
 
 def keep_marker(name_id: int, record: Record, depositor: Depositor) -> None:
@@ -76,11 +82,13 @@ def _possible_lists(record: Record, depositor: Depositor, moves: MoveRules) -> I
             spellings.append(earlier)
     for urls in spellings:
         yield urls
-        if len(urls) <= MOST_REORDERED:  # What a maintainer has removed has lost its place.
+        # A deposit stays after a maintainer removes its address, but not in its original position.
+        # So try every selection of the addresses, in every order.
+        if len(urls) <= MOST_REORDERED:
             for length in range(1, len(urls) + 1):
                 yield from map(list, permutations(urls, length))
 
 
 def _marker(depositor: int) -> Record:
-    """Deposits are told apart by their addresses, so each depositor's marker has its own."""
+    """Return a depositor's marker. Its "url" has the depositor's id, since URLs must be unique."""
     return {"url": f"{REDACTED} {depositor}", "by": depositor}

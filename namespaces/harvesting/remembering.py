@@ -1,11 +1,12 @@
-"""Track what a source has given, in earlier harvests and in the present one.
+"""Track what a source (a repository's list of records) has given, in this and earlier harvests.
 
 Between harvests, a HarvestedName row keeps two digests for each name: of the record that gave it,
 and of its addresses and title. So a harvest writes only what the source has changed, and a
 maintainer's corrections stay.
 
 During a harvest, what has been seen is kept in temporary SQLite tables, since a source may have
-millions of records. At the end, they show which names the source no longer gives.
+millions of records. At the end, they show which names are "dropped": the source gave them before,
+and no longer does.
 """
 
 from collections.abc import Collection, Iterator, Sequence
@@ -21,6 +22,7 @@ from .formats import SourceRecord
 
 ROWS_AT_ONCE = 2_000
 _TABLE = HarvestedName._meta.db_table
+# The column `record` holds the digest of a record's identifier, and `said` the content digest.
 _COLUMNS = "depositor_id", "name_id", "record", "said", "is_dropped"
 # The temporary tables that are each a set of numbers.
 _SETS = (
@@ -37,7 +39,7 @@ class StoredDigests(NamedTuple):
 
     pk: int
     record_digest: int  # of the record's identifier
-    content_digest: int  # as in HarvestItem. Its column is `said`.
+    content_digest: int  # of the name's addresses and title
     is_dropped: bool
 
 
@@ -48,10 +50,13 @@ class HarvestState:
         self.depositor = depositor
         self._not_dropped = depositor.harvested.filter(is_dropped=False)
         self.count = self._not_dropped.count()  # names that the source gave until this run
-        self.count_ever = depositor.harvested.count()  # With none, nothing can be dropped.
+        # This count includes dropped names. If it is 0, the run cannot drop any name, so the tables
+        # `records` and `given` are not needed and stay empty.
+        self.count_ever = depositor.harvested.count()
         self._scratch = scratch_database()
         for table in _SETS:
             self._scratch.execute(f"CREATE TABLE {table} (id INTEGER PRIMARY KEY)")
+        # By a name's key: the content digest and the record's identifier of its first item.
         self._scratch.execute("CREATE TABLE items (key PRIMARY KEY, content, record) WITHOUT ROWID")
 
     def close(self) -> None:
@@ -64,26 +69,32 @@ class HarvestState:
         return self._add("contents", digest(record.identifier, record.entries, record.fault))
 
     def has_seen_record(self, stored: StoredDigests) -> bool:
+        """Return whether this run has seen the record that gave a name in an earlier harvest."""
         return bool(
             self._scratch.execute("SELECT ? IN records", [stored.record_digest]).fetchone()[0]
         )
 
     def note_refused(self, record: SourceRecord) -> None:
-        """Note that a record was refused, which does not drop the names that it once gave."""
+        """Note that a record was refused, so that its earlier names do not count as dropped."""
         self._add("refused", digest(record.identifier))
 
     def first_item(self, item: HarvestItem) -> tuple[int, str] | None:
-        """Note an item. Return the digest and identifier of an earlier one for its name, if any."""
-        row = item.keyed.key, item.content_digest, item.identifier
+        """Note an item, and return None if it is this run's first for its name.
+
+        Otherwise return the first item's content digest and its record's identifier.
+        """
+        key = item.keyed.key
+        row = key, item.content_digest, item.identifier
         if self._scratch.execute("INSERT OR IGNORE INTO items VALUES (?, ?, ?)", row).rowcount:
             return None
-        found = self._scratch.execute("SELECT content, record FROM items WHERE key = ?", row[:1])
+        found = self._scratch.execute("SELECT content, record FROM items WHERE key = ?", [key])
         return tuple(found.fetchone())
 
     def note_still_given(self, name_ids: Collection[int]) -> None:
         """Note that the source still gives these names."""
         if self.count_ever:
-            self._scratch.executemany("INSERT OR IGNORE INTO given VALUES (?)", zip(name_ids))
+            rows = zip(name_ids)  # This makes a tuple of each.
+            self._scratch.executemany("INSERT OR IGNORE INTO given VALUES (?)", rows)
 
     def stored(self, name_ids: Collection[int]) -> dict[int, StoredDigests]:
         """Return what earlier harvests took for these names, by their primary keys."""
@@ -95,7 +106,10 @@ class HarvestState:
         return {name_id: StoredDigests(*rest) for name_id, *rest in rows}
 
     def store(self, taken: Sequence[tuple[int, HarvestItem, StoredDigests | None]]) -> None:
-        """Store the digests of the item taken for each name. The caller holds the lock."""
+        """Store each name's digests. The caller holds the lock on the names.
+
+        `taken` has each name's primary key, its item, and its earlier digests if it has any.
+        """
         new = []
         changed = []
         for name_id, item, stored in taken:
@@ -115,12 +129,13 @@ class HarvestState:
             update_rows(_TABLE, changed)
 
     def find_dropped(self, *, has_read_all: bool) -> Iterator[int]:
-        """Find the names that the source no longer gives, and yield how many each step looks at.
+        """Fill the table `dropped`. To show progress, yield how many names each step has checked.
 
-        Unless the run `has_read_all`, only the names of the records that it has seen can count.
+        If the run has read only part of the list, it checks only the names of the records it saw.
         """
         chunks = self._all() if has_read_all else self._of_seen_records()
         for names_and_records in chunks:
+            # ?1 is a name's primary key, and ?2 is the digest of the record that last gave it.
             self._scratch.executemany(
                 "INSERT OR IGNORE INTO dropped "
                 "SELECT ?1 WHERE ?1 NOT IN given AND ?2 NOT IN refused",
@@ -133,6 +148,7 @@ class HarvestState:
         return int(self._scratch.execute("SELECT count(*) FROM given").fetchone()[0])
 
     def dropped(self) -> Iterator[list[int]]:
+        """Yield the primary keys that `find_dropped` has found, some at a time."""
         return self._chunks("dropped")
 
     def _all(self) -> Iterator[list[tuple[int, int]]]:

@@ -16,21 +16,31 @@ from registry.database.raw_sql import insert_rows
 Kind = HarvestNote.Kind
 MOST_NOTES = 20_000  # of each kind
 MOST_SAMPLES = 20  # of the names that are new, and of those that change
-MOST_UNSAVED_NOTES = 1_000  # Each note is cut to size, so this bounds their memory.
-SAMPLED = Kind.NEW, Kind.CHANGED
+SAMPLED = Kind.NEW, Kind.CHANGED  # the kinds to which MOST_SAMPLES applies
+MOST_UNSAVED_NOTES = 1_000  # When this many notes are in memory, the harvest saves them.
 _COLUMNS = "run_id", "kind", "subject", "message", "record"
 
 
 class HarvestReport:
+    """Collects one run's counts and notes in memory, until `save` stores them.
+
+    `counts` has a number for each Kind of note. The harvest adds further counts to it directly,
+    such as "records", "created", "updated" and "unchanged".
+    """
+
     def __init__(self, run: HarvestRun) -> None:
         self.run = run
         self.counts = Counter[str]()
-        self._unsaved: list[tuple[str, list[str]]] = []
+        self._unsaved: list[tuple[str, list[str]]] = []  # each note's kind, and its three texts
 
     def note(
         self, kind: HarvestNote.Kind, subject: str, message: str = "", record: str = ""
     ) -> None:
-        """Count one event of a kind, and keep a note of it if it is among the first."""
+        """Count one event of a kind. Keep a note of it too, unless that kind has enough notes.
+
+        `subject` is a URN or a record's identifier. `record` is the record as readable text, or a
+        new name's title. It is not shortened here, since `formats` and `choosing` have done that.
+        """
         if self.keeps_more(kind):
             texts = [subject[:1_000] or "A record with no identifier", message[:5_000], record]
             self._unsaved.append((kind.value, texts))
@@ -42,16 +52,20 @@ class HarvestReport:
 
     @property
     def is_full(self) -> bool:
+        """Whether it is time to call `save`."""
         return len(self._unsaved) >= MOST_UNSAVED_NOTES
 
     def forget_unsaved(self) -> None:
-        """Go back to what was last stored, since the step that followed was rolled back."""
+        """Discard the counts and notes since the last `save`. Call this after a rollback."""
         self.run.refresh_from_db()
         self.counts = Counter[str](self.run.counts)
         self._unsaved.clear()
 
     def save(self, **columns: Any) -> None:
-        """Store the counts and the new notes, in the transaction that they describe."""
+        """Store the counts, the new notes, and any other `columns` of the HarvestRun.
+
+        Call this in the transaction that writes the names, so that the counts stay true.
+        """
         if self._unsaved:
             rows = [(self.run.pk, kind, *texts) for kind, texts in self._unsaved]
             insert_rows(HarvestNote._meta.db_table, _COLUMNS, rows)
@@ -67,11 +81,12 @@ def changes_in(write: PlannedWrite) -> str:
     changes = {key: [write.old[key], new] for key, new in write.values.items()}
     old_urls, new_urls = changes.get("urls", ([], []))
     address_lines = []
-    if set(old_urls) != set(new_urls):  # Otherwise only their order changes.
+    # If the addresses are only reordered, they are shown as one line, like any other field.
+    if set(old_urls) != set(new_urls):
         del changes["urls"]
         address_lines = [f"{'Keeps' if url in old_urls else 'Adds'} {url}" for url in new_urls]
         address_lines += [f"Removes {url}" for url in old_urls if url not in new_urls]
-    fields = shown_changes(changes, {})
+    fields = shown_changes(changes, headings={})
     lines = [f"{label}: {old or 'none'} → {new or 'none'}" for label, old, new in fields]
     return "\n".join(lines + address_lines)
 
@@ -81,6 +96,8 @@ def summary(run: HarvestRun) -> str:
     counts = Counter[str](run.counts)
     if run.outcome == run.Outcome.FAILED and not counts["records"]:
         return "No record could be read."
+    # "new" and "changed" count the planned writes, and "created" and "updated" those that were
+    # made. A preview makes none, and neither does a run that waits for a maintainer's approval.
     if run.is_preview or run.outcome == run.Outcome.WAITING:
         parts = [f"{counts['new']:,} would be created", f"{counts['changed']:,} would be updated"]
     else:

@@ -1,8 +1,12 @@
 """Start harvests, on a schedule or for a maintainer, and record how each one ends.
 
+A harvest reads the list of records (the "source") of a repository or an archive (a "depositor").
 Each harvest is a job, and leaves a HarvestRun. `run_harvest` decides whether to ask the source for
 everything or only for its changes, and has `harvesting` do the work. It then stores the outcome,
 sets the time of the next run, and mails the maintainers if the source needs their attention.
+
+A run that would change most of a source's names is "held back": it writes nothing, and ends as
+WAITING. Once a maintainer accepts its changes with `go_ahead`, a new run writes them.
 """
 
 import datetime
@@ -33,11 +37,12 @@ from .sudden_changes import FEW_NAMES
 
 Outcome = HarvestRun.Outcome
 INTERVAL = datetime.timedelta(days=1)
-# A source may give only its last day, and then one failed run must not lose a record.
+# Some sources list only the last day's records. They are read more often, so that one failed run
+# does not lose a record.
 INTERVAL_IF_RECENT_ONLY = datetime.timedelta(hours=6)
 LONGEST_RETRY_AFTER = datetime.timedelta(days=30)
 PAUSE_AFTER_FULL_DISK = datetime.timedelta(hours=1)
-# Some repositories change a record without changing its datestamp.
+# Some repositories change a record without changing its date, so now and then all are read again.
 FULL_HARVEST_INTERVAL = datetime.timedelta(days=14)
 RUNS_KEPT = 20
 JOB_KEY_PREFIX = "harvest "
@@ -52,7 +57,7 @@ _TROUBLE_IN_MAIL = {
 
 class _RunEnding(NamedTuple):
     outcome: HarvestRun.Outcome
-    cause: str
+    cause: str  # what went wrong, in words for the maintainers, or ""
     due: datetime.datetime  # when the source is read next
 
 
@@ -65,15 +70,18 @@ def run_harvest(
     accepted: dict[str, int] | None = None,
     may_wait: bool = True,
 ) -> HarvestRun:
-    """Harvest a source, and return the run as it ended. The caller's job has the `job_key`.
+    """Harvest a source, and return the run as it ended.
 
+    The caller must run in a job whose key is `job_key(depositor)`, so that no two harvests overlap.
     `accepted` has the digests of a held-back change that a maintainer has accepted. Without
     `may_wait`, a source that asks for a wait raises HarvestPostponed.
     """
     depositor.refresh_from_db()
     if not (depositor.is_harvested and (depositor.is_active or preview)):
         raise Stale(f"“{depositor}” has been stopped, so it was not harvested.")
-    require_not_held()
+    require_not_held()  # A site that was just restored from a backup takes no new names.
+    # `start` is where an interrupted run stopped, and is {} to begin at the first page. `since` is
+    # the day from which changes are asked for, and is None to ask for everything.
     start = {} if full or preview else depositor.position
     since = None if full or start or _is_due_in_full(depositor) else depositor.asks_from
     # Only one job reads a source at a time, so a run that is still marked as running has died.
@@ -93,13 +101,14 @@ def run_harvest(
         depositor.runs.filter(pk=run.pk).update(outcome=Outcome.INTERRUPTED, cause=cause)
         raise
     with transaction.atomic():
-        progress.hold()
+        progress.hold()  # This raises if another process has taken the job over.
         harvest.report.save(
             outcome=ending.outcome,
             cause=ending.cause,
             since=source.since,
             busy_until=run.busy_until,
             changes=dict(harvest.changes.digests),
+            # After a failure, the next run may still write the rest of what was accepted.
             accepted=run.accepted if ending.outcome == Outcome.FAILED else {},
         )
         if not preview:
@@ -126,17 +135,19 @@ def _carry_out(harvest: Harvest) -> _RunEnding:
             due = max(due, run.busy_until)
         return _RunEnding(Outcome.FAILED, source.in_context(str(fault)), due)
     except HeldBack as held:
+        (name_count,) = held.args
         cause = (
-            f"It changes or drops most of the {held.args[0]:,} names that it has given. This run "
+            f"It changes or drops most of the {name_count:,} names that it has given. This run "
             "wrote nothing. It waits until a maintainer accepts that, or the source is mended."
         )
         return _RunEnding(Outcome.WAITING, f"{cause} {source.missed}".strip(), due)
     except CutShort as cut:
+        # A full disk makes the run fail, to be tried again soon. Anything else is an interruption.
         if not (cut.__cause__ and is_out_of_room(cut.__cause__)):
             raise
         harvest.report.forget_unsaved()
         return _RunEnding(Outcome.FAILED, str(cut), run.began + PAUSE_AFTER_FULL_DISK)
-    if source.missed:
+    if source.missed:  # It says why records may be missing from the list.
         return _RunEnding(Outcome.PARTIAL, f"{NOT_WHOLE} {source.missed}", due)
     if _has_refused_all(harvest.report.counts, run):
         return _RunEnding(Outcome.DONE, ALL_REFUSED, due)
@@ -148,7 +159,7 @@ def _interval_of(depositor: Depositor) -> datetime.timedelta:
 
 
 def _continue_last_run(run: HarvestRun, progress: Progress) -> None:
-    """Have a new run go on with what the last one left unwritten of an accepted change."""
+    """Give a new run any accepted changes that the last run did not finish writing."""
     last = run.depositor.runs.filter(is_preview=False).last()
     if last is None:
         return
@@ -159,12 +170,16 @@ def _continue_last_run(run: HarvestRun, progress: Progress) -> None:
 
 
 def _has_refused_all(counts: Counter[str], run: HarvestRun) -> bool:
-    """Return whether every record was refused. A few among one day's changes do not count."""
+    """Return whether every record was refused.
+
+    A run that asks only for changes may happen to get just a few bad records. That does not count.
+    """
     is_any_good = counts["new"] or counts["changed"] or counts["unchanged"]
     return not is_any_good and counts["refused"] > (FEW_NAMES if run.since else 0)
 
 
 def _is_due_in_full(depositor: Depositor) -> bool:
+    """Return whether to read the whole list. A MAPPING source is one file, so it always is."""
     last = depositor.read_in_full
     is_old = last is None or last + FULL_HARVEST_INTERVAL <= timezone.localdate()
     return is_old or depositor.format == SourceFormat.MAPPING
@@ -174,13 +189,15 @@ def _follow_up(run: HarvestRun, source: SourceReader, due: datetime.datetime) ->
     """Store where the next run begins and when, and mail the maintainers any news."""
     depositor = run.depositor
     trouble = _trouble_after(run)
+    # These are the Depositor's columns to update.
     state: dict[str, Any] = {"trouble": trouble, "position": {}, "due": due}
     if run.outcome == Outcome.DONE:
         state["mark"] = source.began  # The next run asks for the changes since then.
         if not source.since:
             state["read_in_full"] = timezone.localdate()
     elif source.missed or run.outcome == Outcome.FAILED or not source.since:
-        state["read_in_full"] = None  # So the next run asks for everything.
+        # The run missed records, or failed, or was held back after it had asked for everything.
+        state["read_in_full"] = None  # This makes the next run ask for everything.
     before = Depositor.objects.select_for_update(no_key=True).get(pk=depositor.pk)
     # If the source's settings have changed meanwhile, this run says nothing about the new ones.
     if before.terms == depositor.terms:
@@ -192,6 +209,7 @@ def _follow_up(run: HarvestRun, source: SourceReader, due: datetime.datetime) ->
 
 
 def _trouble_after(run: HarvestRun) -> str:
+    """Return the Trouble that a run leaves its depositor in, or "" if all is well."""
     if run.outcome == Outcome.FAILED or run.cause == ALL_REFUSED:
         return Trouble.FAILING
     if run.outcome == Outcome.WAITING:
@@ -216,6 +234,7 @@ def _mail(run: HarvestRun, trouble: str, news: str) -> None:
 @fetches
 @refusable_task("harvest_task", "Harvesting a source")
 def harvest_task(progress: Progress, depositor: int, back: str, **options: Any) -> Result:
+    """Run a harvest as a job. If it is refused, the job's page links to the URL in `back`."""
     found = Depositor.objects.filter(pk=depositor).first()
     if found is None:
         raise Stale("This depositor has been removed.")
@@ -250,7 +269,7 @@ def ask_for_harvest(depositor: Depositor, by: Actor, **options: Any) -> Job:
 
 
 def may_start_from(run: HarvestRun) -> bool:
-    """Return whether this preview reached the end of a source that is not being harvested."""
+    """Return whether a run is a finished preview, after which harvesting can be switched on."""
     has_ended = run.outcome in (Outcome.DONE, Outcome.PARTIAL)
     return run.is_preview and has_ended and not run.depositor.is_active
 
@@ -258,13 +277,14 @@ def may_start_from(run: HarvestRun) -> bool:
 def may_accept(run: HarvestRun) -> bool:
     """Return whether this run was held back, and its source still waits for a decision on it."""
     source = run.depositor
+    # While harvesting is switched off, only previews run, so the latest preview is what counts.
     is_latest = source.runs.filter(is_preview=not source.is_active).last() == run
     is_waited_for = source.trouble == Trouble.WAITING or not source.is_active
     return run.outcome == Outcome.WAITING and is_latest and is_waited_for
 
 
 def go_ahead(run: HarvestRun, by: Actor) -> Job:
-    """Do what a preview has shown, or what a run was held back from."""
+    """Queue a harvest that writes the changes of a preview, or of a run that was held back."""
     with locked_depositor(run.depositor, by):
         if not (run.depositor.runs.contains(run) and (may_start_from(run) or may_accept(run))):
             raise Stale("The source has been started, changed or read again since this run.")

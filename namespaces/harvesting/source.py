@@ -1,9 +1,12 @@
-"""Read a source's list page by page, and judge whether all of it has come.
+"""Read a repository's list of records (its "source") page by page, and notice if any are missing.
 
-OAI-PMH ends each page with a resumptionToken, which asks for the next. Repositories get that wrong
-in many ways: tokens expire, repeat, or stop early. SourceReader retries a page, waits when it is
-asked to, and begins the list again if a token is refused. If records may be missing, `missed` says
-why, and the harvest then takes no name for dropped.
+Most sources use the protocol OAI-PMH, in which each page ends with a resumptionToken. We send that
+token back to get the next page. A source in the format MAPPING is one XML file, and so one page.
+
+Repositories get tokens wrong in many ways: the tokens expire, repeat, or stop early. SourceReader
+retries a page that fails, waits when it is asked to, and begins the list again if a token is
+refused. If records may be missing from the list, `SourceReader.missed` says why. The harvest then
+does not treat the absent names as having been dropped by the repository.
 """
 
 import datetime
@@ -29,6 +32,7 @@ MOST_WAITS_PER_PAGE = 10
 LONGEST_WAIT_SECONDS = 600
 MOST_RESTARTS = 3
 MOST_IDLE_PAGES = 200  # in a row, with no new record
+# The stages that the job's page shows.
 READING = "Reading records"
 WAITING = "Waiting, since the source is busy"
 _ADVICE_BY_ERROR = {
@@ -48,9 +52,10 @@ class HarvestPostponed(Exception):
 
 
 class SourceReader:
-    """One reading of a source's list, or of only its changes `since` a day.
+    """Reads a source's list once. With `since`, it asks only for the changes since that day.
 
-    To go on after an interruption, give the earlier reader's `position` as the `start`.
+    To go on after an interruption, give the earlier reader's `position` as the `start`. If
+    `may_wait` is false, a source that asks for a wait causes HarvestPostponed.
     """
 
     def __init__(
@@ -67,33 +72,40 @@ class SourceReader:
         self.start = start
         self.progress = progress
         self.may_wait = may_wait
-        self.began = start.get("began", "")  # the day, by the source's own clock
-        self.token = start.get("token", "")  # for the next page
-        self.announced = int(start.get("announced", 0))  # records that the list should have
-        self.received = int(start.get("received", 0))  # different records
-        self.stripped = 0  # characters that XML forbids
-        self.missed = ""  # why the list, though it has ended, is not whole
+        # The day of the first page, by the source's clock. The next harvest asks for later changes.
+        self.began = start.get("began", "")
+        # The token for the next page. It is "" before the first page, and again after the last.
+        self.token = start.get("token", "")
+        self.announced = int(start.get("announced", 0))  # how many records the source says it has
+        self.received = int(start.get("received", 0))  # how many different records have come
+        self.stripped = 0  # how many characters were left out because XML forbids them
+        self.missed = ""  # why records may be missing, or "" if nothing suggests that
         self._last_request = ""
         self._last_record = ""
 
     @property
     def position(self) -> Position:
-        """From where a later run could go on, once the latest page is kept."""
-        if not self.token or self.missed:  # That run would not know what this one has missed.
+        """The `start` with which a later run could go on after the latest page, or else {}."""
+        # If records are missing, a later run must begin again, or it would not notice the gap.
+        if not self.token or self.missed:
             return {}
         counts = {"announced": str(self.announced), "received": str(self.received)}
         return {"token": self.token, "began": self.began, **counts}
 
     def pages(self, heartbeat: Callable[[], None]) -> Iterator[SourcePage]:
-        """Yield each page, or raise SourceFault. `heartbeat` is called often, and may raise."""
+        """Yield each page, or raise SourceFault.
+
+        `heartbeat` is called often during downloads and waits. It can raise to stop the reading.
+        """
         self._heartbeat = heartbeat
         self.progress.stage(READING)
+        # A temporary table holds a digest of each record, so that a repeated record counts once.
         with closing(scratch_database()) as self._seen:
             self._seen.execute("CREATE TABLE records (id INTEGER PRIMARY KEY)")
             yield from self._pages()
 
     def in_context(self, cause: str) -> str:
-        """Add to the cause of an early end how far the reading had come."""
+        """Return an error message, followed by sentences that say how far the reading had come."""
         sentences = [cause]
         if self.received < self.announced:
             sentences.append(
@@ -108,7 +120,7 @@ class SourceReader:
     def _pages(self) -> Iterator[SourcePage]:
         restarts = 0
         idle_pages = 0
-        used_tokens = {hash(self.token)}
+        used_tokens = {hash(self.token)}  # Tokens can be long, so only their hashes are kept.
         while True:
             with closing(self._next_page()) as page:
                 if self._must_restart(page, restarts):
@@ -134,16 +146,21 @@ class SourceReader:
         """Note what a page has brought, and return how many of its records are new."""
         self.began = self.began or _day_in(page.response_date)
         self.stripped += page.stripped
-        if not self.token:  # Only the first page's size is trusted. OJS miscounts on later ones.
+        # Any page may announce the size of the list, but Open Journal Systems gets it wrong on all
+        # pages but the first.
+        is_first_page = not self.token
+        if is_first_page:
             self.announced = page.announced
-        # A record with no identifier is told from others by all that it says.
+        # A record with no identifier is identified by its whole content.
         keys = ([digest(record.identifier or record)] for record in page.records())
         new = self._seen.executemany("INSERT OR IGNORE INTO records VALUES (?)", keys).rowcount
         self.received += new
         return new
 
     def _missed_by(self, page: SourcePage, is_repeated: bool) -> str:
-        """Return how a page shows that the list is not whole, or "" if it does not."""
+        """Return a message if this page shows that records may be missing, and otherwise ""."""
+        is_first_page = not self.token
+        is_last_page = not page.token
         if page.has_unknown_records:
             return (
                 f"A broken record in the reply to {page.request} cannot be told from the others. "
@@ -151,24 +168,31 @@ class SourceReader:
             )
         if is_repeated:
             sign = "The source repeated a resumptionToken."
-        elif page.token:
+        elif not is_last_page:
             return ""
         elif self.received < self.announced:
             sign = "The source’s list ended early."
-        elif self.token and not (page.count or self.announced):
+        elif not is_first_page and page.count == 0 and not self.announced:
+            # With no announced size, nothing shows that an empty last page is the true end.
             sign = "The source’s resumptionToken promised more records, and led to none."
         else:
             return ""
         return self.in_context(f"{sign} {TELL_OPERATOR}")
 
     def _must_restart(self, page: SourcePage, restarts: int) -> bool:
-        """Return whether the list must be begun again. Raises SourceFault for any other error."""
+        """Return whether a page has an OAI-PMH error that beginning the list again may cure.
+
+        Raise SourceFault for an error that it cannot cure.
+        """
         if page.error in ("", "noRecordsMatch"):
             return False
-        if page.error == "badArgument" and self.since and not self.token:
-            self.since = None  # The source takes no “from”, or none before its earliest record.
+        is_first_page = not self.token
+        if page.error == "badArgument" and is_first_page and self.since:
+            # Some sources refuse any “from” date, or one before their earliest record. So ask for
+            # the whole list instead.
+            self.since = None
             return True
-        if page.error in ("badResumptionToken", "badArgument") and self.token:
+        if page.error in ("badResumptionToken", "badArgument") and not is_first_page:
             if restarts < MOST_RESTARTS:
                 return True
             raise SourceFault(
@@ -227,12 +251,12 @@ class SourceReader:
     def _address(self) -> str:
         """Return the URL of the next page."""
         source = self.depositor.source
-        if not source:
+        if not source:  # A takedown has removed the URL.
             raise SourceFault("Its address has been taken down. Give it another.")
         if self.depositor.format == SourceFormat.MAPPING:
             return source
         query = {"verb": "ListRecords"}
-        if self.token:  # It is an exclusive argument (OAI-PMH §3.5).
+        if self.token:  # A token must be sent without the other arguments (OAI-PMH §3.5).
             query["resumptionToken"] = self.token
         else:
             query["metadataPrefix"] = self.depositor.format
@@ -248,6 +272,6 @@ def _day_in(response_date: str) -> str:
     """Return the day of a responseDate, or else today."""
     with suppress(ValueError):
         day = datetime.date.fromisoformat(response_date[:10])
-        if day.year > 1:
+        if day.year > 1:  # The next harvest subtracts a day, which could overflow in the year 1.
             return str(day)
     return str(timezone.now().date())

@@ -1,4 +1,4 @@
-"""Hold more records than should be kept in memory, until they can be written."""
+"""Keep harvested records in a temporary file until they are needed, so that memory stays small."""
 
 import pickle
 from collections.abc import Iterator

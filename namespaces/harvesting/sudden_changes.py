@@ -1,12 +1,13 @@
 """Decide whether a harvest would change so many names that a maintainer must accept it first.
 
 A misconfigured repository can change or drop all its addresses overnight. So a run that would
-change more than half of a source's names writes nothing, and stores digests of its changes. Once a
+change more than half of its names writes nothing, and stores digests of its changes. Once a
 maintainer accepts them, the next run may make the changes that have the same digests.
 
 A repository goes on working between those two runs, so one digest of everything would rarely match.
-The names are therefore split into groups, each with its own digest. A few further changes spoil
-only their own groups, while different changes throughout spoil them all.
+The names are therefore split into groups, each with its own digest. If a few more names change, the
+other groups still match, and the run goes ahead. If the changes differ throughout, no group
+matches, and the run is held back again.
 """
 
 from collections import Counter
@@ -14,7 +15,7 @@ from collections.abc import Mapping
 
 from .choosing import digest
 
-FEW_NAMES = 10  # So many names can always change at once.
+FEW_NAMES = 10  # A change to this many names or fewer is never held back.
 GROUPS = 256
 
 
@@ -30,13 +31,19 @@ class ChangeDigests:
         self._counts = Counter[str]()
 
     def add(self, name_id: int, content_digest: int | None) -> None:
-        """Note what a name would become. With None, it would be dropped."""
+        """Note a change. `content_digest` stands for the name's new addresses and title.
+
+        It is None if the repository no longer gives the name.
+        """
         group, change_digest = _group_and_digest(name_id, content_digest)
         self.digests[group] ^= change_digest
         self._counts[group] += 1
 
     def are_sudden(self, name_count: int, accepted: Mapping[str, int]) -> bool:
-        """Return whether the changes that nobody has accepted reach over half of the names."""
+        """Return whether the changes that nobody has accepted affect over half of the names.
+
+        `accepted` has the `digests` of an earlier run, if a maintainer has accepted its changes.
+        """
         not_accepted = 0
         for group, count in self._counts.items():
             if accepted.get(group) != self.digests[group]:
@@ -47,11 +54,15 @@ class ChangeDigests:
 def remove_from_accepted(
     accepted: dict[str, int], name_id: int, content_digest: int | None
 ) -> None:
-    """Take a change that has been written out of accepted digests, which then cover the rest."""
+    """Remove a change from the `accepted` digests, once it has been written.
+
+    If the run is then interrupted, the digests still match the changes that are left to write.
+    """
     group, change_digest = _group_and_digest(name_id, content_digest)
     if group in accepted:
         accepted[group] ^= change_digest
 
 
 def _group_and_digest(name_id: int, content_digest: int | None) -> tuple[str, int]:
+    """Return a change's group and its digest. The group is a string, since it is a key in JSON."""
     return str(name_id % GROUPS), digest(name_id, content_digest) % 2**48
