@@ -1,8 +1,8 @@
-"""Say whether the site is held, which it is from a restore until a registrar resumes it.
+"""Say whether the site is "held". A site is held from a restore until a registrar resumes it.
 
-A backup lacks the numbers and names that were given out after it was made, and a restored site
-could give them out again. So it registers nothing, and takes no new names or branches, until a
-registrar has said which numbers come next. `workflow/resuming.py` ends the hold.
+A backup lacks the numbers and names that were given out after it was made, so a restored site could
+give them out again. A held site therefore registers nothing, and takes no new names or branches,
+until a registrar has said which numbers come next. `workflow/resuming.py` ends the hold.
 """
 
 from .models import Hold

@@ -1,6 +1,7 @@
-"""The pages of Django admin, one file a model, for experts and registrars.
+"""The pages of Django admin, which experts and registrars use. Most files are for one model.
 
-State is never a field here: every change is a button that calls the workflow.
+A request's state is never an editable field here. Each change is a button that calls the workflow.
+The modules are imported below so that their admins are registered.
 """
 
 from . import account, event, hold, namespace, own_site, request, standards_body, takedown

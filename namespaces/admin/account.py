@@ -1,4 +1,4 @@
-"""Accounts, as a registrar manages them."""
+"""The admin pages on which a registrar invites experts, and renames, locks or closes accounts."""
 
 from typing import Any
 
@@ -29,7 +29,8 @@ from registry.accounts.models import Account
 
 from .base import PagesAdmin
 
-# Rights come from the role alone, and allauth's own pages would show second-factor secrets.
+# Remove the pages that Django and allauth register. Groups are not used, since rights come from an
+# account's role, and allauth's pages would show second-factor secrets.
 for model in (Group, EmailAddress, Authenticator, SocialAccount, SocialApp, SocialToken):
     if admin.site.is_registered(model):
         admin.site.unregister(model)
@@ -58,14 +59,15 @@ class AccountAdmin(PagesAdmin[Account]):
 
     def get_readonly_fields(self, request: HttpRequest, obj: Account | None = None) -> list[str]:
         fields = ["email", "is_verified", "joined", "last_login", "closing"]
-        # A registrar cannot demote themselves, so there is always one.
+        # Registrars cannot demote or lock themselves, so the site always keeps a registrar.
         if obj == request.user or (obj and obj.closed):
             fields += ["role", "is_active"]
         return fields
 
     def get_form(self, request: HttpRequest, obj: Any = None, *args: Any, **kwargs: Any) -> Any:
         form = super().get_form(request, obj, *args, **kwargs)
-        # An account from `add_user` or from a provider may have no name yet.
+        # An account that the command `add_user` or a sign-in provider made may have no name yet.
+        # So a name is required only if the account already has one.
         form.base_fields["display_name"].required = bool(obj and obj.display_name)
         return form
 
@@ -75,7 +77,7 @@ class AccountAdmin(PagesAdmin[Account]):
 
     @admin.display(description="E-mail confirmed", ordering="verified")
     def is_verified(self, account: Any) -> str:
-        if account.closed:
+        if account.closed:  # Closing an account erases its e-mail address.
             return "Erased"
         if account.verified:
             return "Confirmed"
@@ -91,17 +93,19 @@ class AccountAdmin(PagesAdmin[Account]):
         )
 
     def get_urls(self) -> list[URLPattern]:
-        view = self.admin_site.admin_view(self.close)
+        close = self.admin_site.admin_view(self.close)
         invite = self.admin_site.admin_view(self.invite)
         return [
             path("invite/", invite, name="accounts_account_invite"),
-            path("<int:object_id>/close/", view, name="accounts_account_close"),
+            path("<int:object_id>/close/", close, name="accounts_account_close"),
             *super().get_urls(),
         ]
 
     def invite(self, request: HttpRequest) -> HttpResponse:
         invitations = Invitation.objects.open().filter(post=OfferedPost.EXPERT)
-        return self.invitation_page(request, OfferedPost.EXPERT, None, invitations)
+        return self.invitation_page(
+            request, OfferedPost.EXPERT, subject=None, invitations=invitations
+        )
 
     def close(self, request: HttpRequest, object_id: int) -> HttpResponse:
         if not self.has_change_permission(request):
@@ -130,6 +134,7 @@ class AccountAdmin(PagesAdmin[Account]):
         return False
 
     def save_model(self, request: HttpRequest, obj: Account, form: Any, change: bool) -> None:
+        """Make each change through the function that checks and records it, and not by `save`."""
         if "display_name" in form.changed_data:
             rename_account(obj, signed_in(request), obj.display_name)
         if "is_active" in form.changed_data:

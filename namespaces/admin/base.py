@@ -1,4 +1,8 @@
-"""The base classes of this project's admins."""
+"""The base classes of this project's ModelAdmins.
+
+PagesAdmin has helpers for custom pages, such as the one that invites an expert. RecordAdmin also
+switches off Django's own forms, for models that may change only through the workflow.
+"""
 
 from contextlib import nullcontext
 from typing import Any, TypeVar
@@ -25,9 +29,7 @@ class PagesAdmin(ExplainedAdmin[M]):
     form = ModelForm
 
     def changeform_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
-        """Hold the lock during a POST, so that the row cannot change between its check and its
-        save.
-        """
+        """Hold the lock during a POST, so the row cannot change between validating and saving."""
         with registry_lock() if request.method == "POST" else nullcontext():
             return super().changeform_view(request, *args, **kwargs)
 
@@ -39,6 +41,7 @@ class PagesAdmin(ExplainedAdmin[M]):
         return row
 
     def page(self, request: HttpRequest, name: str, /, **context: Any) -> TemplateResponse:
+        """Render templates/review/<name>.html, with the context that every admin page needs."""
         context |= self.admin_site.each_context(request)
         context |= {"opts": self.opts, "list_title": self.get_list_title()}
         return TemplateResponse(request, f"review/{name}.html", context)
@@ -46,18 +49,22 @@ class PagesAdmin(ExplainedAdmin[M]):
     def invitation_page(
         self, request: HttpRequest, post: OfferedPost, subject: Any, invitations: Any
     ) -> HttpResponse:
-        """Show and act on the forms that invite people to a post."""
+        """Show the page that invites people to a post, or send or cancel an invitation.
+
+        `subject` is the standards body that they would represent, or None for an expert.
+        `invitations` are the open ones, which the page lists.
+        """
         if not self.has_change_permission(request):
             raise PermissionDenied("Only a registrar can invite people to this post.")
         form = change_invitations(request, post, subject)
-        if form is None:
+        if form is None:  # An invitation has just been sent or cancelled.
             return redirect(request.path)
         title = f"Invite {post.label} {subject or ''}".strip()
         return self.page(request, "invite", title=title, form=form, invitations=invitations)
 
 
 class RecordAdmin(PagesAdmin[M]):
-    """An admin that never adds, deletes or edits a row by itself."""
+    """An admin in which Django's own forms cannot add, change or delete a row."""
 
     actions = None
     show_full_result_count = False
@@ -73,6 +80,7 @@ class RecordAdmin(PagesAdmin[M]):
         return False
 
     def lookup_allowed(self, lookup: str, value: str, request: HttpRequest | None = None) -> bool:
+        """Allow only the list's own filters in the URL. "show" is the review queue's filter."""
         return lookup == "show" or lookup.removesuffix("__exact") in self.list_filter
 
     def list_route(self) -> URLPattern:

@@ -1,4 +1,4 @@
-"""The forms of admin's own pages."""
+"""The forms of the custom admin pages, on which experts review and registrars manage the site."""
 
 from typing import Any
 
@@ -16,19 +16,26 @@ def reason() -> ProseField:
 
 
 class ReviewForm(NoteForm):
+    """An expert's note on a request, and the fields of the template that the note is about."""
+
     about = forms.MultipleChoiceField(
         choices=TOPICS.items(),
         required=False,
+        # With this attribute, static/unsent-text.js remembers the ticks until the form is sent.
         widget=forms.CheckboxSelectMultiple({"data-keep-unsent": True}),
         label="Fields that the note is about",
     )
 
 
 class WithholdForm(Form):
+    """Hides a whole round or comment from the public."""
+
     note = reason()
 
 
 class RedactForm(Form):
+    """Takes a passage down wherever it occurs on the site."""
+
     passage = ProseField(
         limits.COMMENT_LENGTH,
         rows=3,
@@ -43,6 +50,8 @@ class RedactForm(Form):
 
 
 class AdoptionForm(Form):
+    """Confirms that IANA's entry for a NID is the namespace that was registered here."""
+
     note = reason()
     is_same = forms.BooleanField(
         label="Both are the same namespace, with the same owner",
@@ -51,7 +60,7 @@ class AdoptionForm(Form):
 
 
 class RulesForm(Form):
-    """The rules, in the notation of a draft's form."""
+    """Edits a namespace's rules, which are typed in the same way as in a request's draft."""
 
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
@@ -62,9 +71,9 @@ class RulesForm(Form):
             else:
                 rows = {"abnf": 8, "resolver": 1}.get(key, 3)
                 self.fields[key] = ProseField(rows=rows, label=label)
-                self.fields[key].widget.attrs.update(CODE)
+                self.fields[key].widget.attrs.update(CODE)  # monospace, with no spell check
         self.fields["note"] = reason()
-        self.mark_stored_fields()
+        self.mark_stored_fields()  # The base class called this before these fields existed.
 
 
 class StatusForm(Form):

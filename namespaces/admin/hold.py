@@ -1,4 +1,12 @@
-"""The page on which a registrar resumes a site that was restored from a backup."""
+"""The page on which a registrar resumes a site that was restored from a backup.
+
+After a restore, a Hold row stops the site from giving out numbers, since the backup does not know
+which ones were given out after it was made. The registrar ends the hold by entering the next number
+of each Counter. There are two kinds of counter:
+
+- The site has one for informal NIDs. If `next_informal` is 9, the next such NID is urn-9.
+- A branch that mints numbered names has one of its own, which is called its "sequence".
+"""
 
 from functools import partial
 from itertools import islice
@@ -28,7 +36,7 @@ SEQUENCE_FIELD = "sequence-"  # A field's name is this, followed by the branch's
 
 
 class ResumeForm(Form):
-    """Asks for the next number of each series.
+    """Asks for the next number of each counter.
 
     No number is filled in beforehand, since the one in the backup may have been given out since.
     """
@@ -37,7 +45,8 @@ class ResumeForm(Form):
         super().__init__(*args, **options)
         informal = resuming.informal_counter()
         self.fields["next_informal"] = _number_field(informal, required=True)
-        counters = resuming.sequence_counters()
+        counters = resuming.sequence_counters()  # by the branch's prefix
+        # The page says how many sequences have no field. The number in "skip" applies to them too.
         self.unlisted = max(len(counters) - MOST_SEQUENCES, 0)
         self.prefixes = list(islice(counters, MOST_SEQUENCES))
         for prefix in self.prefixes:
@@ -51,6 +60,7 @@ class ResumeForm(Form):
             )
 
     def sequences(self) -> dict[str, int]:
+        """Return the next numbers that were entered for the sequences, by the branch's prefix."""
         numbers = {prefix: self.cleaned_data[SEQUENCE_FIELD + prefix] for prefix in self.prefixes}
         return {prefix: number for prefix, number in numbers.items() if number is not None}
 

@@ -1,4 +1,11 @@
-"""A registrar's pages for one namespace: its status, its maintainers and its adoption."""
+"""A registrar's pages for one namespace: its status and maintainers, its adoption, and its rules.
+
+If IANA later registers a namespace that was registered here, a registrar can adopt IANA's entry for
+it. The template then comes from IANA, but the rules are still kept and changed here.
+
+Each form is given the `stored` values that its page shows. The form is invalid if they have changed
+since the page was opened, so a POST reads them under the lock.
+"""
 
 from contextlib import nullcontext
 from typing import Any
@@ -48,9 +55,10 @@ class NamespaceAdmin(RecordAdmin[Namespace]):
         """Show and act on the forms for a namespace's maintainers and its status."""
         namespace = self._for_registrar(request, object_id)
         maintainer_form = change_maintainers(request, namespace)
-        if maintainer_form is None:
+        if maintainer_form is None:  # A maintainer or an invitation has just been changed.
             return redirect(request.path)
-        with registry_lock() if "status" in request.POST else nullcontext():
+        changes_status = "status" in request.POST
+        with registry_lock() if changes_status else nullcontext():
             namespace.refresh_from_db()
             return self._status_page(request, namespace, maintainer_form)
 
@@ -99,9 +107,12 @@ class NamespaceAdmin(RecordAdmin[Namespace]):
         if entry and entry.document and namespace.current:
             ours = namespace.current
             rules = namespace.rules_in_force or Rules()
-            # An unsaved revision with our title and rules, so that only the texts can differ.
+            # To compare the two templates, put IANA's in a Revision that is never saved. It gets
+            # our title and rules, so that only the templates' texts show up as changes.
             theirs = Revision(title=ours.title, rules=ours.rules, **entry.texts())
             context["changes"] = changed_fields(ours, theirs)
+            # The page also says if IANA's Syntax field contradicts our rules, and by how much our
+            # version number is ahead of IANA's.
             context["disagreement"] = disagreement_with_rules(entry.template, rules)
             context["ahead"] = versions_ahead(namespace, entry.version)
         title = f"Is IANA’s “{namespace}” ours?"
@@ -110,7 +121,7 @@ class NamespaceAdmin(RecordAdmin[Namespace]):
     def rules(self, request: HttpRequest, object_id: int) -> HttpResponse:
         """Show and change the rules of an adopted namespace."""
         namespace = self._for_registrar(request, object_id)
-        base = namespace.current
+        base = namespace.current  # the revision that the change is based on
         if not (namespace.adopted and base):
             raise Http404("Only the rules of an adopted namespace are changed here.")
         rules = Rules.from_dict(base.rules)
@@ -141,7 +152,7 @@ class NamespaceAdmin(RecordAdmin[Namespace]):
 
 
 def _both_sides(namespace: Namespace, entry: IanaEntry | None) -> dict[str, Any]:
-    """Return what a registrar must have seen before adopting, as StaleAwareForm takes it."""
+    """Return the adoption form's `stored` values. An error names a changed one by its key."""
     if entry is None:
         return {}
     references = [each["label"] for each in entry.references]

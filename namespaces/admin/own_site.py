@@ -52,8 +52,11 @@ class SiteProfileForm(Form):
     )
 
     def __init__(self, profile: SiteProfile, *args: Any, typed: dict[str, Any]) -> None:
+        """`typed` has what the registrar typed before their session ended, to fill in again."""
         texts = {key: getattr(profile, key) for key in TEXTS}
         logo = f"image {profile.logo_digest}" if profile.logo_digest else ""
+        # The form is invalid if someone else changes a `stored` value while the page is open. The
+        # logo is watched by its digest, and the error would call it "the logo".
         super().__init__(*args, stored=texts | {"the logo": logo}, initial=texts | typed)
 
     def clean(self) -> None:
@@ -65,6 +68,7 @@ class SiteProfileForm(Form):
         if self.cleaned_data["remove_logo"]:
             return b""
         file = self.cleaned_data["logo"]
+        # One byte more than the limit is enough for `change_profile` to refuse the file.
         return file.read(MOST_BYTES + 1) if file else None
 
 
@@ -79,7 +83,7 @@ class SiteProfileAdmin(RecordAdmin[SiteProfile]):
         if not by.is_registrar:
             raise PermissionDenied("Only a registrar can change the site’s own pages.")
         if request.method == "POST":
-            with registry_lock(changes_index=False):
+            with registry_lock(changes_index=False):  # The cached index of NIDs stays valid.
                 form = SiteProfileForm(SiteProfile.read(), request.POST, request.FILES, typed={})
                 if form.is_valid() and _save(request, by, form):
                     return redirect(request.path)
@@ -90,7 +94,7 @@ class SiteProfileAdmin(RecordAdmin[SiteProfile]):
 
 
 def _save(request: HttpRequest, by: Actor, form: SiteProfileForm) -> bool:
-    """Return whether the form was saved. If not, it holds the refusal."""
+    """Save the form and return True. If that is refused, add the error to it and return False."""
     texts = {key: form.cleaned_data[key] for key in TEXTS}
     try:
         changed = change_profile(by, form.new_logo(), **texts)

@@ -1,4 +1,4 @@
-"""The filter and the order of the experts' queue."""
+"""Filter the experts' queue of requests, and work out which of them need the reader's attention."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -14,13 +14,18 @@ from registry.accounts.current_user import signed_in
 
 
 def attention(request: HttpRequest) -> dict[str, ExpressionWrapper[Q]]:
-    """Return the annotations `needs_me` and `has_question`. A page works them out once."""
+    """Return two boolean annotations for the queue's rows.
+
+    `needs_me` is true if the row waits for the reader, and `has_question` if its author has asked
+    something that is not answered yet.
+    """
+    # A page calls this several times, so the rows' primary keys are kept on the HTTP request.
     if not hasattr(request, "attention"):
-        asking = [*open_questions(Request.objects.all())]
+        asking = list(open_questions(Request.objects.all()))
         mine = requests_waiting_for(signed_in(request), asking).values_list("pk", flat=True)
-        request.attention = {"needs_me": [*mine], "has_question": asking}  # type: ignore[attr-defined]
+        request.attention = {"needs_me": list(mine), "has_question": asking}  # type: ignore[attr-defined]
     found: dict[str, list[int]] = request.attention  # type: ignore[attr-defined]
-    # No request has the key 0. It stands in for an empty list.
+    # An empty list is replaced by [0], which matches no row either.
     return {
         name: ExpressionWrapper(Q(pk__in=keys or [0]), BooleanField())
         for name, keys in found.items()
@@ -41,13 +46,13 @@ class QueueFilter(admin.SimpleListFilter):
         ]
 
     def choices(self, changelist: Any) -> Iterator[Any]:
-        """Rename Django's first choice, "All", since with no filter the queue hides closed
-        requests.
-        """
+        """Rename Django's choice "All" to "Open", since by default closed requests are hidden."""
         first, *others = super().choices(changelist)
         return iter([{**first, "display": "Open"}, *others])
 
     def queryset(self, request: HttpRequest, queryset: Any) -> Any:
+        # RequestAdmin annotates each row with `needs_me`, `has_question` and `appealed`. The last
+        # is the time of an open appeal, or NULL.
         if self.value() == "mine":
             return queryset.filter(needs_me=True)
         if self.value() == "questions":
@@ -56,7 +61,7 @@ class QueueFilter(admin.SimpleListFilter):
             return queryset.filter(appealed__isnull=False)
         if self.value() == "overdue":
             return queryset.overdue()
-        # Someone who searches is looking beyond the queue.
+        # A search ("q") covers closed requests too.
         if self.value() == "all" or request.GET.get("q"):
             return queryset
         return queryset.filter(Q(state__in=OPEN_STATES) | Q(appealed__isnull=False))

@@ -1,4 +1,12 @@
-"""The review queue, and the page on which an expert reviews one request."""
+"""The review queue, and the page on which an expert reviews one request.
+
+Here `req` is the request for a namespace, and `request` is the HTTP request.
+
+The review page has one form, with a note and a button for each move. A move is a comment, an
+expert's own position (a Stance, such as approve or object), or one of the DECISIONS. The form's
+hidden field `seen` holds the `page_key` that the request had when the page was shown. The workflow
+compares that with the present key, and refuses a move from an outdated page.
+"""
 
 from collections.abc import Callable
 from typing import Any
@@ -38,7 +46,7 @@ DECISIONS: dict[Action, Callable[..., object]] = {
     Action.REJECT: workflow.reject,
     Action.REOPEN: workflow.reopen,
 }
-# §5.1: what no program can check.
+# The criteria of RFC 8141 §5.1 that no program can check. The page lists them for the expert.
 CHECKLIST = (
     "It benefits some users of the open Internet.",
     "The organisation is stable, or the namespace can outlive it.",
@@ -64,14 +72,17 @@ class RequestAdmin(RecordAdmin[Request]):
 
     def found(self, request: HttpRequest, object_id: int) -> Request:
         rows = Request.objects.public().select_related("latest_round", "owner")
-        if req := rows.filter(pk=object_id).first():
-            return req
-        raise Http404("There is no such request.")
+        req = rows.filter(pk=object_id).first()
+        if req is None:
+            raise Http404("There is no such request.")
+        return req
 
     def get_ordering(self, request: HttpRequest) -> list[Any]:
         if request.GET.get("show") == "all":
             return ["-pk"]
         return [attention(request)["needs_me"].desc(), Coalesce("appealed", "waiting_since").asc()]
+
+    # The queue's columns follow. Where `req` is typed Any, they read `get_queryset`'s annotations.
 
     @admin.display(description="Request")
     def name(self, req: Request) -> str:
@@ -84,7 +95,7 @@ class RequestAdmin(RecordAdmin[Request]):
             ("warn", "Question", req.has_question),
             ("warn", "Appeal", req.appealed),
             ("bad", "Overdue", req.is_overdue),
-            ("warn", "Contested", req.contested),
+            ("warn", "Contested", req.contested),  # Another open request asks for the same NID.
         ]
         shown = [(tone, label) for tone, label, applies in flags if applies]
         return format_html_join(" ", '<span class="badge {}">{}</span>', shown)
@@ -93,7 +104,7 @@ class RequestAdmin(RecordAdmin[Request]):
     def waiting(self, req: Any) -> str:
         if req.appealed:
             return f"{'You' if req.needs_me else 'A registrar'}, for {time_since(req.appealed)}"
-        if not req.turn:
+        if not req.turn:  # It is "registrant", "experts" or "registrar", and None once closed.
             return ""
         who = "You" if req.needs_me else f"The {req.turn}"
         if req.due:
@@ -120,7 +131,7 @@ class RequestAdmin(RecordAdmin[Request]):
         req = self.found(request, object_id)
         if request.method != "POST":
             return self.review_page(request, req, take_unsent_form(request))
-        if "back" in request.POST:
+        if "back" in request.POST:  # The expert has turned back from the confirmation page.
             return self.review_page(request, req, request.POST)
         form = ReviewForm(request.POST)
         if not form.is_valid():
@@ -150,23 +161,26 @@ class RequestAdmin(RecordAdmin[Request]):
         if name in Stance.values:
             workflow.take_position(req, account, Stance(name), note, fields=about, seen=seen)
         elif name == Action.COMMENT:
-            if is_of_earlier_round(seen, req):  # A change of state alone does no harm to a comment.
+            # A comment is refused as outdated only if a new round has been submitted meanwhile.
+            if is_of_earlier_round(seen, req):
                 workflow.require(account, Action.COMMENT, req, seen)
             workflow.comment(req, account, note, about)
         elif name not in DECISIONS:
             raise workflow.Refused("Press one of the buttons.")
-        elif confirmation := self.decide(request, req, Action(name), form):
-            return confirmation
+        else:
+            next_page = self.decide(request, req, Action(name), form)
+            if next_page is not None:
+                return next_page
         messages.success(request, f"You {Action(name).label}.")
         return redirect(request.path)
 
     def decide(
         self, request: HttpRequest, req: Request, action: Action, form: ReviewForm
     ) -> HttpResponse | None:
-        """Make a confirmed decision, and return None.
+        """Register, reject or reopen a request, and return None once that is done.
 
-        If it is not made yet, return the page that asks for confirmation or shows the job's
-        progress.
+        If the expert has not confirmed yet, return the page that asks them to. If registering takes
+        so long that it runs as a job, return a redirect to the job's page.
         """
         account = signed_in(request)
         note = form.cleaned_data["note"]
@@ -176,7 +190,7 @@ class RequestAdmin(RecordAdmin[Request]):
             raise workflow.Refused(obstacle)
         if action == Action.REOPEN and (obstacle := why_not_reopen(req)):
             raise workflow.Refused(obstacle)
-        reasons = workflow.reasons_needed(req, action)
+        reasons = workflow.reasons_needed(req, action)  # what the note must explain, if anything
         if "confirm" not in request.POST:
             return self.confirmation(request, req, action, form, reasons)
         if reasons and not note:
@@ -200,7 +214,7 @@ class RequestAdmin(RecordAdmin[Request]):
         if action == Action.REOPEN:
             context["obstacle"] = lasting_obstacle(req)
         if action == Action.REGISTER:
-            context["left_open"] = left_open(req)
+            context["left_open"] = left_open(req)  # such as objections and unanswered questions
         return self.page(
             request, "confirm", title=f"{verb} request {req.pk}: {req.subject}?", **context
         )
@@ -224,10 +238,14 @@ class RequestAdmin(RecordAdmin[Request]):
         is_pointless = {
             Action.REGISTER: bool(obstacle),
             Action.REOPEN: bool(context["why_not_reopen"]),
-            # On the standards track, a second approval follows a reopening and issues the report.
+            # An expert need not approve twice, except on the standards track. There, once a request
+            # has been reopened, it takes a new approval to issue the experts' report.
             Action.APPROVE: has_approved and req.track != Track.STANDARDS,
         }
         offered = [move for move in moves if not is_pointless.get(move.action)]
+        is_readers_turn = context["has_next_move"] or appeal is not None
+        # Someone who may suggest wording is an expert with no conflict of interest.
+        has_conflict = Action.SUGGEST not in actions and workflow.has_conflict(account, req)
         kept = {"note": typed.get("note"), "about": typed.getlist("about")} if typed else {}
         is_outdated = bool(typed and is_of_earlier_round(typed.get("seen", ""), req))
         return self.page(
@@ -236,12 +254,12 @@ class RequestAdmin(RecordAdmin[Request]):
             title=str(req),
             form=form or ReviewForm(initial={"seen": req.page_key, **kept}),
             has_outdated_note=is_outdated and any(kept.values()),
-            buttons=arrange(offered, context["has_next_move"] or appeal is not None),
+            buttons=arrange(offered, is_readers_turn),
             obstacle=obstacle,
-            has_conflict=Action.SUGGEST not in actions and workflow.has_conflict(account, req),
+            has_conflict=has_conflict,
             appeal=appeal,
             question=self.question(req),
-            origin="admin",
+            origin="admin",  # The discussion's forms then lead back here, not to the public page.
             can_withhold=account.is_registrar,
             rounds=req.rounds.only("request", "number", "withheld"),
             checklist=CHECKLIST,
@@ -250,29 +268,29 @@ class RequestAdmin(RecordAdmin[Request]):
 
     def question(self, req: Request) -> Event | None:
         """Return the oldest question that awaits an answer."""
-        keys = open_questions(Request.objects.filter(pk=req.pk)).get(req.pk, [])
-        return req.events.for_timeline().filter(pk__in=keys[:1]).first()
+        oldest_first = open_questions(Request.objects.filter(pk=req.pk)).get(req.pk, [])
+        return req.events.for_timeline().filter(pk__in=oldest_first[:1]).first()
 
     def withhold(self, request: HttpRequest, object_id: int, what: str, pk: int) -> HttpResponse:
-        """Ask for a reason, and withhold a round or a comment. For a round, `pk` is its number."""
+        """Ask for a reason, and hide a round or a comment. For a round, `pk` is its number."""
         account = signed_in(request)
         req = self.found(request, object_id)
         if not account.is_registrar:
             raise PermissionDenied("Only a registrar can withhold text.")
         target: Any
-        act: Any
+        hide: Any
         if what == "round":
             target = get_object_or_404(req.rounds, number=pk)
-            act = withhold_round
+            hide = withhold_round
         elif what == "comment":
             target = get_object_or_404(Comment, round__request=req, pk=pk)
-            act = withhold_comment
+            hide = withhold_comment
         else:
             raise Http404("Only a round or a comment can be withheld.")
         form = WithholdForm(request.POST or None)
         if form.is_valid():
             try:
-                act(target, account, form.cleaned_data["note"])
+                hide(target, account, form.cleaned_data["note"])
             except workflow.Refused as refusal:
                 form.add_error("note", str(refusal))
             else:

@@ -1,6 +1,7 @@
 """Arrange an expert's moves as buttons: one main button, the usual ones, and the rare ones.
 
-The page folds the rare ones away, and explains each of them.
+A move is something that can be done to a request, such as approving it. The review page puts the
+rare moves in a folded section, each with a sentence that explains it.
 """
 
 from typing import NamedTuple
@@ -26,12 +27,14 @@ class Buttons(NamedTuple):
 
 
 def arrange(moves: list[RequestMove], is_readers_turn: bool) -> Buttons:
-    """Arrange the moves that can be made now. Someone who need do nothing has no main button."""
+    """Arrange the moves that can be made now. There is a main button only on the reader's turn."""
     by_action = {move.action: move for move in moves}
     candidates = [by_action[action] for action in MAIN if action in by_action]
     main = candidates[0] if candidates and is_readers_turn else None
     usual = [by_action[action] for action in USUAL if action in by_action]
-    if Action.REQUEST_CHANGES not in by_action and Action.COMMENT in by_action:
-        usual.append(by_action.pop(Action.COMMENT))  # Outside a review, it is the usual move.
+    # For someone who cannot review the request now, commenting is a usual move and not a rare one.
+    can_review = Action.REQUEST_CHANGES in by_action
+    if not can_review and Action.COMMENT in by_action:
+        usual.append(by_action.pop(Action.COMMENT))
     rare = [(by_action[action], effect) for action, effect in RARE.items() if action in by_action]
     return Buttons(main, [move for move in usual if move != main], rare)

@@ -1,4 +1,7 @@
-"""Standards bodies and their representatives, as a registrar records them."""
+"""The admin pages on which a registrar records standards bodies and invites their representatives.
+
+The representatives of a recognised body may register a namespace by the quicker "fast track".
+"""
 
 from typing import Any
 

@@ -1,7 +1,8 @@
 """The page on which a registrar redacts a passage.
 
 It takes two steps. The first POST starts a job that searches for the passage, and the page lists
-the places found. The second POST confirms the places that are ticked.
+the places found. That list is the "preview". It also has "look-alikes", which are near matches such
+as "Rd" for "Road". The second POST takes down the places and look-alikes that are ticked.
 """
 
 from django.contrib import admin
@@ -36,8 +37,10 @@ def redact(request: HttpRequest) -> HttpResponse:
     reason = form.cleaned_data["note"]
     preview = _own_job(request, request.POST.get("preview", ""))
     report = report_of(preview) if preview else None
-    # A passage that was edited after its places were shown is searched for afresh.
-    if "confirm" not in request.POST or not preview or not report or report.words != words:
+    if "confirm" not in request.POST:
+        return _search(request, form)
+    # Search again if the preview is no longer kept, or if the passage has been edited since.
+    if not preview or not report or report.words != words:
         return _search(request, form)
     try:
         job = confirm_preview(
@@ -67,7 +70,7 @@ def _search(request: HttpRequest, form: RedactForm) -> HttpResponse:
     words = form.cleaned_data["passage"]
     reason = form.cleaned_data["note"]
     try:
-        read_passage(words)
+        read_passage(words)  # This refuses an unusable passage before a job is started.
         job = start(
             search_task, account, by=account.pk, words=words, reason=reason, back=request.path
         )
@@ -83,8 +86,10 @@ def _search(request: HttpRequest, form: RedactForm) -> HttpResponse:
 def _page(
     request: HttpRequest, form: RedactForm, job: Job | None = None, *, is_new: bool = False
 ) -> HttpResponse:
+    """Render the form, and the list that `job` has found. `is_new` means that it has just run."""
     report: TakedownReport | None = report_of(job) if job else None
-    # The numbers of an earlier list mean nothing in a new one.
+    # A tick is an index into the list, so ticks are kept only when the same list is shown again.
+    # Otherwise every place starts ticked, and every look-alike starts unticked.
     keeps_ticks = request.method == "POST" and not is_new
     context = admin.site.each_context(request) | {
         "title": "Redact a passage",
@@ -94,6 +99,7 @@ def _page(
         "ticked_places": _ticked(request, "place") if keeps_ticks else range(MOST_ON_A_PAGE),
         "ticked": _ticked(request, "look_alike") if keeps_ticks else set(),
         "was_not_confirmed": is_new and "confirm" in request.POST,
+        # These two are fixed sentences that the template shows.
         "nothing": NOTHING,
         "gone": GONE,
     }
@@ -101,9 +107,10 @@ def _page(
 
 
 def _own_job(request: HttpRequest, number: str) -> Job | None:
+    """Return the signed-in person's job with this number, if there is one."""
     if not number.isdecimal():
         return None
-    return signed_in(request).jobs.filter(pk=number[:18]).first()
+    return signed_in(request).jobs.filter(pk=number[:18]).first()  # More digits could overflow.
 
 
 def _ticked(request: HttpRequest, name: str) -> set[int]:
