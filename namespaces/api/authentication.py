@@ -48,6 +48,7 @@ class BearerTokenScheme(OpenApiAuthenticationExtension):  # type: ignore[no-unty
 
 
 def actor_of(request: Request) -> Actor:
+    """Return the token's Actor, or the anonymous VISITOR if no token was sent."""
     return request.auth if isinstance(request.auth, Actor) else VISITOR
 
 

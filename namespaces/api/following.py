@@ -16,6 +16,8 @@ PAGE_SIZE = api_settings.PAGE_SIZE or 0
 
 
 class StartOver(APIException):
+    """The client's copy has changes that this site does not have."""
+
     status_code = 410
     default_detail = (
         "This site has no change with that sequence number. It may have been restored from a "
@@ -29,6 +31,7 @@ def page_since(request: Request, log: QuerySet[Any], since: int) -> dict[str, An
     # number is unknown here, the client holds changes that were lost in a restore.
     if since and not log.model.objects.filter(pk=since).exists():
         raise StartOver
+    # One row more than a page shows whether there is a next page.
     rows = list(log.filter(pk__gt=since).order_by("pk")[: PAGE_SIZE + 1])
     page = rows[:PAGE_SIZE]
     next_link = None

@@ -26,7 +26,7 @@ class JSONParser(parsers.JSONParser):
 
 
 class Negotiation(DefaultContentNegotiation):
-    """Choose a renderer by the weights in Accept. Skip reading Accept where there is only one."""
+    """Choose a renderer by the weights in Accept. If a view has only one, ignore Accept."""
 
     def select_renderer(self, request: Any, renderers: Any, format_suffix: Any = None) -> Any:
         if len(renderers) == 1:
@@ -34,7 +34,8 @@ class Negotiation(DefaultContentNegotiation):
         wanted = preferred_type(request, [each.media_type for each in renderers])
         if wanted is None:
             raise NotAcceptable
-        # DRF ignores weights, but passes on such parameters as `indent`.
+        # DRF's own method ignores weights, so it is given only the chosen renderer. It is still
+        # called, because it passes on parameters of the media type, such as `indent=4`.
         chosen = [each for each in renderers if each.media_type == wanted]
         return super().select_renderer(request, chosen, format_suffix)
 
@@ -60,6 +61,7 @@ class UrnLinesParser(parsers.BaseParser):
             text = stream.read().decode(encoding).removeprefix("\ufeff")
         except (UnicodeError, LookupError):
             raise ParseError(f"The body is not text in {encoding}. Send it as UTF-8.") from None
+        # With newline=None, a line may end in CR, LF or both.
         lines = (line.removesuffix("\n") for line in io.StringIO(text, newline=None))
         urns = (line for line in lines if line)
         # One more than the limit is enough for the serializer to refuse the batch.

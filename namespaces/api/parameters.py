@@ -1,12 +1,12 @@
 """Refuse a query parameter that an API route does not know.
 
 Ignoring one would do harm: a misspelt filter would give a wrong list, and `?dry_run=1` on a POST
-would write for good. The known parameters are read from the route's OpenAPI description, so the
+would really write. The known parameters are read from the route's OpenAPI description, so the
 manual and this check always agree.
 
-Some requests are answered before they reach Django, and need no check.
-registry/serving/shortcuts.py takes only a query that is `urn=` and nothing else. The read cache
-keeps only replies with status 200, each under its whole query.
+Two kinds of request are answered before they reach this check, but neither can have an unknown
+parameter. registry/serving/shortcuts.py answers only if `urn` is the sole parameter. The read cache
+answers only a query that has already passed this check.
 """
 
 from collections.abc import Collection
@@ -62,6 +62,7 @@ def _refusal(request: HttpRequest, route: URLPattern) -> HttpResponse | None:
         return None
     by_method = _known_parameters(route)
     method = "GET" if request.method == "HEAD" else str(request.method)
+    # If the route lacks this method, allow any method's parameters, so that the view sends its 405.
     known_to_any_method = set().union(*by_method.values())
     known = by_method.get(method, known_to_any_method)
     faults = query_faults(request.GET, known)
@@ -90,6 +91,7 @@ def _known_parameters(route: URLPattern) -> dict[str, set[str]]:
 
 
 def _advice(name: str, known: Collection[str]) -> str:
+    """Return a hint for a client that has sent this unknown parameter."""
     if name == "format":
         return "Choose a format with the header Accept."
     if not known:

@@ -22,7 +22,7 @@ def exception_handler(error: Exception, context: dict[str, Any]) -> HttpResponse
     if isinstance(error, Refused):
         return _refusal(error)
     response = views.exception_handler(error, context)
-    if response is None:
+    if response is None:  # The error is unexpected, so it is raised again and becomes a 500.
         return None
     if isinstance(error, UnsupportedMediaType):
         return problem(415, "Send JSON, with the header Content-Type: application/json.")
@@ -44,6 +44,8 @@ def status_of(refusal: Refused) -> int:
     """Return the HTTP status for a refusal."""
     if isinstance(refusal, RowsRefused):
         codes = {row_error.code for row_error in refusal.problems}
+        # One row that the caller has no right to write makes it a 403. It is a 409 only if every
+        # refused row conflicts with what is stored.
         if not codes.isdisjoint(FORBIDDEN):
             return 403
         return 409 if codes.issubset(CONFLICTS) else 400
@@ -63,7 +65,7 @@ def _refusal(refusal: Refused) -> HttpResponse:
         if isinstance(refusal, Busy):
             reply["Retry-After"] = 5
         elif isinstance(refusal, SiteHeld):
-            reply["Retry-After"] = 3600  # A hold lasts until a registrar ends it.
+            reply["Retry-After"] = 3600  # A restored site is held until a registrar resumes it.
         return reply
     rows = [
         {"row": each.row, "code": each.code, "message": each.message} for each in refusal.problems

@@ -48,7 +48,8 @@ class AutoSchema(openapi.AutoSchema):
             for status, description in (("4XX", "Refused"), ("503", "The database is away")):
                 content = {PROBLEM: {"schema": schema}}
                 operation["responses"][status] = {"description": description, "content": content}
-            if "requestBody" in operation:  # The generator cannot tell, for several media types.
+            # Every body is required, but the generator misses that if it has several media types.
+            if "requestBody" in operation:
                 operation["requestBody"]["required"] = True
             for parameter in operation.get("parameters", []):
                 _describe_filter(parameter["schema"])
@@ -56,7 +57,10 @@ class AutoSchema(openapi.AutoSchema):
 
 
 def _describe_filter(schema: dict[str, Any]) -> None:
-    """Widen a filter's schema: django-filter ignores an empty one, and takes a date for a time."""
+    """Widen a parameter's schema to all that django-filter accepts.
+
+    It accepts an empty value, which it ignores, and a bare date where a date and time is expected.
+    """
     if "enum" in schema:
         schema["enum"] = ["", *schema["enum"]]
     if schema.get("format") == "date-time":
@@ -64,7 +68,7 @@ def _describe_filter(schema: dict[str, Any]) -> None:
 
 
 class SchemaGenerator(generators.SchemaGenerator):
-    """Makes one schema at a time, since drf-spectacular keeps its state in classes."""
+    """Makes one schema at a time, since drf-spectacular is not safe to use from two threads."""
 
     _lock = threading.Lock()
 

@@ -1,4 +1,6 @@
-"""Read the credentials, the body and the path of a request to the DNB-style API.
+"""Read the credentials, the body and the path of a request to the API at /v2/.
+
+That API imitates the URN service of the German National Library (DNB).
 
 Clients differ in how they encode a path and whether they end it with a slash, so the functions that
 read one try several spellings. Bad input raises DnbError, which `routes` turns into a reply.
@@ -61,7 +63,8 @@ def authenticate(request: HttpRequest) -> Actor:
 
 def json_body(request: HttpRequest, kind: type) -> Any:
     """Return the parsed body, which must be of this kind: `dict` or `list`."""
-    # A browser would send its saved credentials along with another site's form.
+    # Requiring JSON prevents CSRF. A form on another site cannot send JSON, but the browser would
+    # add its saved credentials to whatever the form does send.
     if not (request.content_type or "").endswith(("/json", "+json")):
         raise DnbError(415, "Send JSON, with the header Content-Type: application/json.")
     try:
@@ -78,7 +81,7 @@ def json_body(request: HttpRequest, kind: type) -> Any:
 
 
 def _refuse_api_v1_options(item: dict[str, Any]) -> None:
-    """Refuse an option that only /api/v1/ has, since ignoring `dry_run` would write for good.
+    """Refuse an option that only /api/v1/ has, since ignoring `dry_run` would really write.
 
     Other unknown keys are allowed, since they may be the DNB's.
     """
@@ -117,7 +120,7 @@ def _read_priority(value: object) -> int:
 
 
 def name_at(segment: str) -> Name:
-    """Return the public name in a part of the raw path."""
+    """Return the public name whose URN is in a part of the path that is still percent-encoded."""
     spellings = spellings_in(segment) + spellings_in(segment.rstrip("/"))
     for spelling in dict.fromkeys(spellings):
         name = find_name(spelling)
@@ -130,11 +133,12 @@ def address_at(segment: str, name: Name, meant_by: Callable[[str], str] = str) -
     """Return the URL that a part of the path gives in base64, if the name has that URL.
 
     A client may still send a URL that has been moved. `meant_by` turns that into the new URL, which
-    is the one to look for. The URL is returned as it was sent.
+    is the one to look for. Its default, `str`, changes nothing. The URL is returned as it was sent.
     """
     for text in (segment, segment.rstrip("/")):
         with suppress(ValueError):
-            # Clients use either alphabet of base64, the standard one or the URL-safe one.
+            # Clients use either alphabet of base64, the standard one or the URL-safe one. A "+" may
+            # have become a space, and the padding may be missing. Surplus padding does no harm.
             padded = unquote(text).replace(" ", "+").rstrip("=") + "=="
             url = as_uri(base64.b64decode(padded, altchars=b"-_").decode())
             if meant_by(url) in map(as_uri, name.urls):
@@ -151,7 +155,7 @@ def successor_in(value: object) -> str:
         raise DnbError(400, "Give the successor as a link that ends in urns/urn/<urn>, or null.")
     urn = match["urn"]
     # A URN may have percent signs of its own, so it is decoded only if it was plainly encoded.
-    has_encoded_colons = urn.count(":") < 2
+    has_encoded_colons = urn.count(":") < 2  # Every URN has at least two.
     has_encoded_percent_sign = match["link"] is not None and "%25" in urn
     if has_encoded_colons or has_encoded_percent_sign:
         return unquote(urn)

@@ -1,5 +1,7 @@
 """Send a request under /v2/ to its view, and turn the view's result or error into a reply.
 
+This API imitates the URN service of the German National Library (DNB).
+
 The routes are matched here because Django's URL patterns are too strict. Clients double slashes and
 add one at the end, so `/v2//urns/` must be taken as `/v2/urns`.
 """
@@ -46,11 +48,13 @@ MOST_WARNING_CHARACTERS = 1_000
 
 @csrf_exempt
 def answer(request: HttpRequest, rest: str) -> HttpResponse:
+    """Answer any request under /v2/. `rest` is not used, since Django has percent-decoded it."""
     headers = {"Cache-Control": "no-store"}
     try:
         path = raw_path(request).removeprefix("/v2/")
         status, body, warnings = _call_view(request, path, headers)
-        # The DNB's shapes have no place for a warning. One is enough, and keeps the header short.
+        # The DNB's JSON has no place for warnings, so a warning that a URL has moved goes in a
+        # header. Only the first is sent, to keep the header short.
         moved = [warning for warning in warnings if warning.code in ("url-moved", "url-old")]
         if moved:
             headers["Warning"] = f'299 - "{moved[0].message[:MOST_WARNING_CHARACTERS]}"'

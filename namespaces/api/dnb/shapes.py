@@ -1,4 +1,4 @@
-"""Build the JSON objects of the DNB-style API, with the keys that the DNB's service has.
+"""Build the JSON objects of /v2/, which imitates the German National Library's (DNB) URN service.
 
 What the DNB calls a namespace is a branch here. Every link in a reply is absolute, so a view makes
 a `Shapes(request)`, which knows the site's URL, and calls the method for the object that it needs.
@@ -41,11 +41,12 @@ class Shapes:
         """Return an object for each of these URLs of a name."""
         name_link = self._name_link(name.urn)
         times = _times(name)
-        addresses = Addresses(vars(name), None)
+        addresses = Addresses(vars(name), depositor=None)  # It knows each URL's giver and priority.
         branch_page = self.site + branch_of(name).get_absolute_url()
         items = []
         for url in urls:
             encoded = base64.urlsafe_b64encode(url.encode()).decode()
+            # A URL's owner is the repository or archive that gave it, or else the branch itself.
             depositor_id = addresses.giver(url)
             owner = f"{branch_page}#depositor-{depositor_id}" if depositor_id else branch_page
             items.append(
@@ -61,6 +62,7 @@ class Shapes:
         return items
 
     def collection(self, name: Name, urls: Iterable[str], route: str) -> Shape:
+        """Return the reply of the route "urls" or "my-urls". A withdrawn name shows no URLs."""
         items = self.urls(name, urls) if name.state == "assigned" else []
         link = f"{self._name_link(name.urn)}/{route}"
         return {"self": link, "totalItems": len(items), "items": items}
@@ -71,6 +73,7 @@ class Shapes:
             "self": link,
             "name": _name_of(branch),
             **_times(branch),
+            # A branch that has changed hands `awaits_list` until its existing names are recorded.
             "allowsRegistration": not branch.awaits_list and branch.namespace.status != "obsolete",
             "owner": self.site + branch.get_absolute_url(),
             "urns": f"{self.site}{reverse('api:names')}?under={quote(branch.prefix, safe=':')}",
@@ -105,6 +108,7 @@ def _name_of(branch: Branch) -> str:
 
 
 def _segment(text: str) -> str:
+    """Percent-encode a URN or a prefix for use in the path of a link."""
     return quote(text, safe="/:@!$&'()*+,;=")
 
 

@@ -1,10 +1,11 @@
-"""The views of the DNB-style API, one for each route and method in `routes.ROUTES`.
+"""The views of /v2/, which imitates the URN service of the German National Library (DNB).
 
-A view takes the request and the still-encoded parts of its path. It returns a DnbReply, or raises
-DnbError.
+There is one for each route and method in `routes.ROUTES`. A view takes the request and the
+still-encoded parts of its path. It returns a DnbReply, or raises DnbError.
 
-Several depositors can give URLs to one name, and a write replaces only the caller's own. So to add
-a URL or change its priority, a view reads the caller's URLs, changes one, and writes them all.
+The caller is a maintainer or a "depositor": a repository or an archive that supplies a branch with
+names. Several of them can give URLs to one name, and a write replaces only the caller's own. So to
+add a URL or change its priority, a view reads the caller's URLs, changes one, and writes them all.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -66,7 +67,7 @@ def create(request: HttpRequest) -> DnbReply:
     try:
         (write,) = write_names([row], by, as_depositor=True, priorities=priorities)
     except RowsRefused as refusal:
-        # A depositor of the branch is told that the name is taken, and not that it lacks a right.
+        # If another depositor of the same branch has the name, answer 409 (taken) in place of 403.
         is_someone_elses = refusal.problems[0].code == "not-yours"
         if is_someone_elses and existing and by.depositors_in(branch_of(existing)):
             raise DnbError(409, f"{urn} is taken.") from None
@@ -143,8 +144,10 @@ def set_priority(request: HttpRequest, urn: str, encoded: str) -> DnbReply:
     data = json_body(request, dict)
     with _locked_name(urn) as name:
         addresses = _addresses(name, by)
-        url = addresses.meant_by(address_at(encoded, name, addresses.meant_by))
-        if "priority" not in data or data.get("url", url) != url:
+        url_as_sent = address_at(encoded, name, addresses.meant_by)
+        url = addresses.meant_by(url_as_sent)  # the new URL, if that one has moved
+        changes_url = data.get("url", url) != url
+        if "priority" not in data or changes_url:
             raise DnbError(400, "Give a “priority”, which is all that can be changed here.")
         own = _own_priorities(name, by)
         if url not in own:
@@ -195,8 +198,8 @@ def _write(
 ) -> Sequence[RowWarning]:
     """Update and reload a name, and return any warnings.
 
-    The result is checked after the write. So call this under the lock, whose transaction an error
-    rolls back.
+    Call this under the names' lock. The result is checked only after the write, and the lock's
+    transaction is what undoes the write if a check raises.
     """
     row = {"urn": name.urn, **changes}
     (write,) = write_names([row], by, update=True, as_depositor=True, priorities=priorities or {})
@@ -217,16 +220,18 @@ def _takes_over(name: Name, by: Actor, given: Iterable[str]) -> bool:
     names may have hit on the name of another work, and it relies on a 409 to learn that.
     """
     addresses = _addresses(name, by)
-    if name.depositor_id or not (addresses.depositor and addresses.depositor.takes_over):
+    may_take_over = addresses.depositor is not None and addresses.depositor.takes_over
+    if name.depositor_id or not may_take_over:
         return False
     return not name.urls or any(addresses.meant_by(url) in addresses.urls for url in given)
 
 
 def _addresses(name: Name, by: Actor) -> Addresses:
-    """Return a name's addresses as the caller writes them."""
+    """Return a name's addresses from the caller's side: which are its own, and which have moved."""
     branch = branch_of(name)
     depositor = depositor_among(by.depositors_in(branch), vars(name))
     moves = BranchMoveRules(branch).at(name.key, depositor)
+    # If writing would make the caller the name's depositor, treat the name as its own already.
     record = vars(name) | taken_over(depositor, vars(name), moves)
     return Addresses(record, depositor, moves)
 

@@ -47,6 +47,7 @@ class OaiError(Exception):
         self.message = message
 
 
+# The code and the message for an OaiError.
 BAD_TOKEN = "badResumptionToken", "This site gave no such token. Begin the list again."
 
 
@@ -68,6 +69,7 @@ def read_request(query: QueryDict) -> tuple[str, Arguments]:
 
 
 def _check(verb: str, arguments: Arguments) -> None:
+    """Raise OaiError unless these are valid arguments for the verb."""
     required, optional = VERBS[verb]
     known = required + optional
     if arguments.keys() - known:
@@ -80,9 +82,11 @@ def _check(verb: str, arguments: Arguments) -> None:
         if not re.fullmatch(pattern, value):
             raise OaiError("badArgument", f"“{key}” is not in the form that the protocol requires.")
     first, last = time_span(arguments)
-    if first and last and (first > last or len(arguments["from"]) != len(arguments["until"])):
-        message = "“from” must not be after “until”, and both must be days, or both times."
-        raise OaiError("badArgument", message)
+    if first and last:
+        mixes_day_and_time = len(arguments["from"]) != len(arguments["until"])
+        if first > last or mixes_day_and_time:
+            message = "“from” must not be after “until”, and both must be days, or both times."
+            raise OaiError("badArgument", message)
 
 
 def time_span(arguments: Arguments) -> tuple[datetime.datetime | None, datetime.datetime | None]:
@@ -110,7 +114,7 @@ class ListPosition(NamedTuple):
     """How far a harvester has come in a list. A token holds all of this, so it never expires."""
 
     arguments: Arguments  # those of the request for the first page
-    after: str  # the cursor of the last item that was sent, or "" on the first page
+    after: str  # stands for the last item that was sent, such as its key; "" on the first page
     date: str  # the responseDate of the first page
 
 
@@ -126,9 +130,12 @@ def position_of(verb: str, arguments: Arguments, now: str) -> ListPosition:
     with suppress(ValueError, TypeError, AttributeError, RecursionError, OaiError):
         decoded = base64.urlsafe_b64decode(arguments["resumptionToken"] + "==")
         first_arguments, after, *rest = json.loads(decoded)
-        began = rest[0] if rest else now  # An earlier release's token has no date.
+        began = (
+            rest[0] if rest else now
+        )  # A token from an earlier release of this site has no date.
         _check(verb, first_arguments)
         is_date = datetime.datetime.fromisoformat(began).strftime(TIME_FORMAT) == began
-        if is_date and after and after.isascii() and after.isprintable():
+        is_plain_text = after and after.isascii() and after.isprintable()
+        if is_date and is_plain_text:
             return ListPosition(first_arguments, after, min(began, now))
     raise OaiError(*BAD_TOKEN)

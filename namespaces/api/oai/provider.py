@@ -1,4 +1,7 @@
-"""The view at /oai, which answers the six verbs of OAI-PMH in XML.
+"""The view at /oai, from which other sites harvest the public names with the protocol OAI-PMH.
+
+A request has one of six verbs, as in `?verb=ListRecords`. Apart from Identify, the tables LOOKUPS
+and LISTS at the end of this file give the function that writes each verb's XML.
 
 In the protocol's terms, each public name is a record, whose identifier is its URN. A withdrawn name
 is a deleted record, and each branch is a set. An error is sent in the XML, with status 200.
@@ -38,8 +41,8 @@ from .arguments import (
 from .selection import PAGE_SIZE, page_of_names
 
 OAI = "http://www.openarchives.org/OAI/2.0/"
-# A reply echoes the request's arguments. Its XML schema demands a URI there, so an argument that
-# has other characters is left out.
+# A reply repeats the request's arguments. The protocol's XML schema demands a URI for some of them,
+# so an argument is repeated only if all its characters are safe in a URI.
 _SAFE_TO_ECHO = re.compile(r"(?:[A-Za-z0-9_.!~*'():;,/@&=+$-]|%[0-9A-Fa-f]{2}){1,5000}")
 
 
@@ -58,7 +61,8 @@ def answer(request: HttpRequest) -> HttpResponse:
             elements = _identify(base_url)
         elif verb in LISTS:
             position = position_of(verb, arguments, response_date)
-            # Every page has the first page's date, since names on earlier pages may change.
+            # Every page carries the first page's date. If a name changes after its page was sent,
+            # the harvester's next harvest then still asks for it.
             response_date = position.date
             elements = LISTS[verb](position)
         else:
@@ -87,7 +91,7 @@ def _as_attributes(arguments: Arguments) -> str:
 
 def _identify(base_url: str) -> str:
     address = settings.CONTACT_ADDRESS or parseaddr(settings.DEFAULT_FROM_EMAIL)[1]
-    if "." not in address.partition("@")[2]:  # The schema takes no bare “localhost”.
+    if "." not in address.partition("@")[2]:  # The schema needs a dot, which “localhost” lacks.
         address += ".invalid"
     earliest = Name.objects.aggregate(time=Min("updated"))["time"]
     facts = {
@@ -156,7 +160,7 @@ def _resumption_token(position: ListPosition, next_cursor: str) -> str:
 
 def _header(name: Name, index: NidIndex) -> str:
     """Return a name's <header>. Its sets are all the branches that the name lies in."""
-    nid = name.key.split(":", 2)[1]
+    _urn, nid, _nss = name.key.split(":", 2)
     branches = index.branches.get(nid)
     enclosing = branches.enclosing(name.key) if branches else ()
     sets = "".join(tag("setSpec", set_spec(branch.prefix)) for branch in enclosing)

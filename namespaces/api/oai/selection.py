@@ -1,9 +1,9 @@
-"""Find one page of public names for an OAI-PMH list.
+"""Find one page of public names for a site that harvests them with the protocol OAI-PMH.
 
 A page starts after a cursor, which stands for the last name of the page before. The database finds
 that in an index, so a late page costs no more than the first.
 
-- With no `from` or `until`, names are in the order of their keys, and the cursor is a key.
+- With no argument `from` or `until`, names are in the order of their keys, and the cursor is a key.
 - With either, they are in the order of their last change. The cursor is then a primary key and a
   time, such as "42 2024-05-01T12:00:00+00:00".
 """
@@ -45,7 +45,8 @@ def page_of_names(arguments: Arguments, after: str) -> tuple[list[Name], str]:
 
 
 def _by_key(names: QuerySet[Name], prefix: str, after: str) -> QuerySet[Name]:
-    # Only the tighter lower bound is given. With both, SQLite may walk the index from the other.
+    # The cursor and the prefix are both lower bounds, and only the higher one is used. If the query
+    # had both, SQLite might start its index scan at the lower one.
     lower_bound = Q(key__gt=after) if after >= prefix else Q(key__gte=prefix)
     return names.filter(lower_bound, key__lt=end_of(prefix)).order_by("key")
 
@@ -60,12 +61,15 @@ def _by_time(
     if after:
         try:
             number, moment = after.split()
+            # The cursor's time replaces `first`. Of the names that changed at exactly that time,
+            # only those with a higher primary key are still to be sent.
             first = datetime.datetime.fromisoformat(moment).replace(tzinfo=datetime.UTC)
             last_pk = min(int(number), LARGEST_PRIMARY_KEY)
             names = names.filter(Q(updated__gt=first) | Q(pk__gt=last_pk))
         except ValueError:
             raise OaiError(*BAD_TOKEN) from None
-    # Given a range of keys, the database might use their index, and sort the set for each page.
+    # The prefix is compared in a way that cannot use the index on `key`. With that index, the
+    # database would sort all the branch's names by time, again for each page.
     names = names.alias(start=Left("key", len(prefix))).filter(start=prefix)
     if first:
         names = names.filter(updated__gte=first)
@@ -75,7 +79,10 @@ def _by_time(
 
 
 def _prefix_of(spec: str | None) -> str:
-    """Return the prefix of the branch that a setSpec stands for. It reverses `set_spec`."""
+    """Return the prefix of the branch that the argument `set` names, or "urn:" for all names.
+
+    A set is spelt with "_" for ":" and "~" for "%", so "urn_example_a-" is "urn:example:a-".
+    """
     if spec is None:
         return "urn:"
     prefix = unquote(spec.replace("_", ":").replace("~", "%"))

@@ -1,4 +1,4 @@
-"""The serializers of the API's requests and replies, in modules named as those of the views.
+"""The serializers of the API's requests and replies, in one module for each module of views.
 
 Their class names, docstrings and help texts are published in the OpenAPI schema.
 """

@@ -56,11 +56,13 @@ class TemplateSerializer(Shape):
         return instance.as_dict()
 
 
+# A step is a named check or a named rule of equivalence, which applies to one part of the NSS.
 class StepSerializer(Shape):
     name = text()
     part = TextOrNull(help_text="Null for the whole NSS.")
 
 
+# A check that only warns, with this message, and does not make the URN invalid.
 class AdviceSerializer(StepSerializer):
     message = text()
 

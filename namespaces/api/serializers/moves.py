@@ -1,4 +1,9 @@
-"""The serializers for moving addresses, for undoing a batch, and for the jobs that do both."""
+"""The serializers for moving addresses, for undoing a batch, and for the jobs that do both.
+
+A move replaces the beginning of names' URLs, such as https://old.example/ by https://new.example/.
+It leaves a rule, which also corrects the old URLs that a depositor (a repository or an archive)
+sends later. A batch is a group of changes to names, such as one move, that can be undone together.
+"""
 
 from rest_framework import serializers
 
@@ -37,12 +42,14 @@ class UndoSerializer(StrictShape):
     reason = text(default="", help_text="It is public.")
 
 
+# An example of an address that a move changes.
 class MovedSerializer(Shape):
     urn = text()
     old = text()
     new = text()
 
 
+# Addresses on the old host that a move does not change, since they begin in another way.
 class StayingSerializer(Shape):
     site = text(help_text="A spelling of the old host, with its scheme and port.")
     count = serializers.IntegerField()
@@ -67,6 +74,7 @@ class MoveReportSerializer(Shape):
     batch = serializers.IntegerField(allow_null=True)
 
 
+# Something that an undo has left as it is, and the reason.
 class LeftSerializer(Shape):
     subject = text(help_text="A URN, or else a column.")
     why = text()

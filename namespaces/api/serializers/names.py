@@ -3,6 +3,9 @@
 A name's fields are declared once, in namespaces/models/name_fields.py, and are taken from there.
 Some attributes that are read here, such as `addresses` and `entries`, are not the model's. The
 views in views/names.py add them.
+
+A "depositor" is a repository or an archive that supplies names or addresses. A name's "standing"
+says whether its maintainers have marked it as provisional or deprecated.
 """
 
 from base64 import urlsafe_b64decode, urlsafe_b64encode
@@ -31,12 +34,14 @@ STRING: dict[str, Any] = {"type": "string"}
 ADDRESSES = {"type": "array", "items": STRING, "maxItems": limits.NAME_URLS}
 
 
+# The short form of a name, which the reply to a check includes. RECORD lists its fields.
 class NameRecordSerializer(serializers.ModelSerializer[Name]):
     class Meta:
         model = Name
         fields = read_only_fields = ["urn", *(field.key for field in RECORD)]
 
     def get_fields(self) -> dict[str, Any]:
+        # `Holds` is the kind of value that a field has. Those that hold text are null when empty.
         texts = {key: TextOrNull() for key in keys_holding(Holds.TEXT, Holds.URN, Holds.STANDING)}
         return super().get_fields() | texts | {"urls": serializers.ListField(child=text())}
 
@@ -61,7 +66,7 @@ class NameSerializer(NameRecordSerializer):
     class Meta(NameRecordSerializer.Meta):
         fields = read_only_fields = [
             "urn",
-            *BY_KEY,
+            *BY_KEY,  # the keys of all the fields in name_fields.py
             "addresses",
             "depositor",
             "assigned_in",
@@ -234,6 +239,7 @@ class WriteSerializer(StrictShape):
 
 class MintSerializer(StrictShape):
     branch = serializers.CharField(help_text="Its prefix.")
+    # The site makes the URNs, so each object has only the fields that describe its name.
     names = _names_field([*DESCRIPTION, BY_KEY["fields"]])
 
 

@@ -13,6 +13,7 @@ from namespaces.models import Comment, Event, Position, Request, Round
 from .common import FindingSerializer, RulesField, Shape, TemplateSerializer, TextOrNull, text
 
 
+# An expert's position on one round. Its stance is, for example, "approve" or "object".
 class PositionSerializer(serializers.ModelSerializer[Position]):
     expert = text()
 
@@ -34,6 +35,7 @@ class RoundSerializer(serializers.ModelSerializer[Round]):
 
     def to_representation(self, instance: Round) -> dict[str, Any]:
         data = super().to_representation(instance)
+        # A registrar has hidden this round. Its `public_template` is already null in that case.
         if instance.withheld:
             data["rules"] = None
             data["findings"] = []
@@ -86,6 +88,7 @@ class EventSerializer(serializers.ModelSerializer[Event]):
         ]
 
 
+# A thread is a comment with its replies. It may quote a passage, and suggest new wording for it.
 class ThreadSerializer(Shape):
     id = serializers.IntegerField(source="comment.pk", help_text="That of its first comment.")
     about = serializers.ListField(source="comment.fields", child=text())
@@ -105,7 +108,7 @@ class RequestSummarySerializer(serializers.ModelSerializer[Request]):
     revises = TextOrNull(source="revises.nid")
     registrant = text(source="owner")
     turn = serializers.ChoiceField(["registrant", "experts", "registrar"], allow_null=True)
-    contested = serializers.BooleanField()
+    contested = serializers.BooleanField()  # whether another open request asks for the same NID
     round = serializers.IntegerField(source="round_number")
     url = serializers.HyperlinkedIdentityField("api:request", lookup_url_kwarg="id")
 

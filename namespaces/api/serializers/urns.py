@@ -1,7 +1,7 @@
 """The serializers for checking and comparing URNs, and for checking templates.
 
-Those for replies only describe them in the OpenAPI schema. The views build the replies without
-them.
+The views use the serializers for input to validate it. They build their replies by hand, so the
+serializers for replies serve only to describe them in the OpenAPI schema.
 """
 
 import re
@@ -19,10 +19,11 @@ from .common import FindingSerializer, Shape, TemplateSerializer, TextOrNull, te
 from .names import NameRecordSerializer
 
 TOO_LONG = f"A URN is limited to {limits.URN_LENGTH:,} characters."
+# JSON schemas for one URN to check, and for a body with one URN a line. Neither may hold a NUL.
 ANY_STRING = {"type": "string", "maxLength": limits.URN_LENGTH, "pattern": r"^[^\x00]*$"}
 URN_LINES = {"type": "string", "minLength": 1, "pattern": r"^[^\x00]*$"}
 STATUSES = ["malformed", "unregistered", "registered", "conforming", "nonconforming"]
-_NOT_TEXT = re.compile("[\0\ud800-\udfff]")
+_NOT_TEXT = re.compile("[\0\ud800-\udfff]")  # a NUL, or half of a surrogate pair
 
 
 @extend_schema_field({"type": "string", "pattern": PATTERN, "maxLength": limits.URN_LENGTH})
@@ -43,7 +44,7 @@ class WellFormedUrnField(serializers.CharField):
     }
 )
 class UrnsField(serializers.Field[list[str], Any, list[str], Any]):
-    """A list of strings. A ListField would take longer to validate than the batch to check."""
+    """A list of strings. With a ListField, validating would take longer than checking the URNs."""
 
     def to_internal_value(self, data: Any) -> list[str]:
         if not isinstance(data, list):

@@ -1,4 +1,8 @@
-"""The API's view that lists branches, and lets a maintainer delegate a new one."""
+"""The API's view that lists branches, and lets a maintainer delegate a new one.
+
+A branch is the part of a namespace under one prefix. To delegate one is to create it, and to invite
+its maintainers by e-mail.
+"""
 
 from typing import Any
 
@@ -24,11 +28,11 @@ from .names import TOKEN
 
 
 class Branches(generics.ListAPIView[Branch]):
-    queryset = Branch.objects.none()
+    queryset = Branch.objects.none()  # This only tells the schema generator which model is listed.
     serializer_class = shapes.BranchSerializer
 
     def get_authenticators(self) -> list[Any]:
-        """Reading takes no token, and so refuses none."""
+        """Skip authentication for reading, so that even an invalid token does not block it."""
         if self.request and self.request.method in ("GET", "HEAD"):
             return []
         return [BearerToken()]
@@ -55,10 +59,11 @@ class Branches(generics.ListAPIView[Branch]):
         emails = list(dict.fromkeys(email.lower() for email in body.pop("maintainers")))
         is_confirmed = body.pop("confirm")
         nid, _ = split_prefix(prefix)
+        # Planning checks the prefix and writes nothing. `doubts` is its warnings as one text.
         plan = delegation.plan(nid, [prefix], actor)
         if plan.warnings and not is_confirmed:
             raise Conflict(f"{plan.doubts} To go on, send “confirm”: true.")
-        throttle(request, "maintainers")  # Each invitation is a mail to a stranger.
+        throttle(request, "maintainers")  # Invitations are mailed, so this limits spam.
         (branch,), invited = delegate([prefix], actor.account, emails, **body)
         reply = {"branch": branch, "invited": invited, "warnings": plan.warnings}
         return Response(shapes.DelegatedSerializer(reply).data, status=201)

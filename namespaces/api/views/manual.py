@@ -16,7 +16,7 @@ from django.views.decorators.http import require_safe
 
 from ..schema import SchemaGenerator
 
-Schema = dict[str, Any]
+Schema = dict[str, Any]  # any part of the OpenAPI schema. `components` has the shapes, by name.
 
 
 class ValueType(NamedTuple):
@@ -60,7 +60,7 @@ def _contents() -> dict[str, Any]:
 
 def _operation(method: str, path: str, operation: Schema, components: Schema) -> dict[str, Any]:
     security = operation.get("security", [])  # An empty item means that the token is optional.
-    success_status = min(operation["responses"])
+    success_status = min(operation["responses"])  # "200" sorts before "4XX" and "503".
     return {
         "id": operation["operationId"],
         "method": method.upper(),
@@ -93,7 +93,8 @@ def _bodies(message: Schema, components: Schema) -> list[tuple[str, ValueType]]:
 def _keys(shape: Schema, components: Schema) -> Iterator[Key]:
     required = shape.get("required", ())
     for name, schema in shape.get("properties", {}).items():
-        # The generator lists an enum's values below the description. The type shows them already.
+        # The generator appends an enum's values to the description, as lines that begin "* `".
+        # They are cut off, since the page shows them as the type.
         description = schema.get("description", "").partition("* `")[0].strip()
         yield Key(name, _value_type(schema, components), description, name in required)
 
@@ -103,8 +104,9 @@ def _value_type(schema: Schema, components: Schema) -> ValueType:
         name = schema["$ref"].rpartition("/")[2]
         if "properties" in components[name]:
             return ValueType("", name)
-        return _value_type(components[name], components)
+        return _value_type(components[name], components)  # An enum has no table to link to.
     if parts := schema.get("allOf") or schema.get("oneOf"):
+        # The first part is the real type. Any others only allow a blank or null as well.
         kind = _value_type(parts[0], components)
     elif schema.get("type") == "array":
         item = _value_type(schema["items"], components)

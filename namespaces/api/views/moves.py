@@ -1,7 +1,10 @@
 """The API's views that move addresses and undo a batch.
 
-Both can change very many names, so each runs as a job. If the job ends at once, the reply is a 200
-with its report. Otherwise it is a 202 with a link to JobState, which the client polls.
+A move replaces the beginning of names' URLs, such as https://old.example/ by https://new.example/.
+A batch is a group of changes to names, such as one move or one import.
+
+A move or an undo can change very many names, so each runs as a job. If the job ends at once, the
+reply is a 200 with its report. Otherwise it is a 202 with a link to JobState, which clients poll.
 """
 
 from django.http import Http404
@@ -56,7 +59,7 @@ class Undo(APIView):
 
     @extend_schema(request=shapes.UndoSerializer, responses=REPLIES, auth=TOKEN)
     def post(self, request: Request) -> Response:
-        """Stop a batch, and give back each value in a branch that still is as it wrote it."""
+        """Stop a batch, and undo its changes in one branch, except for values changed since."""
         actor = required_actor(request)
         body = validated(shapes.UndoSerializer, request.data)
         branch = branch_in(body)
@@ -72,8 +75,9 @@ class JobState(APIView):
 
     @extend_schema(responses=REPLIES, auth=TOKEN)
     def get(self, request: Request, id: int) -> Response:
-        """How a move or an undoing of yours stands. It is kept for a day after it has finished."""
+        """The progress or the result of your move or undo. It is kept for a day after it ends."""
         account = required_actor(request).account
+        # A job's key begins with its kind. Jobs of other kinds are not shown here.
         job = Job.objects.filter(pk=id, owner=account, key__regex="^(move|undo) ").first()
         if job is None:
             raise Http404("You have no job with that number.")
@@ -91,11 +95,12 @@ def _reply(request: Request, job: Job) -> Response:
     if not job.finished:
         state["detail"] = f"{job.stage or 'Waiting'}: {job.done:,}"
         return Response(state, 202, headers={"Location": link, "Retry-After": "2"})
+    # A move's result has a "report". An undo's has a message, and its details under "undo".
     if report := job.result.get("report"):
         state |= {"detail": moving.summary(report), "move": report}
     else:
         _level, message = job.result["messages"][0]
         state["detail"] = message
-        if "undo" in job.result:  # A job that ended before an upgrade has none.
+        if "undo" in job.result:  # It is missing if an earlier release ran the job.
             state["undo"] = job.result["undo"]
     return Response(shapes.JobSerializer(state).data)

@@ -93,9 +93,10 @@ class Names(APIView):
         body = validated(shapes.WriteSerializer, request.data)
         names = body.pop("names")
         reason = optional_reason(body.pop("reason"))
+        # A batch groups the writes so that they can be undone together, and holds their reason.
         batch = NameBatch(reason=reason) if reason or len(names) > 1 else None
         body["update"] = body["update"] or body["only_update"]
-        how_to_allow = 'send "allow_doubtful": true'
+        how_to_allow = 'send "allow_doubtful": true'  # for the error about a likely typing slip
         writes = write_names(names, actor, batch=batch, how_to_allow=how_to_allow, **body)
         results = [_outcome(write.urn, write.outcome, write.advice) for write in writes]
         if batch and batch.pk:  # A batch is saved only if something was written.
@@ -104,7 +105,7 @@ class Names(APIView):
 
 
 class NameLookup(APIView):
-    # They are made once, since building their fields costs more than the rest of a request.
+    # These serializers are made once, since building their fields is most of a request's cost.
     query_shape = shapes.LookupQuerySerializer()
     reply_shape = shapes.NameWithHistorySerializer()
 
@@ -117,13 +118,16 @@ class NameLookup(APIView):
         name = find_name(query["urn"])
         if name is None or not name.is_public:
             raise Http404("No such name is recorded here.")
-        entries = latest_public_entries(name)
+        page_number = query["history"]
+        entries = latest_public_entries(name)  # the first page of the history, newest first
         count = len(entries)
         # Most histories fit on one page, and need no query to count their entries.
-        if query["history"] > 1 or count == ENTRIES_A_PAGE:
-            page = public_history(name, query["history"])
-            entries = list(page) if page.number == query["history"] else []
+        if page_number > 1 or count == ENTRIES_A_PAGE:
+            page = public_history(name, page_number)
+            # For a number past the end, the paginator gives its last page. The API gives nothing.
+            entries = list(page) if page.number == page_number else []
             count = page.paginator.count
+        # The serializer reads these two attributes, and shows the oldest entry first.
         vars(name).update(entries=entries[::-1], history_count=count)
         _add_serializer_attributes([name])
         return Response(self.reply_shape.to_representation(name))
@@ -152,7 +156,7 @@ class Mint(APIView):
         if key is not None and not 0 < len(key) <= 255:
             raise ValidationError({"Idempotency-Key": "Give from 1 to 255 bytes."})
         branch = branch_in(body)
-        writes = list[PlannedWrite]()
+        writes = list[PlannedWrite]()  # `mint_names` appends what it writes.
         urns = mint_names(branch, actor, body["names"], key or "", writes)
         return Response({"results": _minted_outcomes(branch, urns, body["names"], writes)})
 
@@ -182,7 +186,7 @@ def branch_in(body: dict[str, Any]) -> Branch:
 
 def _json_page(request: Request, listing: NameListing, after: str) -> Response:
     names, next_after, is_ready = listing.page(after, PAGE_SIZE)
-    next_link = next_after
+    next_link = next_after  # It is None on the last page.
     if next_after:
         cursor = shapes.CursorField().to_representation(next_after)
         next_link = replace_query_param(request.build_absolute_uri(), "cursor", cursor)
@@ -199,7 +203,7 @@ def _minted_outcomes(
     A call that repeats an Idempotency-Key has no `writes`. Its warnings are worked out again, from
     the URNs and the rows that were sent.
     """
-    matcher = NamespaceSnapshot(branch.namespace).matcher
+    matcher = NamespaceSnapshot(branch.namespace).matcher  # the namespace's compiled rules
     urls_by_urn = {}
     for urn, row in zip(urns, rows, strict=True):
         urls_by_urn[urn] = [str(url) for url in row.get("urls") or ()]
@@ -208,6 +212,7 @@ def _minted_outcomes(
         urls_by_urn[write.urn] = write.values["urls"]  # A move rule may have changed them.
         warnings_by_urn[write.urn] = write.advice
     outcomes = []
+    # Every URN is listed, with a message for each of its URLs that another name has too.
     for urn, messages in warnings_of_other_names(branch, urls_by_urn).items():
         warnings = list(warnings_by_urn.get(urn) or advice_on(urn, matcher))
         warnings += [RowWarning("url-in-use", message) for message in messages]
@@ -230,7 +235,8 @@ def _add_serializer_attributes(names: list[Name]) -> None:
     for name in names:
         vars(name).update(
             branch=branch_prefix(index, name.key),
-            labelled=labelled(name.fields, headings),
+            labelled=labelled(name.fields, headings),  # its values in the branch's own columns
+            # This is the repository that the name belongs to, or None. No depositor has the id 0.
             creator=address_book.depositors.get(name.depositor_id or 0),
             addresses=address_book.addresses_of(name),
         )

@@ -96,15 +96,16 @@ class NamespaceDetail(generics.RetrieveAPIView[Namespace]):
 class VersionList(generics.ListAPIView[Revision]):
     """The history of a namespace, oldest first."""
 
-    queryset = Revision.objects.none()
+    queryset = Revision.objects.none()  # This only tells the schema generator the model.
     serializer_class = shapes.VersionSummarySerializer
 
     def get_queryset(self) -> QuerySet[Revision]:
+        # `served` keeps the latest correction of each version, and `listed` leaves out long texts.
         return namespace_or_404(self.kwargs["nid"]).revisions.served().listed()
 
 
 class VersionDetail(generics.RetrieveAPIView[Revision]):
-    """One version, as its latest correction has it."""
+    """One version, in the wording of its latest correction."""
 
     serializer_class = shapes.VersionSerializer
 

@@ -62,12 +62,14 @@ class PrefixMap(APIView):
         entries = nid_index.current().entries
         records: list[dict[str, Any]] = []
         taken: set[str] = set()
-        # No two records may share a URI prefix. IANA's namespaces go first, so they keep theirs.
+        # No two records may share a URI prefix, so the first namespace to claim one keeps it.
+        # IANA's namespaces are sorted first.
         for nid in sorted(entries, key=lambda nid: (nid not in iana_facts(), nid)):
             candidates = dict.fromkeys(_uri_prefixes(entries[nid]))
             free = [uri_prefix for uri_prefix in candidates if uri_prefix not in taken]
             taken.update(free)
-            records.append({"prefix": nid, "uri_prefix": free[0], "uri_prefix_synonyms": free[1:]})
+            main, *synonyms = free
+            records.append({"prefix": nid, "uri_prefix": main, "uri_prefix_synonyms": synonyms})
         return Response(sorted(records, key=lambda record: record["prefix"]))
 
 
@@ -82,7 +84,7 @@ def _uri_prefixes(entry: RegisteredNamespace) -> Iterator[str]:
         return
     # A resolver gives a prefix only if its placeholder comes last: https://example.org/{nss}
     start, _, rest = resolver.template.partition("{")
-    if start.startswith(settings.SITE_URL):
+    if start.startswith(settings.SITE_URL):  # This site's own link has been yielded above.
         return
     if rest.upper() == "NSS}":
         yield start

@@ -53,6 +53,8 @@ class RequestDetail(APIView):
         after = validated(RequestQuerySerializer, request.query_params)
         rounds = subject.rounds.filter(number__gt=after["after_round"])
         events = subject.events.filter(pk__gt=after["after_event"])
+        # Take the primary keys of as many rounds, and of as many events, as fit in one reply.
+        # ROUND_SIZE and EVENT_SIZE are SQL expressions for the length of a row's texts.
         round_keys, more_rounds = first_keys(rounds, ROUND_SIZE, MOST_REPLY_CHARACTERS)
         event_keys, more_events = first_keys(events, EVENT_SIZE, MOST_REPLY_CHARACTERS)
 
@@ -62,10 +64,11 @@ class RequestDetail(APIView):
         )
         subject.events_shown = events.for_timeline().filter(pk__in=event_keys)
         subject.threads = bare_threads(thread_starts(subject).filter(pk__in=event_keys))
+        # Note in each thread whether the latest round still has its quote, or took its suggestion.
         compare_with(subject.threads, subject.round)
         subject.next = None
         if more_rounds or more_events:
-            after["after_round"] += len(round_keys)
+            after["after_round"] += len(round_keys)  # Rounds are numbered without gaps.
             after["after_event"] = max([after["after_event"], *event_keys])
             subject.next = request.build_absolute_uri(f"?{urlencode(after)}")
         return Response(RequestSerializer(subject, context={"request": request}).data)

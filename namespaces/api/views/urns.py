@@ -39,15 +39,17 @@ class UrnCheck(APIView):
     )
     def get(self, request: Request) -> HttpResponse:
         """The verdict on one URN. The reply is 200 whatever the verdict: test `valid`."""
-        # No serializer: on the busiest route, building one costs more than the check.
+        # The query is validated by hand, since building a serializer costs more than the check.
         text = request.query_params.get("urn")
         if text is None:
             raise ValidationError({"urn": "Give the URN to check, percent-encoded."})
         if len(text) > limits.URN_LENGTH:
             raise ValidationError({"urn": shapes.TOO_LONG})
-        ((body, has_names),) = single_replies([text], nid_index.current())
+        ((body, can_have_names),) = single_replies([text], nid_index.current())
         response = never_compressed(HttpResponse(body, content_type="application/json"))
-        if not has_names:  # Writing a name does not clear the read cache.
+        # Writing a name does not clear the read cache. So the reply is cached only if no name can
+        # be recorded in its namespace.
+        if not can_have_names:
             allow_read_cache(request)
         return response
 
@@ -70,7 +72,7 @@ class UrnCheck(APIView):
 class UrnCompare(APIView):
     @extend_schema(parameters=[shapes.PairSerializer], responses=shapes.ComparisonSerializer)
     def get(self, request: Request) -> Response:
-        """Whether two URNs are equivalent, by §3.1 alone or by their namespace's rules."""
+        """Whether two URNs are equivalent, by RFC 8141 §3.1 or by their namespace's rules."""
         pair = validated(shapes.PairSerializer, request.query_params)
         return Response(compare_urns(pair["a"], pair["b"], nid_index.current().entries))
 
@@ -84,7 +86,7 @@ class TemplateLint(APIView):
         responses=shapes.LintResultSerializer,
     )
     def post(self, request: Request) -> Response:
-        """Read and check the templates in the body, which is a file of any format that is read."""
+        """Read and check the templates in the body, which is a file in any supported format."""
         throttle(request, "lint")
         published = validated(shapes.LintQuerySerializer, request.query_params)["published"]
         try:
@@ -92,11 +94,11 @@ class TemplateLint(APIView):
         except UnreadableDocument as error:
             raise ValidationError(str(error)) from None
         registered = nid_index.current().nids
-        requested = requested_nids()
+        requested = requested_nids()  # those that open requests ask for
         results = []
         ok = True
         deadline = time.thread_time() + limits.BATCH_SECONDS
-        for reading in readings:
+        for reading in readings:  # There is one for each template in the file.
             if time.thread_time() > deadline:
                 raise ValidationError(
                     f"Checking these {len(readings):,} templates takes more than the limit of "
