@@ -30,8 +30,9 @@ _computing = threading.Lock()
 def computed_once(function: Callable[P, T]) -> Callable[P, T]:
     """Decorate a pure function of strings.
 
-    The key is the text itself, so an edit or a redaction is never answered from memory. Readers who
-    ask at the same moment wait for one computation, which leaves the processor to other requests.
+    The cache's key is a hash of the arguments, so a text that was edited or redacted never gets its
+    old result. Only one thread computes at a time. If several ask for the same result, the others
+    wait for it, which leaves the processor free for other requests.
     """
 
     @wraps(function)
@@ -52,7 +53,7 @@ def computed_once(function: Callable[P, T]) -> Callable[P, T]:
 
 
 def _store(key: bytes, value: Any) -> CachedResult:
-    # Even a short result counts for something, so that their number is limited too.
+    # Each result is charged a fixed amount as well, so the number of short results is limited too.
     cached = CachedResult(value, len(str(value)) + CHEAP_CHARACTERS)
     _results[key] = cached
     while sum(result.characters for result in _results.values()) > MOST_CHARACTERS:

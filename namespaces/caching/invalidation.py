@@ -20,7 +20,7 @@ class Stamps(NamedTuple):
 
 
 _seen: tuple[float, Stamps] | None = None  # when the row was last read, and what it held
-_expired_at = 0.0
+_expired_at = 0.0  # when `expire` was last called. Stamps that were read before then are not used.
 
 
 def current() -> Stamps:
@@ -28,7 +28,8 @@ def current() -> Stamps:
     global _seen
     if stamps := fresh():
         return stamps
-    read_at = time.monotonic()  # before the query, so that an `expire` during it still counts
+    # The time is taken first. If `expire` is called during the query, the result counts as expired.
+    read_at = time.monotonic()
     stamps = Stamps(*Ledger.objects.values_list("stamp", "index_stamp").get())
     _seen = (read_at, stamps)
     return stamps
@@ -36,7 +37,7 @@ def current() -> Stamps:
 
 def fresh() -> Stamps | None:
     """Return the stamps if they are known without a query, or else None."""
-    seen = _seen  # Another thread may replace it.
+    seen = _seen  # It is read only once, since another thread may replace it.
     if seen is None:
         return None
     read_at, stamps = seen

@@ -1,7 +1,9 @@
 """Keep every NID in memory, with its rules and its branches.
 
-Checking or resolving a URN needs these on every request, and they seldom change. Call `current()`,
-which reloads them all if any has changed. Recorded names are not kept here.
+A branch is the part of a namespace under one prefix, such as "urn:nbn:fi-fe".
+
+Checking or resolving a URN needs all this on every request, and it seldom changes. Call
+`current()`, which reloads everything if anything has changed. Recorded names are not kept here.
 """
 
 import re
@@ -30,11 +32,11 @@ class KnownBranch(NamedTuple):
 
 @dataclass(frozen=True)
 class NidIndex:
-    stamp: uuid.UUID | None
-    entries: dict[str, RegisteredNamespace]
+    stamp: uuid.UUID | None  # The index is out of date once the database has another stamp.
+    entries: dict[str, RegisteredNamespace]  # by NID
     branches: dict[str, PrefixTable[KnownBranch]]  # by NID, for the namespaces that have any
-    # Whether any name keeps a key from before its namespace's rules changed. If none does, a query
-    # for a name can leave out the column `lookup_key`.
+    # After its namespace's rules change, a name may have a second key, in the column `lookup_key`.
+    # This says whether any name has one. If none has, queries for a name can skip that column.
     has_older_keys: bool
 
     @cached_property
@@ -49,6 +51,7 @@ class NidIndex:
         """
         by_nid = {}
         for nid, branches in self.branches.items():
+            # The split takes what follows "urn:<nid>:".
             prefixes = {bare(prefix.split(":", 2)[2]): prefix for prefix in branches.by_prefix}
             by_nid[nid] = PrefixTable(prefixes)
         return by_nid
@@ -67,11 +70,12 @@ def current() -> NidIndex:
     """Return the index, which is at most invalidation.POLL_SECONDS behind the database."""
     global _index
     wanted = invalidation.current().nid_index
-    index = _index  # Another thread may replace it.
+    index = _index  # It is read only once, since another thread may replace it.
     if index and index.stamp == wanted:
         return index
     with _loading:
         if _index is None or _index.stamp != wanted:
+            # Every key begins with "urn:", so this range matches any `lookup_key` that is set.
             has_older_keys = Name.objects.any_between("lookup_key", "urn:", end_of("urn:"))
             _index = NidIndex(wanted, load_entries(), _load_branches(), has_older_keys)
         return _index
@@ -83,9 +87,9 @@ def load_entries() -> dict[str, RegisteredNamespace]:
         "nid", "origin", "adopted", "status", "current__rules", "successor__nid"
     )
     entries = {}
-    for nid, origin, adopted, status, stored, successor in rows:
+    for nid, origin, adopted, status, stored_rules, successor in rows:
         is_ours = origin == Origin.LOCAL or adopted is not None
-        rules = rules_in_force(nid, is_ours, stored)
+        rules = rules_in_force(nid, is_ours, stored_rules)
         entries[nid] = RegisteredNamespace(nid, status, rules, successor, origin)
     return entries
 
@@ -95,6 +99,6 @@ def _load_branches() -> dict[str, PrefixTable[KnownBranch]]:
     rows = Branch.objects.order_by().values_list("prefix", "resolver_kind", "resolver", "rules")
     for prefix, kind, address, rules in rows:
         resolver = Resolver(kind, address) if address else None
-        nid = prefix.split(":")[1]
+        nid = prefix.split(":")[1]  # A prefix begins "urn:<nid>:".
         by_nid[nid][prefix] = KnownBranch(prefix, resolver, rules)
     return {nid: PrefixTable(branches) for nid, branches in by_nid.items()}

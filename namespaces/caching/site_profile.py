@@ -6,6 +6,7 @@ from namespaces.models import SiteProfile
 
 from . import invalidation
 
+# The cached profile, with the database's stamp when it was read. Saving it changes that stamp.
 _known: tuple[uuid.UUID, SiteProfile] | None = None
 
 
