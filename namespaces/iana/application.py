@@ -25,11 +25,14 @@ def application_text(template: Template, rules: Rules, namespace: Namespace | No
 
 
 def _without_number(template: Template, rules: Rules) -> tuple[Template, Rules]:
-    """Put the placeholder back for an informal NID, since IANA picks a number of its own (§5.2)."""
-    number = re.compile(rf"\b{template.nid}\b", re.IGNORECASE)
+    """Replace an informal NID, such as urn-9, with a placeholder wherever it occurs.
+
+    IANA picks a number of its own for an informal namespace (RFC 8141 §5.2).
+    """
+    local_nid = re.compile(rf"\b{template.nid}\b", re.IGNORECASE)
 
     def with_placeholder(text: str) -> str:
-        return number.sub(PLACEHOLDER_NID, text)
+        return local_nid.sub(PLACEHOLDER_NID, text)
 
     texts = {key: with_placeholder(text) for key, text in template.texts().items()}
     return (

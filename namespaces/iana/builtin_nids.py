@@ -33,6 +33,7 @@ def erratum_reference(number: int) -> dict[str, str]:
 
 
 def _namespace(nid: str, facts: dict[str, Any]) -> Namespace:
+    """Return an unsaved Namespace, made from IANA's facts and urnkit's description of the NID."""
     kind = Kind.INFORMAL if informal_number(nid) else Kind.FORMAL
     references = [rfc_reference(number) for number in facts.get("rfcs", [])]
     references += [erratum_reference(number) for number in facts.get("errata", [])]
@@ -40,7 +41,7 @@ def _namespace(nid: str, facts: dict[str, Any]) -> Namespace:
         references.append({"label": facts["label"], "url": facts["url"]})
     described = description_of(nid)
     return Namespace(
-        **{key: described.get(key, "") for key in DESCRIPTIVE},
+        **{key: described.get(key, "") for key in DESCRIPTIVE},  # such as title and example
         nid=nid,
         kind=kind,
         registered=facts.get("registered"),

@@ -1,7 +1,10 @@
-"""IanaWebsite IANA's index, its templates and RFCs, for `urn-registry import_iana --download`.
+"""Download IANA's index, its templates and RFCs, for `urn-registry import_iana --download`.
 
-The URLs come from the operator's command line, and never from a visitor. A request that fails for a
-reason that may pass, such as a time-out or a 503, is tried again after a pause.
+The URLs come from the operator's command line, and never from a visitor, so they are trusted. After
+a temporary failure, such as a time-out or a 503, a request is tried again.
+
+Two errors leave this module. Unavailable makes the import skip one file, and ImportRefused stops
+the whole import.
 """
 
 import time
@@ -37,15 +40,16 @@ class _SameSiteRedirects(HTTPRedirectHandler):
     ) -> Request | None:
         old = urlsplit(req.full_url)
         new = urlsplit(newurl)
-        hosts = {(address.hostname or "").removeprefix("www.") for address in (old, new)}
-        if len(hosts) > 1 or new.scheme not in (old.scheme, "https"):
+        old_host = (old.hostname or "").removeprefix("www.")
+        new_host = (new.hostname or "").removeprefix("www.")
+        if new_host != old_host or new.scheme not in (old.scheme, "https"):
             fp.close()
             raise ImportRefused(f"{req.full_url} redirects to another site, {newurl}.")
         return super().redirect_request(req, fp, code, msg, headers, newurl)
 
 
 class IanaWebsite:
-    """IanaFiles from the web. A missing file is skipped, and any other failure stops the import."""
+    """Gets the importer's files from the web. `folder.Folder` has the same methods for a disk."""
 
     def __init__(self, iana_url: str, rfc_url: str, timeout: float = TIMEOUT_SECONDS) -> None:
         for address in (iana_url, rfc_url):
@@ -85,7 +89,8 @@ class IanaWebsite:
                 if error.code in _GONE:
                     raise _NotFound(f"{url} was not found") from error
                 cause = f"HTTP status {error.code}"
-                if error.code < HTTPStatus.INTERNAL_SERVER_ERROR and error.code not in _TEMPORARY:
+                is_server_error = error.code >= HTTPStatus.INTERNAL_SERVER_ERROR
+                if not (is_server_error or error.code in _TEMPORARY):
                     raise ImportRefused(f"{url} was refused with {cause}.") from error
                 retry_after = error.headers.get("Retry-After", "")
                 if retry_after.isdecimal():

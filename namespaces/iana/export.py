@@ -28,9 +28,12 @@ from .files import REGISTRY_ID, SUBREGISTRY_IDS, XMLNS, template_path
 CSV_HEADER = ("URN Namespace", "Template", "Reference")
 NAMESPACES_AT_ONCE = 200  # Reading them all at once would take much memory.
 
+# The index has two sections, for formal and informal NIDs. In each, the records follow this tag.
 _BEFORE_RECORDS = b"</registration_rule>"
-# The text that an adopted namespace had here must not pass for IANA's file.
+# A Revision's `source` is empty if it was written here. Once IANA's entry has been adopted for the
+# namespace, such a text must not be served as if it were IANA's file.
 _IS_FROM_BEFORE_ADOPTION = Q(source="", namespace__adopted__isnull=False)
+# A template that was taken from an RFC has no file of its own, and a withheld one is hidden.
 _HAS_TEMPLATE_FILE = (
     Q(withheld=False) & ~Q(source__startswith=RFC_SOURCE) & ~_IS_FROM_BEFORE_ADOPTION
 )
@@ -39,8 +42,9 @@ _RFC_EDITOR_PAGE = re.compile(
     re.escape(RFC_EDITOR)
     + r"/(?:info/(?P<rfc>(?:rfc|bcp|std)[0-9]+)|errata/eid(?P<erratum>[1-9][0-9]*))"
 )
-# No cell starts as a formula does, since each starts with a NID or "[". But some spreadsheets start
-# a new cell at a semicolon. This finds the place in "a;=1+1" at which to put a protective "'".
+# A spreadsheet runs a cell that starts with =, +, @ or - as a formula. Our CSV cells start with a
+# NID or "[", but some spreadsheets start a new cell at each semicolon. This pattern finds where to
+# insert an apostrophe, so that "a;=1+1" becomes the harmless "a;'=1+1".
 _BEFORE_FORMULA = re.compile(r"(?<=;)(?=[ \"]*[=+@-])")
 
 
@@ -67,7 +71,11 @@ class _IndexEntry:
 
 
 def index_xml(*, names_files: bool = False) -> bytes:
-    """Return the index. With `names_files`, a template is a <file>, and otherwise an <xref>."""
+    """Return the XML index.
+
+    It links to each template by its URL, in an <xref>. With `names_files`, it gives the template's
+    relative path in a <file> instead.
+    """
     # Records are written one by one, since a tree of them all takes five times the memory. So the
     # index is made without them, and split at the places where they go.
     *openings, end = _index_without_records().split(_BEFORE_RECORDS)
@@ -176,8 +184,9 @@ def _record_xml(entry: _IndexEntry, names_files: bool) -> bytes:
     holder = record if is_formal else SubElement(record, "contact")
     for reference in entry.references:
         reference.add_to(holder)
-    # Only the record's children are laid out, since scripts read what is within them as text.
-    # indent() would also leave a reference cycle for each record.
+    # Put each child of the record on a line of its own. ElementTree's indent() is not used, since
+    # it would add white space inside the children, which scripts would read as part of their text.
+    # It would also leave a reference cycle in memory for each record.
     record.text = "\n      "
     for child in record:
         child.tail = record.text

@@ -12,13 +12,14 @@ class ImportRefused(Exception):
 
 
 class Unavailable(Exception):
-    """One text cannot be had, which is reported while the rest of the import goes on."""
+    """One template or RFC cannot be read. The import reports that, and goes on with the rest."""
 
 
 XMLNS = "http://www.iana.org/assignments"
 REGISTRY_ID = "urn-namespaces"
 INDEX_NAME = f"{REGISTRY_ID}.xml"
 INDEX_PATH = f"{REGISTRY_ID}/{INDEX_NAME}"
+# The ids of the index's two sections.
 SUBREGISTRY_IDS = {"formal": f"{REGISTRY_ID}-1", "informal": f"{REGISTRY_ID}-2"}
 
 

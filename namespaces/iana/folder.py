@@ -12,7 +12,10 @@ from .files import INDEX_NAME, INDEX_PATH, ImportRefused, Unavailable
 
 
 class Folder:
-    """IanaFiles on disk. `path` is the index, or a folder laid out like IANA's /assignments/."""
+    """Reads the importer's files. `path` is the index, or a folder like IANA's /assignments/.
+
+    A method raises Unavailable to have the import skip one file, or ImportRefused to stop it.
+    """
 
     def __init__(self, path: Path, rfc_dir: Path | None = None) -> None:
         if rfc_dir and not rfc_dir.is_dir():
@@ -23,7 +26,7 @@ class Folder:
         if path.is_dir():
             self.root = path
             self.index_file = self._find_index()
-            self.hint = ""  # It ends the message about a missing template.
+            self.hint = ""  # `template` appends this to "its template file is not in the folder".
         else:
             self.root = path.parent
             self.index_file = path
@@ -36,6 +39,7 @@ class Folder:
             raise ImportRefused(f"The index cannot be used: {error}.") from error
 
     def template(self, path: str) -> bytes:
+        # Look beside the index, and then one folder up, unless that would leave the given folder.
         index_folder = self.index_file.parent
         places = [index_folder / path]
         if index_folder != self.root:

@@ -30,6 +30,7 @@ def import_from(
     dry_run: bool = False,
     progress: Callable[[list[Record]], Iterable[Record]] = iter,
 ) -> list[ImportOutcome]:
+    """Import every record of the index. `progress` can wrap the records to show how far it is."""
     index = read_index(source.index())
     finder = _TemplateFinder(source, {record.listing.nid for record in index.records})
     # Everything is read first, so that the registry is locked only while it is written.
@@ -43,7 +44,7 @@ def import_from(
 
 
 def _builtin_date() -> datetime.date:
-    """Return the latest date in the built-in list of NIDs."""
+    """Return the latest date in the built-in list of NIDs, so an older index can be recognised."""
     days = []
     for namespace in builtin_namespaces():
         days += [namespace.registered, namespace.updated]
@@ -56,7 +57,9 @@ class _TemplateFinder:
     def __init__(self, source: IanaFiles, nids: set[str]) -> None:
         self.source = source
         self.nids = nids
-        self.rfcs: dict[int, list[Reading]] = {}  # one RFC may register several namespaces
+        # A Reading is one template that was found in a document. Those of each RFC are cached here,
+        # by its number, since one RFC may register several namespaces.
+        self.rfcs: dict[int, list[Reading]] = {}
 
     def entry(self, record: Record) -> ImportEntry:
         entry = ImportEntry(record.listing)
@@ -70,7 +73,7 @@ class _TemplateFinder:
                 entry.texts.append(self._text(_readings(data, name), nid, name))
                 return entry  # With a template file, the RFCs are not needed.
             except Unavailable as gap:
-                if record.template_path:
+                if record.template_path:  # If the path was only a guess, its absence is no gap.
                     entry.gaps.append(str(gap))
         for number in record.rfcs:
             try:
@@ -79,7 +82,8 @@ class _TemplateFinder:
                 entry.gaps.append(str(gap))
         if not (entry.texts or entry.gaps):
             entry.gaps.append("the index names neither a template file nor an RFC")
-        entry.gaps[:] = dict.fromkeys(entry.gaps)  # Several RFCs may fail for the same reason.
+        # Remove duplicates, since several RFCs may fail for the same reason.
+        entry.gaps[:] = dict.fromkeys(entry.gaps)
         return entry
 
     def _rfc(self, number: int) -> list[Reading]:
@@ -100,12 +104,13 @@ class _TemplateFinder:
         return ImportedText(reading.template, reading.title, reading.document, rfc)
 
     def _may_be_for(self, reading: Reading, nid: str) -> bool:
-        """Return whether a document's only template is for this NID, which it does not state."""
+        """Return whether to use a document's only template, although it does not state this NID."""
         stated_nid = reading.template.nid
         if not stated_nid:
             return True
         if stated_nid in self.nids:  # It is another namespace's template.
             return False
+        # The stated NID may be a slip, so accept it if the document has URNs with the wanted NID.
         return re.search(rf"\burn:{nid}\b", reading.document, re.I) is not None
 
 
@@ -113,5 +118,5 @@ def _readings(data: bytes, name: str) -> list[Reading]:
     try:
         return read_document(data)
     except UnreadableDocument as error:
-        cause = str(error).partition(". ")[0]
+        cause = str(error).partition(". ")[0]  # Only the first sentence is kept.
         raise Unavailable(f"{name} cannot be used: {cause[0].lower()}{cause[1:]}") from error

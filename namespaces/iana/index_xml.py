@@ -27,8 +27,9 @@ from urnkit.urn import informal_number, is_nid
 from .builtin_nids import IANA, RFC_EDITOR, erratum_reference, rfc_reference
 from .files import REGISTRY_ID, XMLNS, ImportRefused, template_path
 
-_NS = {"": XMLNS}
+_NS = {"": XMLNS}  # the default XML namespace, for `find` and `iterfind`
 _WEB_ADDRESS = re.compile(r"https?://[^\s/]\S{0,480}", re.I)
+# Such as https://www.iana.org/assignments/urn-formal/example. The group is "urn-formal/example".
 _TEMPLATE_ADDRESS = re.compile(
     r"https?://[^/]+/assignments/((?:urn-namespaces/)?urn-(?:in)?formal/.*)"
 )
@@ -38,9 +39,9 @@ _SAFE_PATH = re.compile(r"(?:\w[\w.+-]{0,99}/){0,3}\w[\w.+-]{0,99}", re.A)
 
 @dataclass(frozen=True)
 class Record:
-    listing: ListedNamespace
+    listing: ListedNamespace  # the facts to store: the NID, its dates and its references
     template_path: str  # below /assignments/; empty if the index links no template
-    rfcs: list[int]
+    rfcs: list[int]  # the numbers of the RFCs that it cites, which may hold the template
 
 
 @dataclass(frozen=True)
@@ -90,6 +91,7 @@ def _record(nid: str, element: Element) -> Record:
     address = ""  # the template's URL
     references: list[dict[str, str]] = []
     rfcs = set()
+    # An <xref> is either a link to the template's file or a reference, such as to an RFC.
     for xref in element.iterfind(".//xref", _NS):
         data = xref.get("data", "").strip()
         template_link = _TEMPLATE_ADDRESS.fullmatch(data)
@@ -103,11 +105,13 @@ def _record(nid: str, element: Element) -> Record:
         rfc = re.fullmatch(r"rfc([1-9][0-9]{0,5})", data, re.I)
         if xref.get("type") == "rfc" and rfc:
             rfcs.add(int(rfc[1]))
+    # The template's path can also be given in a <file>.
     for file in element.iterfind(".//file[@type='template']", _NS):
         path = _require_safe_path(_text_of(file), nid)
 
-    # The index may be another site's export. A namespace that is local there keeps its link to
-    # that site, and any other links to IANA's own file.
+    # The index may have been exported by another site like this one. A namespace that was
+    # registered on that site keeps the template's URL there. For every other namespace, the URL is
+    # rebuilt to point to IANA.
     is_local = has_local_mark(references)
     if not (is_local and _WEB_ADDRESS.fullmatch(address)):
         file_name = path.rpartition("/")[2]
@@ -135,6 +139,7 @@ def _reference(xref: Element, data: str) -> dict[str, str] | None:
             return {"label": f"{series.upper()} {number}", "url": f"{RFC_EDITOR}/info/{found[0]}"}
         case "rfc-errata" if re.fullmatch(r"[0-9]{1,9}", data):
             return erratum_reference(int(data))
+        # An Internet-Draft is given as "draft-some-name-01", or as "RFC-some-name-01".
         case "draft" if found := re.fullmatch(r"(?:draft|RFC)((?:-[A-Za-z0-9]+)+)", data):
             return {"label": data, "url": f"https://datatracker.ietf.org/doc/draft{found[1]}/"}
         case "uri" if _WEB_ADDRESS.fullmatch(data):
@@ -156,7 +161,8 @@ def _text_of(element: Element | None) -> str:
 
 
 def _date(text: str, owner: str) -> datetime.date | None:
-    # The schema allows a month without a day, and a day is never invented.
+    """Parse a date. `owner` says whose date it is, for the error message."""
+    # IANA's schema allows a month without a day. That counts as no date, so as not to invent a day.
     if not text or re.fullmatch(r"[0-9]{4}-[0-9]{2}", text):
         return None
     try:
