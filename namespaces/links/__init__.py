@@ -4,14 +4,14 @@ Link checks:
 
 1. `watching` switches a branch's checks on, and keeps a Link row for each of its addresses.
 2. `checking` is the job that works through the Links that are due.
-3. `probing` makes the HTTP requests, as far as `robots` allows.
+3. `probing` makes the HTTP requests, and `robots` says which of them a robots.txt allows.
 4. `findings`, `redirects` and `missing_pages` judge the replies.
 5. `recording` stores each Link's health, which a maintainer can overrule in `vouching`.
 6. `results` lists and mails what was found.
 
 Moves: `moving` replaces one beginning of addresses by another, and `staying` counts the addresses
 that this leaves on the old host. `move_rules` stores the move as a rule for later writes.
-`upgrades` makes such rules of the moves that earlier releases stored.
+`upgrades` converts the moves that earlier releases stored into such rules.
 
 `figures` counts resolutions, and gathers a branch's statistics.
 """

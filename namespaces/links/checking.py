@@ -1,8 +1,8 @@
 """Run the job that checks all the links that are due.
 
-The job works in rounds. A round takes some links from each of many hosts, has `probing` request
-them in threads, and stores the results. The whole site has only one such job, so that no host gets
-two requests at once.
+The job works in rounds. A round makes a Visit for each of many hosts, with some of that host's
+links. A Prober requests them in threads and fills in each visit's results, which are then stored.
+The whole site has only one such job, so that no host gets two requests at once.
 
 If nearly all the hosts of a round fail, this site's own network is probably down. The results are
 then thrown away, and the links are checked again later.
@@ -34,13 +34,14 @@ HOSTS_AT_ONCE = 32
 HOSTS_PER_ROUND = 256
 LINKS_PER_VISIT = 100
 ROUND_SECONDS = 30
-# With so many hosts, and this share of them failing, the fault is taken to be this site's own.
+# An outage of our own network is assumed if at least this many hosts were tried, and at least this
+# share of the round's hosts failed.
 OUTAGE_FEWEST_HOSTS = 3
 OUTAGE_FAILING_SHARE = 0.9
-OUTAGE_CONTROL_HOSTS = 5  # So many hosts that are known to work are tried before that is believed.
+OUTAGE_CONTROL_HOSTS = 5  # First, this many "controls" are tried: hosts that are known to work.
 PAUSE_AFTER_OUTAGE = datetime.timedelta(hours=1)
-OUTAGE_CACHE_KEY = "links:outage"  # when a round was last thrown away
-UNREADABLE_CACHE_KEY = "links:unreadable"  # the prober's `unreadable_since`
+OUTAGE_CACHE_KEY = "links:outage"  # when a round was last thrown away, to tell the maintainers
+UNREADABLE_CACHE_KEY = "links:unreadable"  # by site, since when its robots.txt has been unreadable
 UNREADABLE_KEPT_SECONDS = 365 * 86_400
 ROWS_AT_ONCE = 1_000
 
@@ -67,18 +68,19 @@ class Checker:
         self.links = links
         self.progress = progress
         self.prober = Prober()
-        self.turns = Turns()
-        self.last_host = ""  # The next round begins after it.
+        self.turns = Turns()  # On SQLite, it pauses between transactions to let other writers in.
+        self.last_host = ""  # The next round begins with the host that follows this one.
 
     def run(self) -> None:
-        """Go on until none of the links is due. The caller's job has the JOB_KEY."""
+        """Go on until none of the links is due. Call this only in the job whose key is JOB_KEY."""
         self.progress.stage("Checking links")
         while settings.FETCH and (visits := self._next_visits()):
             self._probe(visits)
-            # The round's time may have run out before some hosts had their turn.
+            # Drop the visits for which the round had no time left. They have no results, and no
+            # `rests_until`, which is set if the host asked for a pause with Retry-After.
             visits = [visit for visit in visits if visit.results or visit.rests_until]
             self.last_host = visits[-1].host if visits else ""
-            asked = [visit for visit in visits if visit.has_asked]
+            asked = [visit for visit in visits if visit.has_asked]  # those that sent any request
             is_outage = self._is_our_fault(asked)
             if is_outage:
                 cache.set(OUTAGE_CACHE_KEY, timezone.now(), 86_400)
@@ -92,6 +94,7 @@ class Checker:
         """Return the next hosts that have links due, in alphabetical order from `last_host`."""
         waiting = due(self.links).order_by("host", "due")
         visits: list[Visit] = []
+        # After the last host in the alphabet, go on with the first.
         for remaining in (
             waiting.filter(host__gt=self.last_host),
             waiting.filter(host__lte=self.last_host),
@@ -108,7 +111,8 @@ class Checker:
         """Make the requests of one round, and fill in the visits' results."""
         prober = self.prober
         prober.forget_idle_hosts()
-        # The cache keeps what hosts have asked for from one job to the next.
+        # Two things that the prober learns must outlast this job, so they are kept in the cache:
+        # when each host may next be asked (`open_at`), and which robots.txt files are unreadable.
         self._load_open_times(visits)
         cached_unreadable = cache.get(UNREADABLE_CACHE_KEY, {})
         oldest = time.time() - UNREADABLE_KEPT_SECONDS
@@ -151,13 +155,14 @@ class Checker:
         if not visits or failing < OUTAGE_FAILING_SHARE * len(visits):
             return False
         controls = self._probe_working_hosts(besides=[visit.host for visit in visits])
-        if not all(control.may_be_our_fault for control in controls):
+        if not all(control.may_be_our_fault for control in controls):  # Our network does work.
             return False
         if len(visits) + len(controls) < OUTAGE_FEWEST_HOSTS:
             return False
         if controls:
             return True
-        # Links that were all failing already are no sign of an outage.
+        # There was no control to try. So assume an outage only if some of these links had not been
+        # failing before.
         not_failing = Link.objects.filter(failures=0)
         return any(not_failing.filter(pk__in=list(visit.results)).exists() for visit in visits)
 
@@ -174,6 +179,8 @@ class Checker:
     def _store(self, visit: Visit) -> None:
         with self._writing(len(visit.results)):
             record_results(visit.results)
+        # If the whole host fails for one scheme, its other due links with that scheme get the same
+        # result without being requested.
         if visit.for_all:
             scheme, finding = visit.for_all
             for link_ids in self._due_at(visit.host, url__istartswith=f"{scheme}:"):
@@ -185,7 +192,8 @@ class Checker:
 
     def _postpone(self, host: str, until: datetime.datetime) -> None:
         for link_ids in self._due_at(host):
-            moment = max(until, timezone.now())  # A short rest may have ended during the round.
+            moment = max(until, timezone.now())  # A short pause may have ended during the round.
+            # `if_watched` gives NULL, meaning never due, if the branch's checks are switched off.
             with self._writing(len(link_ids)):
                 Link.objects.current().filter(pk__in=link_ids).update(due=if_watched(moment))
 
@@ -200,8 +208,9 @@ class Checker:
 
     @contextmanager
     def _writing(self, count: int) -> Iterator[None]:
+        """Open a transaction in which to update `count` links."""
         with self.turns, transaction.atomic():
-            self.progress.hold()
+            self.progress.hold()  # This raises if another process has taken the job over.
             yield
         self.progress(count)
 
