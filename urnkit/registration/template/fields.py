@@ -1,4 +1,7 @@
-"""The Template class, with one attribute for each field of RFC 8141's Appendix A."""
+"""The Template class: the form that is filled in to register a URN namespace.
+
+It has one attribute for each field of the template in Appendix A of RFC 8141.
+"""
 
 import datetime
 from collections.abc import Mapping
@@ -23,8 +26,9 @@ LABELS = {
 }
 TEXT_FIELDS = tuple(key for key in LABELS if key not in ("nid", "version", "date"))
 
-# Stands for the NID that an informal namespace has yet to get. It is well formed, so examples
-# and grammars can be checked, and §5.2 means that it can never be registered.
+# An informal namespace gets a numbered NID, such as "urn-7", only when it is registered. Until then
+# its template uses this placeholder. It is a well-formed NID, so examples and grammars can be
+# checked, but it can never be registered itself (RFC 8141 §5.2).
 PLACEHOLDER_NID = "urn-N"
 
 
@@ -48,7 +52,10 @@ class Template:
 
     @classmethod
     def from_texts(cls, texts: Mapping[str, Any], **head: Any) -> Self:
-        """Build one from a mapping of prose fields, with `nid`, `version` and `date` by name."""
+        """Build a template from a mapping that holds its prose fields. Other keys are ignored.
+
+        Pass `nid`, `version` and `date` as keyword arguments.
+        """
         prose: dict[str, Any] = {key: texts.get(key) or "" for key in TEXT_FIELDS}
         return cls(**head, **prose)
 

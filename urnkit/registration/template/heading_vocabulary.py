@@ -1,7 +1,10 @@
-"""Look up the field that a heading belongs to, however its author worded the heading.
+"""Look up the field of a registration template that a heading names, however it is worded.
 
-For example, "Namespace ID", "Requested NID" and the misspelt "Namespace Identifer" all give the
-topic NID. The headings of RFC 3406's older template are known too, and lead to today's fields.
+A "topic" is one thing that a heading can mean. For example, "Namespace ID", "Requested NID" and the
+misspelt "Namespace Identifer" all give the topic NID. Today's template is in Appendix A of RFC
+8141. The headings of the older template, in RFC 3406, are known too, and lead to today's fields.
+
+Most of this file is the table of topics. `look_up`, at the end, searches it.
 """
 
 import re
@@ -20,22 +23,27 @@ HEAD_FIELDS = ("nid", "version", "date")
 
 
 class HeadingRole(Enum):
-    CURRENT = auto()  # a field of Appendix A
-    OLD = auto()  # a part of RFC 3406's template, which keeps its heading
-    ASIDE = auto()  # as often a subheading inside a field as a heading of its own
+    """What kind of heading a topic is, which decides how a document's reader treats it."""
+
+    # A field of today's template. The text under the heading becomes that field.
+    CURRENT = auto()
+    # A heading of RFC 3406's template. Several of these can lead to one field, so the heading is
+    # copied into the field along with its text.
+    OLD = auto()
+    # An extra heading, such as "Examples" or "Contact". It is often just a subheading inside a
+    # field, so it ends the field above it only if it is laid out like the real headings.
+    ASIDE = auto()
 
 
 @dataclass(frozen=True, eq=False)
 class Topic:
-    """One thing that a heading can mean, and the field that its text goes to.
+    """One thing that a heading can mean, and the field that its text goes to."""
 
-    `label` is the standard wording. `wordings` is a regular expression for the other ways to say
-    it, which is matched against the heading after `_normalise`.
-    """
-
-    label: str
-    field: str
+    label: str  # the standard wording
+    field: str  # an attribute of Template
     role: HeadingRole
+    # A regular expression for the other wordings. It is matched against the heading in lower case,
+    # without punctuation and without "the". It must have no capturing group.
     wordings: str
 
 
@@ -45,9 +53,12 @@ class TopicMatch(NamedTuple):
 
 
 def _current(field: str, wordings: str) -> Topic:
-    return Topic(LABELS[field], field, HeadingRole.CURRENT, wordings)
+    """Return the topic for a field of today's template, with that field's standard label."""
+    return Topic(label=LABELS[field], field=field, role=HeadingRole.CURRENT, wordings=wordings)
 
 
+# Pieces that several wordings share. The first two are optional endings, as in "purpose of
+# namespace" and "security considerations".
 _OF_NAMESPACE = r"(?: (?:of|for) (?:urn )?(?:name ?space|nss(?: part)?|registration))?"
 _NOTES = r"(?: (?:considerations?|issues|concerns|notes|implications|statement))?"
 _IDENTIFIER = r"(?:identifiers?(?: (?:and|or) name ?spaces?)?|name ?space and identifiers?)"
@@ -55,43 +66,58 @@ _PROCESS = rf"process(?:es)? (?:of|for) (?:{_IDENTIFIER} |urn )?"
 
 NID = _current(
     "nid",
-    r"(?:(?:requested|proposed|formal|informal) )*(?:urn )?"
+    wordings=r"(?:(?:requested|proposed|formal|informal) )*(?:urn )?"
     r"(?:name ?space ?(?:id|identifier)|nid)(?: nid)?(?: requested)?",
 )
-# What people call the namespace. It stands for the NID only in a template that has no other.
+# The namespace's name in words. It is read as the NID only if the document has no NID heading.
 NAME = Topic(
-    "Namespace Name",
-    "additional_information",
-    HeadingRole.ASIDE,
-    r"(?:(?:requested|proposed|formal|informal|full) )*(?:urn )?name ?space ?(?:name|title)"
-    r"(?: nid)?(?: requested)?|name of (?:urn )?name ?space",
+    label="Namespace Name",
+    field="additional_information",
+    role=HeadingRole.ASIDE,
+    wordings=r"(?:(?:requested|proposed|formal|informal|full) )*(?:urn )?name ?space ?"
+    r"(?:name|title)(?: nid)?(?: requested)?|name of (?:urn )?name ?space",
 )
 # RFC 3406 has the version and the date under one heading.
 REGISTRATION = Topic(
-    "Registration Information", "version", HeadingRole.OLD, r"registration (?:info|details)"
+    label="Registration Information",
+    field="version",
+    role=HeadingRole.OLD,
+    wordings=r"registration (?:info|details)",
 )
 SECURITY = _current(
-    "security_and_privacy", rf"(?:security(?: (?:and )?privacy)?|privacy and security){_NOTES}"
+    "security_and_privacy",
+    wordings=rf"(?:security(?: (?:and )?privacy)?|privacy and security){_NOTES}",
 )
 NAMESPACE_CONSIDERATIONS = Topic(
-    "Namespace Considerations",
-    "purpose",
-    HeadingRole.OLD,
-    "namespace(?: considerations)? (?:and )?community considerations",
+    label="Namespace Considerations",
+    field="purpose",
+    role=HeadingRole.OLD,
+    wordings="namespace(?: considerations)? (?:and )?community considerations",
 )
 COMMUNITY_CONSIDERATIONS = Topic(
-    "Community Considerations",
-    "purpose",
-    HeadingRole.OLD,
-    "community(?: considerations)? (?:and )?namespace considerations",
+    label="Community Considerations",
+    field="purpose",
+    role=HeadingRole.OLD,
+    wordings="community(?: considerations)? (?:and )?namespace considerations",
 )
 SCOPE = Topic(
-    "Scope", "purpose", HeadingRole.ASIDE, rf"scope(?: kind of named resources)?{_OF_NAMESPACE}"
+    label="Scope",
+    field="purpose",
+    role=HeadingRole.ASIDE,
+    wordings=rf"scope(?: kind of named resources)?{_OF_NAMESPACE}",
 )
-ABSTRACT = Topic("Abstract", "purpose", HeadingRole.ASIDE, r"summary")
-EXAMPLES = Topic("Examples", "syntax", HeadingRole.ASIDE, r"(?:urn |usage )?examples?(?: urns?)?")
+ABSTRACT = Topic(label="Abstract", field="purpose", role=HeadingRole.ASIDE, wordings=r"summary")
+EXAMPLES = Topic(
+    label="Examples",
+    field="syntax",
+    role=HeadingRole.ASIDE,
+    wordings=r"(?:urn |usage )?examples?(?: urns?)?",
+)
 FORMAL_SYNTAX = Topic(
-    "Formal Syntax", "syntax", HeadingRole.ASIDE, r"abnf|(?:abnf |formal )?grammar"
+    label="Formal Syntax",
+    field="syntax",
+    role=HeadingRole.ASIDE,
+    wordings=r"abnf|(?:abnf |formal )?grammar",
 )
 
 # The first match wins, so the narrow wordings come before the loose ones.
@@ -99,76 +125,82 @@ TOPICS = (
     NID,
     NAME,
     REGISTRATION,
-    _current("version", rf"(?:registration |template )?version(?: number| no)?{_OF_NAMESPACE}"),
+    _current(
+        "version", wordings=rf"(?:registration |template )?version(?: number| no)?{_OF_NAMESPACE}"
+    ),
     _current(
         "date",
-        r"(?:registration |submission |request )?date"
+        wordings=r"(?:registration |submission |request )?date"
         rf"(?: submitted| of (?:submission|request))?{_OF_NAMESPACE}",
     ),
     Topic(
-        "Declared registrant of the namespace",
-        "registrant",
-        HeadingRole.OLD,
-        rf"(?:declared|declaration of) (?:namespace )?(?:registrants?|registration|registrar|owner)"
-        rf"{_OF_NAMESPACE}|registrants? of namespace",
+        label="Declared registrant of the namespace",
+        field="registrant",
+        role=HeadingRole.OLD,
+        wordings=r"(?:declared|declaration of) (?:namespace )?"
+        rf"(?:registrants?|registration|registrar|owner){_OF_NAMESPACE}"
+        r"|registrants? of namespace",
     ),
     Topic(
-        "Declaration of syntactic structure",
-        "syntax",
-        HeadingRole.OLD,
-        r"(?:declaration of (?:syntactic(?:al)? )?|syntactic )"
+        label="Declaration of syntactic structure",
+        field="syntax",
+        role=HeadingRole.OLD,
+        wordings=r"(?:declaration of (?:syntactic(?:al)? )?|syntactic )"
         rf"(?:structures?|syntax)(?: declaration)?{_OF_NAMESPACE}",
     ),
     Topic(
-        "Relevant ancillary documentation",
-        "documentation",
-        HeadingRole.OLD,
-        r"(?:relevant )?ancillary (?:document\w*|information)",
+        label="Relevant ancillary documentation",
+        field="documentation",
+        role=HeadingRole.OLD,
+        wordings=r"(?:relevant )?ancillary (?:document\w*|information)",
     ),
     Topic(
-        "Identifier uniqueness considerations",
-        "assignment",
-        HeadingRole.OLD,
-        rf"(?:considerations (?:for|of) )?{_IDENTIFIER} unique(?:ness)?(?: and persistence)?"
-        rf"{_NOTES}|(?:namespace |urn )?uniqueness considerations",
+        label="Identifier uniqueness considerations",
+        field="assignment",
+        role=HeadingRole.OLD,
+        wordings=rf"(?:considerations (?:for|of) )?{_IDENTIFIER} unique(?:ness)?"
+        rf"(?: and persistence)?{_NOTES}|(?:namespace |urn )?uniqueness considerations",
     ),
     Topic(
-        "Identifier persistence considerations",
-        "assignment",
-        HeadingRole.OLD,
-        rf"(?:considerations (?:for|of) )?{_IDENTIFIER} persistence{_NOTES}"
+        label="Identifier persistence considerations",
+        field="assignment",
+        role=HeadingRole.OLD,
+        wordings=rf"(?:considerations (?:for|of) )?{_IDENTIFIER} persistence{_NOTES}"
         r"|(?:namespace |urn )?persistence considerations",
     ),
     Topic(
-        "Process of identifier assignment",
-        "assignment",
-        HeadingRole.OLD,
-        rf"{_PROCESS}assign(?:ment|ing)(?: of)?(?: identifiers?| urns)?|{_IDENTIFIER} assignment",
+        label="Process of identifier assignment",
+        field="assignment",
+        role=HeadingRole.OLD,
+        wordings=rf"{_PROCESS}assign(?:ment|ing)(?: of)?(?: identifiers?| urns)?"
+        rf"|{_IDENTIFIER} assignment",
     ),
     Topic(
-        "Process for identifier resolution",
-        "resolution",
-        HeadingRole.OLD,
-        rf"{_PROCESS}resol(?:ution|ving)(?: of)?(?: identifiers?| urns)?|{_IDENTIFIER} resolution",
+        label="Process for identifier resolution",
+        field="resolution",
+        role=HeadingRole.OLD,
+        wordings=rf"{_PROCESS}resol(?:ution|ving)(?: of)?(?: identifiers?| urns)?"
+        rf"|{_IDENTIFIER} resolution",
     ),
     Topic(
-        "Rules for Lexical Equivalence",
-        "syntax",
-        HeadingRole.OLD,
-        rf"(?:rules? (?:for|of) )?lexical equivalence(?: rules)?{_OF_NAMESPACE}"
+        label="Rules for Lexical Equivalence",
+        field="syntax",
+        role=HeadingRole.OLD,
+        wordings=rf"(?:rules? (?:for|of) )?lexical equivalence(?: rules)?{_OF_NAMESPACE}"
         r"|rules (?:for|of) (?:urn )?equivalence",
     ),
     Topic(
-        "Conformance with URN Syntax",
-        "syntax",
-        HeadingRole.OLD,
-        r"(?:conformance|conformity|compliance) (?:with|to) urn syntax|urn syntax conformance",
+        label="Conformance with URN Syntax",
+        field="syntax",
+        role=HeadingRole.OLD,
+        wordings=r"(?:conformance|conformity|compliance) (?:with|to) urn syntax"
+        r"|urn syntax conformance",
     ),
     Topic(
-        "Validation mechanism",
-        "syntax",
-        HeadingRole.OLD,
-        r"validation mechanisms?(?: procedures?)?",
+        label="Validation mechanism",
+        field="syntax",
+        role=HeadingRole.OLD,
+        wordings=r"validation mechanisms?(?: procedures?)?",
     ),
     NAMESPACE_CONSIDERATIONS,
     COMMUNITY_CONSIDERATIONS,
@@ -176,57 +208,83 @@ TOPICS = (
     FORMAL_SYNTAX,
     _current(
         "registrant",
-        r"(?:namespace )?registrants?(?: (?:and )?(?:contact|name|organi[sz]ation))?"
+        wordings=r"(?:namespace )?registrants?(?: (?:and )?(?:contact|name|organi[sz]ation))?"
         r"(?: information| details)?|applicant",
     ),
-    _current("purpose", rf"(?:namespace )?purposes?(?: and (?:scope|use))?{_NOTES}{_OF_NAMESPACE}"),
     _current(
-        "syntax", rf"(?:\S+ )?syntax(?: and \w+| definition| description)?{_NOTES}{_OF_NAMESPACE}"
+        "purpose",
+        wordings=rf"(?:namespace )?purposes?(?: and (?:scope|use))?{_NOTES}{_OF_NAMESPACE}",
+    ),
+    _current(
+        "syntax",
+        wordings=rf"(?:\S+ )?syntax(?: and \w+| definition| description)?{_NOTES}{_OF_NAMESPACE}",
     ),
     _current(
         "assignment",
-        rf"(?:\S+ )?assignments?(?: (?:process|procedures?|policy|rules|of \S+|and \w+))?{_NOTES}",
+        wordings=r"(?:\S+ )?assignments?"
+        rf"(?: (?:process|procedures?|policy|rules|of \S+|and \w+))?{_NOTES}",
     ),
     SECURITY,
-    _current("interoperability", rf"inter ?op(?:erability)?(?: and \w+)?{_NOTES}"),
-    _current("resolution", rf"(?:\S+ )?resolution(?: (?:mechanisms?|process|services?))?{_NOTES}"),
+    _current("interoperability", wordings=rf"inter ?op(?:erability)?(?: and \w+)?{_NOTES}"),
+    _current(
+        "resolution",
+        wordings=rf"(?:\S+ )?resolution(?: (?:mechanisms?|process|services?))?{_NOTES}",
+    ),
     _current(
         "documentation",
-        r"(?:relevant |related |supporting |reference )?document(?:ation|s)(?: and references)?",
+        wordings=r"(?:relevant |related |supporting |reference )?document(?:ation|s)"
+        r"(?: and references)?",
     ),
     Topic(
-        "Additional documentation",
-        "documentation",
-        HeadingRole.CURRENT,
-        r"(?:additional|further) (?:information (?:and )?)?documentation(?: (?:and )?information)?",
+        label="Additional documentation",
+        field="documentation",
+        role=HeadingRole.CURRENT,
+        wordings=r"(?:additional|further) (?:information (?:and )?)?documentation"
+        r"(?: (?:and )?information)?",
     ),
     _current(
         "additional_information",
-        r"(?:additional|other|further) (?:info|information|notes|comments|remarks)",
+        wordings=r"(?:additional|other|further) (?:info|information|notes|comments|remarks)",
     ),
-    _current("revision_information", r"revisions?(?: (?:info|history|notes))?"),
-    Topic("Privacy", "security_and_privacy", HeadingRole.CURRENT, rf"privacy{_NOTES}"),
+    _current("revision_information", wordings=r"revisions?(?: (?:info|history|notes))?"),
+    Topic(
+        label="Privacy",
+        field="security_and_privacy",
+        role=HeadingRole.CURRENT,
+        wordings=rf"privacy{_NOTES}",
+    ),
     SCOPE,
     ABSTRACT,
-    Topic("Background", "purpose", HeadingRole.ASIDE, r"overview|introduction|motivation"),
-    Topic("Uniqueness", "assignment", HeadingRole.ASIDE, r"persistence"),
     Topic(
-        "Validation",
-        "syntax",
-        HeadingRole.ASIDE,
-        r"(?:urn )?equivalence|structure|usage of \w+ part",
+        label="Background",
+        field="purpose",
+        role=HeadingRole.ASIDE,
+        wordings=r"overview|introduction|motivation",
+    ),
+    Topic(label="Uniqueness", field="assignment", role=HeadingRole.ASIDE, wordings=r"persistence"),
+    Topic(
+        label="Validation",
+        field="syntax",
+        role=HeadingRole.ASIDE,
+        wordings=r"(?:urn )?equivalence|structure|usage of \w+ part",
     ),
     Topic(
-        "References", "documentation", HeadingRole.ASIDE, r"(?:normative|informative) references"
+        label="References",
+        field="documentation",
+        role=HeadingRole.ASIDE,
+        wordings=r"(?:normative|informative) references",
     ),
     Topic(
-        "Change history", "revision_information", HeadingRole.ASIDE, r"change ?log|version history"
+        label="Change history",
+        field="revision_information",
+        role=HeadingRole.ASIDE,
+        wordings=r"change ?log|version history",
     ),
     Topic(
-        "Contact",
-        "registrant",
-        HeadingRole.ASIDE,
-        r"(?:designated )?contacts?(?: (?:person|information|details))?|e ?mail|address"
+        label="Contact",
+        field="registrant",
+        role=HeadingRole.ASIDE,
+        wordings=r"(?:designated )?contacts?(?: (?:person|information|details))?|e ?mail|address"
         r"|(?:registering )?organi[sz]ation",
     ),
 )
@@ -246,16 +304,22 @@ def _normalise(label: str) -> str:
 _BY_LABEL = {_normalise(topic.label): topic for topic in TOPICS} | {"namespace id": NID}
 # Each topic has one group, so the number of the group that matched gives its place in TOPICS.
 _WORDINGS = re.compile("|".join(f"({topic.wordings})" for topic in TOPICS))
-# Signs of code or of a sentence, such as "=", a comma or a final full stop.
-_NOT_A_LABEL = re.compile(r"^[^\w]|[=;<>{}\[\]]|,(?! Privacy$)|(?<! No)(?<! Info)[.!?]$")
+# Signs that a text is code or a sentence, and so is not a heading's label.
+_NOT_A_LABEL = re.compile(
+    r"^[^\w]"  # It starts with punctuation.
+    r"|[=;<>{}\[\]]"  # It has a character that is typical of code.
+    r"|,(?! Privacy$)"  # It has a comma, except in "Security, Privacy".
+    r"|(?<! No)(?<! Info)[.!?]$"  # It ends like a sentence, except in "Version No." or "… Info.".
+)
 # These three count characters.
 _LONGEST_LABEL = 70
-LONGEST_REMARKED_LABEL = 200  # with a remark in brackets after it
+LONGEST_REMARKED_LABEL = 200  # a label with a remark in brackets, as in "Purpose (see below)"
 _SHORTEST_MISSPELLING = 9  # A shorter label with a typo is as likely to be another word.
 
 
 @lru_cache(maxsize=1024)
 def _look_up(label: str) -> TopicMatch | None:
+    """Try the standard labels, then the other wordings, and then misspelt standard labels."""
     if _NOT_A_LABEL.search(label):
         return None
     words = _normalise(label)
@@ -266,9 +330,12 @@ def _look_up(label: str) -> TopicMatch | None:
         return TopicMatch(TOPICS[group_number - 1], is_exact=False)
     if len(words) < _SHORTEST_MISSPELLING:
         return None
-    most_typos = 1 + len(words) // 16
+    most_typos = 1 + len(words) // 16  # one, and one more for every 16 characters
     near = process.extractOne(words, _BY_LABEL.keys(), scorer=OSA.distance, score_cutoff=most_typos)
-    return TopicMatch(_BY_LABEL[near[0]], is_exact=False) if near else None
+    if near is None:
+        return None
+    nearest_label = near[0]
+    return TopicMatch(_BY_LABEL[nearest_label], is_exact=False)
 
 
 def look_up(label: str) -> TopicMatch | None:

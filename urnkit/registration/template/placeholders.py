@@ -1,14 +1,19 @@
-"""Recognise placeholders: "urn-N" for a NID still to be assigned, and "TODO" for an answer."""
+"""Recognise the placeholders that authors write in a registration template.
+
+There are two kinds. "urn-N" stands for the numbered NID that an informal namespace will be given.
+"TODO" and the like stand for an answer that has not been written yet.
+"""
 
 import re
 
 from .fields import PLACEHOLDER_NID
 
-# "assignedNID" is the spelling in IANA's own urn-8.
+# "urn-N", or the "assignedNID" in "urn:assignedNID:…", which IANA's template for urn-8 uses.
 _NID = re.compile(rf"(?<![\w-]){PLACEHOLDER_NID}(?![\w-])|(?<=\burn:)assignedNID\b", re.I | re.A)
 
 _MARKER = r"to-?do|to do|t\.?b\.?[dac]|fixme"
-# A whole answer such as "TBD", "TODO: ask legal", "to be determined" or "insert name here".
+# A whole answer such as "TBD", "TODO: ask legal", "to be determined" or "insert name here". The
+# last line matches the words of RFC 8141's blank template, if the author has left them in.
 _UNWRITTEN = re.compile(
     rf"""(?:(?:{_MARKER})\W*)+
     | (?:todo|fixme|tbd)\s*[:(-][^\n.]*
@@ -29,7 +34,7 @@ _SURROUNDING_MARKS = " \n()[]<>{}*_`\"'“”.!?…-–—"
 
 
 def fill_placeholder(text: str, nid: str) -> str:
-    """Put the NID that an informal namespace was given wherever its placeholder stands."""
+    """Return the text with each "urn-N" replaced by `nid`."""
     return _NID.sub(lambda _: nid, text)
 
 

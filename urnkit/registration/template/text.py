@@ -1,8 +1,8 @@
 """Normalise the text of a template's fields, whether it was typed, pasted or uploaded.
 
-`clean_text` is the main function. It gives plain line ends and spaces, and removes invisible
-characters and the common indent. Long texts are handled in pieces, because `re.sub` takes memory
-for every match.
+`clean_text` is the main function. It replaces unusual line ends and spaces by ordinary ones, and
+removes invisible characters and the common indent. Long texts are handled in pieces, because
+`re.sub` holds all its matches in memory at once.
 """
 
 import re
@@ -10,8 +10,9 @@ from collections.abc import Iterator
 
 _LINE_END = re.compile("[\r\v\f\x85\u2028\u2029]")
 _SPACE = re.compile("[\xa0\u1680\u2000-\u200a\u202f\u205f\u3000]")
-# A terminal's colours, control codes, and the marks that word processors leave behind unseen.
+# A terminal's colour codes, control characters, soft hyphens and zero-width characters.
 _INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f-\x9f\xad\u200b\u2060\ufeff]")
+# Surrogates, which UTF-8 cannot encode, and two code points that Unicode says are not characters.
 _NOT_A_CHARACTER = re.compile("[\ud800-\udfff\ufffe\uffff]")
 _PIECE_CHARACTERS = 16_384
 
@@ -27,7 +28,10 @@ def passages(text: str) -> Iterator[str]:
 
 
 def _replaced(pattern: re.Pattern[str], new: str, text: str) -> str:
-    """Replace single characters, in pieces small enough for any number of matches."""
+    """Return `pattern.sub(new, text)`, computed piece by piece to save memory.
+
+    The pattern must match single characters, since a longer match could be cut in two.
+    """
     if not pattern.search(text):
         return text
     starts = range(0, len(text), _PIECE_CHARACTERS)
@@ -35,7 +39,10 @@ def _replaced(pattern: re.Pattern[str], new: str, text: str) -> str:
 
 
 def storable(text: str) -> str:
-    """The text without what a database or UTF-8 would refuse."""
+    """Return the text without NULs, and with U+FFFD for anything that is not a valid character.
+
+    A database could refuse either.
+    """
     return _replaced(_NOT_A_CHARACTER, "\ufffd", text.replace("\0", ""))
 
 
@@ -49,7 +56,7 @@ def with_plain_line_ends(text: str) -> str:
 
 
 def plain_lines(text: str) -> Iterator[str]:
-    """The lines of a text, with ordinary spaces and nothing invisible or trailing."""
+    """Yield a text's lines with ordinary spaces, no invisible characters and no trailing space."""
     last = ""
     for passage in passages(text):
         passage = _replaced(_LINE_END, "\n", storable(passage).replace("\r\n", "\n"))

@@ -18,9 +18,10 @@ _WORD = re.compile(r"(?:(?<=\w)-\n[ \t]*(?=\w)|\S)+")
 
 
 def diff_words(old: str, new: str) -> list[Piece]:
-    """Runs of text that were kept, removed and added. Without the removed ones they spell `new`.
+    """Return the runs of text that were kept, removed and added, in order.
 
-    White space alone is never a change: a kept run is spaced as in `new`.
+    Joining the "same" and "added" pieces gives `new`. A difference in white space alone does not
+    count as a change, so a "same" piece has the spacing of `new`.
     """
     pieces = ((kind, text) for kind, text in _pieces(old, new) if text)
     return [
@@ -37,7 +38,8 @@ def _pieces(old: str, new: str) -> Iterator[Piece]:
     old_ids = _as_ids(old_words, word_ids)
     new_ids = _as_ids(new_words, word_ids)
     old_position = new_position = 0
-    # difflib takes minutes on long, repetitive texts; this takes a fraction of a second.
+    # rapidfuzz compares the words, because difflib takes minutes on long, repetitive texts. Each
+    # step maps a range of old words (src) to a range of new words (dest).
     for step in Levenshtein.opcodes(old_ids, new_ids):
         if step.tag != "equal":
             continue
@@ -51,7 +53,10 @@ def _pieces(old: str, new: str) -> Iterator[Piece]:
 
 
 def _as_ids(words: list[re.Match[str]], word_ids: dict[str, int]) -> list[int]:
-    """Return a number for each word, the same for equal words. New words join `word_ids`."""
+    """Return a number for each word, so that equal words get equal numbers.
+
+    `word_ids` holds the numbers given so far, and new words are added to it.
+    """
     unwrapped = ("".join(word[0].split()) for word in words)
     return [word_ids.setdefault(word, len(word_ids)) for word in unwrapped]
 
@@ -75,6 +80,6 @@ def _between(old: str, new: str) -> list[Piece]:
     return [
         ("same", before),
         ("removed", old if old.strip() else ""),
-        ("added" if new.strip() else "same", new),
+        ("added" if new.strip() else "same", new),  # White space alone is not an addition.
         ("same", after),
     ]
