@@ -1,4 +1,4 @@
-"""Walk XML or HTML as a tree while it is being parsed, so that no tree is ever in memory.
+"""Walk the elements of XML or HTML while it is being parsed, without building a tree in memory.
 
 All the Elements of a document read from one stream of events. So an element's content can be read
 only once, and only until the loop moves on to the next element:
@@ -13,13 +13,14 @@ from xml.parsers import expat
 
 from .source import TooLarge, UnreadableDocument
 
-# An element's name, attributes and line; a piece of text; or None where an element ends.
+# What a parser reports. A start tag is a tuple of the element's name, attributes and line number.
+# A piece of text is a string, and an end tag is None.
 Event = tuple[str, dict[str, str], int] | str | None
 
 CHUNK_SIZE = 16 * 1024
 DEEPEST_NESTING = 64
 _LONGEST_TAG_BYTES = 512 * 1024
-_MOST_NAMES = 5_000
+_MOST_NAMES = 5_000  # different names of tags and attributes
 
 
 class _EventStream:
@@ -48,14 +49,14 @@ class Element:
         """Yield the text and elements directly inside, skipping what the caller leaves unread."""
         stream = self._stream
         depth = self._depth
-        while stream.depth >= depth:
+        while stream.depth >= depth:  # until this element has ended
             event = next(stream.events, None)
-            if event is None:
+            if event is None:  # an end tag, or the end of the document
                 stream.depth -= 1
             elif isinstance(event, str):
                 if stream.depth == depth:
                     yield event
-            else:
+            else:  # a start tag
                 stream.depth += 1
                 if stream.depth == depth + 1:
                     yield Element(stream, *event)
@@ -75,14 +76,14 @@ class Element:
                 yield from child.find(*names)
 
     def get(self, name: str, default: str = "") -> str:
-        """Return an attribute's value, whatever its prefix."""
+        """Return an attribute's value, ignoring any XML prefix: "val" also finds "w:val"."""
         for key in self.attributes:
             if key.endswith(name) and _without_prefix(key) == name:
                 return self.attributes[key]
         return default
 
     def short_text(self, most: int = 2000) -> str:
-        """Return the start of all the text inside."""
+        """Return the text inside the element and its descendants, cut to `most` characters."""
         text = ""
         for child in self:
             piece = child if isinstance(child, str) else child.short_text(most)
@@ -96,7 +97,10 @@ def document_element(events: Iterator[Event]) -> Element:
 
 
 def xml_document(chunks: Iterable[bytes] | Iterable[str]) -> Element:
-    """Parse XML as it is walked. It raises ExpatError if it is malformed, and refuses a DTD."""
+    """Return an XML document as an Element. It is parsed while the caller walks it.
+
+    The walk raises ExpatError if the XML is malformed, and UnreadableDocument if it has a DTD.
+    """
     return document_element(_xml_events(chunks))
 
 
@@ -119,17 +123,18 @@ def _xml_events(chunks: Iterable[bytes] | Iterable[str]) -> Iterator[Event]:
         depth -= 1
         events.append(None)
 
-    names: dict[str, str] = {}
+    names: dict[str, str] = {}  # Expat adds each name of a tag or an attribute to this.
     parser = expat.ParserCreate(intern=names)
     parser.buffer_text = True
     parser.StartElementHandler = start
     parser.EndElementHandler = end
     parser.CharacterDataHandler = events.append
-    parser.StartDoctypeDeclHandler = _refuse_dtd  # without which there can be no entities
+    parser.StartDoctypeDeclHandler = _refuse_dtd  # A DTD could define entities, which are unsafe.
     for chunk in chunks:
         position = parser.CurrentByteIndex
         parser.Parse(chunk, False)
-        # Expat holds an unfinished tag in memory, and every name that it has met, so limit both.
+        # Expat keeps an unfinished tag in memory, and also every name that it has seen, so both are
+        # limited. If its position has not moved, it is still inside the same tag.
         if parser.CurrentByteIndex == position:
             unparsed_bytes += len(chunk)
         else:
@@ -150,5 +155,5 @@ def _refuse_dtd(*_: object) -> None:
 
 
 def _without_prefix(name: str) -> str:
-    """Return a name without its prefix, which differs from one program to another."""
+    """Return "p" for "w:p". Each program chooses its own XML prefixes, so they are ignored."""
     return name.rpartition(":")[2]

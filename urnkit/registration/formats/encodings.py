@@ -11,20 +11,23 @@ from .source import UnreadableDocument
 
 # <?xml encoding="koi8-r"?> or <meta charset="koi8-r">
 _DECLARED = re.compile(rb"""<(?:\?xml[^<>]*encoding|meta[^<>]*charset)=["']?([\w-]{1,40})""", re.I)
-# Python's other codecs are not character sets, and some take quadratic time.
+# The codecs that a document may declare. Python has others, such as "punycode", which are not
+# character sets and can be very slow on a large file.
 _CHARACTER_SET = re.compile(r"iso|cp\d|mac|koi8|euc|gb|big5|shift_jis|tis")
 
 
 def decode_text(data: bytes, charset: str = "") -> tuple[str, list[Finding]]:
     """Return a file's text, and a finding if its encoding had to be guessed.
 
-    `charset` is the encoding that an e-mail gives for the file. A declared encoding beats a guess.
-    Valid Unicode beats both, because editors save Unicode without updating the declaration.
+    `charset` is the encoding that an e-mail's headers declare for the file.
+
+    A file that is valid Unicode is read as that, whatever it declares, because editors save Unicode
+    without updating the declaration. Otherwise the declared encoding is used, or else a guess.
     """
     file = io.BytesIO(data)
     declared = _character_set(charset, data)
     encoding = encoding_of(file)
-    # ISO 2022 is written in ASCII alone, so it passes for UTF-8.
+    # ISO 2022 uses only ASCII bytes and so looks like UTF-8. Its declaration is always believed.
     if declared.startswith("iso2022") or (declared and not is_unicode(encoding)):
         return data.decode(declared, "replace"), []
     text = data.decode(encoding, "replace")
@@ -34,7 +37,10 @@ def decode_text(data: bytes, charset: str = "") -> tuple[str, list[Finding]]:
         line, message = describe_guess(file, encoding)
     except MixedEncodings as error:
         raise UnreadableDocument(str(error)) from None
-    return text, [Finding("encoding-assumed", "warning", "", message, "Appendix A", line=line)]
+    warning = Finding(
+        "encoding-assumed", "warning", field="", message=message, section="Appendix A", line=line
+    )
+    return text, [warning]
 
 
 def _character_set(charset: str, data: bytes) -> str:
@@ -45,6 +51,6 @@ def _character_set(charset: str, data: bytes) -> str:
         name = codecs.lookup(charset).name
     except (LookupError, ValueError):
         return ""
-    if name == "iso8859-1":  # as browsers read it
+    if name == "iso8859-1":  # Browsers read this as Windows-1252, so do the same.
         return "cp1252"
     return name if _CHARACTER_SET.match(name) else ""

@@ -17,15 +17,19 @@ from .source import Allowance, SourceText
 _PAGE = re.compile(
     r"(?>\s|<\?xml[^>]*+>|<!--.*?-->)*+<(?:!doctype html|html|head|body)\b", re.I | re.S
 )
+# These two match a tag or a comment at the very start of a text, and at its very end.
 _FIRST_TAG = re.compile(r"\s*+<(?:!--|[a-z][a-z0-9]*+[\s/>])", re.I)
 _LAST_TAG = re.compile(r"(?:</[a-z0-9]++|<[bh]r ?/?|--)>\s*+$", re.I)
 # A tag that starts or ends a line in a browser.
 _LINE_TAG = re.compile(r"</?(?:p|div|br|li|t[dhr]|d[dtl]|h[1-6]|pre|[ou]l|table)\b", re.I)
+# A line of Markdown: a heading, a table's row, or one that starts in bold.
 _MARKDOWN = re.compile(r"^(?:#{1,6} \w|\|.*\|$|\*\*\w)", re.M)
 # The start of a table or a definition list inside Markdown.
 _HTML_BLOCK = re.compile(r"^ {0,3}<(table|dl)\b", re.M | re.I)
 
+# The content of these elements is left out.
 _NOT_TEXT = {"script", "style", "template", "nav", "svg", "button", "select", "del", "noscript"}
+# Elements that get a blank line around them, and elements that only get a line of their own.
 _PARAGRAPHS = {"p", "blockquote", "section", "article", "figure", "address", "dl", "hr"}
 _LINES = {"div", "caption", "figcaption", "header", "footer", "main", "summary", "legend", "body"}
 _HIDDEN = re.compile(r"display\s*:\s*none|visibility\s*:\s*hidden|mso-hide\s*:\s*all", re.I)
@@ -38,7 +42,7 @@ def is_html(text: str) -> bool:
         return True
     if not _LINE_TAG.search(text):
         return False
-    first_code = text.find("<pre")  # What looks like Markdown may be a quotation inside <pre>.
+    first_code = text.find("<pre")  # HTML may quote Markdown in <pre>, so search only up to there.
     if _MARKDOWN.search(text, 0, len(text) if first_code < 0 else first_code):
         return False
     if _FIRST_TAG.match(text) and _LAST_TAG.search(text[-200:]):
@@ -49,6 +53,7 @@ def is_html(text: str) -> bool:
 
 
 def html_source(text: str, allowance: Allowance) -> SourceText:
+    """Convert a text that is all HTML. `allowance` enforces the limits on an upload's size."""
     out = LineWriter(allowance)
     _HtmlConverter(out, allowance).write(text, 1)
     return out.finish()
@@ -59,7 +64,7 @@ def has_html_blocks(text: str) -> bool:
 
 
 def html_blocks_source(text: str, allowance: Allowance) -> SourceText:
-    """Read a Markdown text that sets its tables or definition lists in HTML."""
+    """Convert the HTML tables and definition lists in a Markdown text, and copy its other lines."""
     out = LineWriter(allowance)
     out.source.is_markdown = True
     block: list[str] = []  # the lines so far of the HTML block that is open
@@ -72,18 +77,19 @@ def html_blocks_source(text: str, allowance: Allowance) -> SourceText:
                 is_fenced = not is_fenced
             if not is_fenced and (opening := _HTML_BLOCK.match(line)):
                 tag = opening[1].lower()
-        if not tag:
-            out.place = number
+        if not tag:  # an ordinary line of Markdown
+            out.place = number  # the line of the file that the output comes from
             out.line(line)
             continue
         block.append(line)
         depth += line.lower().count(f"<{tag}") - line.lower().count(f"</{tag}")
         if depth <= 0:
-            _HtmlConverter(out, allowance).write("\n".join(block), number + 1 - len(block))
+            first_line = number + 1 - len(block)
+            _HtmlConverter(out, allowance).write("\n".join(block), first_line)
             block = []
             tag = ""
             depth = 0
-    for line in block:  # never closed, and so not a table
+    for line in block:  # A block that was never closed is copied as ordinary text.
         out.place += 1
         out.line(line)
     return out.finish()
@@ -95,6 +101,7 @@ class _HtmlConverter:
         self.allowance = allowance
 
     def write(self, text: str, line: int) -> None:
+        """Convert a piece of HTML that starts on this line of the file."""
         self.out.place = line
         self._content(document_element(html_events(text, line, self.allowance)))
         self.out.gap()
@@ -113,7 +120,8 @@ class _HtmlConverter:
         if _is_hidden(element):
             return
         if name == "title":
-            title = element.short_text()  # often only the name of a site or a file
+            # A page's title is often just the name of a site, so use it only if it is about URNs.
+            title = element.short_text()
             out.source.title = title if re.search(r"\bURN|[Nn]amespace", title) else ""
         elif name == "br":
             out.write("\n")
@@ -179,10 +187,11 @@ class _HtmlConverter:
 
 
 def _is_hidden(element: Element) -> bool:
-    """Whether a browser shows none of the element, or it is only a link to its own paragraph."""
+    """Return whether to leave an element out: it is hidden, or is only there for navigation."""
     attributes = element.attributes
     return element.name in _NOT_TEXT or bool(
         "hidden" in attributes
         or _HIDDEN.search(attributes.get("style", ""))
+        # The "¶" links beside paragraphs and headings, and a table of contents.
         or attributes.get("class") in ("pilcrow", "headerlink", "toc")
     )

@@ -1,4 +1,7 @@
-"""Split HTML into the events that elements.py walks, adding the end tags that HTML may leave out.
+"""Split HTML into events for elements.py, adding the end tags that HTML allows to be left out.
+
+An event is a tuple for a start tag, a string for text, or None for an end tag. So "<p>a<br>" gives
+("p", {}, 1), "a", ("br", {}, 1) and None. The tuple holds the name, the attributes and the line.
 
 The standard library's html.parser is not used, because it takes quadratic time on unclosed tags and
 comments.
@@ -20,8 +23,10 @@ _MARKUP = re.compile(
       (?P<attributes>(?>[^<>"]++|"[^"<]*+"|"){0,200}+)>""",
     re.I | re.S | re.X,
 )
+# The groups are an attribute's name, and its value in double quotes, in single quotes or in none.
 _ATTRIBUTE = re.compile(r"""([^\s=/]++)(?:\s*+=\s*+(?:"([^"]*+)"|'([^']*+)'|(\S*+)))?""")
 _ENTITY = re.compile(r"&(?:#\d{1,8}|#[xX][0-9a-fA-F]{1,8}|[A-Za-z][A-Za-z0-9]{1,31});")
+# Elements that never have content or an end tag.
 _VOID_ELEMENTS = {
     "br",
     "hr",
@@ -38,8 +43,9 @@ _VOID_ELEMENTS = {
 _BLOCKS = {"p", "div", "ul", "ol", "dl", "pre", "table", "section", "blockquote", "hr"}
 _HEADINGS = {f"h{level}" for level in range(1, 7)}
 _INLINE = {"a", "b", "i", "u", "em", "strong", "span", "font", "code"}
-# For a start tag: the open elements that it closes, and those at which the search stops. So <li>
-# closes an open <li>, but not one outside the nearest <ul> or <ol>.
+# Some start tags close an element that is still open. For each such tag, the first set holds the
+# elements that it closes, and the second holds those beyond which it closes nothing. For example,
+# <li> closes an open <li>, but not one outside the nearest <ul> or <ol>.
 _CLOSES = {
     "li": ({"li"}, {"ul", "ol"}),
     **dict.fromkeys(("dt", "dd"), ({"dt", "dd"}, {"dl"})),
@@ -52,20 +58,24 @@ _LONGEST_TEXT = 16 * 1024
 
 
 def unescape(text: str) -> str:
-    """Replace the character references that end in a semicolon, and so none in "?a=1&copy=2"."""
+    """Decode character references such as "&amp;".
+
+    Unlike `html.unescape`, this requires the semicolon, so a URL with "?a=1&copy=2" stays intact.
+    """
     return _ENTITY.sub(lambda entity: html.unescape(entity[0]), text) if "&" in text else text
 
 
 def html_events(text: str, line: int, allowance: Allowance) -> Iterator[Event]:
     """Yield the events of a text that starts on this line of its file."""
-    allowance.add_elements(2 * text.count("<"))  # a tag costs twice as much here as in XML
-    stack: list[str] = []
+    # HTML costs more to read than XML, so each tag counts twice towards the limit on an upload.
+    allowance.add_elements(2 * text.count("<"))
+    stack: list[str] = []  # the names of the open elements, outermost first
     position = 0
     for tag in _MARKUP.finditer(text):
         yield from _text(text, position, tag.start())
         line += text.count("\n", position, tag.end())
         position = tag.end()
-        if not tag["name"]:
+        if not tag["name"]:  # a comment, a declaration, a script or a style
             continue
         name = tag["name"].lower()
         for _ in range(_count_closed(stack, name, is_end=bool(tag["end"]))):
@@ -76,7 +86,8 @@ def html_events(text: str, line: int, allowance: Allowance) -> Iterator[Event]:
         yield name, _attributes(tag["attributes"]), line
         # Tags that are never closed would nest without end, so limit the depth as a browser does.
         deepest = DEEPEST_NESTING // 2 if name in _INLINE else DEEPEST_NESTING
-        if name in _VOID_ELEMENTS or tag["attributes"].endswith('"/') or len(stack) >= deepest:
+        has_no_content = name in _VOID_ELEMENTS or tag["attributes"].endswith('"/')  # <a id="x"/>
+        if has_no_content or len(stack) >= deepest:
             yield None
         else:
             stack.append(name)
@@ -85,7 +96,7 @@ def html_events(text: str, line: int, allowance: Allowance) -> Iterator[Event]:
 
 def _text(text: str, start: int, stop: int) -> Iterator[str]:
     while start < stop:
-        # Long text goes in pieces, cut where no character reference is.
+        # Yield long text in pieces. Cutting just before a "&" never splits a character reference.
         cut = text.find("&", start + _LONGEST_TEXT, stop)
         end = stop if cut < 0 else cut
         yield unescape(text[start:end])

@@ -1,7 +1,7 @@
 """Remove the markup that people put around a heading's label or a short value.
 
 A Markdown file may write a heading as "<b>Purpose:</b>", "`Purpose`" or "<h2>Purpose</h2>". The
-reader calls these functions so that it can recognise such a label.
+`reading` package calls these functions so that it can recognise the label "Purpose" in each.
 """
 
 import re
@@ -13,8 +13,9 @@ from .source import SourceLine
 _COMMENT = re.compile(r"<!--(?:(?!<!--).){0,2000}?-->", re.S)
 _ANCHOR = re.compile(r" ?<a (?:name|id)=[^<>]{1,80}> ?(?:</a>)?")
 _HTML_HEADING = re.compile(r" *<h([1-6])(?: [^<>]{0,80})?>(.{1,90})</h\1>$")
-_WIKI_HEADING = re.compile(r"(={1,6}) (\w[^=]{1,90})=*$")
-# "<b>Purpose:</b>", "`Purpose`", "[Purpose]", "--- Purpose ---", or a label after an emoji.
+_WIKI_HEADING = re.compile(r"(={1,6}) (\w[^=]{1,90})=*$")  # "== Purpose =="
+# "<b>Purpose:</b>", "`Purpose`", "[Purpose]", "--- Purpose ---", or a label after an emoji. The
+# three lines match the opening markup, the label and the closing markup.
 _WRAPPED_LABEL = re.compile(
     r"(?:<(?:b|strong|u|em|dt)>|[`\[]|[-=]{3,6}\ |[\u2600-\u27bf\U0001f300-\U0001faff]\ufe0f?\ )"
     r"(?P<label>[A-Z][\w &]{2,60}\w)(?P<colon>:?)"
@@ -41,7 +42,8 @@ def as_markdown(line: str) -> str:
 def unwrapped(text: str) -> tuple[str, bool]:
     """Return a text without the markup around its first label, and whether there was any.
 
-    Only a field's exact label is unwrapped, since code and links in prose have the same markup.
+    For example, "<b>Purpose:</b> Maps" gives ("Purpose: Maps", True). The label must be a field's
+    standard one, because code and links in ordinary prose use the same markup.
     """
     wrapped = _WRAPPED_LABEL.match(text)
     is_wrapped = False
@@ -60,14 +62,20 @@ def cell_text(text: str) -> str:
 
 
 def plain_value(text: str) -> tuple[str, bool]:
-    """A NID, version or date without tags, escapes or comments; and whether it had a comment."""
+    """Remove the tags, escapes and HTML comments from the text of a NID, a version or a date.
+
+    Return the plain text, and whether there was a comment. The caller keeps a comment elsewhere.
+    """
     bare = _COMMENT.sub("", text)
     plain = _DECORATION.sub("", cell_text(bare)).replace("&nbsp;", " ")
     return plain.strip(), bare != text
 
 
 def commented_lines(lines: list[SourceLine]) -> set[int]:
-    """The indexes of the lines inside HTML comments, where a blank form keeps its instructions."""
+    """Return the indexes of the lines inside HTML comments.
+
+    A blank form often has its instructions in comments, and those must not be read as headings.
+    """
     inside: set[int] = set()
     opening = None
     for index, (_, text) in enumerate(lines):

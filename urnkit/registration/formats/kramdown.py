@@ -6,7 +6,8 @@ written as such a list:
   Purpose
   : Names maps.
 
-That becomes the label "Purpose:" with its text indented below it.
+Here "Purpose" is the term, and the line after it is the definition. They become the label
+"Purpose:" with its text indented below it.
 """
 
 import re
@@ -25,9 +26,12 @@ from .source import Allowance, SourceLine, SourceText
 _DRAFT = re.compile(r"^(?:--- (?:abstract|middle|back)|\{(?:main|back)matter\}|%%%) *$", re.M)
 # A term, with the ":" of its definition at the start of the next line.
 _DEFINED_TERM = re.compile(r"^ {0,8}(\S[^\n]{2,90})\n\n? {0,8}:(?:[ \t]|$)", re.M)
+# The start of one of those parts. The group is its name, in kramdown-rfc only.
 _PART = re.compile(r"--- (abstract|middle|back|note_.*)|\{(?:front|main|back)matter\}")
 _TITLE = re.compile(r"title *[:=] *(.*)", re.I)
+# The ``` or ~~~ that opens a code block, perhaps after a definition's ":".
 _FENCE = re.compile(r"\s*+(?::\s++)?(`{3,}+|~{3,}+)[^`]*$")
+# The ":" that starts a definition. The group is its indent.
 _DEFINITION = re.compile(r"( *+):(?:[ \t]++|$|(?=<br|<vspace))")
 # "{: .class}", "{#anchor}" or `{title="A figure"}`
 _ATTRIBUTES = re.compile(r"\{:(?!:)[^{}]*+\}|(?<![^\s])\{(?:#[\w:.-]++|[\w-]++=\")[^{}]*+\}")
@@ -35,10 +39,10 @@ _ATTRIBUTES = re.compile(r"\{:(?!:)[^{}]*+\}|(?<![^\s])\{(?:#[\w:.-]++|[\w-]++=\
 _DIRECTIVE = re.compile(r"\s*+(?:\{::[^{}]*+\}|\{:/\w*+\}|\{\.[\w-][^{}]*+\}|\^|\*\[[^\]]++\]:.*)")
 # "{::include names.abnf}", or mmark's "<{{names.abnf}}"
 _INCLUDE = re.compile(r"\s*+(?:\{::include\S*+\s++([^{}]++)\}|<?\{\{([\w./-]+\.[a-z]{2,4})\}\}.*)")
-_LONGEST_FRONT_MATTER = 5000  # lines; it holds the bibliography
-_COMMENTS = {"{::comment}": "{:/", "<!--": "-->"}
-# Code, an escape, a citation ("{{RFC8141}}", "[@RFC8141]" or "(#anchor)"), a line break, a comment
-# or a link.
+_LONGEST_FRONT_MATTER = 5000  # lines. It can be long, because it holds the bibliography.
+_COMMENTS = {"{::comment}": "{:/", "<!--": "-->"}  # what opens a comment, and what closes it
+# The markup within a line, one kind on each line of the pattern: code, an escape, "{{RFC8141}}",
+# "[@RFC8141]", "(#anchor)", a line break, a comment and a link.
 _INLINE = re.compile(
     r"""(?P<code>`[^`]++`)
     | \\(?P<escaped>[\\`*_{}\[\]()<>\#+.!|"'-])
@@ -54,12 +58,13 @@ _INLINE = re.compile(
 
 
 def is_kramdown(text: str) -> bool:
-    """Whether a text is a draft's source, or sets the template as a definition list."""
+    """Return whether a text is an Internet-Draft's source, or defines a term such as "Purpose"."""
     terms = (term[1].strip("*_: ") for term in _DEFINED_TERM.finditer(text))
     return bool(_DRAFT.search(text)) or any(map(look_up, terms))
 
 
 def kramdown_source(text: str, allowance: Allowance) -> SourceText:
+    """Convert the text. Of its front matter, only the title is kept."""
     out = LineWriter(allowance)
     out.source.is_draft = bool(_DRAFT.search(text))
     front = list(islice(plain_lines(text), _LONGEST_FRONT_MATTER))
@@ -67,7 +72,7 @@ def kramdown_source(text: str, allowance: Allowance) -> SourceText:
     out.source.title = _title(front)
     body = islice(enumerate(plain_lines(text), 1), len(front), None)
     for line in _with_definitions(_without_markup(body, out.source)):
-        out.place = line.number
+        out.place = line.number  # so that warnings can cite the line of the original file
         out.line(line.text)
     return out.finish()
 
@@ -90,7 +95,7 @@ def _title(front: list[str]) -> str:
     """Return the title in the front matter, which may run on for three indented lines."""
     for index, line in enumerate(front):
         if title := _TITLE.match(line):
-            words = [title[1].lstrip(">|-")]
+            words = [title[1].lstrip(">|-")]  # YAML starts a value of several lines with these.
             for following in front[index + 1 : index + 4]:
                 if not following.startswith(" ") or "=" in following:
                     break
@@ -102,7 +107,11 @@ def _title(front: list[str]) -> str:
 def _without_markup(
     lines: Iterable[tuple[int, str]], source: SourceText
 ) -> Iterator[tuple[SourceLine, bool]]:
-    """Yield the lines that have something to show, and whether each is code."""
+    """Yield each line with a flag that says whether it is code.
+
+    Comments, directives and attributes are dropped. Included files are not fetched, but are noted
+    in `source`, so that the author can be warned.
+    """
     fence = ""  # the backticks or tildes that opened the current code block
     comment_end = ""  # what will close the current comment
     for number, line in lines:
@@ -144,7 +153,7 @@ def _heading_of_part(name: str) -> str:
 
 
 def _opened_comment(line: str) -> str:
-    """Return what will end the comment that a line opens and leaves open, if it does."""
+    """If a line opens a comment and does not close it, return the closing mark, or else ""."""
     for opening, closing in _COMMENTS.items():
         if line.startswith(opening) and closing not in line:
             return closing
@@ -154,24 +163,28 @@ def _opened_comment(line: str) -> str:
 def _with_definitions(body: Iterator[tuple[SourceLine, bool]]) -> Iterator[SourceLine]:
     """Give each term a colon, and indent its definition in place of the ":" that marks it."""
     column = 0  # where the text of the current definition starts, or 0 outside a definition
-    for ((number, text), is_code), *following in _with_next_two(body):
+    for current, *following in _with_next_two(body):
+        (number, text), is_code = current
         if is_code or not text:
             column = 0
             yield SourceLine(number, text)
             continue
         starts_definition = False
+        # Replace each leading ":" by spaces. A nested definition has several.
         while (mark := _DEFINITION.match(text)) and mark.end() < 80:
             starts_definition = True
-            column = max(mark.end(), len(mark[1]) + 2)
+            column = max(mark.end(), len(mark[1]) + len(": "))
             text = " " * column + text[mark.end() :]
-        if _is_term(text, following, may_continue_definition=column > 0 and not starts_definition):
+        may_continue_definition = column > 0 and not starts_definition
+        if _is_term(text, following, may_continue_definition):
             if not starts_definition:
                 column = 0
                 yield SourceLine(number, "")
             text = as_label(_plain(text).rstrip())
         else:
-            if text.startswith("#"):
+            if text.startswith("#"):  # A heading ends the definition.
                 column = 0
+            # A later line of a definition is indented at least as far as its first line.
             text = _plain(" " * max(column - indent_of(text), 0) + text)
         margin = " " * indent_of(text)
         for piece in text.split("\n"):
@@ -197,13 +210,14 @@ def _is_term(
     if not _plain(text).strip() or text.lstrip().startswith("#"):
         return False
     if may_continue_definition:
-        # A definition may run on at the margin, and have a second one after it.
+        # The line may be the end of one definition, followed by a second for the same term. So it
+        # counts as a new term only if it ends in a colon or is a known heading.
         return text.endswith(":") or look_up(text.strip()) is not None
     return True
 
 
 def _definition_in(following: list[tuple[SourceLine, bool]]) -> int | None:
-    """Return the indent of the mark, if a definition is the first thing in these lines."""
+    """If the first line with text starts a definition, return the indent of its ":", or None."""
     for line, is_code in following:
         if line.text:
             mark = None if is_code else _DEFINITION.match(line.text)
@@ -216,7 +230,8 @@ def _plain(text: str) -> str:
 
 
 def _inline_text(match: re.Match[str]) -> str:
-    if match["address"]:
+    """Return the plain text for a match of _INLINE. A comment gives ""."""
+    if match["address"]:  # a link
         return link_text(match)
     if cited := match["cited"] or match["mmark"] or match["anchor"]:
         # "{{Section 2 of RFC8141}}" becomes "Section 2 of [RFC8141]".

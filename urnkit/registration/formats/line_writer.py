@@ -1,8 +1,13 @@
 """Write headings, paragraphs, lists, definitions and tables as plain lines.
 
-Every format's converter writes through a LineWriter, so the reader sees one layout whatever the
-file was. A heading becomes "## Syntax". A defined term, or a table's row that names a field,
-becomes a label such as "Purpose:" with its text indented below it.
+The converters for Word, HTML and the other formats all write through a LineWriter, so the code that
+looks for templates sees one layout. A heading becomes "## Syntax". A defined term, or a table's row
+that names a field, becomes a label such as "Purpose:" with its text indented below it:
+
+  with out.term():
+      out.write("Purpose")
+  with out.indented():
+      out.write("Names maps.")
 """
 
 import re
@@ -19,8 +24,8 @@ T = TypeVar("T")
 
 INDENT = "   "
 _DEEPEST_MARGIN = 40
-# A line break in HTML or XML means a space. But before an ABNF rule ("nss = ") or a label ("Email:
-# "), the author meant a new line.
+# A line break in HTML or XML normally means a space. But if the next line starts like an ABNF rule
+# ("nss = ") or a label ("Email: "), the author meant a new line.
 _STARTS_RULE_OR_LABEL = re.compile(r"[\w-]{1,40} *=/? |[A-Z][\w &-]{1,40}:(?: |$)")
 _LONGEST_LABEL = 160
 
@@ -30,24 +35,25 @@ class _WrittenRow(NamedTuple):
 
     cells: list[str]  # the start of the text of its first few cells
     span: range  # the indexes of its lines
-    one_line: (
-        SourceLine | None
-    )  # the row as one line, in case it proves not to be a field after all
+    # For a row that was written as a label: the same row as one line, in case `table` undoes that.
+    one_line: SourceLine | None
 
 
 class LineWriter:
-    """Collects the plain lines of one document, within an upload's allowance."""
+    """Collects the plain lines of one document. `allowance` enforces the limits on its size."""
 
     def __init__(self, allowance: Allowance) -> None:
         self.source = SourceText()
-        self.place = 0  # the line of the file that is being read, if the file has lines
+        # The current line number in the original file. Converters set it, so that warnings can cite
+        # that line. It stays 0 for a format that has no lines, such as Word's.
+        self.place = 0
         self._allowance = allowance
         self._lines: list[SourceLine] = []
         self._pieces: list[str] = []  # the text of the line that is not yet ended
         self._length = 0  # of those pieces
         self._first_place = 0  # the line of the file where they began
-        self._margin = ""
-        self._item_margin = ""  # with a list item's marker, to use once in place of the margin
+        self._margin = ""  # the current indent
+        self._item_margin = ""  # the indent and the bullet, for the first line of a list item
         self._after_label = False  # No blank line is written straight after a label.
         self._rows: list[_WrittenRow] = []
 
@@ -72,7 +78,7 @@ class LineWriter:
         self._add(rest)
 
     def flow(self, text: str) -> None:
-        """Add text whose line breaks, and the spaces around them, are only the file's layout."""
+        """Add text as a browser shows it: a line break and the spaces around it become a space."""
         pieces = text.split("\n")
         for index, piece in enumerate(pieces):
             if index < len(pieces) - 1:
@@ -104,7 +110,7 @@ class LineWriter:
         return text
 
     def _flush(self) -> None:
-        """End the current line. If it is empty, write a blank line, but never two running."""
+        """End the current line. If it is empty, write a blank line, but never two in a row."""
         if text := self._take():
             margin = self._item_margin or self._margin
             self._item_margin = ""
@@ -132,17 +138,18 @@ class LineWriter:
 
     @contextmanager
     def link(self, address: str) -> Iterator[None]:
-        """Add a link's address after its text, which is written inside."""
+        """Add a link's address after the text that the `with` block writes."""
         line_count = len(self._lines)
         first_piece = len(self._pieces)
         yield
         if len(self._lines) != line_count:  # The link's text ran on to a new line.
             first_piece = 0
-        text = "".join(self._pieces[first_piece:][-50:])
+        link_pieces = self._pieces[first_piece:]
+        text = "".join(link_pieces[-50:])  # The end of a very long text is enough.
         self.write(address_after(text, address))
 
     def verbatim(self, text: str) -> None:
-        """Write a block of code or artwork, indented so that none of it passes for a section."""
+        """Write a block of code or a diagram, indented so that no line is taken for a section."""
         check_size(expanded_length(text))
         self.gap()
         margin = min((indent_of(line) for line in plain_lines(text) if line), default=0)
@@ -155,7 +162,7 @@ class LineWriter:
 
     @contextmanager
     def indented(self, mark: str = INDENT) -> Iterator[None]:
-        """Indent what is written inside. A list item gives its mark, such as "- "."""
+        """Indent what the `with` block writes. For a list item, `mark` is its bullet or number."""
         self.end_line()
         outer = self._margin
         if mark.strip():
@@ -168,7 +175,7 @@ class LineWriter:
 
     @contextmanager
     def heading(self, level: int) -> Iterator[None]:
-        """Make a section's heading of what is written inside."""
+        """Turn what the `with` block writes into a section's heading, such as "## Syntax"."""
         self.gap()
         start = len(self._lines)
         yield
@@ -178,7 +185,7 @@ class LineWriter:
 
     @contextmanager
     def term(self) -> Iterator[None]:
-        """Make a label of what is written inside. Its definition should follow, indented."""
+        """Turn what the `with` block writes into a label. The caller then writes its definition."""
         self.gap()
         start = len(self._lines)
         yield
@@ -192,6 +199,7 @@ class LineWriter:
     def _text_since(self, start: int) -> str:
         """Return the lines from index `start` onwards, joined into one."""
         self.end_line()
+        # Joining takes time for each line, so the joined lines count towards the limit once more.
         self._allowance.add_lines(max(len(self._lines) - start - 1, 0))
         text = " ".join(line.text.strip() for line in self._lines[start:] if line.text)
         check_line(len(text))
@@ -202,10 +210,10 @@ class LineWriter:
 
     @contextmanager
     def table(self) -> Iterator[None]:
-        """Group the rows that are written inside.
+        """Group the rows that the `with` block writes.
 
-        Only the whole table shows whether it sets out the template's fields or lies within one
-        field's text. In the second case, rows that were written as labels become plain rows again.
+        `row` writes any row that names a field as a label. But the whole table may turn out to be
+        part of one field's text. In that case, those labels are changed back to plain rows here.
         """
         outer_rows = self._rows
         self._rows = []
@@ -218,14 +226,18 @@ class LineWriter:
                     self._lines[row.span.start : row.span.stop] = [row.one_line]
 
     def row(self, cells: Iterable[T], write_cell: Callable[[T], None]) -> None:
-        """Write a table's row: as a label and its answer if it names a field, or else with tabs."""
+        """Write a table's row, calling `write_cell` for each cell.
+
+        If the first cell names a field, it becomes a label with the other cells indented below it.
+        Any other row becomes one line with tabs between its cells, if the cells are short enough.
+        """
         self.end_line()
         start = len(self._lines)
         written = 0  # cells, not counting one that only numbers the row
         is_field = False
         is_flat = True  # Every cell is short enough for the row to fit on one line.
-        cell_texts: list[str] = []
-        flat_lines: list[SourceLine] = []
+        cell_texts: list[str] = []  # of the first few cells, for `table` to judge
+        flat_lines: list[SourceLine] = []  # the lines to join, if the row is flat
         for cell in cells:
             if written == 1 and not is_field and self._names_field(start):
                 is_field = True
@@ -241,7 +253,7 @@ class LineWriter:
             if len(cell_texts) < CELLS_EXAMINED:
                 cell_texts.append(self._cell_text(before))
             if written == 1 and is_flat and ROW_NUMBER.fullmatch(self._cell_text(start)):
-                written = 0  # the row's number, which may stand before a field's name
+                written = 0  # That cell only numbers the row, so the next one may name a field.
         self._after_label = False
         one_line = self._with_tabs(flat_lines) if is_flat else None
         if is_field:
@@ -272,10 +284,12 @@ class LineWriter:
         return SourceLine(lines[0].number, self._margin + text)
 
     def _cell_text(self, start: int) -> str:
+        """Return the start of the text that was written from the line at index `start` onwards."""
         lines = self._lines[start : start + 8]
         return " ".join(line.text[:_LONGEST_LABEL].strip() for line in lines if line.text)
 
     def _names_field(self, start: int) -> bool:
+        """Return whether the lines from index `start` onwards are a label such as "Purpose"."""
         if len(self._lines) - start > 6:
             return False
         return topic_of_cell(self._cell_text(start)) is not None

@@ -23,13 +23,16 @@ from .source import TooLarge, UnreadableDocument, check_lines
 
 # A block of "Name: value" lines, after an mbox's "From " line if there is one.
 _HEADERS = re.compile(rb"\s*+(?:From [^\n]*+\n)?(?>[!-9;-~]++:[^\n]*+\n(?>[ \t][^\n]*+\n)*+)++")
-# Headers that only a mail program writes. A person who pastes a message gives none of them.
+# Headers that only a mail program writes. A template is also made of "Name: value" lines, so a text
+# counts as an e-mail only if it has one of these.
 _MAIL_ONLY_HEADER = re.compile(
     rb"^(?:MIME-Version|Content-Type|Content-Transfer-Encoding|Message-ID|Received):", re.I | re.M
 )
 # The line that starts each message in an mbox: "From someone Mon Mar 18 09:00:00 2024".
 _NEXT_MESSAGE = re.compile(rb"\n(?=From \S[^\n]{0,200} \d{4}\r?\n[\w-]+:)")
+# The line above a signature or a mailing list's footer.
 _SIGNATURE = re.compile(r"^(?:-- |_{40,})$", re.M)
+# Content types that cannot hold a template.
 _NO_DOCUMENT = re.compile(r"image/|audio/|video/|.*(?:signature|pgp-keys|vcard|calendar|/css)")
 _MOST_PARTS = 50
 _LONGEST_HEADER = 2000
@@ -37,12 +40,16 @@ _LONGEST_SIGNATURE = 20  # lines
 
 
 class MailPart(NamedTuple):
-    name: str  # for a finding; the plain and the HTML form of one body share it
+    # What messages call the part, such as "the body of the e-mail". The plain form and the HTML
+    # form of one body have the same name.
+    name: str
     data: bytes
     charset: str
     is_body: bool
     is_html: bool
-    flowing: str  # "flowed", "delsp" or "" (RFC 3676)
+    # "flowed" if a line that ends in a space continues on the next line (RFC 3676), "delsp" if that
+    # space must also be deleted, or "" for ordinary text.
+    flowing: str
 
 
 class _ShortHeaderPolicy(Compat32):
@@ -58,11 +65,13 @@ def is_mail(data: bytes) -> bool:
 
 
 def mail_parts(data: bytes) -> list[MailPart]:
-    """Return what could hold a template: attachments first, and plain bodies before HTML."""
+    """Return the parts that could hold a template: attachments, plain bodies, then HTML bodies."""
+    # A line may end in LF, CR or CRLF.
     check_lines(data.count(b"\n") + data.count(b"\r") - data.count(b"\r\n"))
     part_numbers = count(1)
 
     def new_part(**options: Any) -> Message:
+        """Make a part for the parser, which lets us stop it as soon as there are too many."""
         if next(part_numbers) > _MOST_PARTS:
             raise TooLarge(f"is an e-mail of more than the limit of {_MOST_PARTS} parts")
         return Message(**options)
@@ -91,8 +100,9 @@ def _parts(
 ) -> Iterator[MailPart]:
     """Yield the parts of a message that could hold a template.
 
-    The alternative forms of one body, such as plain and HTML, share a `body_number`. It is 0
-    outside such a group.
+    Bodies are numbered from the counter `body_numbers`, to give them names. The plain and HTML
+    forms of one body get the same number, which is passed down as `body_number`. That is 0 if the
+    message is not one of several such forms.
     """
     kind = message.get_content_type()
     if message.is_multipart():
@@ -125,18 +135,20 @@ def _parts(
 def _content(message: Message) -> bytes:
     """Return a part's bytes, decoded from base64 or quoted-printable."""
     is_quoted = str(message["Content-Transfer-Encoding"]).lower() == "quoted-printable"
-    if is_quoted:
+    if is_quoted:  # Stop `get_payload` from decoding it, because that is done below.
         del message["Content-Transfer-Encoding"]
     data = message.get_payload(decode=True)
     if not isinstance(data, bytes):
         return b""
     if not is_quoted:
         return data
-    # RFC 2045 §6.7: spaces at the end of a line were added on the way. Python would keep them.
+    # Spaces at the end of a line were added in transit, and must be removed (RFC 2045 §6.7).
+    # Python's decoder would keep them.
     return quopri.decodestring(b"\n".join(line.rstrip() for line in data.splitlines()))
 
 
 def _readable(file_name: str) -> str:
+    """Return an attachment's name for a message: decoded, on one line, and cut short."""
     try:
         file_name = str(make_header(decode_header(file_name)))
     except (MessageError, LookupError, ValueError):
@@ -145,7 +157,7 @@ def _readable(file_name: str) -> str:
 
 
 def body_text(text: str, flowing: str) -> str:
-    """Return a plain body with its paragraphs joined again, and without its signature."""
+    """Return a plain body without its signature. If it is flowed, rejoin its wrapped lines."""
     signature = _SIGNATURE.search(text, max(len(text) - 2000, 0))
     while signature and not _is_signature(text[signature.end() :]):
         signature = _SIGNATURE.search(text, signature.end())
@@ -165,7 +177,8 @@ def _is_signature(text: str) -> bool:
 
 def _unflowed(text: str, deletes_space: bool) -> Iterator[str]:
     """Undo format=flowed (RFC 3676), in which a line that ends in a space runs on to the next."""
-    open_depth = None  # how deeply the paragraph that is still open is quoted
+    # A line's depth is the number of ">" that quote it. Only lines of equal depth are joined.
+    open_depth = None  # the depth of the previous line if it runs on, or None if it ended
     for line in text.split("\n"):
         depth = len(line) - len(line.lstrip(">"))
         content = line[depth:].removeprefix(" ")

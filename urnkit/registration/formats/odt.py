@@ -17,14 +17,15 @@ from .source import SourceText, UnreadableDocument
 from .word_processors import HIDDEN_TEXT, is_prompt, joined, paragraph
 
 _CHARACTERS = {"tab": "\t", "line-break": "\n"}
-# Comments, tracked deletions, a form's prompts, contents, and what describes a picture.
+# Elements that are left out: comments, tracked deletions, a form's prompts, the table of contents,
+# the numbers of footnotes and list items, and a picture's description and data.
 _NOT_TEXT = {
     *("annotation", "tracked-changes", "placeholder", "table-of-content", "forms"),
     *("note-citation", "number", "title", "desc", "binary-data"),
 }
 _SPACES = re.compile(r"[ \t\r\n]+")
 _MOST_STYLES = 10_000
-_LONGEST_NAME = 200
+_LONGEST_NAME = 200  # of a style
 _MOST_SPACES = 200
 
 
@@ -56,10 +57,11 @@ class _OdtConverter:
         self.numbered_levels: set[tuple[str, str]] = set()  # as (list style, level)
 
     def read(self, root: Element) -> None:
+        """Read one XML file: first the styles that it defines, and then its body if it has one."""
         for element in root.find("style", "list-style", "body"):
             if element.name == "body":
                 for kind in element.children():
-                    if kind.name != "text":
+                    if kind.name != "text":  # It is a spreadsheet, for example.
                         raise UnreadableDocument(
                             "This OpenDocument file is not a text. Save the template as plain "
                             "text or .odt, or paste its text."
@@ -69,6 +71,7 @@ class _OdtConverter:
                 self._read_style(element)
 
     def _read_style(self, style: Element) -> None:
+        """Remember whether a style hides its text, and which levels of a list it numbers."""
         name = style.get("name")[:_LONGEST_NAME]
         is_hidden = style.get("parent-style-name") in self.hidden_styles
         for child in islice(style.children(), 20):
@@ -80,6 +83,7 @@ class _OdtConverter:
             self.hidden_styles.add(name)
 
     def _is_left_out(self, element: Element) -> bool:
+        """Return whether to skip an element. If it is hidden text, also warn the author."""
         is_hidden = (
             element.get("style-name") in self.hidden_styles or element.get("display") == "none"
         )
@@ -89,6 +93,10 @@ class _OdtConverter:
         return element.name in _NOT_TEXT
 
     def _blocks(self, parent: Element, list_style: str = "", depth: int = 0) -> None:
+        """Write the paragraphs, lists and tables inside an element.
+
+        Inside a list, `list_style` is that list's style, and `depth` is how many lists are open.
+        """
         for child in parent.children():
             if self._is_left_out(child):
                 continue
@@ -112,6 +120,7 @@ class _OdtConverter:
                 self._blocks(item, style, depth)
 
     def _inline(self, parent: Element) -> Iterator[str]:
+        """Yield the text of a paragraph in pieces."""
         for child in parent:
             if isinstance(child, str):
                 if not is_prompt(child):
@@ -119,14 +128,14 @@ class _OdtConverter:
             elif self._is_left_out(child):
                 continue
             elif child.name == "s":
-                count = child.get("c")[:4]
+                count = child.get("c")[:4]  # the number of spaces, which is 1 if absent
                 yield " " * min(int(count) if count.isdecimal() else 1, _MOST_SPACES)
             elif child.name in _CHARACTERS:
                 yield _CHARACTERS[child.name]
             elif child.name == "a":
                 if text := joined(self._inline(child)):
                     yield text + address_after(text, child.get("href"))
-            elif child.name == "note":
+            elif child.name == "note":  # A footnote is written in brackets where it is cited.
                 yield f" ({one_line(joined(self._inline(child)))})"
             else:
                 if child.name in ("p", "h"):  # in a text box

@@ -1,7 +1,15 @@
 """Recognise and split a template in this site's own layout, which `write_template` produces.
 
-That layout has every heading of Appendix A, in order and at the margin, and indents all other text.
-Nothing inside a field can pass for a heading, so a download reads back exactly, with no guessing.
+That layout has the heading of every field, in the standard order and with no indent. All other text
+is indented, so it cannot be mistaken for a heading, and a download is read back with no guessing:
+
+  Namespace Identifier: sheets
+
+  …
+
+  Purpose:
+
+     Names herbarium sheets.
 """
 
 from collections.abc import Iterable
@@ -17,13 +25,14 @@ TITLE_LEAD = "Namespace Registration for "
 
 def is_own_layout(text: str) -> bool:
     """Return whether a text is in exactly this site's layout."""
+    # Only the headings matter here, so the indented lines are skipped.
     return _parts(line for line in plain_lines(text) if not line.startswith(INDENT)) is not None
 
 
 def split_own_layout(text: str) -> dict[str, tuple[int, str]] | None:
-    """Return each field's line number and text by its key, or None for another layout.
+    """Map each field's key to its line number and its text. Return None for any other layout.
 
-    The keys "title" and "rules" are there too if the text has those parts.
+    The keys "title" and "rules" are there too, if the text has a title or machine-readable rules.
     """
     parts = _parts(plain_lines(text))
     if parts is None:
@@ -32,9 +41,10 @@ def split_own_layout(text: str) -> dict[str, tuple[int, str]] | None:
 
 
 def _parts(lines: Iterable[str]) -> dict[str, tuple[int, list[str]]] | None:
+    """Like `split_own_layout`, but each text is still a list of indented lines."""
     expected = iter(LABELS.items())
     parts: dict[str, tuple[int, list[str]]] = {}
-    body: list[str] | None = None
+    body: list[str] | None = None  # the lines of the current part; None before the first heading
     for number, line in enumerate(lines, start=1):
         if not line or line.startswith(INDENT):
             if body is not None:
@@ -49,7 +59,7 @@ def _parts(lines: Iterable[str]) -> dict[str, tuple[int, list[str]]] | None:
             body = []
             parts["rules"] = number, body
             continue
-        key, label = next(expected, ("", ""))
+        key, label = next(expected, ("", ""))  # Both are empty if no more headings are expected.
         heading, colon, value = line.partition(":")
         is_next_heading = bool(key and colon) and heading == label
         if not is_next_heading or "rules" in parts:  # The rules come last.

@@ -18,11 +18,12 @@ _HEADER = re.compile(r" {0,8}(?:RFC ?[0-9xX]{3,5}|Internet.Draft|draft-\S+)\s.*\
 _QUOTE_MARKS = re.compile(r"^ *+(?>> ?)++", re.M)
 # A line in the block at the top of an RFC or an Internet-Draft.
 _MASTHEAD = re.compile(r" *(?:Request for Comments: *\d+|Internet.Draft(?:$|  ))", re.I)
+# The first line of a label that may have been wrapped, such as "Security and".
 _LABEL_START = re.compile(r" *[A-Z][A-Za-z &]{4,50}$")
 # A label whose remark in brackets is cut by the end of the line: "Purpose (what the names".
 _REMARK_START = re.compile(r"[ #*\d.]{0,20}([A-Z][A-Za-z &]{4,50}) \([^()]{0,100}$")
-_REMARK_END = re.compile(r"[^()]{0,100}\)\**:")
-_LABEL_END = re.compile(r" *([A-Za-z][A-Za-z ]{1,40}):")
+_REMARK_END = re.compile(r"[^()]{0,100}\)\**:")  # the rest of that remark: "are for):"
+_LABEL_END = re.compile(r" *([A-Za-z][A-Za-z ]{1,40}):")  # the rest of a label: "Privacy:"
 
 
 def has_quoted_lines(source: SourceText) -> bool:
@@ -30,12 +31,13 @@ def has_quoted_lines(source: SourceText) -> bool:
 
 
 def document_lines(source: SourceText, *, unquote: bool = False) -> list[SourceLine]:
-    """Return the numbered lines of a text. `unquote` takes off the marks of a reply."""
+    """Return the tidied, numbered lines of a text. `unquote` removes an e-mail's ">" marks."""
     texts = [
         _QUOTE_MARKS.sub("", line) if unquote else line
         for line in plain_lines(with_plain_line_ends(source.text))
     ]
-    # A converted file has its own line numbers. Any lines past those get the last one.
+    # A text that was converted, from HTML for example, brings the line numbers of the original
+    # file. If those run out, the last one is repeated. Any other text is numbered from 1.
     numbers = chain(source.numbers, repeat(source.numbers[-1])) if source.numbers else count(1)
     margin = min((len(line) - len(line.lstrip(" ")) for line in texts if line), default=0)
     lines = [
@@ -51,9 +53,11 @@ def _single_spaced(lines: list[SourceLine]) -> list[SourceLine]:
     start = next((index for index, line in enumerate(lines) if line.text), 0)
     kept = lines[start::2]
     between = lines[start + 1 :: 2]
-    # With no blank lines left over, the text just has paragraphs of one line each.
+    # A double-spaced text still has blank lines between its paragraphs once every other line is
+    # dropped. If few are left, the text merely has one-line paragraphs, and must stay as it is.
     has_paragraphs = sum(not line.text for line in kept) > max(2, len(kept) / 10)
-    return kept if has_paragraphs and not any(line.text for line in between) else lines
+    is_double_spaced = has_paragraphs and not any(line.text for line in between)
+    return kept if is_double_spaced else lines
 
 
 def _with_whole_labels(lines: list[SourceLine]) -> list[SourceLine]:
@@ -78,6 +82,7 @@ def _ends_label(earlier: list[SourceLine], text: str) -> bool:
     label = f"{above.strip()} {last_words}"
     if is_exact_label(label):
         return True
+    # A label in other than its standard wording needs more evidence that it was wrapped.
     starts_paragraph = len(earlier) == 1 or not earlier[-2].text
     is_mid_phrase = above.endswith(" and") or (last_words[0].islower() and not look_up(last_words))
     return starts_paragraph and is_mid_phrase and look_up(label) is not None
@@ -99,7 +104,7 @@ def _without_page_breaks(numbered: list[SourceLine]) -> list[SourceLine]:
             at_page_break = True
             while lines and not lines[-1].text:
                 lines.pop()
-        elif line or not at_page_break:
+        elif line or not at_page_break:  # The blank lines around a page break are dropped.
             if at_page_break and lines and not _runs_on(lines[-1].text, line):
                 lines.append(SourceLine(number - 1, ""))
             lines.append(SourceLine(number, line))
@@ -112,13 +117,15 @@ def is_ietf_document(lines: list[SourceLine]) -> bool:
 
 
 def _is_footer(texts: list[str], index: int) -> bool:
+    """Return whether a line is a page's footer, which ends in a number such as "[Page 3]"."""
     line = texts[index]
-    if not line.endswith("]"):  # quicker than the search, and true of most lines
+    if not line.endswith("]"):  # This rules out most lines faster than the search would.
         return False
     number = _PAGE_NUMBER.search(line)
     if number is None:
         return False
-    # Pasting may squeeze the footer's spaces; then the header that follows tells it from prose.
+    # A footer has a wide gap before the page number, but pasting may shrink that to one space. Such
+    # a line is a footer only if the next page's header follows it, or no text does.
     following = next((text for text in texts[index + 1 : index + 8] if text), "")
     before = line[: number.start()]
     is_set_apart = not before or before.endswith("  ")
@@ -126,6 +133,7 @@ def _is_footer(texts: list[str], index: int) -> bool:
 
 
 def _is_header(line: str, after_footer: bool) -> bool:
+    """Return whether a line is a page's header. It must follow a footer, or have wide gaps."""
     return len(line) < 120 and (after_footer or "   " in line.strip()) and bool(_HEADER.match(line))
 
 
@@ -134,7 +142,7 @@ def _runs_on(before: str, after: str) -> bool:
     if before.endswith((".", ":")) or indent_of(after) < indent_of(before):
         return False
     first = after.lstrip()[0]
-    if first == "/" or before.endswith("/"):
+    if first == "/" or before.endswith("/"):  # "/" separates the alternatives of an ABNF rule.
         return True
     if after.lstrip().startswith("o "):  # an RFC's bullet
         return False

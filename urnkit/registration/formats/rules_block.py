@@ -10,6 +10,9 @@ The section is laid out for people to read:
 
 It must also read back exactly. So a line that plain text would not keep, such as one that ends in a
 space, is written as JSON.
+
+Three kinds of rule are lists of "steps": `validators`, `advice` and `equivalence`. A step names a
+built-in test or transformation, and the part of the NSS that it applies to.
 """
 
 import json
@@ -28,6 +31,7 @@ _PREFACE = (
     "namespace's rules in a form that software can apply.",
 )
 _STEP_FORM = ", as a name, a part of the NSS and any argument:"
+# The label of each entry in the section. A key is an attribute of Rules, or a kind of resolver.
 _LABELS = {
     "abnf": "Grammar, in ABNF (RFC 5234):",
     "examples": "Examples of valid names:",
@@ -39,7 +43,9 @@ _LABELS = {
     "rfc2169": "Resolver, as the address of an RFC 2169 service:",
 }
 _KEYS = {label: key for key, label in _LABELS.items()}
-_END_OF_GRAMMAR = "(End of the grammar.)"  # stands for a line end after its last rule
+# This line is written if the grammar ends in a newline, which would otherwise be lost on reading.
+_END_OF_GRAMMAR = "(End of the grammar.)"
+# For each list of steps, the built-in tests or transformations by name. Each has a `description`.
 _CATALOGUES: dict[str, Mapping[str, Any]] = {
     "validators": grammar.VALIDATORS,
     "advice": grammar.ADVICE_TESTS,
@@ -71,6 +77,7 @@ def _indented(lines: list[str]) -> list[str]:
 
 
 def _quoted_if_needed(text: str) -> str:
+    """Return the text as it is if it would be read back unchanged, or else as a JSON string."""
     if text and text.isprintable() and text == text.strip() and not text.startswith('"'):
         return text
     return json.dumps(text)
@@ -80,7 +87,7 @@ def _grammar_lines(abnf: str) -> list[str]:
     if not abnf:
         return []
     lines = abnf.removesuffix("\n").split("\n")
-    # Reading removes an indent that all the lines share, so such a grammar is quoted throughout.
+    # Reading removes any indent that all the lines share. To keep such an indent, quote every line.
     starts_at_margin = any(line and not line.startswith(" ") for line in lines)
     written = []
     for index, line in enumerate(lines):
@@ -102,28 +109,33 @@ def _survives_as_text(line: str, is_inner: bool) -> bool:
 def _step_lines(key: str, steps: Iterable[Step | Advice]) -> Iterator[str]:
     """Yield each step as a user would type it, or else as JSON, with its description below."""
     for step in steps:
-        alone: dict[str, Any] = {key: (step,)}
-        typed = grammar.rules_as_typed(Rules(**alone))[key]
+        # Write the step in the form that users type, and check that it parses to the same step.
+        only_this_step: dict[str, Any] = {key: (step,)}
+        typed = grammar.rules_as_typed(Rules(**only_this_step))[key]
         reread, _ = grammar.read_typed_rules({key: typed})
         reads_back = getattr(reread, key) == (step,)
-        yield (
-            typed
-            if reads_back and _quoted_if_needed(typed) == typed
-            else json.dumps(step.as_dict())
-        )
+        if reads_back and _quoted_if_needed(typed) == typed:
+            yield typed
+        else:
+            yield json.dumps(step.as_dict())
         name = step.step.name if isinstance(step, Advice) else step.name
         if known := _CATALOGUES[key].get(name):
             yield f"{INDENT}({known.description})"
 
 
 def _split_entries(body: list[str]) -> tuple[dict[str, list[str]], str]:
-    """Return the lines under each label by its key, and the line end after the grammar, if any."""
+    """Split the section at its labels.
+
+    Return the lines of each entry by its key, and the text to add to the end of the grammar. That
+    is a newline if the section has the line _END_OF_GRAMMAR, and otherwise "".
+    """
     sections: dict[str, list[str]] = {}
     current: list[str] | None = None
     ending = ""
     for line in clean_text("\n".join(body)).split("\n"):
         if line in _KEYS and _KEYS[line] not in sections:
-            current = sections[_KEYS[line]] = []
+            current = []
+            sections[_KEYS[line]] = current
         elif line == _END_OF_GRAMMAR:
             ending = "\n"
         elif current is not None and (not line or indent_of(line)):
@@ -168,7 +180,9 @@ def _from_json(line: str) -> object:
         value = json.loads(line)
     except (ValueError, RecursionError):
         raise ValueError(f"“{line[:60]}” starts as JSON does, but is not JSON.") from None
-    # JSON's escapes can give a lone surrogate or a NUL. Dumping it shows those at any depth.
+    # JSON's escapes can produce a lone surrogate or a NUL, which a database would refuse. Dumping
+    # the value finds them however deeply they are nested. A NUL is dumped as \u0000, and escaped
+    # backslashes are removed first so that they are not mistaken for the start of one.
     text = json.dumps(value, ensure_ascii=False)
     if storable(text) != text or "\\u0000" in text.replace("\\\\", ""):
         raise ValueError(f"“{line[:60]}” holds a character that cannot be stored.")
@@ -176,7 +190,7 @@ def _from_json(line: str) -> object:
 
 
 def _read_step(key: str, line: str) -> tuple[Step | Advice, ...]:
-    """Return the step on a line, or none if the line only explains the one above."""
+    """Return the step on a line as a tuple of one, or () if the line is a step's description."""
     if line.startswith("("):
         return ()
     if line.startswith("{"):
@@ -184,5 +198,6 @@ def _read_step(key: str, line: str) -> tuple[Step | Advice, ...]:
         return (step_class.from_dict(_from_json(line)),)
     rules, faults = grammar.read_typed_rules({key: line})
     if faults:
-        raise ValueError(f"“{line[:60]}”: {faults[0].message.partition(': ')[2]}")
+        _, _, cause = faults[0].message.partition(": ")  # Drop the "Line 1: " at its start.
+        raise ValueError(f"“{line[:60]}”: {cause}")
     return tuple(getattr(rules, key))

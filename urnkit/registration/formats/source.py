@@ -18,9 +18,10 @@ class UnreadableDocument(ValueError):
 # With limits.UPLOAD_BYTES, these bound the memory and the time that reading takes.
 MOST_LINES = 60_000  # 2 MB of an RFC has about 45,000
 LONGEST_LINE = 2 * limits.FIELD_LENGTH  # characters
-MOST_ELEMENTS = 300_000
+MOST_ELEMENTS = 300_000  # tags of XML or HTML
 MOST_FIELD_TEXT = 12 * limits.FIELD_LENGTH  # in all the fields of all the templates
-# One such character makes Python keep a whole text in four bytes a character.
+# A "wide" character is one above U+FFFF, such as an emoji. If a string has even one, Python uses
+# four bytes for each of its characters, so such a text has a lower limit.
 _WIDE = re.compile("[\U00010000-\U0010ffff]")
 _LONGEST_WIDE_TEXT = 800_000
 MOST_OMISSIONS = 10  # warnings about text that was not read
@@ -36,13 +37,15 @@ class SourceText:
     """A document as plain text, with headings marked as in Markdown and bodies indented."""
 
     text: str = ""
-    numbers: list[int] | None = None  # each line's number in the file, if conversion moved it
+    # Each line's number in the original file, or None if the lines are simply counted from 1.
+    numbers: list[int] | None = None
     title: str = ""
-    is_draft: bool = False  # the format shows it to be an Internet-Draft or an RFC
-    is_markdown: bool = False  # its text still has that markup
-    part: str = ""  # which part of an e-mail it is
+    is_draft: bool = False  # The file is the source of an Internet-Draft or an RFC.
+    is_markdown: bool = False  # `text` still has Markdown's escapes and links.
+    part: str = ""  # for a part of an e-mail, its name, such as "the body of the e-mail"
     findings: list[Finding] = field(default_factory=list)
-    includes: dict[int, str] = field(default_factory=dict)  # what was not fetched, by its line
+    # The names of other files that the document includes, by line number. They are never fetched.
+    includes: dict[int, str] = field(default_factory=dict)
 
     def left_out(self, message: str, line: int | None = None) -> None:
         """Tell the author of something in the file that was not read."""
@@ -51,7 +54,7 @@ class SourceText:
             self.findings.append(finding)
 
     def not_included(self, name: str, line: int) -> None:
-        """Note an include. Whether it matters is known only once the templates are found."""
+        """Record an included file. The author is warned later if a template may need its text."""
         self.includes.setdefault(line, name[:80])
 
 
@@ -64,7 +67,10 @@ def include_finding(name: str, line: int) -> Finding:
 
 
 class TooLarge(UnreadableDocument):
-    """The upload has passed a limit, so that no other part of it is read either."""
+    """The upload has passed a limit. This stops all reading, even of an e-mail's other parts.
+
+    `excess` completes the sentence "The document …".
+    """
 
     def __init__(self, excess: str) -> None:
         super().__init__(f"The document {excess}. Send only the part that holds the template.")

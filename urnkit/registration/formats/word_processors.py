@@ -7,7 +7,8 @@ from .line_writer import LineWriter
 from .source import check_line
 
 HIDDEN_TEXT = "The document has hidden text, which was left out. Unhide any that should be public."
-# Word's own prompts outlive their content control when a form is copied or converted.
+# What Word shows in an unfilled field of a form. Copying or converting the form can turn these
+# prompts into ordinary text, so they are recognised by their wording.
 _PROMPT = re.compile(r"Click (?:or tap )?(?:here )?to enter (?:text|a date)\.|Choose an item\.")
 _CODE_STYLE = re.compile(r"code|source|verbatim|preformatted", re.I)
 _SHORTEST_PROSE_PARAGRAPH = 100
@@ -39,8 +40,10 @@ def paragraph(
 ) -> None:
     """Write a paragraph as a heading, a list item or a plain line.
 
-    `level` is a heading's level, or 0. `mark` returns a list item's marker, or "". It is a function
-    because it counts the items, and an empty paragraph or a heading must not be counted.
+    `level` is a heading's level, or 0 for any other paragraph. `style` is the name of its style.
+
+    `mark` returns a list item's bullet or number, or "" outside a list. Each call advances the
+    list's numbering, so it is not called for an empty paragraph or a heading.
     """
     text = joined(pieces).rstrip()
     if level and text:
@@ -54,7 +57,9 @@ def paragraph(
             out.write(text)
     else:
         out.line(text)
-        # Short paragraphs are lines of an address or a grammar, which a blank line would tear.
-        is_block = "\n" in text and _CODE_STYLE.search(style) is not None
-        if is_block or (len(text) > _SHORTEST_PROSE_PARAGRAPH and text.endswith(".")):
+        # Add a blank line only after a code block or real prose. A short paragraph is often one
+        # line of an address or a grammar, and those lines must stay together.
+        is_code_block = "\n" in text and _CODE_STYLE.search(style) is not None
+        is_prose = len(text) > _SHORTEST_PROSE_PARAGRAPH and text.endswith(".")
+        if is_code_block or is_prose:
             out.gap()

@@ -15,7 +15,9 @@ _SECTIONS = {"section", "note", "appendix"}
 _BLOCKS = {"t", "blockquote", "aside", "figure", "preamble", "postamble", "dl"}
 # Editors' comments, index entries, the bibliography, and what a formatter generates.
 _NOT_TEXT = {"cref", "iref", "references", "boilerplate", "toc", "link", "svg"}
+# An entity such as "&grammar;", which the parser has left in the text because it is not fetched.
 _UNEXPANDED = re.compile(r"&[\w.-]{1,80};")
+# The parts of a postal or e-mail address, each of which starts a new line.
 _CONTACT_LINES = {"organization", "street", "city", "region", "code", "country", "postalLine"}
 _CONTACT_LINES |= {"phone", "email", "uri"}
 
@@ -32,6 +34,7 @@ class _Xml2rfcConverter:
         self.depth = 0  # how many sections are open
 
     def content(self, parent: Element) -> None:
+        """Write all the text and the elements inside an element."""
         for child in parent:
             if not isinstance(child, str):
                 self._element(child, parent)
@@ -40,6 +43,7 @@ class _Xml2rfcConverter:
             self.out.flow(child)
 
     def _note_entities(self, text: str) -> None:
+        """Record the first entity in a text that was not expanded, with its line number."""
         if entity := _UNEXPANDED.search(text):
             line = self.out.place + text.count("\n", 0, entity.start())
             self.out.source.not_included(entity[0], line)
@@ -47,7 +51,7 @@ class _Xml2rfcConverter:
     def _element(self, element: Element, parent: Element) -> None:
         out = self.out
         name = element.name
-        out.place = element.line
+        out.place = element.line  # so that warnings can cite the line of the XML file
         if name in _NOT_TEXT:
             return
         if name == "front":
@@ -99,7 +103,7 @@ class _Xml2rfcConverter:
         else:
             if name in _CONTACT_LINES:
                 out.end_line()
-            out.write(element.get("fullname"))
+            out.write(element.get("fullname"))  # <contact> has a person's name in this attribute.
             self.content(element)
 
     def _front(self, front: Element) -> None:
@@ -118,6 +122,7 @@ class _Xml2rfcConverter:
         self.depth -= 1
 
     def _artwork(self, element: Element) -> None:
+        """Write a block of code or a diagram. If its text is in another file, record that."""
         text = "".join(piece for piece in element if isinstance(piece, str))
         address = element.get("src") or element.get("href")
         if address and not text.strip():
@@ -130,16 +135,16 @@ class _Xml2rfcConverter:
         out = self.out
         style = element.get("style", "empty" if element.name == "list" else "")
         is_numbered = element.name == "ol" or style.startswith(("numbers", "letters", "format"))
-        is_bare = style in ("empty", "hanging") or element.get("empty") == "true"
+        has_no_bullets = style in ("empty", "hanging") or element.get("empty") == "true"
         out.end_line()
         for number, item in enumerate(element.children("t", "li"), 1):
             out.place = item.line
-            if term := item.get("hangText").strip():
+            if term := item.get("hangText").strip():  # version 2's way to write a defined term
                 with out.term():
                     out.write(term)
-            elif is_bare:
+            elif has_no_bullets:
                 out.gap()
-            if is_bare or term:
+            if has_no_bullets or term:
                 marker = INDENT
             elif is_numbered:
                 marker = f"({number}) "
@@ -150,11 +155,15 @@ class _Xml2rfcConverter:
         out.gap()
 
     def _text_table(self, table: Element) -> None:
-        """Write version 2's table, which lists its cells and leaves the rows to be counted."""
+        """Write a table of xml2rfc version 2, which has no element for a row.
+
+        It has a <ttcol> for each column, and then a flat list of cells, each of which is a <c>.
+        """
         columns = 0
         children = table.children()
         for child in children:
             if child.name == "c":
+                # This takes the row's other cells from the same iterator, so the loop skips them.
                 rest_of_row = islice(children, max(columns - 1, 0))
                 self.out.row(chain([child], rest_of_row), self.content)
             else:
@@ -168,7 +177,8 @@ def _cross_reference(element: Element) -> str:
     """Return the text of an xref, such as "Section 2 of [RFC8141]"."""
     text = " ".join(element.short_text().split())
     target = element.get("target")
-    is_citation = target[:1].isupper()  # by custom, unlike a section's anchor
+    # By convention a cited document has a name like "RFC8141", and a section one like "syntax".
+    is_citation = target[:1].isupper()
     if text and not is_citation:
         return text
     section = f"Section {element.get('section')} of " if element.get("section") else ""

@@ -13,19 +13,22 @@ from .source import Allowance
 
 # White space, processing instructions and comments.
 _PROLOG = re.compile(r"(?>\s++|<\?.*?\?>|<!--.*?-->)*+", re.S)
-# A whole DOCTYPE, with any declarations in square brackets inside it.
+# A whole DOCTYPE. The second line matches its optional declarations in square brackets. Quoted
+# strings and comments are matched whole, because they may hold a ">" or a "]".
 _DOCTYPE = re.compile(
     r"""<!DOCTYPE(?>[^\[>"']++|"[^"]*+"|'[^']*+')*+
     (?:\[(?><!--.*?(?:-->|\Z)|"[^"]*+"|'[^']*+'|[^\]"'<]++|<)*+\]\s*+)?>""",
     re.S | re.X,
 )
+# A start tag. The group is its name, without any prefix.
 _ROOT = re.compile(r"<(?:[\w-]++:)?([\w-]++)[\s/>]")
-# An entity other than XML's own five. CDATA and comments match too, so that they are skipped.
+# An entity such as "&nbsp;", but not one of XML's own five. The group is its name. CDATA sections
+# and comments match too, with no group, so that the entities inside them are left alone.
 _REFERENCE = re.compile(
     r"<!\[CDATA\[.*?(?:\]\]>|\Z)|<!--.*?(?:-->|\Z)|&(?!(?:amp|lt|gt|quot|apos);)([\w.-]{1,80});",
     re.S,
 )
-# The characters that xml2rfc has names for, beyond HTML's.
+# Entities that xml2rfc, the format of Internet-Drafts, defines in addition to those of HTML.
 _CHARACTERS = {"nbhy": "-", "zwsp": "", "wj": ""}
 
 
@@ -48,8 +51,12 @@ def _skip_prolog(text: str, position: int) -> int:
 
 
 def parse_xml(text: str, allowance: Allowance) -> Element:
-    """Return the document to walk. An entity that is no mere character stays as `&name;`."""
-    allowance.add_elements(text.count("<") - text.count("</") + text.count("&"))
+    """Return the document as an Element, and count its markup towards the upload's limits.
+
+    A known entity, such as "&nbsp;", becomes its character. Any other stays as the text "&name;".
+    """
+    start_tags = text.count("<") - text.count("</")
+    allowance.add_elements(start_tags + text.count("&"))
     return xml_document(_chunks(text))
 
 
@@ -70,4 +77,5 @@ def _chunks(text: str) -> Iterator[str]:
 
 
 def _cut(text: str, start: int, stop: int) -> Iterator[str]:
+    """Yield `text[start:stop]` in chunks."""
     return (text[at : min(at + CHUNK_SIZE, stop)] for at in range(start, stop, CHUNK_SIZE))
