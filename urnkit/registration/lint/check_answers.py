@@ -1,6 +1,7 @@
 """Check that each field of a template has an answer, and not just "TODO" or "None".
 
-Registrant must also give a way to reach someone, and Resolution must say whether names resolve.
+The Registrant field must also give a way to reach someone, and the Resolution field must say
+whether the names are meant to be resolved.
 """
 
 import re
@@ -13,7 +14,7 @@ from urnkit.registration.template.text import quote_excerpt
 from urnkit.urn import Finding, limits
 from urnkit.urn.findings import Severity
 
-# For each field: the section that describes it, and what to write there.
+# For each field: the section of RFC 8141 that describes it, and advice on what to write.
 _SECTION_AND_ADVICE = {
     "registrant": ("Appendix A", "Name the organisation or person, and a way to reach them."),
     "purpose": ("6.4.1", "Say what the names identify, and who will use them."),
@@ -26,24 +27,33 @@ _SECTION_AND_ADVICE = {
     "additional_information": ("6.4.7", "Write it, or leave this optional field empty."),
     "revision_information": ("Appendix A", "Describe what changed since the last version."),
 }
+# The fields that the older template, in RFC 3406, did not have.
 _NOT_IN_RFC_3406 = ("purpose", "security_and_privacy", "interoperability", "documentation")
+# The fields for which "None" or "N/A" is not a good enough answer.
 _CANNOT_BE_NONE = ("registrant", "purpose", "syntax", "assignment")
 
-# An e-mail address however it is disguised, a telephone number, or signs of a postal address.
+# Any sign of a way to reach someone.
 _CONTACT = re.compile(
-    r"""\w(?:\\?[@&]|[\ _](?:at|@)[\ _]|\ ?[\[(]at[\])]\ ?)
+    r"""
+    # An e-mail address, even if disguised: "a@example.org", "a&example.org", "a at example dot org"
+    \w(?:\\?[@&]|[\ _](?:at|@)[\ _]|\ ?[\[(]at[\])]\ ?)
         [\w-]{1,63}(?:\.|\ dot\ |\ ?[\[(]dot[\])]\ ?)\w
+    # A telephone number, which is seven digits or more
     | \d(?:[\ ().-]{0,2}\d){6}
+    # "Address:" with an answer after it
     | \b(?:address|postal)\b[^:\n]{0,20}:\s{0,80}(?!n/?a\b|none\b|tbd\b)\w
+    # A word that is typical of a postal address
     | \b(?:street|avenue|road|boulevard|suite|p\.?\ ?o\.?\ box|rue|via)\b
+    # A British postcode, such as "AB1 2CD"
     | (?-i:\b[A-Z]{1,2}\d[A-Z\d]?\ \d[A-Z][A-Z\d]\b)
+    # A postcode such as "12345" or "1234 Town", but not the number of a standard
     | (?<!RFC\ )(?<!ISO\ )\b(?:\d{5}|\d{4}\ {1,2}(?-i:[A-Z][a-z]))""",
     re.I | re.X,
 )
 # A date, which _CONTACT would take for a telephone number.
 _DAY = re.compile(r"\b\d{4}-\d\d-\d\d\b(?!-)")
-# Resolution is clear if it has a word from both of the next two patterns ("will be resolved"), or
-# one from the third ("not planned", "see section 4").
+# The Resolution field is clear enough if it matches both of the next two patterns, as "will be
+# resolved" does. It is also clear if it matches the third, as "not planned" and "see section 4" do.
 _ABOUT_RESOLUTION = re.compile(
     r"resol|dereferenc|look(?:ed|s)?.?up|redirect|retriev|locat|\b(?:RDS|DDDS|DNS|https?)\b", re.I
 )
@@ -64,7 +74,12 @@ _DECLINES_OR_REFERS = re.compile(
 def check_answers(
     template: Template, *, is_published: bool, is_revision: bool, fast_track: bool
 ) -> Iterator[Finding]:
-    """Yield at most one finding for each prose field."""
+    """Yield at most one finding for each prose field.
+
+    `is_published` means that the template is already registered, and `is_revision` that it will
+    replace an earlier version. `fast_track` means that a recognised standards body is applying,
+    which must cite its documentation.
+    """
     # The experts have accepted a published template as it is, so it gets only warnings.
     severity: Severity = "warning" if is_published else "error"
     optional = {"additional_information"}
@@ -119,7 +134,10 @@ def _states_intent(text: str) -> bool:
 
 
 def _is_old_heading(line: str) -> bool:
-    """Return whether a line is a heading of RFC 3406's template, which the reader keeps."""
+    """Return whether a line is a heading of RFC 3406's template, such as "Validation mechanism:".
+
+    When a template in that older form is read, such headings are kept in the fields' text.
+    """
     found = look_up(line[:-1]) if line.endswith(":") else None
     return found is not None and (found.topic.role is HeadingRole.OLD or found.topic is SCOPE)
 

@@ -3,6 +3,10 @@
 A template may rightly cite another namespace's name for comparison. Such a name is reported only if
 it seems to be meant as one of the template's own, such as "urn:example:1" in a request for
 "sheets".
+
+In this file, `nid` is the template's NID, and `mention.nid` is the NID of a name in its text.
+`template_shows_own` and `field_shows_own` say whether the whole template, or the field that is
+being checked, has any name in the template's own namespace.
 """
 
 import re
@@ -34,7 +38,7 @@ def check_examples(template: Template, nid: str, registered: NidSet) -> Iterator
     """Report malformed and misplaced examples. `nid` is in lower case, and may be empty."""
     template_shows_own = any(f"urn:{nid}:" in text.lower() for text in template.texts().values())
     for field, text in template.texts().items():
-        if nid.startswith("urn-"):
+        if nid.startswith("urn-"):  # An informal namespace's examples may say "urn-N" for its NID.
             text = fill_placeholder(text, nid)
         findings = _check_field(field, text, nid, registered, template_shows_own)
         yield from islice(findings, _MOST_FINDINGS_PER_FIELD)
@@ -62,12 +66,12 @@ def _check_without_own_examples(
     """Check a name more strictly, because the template shows none in its own namespace."""
     if not is_nid(nid) or mention.nid == nid or _STANDS_FOR_A_NID.fullmatch(mention.nid):
         return None
-    if nid in mention.text.lower().split(":")[2:]:
+    nss_parts = mention.text.lower().split(":")[2:]
+    if nid in nss_parts:  # such as "urn:example:sheets:1" in a request for "sheets"
         message = (
             f"{quote_excerpt(mention.text)} lies in the namespace “{mention.nid}”, where “{nid}” "
-            "is "
-            "only a branch. A branch is assigned by that namespace's owner, and needs no NID. To "
-            f"register a NID, start your names with “urn:{nid}:”."
+            "is only a branch. A branch is assigned by that namespace's owner, and needs no NID. "
+            f"To register a NID, start your names with “urn:{nid}:”."
         )
         return Finding(
             "example-other-namespace", "warning", field, message, "6.4.2", example=mention.text
@@ -79,13 +83,16 @@ def _check_without_own_examples(
 
 
 def _is_compared(mention: Mention) -> bool:
+    """Return whether the prose around a name has a word such as "unlike" or "formerly"."""
     return _COMPARES.search(_NAME.sub("", mention.context)) is not None
 
 
 def _check_example(
     mention: Mention, field: str, nid: str, registered: NidSet, field_shows_own: bool
 ) -> Finding | None:
+    """Return a finding if a name is malformed, or seems to be in another namespace by mistake."""
     is_own = mention.nid == nid
+    # A pattern, such as "urn:sheets:{number}", is not meant to be a valid URN.
     must_be_well_formed = (is_own or field == "syntax") and not mention.is_pattern
     if must_be_well_formed and (fault := mention.fault):
         message = (
@@ -108,11 +115,11 @@ def _check_example(
 
 
 def _wrong_namespace(mention: Mention, field: str, nid: str) -> Finding:
+    # `nid` is in lower case, but the placeholder is shown as "urn-N".
     wanted = PLACEHOLDER_NID if nid == PLACEHOLDER_NID.lower() else nid
     message = (
         f"{quote_excerpt(mention.text)} lies in the namespace “{mention.nid}”. If it is meant as "
-        "one of "
-        f"your names, start it with “urn:{wanted}:”."
+        f"one of your names, start it with “urn:{wanted}:”."
     )
     return Finding(
         "example-other-namespace", "warning", field, message, "6.4.2", example=mention.text
@@ -126,9 +133,11 @@ def _looks_like_mistake(
     if _STANDS_FOR_A_NID.fullmatch(mention.nid) or _is_compared(mention):
         return False
     is_known = mention.nid in registered and mention.nid != "example"
-    if field != "syntax":
+    if field != "syntax":  # Other fields often cite names, so only a typo of the NID is a mistake.
         is_typo = OSA.distance(mention.nid, nid) <= 1
         return is_typo and not is_known
+    # In Syntax, a name counts as a citation only if its namespace is registered, the field also
+    # shows the template's own names, and the prose does not offer the name as an example.
     if not is_known or not field_shows_own:
         return True
     prose = mention.context.replace(mention.text, "")

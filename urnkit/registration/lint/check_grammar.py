@@ -1,8 +1,11 @@
-"""Review a namespace's grammar against the template's prose, as an expert would.
+"""Check that a namespace's grammar agrees with what its template says in words.
 
-The checks are in urnkit.grammar.lint: letter case, leading zeros, and rules that a standard already
-defines. This module gives them the template's sentences, and runs them on both the machine-readable
-grammar and any ABNF in the Syntax field.
+For example, the prose may say that letter case matters while the grammar ignores it. The checks
+themselves are in urnkit.grammar.lint, and cover letter case, leading zeros, and rules that a
+standard already defines.
+
+A template can have two grammars: the one in its machine-readable rules, and any ABNF in its Syntax
+field. This module runs the checks on both.
 """
 
 from collections.abc import Iterator
@@ -32,7 +35,7 @@ _ABOUT_THE_NAMES = (
 
 
 def check_grammar(template: Template, nid: str, rules: Rules) -> Iterator[Finding]:
-    """Yield the findings on both grammars. One that applies to both is given only once."""
+    """Yield the findings on both grammars. A finding that applies to both is given only once."""
     syntax = template.syntax[: limits.FIELD_LENGTH]
     lines = find_abnf_lines(syntax)
     if not (lines or rules.abnf):
@@ -43,12 +46,13 @@ def check_grammar(template: Template, nid: str, rules: Rules) -> Iterator[Findin
     messages = {finding.message for finding in findings_on_rules}
     for finding in _review("\n".join(line for _, line in lines), sentences, rules, nid):
         if finding.message not in messages:
-            # The finding counts the lines of the ABNF alone, and the author needs the field's.
+            # The finding's line number counts only the ABNF. Convert it to a line of the field.
             line_in_field, _ = lines[(finding.line or 1) - 1]
             yield replace(finding, field="syntax", line=line_in_field)
 
 
 def _review(abnf: str, sentences: list[Sentence], rules: Rules, nid: str) -> Iterator[Finding]:
+    """Run the checks on one grammar. ABNF that cannot be parsed is reported by other checks."""
     grammar, _ = read_abnf(abnf)
     if grammar is None:
         return
@@ -59,6 +63,7 @@ def _review(abnf: str, sentences: list[Sentence], rules: Rules, nid: str) -> Ite
 
 
 def _sentences(template: Template, syntax: str, grammar_lines: set[int]) -> Iterator[Sentence]:
+    """Yield the sentences that describe the names, leaving out the lines of ABNF in Syntax."""
     numbered = enumerate(split_lines(syntax), 1)
     prose = "\n".join("" if number in grammar_lines else line for number, line in numbered)
     yield from (Sentence(text, in_syntax=True) for text in sentences_in(prose))

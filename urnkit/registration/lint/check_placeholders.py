@@ -19,7 +19,8 @@ _TO_BE = (
 )
 _PLACEHOLDER = re.compile(
     rf"""
-    # A note in brackets, but not after "urn:x:" or a slash, where brackets are part of a pattern.
+    # Each alternative has its examples above it. (?<![:/\w]) skips brackets that are part of a name
+    # or a URL, as in "urn:x:<tbd>".
     # "(TBD)", "[to be added]" or "<fill in>":
       (?<![:/\w])(?:\[\[?|<|\{{\{{?|\()\ ?
       (?: (?:to-?do|tb[dac]|fixme)(?=\ ?[:\])>}}]) | {_TO_BE}(?:\ in|\ later)?(?=\ ?[\])>}}])
@@ -35,7 +36,7 @@ _PLACEHOLDER = re.compile(
     # "[address to be confirmed]" or "[company name]":
     | (?<![:/\w])\[(?:[\w'-]++\s){{0,4}}{_TO_BE}[^\[\]]{{0,60}}\]
     | \[(?:your|contact|company|organi[sz]ation)(?:\ [a-z-]++){{1,2}}\](?!\()
-    # A bare "TODO" or "TBD", unless it is quoted or is a piece of a name or an address:
+    # A bare "TODO" or "TBD", unless it is quoted, is part of a name or URL, or is "TODO list":
     | (?:(?<![\w/.@"“'`=-])|(?<=://))
       (?: (?-i:TODO|FIXME|TB[DAC]\d?|T\.B\.[DAC]\b\.?)(?!\ (?:list|item|app)s?\b)
         | tbd | to-?do(?=:\s) )
@@ -48,14 +49,21 @@ _PLACEHOLDER = re.compile(
     """,
     re.I | re.X | re.M,
 )
+# A name whose initials happen to be TBA, TBC or TBD: "Transit Bike Council (TBC)". The groups are
+# the last word's initial and the abbreviation.
 _ABBREVIATION = re.compile(r"\bT\w++\s++B\w++\s++([DAC])\w++\s++\((TB[DAC])\)")
+# Matches the text before a placeholder if that text ends in the middle of a URN.
 _IN_A_URN = re.compile(r"\burn:[\w-]++:\S*+\Z", re.I)
 # Words near "RFC NNNN" which show that it means any RFC, as in "where RFC NNNN is the source".
 _STANDS_FOR_ANY = re.compile(r"\b(?:where|form|such as|e\.g\.|stands? for)|urn:", re.I)
 
 
 def check_placeholders(template: Template, unwritten: Container[str]) -> Iterator[Finding]:
-    """Yield at most one finding for each field, skipping the fields named in `unwritten`."""
+    """Yield at most one finding for each field.
+
+    `unwritten` names the fields that hold nothing but a placeholder. They are skipped, because they
+    have a finding already.
+    """
     own_names = {template.nid.upper()}
     for text in template.texts().values():
         own_names |= _abbreviations(text[: limits.FIELD_LENGTH])
@@ -77,7 +85,7 @@ def check_placeholders(template: Template, unwritten: Container[str]) -> Iterato
 
 
 def _abbreviations(text: str) -> set[str]:
-    """Return the markers that the text makes names of, as in "Transit Bike Council (TBC)"."""
+    """Return any of "TBA", "TBC" and "TBD" that the text defines as an abbreviation of a name."""
     pairs = _ABBREVIATION.findall(text)
     return {short for initial, short in pairs if short.endswith(initial)}
 
@@ -92,4 +100,5 @@ def _is_intended(match: re.Match[str], own_names: Container[str]) -> bool:
     if match[0].strip("()[]").upper() in own_names:
         return True
     around = match.string[max(0, match.start() - 40) : match.end() + 40]
-    return match[0][:3].upper() == "RFC" and bool(_STANDS_FOR_ANY.search(around))
+    is_rfc_number = match[0][:3].upper() == "RFC"
+    return is_rfc_number and bool(_STANDS_FOR_ANY.search(around))

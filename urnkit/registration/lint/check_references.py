@@ -19,7 +19,7 @@ class ReplacingRfc(NamedTuple):
     since: date  # the month in which the old RFC was first replaced
 
 
-# By the number of the obsolete RFC.
+# Maps the number of an obsolete RFC to the RFC that should be cited in its place.
 SUCCESSORS = {
     2141: ReplacingRfc(8141, "URN syntax", date(2017, 4, 1)),
     2611: ReplacingRfc(8141, "URN namespaces", date(2002, 10, 1)),
@@ -29,7 +29,8 @@ SUCCESSORS = {
     3044: ReplacingRfc(8254, "ISSNs as URNs", date(2017, 10, 1)),
     3187: ReplacingRfc(8254, "ISBNs as URNs", date(2017, 10, 1)),
     3188: ReplacingRfc(8458, "NBNs as URNs", date(2018, 10, 1)),
-    # RFC 4248 and RFC 4266 made it obsolete, but took over only two of its schemes.
+    # Officially, RFC 4248 and RFC 4266 replaced RFC 1738. But they cover only two URL schemes, so
+    # authors are sent to RFC 3986.
     1738: ReplacingRfc(3986, "URL syntax", date(2005, 1, 1)),
     1808: ReplacingRfc(3986, "relative URLs", date(2005, 1, 1)),
     2396: ReplacingRfc(3986, "URI syntax", date(2005, 1, 1)),
@@ -61,13 +62,17 @@ _LIST_ENTRY = re.compile(r"[\"”],? RFC|RFC ?\d{4}, (?:DOI|[A-Z][a-z]+ \d{4})")
 
 
 def check_references(template: Template, abnf: str, *, is_published: bool) -> Iterator[Finding]:
-    """Yield one finding for each obsolete RFC, in the first field that relies on it."""
+    """Yield one finding for each obsolete RFC, in the first field that relies on it.
+
+    `abnf` is the grammar of the machine-readable rules, whose comments may cite RFCs too.
+    `is_published` means that the template is already registered.
+    """
     # Revision Information is all history, so it is left out.
     texts = template.texts() | {"revision_information": "", "abnf": abnf}
     for number, field in sorted(_obsolete_rfcs_relied_on(texts).items()):
         successor = SUCCESSORS[number]
         if is_published and (template.date or date.min) < successor.since:
-            continue  # For all that is known, the citation was right when it was written.
+            continue  # The template is older than the replacement, or has no date.
         message = (
             f"RFC {number}, on {successor.subject}, is obsolete. Cite RFC {successor.number} "
             "instead, and check any section numbers. If the old one is meant, say that it is "
@@ -91,8 +96,9 @@ def _obsolete_rfcs_relied_on(texts: dict[str, str]) -> dict[int, str]:
                     cited_as_history.add(number)
                 else:
                     relied_on.setdefault(number, field)
+    # An RFC in a list of references counts as relied on, unless the prose cites it as history.
     for number, field in in_reference_list.items():
-        if number not in cited_as_history:  # A text that tells of an old RFC has to list it.
+        if number not in cited_as_history:
             relied_on.setdefault(number, field)
     return relied_on
 

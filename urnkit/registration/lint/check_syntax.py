@@ -34,22 +34,28 @@ def check_syntax(
     document: str,
     is_published: bool,
 ) -> Iterator[Finding]:
-    """Yield the findings. `nid` is in lower case, and `document` is what was read, if any."""
+    """Yield the findings on the Syntax field and on the example URNs.
+
+    `nid` is in lower case. `previous` is the earlier version, if this is a revision. `document` is
+    the whole text that the template was read from, or "" if it was typed into the form.
+    `is_published` means that the template is already registered, so a disagreement only warns.
+    """
     if not 0 < len(template.syntax) <= limits.FIELD_LENGTH:
         return
     syntax = filled_syntax(template.syntax, nid)
     enforced = Matcher(rules, nid)
-    if enforced.is_decisive:
+    if enforced.is_decisive:  # The rules have a grammar or validators, so they can refuse a name.
         yield from _check_examples(template, nid, rules, enforced)
-    if enforced.language is None:
+    if enforced.language is None:  # The rules have no usable grammar, so check Syntax by itself.
         examples = example_urns(document or "\n\n".join(template.texts().values()), nid)
         earlier = filled_syntax(previous.syntax, nid) if previous else ""
         yield from lint_syntax(
             syntax, nid, examples=examples[:_MOST_EXAMPLES], previous_text=earlier or None
         )
         return
-    if read_abnf(find_abnf(syntax))[0] == enforced.language.grammar:
-        return  # Syntax has the same grammar as the rules, which have their own findings.
+    grammar_in_syntax, _ = read_abnf(find_abnf(syntax))
+    if grammar_in_syntax == enforced.language.grammar:
+        return  # The rules are checked separately, so any finding here would be a repeat.
     yield from lint_syntax(syntax, nid)
     if disagreement := syntax_disagreement(replace(template, nid=nid), rules):
         finding = disagreement.finding
@@ -66,9 +72,10 @@ def syntax_disagreement(template: Template, rules: Rules) -> Disagreement | None
 
 
 def with_cited_grammar(reading: Reading) -> Template:
-    """Return the template, with any grammar that Syntax refers to copied to the end of Syntax.
+    """Return the template that was read from a document, with its grammar inside Syntax.
 
-    The examples that stand beside that grammar go with it.
+    Syntax may only say "see Section 3". The grammar from that section, and the example URNs beside
+    it, are then copied to the end of Syntax.
     """
     template = reading.template
     if not reading.cited_abnf:
@@ -80,9 +87,10 @@ def with_cited_grammar(reading: Reading) -> Template:
 
 
 def filled_syntax(text: str, nid: str) -> str:
-    """Return the text with each placeholder for an informal NID replaced by `nid`.
+    """Return the text with the placeholder "urn-N" replaced by `nid`, if the NID is informal.
 
-    If the NID is itself still the placeholder, every spelling of that becomes "urn-N".
+    An informal NID is a numbered one, such as "urn-7". If no number has been given yet, the
+    placeholder stays, and its other spellings are changed to "urn-N".
     """
     if nid.lower() == PLACEHOLDER_NID.lower():
         return fill_placeholder(text, PLACEHOLDER_NID)
@@ -98,6 +106,7 @@ def _check_examples(
     shown = example_urns("\n\n".join(texts.values()), nid)[:_MOST_EXAMPLES]
     for finding in refused_examples(shown, enforced, nid):
         name = finding.example or ""
-        if name not in rules.examples:  # Those have an error of their own.
+        if name not in rules.examples:  # check_rules reports the rules' own examples.
+            # Report it on the first field that shows the name, trying Syntax before the others.
             fields = (key for key in ("syntax", *texts) if name in texts[key])
             yield replace(finding, severity="warning", field=next(fields, "syntax"), position=None)

@@ -1,7 +1,7 @@
 """Run every check on one template. The form, the admin, the API and the command all call this.
 
-`lint_template` takes a Template. `lint_reading` takes one that was read from a file, and adds the
-reader's findings and the checks of its version and date.
+`lint_template` takes a Template. `lint_reading` takes a Reading, which is a template that was read
+from a file. It adds the warnings that came up while reading, and checks the version and the date.
 """
 
 from collections.abc import Container, Iterable, Iterator
@@ -38,9 +38,14 @@ def lint_template(
 ) -> list[Finding]:
     """Return all findings about a template, errors first.
 
-    A template that is neither new nor a revision is already published, and is judged leniently.
-    `registered` and `requested` hold the NIDs that are taken or asked for. `document` is the text
-    that the template was read from, whose examples count too.
+    - `kind` is "formal" if the registrant chooses the NID, or "informal" for a numbered "urn-N".
+    - `is_new` means a first registration, and `is_revision` a new version of a registered one.
+      A template that is neither is already published, and is judged leniently.
+    - `fast_track` means that a recognised standards body is applying, so Documentation is required.
+    - `registered` holds the NIDs that are taken, and `requested` those that other requests ask for.
+    - `rules` are the machine-readable rules that come with the template.
+    - `previous` and `previous_rules` are those of the version that a revision replaces.
+    - `document` is the whole text that the template was read from. Its examples are checked too.
     """
     is_new = is_new and not is_revision
     is_published = not (is_new or is_revision)
@@ -68,6 +73,7 @@ def lint_template(
     findings += check_grammar(template, nid, rules or grammar.Rules())
     abnf = rules.abnf if rules else ""
     findings += check_references(template, abnf, is_published=is_published)
+    # These fields say only "TODO" or the like, and check_answers has already reported that.
     unwritten = {finding.field for finding in findings if finding.code == "placeholder"}
     findings += check_placeholders(template, unwritten)
     return _errors_first(findings)
@@ -82,7 +88,10 @@ def lint_reading(
     previous: Template | None = None,
     previous_rules: grammar.Rules | None = None,
 ) -> list[Finding]:
-    """The reader's findings and the linter's for a template that came as a document."""
+    """Return all findings about a template that was read from a document, errors first.
+
+    `published` means that it is already registered. The other arguments are as for `lint_template`.
+    """
     template = with_cited_grammar(reading)
     is_revision = not published and (previous is not None or (template.version or 1) > 1)
     findings = lint_template(
@@ -97,7 +106,8 @@ def lint_reading(
         previous_rules=previous_rules,
         document=reading.document,
     )
-    # A grammar that was copied in from elsewhere in the document has no line in the field.
+    # with_cited_grammar may have added a grammar to the end of Syntax. The author's own field does
+    # not have those lines, so a finding on one of them loses its line number.
     last_line = reading.template.syntax.count("\n") + 1
     for index, finding in enumerate(findings):
         if finding.field == "syntax" and finding.line and finding.line > last_line:
@@ -115,7 +125,8 @@ def _errors_first(findings: Iterable[Finding]) -> list[Finding]:
 def _check_nid(
     nid: str, kind: str, is_new: bool, registered: NidSet, requested: Container[str]
 ) -> Iterator[Finding]:
-    # A template cannot escape §5.1 by calling itself a second version, or a published one.
+    # An unregistered NID must meet the rules for new NIDs (RFC 8141 §5.1), even if the template
+    # claims to be a revision or to be published.
     is_new = is_new or nid not in registered
     if kind == "informal":
         if is_new and informal_number(nid) is not None:

@@ -1,7 +1,8 @@
-"""Check that a template covers three things that §6.4 asks for inside Syntax and Assignment.
+"""Check that a template's Syntax and Assignment fields cover three topics from RFC 8141 §6.4.
 
-They are when two names are equivalent, how names are kept unique, and how to become an assigner.
-Each check looks for any of the many ways to put it, so it errs towards giving no warning.
+The topics are when two names are equivalent, how names are kept unique, and how to become an
+assigner. Each check searches for any of the many ways to word the topic. The patterns are loose on
+purpose, because a missed warning is better than a false one.
 """
 
 import re
@@ -23,7 +24,9 @@ _REFERS_ELSEWHERE = _words(
     r"\b(?:see|(?:described|defined|specified|given|detailed|documented|set out|found) in"
     r"|refer to|according to) (?:\S+ ){0,3}?(?:sections?|chapters?|clauses?|annex|appendix|§)"
 )
+# A field that starts with "See …" or "As defined in …".
 _ONLY_CITES = _words(r"^\W*(?:see|(?:as )?(?:described|defined|specified) in|refer to|as in)\b")
+# "equivalent", "case-insensitive", "normalised" or "two names are the same"
 _EQUIVALENCE = _words(
     r"equivalen|\bcase(?:-| )?(?:in)?(?:sensitiv|significan|fold|preserv)"
     r"|\b(?:upper|lower)(?:-| )?case"
@@ -31,6 +34,7 @@ _EQUIVALENCE = _words(
     r"|\bcase (?:does|matters|is|counts)|\bcompar(?:ed|ing|isons?)\b|normali[sz]|canonical"
     r"|(?:names|URNs|identifiers) (?:\w+ ){0,3}(?:the same|equal|identical|match)\b"
 )
+# "unique", "never reassigned", "a serial number" or "keeps a list"
 _UNIQUE = _words(
     r"uniq|\bre-?(?:us|assign|issu|allocat|cycl)|colli[ds]|duplicat|clash|conflict"
     r"|distinct|unambig|sequen|consecutiv|serial|\bcounter\b|increment|next (?:\w+ )?number"
@@ -40,13 +44,13 @@ _UNIQUE = _words(
     r"|(?:keeps?|maintains?) (?:\w+ ){1,3}(?:list|database"
     r"|record)|\bown (?:prefix|branch|range|block)"
 )
-# Outside Assignment, "unique" mostly just praises the names. There it counts only beside a word
-# about the means, as in "ensures that names are unique".
+# A stricter pattern for the other fields, which often call names "unique" without saying how. It
+# matches "ensures that names are unique", but not "unique names".
 _KEPT_UNIQUE = _words(
     r"uniqueness|(?:ensur|guarante|enforc|kept|keep)\w* (?:\S+ ){0,8}unique|colli(?:sion|de)"
     r"|(?:never|not) (?:be )?re-?(?:us|assign)"
 )
-# §6.4.3: "assigned … in accordance with some well-defined process by a single authority".
+# Naming a process or a single authority also explains uniqueness, according to §6.4.3.
 _BY_A_PROCESS = _words(
     r"\b(?:process(?:es)?|procedures?|rules|polic(?:y|ies))\b|in accordance with|\bsolely\b"
     r"|registration authority|single authority|\bcentral"
@@ -60,10 +64,12 @@ _OTHERS_ASSIGN = _words(
     r"|(?:limited|restricted) to (?:\w+ ){0,3}(?:members|partners|agencies|authorities)"
     r"|only (?:\w+ ){0,2}(?:members|partners|agencies|authorities)"
 )
-# RFC 3406's examples speak of delegating resolution and persistence, which is another matter.
+# Uses of "delegate" that do not let others assign names: "is not delegated", and "suitable
+# delegation", which older templates say of resolution and persistence.
 _OTHER_DELEGATION = _words(r"\b(?:no|not|never|without|suitable) (?:\w+ ){0,3}delegat\w*")
 _CLOSED = _words(r"\b(?:is|completely|fully|entirely) closed\b")
-# Where everyone may assign, there is nothing to join.
+# "is open", "self-assigned", "no approval" or "owns a domain". If everyone may assign names, the
+# template need not say how to become an assigner.
 _OPEN_TO_ALL = _words(
     r"\b(?:is|are|remains?) (?:(?!not\b)\w+,? ){0,2}open\b"
     r"|\bopen (?:assignment|namespace)"
@@ -76,7 +82,7 @@ _OPEN_TO_ALL = _words(
     r"|(?:owns?|controls?|(?:owner|holder)s? of) (?:\w+ ){0,2}(?:domain|DNS)"
     r"|domain (?:\w+ ){0,4}(?:owns?|controls?|owners?|holders?)\b"
 )
-# Any hint of a way in, such as "apply", "membership", a URL or an e-mail address.
+# Any hint of how to become an assigner, such as "apply", "membership", a URL or an e-mail address.
 _HOW_TO_JOIN = _words(
     r"\bappl(?:y|ies|ying|ica)|request|contact|\bask|\bwrit(?:e|ing) to|\bjoin"
     r"|becom|enrol|sign(?:s|ing)? up"
@@ -142,7 +148,7 @@ def speaks_of_equivalence(text: str) -> bool:
 
 
 def _stands_alone(text: str) -> bool:
-    """Whether a field has an answer to judge, and does not leave it to another text."""
+    """Return whether a field has an answer of its own, and not just "TODO" or "see section 4"."""
     if len(text) > limits.FIELD_LENGTH or is_unwritten(text) or says_nothing(text):
         return False
     is_brief = len(text) < 400

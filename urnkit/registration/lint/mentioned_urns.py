@@ -13,18 +13,23 @@ from itertools import islice
 from urnkit.registration.template.placeholders import fill_placeholder
 from urnkit.urn import URNSyntaxError, limits, parse
 
+# The groups are the NID, and the rest up to a space, a quote or an angle bracket.
 _MENTION = re.compile(r"(?<![\w.-])urn:([\w-]{1,64}):([^\s\"“”‘’`<>—]*)", re.I)
 # The name of a variable: "<year>", "{year}", or "SerialNumber =" at the start of a line.
 _VARIABLE = re.compile(r"[<{]([\w-]{1,40})[>}]|^ *([A-Z][a-z]+[A-Z]\w{0,40}) *(?:::)?=", re.M)
 _RULE_NAME = re.compile(r"^ *([\w-]{1,40}) *=", re.M)
 _MARKDOWN_ESCAPE = re.compile(r"\\(?=[_*.#()+=-]|$)")
-# Signs that an NSS is a pattern: brackets, a wildcard, a final separator, "NSS" or "XXXX".
+# Signs that an NSS is a pattern, and not a real example.
 _PATTERN_MARK = re.compile(
-    r"[\[\]{}|…«⟨]|\\[dw]|\.\.\.|:\*|\*$|^[(*$]|[:-]$|^$"
+    r"[\[\]{}|…«⟨]|\\[dw]|\.\.\."  # brackets, a bar, an ellipsis, or "\d" as in a regex
+    r"|:\*|\*$|^[(*$]"  # a wildcard, or a start such as "(a" or "$name"
+    r"|[:-]$|^$"  # It ends in a separator, or is empty.
+    # One of its parts is a placeholder, such as "NSS", "xxx" or "YYYY".
     r"|(?:^|[:/.-])(?:NSS|nss|[xX]{3,}|[nN]{3,}|YYYY\w*|yyyy\w*)(?:$|[:/.-])"
 )
 # Matches the text before a URN that is a string in an ABNF rule, such as `name = "`.
 _IN_A_RULE = re.compile(r"[\w>] *(?:::)?=/? *[(\[]? *(?:%[si])?\"$")
+# Matches the text before a URN that is only a prefix, such as "names start with ".
 _AS_A_PREFIX = re.compile(
     r"\b(?:prefix|sub-?namespace|sub-?tree|branch|under|(?:start|begin)\w* with)\s+[\"'“`<]?$", re.I
 )
@@ -49,11 +54,11 @@ class Mention:
 
     @property
     def is_counterexample(self) -> bool:
-        """Whether the context calls the name invalid, with no "valid" after that."""
-        calls_invalid = list(_CALLED_INVALID.finditer(self.context))
-        return bool(calls_invalid) and not _CALLED_VALID.search(
-            self.context, calls_invalid[-1].end()
-        )
+        """Whether the context has a word such as "invalid", with no "valid" after it."""
+        invalid_words = list(_CALLED_INVALID.finditer(self.context))
+        if not invalid_words:
+            return False
+        return not _CALLED_VALID.search(self.context, invalid_words[-1].end())
 
     @property
     def fault(self) -> URNSyntaxError | None:
@@ -65,17 +70,20 @@ class Mention:
 
 
 def example_urns(text: str, nid: str) -> list[str]:
-    """The well-formed, concrete names of that namespace in a text, in order, without repeats."""
+    """Return a text's examples of one namespace's names, in order and without repeats.
+
+    Patterns, counterexamples and malformed names are left out.
+    """
     return list(_examples(text, nid.lower()))
 
 
-@lru_cache(maxsize=4)  # every template of a document asks about the whole document
+@lru_cache(maxsize=4)  # Several checks ask about the same text, which may be a long document.
 def _examples(text: str, nid: str) -> tuple[str, ...]:
-    if nid.startswith("urn-"):
+    if nid.startswith("urn-"):  # An informal namespace's examples may say "urn-N" for its NID.
         text = fill_placeholder(text, nid)
     found = _by_nid(text).get(nid, [])
-    # "urn:x:a" beside "urn:x:a:{name}" names a branch of the namespace, not a resource.
-    branches = {
+    # If the text has the pattern "urn:x:a:{name}", then "urn:x:a" is only a prefix and no example.
+    prefixes = {
         mention.text[: colon.start()].lower()
         for mention in found
         if mention.is_pattern
@@ -84,7 +92,7 @@ def _examples(text: str, nid: str) -> tuple[str, ...]:
     names = (
         mention.text
         for mention in found
-        if not (mention.is_pattern or mention.text.lower() in branches)
+        if not (mention.is_pattern or mention.text.lower() in prefixes)
         and not (mention.fault or mention.is_counterexample)
     )
     return tuple(dict.fromkeys(names))
@@ -116,12 +124,20 @@ def mentions(text: str) -> Iterator[Mention]:
             or _IN_A_RULE.search(before[-20:])
             or _AS_A_PREFIX.search(before[-40:])
         )
-        name = text[match.start() : match.start(2)] + nss
-        yield Mention(name, match[1].lower(), is_pattern, _introduction(before) + match[0] + after)
+        yield Mention(
+            text=text[match.start() : match.start(2)] + nss,
+            nid=match[1].lower(),
+            is_pattern=is_pattern,
+            context=_introduction(before) + match[0] + after,
+        )
 
 
 def _introduction(before: str) -> str:
-    """A name's own paragraph and the one that introduces it, past any other names in a list."""
+    """Return the prose that leads up to a name: its own paragraph so far, and the one before.
+
+    Paragraphs that start with another name are skipped, so every name in a list gets the sentence
+    that introduces the list.
+    """
     *earlier, own = before.split("\n\n")
     prose = [text for text in earlier if not _MENTION.match(text.lstrip(" -*>`<"))]
     return "\n\n".join([*prose[-1:], own])
@@ -132,6 +148,7 @@ def _without_punctuation(nss: str, before: str) -> str:
     nss = nss.partition("](")[0]  # the address of a Markdown link
     if nss.endswith("..."):
         return nss
+    # A quote or an emphasis mark is removed only if the same mark stands just before the name.
     trailing = ".,;!?" + "".join(mark for mark in "'*_|" if before.endswith(mark))
     nss = nss.rstrip(trailing)
     for opening, closing in (("(", ")"), ("[", "]")):
