@@ -1,12 +1,13 @@
 """Find the templates in a document's plain lines, and split each into its fields.
 
-`document` is the entry point. It hands each text to `template_texts`, which runs these steps:
+`document` is the entry point. It hands the text to `template_texts`, which runs these steps:
 
   attached_rules   sets aside any section of machine-readable rules
   headings         lists the lines that could be headings
   template_bounds  groups those headings into templates
   checklists       drops a list of fields that only looks like a template
-  field_texts      collects the text under each heading, and `values` reads the short ones
+  field_texts      collects the text under each heading
+  values           parses the NID, the version, the date and the title
   cited_grammar    finds a grammar that Syntax refers to elsewhere in the document
 
 A file in this site's own layout needs none of that guessing, and is split directly.

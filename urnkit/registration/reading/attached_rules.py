@@ -18,12 +18,15 @@ _MOST_LINES = 5_000
 
 @dataclass(frozen=True)
 class RulesSection:
-    lines: list[SourceLine]  # with its heading
+    lines: list[SourceLine]  # The first line is the heading.
 
     def add_to(self, fields: Fields) -> None:
-        """Give a template these rules or, if they cannot be read, keep their text."""
+        """Add these rules to the template that `fields` is building.
+
+        If they cannot be read, warn the author, and keep their text in Additional Information.
+        """
         try:
-            fields.rules = self._rules(fields) or None
+            fields.rules = self._rules(fields) or None  # An empty section gives no rules.
         except ValueError as error:
             number = self.lines[0].number
             message = f"The machine-readable rules cannot be read. {error}"
@@ -39,7 +42,10 @@ class RulesSection:
 
 
 def split_rules(lines: list[SourceLine]) -> tuple[list[SourceLine], list[RulesSection]]:
-    """Return the other lines, and each section that has the heading at the margin."""
+    """Return the document's other lines, and its sections of rules.
+
+    A section starts at its heading, and ends before the next line of text that has no indent.
+    """
     rest: list[SourceLine] = []
     sections: list[RulesSection] = []
     is_inside = False

@@ -2,6 +2,8 @@
 
 A draft often says only "Syntax: see Section 3", and has its ABNF there. The document may also hold
 other grammars, so rules are taken only if they clearly describe this namespace's names.
+
+In this file, a "rule" is one rule of ABNF, and `words` is the text of Syntax on a single line.
 """
 
 import re
@@ -22,7 +24,8 @@ from .headings.section_outline import closes
 _NUMBER = r"\d{1,2}(?:\.\d{1,2}){0,5}|[A-Z](?:\.\d{1,2}){0,5}"
 # "Section 3.1", "Appendix A" or "§ 4"
 _SECTION = re.compile(rf"(?:\b(?i:section|appendix|annex|clause) |§ ?)({_NUMBER})\b(?!\.?\d)")
-# What shows a section to be another document's: "Section 2 of RFC 8141", "ISO 3166, Clause 2".
+# These two show that a cited section is in another document. The first matches the text after the
+# citation, as in "Section 2 of RFC 8141". The second matches before it, as in "ISO 3166, Clause 2".
 _OF_ANOTHER = re.compile(r",? (?:of|in) (?!this\b|the present\b)", re.I)
 _AFTER_ANOTHER = re.compile(r"(?:\]|\b[A-Z]{2,} ?\d[\d:-]*),? \(?$")
 _NAMES_A_GRAMMAR = re.compile(r"\b(?:A?BNF|grammar|production|rule|syntax|defined|specified)", re.I)
@@ -31,7 +34,7 @@ _POINTS_WITHIN = re.compile(
     r"\b(?:this (?:document|specification|memo|draft)|above|below|figure \d)\b"
     r"|\[[a-z][\w-]*\]|\]\(#|\{\{[a-z]|<<\w"
 )
-# The title of a section that is about names, or that holds a document's grammar and says no more.
+# A section's title that mentions names ("URN Structure"), or is generic ("Formal Syntax").
 _TITLE_FOR_NAMES = re.compile(
     r"\b(?:URNs?|NSS|names|namespace|identifiers?)\b"
     r"|^(?:(?:the|formal|collected|A?BNF|grammar|syntax|structure|format|definitions?) ?)+$",
@@ -47,6 +50,7 @@ class SurroundingText:
 
     def __init__(self, lines: list[str], headings: list[Heading]) -> None:
         self.lines = lines
+        # The headings of the document's sections, except those inside a template.
         self.sections = [heading for heading in headings if heading.level and lines[heading.start]]
 
     @cached_property
@@ -54,7 +58,10 @@ class SurroundingText:
         return rule_texts(find_abnf_lines("\n".join(self.lines)))
 
     def cited_by(self, syntax: str, nid: str) -> tuple[str, str]:
-        """Return the ABNF that a Syntax field relies on and the text of its section, or two ""."""
+        """Return the ABNF that a Syntax field refers to, and the text of the section around it.
+
+        Both are "" if Syntax refers to no grammar in this document.
+        """
         if not (syntax and self.rules):
             return "", ""
         rules_in_syntax = rule_texts(find_abnf_lines(syntax))
@@ -68,7 +75,7 @@ class SurroundingText:
             found = self._grammar_of_names(words, sections, nid)
         if not found or len(joined(found)) > limits.GRAMMAR_LENGTH:
             return "", ""
-        # A comment at the margin heads the rule below it, which may not be among these.
+        # Drop unindented comments. Each introduces the next rule, which may not have been taken.
         lines = [line for line in joined(found).split("\n") if not line.startswith(";")]
         return indent("\n".join(lines), "   "), self._text_around(found[0])
 
@@ -76,7 +83,10 @@ class SurroundingText:
         return self._cited_sections(one_line(syntax[:_LONGEST_SYNTAX]))
 
     def _grammar_of_names(self, words: str, sections: list[range], nid: str) -> list[RuleText]:
-        """Return the rules that are named or cited, if they are plainly those of a whole name."""
+        """Return the rules that Syntax refers to, or [] if they do not describe the URN or NSS.
+
+        Four sets of starting rules are tried, each together with the rules that it depends on.
+        """
         cited = [rule for rule in self.rules if any(rule.line - 1 in span for span in sections)]
         named = self._rules_named_in(words)
         for_names = [rule for rule in cited or self.rules if _is_rule_for_names(rule, nid)]
@@ -97,8 +107,8 @@ class SurroundingText:
         if any(_is_rule_for_names(rule, nid) for rule in rules):
             return True
         if "urn:" in words.lower():
-            return False  # Syntax shows a pattern of its own, so these rules are for the pieces.
-        # The rules do not say what they describe, and it may be something else, such as a header.
+            return False  # Syntax shows the whole name itself, so these rules cover only its parts.
+        # The rules could describe anything, such as a protocol's header, so go by their section.
         section = self._section_of(rules[0])
         return section is not None and _TITLE_FOR_NAMES.search(section.label) is not None
 
@@ -106,12 +116,12 @@ class SurroundingText:
         """Return the rules that the text mentions by name.
 
         A rule's name may also be an ordinary word, such as "year". It then counts only in quotes,
-        or next to a word such as "rule".
+        or next to a word such as "rule". A name with a hyphen always counts.
         """
         if not _NAMES_A_GRAMMAR.search(words):
             return []
         lower = words.lower()
-        mentioned = set(_WORD.findall(lower)) - known_rules().keys()
+        mentioned = set(_WORD.findall(lower)) - known_rules().keys()  # not DIGIT and the like
 
         def is_named(key: str) -> bool:
             name = re.escape(key)
@@ -140,6 +150,7 @@ class SurroundingText:
         return [self._span(section) for section in cited[:_MOST_SECTIONS]]
 
     def _span(self, section: Heading) -> range:
+        """Return the indexes of a section's lines, including those of its subsections."""
         later = (heading for heading in self.sections if heading.start > section.start)
         end = next(
             (heading.start for heading in later if closes(heading, section)), len(self.lines)
@@ -170,7 +181,10 @@ class SurroundingText:
 
 
 def _section_number(text: str) -> tuple[int, ...]:
-    """Return a section's number in the form of `Heading.number`: "3.1" gives (3, 1)."""
+    """Return a section's number as a tuple, like `Heading.number`: "3.1" gives (3, 1).
+
+    An appendix's letter becomes a number above that of any ordinary section.
+    """
     first, *rest = text.split(".")
     start = int(first) if first.isdecimal() else APPENDIX_OFFSET + ord(first)
     return start, *map(int, rest)

@@ -30,7 +30,8 @@ from .field_texts import Fields
 from .template_bounds import check_templates
 from .template_texts import DocumentReader
 
-_MOST_OMISSIONS = 3  # from parts that hold no template
+# An "omission" is a warning that some text was not read, such as hidden text or an included file.
+_MOST_OMISSIONS = 3
 _NO_TEMPLATE = (
     "No registration template was found. A template has headings such as "
     "“Namespace Identifier:”, “Registrant:” and “Syntax:”, each at the start of a line "
@@ -40,15 +41,15 @@ _NO_TEMPLATE = (
 
 @dataclass(frozen=True)
 class Reading:
-    """One template, with the reader's own findings and the whole text that it came from."""
+    """One template that was read from a document, with the warnings that came up in reading it."""
 
     template: Template
-    kind: Literal["formal", "informal"]
+    kind: Literal["formal", "informal"]  # An informal namespace gets a numbered NID, like "urn-7".
     title: str
     findings: list[Finding]
-    document: str
+    document: str  # the whole document, as plain text
     rules: Rules | None = None  # from a "Machine-Readable Rules" section after the fields
-    unplaced: str = ""  # the end of Additional Information, which stood under no heading of its own
+    unplaced: str = ""  # text that fitted no field, and was added to Additional Information
     cited_abnf: str = ""  # a grammar elsewhere in the document, which Syntax refers to
     cited_section: str = ""  # the text around that grammar
 
@@ -58,11 +59,13 @@ def read_document(data: bytes | str, *, partial: bool = False) -> list[Reading]:
 
     With `partial`, a single section such as "Syntax: …" counts as a template.
     """
+    # The templates in each part of an e-mail, by the part's name. Any other file is one part, "".
     by_part: dict[str, list[Reading]] = {}
     omissions: list[Finding] = []
-    allowance = Allowance()
+    allowance = Allowance()  # enforces the limits on an upload's size
     for source in read_sources(data, allowance):
-        # The HTML form of an e-mail's body counts only if the plain form has no template.
+        # The plain and HTML forms of an e-mail's body have the same name. The HTML comes second,
+        # and is read only if the plain form has no template.
         if not by_part.get(source.part):
             by_part[source.part] = _read_source(source, allowance, partial)
         check_templates(sum(map(len, by_part.values())))
@@ -85,15 +88,16 @@ def _one_for_each_nid(by_part: dict[str, list[Reading]]) -> list[Reading]:
     If a dropped template says something different, the one that is kept gets a warning.
     """
     kept: list[Reading] = []
-    earlier: dict[str, tuple[str, Reading]] = {}
+    first_by_nid: dict[str, tuple[str, Reading]] = {}  # with the name of its part
     for part, readings in by_part.items():
         for reading in readings:
-            name, first = earlier.setdefault(reading.template.nid, (part, reading))
-            if name == part:
+            first_part, first = first_by_nid.setdefault(reading.template.nid, (part, reading))
+            if first_part == part:
                 kept.append(reading)
             elif _content(reading) != _content(first):
                 message = (
-                    f"This template was read from {name}, and not the one in {part}, which differs."
+                    f"This template was read from {first_part}, and not the one in {part}, "
+                    "which differs."
                 )
                 first.findings.append(
                     Finding("text-left-out", "warning", "", message, "Appendix A")
@@ -102,7 +106,10 @@ def _one_for_each_nid(by_part: dict[str, list[Reading]]) -> list[Reading]:
 
 
 def _content(reading: Reading) -> list[object]:
-    """Return what a template says, whatever its layout and its cover note."""
+    """Return a template's content, for comparing it with another.
+
+    White space is ignored. So is Additional Information, where an e-mail's greeting ends up.
+    """
     template = replace(reading.template, additional_information="")
     texts = (text.replace(" ", "").replace("\n", "") for text in template.texts().values())
     return [template.version, template.date, *texts]
@@ -136,9 +143,10 @@ def _read_own_layout(text: str) -> list[Fields]:
         if key == "title":
             fields.title = value
         elif key == "rules":
+            # Restore the heading and the indent, which RulesSection expects.
             body = (SourceLine(line, f"   {text}") for text in value.split("\n"))
             RulesSection([SourceLine(line, RULES_HEADING), *body]).add_to(fields)
-        elif key in HEAD_FIELDS:
+        elif key in HEAD_FIELDS:  # the NID, the version or the date
             fields.set_head(key, value, line)
         else:
             fields.add_part(key, value)

@@ -1,4 +1,4 @@
-"""Collect the text under a template's headings into the fields of Appendix A.
+"""Collect the text under a document's headings into the fields of a Template.
 
 No text is thrown away. Whatever fits no field goes to Additional Information, with a warning. The
 "head" of a template is its NID, version and date, which are parsed here.
@@ -29,7 +29,7 @@ from .values.dates import DateError, read_date
 from .values.nid_and_version import has_words, nid_doubt, read_nid, read_version
 from .values.registration_information import names_a_date, split_registration
 
-_LONGEST_HEAD = 3000  # no more of a NID's, version's or date's text is searched for its value
+_LONGEST_HEAD = 3000  # Only this many characters are searched for a NID, a version or a date.
 _LEFT_BLANK = "_No response_"  # what a GitHub issue form writes under an unanswered heading
 _ADVICE = {
     "version": "Write a whole number, starting with 1.",
@@ -38,7 +38,11 @@ _ADVICE = {
 
 
 def body_text(lines: Sequence[SourceLine], value: str = "", column: int = 0) -> str:
-    """A field's text: the `value` at `column` of its heading's line, then the lines below."""
+    """Return the text under a heading, without its common indent.
+
+    `lines` are the lines below the heading. `value` is any text on the heading's own line, such as
+    "Maps" in "Purpose: Maps", and `column` is where that starts.
+    """
     texts = [line.text.expandtabs() for line in lines]
     # Drop blank lines and dividers at the end. A line of tildes may close a code block, and stays.
     while texts and (not texts[-1] or (is_divider(texts[-1]) and "~" not in texts[-1])):
@@ -59,11 +63,11 @@ class Fields:
         self.date: datetime.date | None = None
         self.title = ""
         self.rules: Rules | None = None
-        self.cited_abnf = ""
-        self.cited_section = ""
+        self.cited_abnf = ""  # a grammar elsewhere in the document, which Syntax refers to
+        self.cited_section = ""  # the text around that grammar
         self.findings: list[Finding] = []
-        self._parts: defaultdict[str, list[str]] = defaultdict(list)
-        self._unplaced: list[str] = []
+        self._parts: defaultdict[str, list[str]] = defaultdict(list)  # each field's texts
+        self._unplaced: list[str] = []  # the texts that fit no field
 
     def template(self) -> Template:
         parts = self._parts | {
@@ -80,11 +84,11 @@ class Fields:
         return bool(self._parts[field])
 
     def add(self, heading: Heading, text: str, line: int) -> None:
-        """Put the text under a heading in the heading's field. `line` is the heading's number."""
+        """Add the text under a heading to that heading's field. `line` is its line number."""
         topic = heading.topic
         if text == _LEFT_BLANK:
             text = ""
-        if topic is NAME:
+        if topic is NAME:  # "Namespace Name" is not a field, but it gives a title.
             self.title = one_line(text) if len(text) <= limits.TITLE_LENGTH else ""
         if topic is None or topic is NAME:
             self.keep_unplaced(f"{heading.label.rstrip(':')}:\n\n{text}".rstrip(), line)
@@ -92,11 +96,12 @@ class Fields:
             self._add_head(heading, text, line)
         elif topic.role is HeadingRole.CURRENT and not self.has(topic.field):
             self.add_part(topic.field, text)
-        else:  # Several headings may share this field, so the text keeps its own.
+        else:  # Several headings may lead to this field, so keep the heading above its text.
             self.add_part(topic.field, text, heading.label)
 
     def _add_head(self, heading: Heading, text: str, line: int) -> None:
         plain, has_comment = plain_value(text[:_LONGEST_HEAD])
+        # RFC 3406's older template has both the version and the date under one heading.
         if heading.topic is REGISTRATION or (heading.field == "version" and names_a_date(plain)):
             version, date, remark = split_registration(plain)
             if remark:
@@ -127,7 +132,7 @@ class Fields:
         self.findings.append(Finding(code, "warning", field, message, "Appendix A", line=line))
 
     def doubt_nid(self, reason: str, line: int) -> None:
-        """Warn that the NID may have been misread, unless that has been said already."""
+        """Warn that the NID may have been misread, unless there is such a warning already."""
         message = (
             f"The NID was read as “{self.nid}”, but {reason}. Check it, and give the NID alone "
             "under “Namespace Identifier”."
@@ -136,7 +141,10 @@ class Fields:
             self.warn("nid-uncertain", "nid", message, line)
 
     def set_head(self, field: str, text: str, line: int) -> None:
-        """Parse the NID, version or date. If the text says more than that, keep all of it too."""
+        """Parse the NID, the version or the date from a text.
+
+        If the text says more than that value, it is also copied to Additional Information.
+        """
         if not text:
             return
         if field == "nid":

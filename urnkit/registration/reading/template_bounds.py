@@ -4,7 +4,10 @@ A document may hold several templates, or one among many other sections. The sea
 "anchor", which is the NID's heading if there is one. It goes back to take in fields that come
 before the anchor, and forward until another template or another section of the document begins.
 
-Most methods pass around indexes into the list of headings, and not line numbers.
+Most methods pass around indexes into the list of headings, and not line numbers. A heading's
+`topic` is what it means, such as a field of the template. Its `level` is its depth in the outline,
+or 0 for a label such as "Syntax:". Its `fence` identifies any code block around it, and its
+"parent" is the section of the document that it lies in.
 """
 
 from bisect import bisect_left
@@ -35,7 +38,7 @@ class Extent:
 
     headings: list[Heading]
     end: int
-    repeats: list[Heading]  # look like headings, but their topic has a better one
+    repeats: list[Heading]  # second headings for a field, which the author is warned about
 
     @property
     def start(self) -> int:
@@ -54,8 +57,8 @@ def check_templates(count: int) -> None:
 class TemplateLocator:
     """Groups a document's candidate headings into templates.
 
-    `blocks` gives the last line of each fenced code block by its first. A template may lie inside
-    such a block, and then takes only the headings in that block.
+    `blocks` maps the index of each fenced code block's first line to that of its last. A template
+    may lie inside such a block, and then takes only the headings in that block.
     """
 
     def __init__(
@@ -67,7 +70,10 @@ class TemplateLocator:
         self.parents = parents(headings)
 
     def fragment(self) -> list[Extent]:
-        """Return a few sections that make no whole template, if one has a clear heading."""
+        """Read the document as part of a template, such as only "Syntax:" and its text.
+
+        Return one Extent, or [] if no line is clearly a field's heading.
+        """
         anchors = chain(
             filter(_is_unmistakable, self.headings), filter(_is_set_apart, self.headings)
         )
@@ -79,7 +85,7 @@ class TemplateLocator:
         return [Extent(chosen, self.blocks.get(anchor.fence, len(self.lines)), repeats)]
 
     def extents(self) -> list[Extent]:
-        """Return the whole templates. Those with no NID count only if none has one."""
+        """Return the whole templates. Ones that lack a NID count only if there are no others."""
         for with_nid in (True, False):
             found = list(islice(self._search(with_nid), MOST_TEMPLATES + 1))
             if found:
@@ -90,7 +96,7 @@ class TemplateLocator:
     def _search(self, with_nid: bool) -> Iterator[Extent]:
         """Try each NID heading as an anchor or, without `with_nid`, each field's heading."""
         earliest_start = 0  # The next template may not reach back before this heading.
-        earliest_anchor = 0
+        earliest_anchor = 0  # Headings before this one are not tried as anchors.
         for index, anchor in enumerate(self.headings):
             if with_nid:
                 is_anchor = anchor.topic is NID
@@ -147,7 +153,7 @@ class TemplateLocator:
             if _names_field(heading) and heading.style == anchor.style
         ]
         seen_topics = {heading.topic for heading in (*leading_fields, anchor)}
-        seen = {heading.field for heading in (*leading_fields, anchor)}
+        seen = {heading.field for heading in (*leading_fields, anchor)}  # the fields so far
         for later in range(index + 1, len(self.headings)):
             heading = self.headings[later]
             if heading.start > self.blocks.get(anchor.fence, len(self.lines)):
@@ -158,7 +164,8 @@ class TemplateLocator:
                 return self._before_leading_fields(later, index, leading_fields)
             if parent and closes(heading, parent):
                 if _is_standard_heading(heading) and heading.field not in seen:
-                    parent = self.parents[later]  # the remaining fields are sections of their own
+                    # The section has ended, but the template goes on with a section for each field.
+                    parent = self.parents[later]
                 elif not self._template_continues(later, anchor, seen_topics):
                     return later
             if _names_field(heading) and (heading.level or not _is_deeper(heading, anchor)):
@@ -185,19 +192,15 @@ class TemplateLocator:
         if _is_deeper(heading, anchor) or heading.in_sentence:
             return False
         following = self._next_fields(index)
-        if not following:  # the NID may be each template's last field
+        if not following:  # This is a new template only if the author puts the NID last.
             return heading.style == anchor.style and bool(leading_fields)
-        # A glossary of a name's parts may list a NID, a version and a date; then new fields go on.
-        beyond = next(
-            (
-                heading
-                for heading in self._next_fields(index, 6)
-                if heading.field not in HEAD_FIELDS
-            ),
-            None,
-        )
-        if beyond and beyond.field not in seen and {"registrant", "syntax"} <= seen:
+        # Syntax may explain a name's parts with labels such as "NID:", "Version:" and "Date:". If
+        # the first prose field after those is one that this template lacks, the template goes on.
+        nearby = self._next_fields(index, 6)
+        next_prose = next((later for later in nearby if later.field not in HEAD_FIELDS), None)
+        if next_prose and next_prose.field not in seen and {"registrant", "syntax"} <= seen:
             return False
+        # A new template repeats fields that this one already has.
         repeated = [later for later in following if later.field in seen]
         return len(repeated) >= min(2, len(following))
 
@@ -214,6 +217,7 @@ class TemplateLocator:
             for heading in self.headings[earlier:stop]
             if _names_field(heading) and heading.is_exact
         }
+        # Move back only if every field that is given up also led this template.
         return earlier if between <= {heading.field for heading in leading_fields} else stop
 
     def _template_continues(self, index: int, anchor: Heading, seen: set[Topic | None]) -> bool:
@@ -236,12 +240,16 @@ class TemplateLocator:
         return previous_title.level > 0 and _names_field(previous_label) and next_label is new[0]
 
     def _is_template(self, chosen: list[Heading], is_alone: bool) -> bool:
-        """Whether there are enough fields. Fewer will do if no section of a document holds them."""
+        """Return whether the headings name enough fields to make a template.
+
+        Fewer are needed if `is_alone`, which means that no section of a larger document holds them.
+        """
         topics = {heading.topic for heading in chosen if _names_field(heading)}
         sure_fields = {heading.field for heading in chosen if _is_unmistakable(heading)}
         if NID in topics:
             fields_needed = 2 if is_alone else 3
             return len(sure_fields) >= fields_needed or len(topics) >= 5
+        # "Registration Information" is typical of RFC 3406's older template.
         if REGISTRATION in topics and len(topics) >= 2:
             return True
         # Any specification may have a Purpose, a Syntax and a Version, so those are not enough.

@@ -6,6 +6,9 @@ left out, and a warning says which lines were read.
 
 A template in RFC 3406's older form also takes in its "companions". These are sections of the host,
 such as Security Considerations, that today would be fields of the template.
+
+For each template, an `Extent` says which lines it covers, and a `Fields` collects its text and its
+warnings. A line is "placed" once it has been given to a template.
 """
 
 import re
@@ -49,7 +52,7 @@ from .values.nid_and_version import read_nid
 from .values.nid_in_prose import PLACEHOLDER_NIDS, NidEvidence
 from .values.title import document_title, subject_of, title_lines
 
-# RFC 3406 §4.3 wants these beside the template; Appendix A has taken them into it.
+# The topics of the companion sections. Under RFC 3406 they were written outside the template.
 _COMPANIONS = (
     ABSTRACT,
     NAMESPACE_CONSIDERATIONS,
@@ -58,8 +61,7 @@ _COMPANIONS = (
     FORMAL_SYNTAX,
     EXAMPLES,
 )
-# With more templates than this, the host's sections are searched for neither companions nor
-# grammars.
+# If a document has more templates than this, it is not searched for companions or for grammars.
 _MOST_SHARING_COMPANIONS = 10
 # IANA's note of when it filed a template, such as "(created 2002-08-16)" or "[]", or a blank line.
 _FILING_STAMP = re.compile(r"\((?:[A-Za-z]+ ){0,3}\d[\d/-]{5,9}\)|\[\]|")
@@ -82,7 +84,7 @@ class DocumentReader:
         self.allowance = allowance
         self.lines, self.rules = split_rules(lines)
         self.is_ietf = source.is_draft or is_ietf_document(self.lines)
-        self.evidence = NidEvidence(source.text)
+        self.evidence = NidEvidence(source.text)  # counts the NIDs that the whole text mentions
         blocks = code_blocks(self.lines)
         self.headings = find_headings(self.lines, blocks)
         locator = TemplateLocator(self.lines, self.headings, blocks)
@@ -98,12 +100,13 @@ class DocumentReader:
             return []
         titles = self._titles()
         ends = self._ends(titles)
-        for extent, end, (_, span) in zip(self.extents, ends, titles, strict=True):
+        for extent, end, (_, title_span) in zip(self.extents, ends, titles, strict=True):
             self._mark_placed(range(extent.start, end))
-            self._mark_placed(span)
+            self._mark_placed(title_span)
         has_other_sections = len(self._sections_outside()) >= _SECTIONS_OF_A_HOST
         if self.is_fragment and (self.is_ietf or has_other_sections):
-            # Any specification has a section such as Security Considerations. That is no template.
+            # Any specification has a section such as Security Considerations. In a long document,
+            # one such section is not a sign of a template.
             return []
         companions = self._companions()
         readings = [
@@ -132,6 +135,7 @@ class DocumentReader:
         return from_metadata or document_title(self.lines, self.extents[0].start)
 
     def _add_cited_grammars(self, readings: list[Fields]) -> None:
+        """Give each template any grammar elsewhere in the document that its Syntax refers to."""
         if len(readings) > _MOST_SHARING_COMPANIONS:
             return
         surrounding = self._surrounding_text()
@@ -145,7 +149,11 @@ class DocumentReader:
         return SurroundingText(outside, self.headings)
 
     def _report_includes(self, readings: list[Fields]) -> None:
-        """Warn of the includes that stand in a template, or in a section that its Syntax cites."""
+        """Warn about the files that the document includes, since their text was not fetched.
+
+        In a host document, warn only if the include is in a template, or in a section that Syntax
+        cites.
+        """
         if not self.source.includes:
             return
         is_host = not self.is_fragment and self._is_host()
@@ -158,7 +166,7 @@ class DocumentReader:
         filled = [index for index, line in enumerate(self.lines) if line.text]
         reported = 0
         for number, name in self.source.includes.items():
-            # An include leaves no line, so it counts as part of the text above it.
+            # The include's own line was removed, so go by the nearest line of text above it.
             after = bisect(filled, number, key=lambda index: self.lines[index].number)
             above = filled[max(after - 1, 0)]
             if not is_host or self.is_placed[above] or any(above in span for span in cited):
@@ -169,11 +177,13 @@ class DocumentReader:
                 return
 
     def _without_checklists(self, extents: list[Extent]) -> list[Extent]:
+        """Drop any checklist: a list that only ticks off the fields, as in "Purpose: done"."""
         if len(extents) < 2:
             return extents
         used = self.allowance.field_text
         templates = [self._own_fields(extent, extent.end).template() for extent in extents]
-        self.allowance.field_text = used  # these texts are not kept
+        # That was only a trial reading, so it must not count towards the limit on an upload's size.
+        self.allowance.field_text = used
         fullest = max(templates, key=answers_given)
         return [
             extent
@@ -186,7 +196,7 @@ class DocumentReader:
 
     def _titles(self) -> list[tuple[str, range]]:
         """Return each template's own title, and the lines that the title takes."""
-        if self.is_fragment:  # What stands before a section is no title.
+        if self.is_fragment:  # Part of a template has no title.
             return [("", range(0))]
         # A title cannot start before the last heading of the template above.
         earliest_lines = [0, *(extent.headings[-1].body for extent in self.extents)]
@@ -232,11 +242,13 @@ class DocumentReader:
             title = self._title_before(stop, heading) if stop < end else None
             text = self._text_under(heading, title.start if title else stop)
             fields.add(heading, text, self.lines[heading.start].number)
+            # Such a title may be the author's own words, so keep it unless it is a standard one.
             if title and not (title.topic or self.is_ietf):
                 fields.keep_unplaced(title.label, self.lines[title.start].number)
         return fields
 
     def _text_under(self, heading: Heading, stop: int) -> str:
+        """Return the text of a heading's field, up to the line at index `stop`."""
         line = self.lines[heading.body - 1]
         column = len(line.text.expandtabs()) - len(heading.value)
         return self._body(self.lines[heading.body : stop], heading.value, max(column, 0))
@@ -285,7 +297,7 @@ class DocumentReader:
         return fields
 
     def _nid_doubt(self, fields: Fields, nid_heading: Heading) -> str:
-        """Return what in the rest of the document speaks against the NID, or ""."""
+        """Return a reason from the rest of the document to doubt the NID, or else ""."""
         nid = fields.nid
         evidence = self.evidence
         if len(self.extents) > 1 or fields.is_informal or nid in PLACEHOLDER_NIDS:
@@ -297,7 +309,7 @@ class DocumentReader:
                 other = read_nid(self._text_under(heading, heading.body + 2)[:200]).nid
                 if is_nid(other) and other != nid:
                     return f"line {self.lines[heading.start].number} gives “{other}”"
-        if evidence.declared[nid]:
+        if evidence.declared[nid]:  # The prose calls it a namespace.
             return ""
         if evidence.declared:
             return f"the text speaks of the namespace “{evidence.likeliest()}”"
@@ -312,7 +324,7 @@ class DocumentReader:
             return
         if nid_heading is None:
             is_implied = self.is_ietf or bool(self.evidence.declared)
-        else:
+        else:  # The field may say only "Requested of IANA".
             is_implied = "request" in self._text_under(nid_heading, nid_heading.body + 4).lower()
         if is_implied and (nid := self.evidence.likeliest()):
             fields.nid, fields.is_informal, _ = read_nid(f'"{nid}"')
@@ -326,6 +338,7 @@ class DocumentReader:
         for heading, span in companions:
             text = self._body(self.lines[span.start : span.stop])
             is_own = len(self.extents) == 1 and f"urn:{fields.nid}:" in text.lower()
+            # An Examples section is taken only if it clearly shows this template's names.
             if heading.topic is EXAMPLES and not is_own:
                 continue
             fields.add_part(heading.field, text, heading.label)
@@ -350,6 +363,7 @@ class DocumentReader:
     def _handle_unplaced_text(self, readings: list[Fields], ends: list[int]) -> None:
         """Keep a cover note with its template. For a host document, say which lines were read."""
         is_host = not self.is_fragment and self._is_host()
+        # Each template gets the text above it, and the last one also gets the text below it.
         bounds = [0, *ends[:-1], len(self.lines)]
         for position, (fields, extent) in enumerate(zip(readings, self.extents, strict=True)):
             if is_host:

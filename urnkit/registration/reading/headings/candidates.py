@@ -3,6 +3,10 @@
 A line is split into a lead, a label, a separator and a value. In "2.1. **Version:** 3", the lead is
 "2.1. **", the label "Version" and the value "3". The list is generous, and selection.py later picks
 the real headings from it.
+
+A heading's "topic" is what its label means, such as a field of the template. A "section" is a
+heading that has a `level` in the document's outline, such as "2.1. Syntax" or "## Syntax". The
+`marker` of its style is "#" for Markdown, "1" for a number, "-" for a bullet and "|" for a table.
 """
 
 import re
@@ -33,19 +37,21 @@ from .heading import APPENDIX_OFFSET, NO_FENCE, Heading, HeadingStyle
 from .table_rows import without_table_rows
 from .titled_labels import merge_titled_labels
 
-# What may come before a label, in this order: "##", a bullet or a table's bar; bold marks; a number
-# such as "2.1.", "Appendix A" or "(a)"; and bold marks again.
+# What may come before a label. Every part is optional.
 _LEAD = re.compile(
     r"""\s*
+    # "##", a bullet with any checkbox, or a table's bar
     (?: (?P<hashes>\#{1,6})\s* | (?P<bullet>[-*+•·▪◦‣–o●○■□➢\uf0a7\uf0b7])\s+(?:\[[ x]\]\ )?
       | (?P<cell>\|)\s* )?
     (?P<bold>\*{1,3}|_{1,3})?
+    # "2.1.", "A.1", "Section 2:", "Appendix A", or a list item's "(a)", "b." or "iv)"
     (?: (?: (?:Section\ (?=[\d.]+:))?
             (?P<number>\d{1,2}(?:\.\d{1,2}){0,5}|[A-Z](?:\.\d{1,2}){1,5})(?:\\?[.)]|:|\ [-–])?
           | Appendix\ (?P<appendix>[A-Z])[.:]?
           | (?P<item>\(\w{1,4}\)|[A-Za-z][.)]|[IVXivx]{2,4}[.)])
         ) (?:\s+|$|(?<=\.)(?=[A-Z]))
     )?
+    # Bold marks may come after the number as well as before it.
     (?P<bold_label>\*{1,3}|_{1,3})?""",
     re.X,
 )
@@ -61,12 +67,14 @@ _REMARKED = re.compile(r"([\w &]+ \([^()]+\))[*_]{0,3}:[*_]{0,3}(?=\s|$)")
 _BARE_HEAD = re.compile(r"(version|date) (?=v?\d)|(namespace id(?:entifier)?) (?=\S+$)", re.I)
 # Up to five words, the first with a capital.
 _LABEL = re.compile(r"[A-Z][\w/&'()-]*(?: [\w/&'()-]+){0,4}")
+# "-----" or "=====", or the "|---|---|" under a table's header.
 _DIVIDER = re.compile(r"\s*([-=~^*_+#])\1{2,}$|\s*\|[-:| ]+$")
 _FENCE = re.compile(r"\s*(`{3,}|~{3,})[ \w-]{0,20}$")
-_TRAILING_MARKUP = re.compile(r"\s(?:#+|\{#[\w-]+\})$")
+_TRAILING_MARKUP = re.compile(r"\s(?:#+|\{#[\w-]+\})$")  # "## Title ##" or "## Title {#id}"
 # The dots or the page number of a line in a table of contents.
 _CONTENTS_ENTRY = re.compile(r"\. ?\. ?\.|\s\s\d+$")
 _PAGE_REFERENCE = re.compile(r"(?:\t|  |\.\. ?)\d{1,3}$")
+# A vague label that may mean the NID, such as "Namespace" or "Identifier".
 _LOOSE_NID = re.compile(r"(?:URN )?(?:Namespace|Identifier)(?: (?:ID|Identifier) .*)?", re.I)
 # The sections of an RFC that come before and after the numbered ones.
 _UNNUMBERED = re.compile(
@@ -105,6 +113,7 @@ def code_blocks(lines: list[SourceLine]) -> dict[int, int]:
 
 
 def _is_tilde_underline(above: str, text: str) -> bool:
+    """Return whether a line of tildes underlines the title above, and so opens no code block."""
     return "~~~~" in text and abs(len(above) - len(text)) <= 1
 
 
@@ -127,9 +136,10 @@ def _in_one_outline(found: list[Heading], is_ietf: bool) -> list[Heading]:
     opening_numbered = list(takewhile(lambda heading: heading.style.marker == "1", sections))
     markdown = [heading for heading in unfenced if heading.style.marker == "#"]
     markdown_fields = [heading for heading in markdown if heading.is_exact]
-    numbered_needed = 1 if is_ietf else 3
-    if len(opening_numbered) >= numbered_needed and len(markdown_fields) < 3:
-        # Among numbered sections, "#" starts a comment in some code.
+    numbered_needed = 1 if is_ietf else 3  # An RFC or a draft is expected to number its sections.
+    has_numbered_outline = len(opening_numbered) >= numbered_needed and len(markdown_fields) < 3
+    if has_numbered_outline:
+        # In such a document, a line that starts with "#" is probably a comment in some code.
         return [heading for heading in found if heading.style.marker != "#" or heading.is_exact]
     if len(markdown) > 2:
         # In Markdown a numbered line is an item of a list, not a section.
@@ -142,7 +152,10 @@ def _in_one_outline(found: list[Heading], is_ietf: bool) -> list[Heading]:
 
 
 def _with_loose_nid(headings: list[Heading]) -> list[Heading]:
-    """If no heading is the NID's, take "Namespace Name:", or a "Namespace:" before Version."""
+    """If no heading names the NID, let a vaguer one stand for it.
+
+    That is either "Namespace Name:", or a label such as "Namespace:" just before the Version.
+    """
     if any(heading.topic is NID for heading in headings):
         return headings
     for index, (heading, following) in enumerate(zip_longest(headings, headings[1:])):
@@ -159,8 +172,10 @@ def _with_loose_nid(headings: list[Heading]) -> list[Heading]:
 
 def _scan(lines: list[SourceLine], blocks: dict[int, int]) -> Iterator[Heading]:
     """Yield each line that names a topic, opens a section or is shaped like a label."""
+    # A "paper" is an RFC, a draft or the like, which has standard sections such as "Abstract".
     is_paper = is_ietf_document(lines) or any(line.text == "Abstract" for line in lines[:60])
-    # Text pasted from a PDF may have lost its blank lines, and then none sets a section apart.
+    # Text pasted from a PDF may have lost its blank lines. In such "dense" text, a section's title
+    # cannot be expected to follow a blank line.
     is_dense = sum(not line.text for line in lines) < len(lines) / 10
     commented = commented_lines(lines)
     fence = NO_FENCE
@@ -180,7 +195,8 @@ def _scan(lines: list[SourceLine], blocks: dict[int, int]) -> Iterator[Heading]:
         if is_paper and (heading.after_gap or is_dense):
             heading = _number_if_standard_section(heading, text)
         if last and last.body == index and (last.topic or last.level):
-            heading = replace(heading, in_sentence=False)  # The line above is no sentence.
+            # The line above is itself a heading, so it is not an unfinished sentence.
+            heading = replace(heading, in_sentence=False)
         if heading.topic or heading.level or _is_label(heading):
             last = heading
             yield heading
@@ -192,13 +208,18 @@ def _number_if_standard_section(heading: Heading, text: str) -> Heading:
     if unnumbered is None:
         return heading
     rank = 0 if unnumbered["front"] else 2 * APPENDIX_OFFSET
-    return replace(heading, style=HeadingStyle(0, "1", 1), number=(rank, heading.start))
+    style = HeadingStyle(indent=0, marker="1", level=1)
+    return replace(heading, style=style, number=(rank, heading.start))
 
 
 def _is_part_of(last: Heading, index: int, text: str) -> bool:
-    """Whether a line is the rest of a heading, or a Version's "1.", which numbers no section."""
-    is_awaited = last.field == "version" and not last.value and index <= last.body + 1
-    return index < last.body or (is_awaited and text.strip(" .").isdigit())
+    """Return whether a line belongs to the heading before it, and so cannot be a heading itself.
+
+    It may be that heading's underline. Or it may be a "1." below "Version:", which is the version
+    and not the number of a section.
+    """
+    expects_version = last.field == "version" and not last.value and index <= last.body + 1
+    return index < last.body or (expects_version and text.strip(" .").isdigit())
 
 
 def _is_label(heading: Heading) -> bool:
@@ -224,7 +245,8 @@ def _parse_heading(
     is_marked = bool(lead["hashes"] or lead["number"] or lead["appendix"]) or is_divider(below)
     if not (is_marked or separator == "colon" or known or _UNNUMBERED.fullmatch(text)):
         return None  # Most lines end here.
-    if separator == "colon" and value and f":{value}" in rest and not _may_omit_space(known):
+    lacks_space_after_colon = separator == "colon" and bool(value) and f":{value}" in rest
+    if lacks_space_after_colon and not _may_omit_space(known):
         known = None
         separator = ""
     topic = known.topic if known else None
@@ -234,13 +256,14 @@ def _parse_heading(
     number = _number(lead)
     marker = ""
     level = 0
+    # A known topic is accepted however it is written. Other lines must be strict Markdown to count.
     if lead["hashes"] and (topic or (indent_of(text) < 3 and text[lead.end("hashes")] == " ")):
         marker = "#"
         level = len(lead["hashes"])
     elif _is_underline(below, text) and (topic or after_gap) and not (value or lead["cell"]):
         marker = "#"
         level = 1 if "=" in below else 2
-        body += 1
+        body += 1  # Skip the underline.
     elif lead["cell"]:
         marker = "|"
     elif lead["bullet"] or lead["item"]:
@@ -282,7 +305,8 @@ def _after_lead(lead: re.Match[str], lines: list[SourceLine], index: int) -> tup
     text = lead.string
     rest = text[lead.end() :]
     body = index + 1
-    if not rest and lead["number"] and text.endswith(".") and not _text_at(lines, index + 1):
+    is_only_a_number = not rest and bool(lead["number"]) and text.endswith(".")
+    if is_only_a_number and not _text_at(lines, index + 1):
         # Text from a PDF may have a section's title two lines below its number.
         rest = _text_at(lines, index + 2)
         body = index + 3
@@ -302,13 +326,13 @@ def _text_at(lines: list[SourceLine], index: int) -> str:
 
 
 def _split_label(rest: str) -> tuple[str, str, str]:
-    """A line's label, the kind of separator after it, and its value."""
+    """Return a line's label, its kind of separator ("colon", "space" or ""), and its value."""
     remarked = _REMARKED.match(rest[:LONGEST_REMARKED_LABEL])
     if remarked and look_up(remarked[1]):
         return remarked[1], "colon", rest[remarked.end() :].strip()
     separator = _SEPARATOR.search(rest[:_LONGEST_TITLE])
     if separator and separator.lastgroup == "space" and rest.endswith(":") and look_up(rest[:-1]):
-        return rest[:-1], "colon", ""  # only stray spaces inside a label
+        return rest[:-1], "colon", ""  # The gap is inside the label, as in "Namespace  ID:".
     bare = _BARE_HEAD.match(rest)
     if bare and not (separator and separator.start() <= bare.end()):
         return bare[0].strip(), "space", rest[bare.end() :]
@@ -327,6 +351,7 @@ def _may_omit_space(known: TopicMatch | None) -> bool:
 
 
 def _number(lead: re.Match[str]) -> tuple[int, ...]:
+    """Return a section's number as a tuple, such as (2, 1) for "2.1.", or () if it has none."""
     parts = (lead["number"] or lead["appendix"] or "").split(".")
     return tuple(
         int(part) if part.isdigit() else APPENDIX_OFFSET + ord(part) for part in parts if part
@@ -373,8 +398,8 @@ def _without_contents(headings: list[Heading], lines: list[SourceLine]) -> list[
     def is_entry(heading: Heading) -> bool:
         if heading.separator == "colon":
             return False
-        # On a cover, "Version  2" above "Pages  3" looks like two entries. But a real entry would
-        # have a Version heading further on.
+        # On a cover page, "Version  2" above "Pages  3" looks like two entries. But a real entry
+        # would point to a later Version heading, so the last such heading is not an entry.
         if versions and heading is versions[-1] and heading.value.isdecimal():
             return False
         line = lines[heading.start].text

@@ -2,6 +2,9 @@
 
 For example, "2.1" is inside "2", and "3" closes both. The reader uses this to see where the section
 that holds a template ends.
+
+A heading's `level` is its depth in the outline, or 0 if it is just a label such as "Syntax:". Its
+`style.marker` is "#" if it is in Markdown, and its `fence` identifies any code block around it.
 """
 
 from urnkit.registration.template.heading_vocabulary import HeadingRole
@@ -19,7 +22,8 @@ def closes(heading: Heading, section: Heading) -> bool:
         return True
     if heading.style.indent > section.style.indent + 2 or is_inside(heading, section):
         return False
-    # Sections count upwards in small steps, which tells them from the items of a numbered list.
+    # A numbered line may also be an item of a list. It is taken for a section only if its number
+    # follows on closely from this section's, or if it is indented less.
     jumps_ahead = section.number[0] + 2 < heading.number[0] < APPENDIX_OFFSET
     counts_on = heading.number > section.number and not jumps_ahead
     return counts_on or heading.style.indent < section.style.indent
@@ -34,7 +38,11 @@ def is_inside(heading: Heading, section: Heading) -> bool:
 
 
 def parents(headings: list[Heading]) -> list[Heading | None]:
-    """For each heading, the innermost section around it that is not itself a template's field."""
+    """Return each heading's parent, or None for a heading that has none.
+
+    The parent is the innermost section around the heading that could hold a whole template. A
+    section that is itself a field, such as "2. Syntax", could not.
+    """
     result: list[Heading | None] = []
     open_sections: list[Heading] = []
     for heading in headings:
@@ -45,16 +53,15 @@ def parents(headings: list[Heading]) -> list[Heading | None]:
         )
         result.append(next(holders, None))
         if heading.level:
-            open_sections = [
-                *open_sections[-8:],
-                heading,
-            ]  # bounded, so that deep nesting cannot be slow
+            # Keep only the innermost sections, so that deep nesting cannot make this slow.
+            open_sections = [*open_sections[-8:], heading]
     return result
 
 
 def _holds(section: Heading, heading: Heading) -> bool:
     """Whether a section is still open at a later heading."""
     if section.style.marker != heading.style.marker:
+        # A Markdown section can hold numbered ones, but not the other way round.
         return section.style.marker == "#"
     is_list_item = heading.level == 1 and heading.style.indent > section.style.indent + 2
     return is_inside(heading, section) or is_list_item or heading.fence != section.fence

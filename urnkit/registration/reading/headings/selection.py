@@ -1,11 +1,15 @@
 """Pick a template's real headings from the lines that only look like headings.
 
-A field's text may have a line such as "Version: the edition of the map". But an author sets nearly
-all real headings alike. So this module learns the author's habit, and keeps the line that fits it
-best for each topic.
+A field's text may have a line such as "Version: the edition of the map". But an author lays out
+nearly all real headings in the same way. So this module learns the author's "habit", and keeps the
+line that fits it best for each topic, such as Version or Purpose.
 
-The "anchor" is the heading at which the template was found, usually the NID's. An "aside" is an
-extra heading that the author added between the fields, such as "Contact:".
+- The "anchor" is the heading at which the template was found, usually the NID's.
+- An "aside" is an extra heading that the author added between the fields, such as "Contact:".
+- A "section" has a `level` in the outline, like "2.1. Syntax". A "label", like "Syntax:", has none.
+- The "head" fields are the NID, the version and the date.
+- "Old" headings are those of RFC 3406's template, which RFC 8141's replaced.
+- A style's `marker` is "#" for Markdown, "1" for a number, "-" for a bullet and "|" for a table.
 """
 
 import re
@@ -36,6 +40,7 @@ from .section_outline import closes, is_inside
 T = TypeVar("T")
 
 _ORDER = {field: position for position, field in enumerate(LABELS)}
+# Labels such as "Phone:" that are part of the Registrant field.
 _CONTACT_DETAIL = re.compile(
     r"\b(?:name|(?:tele)?phone|tel|fax|web ?(?:site)?|url|title|role|affiliation|company)\b", re.I
 )
@@ -45,12 +50,12 @@ _CONTINUES_FIELD = re.compile(r"notes?(?: \d)?|nb|where|here|for example|that is
 
 @dataclass(frozen=True)
 class Habit:
-    """How the author sets most headings."""
+    """How the author lays out most headings."""
 
     style: HeadingStyle
-    anchor_style: HeadingStyle  # the first few fields are often labels, and the rest sections
-    separator: str
-    after_gap: bool
+    anchor_style: HeadingStyle  # It may differ: the head fields are often labels above sections.
+    separator: str  # after the heading's words: "colon", "space" or ""
+    after_gap: bool  # A blank line comes before each heading.
     stands_alone: bool  # Nothing follows a heading on its line.
     is_old_style: bool
 
@@ -59,7 +64,8 @@ class Habit:
         sample = [
             heading for heading in candidates if heading.is_exact and not heading.in_sentence
         ] or [anchor]
-        # Each topic has one vote for a style, and the anchor's style wins a near tie.
+        # A style gets one vote for each topic that uses it. The votes for the anchor's style are
+        # more than doubled, so another style wins only if it is far more common.
         ballots = dict.fromkeys((heading.style, heading.topic) for heading in sample)
         votes = Counter(style for style, _ in ballots)
         votes[anchor.style] = votes[anchor.style] * 2 + 1
@@ -88,7 +94,7 @@ def _commonest(values: Iterable[T]) -> T:
 
 
 def is_old_style(headings: Iterable[Heading]) -> bool:
-    """Whether these are the headings of RFC 3406's template rather than of Appendix A."""
+    """Whether these are the headings of RFC 3406's template rather than of RFC 8141's."""
     topics = {heading.topic for heading in headings if heading.topic}
     old = [topic for topic in topics if topic.role is HeadingRole.OLD]
     # Both templates have a NID, a version and a date, so those do not count.
@@ -103,9 +109,10 @@ def is_old_style(headings: Iterable[Heading]) -> bool:
 def choose_headings(
     window: list[Heading], anchor: Heading, lines: list[SourceLine]
 ) -> tuple[list[Heading], list[Heading]]:
-    """Return the real headings among those in `window`, in order, and the repeats.
+    """Return the real headings in order, and the repeats. `window` holds the possible headings.
 
-    A repeat lost to another heading on its topic, yet is just as convincing. It gets a warning.
+    A repeat is a second heading for the same topic that looks just as real as the chosen one. The
+    caller warns the author about it.
     """
     candidates = [
         heading
@@ -154,7 +161,7 @@ def _fits(heading: Heading, habit: Habit) -> bool:
         return False
     if habit.matches(heading):
         return True
-    # The rest are the departures from the habit that authors do make.
+    # The heading differs from the habit. Accept only the differences that real templates have.
     if style.marker in ("-", "|"):  # The NID, version and date in a list, above sections.
         return is_head and bool(habit.style.level)
     if style.level:  # a section among labels, or at another level
@@ -178,7 +185,7 @@ def _is_textbook_label(heading: Heading) -> bool:
 
 def _reads_as_prose(heading: Heading, habit: Habit) -> bool:
     """Whether an unmarked line is more likely part of a sentence that wrapped before it."""
-    # `is_usual`: this author's real headings could follow a line of prose in the same way.
+    # `is_usual` says whether this author's real headings could also come straight after prose.
     if heading.separator:
         is_usual = not habit.after_gap
     else:
@@ -189,6 +196,7 @@ def _reads_as_prose(heading: Heading, habit: Habit) -> bool:
             return True
     if heading.separator in (habit.separator, "colon"):
         return False
+    # From here on, the line has neither a colon nor the author's usual separator.
     if heading.label[0].islower():
         return True
     if heading.value:
@@ -201,7 +209,7 @@ def _is_old(heading: Heading) -> bool:
 
 
 def _without_subheadings(candidates: list[Heading], anchor: Heading) -> list[Heading]:
-    """Drop the labels that stand within a part of RFC 3406's template, and are not fields."""
+    """Drop the labels that are only subheadings under one of RFC 3406's headings."""
     # Just above the anchor, "Registration Information" is the title of the whole template.
     candidates = [
         heading
@@ -227,7 +235,7 @@ def _without_subheadings(candidates: list[Heading], anchor: Heading) -> list[Hea
 
 def _score(heading: Heading, habit: Habit) -> int:
     """Return how much a line looks like this author's headings. Higher is better."""
-    # The NID, version and date are often set more tightly than the prose fields.
+    # The NID, version and date are often laid out more tightly, so they are judged leniently.
     is_head = heading.field in HEAD_FIELDS
     stands_alone = not heading.value
     score = 0
@@ -249,7 +257,10 @@ def _score(heading: Heading, habit: Habit) -> int:
 
 
 def _order_score(candidates: list[Heading], position: int) -> int:
-    """Return up to 2 points for each neighbour with which a heading is in Appendix A's order."""
+    """Return points for a heading that is in the standard order of fields with its neighbours.
+
+    A neighbour gives 2 points if the two fields are consecutive, and 1 if they are only in order.
+    """
     near = candidates[max(0, position - 1) : position + 2]
     score = 3 - len(near)  # one point for each side that has no neighbour
     for earlier, later in pairwise(near):
@@ -264,11 +275,13 @@ def _order_score(candidates: list[Heading], position: int) -> int:
 def _with_asides(
     window: list[Heading], fields: list[Heading], habit: Habit, lines: list[SourceLine]
 ) -> Iterator[Heading]:
-    """Yield the fields' headings in order, and between them any asides that are set alike."""
+    """Yield the fields' headings in order, and between them any asides in the same style."""
     is_indented = all(_has_indented_body(heading, lines) for heading in fields)
     current: Heading | None = None
     to_come = fields[::-1]  # The next field is the last in this list.
-    in_list = False  # a field has opened a list of its own, set just like the list of fields
+    # Where the fields are bullets, one field may have a bulleted list of its own, after a colon.
+    # Its items look like headings, so they are skipped until the next field.
+    in_list = False
     for heading in window:
         if to_come and heading is to_come[-1]:
             in_list = False
@@ -280,7 +293,8 @@ def _with_asides(
             if habit.matches(heading):
                 in_list = True
         elif _is_aside(heading, current, habit, is_indented):
-            # A numbered section counts between its neighbours; an item of a list need not.
+            # A numbered aside must have a lower number than the next field. Otherwise it is just
+            # an item of a numbered list.
             limit = to_come[-1].number if to_come and heading.style.marker == "1" else ()
             if not limit or heading.number < limit:
                 current = heading
@@ -293,6 +307,7 @@ def _follows_colon(heading: Heading, lines: list[SourceLine]) -> bool:
 
 
 def _has_indented_body(heading: Heading, lines: list[SourceLine]) -> bool:
+    """Return whether a field's text is indented below its heading. A short value counts too."""
     if heading.value:
         return heading.field in HEAD_FIELDS or len(heading.value) < 40
     text = next((line.text for line in lines[heading.body : heading.body + 4] if line.text), "")
@@ -305,6 +320,7 @@ def _is_aside(heading: Heading, current: Heading, habit: Habit, is_indented: boo
     `is_indented` says that this author indents the text under every field's heading.
     """
     topic = heading.topic
+    # A field's heading that was not chosen is just text. So is a subheading of the current field.
     if topic and (topic.role is not HeadingRole.ASIDE or topic.field == current.field):
         return False
     if topic is NAME and current.field in HEAD_FIELDS:
@@ -313,13 +329,13 @@ def _is_aside(heading: Heading, current: Heading, habit: Habit, is_indented: boo
         return False
     if not heading.level and _CONTINUES_FIELD.fullmatch(heading.label):
         return False
-    if current.level:
+    if current.level:  # Only another section can end a section.
         is_next = heading.style.marker == "#" or heading.level == current.level
         return is_next and closes(heading, current) and not is_inside(heading, current)
     if heading.in_sentence or topic in (EXAMPLES, FORMAL_SYNTAX) or heading.level:
         return False
     is_clear = heading.separator == "colon" or not habit.separator
-    if topic is SCOPE and habit.is_old_style:
+    if topic is SCOPE and habit.is_old_style:  # "Scope" is a real heading in RFC 3406's template.
         is_near = heading.style.indent <= current.style.indent or not heading.value
         return habit.matches(heading) or (heading.after_gap and is_clear and is_near)
     if not (habit.matches(heading) and is_clear):
@@ -328,5 +344,6 @@ def _is_aside(heading: Heading, current: Heading, habit: Habit, is_indented: boo
         return True
     if topic is None:
         return False
+    # The layout proves nothing here, so accept only a known aside, in a place where they are usual.
     after_head = current.field in (*HEAD_FIELDS, "registrant")
     return after_head or (habit.is_old_style and not heading.value)

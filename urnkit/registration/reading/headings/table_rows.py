@@ -17,7 +17,8 @@ from .heading import Heading
 def without_table_rows(headings: list[Heading], lines: list[SourceLine]) -> list[Heading]:
     """Return the headings without such rows.
 
-    A row stays if it is the only line to give the NID, the version or the date.
+    A row is kept if its label ends in a colon, or if no other heading gives the NID, the version or
+    the date that it gives.
     """
     rows = set(_rows_within_fields(lines))
     suspects = {
@@ -61,7 +62,7 @@ def _divider(text: str) -> str:
 
 
 def _cells(text: str, divider: str) -> list[str]:
-    if not text.strip("|-: \t"):  # the rule under a table's head
+    if not text.strip("|-: \t"):  # the "|---|---|" under a table's header
         return []
     cells = text.strip().removeprefix("|").split(divider, CELLS_EXAMINED)
     return [cell.strip() for cell in cells]

@@ -14,8 +14,8 @@ from .heading import Heading
 def merge_titled_labels(headings: list[Heading], lines: list[SourceLine]) -> list[Heading]:
     """Return the headings with each such pair made into one.
 
-    If prose stands between the two, the label is dropped as a heading and stays in the field's
-    text.
+    If there is text between the title and the label, they are not merged. The title is then the
+    heading, and the label's line stays in the field's text.
     """
     merged: list[Heading] = []
     for heading in headings:
@@ -27,7 +27,8 @@ def merge_titled_labels(headings: list[Heading], lines: list[SourceLine]) -> lis
                 title, body=heading.body, value=heading.value, is_exact=heading.is_exact
             )
         elif heading.field in HEAD_FIELDS:
-            merged.append(heading)  # the label has the value, and the section only talks about it
+            # For a NID, a version or a date, keep the label too, because it has the actual value.
+            merged.append(heading)
     return merged
 
 
@@ -36,8 +37,10 @@ def _repeats(label: Heading, title: Heading) -> bool:
     if (
         label.topic is None
         or label.topic is not title.topic
-        or label.topic.role is HeadingRole.ASIDE
+        or label.topic.role is HeadingRole.ASIDE  # such as "Examples", which is not a field
     ):
         return False
     is_label = label.separator == "colon" and not label.level and label.is_exact
-    return is_label and bool(title.level) and not title.value and label.fence == title.fence
+    is_section_title = bool(title.level) and not title.value
+    is_in_same_code_block = label.fence == title.fence  # also true if neither is in one
+    return is_label and is_section_title and is_in_same_code_block

@@ -17,18 +17,24 @@ _YEAR = r"(?P<year>\d{4})"
 _GAP = r"[-‐‑–−/.,\s]"
 _WEEKDAY = r"(?:(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?\.?,? )?"
 _TIME = r"(?:[T ]\d\d?:\d\d(?::\d\d(?:\.\d+)?)? ?(?:Z|UTC|GMT|[+-]\d\d:?\d\d)?)?"
-# In order: 2024-03-19, 2024 Mar 19, 19th of March 2024, March 19 2024, 19/03/2024 or 03/19/2024,
-# 20240319, and the Chinese, Japanese and Korean form.
+# The ways to write a date. Each may have a weekday before it and a time after it.
 _SPELLINGS = [
     re.compile(rf"{_WEEKDAY}(?<!\d){spelling}(?!\d){_TIME}", re.I | re.A)
     for spelling in (
+        # 2024-03-19
         rf"{_YEAR}{_GAP}{{1,3}}(?P<month>\d{{1,2}}){_GAP}{{1,3}}{_DAY}",
+        # 2024 Mar 19
         rf"{_YEAR}{_GAP}{{0,3}}{_MONTH}{_GAP}{{0,3}}{_DAY}",
+        # 19th of March 2024
         rf"{_DAY}{_GAP}{{0,3}}(?:of )?{_MONTH}{_GAP}{{0,3}}{_YEAR}",
+        # March 19, 2024
         rf"{_MONTH}{_GAP}{{0,3}}{_DAY}{_GAP}{{1,3}}{_YEAR}",
+        # 19/03/2024 or 03/19/2024, but not "2.1, 2024-03-19", which is a version and then a date
         rf"(?P<first>\d{{1,2}}){_GAP}{{1,2}}(?P<second>\d{{1,2}}){_GAP}{{1,2}}{_YEAR}"
-        r"(?![-/]\d\d?[-/]\d)",  # in "2.1, 2024-03-19", the year starts a date of its own
+        r"(?![-/]\d\d?[-/]\d)",
+        # 20240319
         rf"{_YEAR}(?P<month>\d\d)(?P<day>\d\d)",
+        # the Chinese, Japanese and Korean form
         rf"{_YEAR} ?[年년] ?(?P<month>\d\d?) ?[月월] ?{_DAY} ?[日일]",
     )
 ]
@@ -45,7 +51,7 @@ class DateError(ValueError):
 
 
 def read_date(text: str) -> tuple[datetime.date, str]:
-    """The first date in a text, and the text around it."""
+    """Return the first date in a text, and the text without it, or raise DateError."""
     searches = (spelling.search(text[:500]) for spelling in _SPELLINGS)
     matches = [match for match in searches if match]
     if not matches:
@@ -54,7 +60,7 @@ def read_date(text: str) -> tuple[datetime.date, str]:
         raise DateError("does not name a day, a month and a year")
     match = min(matches, key=lambda match: match.start())
     parts = match.groupdict()
-    if "first" in parts:
+    if "first" in parts:  # Either number could be the month, so try both orders.
         readings = [(parts["first"], parts["second"]), (parts["second"], parts["first"])]
     else:
         readings = [(parts["month"], parts["day"])]

@@ -1,7 +1,10 @@
 """Pick the NID and the version out of the words that people put around them.
 
 For example, 'The NID "sheets" is requested of IANA.' gives the NID "sheets", and "Version 2
-(draft)" gives 2. Both readers also report whether the text says more, so the caller can keep it.
+(draft)" gives 2. `read_nid` and `read_version` also report whether the text says anything
+else, so that the caller can keep those words.
+
+An "informal" namespace does not choose its NID. It is given a numbered one, such as "urn-7".
 """
 
 import re
@@ -58,6 +61,7 @@ def read_nid(text: str) -> NidAnswer:
         return NidAnswer("", "informal" in text.lower(), False)
     if is_nid(text) and text.lower() not in ("formal", "informal", "requested", "assigned"):
         return _answer_for(text, says_more=False)
+    # The answer is a sentence or more, so look for the NID among its words.
     bare = _NUMBER_TO_COME.sub("", text)
     words = _meaningful_words(bare)
     has_placeholder = bare != text
@@ -67,7 +71,8 @@ def read_nid(text: str) -> NidAnswer:
         answer = _answer_for(nid, says_more=len(words) > len(nid.split()))
         is_formal = says_formal and "informal" not in text.lower()
         return answer._replace(is_informal=False) if is_formal else answer
-    # Appendix A: "Requested of IANA (formal) or assigned by IANA (informal)."
+    # No NID is named. RFC 8141's blank template says "Requested of IANA (formal) or assigned by
+    # IANA (informal)", so the word "assigned" suggests an informal namespace.
     says_assigned = re.search(r"\binformal\b|\bassign(?:ed)?\b", text, re.I) is not None
     is_informal = has_placeholder or (says_assigned and not says_formal)
     return NidAnswer("", is_informal, says_more=bool(words))
@@ -90,7 +95,7 @@ def nid_doubt(text: str, nid: str) -> str:
 def _answer_for(nid: str, says_more: bool) -> NidAnswer:
     if _NUMBER_TO_COME.fullmatch(nid):
         return NidAnswer("", True, says_more)
-    # Only ASCII is folded: the Kelvin sign must not turn into a valid "k".
+    # Lower-case only ASCII letters. str.lower() would turn the Kelvin sign into a valid "k".
     nid = "".join(letter.lower() if letter.isascii() else letter for letter in nid)
     return NidAnswer(nid, informal_number(nid) is not None, says_more)
 
@@ -108,6 +113,7 @@ def _first_meaningful_line(text: str) -> str:
 
 def _nid_on_line(line: str) -> str:
     """Return the word on a line that is most likely the NID, or "" if none stands out."""
+    # Reduce a word such as "urn:sheets:1" to "sheets".
     words = [re.sub(r"^urn:|:.*", "", word, flags=re.I) for word in _meaningful_words(line)]
     if quoted := _QUOTED.search(line):
         return quoted[1]
@@ -120,7 +126,7 @@ def _nid_on_line(line: str) -> str:
         return words[0]
     if named := re.search(r"\burn:([\w-]+)", line, re.I):
         return named[1]
-    # A few plain words are a NID with spaces in it, for the linter to refuse.
+    # Return a few plain words, such as "my sheets", whole. The linter then reports the space.
     return line if len(words) == len(line.split()) <= 4 else ""
 
 

@@ -15,18 +15,22 @@ _OPEN = "[\"'`“‘]"
 _CLOSE = "[\"'`”’]"
 _NID = "([a-z0-9-]{2,32})"
 _IN_A_NAME = re.compile(rf"\burn:{_NID}:", re.I)
-# Either order: the namespace "sheets", or the "sheets" namespace.
+# A NID in quotes beside the word "namespace" or "NID". The first two lines match 'the namespace
+# "sheets"', and the third matches 'the "sheets" namespace'.
 _DECLARED = re.compile(
     rf"\b(?:namespace(?:\s+(?:identifier|ID))?|NID)\)?,?\s+(?:is\s+|of\s+)?"
     rf"{_OPEN}(?:urn:)?{_NID}:?{_CLOSE}"
     rf"|{_OPEN}(?:urn:)?{_NID}:?{_CLOSE}\s+(?:URN\s+)?(?:namespace|NID)\b",
     re.I,
 )
+# These are used where any NID could stand, so they say nothing about the document's subject.
 PLACEHOLDER_NIDS = ("assignednid", "urn-n", "nid", "urn", "example")
 _MOST_MENTIONS = 5_000
 
 
 class NidEvidence:
+    """What a document's text suggests about the NID that it is registering."""
+
     def __init__(self, text: str) -> None:
         self._text = text
 
@@ -42,11 +46,13 @@ class NidEvidence:
 
     def _count(self, pattern: re.Pattern[str]) -> Counter[str]:
         found = islice(pattern.finditer(self._text), _MOST_MENTIONS)
+        # Each alternative of a pattern has one group, so the last group that matched is the NID.
         nids = (match[match.lastindex or 0].lower() for match in found)
         return Counter(nid for nid in nids if is_nid(nid) and nid not in PLACEHOLDER_NIDS)
 
     def likeliest(self) -> str:
         """Return the namespace that the document is mostly about, or ""."""
-        # Drafts cite many of the IETF's names, so what the prose declares comes first.
+        # A document may cite many URNs of other namespaces, such as "urn:ietf:…". So prefer the
+        # NIDs that the prose calls a namespace, if there are any.
         candidates = self.declared or self.used
         return max(candidates, key=lambda nid: self.declared[nid] + self.used[nid], default="")

@@ -1,4 +1,6 @@
-"""Split RFC 3406's "Registration Information" into the version and the date that it holds.
+"""Split the field "Registration Information" into the version and the date that it holds.
+
+The older registration template, in RFC 3406, has this one field for both.
 
 For example, "Version 1, Date: 2004-03-19" gives "1" and "2004-03-19". Either label may be missing,
 and the two may come in either order.
@@ -32,6 +34,7 @@ def _split(text: str) -> VersionAndDate:
     version_label = _label(VERSION_LABEL, text)
     date_label = _label(_DATE_LABEL, text)
     if version_label and date_label:
+        # The first label's value runs up to the second label, and the second's runs to the end.
         first, second = sorted((version_label, date_label), key=lambda label: label.start())
         values = {first: text[first.end() : second.start()], second: text[second.end() :]}
         return VersionAndDate(values[version_label], values[date_label], text[: first.start()])
@@ -46,7 +49,11 @@ def _split(text: str) -> VersionAndDate:
 
 
 def _label(pattern: re.Pattern[str], text: str) -> re.Match[str] | None:
-    """Return the likeliest label: prose may use its word, but seldom before a colon or a digit."""
+    """Return the match that is most likely a real label, or None if there is no match.
+
+    A word such as "date" may also occur in prose, so prefer a match that has a colon, and then one
+    that is followed by a digit.
+    """
 
     def rank(label: re.Match[str]) -> tuple[bool, bool]:
         return ":" in label[0], text[label.end() :].lstrip()[:1].isdigit()
@@ -58,10 +65,11 @@ def _without_date_label(before: str, after: str) -> VersionAndDate:
     """Split the text on each side of the version's label, where the date has no label."""
     if number := VERSION_NUMBER.match(after):
         return VersionAndDate(number[0], before + after[number.end() :])
-    # The version is in words. Any number further on belongs to something else.
+    # No number follows the label, so the version may be a word, such as "first". Take the rest of
+    # the line as the version, and look for the date in the other text.
     line, _, rest = after.partition("\n")
     day = _A_DATE.search(line)
-    if day and not has_words(before + rest):
+    if day and not has_words(before + rest):  # There is no other text, but this line has a date.
         return VersionAndDate(line, day[0])
     return VersionAndDate(line, before + rest)
 

@@ -1,7 +1,7 @@
 """Find a namespace's title: the few words that say what it is for.
 
-Appendix A has no such field, so the title comes from the line above the template or from the
-document's own title. "A URN Namespace for Herbarium Sheets" gives "Herbarium Sheets".
+The registration template has no such field, so the title comes from the line above the template or
+from the document's own title. "A URN Namespace for Herbarium Sheets" gives "Herbarium Sheets".
 """
 
 import re
@@ -17,15 +17,20 @@ from urnkit.urn.limits import TITLE_LENGTH
 # The words before a title's subject: "A URN Namespace for the" or "Namespace Registration:".
 _STOCK_OPENING = re.compile(
     r"(?:definition of )?(?:an? |the )?"
+    # any words such as "Formal" or "URN"
     r"(?:(?:formal|informal|iana|urn|uniform resource names?|\(urns?\)) )*"
+    # "Namespace", "Namespace Registration Request", "Registration Template" and the like
     r"(?:(?:name ?spaces?|urns?|names?|\(urns?\))"
     r"(?: (?:identifier|id|\(nid\)|registration|request|template|definition|application"
     r"|specification))*"
     r"|registration(?: template)?)"
+    # "for", "of", a colon or a dash
     r"(?: (?:for|of) (?:the )?|: | [-–—] |$)",
     re.I,
 )
+# The first sections of an RFC. Its title comes before these.
 _FRONT_SECTION = re.compile(r"Abstract$|Status of [Tt]his Memo|Copyright|1\.? +Introduction")
+# These two match the words after a subject, as in "Sheets URN Namespace" or "Sheets Namespace ID".
 _STOCK_ENDING = re.compile(
     r" (?:Uniform Resource Name \(URN\)|URN)(?: Namespace)?(?: Definition)?$"
 )
@@ -38,8 +43,9 @@ def title_lines(lines: list[SourceLine], earliest_line: int, start: int) -> tupl
     The template starts at the index `start`. The search goes up as far as `earliest_line`, which is
     0 for the first template. Without a title, the result is "" and an empty range.
     """
+    # Try the paragraphs in the 12 lines above the template, the nearest first.
     spans = list(_paragraphs(lines, max(earliest_line, start - 12), start))[::-1]
-    if earliest_line == 0:  # A cover note may stand between the title and the first template.
+    if earliest_line == 0:  # Also try the first paragraph, since an introduction may follow it.
         spans += islice(_paragraphs(lines, 0, min(start, 12)), 1)
     for span in spans:
         text = _joined(lines, span)
@@ -54,7 +60,11 @@ def title_lines(lines: list[SourceLine], earliest_line: int, start: int) -> tupl
 
 
 def document_title(lines: list[SourceLine], stop: int) -> str:
-    """Return the title under an RFC's masthead, or Markdown's `title:` or first heading."""
+    """Return the subject of the document's own title, if that comes before line `stop`, or "".
+
+    The title may be Markdown's `title:` or first heading. In an RFC, it is below the "masthead",
+    which is the block of authors and dates at the top.
+    """
     has_masthead = False
     is_ietf = is_ietf_document(lines)
     for span in _paragraphs(lines, 0, min(stop, 40)):
@@ -67,14 +77,14 @@ def document_title(lines: list[SourceLine], stop: int) -> str:
             break
         if "    " in first.strip():  # A masthead has two columns.
             has_masthead = True
-        # A title is centred, so only one that fills its line starts at the margin.
+        # An RFC's title is centred, so it is indented unless it is long enough to fill its line.
         elif has_masthead and (first.startswith(" ") or (is_ietf and len(span) <= 4)):
             return subject_of(re.sub(r" draft-[\w-]+$", "", _joined(lines, span)))
     return ""
 
 
 def subject_of(title: str) -> str:
-    """What is left of a title without the words that every namespace's title has."""
+    """Return a title without its stock words, such as "A URN Namespace for"."""
     lead = _STOCK_OPENING.match(title)
     if lead:
         title = title[lead.end() :]
@@ -95,4 +105,6 @@ def _paragraphs(lines: list[SourceLine], start: int, stop: int) -> Iterator[rang
 
 
 def _joined(lines: list[SourceLine], span: range) -> str:
-    return " ".join(" ".join(lines[index].text[:500] for index in span[:10]).split()).strip("#*_ ")
+    """Return a paragraph's lines as one line, without the marks of a Markdown heading or bold."""
+    text = " ".join(lines[index].text[:500] for index in span[:10])
+    return " ".join(text.split()).strip("#*_ ")
