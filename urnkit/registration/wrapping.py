@@ -14,22 +14,28 @@ from .template.text import indent_of
 _BULLET = re.compile(r" *(?:[-*•o+]|\(?[0-9]{1,2}[.)]|\(?[a-z][.)]) +(?=\S)")
 # A label at the start of a line: "Email: " or "[RFC8141]: ".
 _LABEL = re.compile(r" *(?:[A-Z][\w &/-]{0,40}|\[[^\]]{1,40}\]):(?: |$)")
-# A row of a table or a diagram, a comment of ABNF, or a heading.
-_LAID_OUT = re.compile(r"[^\s.:?!] {3}|[-=+]{5}|^ *[;#|]")
+# Signs that a line was laid out by hand, and so must not be wrapped.
+_LAID_OUT = re.compile(
+    r"[^\s.:?!] {3}"  # a gap between columns
+    r"|[-=+]{5}"  # a line in a table or a diagram
+    r"|^ *[;#|]"  # a comment in ABNF, a heading, or a table's row
+)
 _BAR = re.compile(r"\| | \|")
 # Spaces at which a line may be broken. A break is not allowed before a word that would make the
 # next line look like an ABNF rule, a list item or a heading, such as "=", "-" or "#".
 _BREAK = re.compile(
-    r"(?<=\S)( ++)(?![=;#>|/]|::?=|```|~~~|(?:[-*•o+]|\(?[0-9]{1,2}[.)]|\(?[a-z][.)])(?: |$)"
-    r"|<?[\w-]{1,80}+>? {0,8}+:{0,2}=)"
+    r"(?<=\S)( ++)"  # spaces after a word, unless they are followed by:
+    r"(?![=;#>|/]|::?=|```|~~~"  # a mark of ABNF or Markdown,
+    r"|(?:[-*•o+]|\(?[0-9]{1,2}[.)]|\(?[a-z][.)])(?: |$)"  # a bullet or an item's number,
+    r"|<?[\w-]{1,80}+>? {0,8}+:{0,2}=)"  # or the start of a rule, such as "name ="
 )
 
 
 def wrap_prose(text: str, width: int, *, reflows: bool = True) -> str:
-    """Break each long line of prose at spaces. A word is never split, and so no URL or URN is.
+    """Break each long line of prose at spaces. A word is never split, so URLs and URNs stay whole.
 
-    With `reflows`, what is left over of a line goes in front of the next line of its sentence, so
-    that a text which was wrapped to a wider page does not come out ragged.
+    With `reflows`, the words that overflow a line are joined to the next line if the sentence goes
+    on there. Otherwise a text that was wrapped wider would alternate long and short lines.
     """
     lines = text.split("\n")
     fixed = _fixed_lines(text, lines)
@@ -59,7 +65,7 @@ def _fixed_lines(text: str, lines: list[str]) -> set[int]:
             fixed.add(index)
         elif is_fenced or _LAID_OUT.search(line, bullet.end() if bullet else 0):
             fixed.add(index)
-    # Bars make a table only in two lines running. A lone one means "or".
+    # Lines with "|" are a table only if two are adjacent. In a single line, "|" just means "or".
     barred = {index for index, line in enumerate(lines) if _BAR.search(line)}
     return fixed | {index for index in barred if index - 1 in barred or index + 1 in barred}
 
@@ -75,7 +81,7 @@ def _wrap_line(line: str, width: int) -> list[str]:
         return [line]
     bullet = _BULLET.match(line)
     margin = bullet.end() if bullet else indent_of(line)
-    if margin > width // 2:  # It is set out by hand, and would become a column of single words.
+    if margin > width // 2:  # Wrapping so deep an indent would leave few words on each line.
         return [line]
     first, *rest = _BREAK.split(line[margin:])
     pieces = [line[:margin] + first]

@@ -17,7 +17,10 @@ from .template.text import clean_text, one_line
 
 
 def write_template(template: Template, title: str = "", rules: Rules | None = None) -> str:
-    """Return every heading of Appendix A, with or without an answer, and then any rules."""
+    """Return the template as text. Every field gets its heading, even if it has no answer.
+
+    The title comes first, and the namespace's machine-readable rules last, if they are given.
+    """
     head = {
         "nid": _written_nid(template.nid),
         "version": "" if template.version is None else str(template.version),
@@ -40,5 +43,5 @@ def _written_nid(nid: str) -> str:
     if nid == PLACEHOLDER_NID:
         return f"{nid} (informal, to be assigned)"
     nid = one_line(nid)
-    # Quotes keep a draft's odd NID from being read as a remark.
+    # A draft's NID may be any text. If it would not be read back as it is, put it in quotes.
     return nid if read_nid(nid).nid == nid.lower() else f'"{nid}"'
