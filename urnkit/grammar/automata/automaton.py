@@ -1,8 +1,13 @@
-"""Turn an expression into a finite automaton, and search automata for a string that differs.
+"""Turn a regular expression into a finite automaton, and compare expressions by their automata.
+
+For example, `search` can find a name that an old grammar accepts and a new one refuses.
 
 An automaton has numbered *nodes*, and may be at several of them at once (Thompson's construction).
 A *state* is such a set of nodes. There can be exponentially many states, so each is made only when
 a walk reaches it, and is paid for from a budget.
+
+A *symbol* is the code of a character. A set of symbols is an integer with one bit for each member,
+so 0 is the empty set.
 """
 
 from collections import deque
@@ -20,7 +25,11 @@ _STATE_COST = 20  # in steps of a budget
 
 @dataclass(slots=True, eq=False)
 class AutomatonState:
-    """The nodes that could be reached by what has been read. With none, the state is dead."""
+    """The nodes that the text read so far can lead to.
+
+    A state with no nodes is *dead*: no further text can make it match. `moves` remembers the next
+    state for each symbol that has been tried.
+    """
 
     nodes: tuple[int, ...]
     accepts: bool
@@ -28,19 +37,26 @@ class AutomatonState:
 
 
 _States: TypeAlias = tuple[AutomatonState, ...]  # one for each automaton of a search
-_CameFrom: TypeAlias = dict[_States, tuple[_States, int]]  # the states before, and the symbols read
+# How a search reached some states: from which earlier states, and by reading which set of symbols.
+_CameFrom: TypeAlias = dict[_States, tuple[_States, int]]
 
 
 class Automaton:
-    """The nodes of an expression. `symbols`, `parts` and `targets` are indexed by node number."""
+    """The nodes of an expression. They are kept in three lists, each indexed by node number.
+
+    - `symbols` holds the set of symbols that the node can read.
+    - `targets` holds the nodes that come next. A node that reads a symbol has exactly one target. A
+      node with no symbols reads nothing, and leads to all its targets at once.
+    - `parts` holds the name of the ABNF rule that the node belongs to, for use in error messages.
+    """
 
     def __init__(self, expression: Expression) -> None:
-        # A node reads one of its `symbols`; one that has none passes to all its targets.
+        # Each list starts with the entry for the node _ACCEPT.
         self.symbols = [0]
         self.parts: list[str | None] = [None]
         self.targets: list[list[int]] = [[]]
         self._states: dict[tuple[int, ...], AutomatonState] = {}
-        self.entry = self._build(expression, _ACCEPT, None)
+        self.entry = self._build(expression, _ACCEPT, None)  # the first node
         self.start, _ = self._state([self.entry])
 
     def step(self, state: AutomatonState, symbol: int, budget: Budget) -> AutomatonState:
@@ -70,6 +86,7 @@ class Automaton:
         return state, 2 * len(seen)
 
     def _add(self, symbols: int, targets: list[int], part: str | None) -> int:
+        """Add a node, and return its number."""
         self.symbols.append(symbols)
         self.targets.append(targets)
         self.parts.append(part)
@@ -89,10 +106,14 @@ class Automaton:
                 return self._add(0, options, part)
             case Repeat():
                 return self._build_repeat(expression, then, part)
-        return self._add(expression.first, [then], part)
+        return self._add(expression.first, [then], part)  # a single symbol from a set
 
     def _build_repeat(self, repeat: Repeat, then: int, part: str | None) -> int:
-        """Build a repeat backwards: first the loop or the optional turns, then the required."""
+        """Add the nodes of a repeat, and return the first. A "turn" is one repetition of its item.
+
+        Each node needs to know its target, so the turns are built from last to first: the loop or
+        the optional turns, and then the required turns.
+        """
         entry = then
         required = repeat.least
         if repeat.most is None:
@@ -126,7 +147,8 @@ def search(
     automata = [Automaton(expression) for expression in (*inside, outside)]
     sets = {symbols for automaton in automata for symbols in automaton.symbols}
     budget.spend(50 * len(sets))
-    # Each class of symbols, with the one member that is tried for it.
+    # Divide the symbols into classes that all the automata treat alike. Then it is enough to try
+    # one member of each class.
     classes = [
         (alphabet.members(symbols)[0], symbols) for symbols in alphabet.partition(sets, universe)
     ]
@@ -135,6 +157,7 @@ def search(
     queue = deque([start])
     while queue:
         states = queue.popleft()
+        # The last automaton is that of `outside`, and the others are those of `inside`.
         if all(state.accepts for state in states[:-1]) and not states[-1].accepts:
             path = _path_to(states, start, came_from)
             budget.spend(len(path))
@@ -159,7 +182,11 @@ def _path_to(states: _States, start: _States, came_from: _CameFrom) -> list[int]
 def _step_all(
     automata: list[Automaton], states: _States, symbol: int, budget: Budget
 ) -> _States | None:
-    """Step every automaton, or return None as soon as one other than the last is dead."""
+    """Read one symbol in every automaton, and return their new states.
+
+    Return None if an automaton of `inside` dies, since no result can then lie on this path. The
+    last automaton, that of `outside`, is allowed to die.
+    """
     reached = []
     for automaton, state in zip(automata, states, strict=True):
         reached.append(automaton.step(state, symbol, budget))

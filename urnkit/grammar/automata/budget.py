@@ -8,9 +8,10 @@ from typing import Self
 
 from urnkit.urn.limits import GRAMMAR_SECONDS
 
-# A step is a fraction of a microsecond and keeps a few bytes, so counting steps bounds memory as
-# well as time, and gives the same outcome on a busy machine as on an idle one.
-PROOF_STEPS = 2_000_000
+# One step stands for a fraction of a microsecond of work and a few bytes of memory, so a limit on
+# steps bounds both. Unlike a time limit, it gives the same outcome on a busy machine as on an idle
+# one.
+PROOF_STEPS = 2_000_000  # enough for one proof, such as that two grammars accept the same names
 _STEPS_BETWEEN_CLOCK_READINGS = 5_000
 
 
@@ -24,16 +25,16 @@ class Budget:
     def __init__(self, steps: int, deadline: float | None = None) -> None:
         self._steps_left = steps
         self._deadline = deadline
-        self._next_clock_reading = steps
+        self._next_clock_reading = steps  # The clock is read when fewer steps than this are left.
 
     @classmethod
     def for_checks(cls, steps: int = PROOF_STEPS) -> Self:
         """Return a budget whose deadline leaves time to answer within GRAMMAR_SECONDS."""
-        # The margin is for the match or compilation that is under way when time runs out.
+        # The other 30% lets a match or a compilation finish if it is running at the deadline.
         return cls(steps, thread_time() + GRAMMAR_SECONDS * 0.7)
 
     def renewed(self) -> "Budget":
-        """Return a full budget with the same deadline, so that no proof starves the next."""
+        """Return a full budget with the same deadline, so that each proof gets its own steps."""
         return Budget(PROOF_STEPS, self._deadline)
 
     def spend(self, steps: int) -> None:

@@ -5,6 +5,9 @@ For example, `1*DIGIT "-"` is `sequence(repeat(one_of(DIGITS), 1), literal("-"))
 Build expressions with the lower-case functions, not with the classes. The functions simplify as
 they go, so that every expression other than NOTHING matches at least one string. An expression that
 is too deep or too large raises TooComplex, so any walk over one is bounded.
+
+A *symbol* is the code of a character. A set of symbols is an integer with one bit for each member,
+so `|` is union and `&` is intersection.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -25,7 +28,9 @@ class Expression:
     - `first` is the set of symbols that a match can start with.
     - `nullable` says whether it matches the empty string.
     - `size` is the number of its nodes, with repeats written out.
-    - `variables` names the rules whose recursion is still unsolved within it.
+    - `variables` names the recursive rules that still appear in it as a Variable.
+
+    `copies` is how many times the items count towards `size`. It is more than 1 only for a repeat.
     """
 
     __slots__ = ("depth", "first", "items", "nullable", "size", "variables")
@@ -53,7 +58,7 @@ class Symbols(Expression):
 
 
 class Variable(Expression):
-    """A use of a rule from within itself, until the recursion is solved."""
+    """A placeholder where a rule refers to itself, until `recursion.solve` makes that a repeat."""
 
     __slots__ = ()
 
@@ -103,7 +108,7 @@ class Repeat(Expression):
 
 
 class NamedPart(Expression):
-    """What a named rule matches."""
+    """The item, labelled with the name of its ABNF rule, so that a match can report its text."""
 
     __slots__ = ("item", "name")
 
@@ -118,6 +123,7 @@ NOTHING: Expression = Choice(())  # matches no string at all
 
 
 def one_of(symbols: int) -> Expression:
+    """Match one character from the set. A hex letter also matches inside an escape such as %2F."""
     return Symbols(alphabet.with_escapes(symbols))
 
 
@@ -138,11 +144,11 @@ def sequence(*items: Expression) -> Expression:
 
 
 def choice(*items: Expression) -> Expression:
-    """Build an alternation. Its order decides the parts where a grammar is ambiguous."""
+    """Build an alternation. If several items match a text, the first decides what its parts are."""
     kept: list[Expression] = []
     for item in dict.fromkeys(items):
         if kept and isinstance(item, Symbols) and isinstance(kept[-1], Symbols):
-            kept[-1] = Symbols(kept[-1].first | item.first)
+            kept[-1] = Symbols(kept[-1].first | item.first)  # Merge a|b into [ab].
         elif item is not NOTHING:
             kept.append(item)
     if not kept:
@@ -218,7 +224,7 @@ def after(expression: Expression, symbols: int, budget: Budget) -> Expression:
             return sequence(after(item, symbols, budget), rest)
         case Choice() | NamedPart():
             return choice(*[after(item, symbols, budget) for item in expression.items])
-    return EMPTY
+    return EMPTY  # The expression was a single symbol, so nothing follows it.
 
 
 def _after_each(
@@ -234,11 +240,14 @@ def _after_each(
 
 
 def _any_nss(hex_digits: int) -> Expression:
+    """Return RFC 8141's `NSS = pchar *(pchar / "/")`, with these symbols allowed after a "%"."""
     escape = sequence(Symbols(alphabet.PERCENT), repeat(Symbols(hex_digits), 2, 2))
     pchar = choice(Symbols(alphabet.UNESCAPED), escape)
     return sequence(pchar, repeat(choice(Symbols(alphabet.SLASH), pchar)))
 
 
-# Every NSS of §2: as people may write it, and as `alphabet.encode` spells it.
+# Both of these match every NSS that RFC 8141 §2 allows. WRITTEN_NSS matches it as ordinary text.
+# ENCODED_NSS matches it after `alphabet.encode`, which gives the hex letters in an escape such as
+# %2F symbols of their own.
 WRITTEN_NSS = _any_nss(alphabet.DIGITS | alphabet.either_case(alphabet.symbols_of("abcdef")))
 ENCODED_NSS = _any_nss(alphabet.DIGITS | alphabet.ESCAPED_LETTERS)

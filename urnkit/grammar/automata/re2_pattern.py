@@ -15,14 +15,16 @@ from .expression import Choice, Concat, Expression, NamedPart, Repeat
 
 _MAX_MEMORY_BYTES = 4 << 20
 MAX_COUNT = 1000  # RE2's bound on a repeat count, and on the product of nested ones
-_WHOLE = re2._re2.RE2.Anchor.ANCHOR_BOTH
+_WHOLE = re2._re2.RE2.Anchor.ANCHOR_BOTH  # The pattern must match the whole text.
 
 Spans: TypeAlias = list[tuple[str, int, int]]  # each part's name, start and end
-Groups: TypeAlias = list[tuple[int, int]]  # as RE2 gives them, with -1 for one that is absent
+# The start and end of each capturing group, as RE2 returns them. Group 0 is the whole match. A
+# group that did not match has the start -1.
+Groups: TypeAlias = list[tuple[int, int]]
 
 
 class Pattern:
-    """An expression that RE2 has compiled. One that RE2 refuses raises TooComplex."""
+    """An expression that RE2 has compiled. The constructor raises TooComplex if RE2 refuses it."""
 
     def __init__(self, expression: Expression) -> None:
         self._parts: list[tuple[int, str]] = []  # the number of each group, and its name
@@ -31,8 +33,9 @@ class Pattern:
         options.encoding = re2.Options.Encoding.LATIN1
         options.max_mem = _MAX_MEMORY_BYTES
         options.log_errors = False
-        # The binding beneath `re2.compile`, whose wrapper would cost two fifths of a check's
-        # speed. It is private, which is why google-re2 is pinned to one version.
+        # Call the low-level binding directly, because the wrapper that `re2.compile` adds would
+        # cost two fifths of a check's speed. The binding is private, so google-re2 is pinned to one
+        # version.
         compiled = re2._re2.RE2(source.encode(), options)
         if not compiled.ok():
             raise TooComplex
@@ -40,9 +43,12 @@ class Pattern:
 
     def match(self, nss: str) -> Groups | None:
         """Return where a normalised NSS and each group lie, or None if it does not match."""
+        # `alphabet.encode` gives the hex letters in an escape their own codes, so that %2f in a
+        # grammar matches %2F in a name.
         symbols = alphabet.encode(nss) if "%" in nss else nss.encode()
         groups: Groups = self._match(_WHOLE, symbols, 0, len(nss))
-        return None if groups[0][0] < 0 else groups
+        match_start = groups[0][0]
+        return None if match_start < 0 else groups
 
     def spans(self, nss: str) -> Spans | None:
         """Return where each part of a normalised NSS lies, or None if the NSS does not match."""
@@ -58,13 +64,17 @@ class Pattern:
         return spans
 
     def groups_of(self, part: str | None) -> list[int]:
-        """Return the groups that hold a part. The whole NSS is group 0."""
+        """Return the numbers of the groups that hold a part. None means the whole NSS."""
         if part is None:
             return [0]
         return [group for group, name in self._parts if name == part]
 
     def _write(self, expression: Expression) -> tuple[str, int]:
-        """Return the expression in RE2's syntax, and the largest product of counts within it."""
+        """Return the expression in RE2's syntax, and the largest product of its nested counts.
+
+        The product of `(?:a{10}){20}` is 200. An enclosing repeat needs that number, so that it can
+        split its own count and stay within MAX_COUNT.
+        """
         if isinstance(expression, NamedPart):
             self._parts.append((len(self._parts) + 1, expression.name))
         written = [self._write(item) for item in expression.items]
@@ -81,6 +91,7 @@ class Pattern:
                 max_count = MAX_COUNT // product
                 pieces = [f"(?:{texts[0]}){count}" for count in _counts(least, most, max_count)]
                 return "".join(pieces), product * min(max_count, most or least or 1)
+        # What remains is one character from a set, which is written as ranges of codes.
         runs = alphabet.runs(expression.first)
         if not runs:
             return r"[^\x00-\xff]", 1  # This class matches nothing.

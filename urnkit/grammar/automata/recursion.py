@@ -2,6 +2,9 @@
 
 For example, `list = item "," list / item` becomes `*(item ",") item`. Recursion in the middle, as
 in `nested = "(" nested ")" / "x"`, is not solved: in general no regular expression can match it.
+
+While a rule is being solved, each of its references to itself is a Variable. EMPTY matches only the
+empty string, and NOTHING matches no string at all.
 """
 
 from .budget import Budget
@@ -20,16 +23,17 @@ from .expression import (
 
 
 def solve(name: str, body: Expression, budget: Budget) -> Expression | None:
-    """Return the rule without its uses of itself, or None if one lies in its middle.
+    """Return a rule's body without recursion, or None if the rule uses itself in its middle.
 
-    The rule X is first sorted into four kinds of alternative, and then rewritten:
+    The alternatives of the rule X are sorted into the four kinds on the first line, and then
+    rewritten as on the second:
 
         X = prefix X / X suffix / X infix X / base
         X = term *(infix term), where term = *prefix base *suffix
     """
-    before, rest = _split(body, name, budget, at_end=True)
-    infix, prefix = _split(before, name, budget, at_end=False)
-    suffix, base = _split(rest, name, budget, at_end=False)
+    before_final_x, without_final_x = _split(body, name, budget, at_end=True)
+    infix, prefix = _split(before_final_x, name, budget, at_end=False)
+    suffix, base = _split(without_final_x, name, budget, at_end=False)
     term = sequence(repeat(prefix), base, repeat(suffix))
     solved = term if infix is NOTHING else sequence(term, repeat(sequence(infix, term)))
     return None if name in solved.variables else solved
@@ -40,7 +44,8 @@ def _split(
 ) -> tuple[Expression, Expression]:
     """Separate the alternatives that end (or start) with the rule X from the others.
 
-    Return A and B such that the expression is `A X / B`, or `X A / B` when not `at_end`.
+    Return `beside` and `other`, such that the expression equals `beside X / other`. If `at_end` is
+    false, it equals `X beside / other` instead.
     """
     budget.spend(10 + len(expression.items))
     if name not in expression.variables:
@@ -53,7 +58,7 @@ def _split(
             beside = choice(*[beside for beside, _ in halves])
             other = choice(*[other for _, other in halves])
             return beside, other
-        case Repeat(most=1):
+        case Repeat(most=1):  # an optional item
             beside, other = _split(expression.item, name, budget, at_end)
             return beside, repeat(other, 0, 1)
         case Concat(items=(*head, last)) if at_end:
