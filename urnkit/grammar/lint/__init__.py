@@ -1,12 +1,20 @@
 """Find faults in a namespace's rules and in the ABNF of its template, before it is registered.
 
-`check_rules` is the entry point for the machine-readable rules. It tries the `examples`, runs the
-`proofs` and looks for a `lost_equivalence`. `syntax_field` lints ABNF that stands in the template's
-prose, and `syntax_agreement` compares that ABNF with the rules.
+These modules check the machine-readable rules:
 
-`letter_case`, `leading_zeros` and `standard_rules` warn where a grammar probably does not say what
-its author means. They work on a `described_grammar`, which is a grammar together with its
-template's sentences. `case_claims` reads the sentences about letter case.
+- `check_rules` is the entry point, and calls the next three.
+- `examples` tries the registrant's examples and counterexamples.
+- `proofs` proves that the grammar keeps to RFC 8141, and that a revision loses no names.
+- `lost_equivalence` looks for equivalent names that a revision would make different.
 
-`sample_names` generates names from a grammar.
+These modules check the template's prose and the ABNF in it:
+
+- `syntax_field` lints the ABNF in the Syntax field.
+- `syntax_agreement` compares that ABNF with the machine-readable rules.
+- `letter_case`, `leading_zeros` and `standard_rules` warn where a grammar probably does not say
+  what its author means.
+
+The rest are helpers. `described_grammar` pairs a grammar with the sentences that describe it,
+`case_claims` reads the sentences about letter case, and `sample_names` generates names from a
+grammar.
 """

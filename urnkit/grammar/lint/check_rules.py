@@ -2,6 +2,9 @@
 
 The checks cover the ABNF, each validator, transform and piece of advice, the resolver and the
 examples. For a revision, they also look for names and equivalences that the new version would lose.
+
+A *step* is one line of validators, transforms or advice, such as "isbn number". Its *part* is the
+ABNF rule whose text it works on, here `number`.
 """
 
 from collections.abc import Iterator
@@ -27,6 +30,7 @@ from .examples import ExampleResult, each_example
 from .lost_equivalence import check_equivalence_kept
 from .proofs import prove_inside_nss, prove_not_narrowed
 
+# The codes of the findings that suggest that the text is not ABNF at all.
 NOT_ABNF = ("abnf-syntax", "abnf-undefined-rule")
 _BUILDER_HINT = (
     "The form’s rules builder can write the ABNF for you, from a pattern or example names."
@@ -36,7 +40,8 @@ _BUILDER_HINT = (
 def check_rules(rules: Rules, nid: str, *, previous: Rules | None = None) -> list[Finding]:
     """Return every finding about these rules.
 
-    `previous` is None for a new namespace, and `Rules()` for one that had no rules.
+    `previous` holds the rules of the last version. It is None for a new namespace, and an empty
+    `Rules()` if the last version had no rules.
     """
     budget = Budget.for_checks()
     nid = nid.lower()
@@ -45,10 +50,11 @@ def check_rules(rules: Rules, nid: str, *, previous: Rules | None = None) -> lis
     findings += _step_findings(rules.validators, "validators", VALIDATORS, matcher)
     findings += _step_findings(rules.equivalence, "equivalence", TRANSFORMS, matcher)
     findings += _advice_findings(rules, matcher)
+    # A resolver must have a fixed host. The built-in one of urn:fdc has not, so it is not checked.
     if rules.resolver is not None and not name_chooses_host(nid, rules):
         findings += _resolver_findings(rules.resolver, matcher)
     findings += _example_findings(rules, matcher, nid, budget)
-    if matcher.language is not None:
+    if matcher.language is not None:  # There is a grammar, and it compiled.
         findings += prove_inside_nss(matcher.language, nid, budget.renewed())
     if previous is not None:
         earlier = Matcher(previous, nid)
@@ -63,7 +69,7 @@ def check_rules(rules: Rules, nid: str, *, previous: Rules | None = None) -> lis
 def mismatch(result: ExampleResult) -> Finding:
     """Return the error for an example that was refused, or a counterexample that was accepted."""
     name = quote_literal(result.text, 200)
-    if result.expected:
+    if result.expected:  # The rules should have accepted it.
         field = "examples"
         place = "" if result.position is None else f" at character {result.position + 1}"
         message = f"The example {name} fails{place}. {result.cause} Correct it, or the rules."
@@ -92,7 +98,8 @@ def _example_findings(rules: Rules, matcher: Matcher, nid: str, budget: Budget) 
     findings: list[Finding] = []
     try:
         for result in each_example(rules, matcher, nid, budget):
-            # A grammar that did not compile might well have refused the counterexample.
+            # If the grammar did not compile, we cannot know whether it would refuse a
+            # counterexample, so an accepted counterexample is not reported.
             is_undecided = matcher.skips_grammar and not result.expected
             if result.accepted != result.expected and not is_undecided:
                 findings.append(mismatch(result))
@@ -107,6 +114,7 @@ def _example_findings(rules: Rules, matcher: Matcher, nid: str, budget: Budget) 
 def _step_findings(
     steps: tuple[Step, ...], field: str, catalogue: Catalogue, matcher: Matcher
 ) -> Iterator[Finding]:
+    """Yield the errors in one field's steps. `catalogue` holds the steps that the field allows."""
     if len(steps) > MAX_STEPS:
         yield error("step-invalid", f"Give at most {MAX_STEPS} lines here.", field=field)
     for line, step in enumerate(steps[:MAX_STEPS], 1):
@@ -123,6 +131,7 @@ def _advice_findings(rules: Rules, matcher: Matcher) -> Iterator[Finding]:
         if len(message) > MAX_MESSAGE_LENGTH or not message.isprintable():
             fault = f"Keep the message to one line of at most {MAX_MESSAGE_LENGTH} characters."
             yield error("step-invalid", fault, field="advice", line=line)
+        # Only "matches" advice names an ABNF rule in its argument. That rule must exist.
         if step.name != MATCHES or not step.argument:
             continue
         if not matcher.has_rule(step.argument) and not has_errors(matcher.findings):

@@ -1,7 +1,9 @@
 """A grammar together with the sentences that describe it, from its template and its comments.
 
 The checks of letter case, leading zeros and standard rules compare what a grammar does with what
-its author says. They all take a DescribedGrammar, and share its budget.
+its author says. They all take a DescribedGrammar, and share its budget, which limits their work.
+
+A rule's *key* is its name in lower case.
 """
 
 import re
@@ -19,6 +21,7 @@ from urnkit.grammar.matching.rule_expansion import Expansion
 from urnkit.grammar.rules.definition import Step
 
 _BUDGET_STEPS = 500_000  # the largest published grammar needs a fraction of this
+# A sentence ends at punctuation (but not in "e.g." or "i.e."), at a blank line, or before a bullet.
 _SENTENCE_END = re.compile(r"(?<!e\.g)(?<!i\.e)[.!?]\s|\n *+\n|\n(?= *+[-*•] )")
 _WORD = re.compile(r"[a-z0-9]+")
 _MAX_WORDS_IN_A_RULE_NAME = 4
@@ -27,12 +30,16 @@ _MOST_LISTED = 4
 
 class Sentence(NamedTuple):
     text: str  # on one line
-    in_syntax: bool  # it stands in Syntax or in a comment, and so is about the names
+    in_syntax: bool  # whether it is in the Syntax field or an ABNF comment, and so describes names
     rule: str | None = None  # the key of the rule that it is a comment on
 
 
 class DescribedGrammar:
-    """A grammar that could be read, though it may rely on prose or on undefined rules."""
+    """A grammar that could be parsed, though it may rely on prose or on undefined rules.
+
+    `abnf` is the grammar's text, whose comments are added to the template's `sentences`.
+    `equivalence` holds the namespace's equivalence rules, such as "lowercase".
+    """
 
     def __init__(
         self,
@@ -46,13 +53,14 @@ class DescribedGrammar:
         self.equivalence = tuple(equivalence)
         self.budget = Budget.for_checks(_BUDGET_STEPS)
         self._expansion = Expansion(grammar, self.budget)
+        # Maps "itemid" to "item-id", so that a rule is found however the text divides its words.
         self._keys_by_joined_words = {"".join(_WORD.findall(key)): key for key in grammar}
 
     def expression(self, key: str) -> Expression | None:
-        """Return what one of the grammar's rules matches, or None if that is too much work."""
+        """Return a rule as a regular expression, or None if it is too complex to be made one."""
         with suppress(TooComplex):
             expression = self._expansion.rule(key)
-            if not expression.variables:
+            if not expression.variables:  # A variable is recursion that was not solved.
                 return expression
         return None
 
@@ -71,7 +79,7 @@ class DescribedGrammar:
         }
 
     def with_inner_rules(self, keys: Iterable[str]) -> set[str]:
-        """Return those of the keys that are rules, and the keys of all the rules that they use."""
+        """Return the given keys and those of every rule that they use. Unknown keys are dropped."""
         return set(tree.reachable(self.grammar, [key for key in keys if key in self.grammar]))
 
 
@@ -98,19 +106,21 @@ def _comments(abnf: str, grammar: tree.Grammar) -> Iterator[Sentence]:
     A comment at the left margin is about the rule below it. Any other is about the rule that it
     stands in or after.
     """
-    starts = {rule.line: key for key, rule in grammar.items()}
-    comments: dict[str | None, list[str]] = {}
+    keys_by_first_line = {rule.line: key for key, rule in grammar.items()}
+    comments: dict[str | None, list[str]] = {}  # by rule key, or None before the first rule
     current: str | None = None
     for_next_rule: list[str] = []
     for number, line in enumerate(split_lines(abnf), 1):
-        if number in starts:
-            current = starts[number]
-            comments[current] = [*for_next_rule, "\n\n"]  # The gap ends their last sentence.
+        if number in keys_by_first_line:
+            current = keys_by_first_line[number]
+            # The blank line keeps the comments above the rule from running into the later ones.
+            comments[current] = [*for_next_rule, "\n\n"]
             for_next_rule = []
         tokens = tokenize(line)
         if tokens and tokens[-1].kind == "comment":
             comment = tokens[-1].text.lstrip(";")
-            if len(tokens) == 1 and not indent(line):
+            is_at_left_margin = len(tokens) == 1 and not indent(line)
+            if is_at_left_margin:
                 for_next_rule.append(comment)
             else:
                 comments.setdefault(current, []).append(comment)

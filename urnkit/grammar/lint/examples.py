@@ -20,10 +20,12 @@ from urnkit.urn import URNSyntaxError
 
 @dataclass(frozen=True, slots=True)
 class ExampleResult:
-    """What the rules made of one example.
+    """The result of trying one example or counterexample.
 
-    `cause` says why it was not accepted, and `position` where in `text`, if that is known. Under
-    rules with a resolver, an accepted example has an `address`, or `no_address` says why not.
+    - `expected` is True for an example, and False for a counterexample.
+    - `cause` says why the rules refused it, and `position` says where in `text`, if that is known.
+    - `address` is the URL that an accepted example resolves to, if the rules have a resolver.
+    - `no_address` is the reason why the resolver gave no URL.
     """
 
     text: str
@@ -37,7 +39,7 @@ class ExampleResult:
 
 @dataclass(frozen=True)
 class _DraftNamespace(RegisteredNamespace):
-    """A namespace with a draft's own matcher, which stays out of the cache."""
+    """A namespace that uses the given matcher, so that a draft's rules do not fill the cache."""
 
     compiled: Matcher | None = field(default=None, compare=False)
 
@@ -63,6 +65,8 @@ def try_examples(rules: Rules, nid: str) -> list[ExampleResult]:
 def _with_address(result: ExampleResult, rules: Rules, matcher: Matcher, nid: str) -> ExampleResult:
     """Add the address that an example resolves to, or the reason why it has none."""
     is_whole = result.text[:4].lower() == "urn:"
+    # A draft may have no NID yet. So make a whole URN, and resolve it as if its NID were
+    # registered.
     name = result.text if is_whole else f"urn:{nid or 'example'}:{result.text}"
     nid = name.split(":")[1].lower()
     try:
@@ -77,6 +81,7 @@ def _with_address(result: ExampleResult, rules: Rules, matcher: Matcher, nid: st
 def each_example(
     rules: Rules, matcher: Matcher, nid: str, budget: Budget
 ) -> Iterator[ExampleResult]:
+    """Yield each example's result, then each counterexample's. Raise TooComplex if time is up."""
     for expected, texts in ((True, rules.examples), (False, rules.counterexamples)):
         for text in texts:
             budget.check_clock()
@@ -85,6 +90,7 @@ def each_example(
 
 def try_example(text: str, expected: bool, matcher: Matcher, nid: str) -> ExampleResult:
     """Try one example, which is a whole URN or an NSS alone."""
+    # The parser needs a whole URN, so an NSS gets a dummy prefix. Positions must not count it.
     added_prefix = "" if text[:4].lower() == "urn:" else "urn:xx:"
     try:
         urn = parse_within_limit(added_prefix + text)

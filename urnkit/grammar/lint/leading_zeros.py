@@ -2,6 +2,8 @@
 
 With `serial-number = 1*DIGIT`, one number makes many names. There is no warning if the template
 speaks of leading zeros anywhere, or if an equivalence rule ignores them.
+
+Only ABNF rules that the author calls a number are checked. A rule's *key* is its lower-case name.
 """
 
 import re
@@ -20,11 +22,12 @@ from urnkit.urn import Finding
 from .described_grammar import DescribedGrammar, listed
 
 _NUMBER = r"(?:number|integer|numeral|counter|ordinal)"
-# Matches rule names such as "serial-number", "item-no", "seqnum" and "itemNr".
-_NUMBER_IN_A_NAME = re.compile(
-    rf"(?i:{_NUMBER}|(?:^|[-_]|pos|seq|ver)(?:u?int|num|nr|no)(?:$|[-_]))|[a-z](?:Num|No|Nr|Int)\b"
-)
-_NOT_A_COUNT = r"(?! of\b)"  # "any number of digits"
+_ABBREVIATION = r"(?:^|[-_]|pos|seq|ver)(?:u?int|num|nr|no)(?:$|[-_])"  # "item-no" or "seqnum"
+_CAMEL_CASE_ABBREVIATION = r"[a-z](?:Num|No|Nr|Int)\b"  # "itemNr"
+# Matches a rule's name that has one of these abbreviations, or a full word as in "serial-number".
+_NUMBER_IN_A_NAME = re.compile(rf"(?i:{_NUMBER}|{_ABBREVIATION})|{_CAMEL_CASE_ABBREVIATION}")
+_NOT_A_COUNT = r"(?! of\b)"  # rules out "any number of digits"
+# Matches where a sentence calls something a number: "an integer", "numeric", "number of the item".
 _SAYS_NUMBER = re.compile(
     rf"\b(?:{_NUMBER}s?\b{_NOT_A_COUNT}|numeric\b|number of (?:the|an?) )", re.I
 )
@@ -34,34 +37,39 @@ _IS = re.compile(
 )
 # The rule's name in "a running number (item)".
 _LABEL = re.compile(r" [(<{`]([\w-]{1,40})[)>}`]")
-# Matches "leading zeros", "zero-padded", "compared numerically" and the like. The last two lines
-# match an example with one number in two spellings, such as "7 and 007", in either order.
+# Matches a sentence which shows that the author has thought about leading zeros.
 _SPEAKS_OF_LEADING_ZEROS = re.compile(
+    # "leading zeros", "starts with a 0"
     r"\b(?:lead\w*|initial|preced\w+|prefix\w*|(?:start|begin)\w* with(?: an?)?)"
     r"[- ][\"“'`]?(?:zero|0)"
+    # "zero-filled", "zeros in front", "padded"
     r"|\bzero(?:e?s)?[- ](?:pad|fill|prefix|suppress|in front|before|at the (?:start|front|beg))"
     r"|\bpadd(?:ed|ing)\b|\bunpadded"
+    # "the first digit is not 0", "shortest form"
     r"|first digit (?:\w+ ){0,3}[\"“'`]?(?:zero|0)|shortest (?:decimal )?(?:form|representation)"
+    # "compared numerically", "compared as strings"
     r"|compar\w+ (?:\w+ ){0,3}"
     r"(?:numerically|as (?:an? )?(?:number|integer|string)|by (?:numeric\w* )?value)"
+    # One number in two spellings: "7 and 007", or "007 and 7"
     r"|\b([1-9]\d{0,8})\W{1,3}(?:[a-z]+ ){1,6}\W?0+\1\b"
     r"|\b0+([1-9]\d{0,8})\W{1,3}(?:[a-z]+ ){1,6}\W?\2\b",
     re.I,
 )
+# With one of these equivalence rules, 7 and 007 are the same name, so no warning is needed.
 _SETTLING_STEPS = ("ignore-leading-zeros", "ignore-part")
 _SUBJECT_DISTANCE = 80  # characters before "number" in which its subject is looked for
-_PATHS_TRIED = 5
+_PATHS_TRIED = 5  # how many of a rule's shortest strings are tried with zeros added
 
 
 def check_leading_zeros(described: DescribedGrammar) -> Iterator[Finding]:
     if any(_SPEAKS_OF_LEADING_ZEROS.search(sentence.text) for sentence in described.sentences):
         return
     steps = [step for step in described.equivalence if step.name in _SETTLING_STEPS]
-    if any(step.part is None for step in steps):
+    if any(step.part is None for step in steps):  # A step with no part covers the whole NSS.
         return
     settled = described.with_inner_rules(step.part.lower() for step in steps if step.part)
     numbers = _called_numbers(described) - settled
-    pairs: dict[str, tuple[str, str]] = {}
+    pairs: dict[str, tuple[str, str]] = {}  # two spellings, such as ("7", "007"), by rule key
     with suppress(TooComplex):
         for key in described.grammar:
             if key not in numbers:
@@ -71,7 +79,8 @@ def check_leading_zeros(described: DescribedGrammar) -> Iterator[Finding]:
                 continue
             if pair := _two_spellings(expression, described.budget):
                 pairs[key] = pair
-    # Where one such rule is made of another, the inner one is the one to mend.
+    # Report only the innermost rules. A rule that uses another with two spellings, or a settled
+    # one, probably gets its zeros from there.
     rules = [
         described.grammar[key]
         for key in pairs
@@ -102,8 +111,8 @@ def _called_numbers(described: DescribedGrammar) -> set[str]:
             if sentence.rule:
                 keys.add(sentence.rule)
             before = sentence.text[max(0, match.start() - _SUBJECT_DISTANCE) : match.start()]
-            *subjects, _ = _IS.split(before)
-            words: list[str] = []
+            *subjects, _ = _IS.split(before)  # the text before each "is", "holds" and so on
+            words: list[str] = []  # the words that may name the rule
             if subjects:
                 words += subjects[-1].split()[-4:]  # "The item is a running number"
             words += before.split()[-1:]  # "the item number"
@@ -114,7 +123,7 @@ def _called_numbers(described: DescribedGrammar) -> set[str]:
 
 
 def _two_spellings(expression: Expression, budget: Budget) -> tuple[str, str] | None:
-    """Return two texts that the expression takes and that differ only in leading zeros."""
+    """Return two accepted texts that differ only in leading zeros, or None if none are found."""
     budget.spend(5 * expression.size)
     automaton = Automaton(expression)
 
@@ -125,12 +134,14 @@ def _two_spellings(expression: Expression, budget: Budget) -> tuple[str, str] | 
             state = automaton.step(state, min(ord(character), alphabet.NON_ASCII), budget)
         return state.accepts
 
+    # This search yields the expression's shortest strings. Each is a "path": a list that holds the
+    # set of allowed characters for each position.
     for path in islice(search([expression], NOTHING, budget, alphabet.PLAIN), _PATHS_TRIED):
         plain = "".join(_digit_if_any(symbols) for symbols in path)
         for digits in re.finditer("[0-9]+", plain):
             head = plain[: digits.start()]
             tail = plain[digits.start() :]
-            # Where a letter could stand as well, it is a code, and nobody reads it as a number.
+            # If a letter is also allowed here, the text is a code, which nobody reads as a number.
             if not (takes(f"{head}z{tail}") or takes(f"{head}Z{tail}")):
                 for zeros in ("00", "0"):
                     if takes(head + zeros + tail):

@@ -3,6 +3,16 @@
 A quoted string in ABNF matches in any case (RFC 5234 §2.3), which authors often miss. If the text
 says "names are case-sensitive" and a rule has "book", the grammar also accepts "BOOK". The author
 should write %s"book".
+
+A *claim* is one statement about case in the template's text. Its `kind` is one of these:
+
+- "counts": "The NSS is case-sensitive."
+- "one-case": "The code must be in upper case."
+- "ignored": "Case is ignored in the prefix."
+
+The first two kinds are *demands*, because the grammar must tell the cases apart to meet them. A
+claim's `rules` are the ABNF rules that it is about. If there are none, it is about names in
+general. Rules are identified by their *keys*, which are their names in lower case.
 """
 
 import re
@@ -15,34 +25,34 @@ from urnkit.urn import Finding
 from .case_claims import Claim, case_claims
 from .described_grammar import DescribedGrammar, listed
 
-# "In ABNF, strings are case-insensitive": the author knows, and has chosen it.
+# Matches a sentence such as "In ABNF, strings are case-insensitive". An author who writes that
+# knows how ABNF treats case, and needs no warning.
 _AUTHOR_KNOWS = re.compile(
     r"\bABNF\b.{0,80}\b(?:strings?|literals?)\b.{0,40}case[- ]{0,2}insens", re.I
 )
+# The equivalence rules that make letter case irrelevant when two names are compared.
 _CASE_FOLDING_STEPS = ("lowercase", "uppercase", "ignore-part")
+# RFC 8141's rules for what may follow the NSS. These are not part of the name.
 _COMPONENTS = ("rq-components", "r-component", "q-component", "f-component")
 
 
 def check_case(described: DescribedGrammar, nid: str) -> Iterator[Finding]:
+    """Yield one warning if a quoted string ignores case where the text says that case counts."""
     if any(_AUTHOR_KNOWS.search(sentence.text) for sentence in described.sentences):
         return
     claims = list(case_claims(described, nid))
     demands = _demands(claims, described)
     if not demands:
         return
-    exempt = {key for claim in claims if claim.kind == "ignored" for key in claim.rules}
-    for step in described.equivalence:
-        if step.part and step.name in _CASE_FOLDING_STEPS:
-            exempt.add(step.part.lower())
-    exempt |= {*_COMPONENTS, "nid", "pct-encoded"}
+    exempt = _rules_that_may_ignore_case(claims, described)
     starts = [key for claim in demands for key in sorted(claim.rules)]
-    if not all(claim.rules for claim in demands):  # A claim with no rules covers the whole grammar.
+    if any(not claim.rules for claim in demands):  # A general demand covers the whole grammar.
         starts += tree.roots(described.grammar)
     found = list(_caseless_strings(described.grammar, starts, exempt, nid))
     if not found:
         return
     rule, text = found[0]
-    # The sentence that names the rule, if one does, is the one to quote.
+    # Quote the sentence that names this rule, or else the first sentence that makes a demand.
     claim = next((each for each in demands if rule.name.lower() in each.rules), demands[0])
     texts = [text for _, text in found]
     message = (
@@ -55,26 +65,39 @@ def check_case(described: DescribedGrammar, nid: str) -> Iterator[Finding]:
     yield warning("abnf-case", message, section="RFC 5234 §2.3", line=rule.line)
 
 
+def _rules_that_may_ignore_case(claims: list[Claim], described: DescribedGrammar) -> set[str]:
+    """Return the keys of the rules in which case is meant to be ignored."""
+    keys = {key for claim in claims if claim.kind == "ignored" for key in claim.rules}
+    for step in described.equivalence:
+        if step.part and step.name in _CASE_FOLDING_STEPS:
+            keys.add(step.part.lower())
+    # RFC 8141 §3.1 ignores the components, and the case of the NID and of escapes such as %2f.
+    return keys | {*_COMPONENTS, "nid", "pct-encoded"}
+
+
 def _demands(claims: list[Claim], described: DescribedGrammar) -> list[Claim]:
-    """Return the claims that case counts, less those that a wider statement takes back."""
-    general = [claim for claim in claims if claim.kind == "ignored" and not claim.rules]
-    is_folded = any(
+    """Return the demands, except those that are overruled because case is ignored in general."""
+    # These claims say that case is ignored, and name no rule: "Names are case-insensitive."
+    ignored_in_general = [claim for claim in claims if claim.kind == "ignored" and not claim.rules]
+    # "The entire NSS is case-insensitive" is a stronger claim, since it leaves no part out.
+    is_ignored_in_whole_nss = any(claim.mentions_whole_nss for claim in ignored_in_general)
+    equivalence_ignores_case = any(
         step.part is None and step.name in _CASE_FOLDING_STEPS for step in described.equivalence
     )
-    is_all_ignored = any(claim.is_explicit for claim in general)
     demands = []
     for claim in claims:
         if claim.kind == "ignored":
             continue
         if claim.kind == "one-case":
-            # Where comparison ignores case, a second spelling makes no second name.
-            stands = not (general or is_folded)
-        elif claim.rules or not general:
-            stands = True
+            # If comparison ignores case, "BOOK" is the same name as "book", so it does no harm.
+            applies = not (ignored_in_general or equivalence_ignores_case)
+        elif ignored_in_general and not claim.rules:
+            # One general claim says that case counts, and another says that it is ignored. The
+            # first wins only if it is the stronger one.
+            applies = claim.mentions_whole_nss and not is_ignored_in_whole_nss
         else:
-            # Two general claims conflict. This one stands if it alone speaks of the whole NSS.
-            stands = claim.is_explicit and not is_all_ignored
-        if stands:
+            applies = True
+        if applies:
             demands.append(claim)
     return demands
 
@@ -82,11 +105,12 @@ def _demands(claims: list[Claim], described: DescribedGrammar) -> list[Claim]:
 def _caseless_strings(
     grammar: tree.Grammar, starts: list[str], exempt: set[str], nid: str
 ) -> Iterator[tuple[tree.Rule, str]]:
-    """Yield each plain quoted string of the NSS that has a letter, with its rule."""
-    # "urn:" and the NID, whose case never counts: a string's start, or a string of nothing else.
-    prefix = re.compile(
-        rf"\A(?:urn:[\w-]+:|(?:urn:?|:)?(?:{re.escape(nid)}|urn-\w*)?:?\Z)", re.IGNORECASE
-    )
+    """Yield each quoted string that has a letter and is not marked with %s or %i, with its rule.
+
+    The search begins at the rules in `starts` and follows their references, but it does not enter
+    the rules in `exempt`.
+    """
+    prefix = _urn_prefix_pattern(nid)
     pending = [key for key in dict.fromkeys(starts) if key not in exempt]
     seen = {*pending, *exempt}
     for key in pending:  # The list grows as references are followed.
@@ -98,26 +122,39 @@ def _caseless_strings(
                     pending.append(used)
             elif isinstance(leaf, tree.Literal) and not leaf.is_marked:
                 text = prefix.sub("", leaf.text)
-                if re.search("[A-Za-z]", re.sub("%[0-9A-Fa-f]{2}", "", text)):
+                without_escapes = re.sub("%[0-9A-Fa-f]{2}", "", text)
+                if re.search("[A-Za-z]", without_escapes):
                     yield grammar[key], text
 
 
+def _urn_prefix_pattern(nid: str) -> re.Pattern[str]:
+    """Return a pattern for "urn:" and the NID in a quoted string. Their case never counts."""
+    whole_prefix = r"urn:[\w-]+:"  # "urn:example:" in the string "urn:example:book"
+    # A grammar may also split the prefix over several strings, as in "urn" ":example:". Each of
+    # those strings holds nothing but the scheme, the NID and colons.
+    scheme_or_colon = r"(?:urn:?|:)"
+    own_or_informal_nid = rf"(?:{re.escape(nid)}|urn-\w*)"  # "example" or "urn-7"
+    piece_of_prefix = rf"{scheme_or_colon}?{own_or_informal_nid}?:?\Z"
+    return re.compile(rf"\A(?:{whole_prefix}|{piece_of_prefix})", re.IGNORECASE)
+
+
 def _leaves(node: tree.Node) -> Iterator[tree.Node]:
-    """Yield the leaves, less those whose case cannot count or is plainly meant to be free."""
+    """Yield the leaves of a rule's syntax tree, except those that rightly match in either case."""
     if isinstance(node, tree.Repetition):
         yield from _leaves(node.item)
     elif isinstance(node, tree.Concatenation):
         for item in node.items:
             if isinstance(item, tree.Literal) and item.text.startswith(("?", "#")):
-                return  # The name ends here.
+                return  # A component starts here, so the rest is not part of the name.
             if item in (tree.Literal("%"), tree.Range(ord("%"), ord("%"))):
                 return  # Hex digits follow, whose case RFC 8141 §3.1 ignores.
             yield from _leaves(item)
     elif isinstance(node, tree.Alternation):
         texts = {item.text for item in node.items if isinstance(item, tree.Literal)}
         for item in node.items:
-            # Whoever writes "a" / "A" wants both.
-            if not (isinstance(item, tree.Literal) and item.text.swapcase() in texts):
+            # An author who writes "a" / "A" means to allow both cases.
+            has_other_case = isinstance(item, tree.Literal) and item.text.swapcase() in texts
+            if not has_other_case:
                 yield from _leaves(item)
     else:
         yield node

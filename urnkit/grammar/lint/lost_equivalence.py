@@ -16,25 +16,26 @@ from urnkit.urn import Finding, URNSyntaxError, parse
 
 from .sample_names import draws, name_in, well_formed
 
-# The shape of "Ab-12" is "Aa-00". Names of one shape behave alike, so the costly single edits are
-# tried only on the first name of each shape.
+# The shape of "Ab-12" is "Aa-00". Editing a name one character at a time is slow, and names of one
+# shape behave alike, so only the first name of each shape is edited in that way.
 MOST_SHAPES = 300
 _SHAPE = str.maketrans(
     string.ascii_lowercase + string.ascii_uppercase + string.digits, "a" * 26 + "A" * 26 + "0" * 10
 )
 _NAMES_TRIED = 40
-_LONGEST_EDITED = 200  # characters of a name at which single edits are tried
+_LONGEST_EDITED = 200  # only this many characters at the start of a name are edited one by one
 
 
 def check_equivalence_kept(
     old: Matcher, new: Matcher, nid: str, examples: Iterable[str], budget: Budget
 ) -> list[Finding]:
-    """Return a warning if it finds two names that `old` holds equivalent and `new` does not."""
+    """Return a warning if two names are found that are equivalent under `old` but not `new`."""
     if not old.equivalence:
         return []
     finder = SplitFinder(old, new)
-    given = (example.split(":", 2)[-1] for example in examples)
+    given = (example.split(":", 2)[-1] for example in examples)  # without "urn:" and the NID
     with suppress(TooComplex):
+        # Try the examples first, and then random names from the old grammar.
         names = chain(given, draws(old.expression, budget))
         for nss in islice(well_formed(names, budget), _NAMES_TRIED):
             if not (old.accepts(nss) and new.accepts(nss)):
@@ -58,7 +59,7 @@ class SplitFinder:
     def __init__(self, old: Matcher, new: Matcher) -> None:
         self.old = old
         self.new = new
-        self.shapes: set[object] = set()
+        self.shapes: set[tuple[str, tuple[str, ...]]] = set()  # each with the names of its parts
         # Text that the old rules may ignore, and that is therefore worth inserting into a name.
         self.insertions = {
             mark
@@ -69,11 +70,11 @@ class SplitFinder:
         self.insertions |= _samples_of_ignored_parts(old)
 
     def lost_spelling(self, nss: str) -> str | None:
-        """Return a valid NSS that is equivalent to this one today and would not be, if any."""
+        """Return a valid NSS that only the old rules make equivalent to this one, or None."""
         old, new = self.old, self.new
         if not old.equivalence:
             return None
-        spans = old.spans(nss) or []
+        spans = old.spans(nss) or []  # the name, start and end of each part
         old_key = old.canonical(nss, spans)
         new_key = new.canonical(nss, new.spans(nss))
         spellings = [old_key, nss.lower(), nss.upper()]
@@ -82,9 +83,9 @@ class SplitFinder:
             self.shapes.add(shape)
             spellings += self._edits(nss, [(start, end) for _, start, end in spans])
         for other in filter(None, map(_normalised, dict.fromkeys(spellings))):
-            is_same_today = other != nss and old.canonical(other, old.spans(other)) == old_key
+            was_equivalent = other != nss and old.canonical(other, old.spans(other)) == old_key
             if (
-                is_same_today
+                was_equivalent
                 and new.accepts(other)
                 and new.canonical(other, new.spans(other)) != new_key
             ):
@@ -92,7 +93,11 @@ class SplitFinder:
         return None
 
     def _edits(self, nss: str, parts: list[tuple[int, int]]) -> Iterator[str]:
-        """Yield the name with one thing changed that some transform could undo."""
+        """Yield the name with one piece changed in a way that an equivalence rule might ignore.
+
+        A piece is a part, a character, or the empty text at the end. It is put in lower case, put
+        in upper case, removed, percent-encoded, or preceded or replaced by one of the insertions.
+        """
         characters = [(at, at + 1) for at in range(min(len(nss), _LONGEST_EDITED))]
         for start, end in (*parts, *characters, (len(nss), len(nss))):
             piece = nss[start:end]
@@ -101,12 +106,17 @@ class SplitFinder:
             for other in (piece.lower(), piece.upper(), "", escaped, *added):
                 yield nss[:start] + other + nss[end:]
         digits = "".join(filter(str.isdigit, nss))
-        if len(digits) == 13:  # It may be an ISBN that has a form of ten characters.
+        if len(digits) == 13:
+            # This may be an ISBN-13. Its ISBN-10 drops the leading "978" and has another check
+            # digit, so try every possible one.
             yield from (digits[3:12] + check for check in string.digits + "X")
 
 
 def _samples_of_ignored_parts(matcher: Matcher) -> set[str]:
-    """Return a few texts that an ignored part can hold, with and without the character before."""
+    """Return a few texts that could fill a part which an "ignore-part" rule ignores.
+
+    Each comes both with and without the character before it, which is usually the part's separator.
+    """
     ignored = {step.part for step in matcher.equivalence if step.name == "ignore-part"}
     samples: set[str] = set()
     if not ignored:

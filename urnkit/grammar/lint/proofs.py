@@ -4,8 +4,11 @@
 - `prove_not_narrowed`: a revision accepts every name that the last version did (§5.1).
 
 Both search the grammars' automata. The search gives a *path*, which is a list of symbol sets, and
-picking one symbol from each set gives a *spelling*. A proof that runs out of budget gives a warning
-that says so.
+picking one symbol from each set gives a *spelling*. For example, the path [{a, b}, {1}] has the
+spellings "a1" and "b1". `search(inside, outside, …)` yields the paths that match every expression
+in `inside` but do not match `outside`.
+
+A proof that runs out of its budget of work gives a warning that says so.
 """
 
 from collections.abc import Iterator
@@ -37,9 +40,11 @@ from urnkit.urn.limits import GRAMMAR_SECONDS
 
 from .sample_names import draws, name_in, well_formed
 
+# A set of two extra symbols that no URN holds. `_with_part_marked` puts them around a part.
 _PART_MARKERS = 1 << alphabet.OPEN | 1 << alphabet.CLOSE
 _PATHS_TRIED = 20
 _SPELLINGS_TRIED = 400
+# A reason to pass to `not_proved`.
 OUT_OF_BUDGET = (
     f"the proof passed its limit of {GRAMMAR_SECONDS:g} s of work. Smaller repeat counts and "
     "alternatives that start differently make it shorter"
@@ -47,7 +52,7 @@ OUT_OF_BUDGET = (
 
 
 def prove_inside_nss(language: Language, nid: str, budget: Budget) -> list[Finding]:
-    """Return a finding unless the grammar admits something, and only strings that are an NSS."""
+    """Return a finding if the grammar matches nothing, or matches a string that is not an NSS."""
     line = language.start.line
     if language.expression is NOTHING:
         message = (
@@ -78,11 +83,13 @@ def prove_not_narrowed(old: Matcher, new: Matcher, nid: str, budget: Budget) -> 
         if first is not None:
             candidates = spellings(chain([first], paths))
         else:
+            # The grammar loses no name, but a new validator may still refuse one.
             added = [step for step in new.validators if not _carries_over(step, old, new, budget)]
             if not added:
                 return []
             candidates = (nss for step in added for nss in _suspects(step, old, new, budget))
-        # Validators are not regular, so a candidate counts only once both versions have judged it.
+        # The search knows nothing of validators, so run each candidate through both versions in
+        # full. When the candidates run out, try random names from the old grammar.
         for nss in well_formed(chain(candidates, draws(old.expression, budget)), budget):
             if old.accepts(nss) and not new.accepts(nss):
                 return [_narrowed(new, nid, nss)]
@@ -113,10 +120,11 @@ def _carries_over(step: Step, old: Matcher, new: Matcher, budget: Budget) -> boo
     for earlier in old.validators:
         if (earlier.name, earlier.arguments) != (step.name, step.arguments):
             continue
-        if earlier.part is None or step.part is None:
+        if earlier.part is None or step.part is None:  # A part of None is the whole NSS.
             if earlier.part == step.part:
                 return True
         else:
+            # The part may have been renamed, so compare where it lies in each name.
             before = _with_part_marked(old, earlier.part)
             now = _with_part_marked(new, step.part)
             if next(search([before], now, budget, alphabet.ENCODED | _PART_MARKERS), None) is None:
@@ -127,7 +135,9 @@ def _carries_over(step: Step, old: Matcher, new: Matcher, budget: Budget) -> boo
 def _suspects(step: Step, old: Matcher, new: Matcher, budget: Budget) -> Iterator[str]:
     """Return names that the old grammar accepts and that an added validator may refuse."""
     target = new.expression
-    if step.name == "none-of":  # chance would never hit on its values
+    if step.name == "none-of":
+        # This validator refuses a list of values. Random names would never contain one of them,
+        # so search only for names that do.
         values = choice(*map(literal, step.argument.split(",")))
         target = values if step.part is None else replace_part(target, step.part, lambda _: values)
     paths = search([old.expression, target, ENCODED_NSS], NOTHING, budget, alphabet.ENCODED)
@@ -147,12 +157,16 @@ def _with_part_marked(matcher: Matcher, name: str) -> Expression:
 
 
 def _spell(path: list[int], non_ascii: str = "") -> str:
+    """Return a path's most readable spelling. `non_ascii` is shown for a character beyond ASCII."""
     return alphabet.decode((alphabet.members(symbols)[0] for symbols in path), non_ascii)
 
 
 def spellings(paths: Iterator[list[int]], tries: int = _SPELLINGS_TRIED) -> Iterator[str]:
-    """Yield each path's plainest spelling, then random ones, which may pass a check digit."""
-    random = Random(8141)
+    """Yield each path's most readable spelling, followed by `tries` random ones.
+
+    The random ones are needed if there is a check digit, which most spellings get wrong.
+    """
+    random = Random(8141)  # With a fixed seed, the same grammar always gives the same finding.
     members = cache(alphabet.members)
     for path in islice(paths, _PATHS_TRIED):
         yield _spell(path)
@@ -166,6 +180,7 @@ def _objection(nss: str) -> str:
         parse(f"urn:xx:{nss}")
     except URNSyntaxError as fault:
         return fault.cause
+    # The URN parsed, so the parser must have taken the end of the string for a component.
     return "“?” and “#” end an NSS. Within it, write them as %3F and %23."
 
 

@@ -1,6 +1,9 @@
 """Generate random names from a grammar, to show as samples or to try in a check.
 
 The random numbers have a fixed seed, so the same grammar always gives the same names.
+
+A set of characters is an integer with one bit for each, so `|` is union and `&` is intersection.
+An expression's `first` is the set of characters that it can start with.
 """
 
 from collections.abc import Iterator
@@ -14,7 +17,7 @@ from urnkit.grammar.rules.definition import Rules
 from urnkit.grammar.verdicts.check_urn import parse_within_limit
 from urnkit.urn import URNSyntaxError
 
-# Enough to meet a two-digit check, which one draw in 97 passes, several times over.
+# Only one random name in 97 passes a two-digit check. This many attempts still find several.
 ATTEMPTS = 2_000
 _SAMPLING_STEPS = 500_000
 _ALPHANUMERIC = alphabet.LOWER | alphabet.UPPER | alphabet.DIGITS
@@ -42,7 +45,10 @@ def sample_names(rules: Rules, nid: str, count: int = 5) -> list[str]:
 
 
 def name_in(nid: str, spelled_nid: str | None, nss: str) -> str:
-    """Return the whole URN of an NSS. A draft with no NID borrows the one in its grammar."""
+    """Return the whole URN of an NSS.
+
+    If a draft has no NID yet, the URN gets `spelled_nid`, which is the NID written in its grammar.
+    """
     return f"urn:{nid.lower() or spelled_nid or 'example'}:{nss}"
 
 
@@ -71,6 +77,8 @@ def well_formed(candidates: Iterator[str], budget: Budget) -> Iterator[str]:
 
 
 class _RandomStrings:
+    """Makes random strings. While `readable` is set, it prefers letters and digits."""
+
     def __init__(self, budget: Budget) -> None:
         self.readable = False
         self._budget = budget
@@ -78,6 +86,7 @@ class _RandomStrings:
         self._pools: dict[tuple[int, bool], list[int]] = {}
 
     def draw(self, expression: Expression) -> Iterator[int]:
+        """Yield the character codes of one random string that the expression matches."""
         self._budget.spend(5)
         match expression:
             case Symbols():
@@ -89,12 +98,14 @@ class _RandomStrings:
             case Repeat(item=item, least=least, most=most):
                 for _ in range(self._count(item, least, most)):
                     yield from self.draw(item)
-            case _:
+            case _:  # a sequence or a named part
                 for item in expression.items:
                     yield from self.draw(item)
 
     def _count(self, item: Expression, least: int, most: int | None) -> int:
-        # A run of characters reads best at the length of a word, and a list when it is short.
+        """Choose how often to repeat an item."""
+        # An item that seems to be one letter or digit gets up to six extra repeats, which makes
+        # about a word. Any other item gets at most one extra, to keep the name short.
         is_character = not isinstance(item, Concat) and bool(item.first & _ALPHANUMERIC)
         most_extra = 6 if is_character and most != 1 else 1
         count = least + self._random.randint(0, most_extra)
@@ -104,6 +115,7 @@ class _RandomStrings:
         return 1000 if self.readable and item.first & _ALPHANUMERIC else 1
 
     def _pool(self, symbols: int) -> list[int]:
+        """Return the characters of a set that lie in the best tier, as a list to choose from."""
         key = symbols, self.readable
         if key not in self._pools:
             self._budget.spend(100)

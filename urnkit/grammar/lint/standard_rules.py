@@ -1,7 +1,10 @@
 """Warn where a grammar redefines a standard rule, or copies one under another name.
 
-`ALPHA = %x61-7A` is a redefinition, since readers expect ALPHA to include the capitals. `numeral =
-%x30-39` is a copy, since it is exactly DIGIT.
+- `ALPHA = %x61-7A` is a redefinition, since readers expect ALPHA to include the capitals.
+- `numeral = %x30-39` is a copy, since it is exactly DIGIT.
+
+The standard rules are listed in the file known.abnf, and `known_rules()` returns them. A rule's
+*key* is its name in lower case.
 """
 
 import re
@@ -22,7 +25,7 @@ from urnkit.urn import Finding
 
 from .described_grammar import DescribedGrammar
 
-# The first rule that known.abnf takes from each RFC.
+# known.abnf groups its rules by RFC. This maps the first rule of each group to that RFC.
 _SOURCES = {
     "alpha": "RFC 5234 Appendix B.1",
     "namestring": "RFC 8141 §2",
@@ -31,10 +34,12 @@ _SOURCES = {
 }
 # RFC 8141 leaves it to each namespace to narrow these.
 _MAY_BE_NARROWED = re.compile(r"namestring|assigned-name|nid|nss|(?:rq|[rqf])-components?")
-# Nobody takes one of these for RFC 3986's, unless the template cites that.
+# These rules of RFC 3986 have everyday names. A reader expects the standard meaning only if the
+# template cites that RFC.
 _EVERYDAY_WORDS = re.compile(r"authority|fragment|host|path|port|query|reserved|scheme|segment|uri")
 _CITES_RFC_3986 = re.compile(r"\bRFC[ -]?3986\b", re.I)
-# `alphanum` is not here: "ALPHA / DIGIT" is as short and as clear under any name.
+# The standard rules whose copies are reported. `alphanum` is left out, because writing "ALPHA /
+# DIGIT" is just as short and clear.
 _WORTH_REUSING = (
     *("alpha", "digit", "hexdig", "pct-encoded", "unreserved", "sub-delims", "pchar", "uuid"),
 )
@@ -88,14 +93,18 @@ def _redefinitions(described: DescribedGrammar) -> Iterator[Finding]:
 
 def _copies(described: DescribedGrammar) -> Iterator[Finding]:
     for key, rule in described.grammar.items():
-        # "check = DIGIT" and "check = 1DIGIT" name a part, and write nothing out.
+        # "check = DIGIT" and "check = 1DIGIT" already use the standard rule, so they are not
+        # copies.
         named = rule.body.item if isinstance(rule.body, tree.Repetition) else rule.body
         if key in known_rules() or isinstance(named, tree.Reference):
             continue
         own = described.expression(key)
         for known in _WORTH_REUSING:
             standard = _standard(known)
-            if own is None or own.first & alphabet.PLAIN != standard.first & alphabet.PLAIN:
+            if own is None:
+                continue
+            # A quick test first: equal rules can start with the same set of characters.
+            if own.first & alphabet.PLAIN != standard.first & alphabet.PLAIN:
                 continue
             if not _difference(own, standard, described.budget):
                 yield _copy_finding(rule, known)
@@ -127,8 +136,10 @@ def _is_spelled_out(key: str, described: DescribedGrammar) -> bool:
 
 
 def _difference(own: Expression, standard: Expression, budget: Budget) -> str:
-    """Return the shortest text on which two rules disagree, in words, or "" if there is none."""
+    """Return how a rule differs from the standard one, as in "refuses “A”", or else ""."""
     for verb, taking, refusing in (("also takes", own, standard), ("refuses", standard, own)):
+        # Find the shortest text that one rule takes and the other refuses. It comes as a set of
+        # characters for each position, and the first member of each set is the most readable.
         path = next(search([taking], refusing, budget, alphabet.PLAIN), None)
         if path is not None:
             text = alphabet.decode(alphabet.members(symbols)[0] for symbols in path)
@@ -138,6 +149,7 @@ def _difference(own: Expression, standard: Expression, budget: Budget) -> str:
 
 @cache
 def _standard(key: str) -> Expression:
+    """Return a standard rule as a regular expression."""
     return Expansion({}, Budget(PROOF_STEPS)).rule(key, own=False)
 
 

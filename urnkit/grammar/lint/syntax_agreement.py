@@ -3,6 +3,11 @@
 People read Syntax, and the registry enforces the rules, so the two must agree. A name that only one
 of them accepts is an error. But ABNF in prose can be misread: it may describe only a part of the
 NSS, for example. If there is such a doubt, the finding is a warning that names the doubt.
+
+Below, the *written* grammar is the one in Syntax, and the *enforced* grammar is the one in the
+rules. A matcher's `language` is its compiled grammar, or None if the ABNF could not be compiled. A
+grammar's *roots* are the rules that no other rule uses, and names are matched against its *start*
+rule.
 """
 
 import re
@@ -28,13 +33,14 @@ from .sample_names import name_in, well_formed
 from .syntax_field import explained_in_words, is_fragment, prose_in
 
 _MOST_GRAMMARS = 5
-# §2's rules for all URNs, in lower case and without spaces or quotes.
+# The rules that RFC 8141 §2 gives for all URNs, in lower case and without spaces or quotes.
 _GENERIC_RULES = (
     "namestring=assigned-name[rq-components][#f-component]",
     "assigned-name=urn:nid:nss",
     "nid=(alphanum)0*30(ldh)(alphanum)",
     "nss=pchar*(pchar//)",
 )
+# Completes the message "It is not proved that …".
 _CLAIM = "the grammar in Syntax accepts the same names as the rules"
 
 
@@ -72,7 +78,10 @@ def compare_syntax(
 
 
 def _own_grammars(text: str) -> list[list[RuleText]]:
-    """Return the grammars in a text. What it quotes from §2 counts only if there is no other."""
+    """Return the grammars in a text, without the rules that it quotes from RFC 8141 §2.
+
+    If the text has no other rules, the quoted ones are returned after all.
+    """
     grammars = grammars_in(text)
     own = [[rule for rule in grammar if not _is_generic(rule)] for grammar in grammars]
     return [grammar for grammar in own if grammar] or grammars
@@ -90,21 +99,24 @@ class _Comparer:
     enforced: Matcher
     language: Language  # that of `enforced`
     nid: str
-    prose: str
-    examples: Sequence[str]
+    prose: str  # the Syntax field without its ABNF
+    examples: Sequence[str]  # the URNs that the template shows
 
     def compare(self, grammar: list[RuleText], budget: Budget) -> Disagreement | None:
         abnf = joined(grammar)
         written = self._compiled(abnf)
-        # A grammar that is incomplete by itself may use rules that only the enforced one defines.
+        # The written grammar may be incomplete, and rely on rules that only the enforced one
+        # defines. Then fill in the missing rules from the enforced grammar.
         if written.language is None or self._restates_parts(written.language):
             abnf = overlaid(self.rules.abnf, grammar)
             written = self._compiled(abnf)
             if not (written.language and self._starts_alike(written.language)):
                 return None
         language = written.language
-        # The only error that leaves a language is a grammar of another namespace's URNs.
-        if language is None or has_errors(written.findings) or same_grammar(written, self.enforced):
+        # If a grammar compiles and still has an error, it describes another namespace's URNs.
+        if language is None or has_errors(written.findings):
+            return None
+        if same_grammar(written, self.enforced):
             return None
         is_whole = self._is_whole(written, language)
         if not is_whole and is_fragment(language, self.prose):
@@ -119,7 +131,8 @@ class _Comparer:
         return Disagreement(replace(finding, field="syntax", line=grammar[0].line), abnf)
 
     def _compiled(self, abnf: str) -> Matcher:
-        # The advice says which rules stand apart from the name. No validator is part of Syntax.
+        # Pass the advice, so that an ABNF rule which only the advice uses is not taken for the
+        # start rule. Leave out the validators, because Syntax has none.
         return Matcher(Rules(abnf, advice=self.rules.advice), self.nid)
 
     def _starts_alike(self, language: Language) -> bool:
@@ -130,12 +143,13 @@ class _Comparer:
 
     def _restates_parts(self, language: Language) -> bool:
         """Return whether Syntax defines only inner rules of the grammar, such as its `number`."""
+        # A start rule "says what it describes" if it is called NSS or begins with "urn:".
         if language.says_what_it_describes or self._starts_alike(language):
             return False
         return any(key in self.language.grammar for key in roots(language.grammar))
 
     def _is_whole(self, written: Matcher, language: Language) -> bool:
-        """Return whether the grammar is beyond doubt that of a name, and not of one piece."""
+        """Return whether the written grammar certainly describes a whole name, not just a piece."""
         if language.says_what_it_describes or self._starts_alike(language):
             return True
         names = self.examples or self.rules.examples
@@ -154,10 +168,9 @@ class _Comparer:
             return "Syntax does not define “NSS”. Define it in ABNF"
         if isinstance(language.start.body, Literal):
             return f"{start} is one fixed string, and may be an example. If so, give it as a URN"
-        if (
-            enforced_start.lower() in roots(language.grammar)
-            and enforced_start.lower() not in language.starts
-        ):
+        key = enforced_start.lower()
+        has_second_start_rule = key in roots(language.grammar) and key not in language.starts
+        if has_second_start_rule:
             return (
                 f"both {start} and {quote_literal(enforced_start)} describe whole names. "
                 f"If {start} is for only some of them, say that in words"
@@ -172,26 +185,29 @@ class _Comparer:
         """Return a finding with a name that only one side accepts, or None if they agree."""
         grammars_differ = False
         for wider, narrower in ((self.enforced, written), (written, self.enforced)):
+            # Search for a well-formed NSS that `wider` accepts and `narrower` refuses. Each result
+            # is a "path", which stands for many similar names, and `spellings` picks some of them.
             inside = [wider.expression, ENCODED_NSS]
             paths = search(inside, narrower.expression, budget, alphabet.ENCODED)
             first = next(paths, None)
             if first is None:
                 continue
             grammars_differ = True
-            # A name that a validator refuses as well shows no difference.
+            # The search ignores validators. If one of them refuses the name anyway, the two sides
+            # agree on that name, so each name is checked in full.
             for nss in well_formed(spellings(chain([first], paths), tries=100), budget):
                 if wider.accepts(nss) and not narrower.accepts(nss):
                     name = name_in(self.nid, language.nid, nss)
-                    return _finding(name, wider is written, doubt)
+                    return _finding(name, syntax_accepts_it=wider is written, doubt=doubt)
         if not grammars_differ:
             return None
         reason = "the grammars differ, though a validator refused each name that was tried"
         return not_proved(_CLAIM, reason, "6.4.2")
 
 
-def _finding(name: str, is_in_syntax: bool, doubt: str) -> Finding:
+def _finding(name: str, syntax_accepts_it: bool, doubt: str) -> Finding:
     shown = quote_literal(name, 200)
-    if is_in_syntax:
+    if syntax_accepts_it:
         difference = f"The grammar in Syntax accepts {shown}, but the rules refuse it."
     else:
         difference = f"The rules accept {shown}, but the grammar in Syntax refuses it."

@@ -2,6 +2,8 @@
 
 The registry enforces only the machine-readable rules, and never this ABNF. So every finding of
 `lint_syntax` is a warning.
+
+A matcher's `language` is its compiled grammar, or None if the ABNF could not be compiled.
 """
 
 import re
@@ -26,16 +28,21 @@ from .check_rules import mismatch
 from .examples import ExampleResult, try_example
 from .proofs import prove_inside_nss, prove_not_narrowed
 
-# What follows a rule's name in "<x> is the …", or in "x and y are defined in RFC …".
+_IN_SAME_SENTENCE = r"(?:[^.]|\.\S)"  # any character, except a full stop that ends a sentence
+_CITATION = r"(?:\bRFC|\bISO\b|\[\w|https?:)"
+# Matches what follows a rule's name where the prose explains that rule.
 _EXPLANATION = re.compile(
+    # "<x> is the …"
     r"> (?:is|are) "
-    r"|(?:[^.]|\.\S){0,160}?\b(?:defined|specified|described|see|from)\b"
-    r"(?:[^.]|\.\S){0,60}?(?:\bRFC|\bISO\b|\[\w|https?:)"
+    # "x and y are defined in RFC …"
+    rf"|{_IN_SAME_SENTENCE}{{0,160}}?\b(?:defined|specified|described|see|from)\b"
+    rf"{_IN_SAME_SENTENCE}{{0,60}}?{_CITATION}"
 )
-# "<x> consists of …", in a sentence that cites no RFC.
+# Matches what follows a rule's name in "<x> consists of …", unless the sentence cites an RFC.
 _OWN_MEANING = re.compile(r"[>}`\"”]? (?:is|are|consists?|contains?|holds?) (?![^.]{0,160}RFC)")
-_MENTIONS_READ = 20
-# Prose may hold rules for other things than the name, and may define a rule in words.
+_MENTIONS_READ = 20  # only the first mentions of each rule in the prose are examined
+# These findings are dropped. A Syntax field may have rules for things other than the name, and may
+# define a rule in words.
 _CODES_WRONG_FOR_PROSE = ("abnf-unused-rule", "abnf-undefined-rule")
 _CLOSING_PUNCTUATION = ".,;:!')"
 
@@ -64,13 +71,15 @@ def lint_syntax(
     else:
         results = _try_examples(examples, matcher, nid, budget)
         accepts_an_example = any(result.accepted for result in results)
+        # The remaining checks make sense only if the grammar describes a whole NSS.
         if accepts_an_example or not is_fragment(matcher.language, prose):
             line = matcher.language.start.line
             findings += [replace(finding, line=line) for finding in _mismatches(results)]
             findings += prove_inside_nss(matcher.language, nid, budget.renewed())
             if previous_text is not None:
                 findings += _revision_findings(previous_text, matcher, nid, budget.renewed())
-    # The findings count the lines of the ABNF alone, and the reader needs those of the field.
+    # Each finding's line number counts only the ABNF lines. Convert it to a line of the whole
+    # field. A finding with no line number is put on the first line of the ABNF.
     field_line_numbers = [number for number, _ in lines]
     return [
         replace(
@@ -123,21 +132,28 @@ def is_fragment(language: Language, prose: str) -> bool:
     That is so if the prose shows the start rule inside a longer NSS, as in `urn:x:params:<name>`,
     or if the grammar has several rules that no other uses.
     """
-    if language.says_what_it_describes:
+    if language.says_what_it_describes:  # The start rule is called NSS, or begins with "urn:".
         return False
     start = re.compile(_whole_word_pattern(language.start.name), re.IGNORECASE)
     for word in prose.split():
         _, scheme, rest = word.lower().partition("urn:")
         nss = rest.partition(":")[2]
-        if scheme and start.search(nss) and re.search(r"\w", start.sub("", nss, count=1)):
-            return True
+        if scheme and start.search(nss):
+            rest_of_nss = start.sub("", nss, count=1)
+            if re.search(r"\w", rest_of_nss):
+                return True
     return len(roots(language.grammar)) > 1
 
 
 def explained_in_words(language: Language, prose: str) -> str:
-    """Return the name of a standard rule, such as `segment`, that the prose defines for itself."""
+    """Return the name of a standard rule to which the prose gives a meaning of its own, or "".
+
+    For example, the grammar uses `segment` without defining it, so RFC 3986's rule applies. But the
+    prose says "<segment> consists of digits".
+    """
     names = (each.name for rule in language.grammar.values() for each in references(rule.body))
     for name in dict.fromkeys(names):
+        # A name in capitals, such as DIGIT, is taken to have its standard meaning.
         if name.lower() not in language.grammar and not name.isupper():
             mentions = islice(re.finditer(_whole_word_pattern(name), prose), _MENTIONS_READ)
             if any(_OWN_MEANING.match(prose, mention.end()) for mention in mentions):
@@ -146,7 +162,11 @@ def explained_in_words(language: Language, prose: str) -> str:
 
 
 def _whole_word_pattern(name: str) -> str:
-    """Return a pattern for the name as a whole word, look-behind last so that `re` is quick."""
+    """Return a pattern that matches the name as a whole word.
+
+    The test of the preceding character is written after the name, because `re` searches much faster
+    for a pattern that starts with fixed text.
+    """
     name = re.escape(name[:80])
     return rf"{name}(?<![\w-]{name})(?![\w-])"
 
@@ -177,12 +197,16 @@ def _lies_in(text: str, nid: str) -> bool:
 
 
 def _mismatches(results: list[ExampleResult]) -> list[Finding]:
-    # A line break comes before each accepted name, so one search tests how they all start.
+    """Return a finding for each refused example, unless it is only a prefix of an accepted one."""
+    # Put each accepted name after a line break, so that one search can test the start of them all.
     accepted = "".join(f"\n{result.text.lower()}" for result in results if result.accepted)
     findings = []
     for result in results:
-        # "urn:x:a" beside "urn:x:a:b" is how prose names a branch of the namespace.
-        if not result.accepted and f"\n{result.text.lower()}:" not in accepted:
+        if result.accepted:
+            continue
+        # If "urn:x:a:b" is accepted, the prose probably mentions "urn:x:a" only as a prefix.
+        is_prefix = f"\n{result.text.lower()}:" in accepted
+        if not is_prefix:
             findings.append(mismatch(result))
             if len(findings) == MAX_FINDINGS:
                 break
