@@ -6,5 +6,6 @@
 - `whole_urn_grammars` cuts out the NSS, if the grammar describes the whole URN.
 - `named_parts` chooses the rules whose text a match should capture.
 
-`matcher` adds the validators, advice and transforms. `mismatch_messages` explains a failed match.
+`matcher` adds the validators (tests that give errors), the advice (tests that give warnings) and
+the transforms (equivalence rules). `mismatch_messages` explains a failed match.
 """

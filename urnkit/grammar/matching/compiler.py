@@ -1,11 +1,17 @@
 """Compile ABNF text into a Language, which is the set of strings that it admits as an NSS.
 
-The start rule is chosen like this. Rules that no other uses and that begin with "urn:" describe
-whole URNs, and the NSS is cut out of them. If there are none, the start is the rule called NSS, or
-else the likeliest rule that no other uses.
+Names are matched against the grammar's *start rule*. The candidates for it are the *roots*, which
+are the rules that no other rule uses. The choice is made in this order:
+
+1. Roots that begin with "urn:" describe whole URNs, so the NSS is cut out of them.
+2. If there are none, the start is the rule called NSS.
+3. If there is no such rule, the start is the root that most likely describes the NSS.
 
 A grammar that relies on prose, on an undefined rule or on recursion in the middle of a rule has no
 Language. The findings then say why.
+
+A rule's *key* is its name in lower case. *Known* rules are standard ones, such as DIGIT and pchar,
+which a grammar may use without defining them.
 """
 
 import re
@@ -28,7 +34,8 @@ from .rule_expansion import Expansion
 from .whole_urn_grammars import same_namespace, split_urn, starts_with_scheme
 
 MAX_ELEMENTS = 10_000
-# No deadline here: what compiles when it is reviewed must compile on every worker afterwards.
+# Compiling has a limit in steps but not in time, because a grammar that compiled during review must
+# also compile later on a busy server.
 _COMPILE_STEPS = 500_000
 _NAMES_THE_NSS = re.compile(r"(?:^|[-_])nss$")
 _NOT_ENFORCED = "so the grammar is not machine-checkable and is not enforced"
@@ -38,12 +45,12 @@ class Language(NamedTuple):
     """The strings that a grammar admits as an NSS."""
 
     grammar: tree.Grammar
-    expression: Expression
-    pattern: Pattern
-    parts: Parts
+    expression: Expression  # the NSS as a regular expression, in the form of a tree
+    pattern: Pattern  # the same expression, compiled by RE2
+    parts: Parts  # the rules whose text a match can report
     starts: list[str]  # the keys of the start rules. Only a grammar of the whole URN has several.
-    nid: str | None  # as spelled by a grammar of the whole URN
-    non_ascii: str  # a character for examples, if the grammar admits any such
+    nid: str | None  # the NID written in the grammar, or None if it describes only the NSS
+    non_ascii: str  # the character to show when an example needs one beyond ASCII
     side_rules: dict[str, Expression]  # the rules that advice matches against, by lower-case name
 
     @property
@@ -52,7 +59,7 @@ class Language(NamedTuple):
 
     @property
     def says_what_it_describes(self) -> bool:
-        """Whether the start rule is plainly the URN or the NSS, and not merely the first."""
+        """Whether the start rule begins with "urn:" or is named as the NSS, so is not a guess."""
         return self.nid is not None or bool(_NAMES_THE_NSS.search(self.start.name.lower()))
 
 
@@ -64,9 +71,11 @@ def compile_abnf(
 ) -> tuple[Language | None, list[Finding]]:
     """Compile ABNF text to the language of its NSS, or to None with the findings that say why.
 
-    `wanted_parts` are the lower-case names of rules to capture, beside the grammar's outline.
-    `side_rules` name the rules that advice matches against. Those are compiled separately, and are
-    not taken for the start rule.
+    A match always captures the rules that the NSS is directly made of. `wanted_parts` are the keys
+    of further rules to capture.
+
+    `side_rules` are the keys of the rules that only give advice, such as a recommended form of a
+    part. They are compiled separately, and are not taken for the start rule.
     """
     grammar, findings = read_abnf(text)
     if grammar is None:
@@ -96,9 +105,8 @@ def _compile(
     budget = Budget(_COMPILE_STEPS)
     expansion = Expansion(grammar, budget)
     side_expressions = {key: expansion.rule(key) for key in sorted(side_rules) if key in grammar}
-    roots = [key for key in tree.roots(grammar) if key not in side_expressions] or tree.roots(
-        grammar
-    )
+    all_roots = tree.roots(grammar)
+    roots = [key for key in all_roots if key not in side_expressions] or all_roots
     urn_rules = [key for key in roots if starts_with_scheme(expansion.rule(key), budget)]
     starts = urn_rules or [_nss_rule(grammar, roots)]
     expression = choice(*map(expansion.rule, starts))
@@ -112,11 +120,12 @@ def _compile(
     spelled_nid = None
     if urn_rules:
         split = split_urn(expression, nid, budget)
-        if split is None or not same_namespace(split[0], nid):
-            findings.append(_wrong_nid(start, nid))
         if split is None:
+            findings.append(_wrong_nid(start, nid))
             return None
         spelled_nid, expression = split
+        if not same_namespace(spelled_nid, nid):
+            findings.append(_wrong_nid(start, nid))
     findings += _unused_rules(grammar, roots, used)
     parts = Parts(expression, starts[0])
     wanted = [name for key, name in parts.usable.items() if key in wanted_parts]
@@ -164,7 +173,7 @@ def undefined_references(grammar: tree.Grammar) -> list[tree.Reference]:
 
 
 def undefined_rule(reference: tree.Reference, grammar: tree.Grammar) -> Finding:
-    from difflib import get_close_matches  # Only a faulty grammar should pay for it.
+    from difflib import get_close_matches  # Imported late, since only a faulty grammar needs it.
 
     candidates = {key[:40]: rule.name for key, rule in islice(grammar.items(), 100)}
     advice = "Define it."
@@ -175,6 +184,10 @@ def undefined_rule(reference: tree.Reference, grammar: tree.Grammar) -> Finding:
 
 
 def _unchecked_rules(rules: list[tree.Rule], irregular: set[str]) -> Iterator[Finding]:
+    """Yield a warning for each rule that cannot be enforced.
+
+    That is a rule with prose in it, or one in `irregular`, which uses itself in its middle.
+    """
     for rule in rules:
         if rule.name.lower() in irregular:
             message = (

@@ -4,6 +4,13 @@ A matcher says whether an NSS conforms, where its parts lie and what its canonic
 give each part's name, start and end, such as `[("year", 0, 4)]`. *Groups* are the same positions in
 the raw form that RE2 returns, which is cheaper when nobody asks for the parts.
 
+Besides the grammar, the rules hold *steps*, such as "isbn number". A step works on one part, or on
+the whole NSS if its `part` is None. There are three kinds:
+
+- A validator is a test that a name must pass.
+- Advice is a test that gives only a warning.
+- A transform is an equivalence rule, such as "lowercase". The transforms make the canonical form.
+
 Every check and every recorded name passes through here. So `__init__` prepares plain tuples in
 advance, and the other methods avoid all the work that they can.
 """
@@ -40,22 +47,24 @@ from .mismatch_messages import Diagnosis, Fault
 from .named_parts import Parts
 
 CACHED_MATCHERS = 512  # about 75 kB each for a grammar like fdc's
-PLACEHOLDER = re.compile(r"\{([^{}]*?)(?::/)?\}")  # {part:/} writes its colons as slashes
+# A placeholder in a resolver's address: {part}, or {part:/} to write the part's colons as slashes.
+PLACEHOLDER = re.compile(r"\{([^{}]*?)(?::/)?\}")
 
-_Test = Callable[[str, str], Flaw | None]  # takes a part's text and the step's argument
+# A test takes a part's text and the step's argument. It returns a Flaw if the text fails.
+_Test = Callable[[str, str], Flaw | None]
 _Change = tuple[Callable[[str, str], str], str]  # a transform's function, and its argument
 _Refusal = tuple[int, int, Flaw]  # the start and end of a part that failed a test, and why
 
 
 class Matcher:
-    """A namespace's rules, compiled. What cannot be run is left out, for check_rules to report.
+    """A namespace's rules, compiled. Faulty steps are left out, and check_rules reports them.
 
-    Every method takes an NSS that is well formed and normalised as in §3.1.
+    Every method takes an NSS that is well formed and normalised as in RFC 8141 §3.1.
     """
 
     def __init__(self, rules: Rules, nid: str) -> None:
-        self.language: Language | None = None
-        self.findings: list[Finding] = []
+        self.language: Language | None = None  # the compiled grammar, if there is one
+        self.findings: list[Finding] = []  # the faults that compiling it found
         has_abnf = bool(rules.abnf.strip())
         if has_abnf:
             self.language, self.findings = compile_abnf(
@@ -65,10 +74,13 @@ class Matcher:
         self.equivalence = self._runnable(rules.equivalence, TRANSFORMS)
         # Whether there is ABNF that could not be compiled, and so is not enforced.
         self.skips_grammar = has_abnf and self.language is None
-        # Whether a name that passes can be said to conform.
+        # Whether a name that passes can be called "conforming". That needs a compiled grammar or,
+        # if the rules have no ABNF, at least one validator.
         self.is_decisive = self.language is not None if has_abnf else bool(self.validators)
 
+        # Each distinct transform, for the quick test in `is_plainly_canonical`.
         self._transforms = {(TRANSFORMS[step.name], step.argument) for step in self.equivalence}
+        # The transforms in order, for `canonical`: those of each part, and those of the whole NSS.
         self._part_changes: dict[str, list[_Change]] = {}
         self._whole_changes: list[_Change] = []
         for step in self.equivalence:
@@ -78,9 +90,11 @@ class Matcher:
             else:
                 self._part_changes.setdefault(step.part, []).append(change)
 
+        # Each validator as (part, test, argument, step).
         self._checks = [
             (step.part, VALIDATORS[step.name].flaw, step.argument, step) for step in self.validators
         ]
+        # Each piece of advice that can run, as (step, test, message).
         self._advice = [
             (step, self._advice_test(step), message)
             for advice, message in rules.advice[:MAX_STEPS]
@@ -89,7 +103,7 @@ class Matcher:
         ]
         self.has_advice = bool(self._advice)
         self._tests_by_group = self._all_tests_by_group()
-        self._diagnoses: dict[str | None, Diagnosis] = {}
+        self._diagnoses: dict[str | None, Diagnosis] = {}  # the cache of `_diagnosis`
 
     def _all_tests_by_group(self) -> list[tuple[int, _Test, str]]:
         """Return each validator and piece of advice, once for each RE2 group that it tests."""
@@ -97,12 +111,14 @@ class Matcher:
         tests += [(step.part, test, step.argument) for step, test, _ in self._advice]
         tests_by_group = []
         for part, test, argument in tests:
+            # Without a grammar there is only group 0, which is the whole NSS.
             groups = self.language.pattern.groups_of(part) if self.language else [0]
             tests_by_group += [(group, test, argument) for group in groups]
         return tests_by_group
 
     @property
     def expression(self) -> Expression:
+        """The grammar as a regular expression. With no grammar, it matches every NSS."""
         return self.language.expression if self.language else ENCODED_NSS
 
     def spans(self, nss: str) -> Spans | None:
@@ -119,6 +135,7 @@ class Matcher:
             return None, False
         for group, test, argument in self._tests_by_group:
             start, end = groups[group]
+            # The start is -1 if this name lacks the part. A test returns a true value if it fails.
             if start >= 0 and test(nss[start:end], argument):
                 return groups, False
         return groups, True
@@ -139,7 +156,10 @@ class Matcher:
             return None
         step, (start, end, flaw) = failure
         if step.name == "none-of" and step.part is not None:
-            # An excluded word often has a form of its own, and the real fault lies in that form.
+            # "none-of" keeps a word such as "rfc" out of a catch-all part, because names with that
+            # word have their own form in the grammar. So "rfc:x" is probably a mistake in that
+            # form. If the grammar without the catch-all part fails after the word, report that
+            # fault.
             fault = self._diagnosis(step.part).fault(nss)
             if fault.offset is not None and fault.offset >= end:
                 return fault
@@ -162,7 +182,10 @@ class Matcher:
         return self.language is not None and name.lower() in self.language.side_rules
 
     def is_plainly_canonical(self, nss: str) -> bool:
-        """Return True if no equivalence rule could change the NSS, wherever its parts lie."""
+        """Return True if no equivalence rule could change the NSS, wherever its parts lie.
+
+        This is a shortcut that needs no match against the grammar. False means only "not sure".
+        """
         if "%" in nss:
             return False
         for transform, argument in self._transforms:
@@ -181,13 +204,14 @@ class Matcher:
     def canonical_parts(self, canonical: str) -> dict[str, str]:
         """Return the parts of a canonical NSS, which are the same for all equivalent names."""
         spans = self.spans(canonical)
+        # The canonical form may not fit the grammar, as when a required hyphen has been removed.
         if spans is None and self._canonical_pattern is not None:
             spans = self._canonical_pattern.spans(canonical)
         return parts_of(canonical, spans)
 
     @cached_property
     def _canonical_pattern(self) -> Pattern | None:
-        """The grammar, widened to what the transforms make of its names."""
+        """The grammar, widened so that it also matches canonical forms. None if too complex."""
         expression = self.expression
         try:
             for step in self.equivalence:
@@ -201,7 +225,8 @@ class Matcher:
 
         A transform may change a part's length, which would shift the spans after it. So the NSS is
         cut into one cell for each character. A changed part goes whole into its first cell, and its
-        other cells are emptied: "007" becomes ["7", "", ""]. The first change makes the cells.
+        other cells are emptied: "007" becomes ["7", "", ""]. To save time, the cells are not made
+        until some part changes.
         """
         cells: list[str] = []
         for name, start, end in reversed(spans):  # `spans` lists outer parts first.
@@ -221,6 +246,12 @@ class Matcher:
         return None
 
     def _advice_test(self, step: Step) -> _Test:
+        """Return the test for a piece of advice.
+
+        "matches" advice says that a part should also match a given ABNF rule. Its test in
+        ADVICE_TESTS always fails, so the test that is returned calls it only if that rule does not
+        match.
+        """
         test = ADVICE_TESTS[step.name].flaw
         if step.name != MATCHES or self.language is None:
             return test
@@ -228,11 +259,14 @@ class Matcher:
             rule = self.language.side_rules[step.argument.lower()]
             pattern = Pattern(Parts(rule, step.argument).keeping(()))  # Captures would slow it.
         except TooComplex:
-            return lambda text, _: None
+            return lambda text, _: None  # The rule cannot be compiled, so every text passes.
         return lambda text, rule: test(text, rule) if pattern.match(text) is None else None
 
     def _diagnosis(self, without: str | None) -> Diagnosis:
-        """Return the Diagnosis of the grammar, less the forms that have the part `without`."""
+        """Return a Diagnosis, which explains why names do not match the grammar.
+
+        If `without` names a part, the alternatives that have that part are left out of the grammar.
+        """
         if without not in self._diagnoses:
             expression = self.expression
             if without is not None:

@@ -6,6 +6,8 @@ three explanations, in this order:
 - The NSS would match without a separator at its end, as in "2024-17-".
 - The NSS starts with none of the grammar's fixed prefixes.
 - Some character is the first that the grammar does not allow, or the NSS ends too early.
+
+A *symbol* is the code of a character. A set of symbols is an integer with one bit for each member.
 """
 
 from collections.abc import Iterator
@@ -17,24 +19,26 @@ from urnkit.grammar.automata.automaton import Automaton, AutomatonState
 from urnkit.grammar.automata.budget import Budget, TooComplex
 from urnkit.grammar.automata.expression import Choice, Concat, Expression, NamedPart, Symbols
 
-# For the life of a matcher. Real grammars use a small share; one that has spent it all still
-# gives verdicts, and positions along the paths that it knows.
+# The work that one Diagnosis may do in its whole life. Real grammars use a small share of it. If it
+# runs out, names are still refused, but some get a general message with no position.
 _BUDGET_STEPS = 300_000
 _SEPARATORS = "-._:/;,+=@~!$&*"
-MAX_PREFIXES = 8  # more than this is a class of characters, not a list that a message could give
+MAX_PREFIXES = 8  # A message cannot usefully list more prefixes than this.
 _MAX_PREFIX_LENGTH = 40
 
-Prefix = tuple[int, ...]  # a set of symbols for each character, which holds its letter cases
+# A fixed text, as one set of symbols for each character. If case is ignored, "ab" is {a, A} {b, B}.
+Prefix = tuple[int, ...]
 
 
 class NssForm(NamedTuple):
-    """One alternative of the start rule. It has no `prefixes` if it can start in many ways."""
+    """One of the alternative forms of an NSS. `NSS = book / map` has two."""
 
-    name: str | None
-    prefixes: list[Prefix]
+    name: str | None  # the name of its ABNF rule, if it has one
+    prefixes: list[Prefix]  # the fixed texts that it can start with, or [] if there are too many
 
 
 def forms_of(expression: Expression, name: str | None = None) -> Iterator[NssForm]:
+    """Yield the forms of an expression. `name` is that of the outermost rule around it."""
     if isinstance(expression, NamedPart):
         yield from forms_of(expression.item, name or expression.name)
     elif isinstance(expression, Choice):
@@ -45,6 +49,7 @@ def forms_of(expression: Expression, name: str | None = None) -> Iterator[NssFor
         and expression.items
         and _is_choice_of_parts(expression.items[0])
     ):
+        # In `( book / map ) [ suffix ]`, the choice at the start gives the forms.
         yield from forms_of(expression.items[0], name)
     else:
         prefixes, _ = _prefixes(expression)
@@ -59,7 +64,8 @@ def shared_length(prefix: Prefix, nss: str) -> int:
     """Return how many characters at the start of the NSS agree with the prefix."""
     length = 0
     for char in nss[: len(prefix)]:
-        if not prefix[length] >> ord(char) & 1:
+        is_allowed = prefix[length] >> ord(char) & 1  # the character's bit in the set
+        if not is_allowed:
             break
         length += 1
     return length
@@ -84,6 +90,7 @@ def _prefixes(expression: Expression) -> tuple[list[Prefix], bool]:
             return _prefixes(expression.item)
         case Symbols():
             allowed = expression.first & alphabet.IN_NSS
+            # The two cases of a letter make one prefix, not two.
             cases = (alphabet.either_case(1 << symbol) for symbol in alphabet.members(allowed))
             found = [(symbols & allowed,) for symbols in dict.fromkeys(cases)]
             return (found, True) if len(found) <= MAX_PREFIXES else ([()], False)
@@ -96,9 +103,8 @@ def _prefixes(expression: Expression) -> tuple[list[Prefix], bool]:
             for item in expression.items:
                 endings, is_whole = _prefixes(item)
                 longer = [prefix + ending for prefix in found for ending in endings]
-                if len(longer) > MAX_PREFIXES or any(
-                    len(each) > _MAX_PREFIX_LENGTH for each in longer
-                ):
+                is_too_long = any(len(each) > _MAX_PREFIX_LENGTH for each in longer)
+                if len(longer) > MAX_PREFIXES or is_too_long:
                     return found, False
                 found = longer
                 if not is_whole:
@@ -116,12 +122,12 @@ class Fault(NamedTuple):
 
 
 class Diagnosis:
-    """Explains the mismatches of one grammar. A Matcher keeps it, so its states are made once."""
+    """Explains the mismatches of one grammar. A Matcher keeps it, to reuse the automaton."""
 
     def __init__(self, expression: Expression) -> None:
         self._automaton = Automaton(expression)
         self._budget = Budget(_BUDGET_STEPS)
-        self._expectations: dict[AutomatonState, str] = {}
+        self._expectations: dict[AutomatonState, str] = {}  # the cache of `_describe`
         forms = list(forms_of(expression))
         self._forms = [form for form in forms if form.prefixes]
         self._prefixes = list(dict.fromkeys(prefix for form in forms for prefix in form.prefixes))
@@ -157,22 +163,24 @@ class Diagnosis:
         return None
 
     def _wrong_prefix(self, nss: str) -> Fault | None:
-        """Blame the prefix if another would mend the name, or if no form allows this one.
+        """Return a fault if the NSS has the wrong prefix, or else None.
 
-        The first misfit can lie far from it, in a form that the name was never meant to have.
+        The prefix is wrong if the grammar requires one of a few others, or if another prefix would
+        make the name match. Pointing at the first character that does not fit could then mislead,
+        because that character may lie far from the prefix, in a form that the user never meant.
         """
         if not self._prefixes:
             return None
         for prefix in self._prefixes:
             if shared_length(prefix, nss) in (len(prefix), len(nss)):
-                return None
+                return None  # The NSS has this prefix, or ends within it.
         if self._needs_prefix:
             return _prefix_fault(nss, NssForm(None, self._prefixes))
-        for form in sorted(self._forms, key=lambda form: -_longest_shared_length(form, nss))[
-            :MAX_PREFIXES
-        ]:
+        nearest_first = sorted(self._forms, key=lambda form: -_longest_shared_length(form, nss))
+        for form in nearest_first[:MAX_PREFIXES]:
             for prefix in form.prefixes:
-                # Some of the name must be left, or any short text would pass for a wrong prefix.
+                # The rest must be longer than the prefix. Otherwise almost any short text could be
+                # mended by replacing its start.
                 rest = nss[len(prefix) :]
                 if form.name and len(rest) > len(prefix) and self._accepts(spell(prefix) + rest):
                     return _prefix_fault(nss, form)
@@ -193,7 +201,7 @@ class Diagnosis:
         return offset == len(nss) and state.accepts
 
     def _walk(self, nss: str) -> tuple[AutomatonState, int]:
-        """Return the last live state, and how many characters led to it."""
+        """Read the NSS as far as it fits. Return the state there, and the characters read."""
         state = self._automaton.start
         for offset, symbol in enumerate(alphabet.encode(nss).translate(self._representatives)):
             reached = state.moves.get(symbol) or self._automaton.step(state, symbol, self._budget)

@@ -18,9 +18,11 @@ from urnkit.grammar.automata.expression import (
     rewrite,
 )
 
-# Each occurrence is a capture group, which every match pays for.
+# The most places at which a part may occur in the grammar. Each place becomes a capturing group,
+# and each group slows every match.
 MAX_OCCURRENCES = 8
 MAX_OUTLINE = 24
+# These standard rules match only one character or escape, so they are left out of the outline.
 _CHARACTER_RULES = {
     *("alpha", "bit", "char", "digit", "hexdig", "vchar"),
     *("alphanum", "ldh", "pchar", "pct-encoded", "sub-delims", "unreserved"),
@@ -30,7 +32,8 @@ _CHARACTER_RULES = {
 class Parts:
     """Sorts the rules of an expression into those that can be parts and those that repeat.
 
-    `usable` maps each lower-case name to its spelling. `repeating` holds lower-case names.
+    `start` is the lower-case name of the grammar's start rule. `usable` maps each possible part's
+    lower-case name to its name as written. `repeating` holds the other rules' lower-case names.
     """
 
     def __init__(self, expression: Expression, start: str) -> None:
@@ -48,7 +51,7 @@ class Parts:
         return [name for name in names if name.lower() in wanted][:MAX_OUTLINE]
 
     def keeping(self, names: Iterable[str]) -> Expression:
-        """Return the expression with no other parts than these."""
+        """Return the expression with only these parts named, so that only they are captured."""
         kept = set(names)
         return rewrite(
             self._expression,
@@ -59,7 +62,11 @@ class Parts:
 
 
 def _count(expression: Expression, counts: Counter[str], weight: int) -> None:
-    """Count how often each rule occurs. A rule inside a repeat counts as too often."""
+    """Add to `counts` how often each rule occurs in the expression.
+
+    Each occurrence adds `weight`. Inside a repeat the weight is above MAX_OCCURRENCES, so that one
+    occurrence there is enough to rule the part out.
+    """
     if isinstance(expression, NamedPart):
         counts[expression.name] += weight
     elif isinstance(expression, Repeat) and expression.most != 1:
@@ -71,12 +78,16 @@ def _count(expression: Expression, counts: Counter[str], weight: int) -> None:
 def _outline(expression: Expression, whole: bool, chosen: bool) -> Iterator[str]:
     """Yield the names of the rules that an expression is directly made of.
 
-    A rule that spans the `whole` NSS gives way to the rules within it, unless it is `chosen`: one
-    of several alternatives, whose name says which form the NSS has.
+    `whole` says that the expression covers the whole NSS. A rule that does so is replaced by the
+    rules within it: `NSS = id` and `id = year "-" number` give `year` and `number`.
+
+    `chosen` says that the expression is one of several alternatives. Such a rule is listed as well
+    as those within it, because its name tells which form the NSS has: `book` in `NSS = book / map`.
     """
     match expression:
         case NamedPart(name=name, item=item):
             inner = list(_outline(item, whole, chosen=False)) if whole else []
+            # A rule for one fixed character, such as `colon = ":"`, is not worth reporting.
             is_separator = isinstance(item, Symbols) and item.first.bit_count() == 1
             if (chosen or not inner) and not is_separator:
                 yield name
@@ -84,6 +95,6 @@ def _outline(expression: Expression, whole: bool, chosen: bool) -> Iterator[str]
         case Choice():
             for item in expression.items:
                 yield from _outline(item, whole, chosen=True)
-        case Concat() | Repeat(most=1):
+        case Concat() | Repeat(most=1):  # a sequence, or an optional item
             for item in expression.items:
                 yield from _outline(item, whole=False, chosen=False)

@@ -2,7 +2,7 @@
 
 A grammar's *own* rules are those that it defines. *Known* rules are the standard ones in
 known.abnf, such as DIGIT. An expanded rule is marked with its name, so that a match can report it
-as a part.
+as a part. A rule's *key* is its name in lower case.
 """
 
 from urnkit.grammar.abnf import tree
@@ -22,11 +22,11 @@ from urnkit.grammar.automata.expression import (
 )
 from urnkit.grammar.automata.recursion import solve
 
-# Stands in for prose, an undefined rule or unsolved recursion, so that the start rule can still
-# be found.
+# A dummy expression that replaces prose, an undefined rule or unsolved recursion. The grammar is
+# then not enforced, but expansion can go on, so that the compiler can still find the start rule.
 _UNEXPANDABLE = one_of(1 << alphabet.NON_ASCII)
-# A known rule means what its RFC says whatever the grammar redefines, except for these, which
-# RFC 8141 leaves to each namespace.
+# A reference inside a known rule normally means another known rule, even if the grammar has its own
+# rule of that name. These are the exceptions, since RFC 8141 leaves them to each namespace.
 _OPEN_TO_REDEFINITION = ("assigned-name", "nid", "nss")
 
 
@@ -36,14 +36,15 @@ def means_own_rule(key: str, grammar: tree.Grammar, in_own_rule: bool) -> bool:
 
 
 class Expansion:
-    """Expands a grammar's rules. `irregular` collects those whose recursion has no solution."""
+    """Expands a grammar's rules."""
 
     def __init__(self, grammar: tree.Grammar, budget: Budget) -> None:
+        # The keys of the rules that use themselves in their middle, and so could not be expanded.
         self.irregular: set[str] = set()
         self._grammar = grammar
         self._budget = budget
-        self._done: dict[tuple[str, bool], Expression] = {}
-        self._under_way: set[str] = set()
+        self._done: dict[tuple[str, bool], Expression] = {}  # by (key, whether it is an own rule)
+        self._under_way: set[str] = set()  # the keys of the rules that are being expanded
 
     def rule(self, key: str, depth: int = 0, own: bool = True) -> Expression:
         """Expand one of the grammar's `own` rules, or else a known one."""
@@ -52,16 +53,18 @@ class Expansion:
         if not own:
             expression = self._node(known_rules()[key].body, depth, own)
         elif key in self._under_way:
+            # The rule refers to itself. `_own_rule` later turns this placeholder into a repeat.
             return Variable(key)
         else:
             expression = self._own_rule(key, depth)
-        if not expression.variables:  # Otherwise it depends on a rule that is still under way.
+        # A result that still holds a Variable is unfinished, so it must not be cached.
+        if not expression.variables:
             self._done[key, own] = expression
         return expression
 
     def rules_used(self, starts: list[str]) -> list[tree.Rule]:
-        """Return the grammar's own rules that `starts` need, themselves first."""
-        # These two known rules can lead back to the grammar's own NID and NSS.
+        """Return the rules with the keys in `starts`, followed by all the own rules they use."""
+        # Follow these two known rules too, because they refer to the grammar's own NID and NSS.
         links = {key: known_rules()[key] for key in ("namestring", "assigned-name")}
         keys = tree.reachable(links | self._grammar, starts)
         return [self._grammar[key] for key in keys if key in self._grammar]
@@ -75,6 +78,8 @@ class Expansion:
         if solved is None:
             self.irregular.add(key)
             return _UNEXPANDABLE
+        # A Variable that remains belongs to an outer rule. `solve` cannot look inside a named part,
+        # so this rule is then left unnamed.
         return solved if solved.variables else part(rule.name, solved)
 
     def _node(self, node: tree.Node, depth: int, own: bool) -> Expression:
@@ -96,7 +101,7 @@ class Expansion:
                 return repeat(self._node(item, depth, own), least, most)
             case tree.Reference(name):
                 return self._reference(name.lower(), depth, own)
-        return _UNEXPANDABLE
+        return _UNEXPANDABLE  # prose, such as <any country code>
 
     def _reference(self, key: str, depth: int, own: bool) -> Expression:
         if means_own_rule(key, self._grammar, own):
@@ -104,4 +109,5 @@ class Expansion:
         if key not in known_rules():
             return _UNEXPANDABLE
         expression = self.rule(key, depth, own=False)
+        # A known rule can be a part only where one of the grammar's own rules refers to it.
         return part(known_rules()[key].name, expression) if own else expression

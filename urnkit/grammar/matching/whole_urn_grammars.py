@@ -2,6 +2,11 @@
 
 Many registrations write `name = "urn:example:" 1*DIGIT [ "#" fragment ]`. The matcher sees only the
 NSS, so "urn:", the NID and any r-, q- or f-component are taken off. That leaves `1*DIGIT`.
+
+The grammar is a regular expression here. `expression.first` is the set of characters that it can
+start with, as an integer with one bit for each. `expression.nullable` says whether it matches the
+empty string. `after(expression, characters)` is what remains to be matched after one of those
+characters.
 """
 
 from urnkit.grammar.automata import alphabet
@@ -21,13 +26,18 @@ from urnkit.grammar.automata.expression import (
 from urnkit.urn import informal_number, is_nid
 
 INFORMAL_PLACEHOLDER = "urn-n"  # the NID of an informal namespace that has no number yet
+_LONGEST_NID = 32
 _COLON = alphabet.symbols_of(":")
 _QUESTION_MARK = alphabet.symbols_of("?")
 _COMPONENT_STARTS = alphabet.symbols_of("?#")
 
 
 def same_namespace(written: str, nid: str) -> bool:
-    """Return whether a written NID means `nid`, which may be empty or an informal number."""
+    """Return whether the NID that a grammar or an example has written stands for `nid`.
+
+    An empty `nid`, as in a draft that has none yet, matches every NID. The placeholder "urn-n"
+    matches every informal NID, such as "urn-7".
+    """
     if written == INFORMAL_PLACEHOLDER and informal_number(nid):
         return True
     return nid in ("", written)
@@ -37,22 +47,22 @@ def starts_with_scheme(expression: Expression, budget: Budget) -> bool:
     """Return whether everything that the expression matches starts with "urn:"."""
     for character in "urn:":
         symbols = _any_case(character)
-        if expression.nullable or not expression.first or expression.first & ~symbols:
+        can_start_otherwise = bool(expression.first & ~symbols)
+        if expression.nullable or not expression.first or can_start_otherwise:
             return False
         expression = after(expression, symbols, budget)
     return True
 
 
 def split_urn(urn: Expression, nid: str, budget: Budget) -> tuple[str, Expression] | None:
-    """Return the NID that a grammar spells and the expression for its NSS, or None if it has no
-    NID.
+    """Split a grammar into its NID and the expression for its NSS. Return None if it has no NID.
 
     If the grammar allows several NIDs and `nid` is among them, that one is taken.
     """
     rest = _after_text(urn, "urn:", budget)
     candidates = [nid] if nid else []
     if nid == INFORMAL_PLACEHOLDER:
-        candidates.append("urn-1")  # as in: "urn-" 1*DIGIT
+        candidates.append("urn-1")  # The grammar may have "urn-" 1*DIGIT for the future number.
     for candidate in candidates:
         nss = _after_text(rest, f"{candidate}:", budget)
         if nss is not NOTHING:
@@ -60,7 +70,8 @@ def split_urn(urn: Expression, nid: str, budget: Budget) -> tuple[str, Expressio
 
     # The grammar has some other NID. Read it a character at a time, up to the colon.
     spelled = ""
-    while rest.first and not rest.first & _COLON and len(spelled) < 32:
+    while rest.first and not rest.first & _COLON and len(spelled) < _LONGEST_NID:
+        # If several characters are allowed here, take the first.
         character = alphabet.decode(alphabet.members(rest.first)[:1])
         spelled += character.lower()
         rest = after(rest, _any_case(character), budget)
@@ -81,12 +92,14 @@ def _after_text(expression: Expression, text: str, budget: Budget) -> Expression
 
 
 def _without_components(expression: Expression, budget: Budget) -> Expression:
-    """Drop the r-, q- and f-components from the end: they are no part of the name (§2.3)."""
+    """Drop the r-, q- and f-components from the end. They are not part of the name (§2.3)."""
     budget.spend(10 + len(expression.items))
     if _is_component(expression, budget):
         return EMPTY
     match expression:
         case Concat(items=items) if items:
+            # Keep the items up to where the components start. The last one that is kept may itself
+            # end in a component.
             end = 1
             while end < len(items) and not _starts_components(items, end, budget):
                 end += 1
@@ -99,6 +112,7 @@ def _without_components(expression: Expression, budget: Budget) -> Expression:
 
 
 def _starts_components(items: tuple[Expression, ...], index: int, budget: Budget) -> bool:
+    """Return whether the items from `index` onwards match nothing but components."""
     if not items[index].first & _COMPONENT_STARTS:
         return False
     budget.spend(len(items))
@@ -106,8 +120,9 @@ def _starts_components(items: tuple[Expression, ...], index: int, budget: Budget
 
 
 def _is_component(expression: Expression, budget: Budget) -> bool:
-    """Whether all that it matches is empty, or starts with “?+”, “?=” or “#”."""
+    """Return whether every non-empty match of the expression starts with "?+", "?=" or "#"."""
     if not expression.first or expression.first & ~_COMPONENT_STARTS:
         return False
+    # Every match starts with "?" or "#". Check that a "?" is always followed by "+" or "=".
     rest = after(expression, _QUESTION_MARK, budget)
     return not rest.nullable and not rest.first & ~alphabet.symbols_of("+=")
