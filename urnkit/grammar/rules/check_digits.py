@@ -12,8 +12,10 @@ from typing import NamedTuple
 
 _SEPARATORS = "-._:/"
 _SEPARATOR_BYTES = _SEPARATORS.encode()
+# Translates the bytes "0" to "9" into the numbers 0 to 9.
 _DIGIT_VALUES = bytes.maketrans(b"0123456789", bytes(range(10)))
-# The number that stands for each character in the checksum of a German NBN.
+# The number that stands for each character in the checksum of a German National Bibliography Number
+# (NBN), such as urn:nbn:de:….
 _NBN_NUMBERS = dict(
     zip(
         "0123456789abcdefghijklmnopqrstuvwxyz+:-/_.",
@@ -39,7 +41,7 @@ class Flaw(NamedTuple):
 
 @cache
 def stdnum(module: str) -> ModuleType:
-    """Load a scheme on first use, since python-stdnum is slow to import."""
+    """Return a module of python-stdnum. It is imported on first use, because that is slow."""
     return import_module(f"stdnum.{module}")
 
 
@@ -49,11 +51,15 @@ def compact(text: str) -> str:
 
 
 def gs1_digit(stem: str) -> str:
-    """Return GS1's check digit. This scheme is the commonest, so it avoids python-stdnum."""
+    """Return the GS1 check digit that should follow the digits in `stem`.
+
+    This is the commonest scheme, so it is computed here to avoid importing python-stdnum.
+    """
     if stem and not stem.isdecimal():
         raise ValueError(stem)
     digits = stem.encode().translate(_DIGIT_VALUES)
-    # From the right, the weights are 3, 1, 3, 1… The check digit makes the sum a multiple of 10.
+    # From the right, the weights are 3, 1, 3, 1… So every digit is added once, and every second
+    # digit twice more. The check digit makes the sum a multiple of 10.
     return str(-(sum(digits) + 2 * sum(digits[::-2])) % 10)
 
 
@@ -65,6 +71,7 @@ def isbn_flaw(text: str) -> Flaw | None:
         return Flaw("is not as long as an ISBN, which has 10 or 13 digits.")
     if not number.startswith(("978", "979")):
         return Flaw(f"has the prefix “{number[:3]}”, but an ISBN-13 starts with “978” or “979”.")
+    # Most ISBNs are right, so test for that first and skip the work of describing a flaw.
     is_right = number.isdecimal() and gs1_digit(number[:12]) == number[12]
     return None if is_right else _last_digit_flaw(text, "ISBN", gs1_digit)
 
@@ -80,7 +87,10 @@ def gs1_flaw(text: str) -> Flaw | None:
 
 
 def isan_flaw(text: str) -> Flaw | None:
-    """Return the flaw of an ISAN, whose work and version each have a check character."""
+    """Return the flaw of an International Standard Audiovisual Number.
+
+    An ISAN has a work (a root and an episode) and an optional version. Each has a check character.
+    """
     number = compact(text)
     if stdnum("isan").is_valid(number):
         return None
@@ -89,13 +99,14 @@ def isan_flaw(text: str) -> Flaw | None:
         return Flaw("is not an ISAN, which has 16 or 24 hex digits and its check characters.")
     calculate = stdnum("iso7064.mod_37_36").calc_check_digit
     work = root + episode
+    offsets = _kept_offsets(text)  # These point into the original text, with its separators.
     if work_check and work_check != calculate(work):
-        return _wrong_check("ISAN", work_check, calculate(work), _kept_offsets(text)[len(work)])
-    return _wrong_check("ISAN", version_check, calculate(work + version), _kept_offsets(text)[-1])
+        return _wrong_check("ISAN", work_check, calculate(work), offsets[len(work)])
+    return _wrong_check("ISAN", version_check, calculate(work + version), offsets[-1])
 
 
 def eic_flaw(text: str) -> Flaw | None:
-    """Return the flaw of an Energy Identification Code, in which a hyphen counts."""
+    """Return the flaw of an Energy Identification Code. Its hyphens are not mere separators."""
     code = text.upper()
     if stdnum("eu.eic").is_valid(code):
         return None
@@ -113,8 +124,9 @@ def german_nbn_flaw(nss: str) -> Flaw | None:
         return None
     stem = f"urn:nbn:{nss[:-1]}".lower()
     if not _NBN_NUMBERS.keys() >= set(stem):
-        return None
-    if stem.startswith("urn:nbn:de:101:1-"):  # The library's own names have no check digit.
+        return None  # Some character has no number, so the check digit cannot be computed.
+    # The German National Library's own names have no check digit.
+    if stem.startswith("urn:nbn:de:101:1-"):
         return None
     digits = "".join(_NBN_NUMBERS[character] for character in stem)
     total = sum(place * int(digit) for place, digit in enumerate(digits, 1))
@@ -123,7 +135,10 @@ def german_nbn_flaw(nss: str) -> Flaw | None:
 
 
 def stdnum_flaw(module: str, title: str, width: int, text: str) -> Flaw | None:
-    """Return the flaw under a scheme of python-stdnum that ends in `width` check digits."""
+    """Return the flaw of a text that should end in `width` check digits.
+
+    `module` names the scheme in python-stdnum, and `title` names it in the message.
+    """
     scheme = stdnum(module)
     if scheme.is_valid(compact(text)):
         return None

@@ -12,11 +12,11 @@ RESOLVER_KINDS = ("url", "rfc2169")
 
 
 class Step(NamedTuple):
-    """A validator or a transform, applied to a named part or (`part` None) to the whole NSS."""
+    """One validator or transform, such as "ignore-characters number -"."""
 
     name: str
-    part: str | None = None
-    arguments: tuple[tuple[str, str], ...] = ()
+    part: str | None = None  # the ABNF rule whose text it works on, or None for the whole NSS
+    arguments: tuple[tuple[str, str], ...] = ()  # (key, value) pairs, such as ("characters", "-")
 
     @classmethod
     def from_dict(cls, data: object, where: str = "A step") -> Self:
@@ -35,15 +35,18 @@ class Step(NamedTuple):
 
     @property
     def argument(self) -> str:
-        """The value of the step's argument, of which it has at most one."""
-        return self.arguments[0][1] if self.arguments else ""
+        """The value of the step's argument, or "". A valid step has at most one argument."""
+        if not self.arguments:
+            return ""
+        _, value = self.arguments[0]
+        return value
 
     def as_dict(self) -> dict[str, Any]:
         return {"name": self.name, "part": self.part, **dict(self.arguments)}
 
 
 class Advice(NamedTuple):
-    """A test that a name should pass. One that fails it gets `message` as a warning."""
+    """A test that a name should pass. A name that fails it gets `message` as a warning."""
 
     step: Step
     message: str = ""
@@ -60,7 +63,11 @@ class Advice(NamedTuple):
 
 
 class Resolver(NamedTuple):
-    """A URL template over a name's parts, or the address of another RFC 2169 service."""
+    """Says how to turn a name into an address.
+
+    If `kind` is "url", `template` is a URL with placeholders, such as https://example.org/{year}.
+    If `kind` is "rfc2169", it is the address of another service that resolves the name.
+    """
 
     kind: str
     template: str
@@ -87,7 +94,8 @@ class Rules:
     advice: tuple[Advice, ...] = ()
 
     def __hash__(self) -> int:
-        # Every check finds its matcher by this, and a string remembers its hash.
+        # Every check of a URN looks these rules up in a cache, so hashing must be fast. Hashing
+        # only the ABNF is, because Python stores a string's hash.
         return hash(self.abnf)
 
     @classmethod
@@ -120,7 +128,8 @@ class Rules:
             "equivalence": [step.as_dict() for step in self.equivalence],
             "resolver": self.resolver._asdict() if self.resolver else None,
         }
-        # Left out when empty, so that rules stored without the key still compare equal.
+        # Older stored rules have no "advice" key. Leave it out when it is empty, so that the result
+        # still equals what was stored.
         if self.advice:
             data["advice"] = [advice.as_dict() for advice in self.advice]
         return data

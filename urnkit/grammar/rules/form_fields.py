@@ -9,6 +9,7 @@ from .advice import format_advice, parse_advice
 from .definition import Resolver, Rules, Step
 from .step_notation import format_steps, parse_steps
 
+# The form's fields for the rules: the name of each, and its label.
 RULE_LABELS = {
     "abnf": "ABNF",
     "examples": "Examples",
@@ -25,12 +26,13 @@ def _steps(text: str) -> tuple[Step, ...]:
     return tuple(map(Step.from_dict, parse_steps(text)))
 
 
+# The fields that hold one step a line, such as "lowercase NSS", and the parser of each.
 _STEP_READERS = {"validators": _steps, "advice": parse_advice, "equivalence": _steps}
 
 
 def rules_as_typed(rules: Rules) -> dict[str, str]:
     """Return the rules as a registrant would type them, by the keys of RULE_LABELS."""
-    kind, address = rules.resolver or ("", "")
+    kind, address = rules.resolver or Resolver(kind="", template="")
     return {
         "abnf": rules.abnf,
         "examples": "\n".join(rules.examples),
@@ -46,12 +48,12 @@ def rules_as_typed(rules: Rules) -> dict[str, str]:
 def read_typed_rules(typed: Mapping[str, str]) -> tuple[Rules, list[Finding]]:
     """Return the rules that were typed, and an error for each list of steps that is unreadable."""
     findings = []
-    steps: dict[str, Any] = {}
+    steps: dict[str, Any] = {}  # for each field that could be read, its tuple of Step or Advice
     for field, parse in _STEP_READERS.items():
         try:
             steps[field] = parse(typed.get(field, ""))
         except ValueError as error:
-            findings.append(Finding("rule-syntax", "error", field, str(error), "6.4.2"))
+            findings.append(Finding("rule-syntax", "error", field, str(error), section="6.4.2"))
     address = typed.get("resolver")
     rules = Rules(
         abnf=typed.get("abnf", ""),

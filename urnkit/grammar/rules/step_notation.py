@@ -5,6 +5,9 @@ Each line is one step, in the form `name [part [argument]]`. For example:
     lowercase
     isbn number
     ignore-characters NSS -
+
+The part is the ABNF rule whose text the step works on. Without one, the step works on the whole
+NSS.
 """
 
 from collections.abc import Iterable, Mapping
@@ -14,9 +17,11 @@ from .definition import Step
 from .transforms import TRANSFORMS, Transform
 from .validators import VALIDATORS, Validator
 
+# The steps that are allowed, by name. An entry's `argument` is the name of the argument that the
+# step needs, such as "characters", or None if it takes none.
 Catalogue = Mapping[str, Validator | Transform]
 
-MAX_STEPS = 20  # of each kind; every check of a name runs them all
+MAX_STEPS = 20  # in each field of the form. The limit is low because every check runs them all.
 MAX_ARGUMENT_LENGTH = 1_000
 _VALIDATORS_AND_TRANSFORMS: Catalogue = {**VALIDATORS, **TRANSFORMS}
 
@@ -31,7 +36,7 @@ def parse_steps(text: str) -> list[dict[str, Any]]:
 
 
 def parse_step(line: str, number: int, catalogue: Catalogue) -> Step:
-    """Read one line that is not blank. `number` is its place, for the error."""
+    """Read one line that is not blank. `number` is its line number, for an error message."""
     words = line.split()
     data = {"name": words[0].lower()}
     if len(words) > 1:
@@ -53,16 +58,17 @@ def parse_step(line: str, number: int, catalogue: Catalogue) -> Step:
 
 
 def format_steps(steps: Iterable[Mapping[str, Any] | Step]) -> str:
+    """Return steps in the text form that `parse_steps` reads."""
     read = (step if isinstance(step, Step) else Step.from_dict(step) for step in steps)
     return "\n".join(f"{step.name} {step.part or 'NSS'} {step.argument}".strip() for step in read)
 
 
 def step_fault(step: Step, catalogue: Catalogue) -> str | None:
-    """Return why `catalogue` cannot run this step with any grammar, or None if it can."""
+    """Return what is wrong with a step, or None. Whether its part exists is not checked here."""
     if step.name not in catalogue:
         return f"“{step.name[:40]}” is not known here. Use one of: {', '.join(catalogue)}."
-    wanted = catalogue[step.name].argument
-    given = [key for key, value in step.arguments if value]
+    wanted = catalogue[step.name].argument  # the name of the argument that the step needs
+    given = [key for key, value in step.arguments if value]  # the names of those that it has
     if wanted is None and given:
         return f"“{step.name}” takes a part and nothing more."
     if wanted is not None and (given != [wanted] or len(step.arguments) > 1):
@@ -71,6 +77,8 @@ def step_fault(step: Step, catalogue: Catalogue) -> str | None:
         return f"The {wanted} of “{step.name}” take at most {MAX_ARGUMENT_LENGTH:,} characters."
     if not all("!" <= character <= "~" for character in step.argument):
         return f"The {wanted} of “{step.name}” must be visible ASCII, as a URN is."
+    # On the whole NSS, these steps would refuse every name, warn of every name, or make all names
+    # equivalent.
     if step.part is None and step.name in ("reserved", "discouraged", "ignore-part"):
         return f"“{step.name}” needs a part that is less than the whole NSS."
     return None

@@ -15,8 +15,10 @@ from .check_digits import compact, gs1_digit, isbn_flaw
 _ESCAPE = re.compile(r"(%[0-9A-Fa-f]{2})")
 # The UTF-8 bytes of one character beyond ASCII, such as %C3%A9 for "é".
 _ESCAPED_CHARACTER = re.compile(r"%[C-F][0-9A-F](?:%[89AB][0-9A-F])+", re.IGNORECASE)
-# An escape is matched so that its digits are passed over.
+# Matches a number, in group 1. It also matches a whole escape, so that the "07" in "%07" is not
+# taken for a number.
 _ESCAPE_OR_NUMBER = re.compile(r"%[0-9A-Fa-f]{2}|([0-9]+)")
+# A character that an NSS can hold as it is. PCHAR includes "%", so that is excluded.
 _NEEDS_NO_ESCAPE = re.compile(rf"(?!%)[{PCHAR}/]")
 
 
@@ -25,8 +27,9 @@ class Transform(NamedTuple):
 
     description: str
     apply: Callable[[str, str], str]
-    argument: str | None = None
-    # Whether it treats each character of a text without escapes by itself.
+    argument: str | None = None  # the name of its argument, if it takes one
+    # Whether each character is changed regardless of its neighbours, in a text with no escapes. If
+    # such a transform leaves a whole NSS unchanged, the Matcher knows that no part would change.
     by_character: bool = False
 
 
@@ -34,7 +37,8 @@ def _ignore_characters(text: str, characters: str) -> str:
     if "%" not in text:
         return text.encode().translate(None, characters.encode()).decode()
     pieces = _ESCAPE.split(text)
-    # The odd pieces are escapes, whose digits are not characters of the name.
+    # The split puts the escapes at the odd indexes. Leave them alone, so that ignoring "2" does not
+    # damage "%2F".
     pieces[::2] = ["".join(c for c in piece if c not in characters) for piece in pieces[::2]]
     return "".join(pieces)
 
@@ -44,9 +48,10 @@ def _ignore_leading_zeros(text: str, _: str) -> str:
 
 
 def _without_leading_zeros(found: re.Match[str]) -> str:
-    if found[1] is None:
+    number = found[1]
+    if number is None:  # The match is an escape, which stays as it is.
         return found[0]
-    return found[1].lstrip("0") or "0"
+    return number.lstrip("0") or "0"
 
 
 def _decode_escapes(text: str, _: str) -> str:
@@ -67,7 +72,8 @@ def _folded(escapes: re.Match[str]) -> str:
     """Fold the case of one escaped letter: %C3%89 ("É") becomes %C3%A9 ("é")."""
     character = bytes.fromhex(escapes[0].replace("%", "")).decode(errors="replace")
     folded = character.casefold()
-    # Neither "ss" for a sharp s nor "k" for the Kelvin sign is a mere change of case.
+    # `casefold` also turns "ß" into "ss", and the Kelvin sign into "k". Those are more than a
+    # change of case, so the result must be one character and must not be ASCII.
     is_plain = len(folded) == 1 and not folded.isascii() and folded != character
     return percent_encoded(folded) if is_plain else escapes[0]
 
@@ -76,7 +82,8 @@ def _isbn_13(text: str, _: str) -> str:
     """Convert a valid ISBN-10 to its ISBN-13, and leave any other text as it is."""
     number = compact(text)
     if len(number) != 10 or isbn_flaw(number):
-        return text  # a new check digit would make a mistyped ISBN equal to a good one
+        # Converting replaces the check digit, which would make a mistyped ISBN equal to a good one.
+        return text
     stem = "978" + number[:9]
     return f"{stem}{gs1_digit(stem)}"
 

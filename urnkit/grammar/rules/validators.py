@@ -19,16 +19,17 @@ _DATE = re.compile(r"([0-9]{4})(?:(-?)([0-9]{2})(?:\2([0-9]{2}))?)?")
 
 
 class Validator(NamedTuple):
-    """One test of a part. `flaw` takes its text and the argument, and gives None if it passes."""
+    """One test of a part of a name."""
 
     description: str
+    # Takes the part's text and the argument. Returns what is wrong, or None if the text passes.
     flaw: Callable[[str, str], Flaw | None]
-    argument: str | None = None
+    argument: str | None = None  # the name of its argument, if it takes one
 
 
 def _calendar_flaw(text: str, _: str) -> Flaw | None:
     if match := _DATE.fullmatch(text):
-        year, _, month, day = match.groups(default="01")
+        year, _hyphen, month, day = match.groups(default="01")  # A missing month or day is 01.
         try:
             date.fromisoformat(year + month + day)
         except ValueError:
@@ -56,6 +57,7 @@ def _without_argument(description: str, flaw: Callable[[str], Flaw | None]) -> V
 
 
 def _stdnum_scheme(module: str, title: str, width: int = 1) -> Validator:
+    """Return a validator that uses a module of python-stdnum, for `width` check digits."""
     return _without_argument(
         f"{title} check digit", partial(check_digits.stdnum_flaw, module, title, width)
     )
