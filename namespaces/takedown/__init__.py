@@ -3,12 +3,13 @@
 There are two ways. `withholding` hides a whole comment or round, and keeps its text in the
 database. Redaction destroys a passage, such as a telephone number, wherever it stands:
 
-1. `preview` starts a `search` of every table. `places` finds the passage in one row, and `quotes`
-   finds pieces of it that were quoted. `passages` does the matching in each text.
-2. `listing` describes each place for the registrar, with its `consequences`, and `reports` stores
-   that list.
-3. Once the registrar has confirmed the list, `redaction` has `changes` rewrite the places that
-   were on it, and no others. `write_ahead_log` then makes SQLite forget the old text.
+1. The site is searched. `preview` starts the job, and `search` reads every table. `places` finds
+   the passage in one row, `quotes` finds pieces of it that were quoted, and the `passages` package
+   does the matching in each text.
+2. The registrar is shown a list of the matches. `listing` describes each, `consequences` adds the
+   side effects of redacting it, and `reports` stores the list.
+3. The registrar confirms the list. `redaction` goes through the confirmed matches, and `changes`
+   rewrites each row. `write_ahead_log` then makes SQLite forget the old text.
 
 `upgrades` completes what earlier releases took down.
 """

@@ -1,8 +1,11 @@
 """Redact one row: replace or remove what is marked in it, and record that publicly.
 
-How a column changes depends on its Handling in `passages.columns`. Some rows need more: a published
-version gets a correction, for example. `consequences` announces all such things in the preview, so
-a change here needs one there. The caller holds the locks.
+A takedown destroys a passage, such as a telephone number, wherever it is stored. By the time this
+module is called, the search has put the spans of text that must go in a `Marks` for each column.
+
+`passages/columns.py` says how each column is changed. Some rows need more than that: a published
+version gets a correction, for example. `consequences.py` announces each such effect in the preview,
+so keep the two modules in step. The caller holds the locks.
 """
 
 import datetime
@@ -50,7 +53,9 @@ from .places import is_in_force, searched
 
 def new_value(row: Any, column: str, marks: Marks) -> Any:
     """Return what a column would hold without what is marked."""
-    return _CHANGES[searched(type(row))[column].how](row, column, marks)
+    handling = searched(type(row))[column]
+    change = _CHANGES[handling.how]
+    return change(row, column, marks)
 
 
 def room_in(row: Any, column: str) -> int | None:
@@ -67,13 +72,19 @@ def is_served(row: Any) -> bool:
 
 
 def must_be_sent_back(round: Round, marks: Marks) -> bool:
-    """Return whether redacting would let rules that nobody has reviewed be registered."""
+    """Return whether redacting this round must send the request back to its registrant.
+
+    That is so if the round awaits a decision and the redaction changes how its rules work. Rules
+    that nobody has reviewed could otherwise be registered.
+    """
     request = round.request
     rules = round.proposed_rules
     awaits_decision = request.is_open and request.state != State.CHANGES_REQUESTED
     if not awaits_decision or request.latest_round_id != round.pk:
         return False
-    return marks.redact_rules(rules, in_force=False) != marks.redact_rules(rules, in_force=True)
+    fully_redacted = marks.redact_rules(rules, in_force=False)
+    with_same_behaviour = marks.redact_rules(rules, in_force=True)
+    return fully_redacted != with_same_behaviour
 
 
 def _redact_text(row: Any, column: str, marks: Marks) -> Any:
@@ -93,6 +104,7 @@ def _clear_value(row: Any, column: str, marks: Marks) -> Any:
 
 
 def _redact_own_values(row: Any, column: str, marks: Marks) -> Any:
+    """Redact a dictionary of values, such as a name's. A URL with a mark in it is removed whole."""
     kept = {}
     for key, value in getattr(row, column).items():
         is_link = value.lower().startswith(("http://", "https://"))
@@ -132,7 +144,10 @@ _CHANGES: dict[str, Callable[[Any, str, Marks], Any]] = {
 
 
 class Redactor:
-    """One takedown. It records itself once on each namespace, request, branch and name."""
+    """Changes the rows of one takedown.
+
+    It adds one entry to the history of each namespace, request, branch and name that it affects.
+    """
 
     def __init__(self, by: Actor, reason: str, began: datetime.datetime) -> None:
         self.by = by
@@ -141,41 +156,45 @@ class Redactor:
 
     def redact(self, row: Any, marked: dict[str, Marks]) -> None:
         """Change a row. `marked` has the marks for each of its columns that changes."""
-        # These rows are of no use without their text.
+        # These rows are of no use without their text, so they are deleted.
         if isinstance(row, Upload | Link | UnknownName | MoveRule):
             row.delete()
             return
         if is_served(row):
             self._publish_correction(row, marked)
-            row = Revision.objects.get(pk=row.pk)
+            row = Revision.objects.get(pk=row.pk)  # The old wording is still to be redacted, below.
         if isinstance(row, Round) and must_be_sent_back(row, marked.get("rules", Marks())):
             detail = "A redaction has changed its rules. Mend them, and submit a new round."
             record_move(row.request, Action.SEND_BACK, None, detail=detail)
         changes = _changes(row, marked)
         if isinstance(row, Draft):
-            # A tab that still shows the text must be warned before it saves.
+            # Count this as a save from elsewhere. A browser tab that still shows the passage then
+            # gets a warning, instead of saving the passage again.
             changes |= {"edition": row.edition + 1, "tab": None}
         if isinstance(row, Name):
             changes["updated"] = timezone.now()
             if "deposits" in changes:
+                # `deposits` says which repository gave each URL. A marker there keeps the next
+                # harvest of that repository from bringing the removed URL back.
                 changes["deposits"] = with_markers(row.deposits, changes["deposits"])
         try:
             with transaction.atomic():
                 type(row)._base_manager.filter(pk=row.pk).update(**changes)
         except IntegrityError:
-            # Two standards bodies could end up with one name. The row then stays as it is, and the
-            # search after the takedown reports it.
+            # Redacting can make two unique values equal, such as the names of two standards bodies.
+            # The row then stays as it is, and the search after the takedown reports it.
             return
-        vars(row).update(changes)
+        vars(row).update(changes)  # Bring the object up to date with the database.
         if isinstance(row, Comment) and "quote" in changes:
-            # Mail wraps a quote in its own way, so a piece of the passage is not found there.
+            # The quote may hold only a piece of the passage, which the search cannot find in mail.
+            # So any unsent mail about this comment is dropped.
             drop_queued_mail(Event.objects.get(comment=row))
         if isinstance(row, Namespace):
             index_words(row)
         self._record(_subject_of(row))
 
     def _publish_correction(self, revision: Revision, marked: dict[str, Marks]) -> None:
-        """Publish a version anew, so that mirrors hear of it."""
+        """Publish the redacted text as a correction, so that mirrors of the site fetch it again."""
         old = Revision.objects.filter(pk=revision.pk)
         correction = republish(revision, **_changes(revision, marked))
         Draft.objects.filter(base__in=old).update(base=correction)
@@ -197,7 +216,7 @@ class Redactor:
     def _is_recorded(self, subject: Any) -> bool:
         """Return whether this takedown is in the subject's history already.
 
-        The database is asked, since a takedown that was interrupted begins again.
+        This asks the database, because an interrupted takedown restarts with a new Redactor.
         """
         if isinstance(subject, Namespace | Request):
             ours = subject.events.filter(action=Action.REDACT, detail=self.reason)

@@ -1,8 +1,10 @@
-"""Say in a takedown's preview what else it will do to a place, or why the place must stay.
+"""Write the notes in a takedown's preview: the side effects of a redaction, or why it is refused.
+
+Each note is about one "place", which is a column of one row in which the passage was found.
 
 Most redactions only replace words. But a redacted URL is removed whole, a published version gets a
-correction, and a NID cannot change at all. `changes` does these things, and this module words them,
-so the two must agree.
+correction, and a NID cannot change at all. `changes.py` carries these effects out and this module
+describes them, so the two must agree.
 """
 
 from typing import Any
@@ -31,7 +33,7 @@ from .places import PassagePlace, is_in_force
 IN_FORCE = "The rules in force depend on it, so only a revision can remove it."
 OWN_REQUEST = "You have a part in that request, so another registrar must take it down."
 _RESOLVER = "The resolver is cleared, so names that have no address here stop resolving through it."
-# What is lost with a value that goes whole.
+# These columns are emptied instead of redacted. Each sentence says what is lost as a result.
 _CLEARED: dict[tuple[Any, str], str] = {
     (Branch, "resolver"): _RESOLVER,
     (Branch, "mint"): "The pattern is cleared, so the branch stops minting names.",
@@ -48,24 +50,31 @@ def why_it_stays(place: PassagePlace, by: Actor) -> str:
     row = place.row
     if _is_ianas(row, place.column):
         return IANAS.why
-    # A quote is the registrant's own words, and not the reviewer's.
+    # A registrar may not redact other people's comments on a request in which they have a part. A
+    # comment's quote is exempt, since it only repeats the registrant's words.
     if isinstance(row, Comment) and place.column != "quote" and not may_take_down(by, row):
         return OWN_REQUEST
     if fields_kept_in_force(place) and new_value(row, place.column, place.marks) == row.rules:
-        return IN_FORCE
+        return IN_FORCE  # The passage is only in parts of the rules that must not change.
     return place.handling.why
 
 
 def _is_ianas(row: Any, column: str) -> bool:
-    """Return whether a column's text came from IANA. An adopted namespace has its own texts too."""
+    """Return whether a column's text came from IANA, so that only an import may change it.
+
+    An adopted namespace was registered here and later took IANA's entry, so it has both kinds.
+    """
     if isinstance(row, Namespace):
-        return not row.is_ours or (not row.is_local and column in ("references", "template_url"))
+        is_adopted = row.is_ours and not row.is_local
+        return not row.is_ours or (is_adopted and column in ("references", "template_url"))
     if isinstance(row, Revision):
         if not row.namespace.is_ours:
             return True
+        # Only an imported revision has a `source`. Even then, these three columns are this site's.
         if not row.source or column in ("title", "rules", "reason"):
             return False
-        # Words that IANA has since replaced are public only here, in the diff.
+        # If IANA has since replaced these words, only this site's history still shows them. So they
+        # count as IANA's only while the version's current text has them too.
         served = row.namespace.revisions.served().get(version=row.version)
         return column == "source_text" or getattr(row, column) == getattr(served, column)
     return False
@@ -74,20 +83,22 @@ def _is_ianas(row: Any, column: str) -> bool:
 def fields_kept_in_force(place: PassagePlace) -> list[str]:
     """Return the fields of the rules in force that must keep the passage.
 
-    Redacting the grammar itself, say, would change which URNs are valid.
+    The rules in force are those by which a namespace checks URNs now. Redacting their grammar, for
+    example, would change which URNs are valid.
     """
     if place.handling.how != "rules" or not is_in_force(place.row):
         return []
     rules = Rules.from_dict(place.row.rules)
     kept = rules_as_typed(place.marks.redact_rules(rules, in_force=True))
     fully_redacted = rules_as_typed(place.marks.redact_rules(rules, in_force=False))
+    # The resolver differs between the two as well, but it loses the passage in both.
     return [
         key for key in kept if kept[key] != fully_redacted[key] and not key.startswith("resolver")
     ]
 
 
 def consequences_of(place: PassagePlace) -> list[str]:
-    """Return a sentence for all that happens besides the marked words becoming [redacted]."""
+    """Return a sentence for each effect other than the marked words becoming [redacted]."""
     row = place.row
     if isinstance(row, Upload):
         return ["The uploaded file is deleted."]
@@ -106,6 +117,7 @@ def consequences_of(place: PassagePlace) -> list[str]:
 
 
 def _what_the_value_loses(place: PassagePlace) -> list[str]:
+    """Return what the column loses besides the marked words. `Handling` explains each `how`."""
     row = place.row
     column = place.column
     marks = place.marks

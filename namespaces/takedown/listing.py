@@ -1,8 +1,9 @@
 """Make the line that a takedown's preview shows for one place.
 
-The registrar must see enough to decide on it. A public text is shown with some of its context. Of
-a private one, such as a draft, only the matching words are shown, since a registrar could otherwise
-read anything by searching for it.
+A place is a column of one row in which the passage, or a look-alike of it, was found. The registrar
+must see enough to decide whether to redact it, so a public text is shown with some context. From a
+private text, such as a draft, only the matching words are shown. Otherwise a registrar could read
+anything by searching for it.
 """
 
 from itertools import islice
@@ -53,19 +54,19 @@ _PUBLIC_MODELS = (
 class PreviewLine(NamedTuple):
     """One place in a preview. It is stored with a job, so it holds only what JSON can."""
 
-    target: list[Any]  # the table, the row's key and the place's fingerprint
-    holder: str  # the row, in words
-    field: str
-    times: int  # how often the passage stands there
-    excerpts: list[list[str]]  # each with what stands before the words, the words, and what follows
-    consequences: list[str]
-    stays: str  # why it cannot be taken out
-    likeness: int  # of a look-alike
-    ordinal: str = ""  # such as “2 of 3”, where several lines would have one label
+    target: list[Any]  # [model's label, primary key, `PassagePlace.fingerprint`]
+    holder: str  # a description of the row, such as "The account of Jo Doe"
+    field: str  # the column's name
+    times: int  # how often the passage occurs there
+    excerpts: list[list[str]]  # each as [text before, matching words, text after]
+    consequences: list[str]  # the side effects of redacting it
+    stays: str  # why it cannot be redacted, or "" if it can
+    likeness: int  # for a look-alike, how many letters and digits it shares with the passage
+    ordinal: str = ""  # such as “2 of 3”, if several lines have the same holder and field
 
     @property
     def label(self) -> str:
-        """What to call the field, where its column's name would not do."""
+        """A readable name for the field, or "" if the column's own name will do."""
         return _LABELS.get(self.field, "")
 
 
@@ -92,7 +93,7 @@ def _excerpt(row: Any, text: str, span: Span, passage: Passage) -> list[str]:
     if _is_public(row):
         first = max(start - CONTEXT_CHARACTERS, 0)
         last = end + CONTEXT_CHARACTERS
-    else:  # Only the word or number that it is a part of is shown.
+    else:  # Show only the rest of the word or number in which the match lies.
         first, last = widened(text, span, passage.joins)
     words = text[start:end]
     if len(words) > LONGEST_EXCERPT:
@@ -113,6 +114,7 @@ def _holder_of(row: Any) -> str:
 
 
 def _is_public(row: Any) -> bool:
+    """Return whether anyone can read this row. Models have different flags for hiding a row."""
     if getattr(row, "withheld", False) or getattr(row, "hides_passage", False):
         return False
     is_shown = getattr(row, "public", True) and getattr(row, "is_public", True)

@@ -1,8 +1,11 @@
 """Find the places in one database row that hold a passage, or a look-alike of it.
 
+The passage is the text that a takedown is to destroy. A look-alike is a near match, such as the
+same telephone number without its country code.
+
 A place is one column of one row, with the spans of text that would be redacted. It is the unit that
-a registrar ticks in the preview. Each wording of a look-alike is a place of its own, so that one
-can be ticked without the others.
+a registrar ticks in the preview. Each different look-alike is a place of its own, so that one can
+be ticked without the others.
 """
 
 import hashlib
@@ -33,8 +36,8 @@ class PassagePlace:
 
     row: Any
     column: str
-    look_alike: str = ""  # its wording
-    likeness: int = 0  # how many letters and digits that shares with the passage
+    look_alike: str = ""  # the look-alike's text, or "" for the passage itself
+    likeness: int = 0  # how many letters and digits the look-alike shares with the passage
     marks: Marks = field(default_factory=Marks)
 
     @property
@@ -43,13 +46,13 @@ class PassagePlace:
 
     @property
     def fingerprint(self) -> str:
-        """A hash that changes with the marked texts, so that only what was shown is changed."""
+        """A hash of the marked texts. A redaction skips a place whose hash is not the preview's."""
         content = json.dumps([self.column, sorted(self.marks.by_text.items())])
         return hashlib.sha256(content.encode()).hexdigest()[:16]
 
 
 def places_in(row: Any, passage: Passage) -> Iterator[PassagePlace]:
-    """Yield for each column one place for the passage, and one for each wording that is like it."""
+    """Yield the row's places: in each column, one for the passage and one for each look-alike."""
     for column, handling in searched(type(row)).items():
         exact = PassagePlace(row, column, marks=_quoted_pieces(row, column, passage))
         look_alikes: dict[str, PassagePlace] = {}
@@ -57,6 +60,7 @@ def places_in(row: Any, passage: Passage) -> Iterator[PassagePlace]:
             if not passage.may_be_in(text):
                 continue
             exact.marks.add(text, passage.spans(text))
+            # Group this text's look-alikes by their wording, and add each group to its own place.
             by_wording = defaultdict(list)
             exact_spans = exact.marks.by_text.get(text, [])
             for (start, end), likeness in passage.look_alikes(text, besides=exact_spans):
@@ -86,8 +90,8 @@ def texts_of(value: Any, handling: Handling) -> Iterator[str]:
     elif handling.how == "findings":
         yield from texts_in([[finding["message"], finding.get("example")] for finding in value])
     elif handling.how == "file":
-        for part in UploadPiece.Part.values:
-            # A file with a fault is deleted as soon as it is checked.
+        for part in UploadPiece.Part.values:  # the uploaded file, and the file of its bad rows
+            # An unreadable file can be skipped, since it is deleted as soon as it is checked.
             with suppress(Refused), Upload(ticket=value).opened(part) as file:
                 yield from ("\t".join(cells) for cells in every_row(file))
     else:
@@ -100,6 +104,7 @@ def is_in_force(row: Any) -> bool:
 
 
 def _quoted_pieces(row: Any, column: str, passage: Passage) -> Marks:
+    """Return marks for the fragments of the passage in a column that quotes a round."""
     if isinstance(row, Round) and column == "findings":
         return pieces_in_findings(row, passage)
     marks = Marks()

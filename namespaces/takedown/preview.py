@@ -1,7 +1,8 @@
 """Serve the takedown page in admin: search for a passage, and then redact what is ticked.
 
-The search is a job, whose result is the preview. Confirming deletes that job, so that a preview can
-be confirmed only once, and its copy of the passage goes too.
+The search runs as a job, and the job's result is the preview: the list of places that hold the
+passage. Confirming the preview deletes that job. So a preview can be confirmed only once, and the
+copy of the passage in the job is destroyed as well.
 """
 
 from collections.abc import Collection
@@ -24,6 +25,10 @@ from .search import PreviewLines, survey
 
 @refusable_task("search_task", SEARCHING)
 def search_task(progress: running.Progress, by: int, words: str, reason: str, back: str) -> Result:
+    """Search for `words` on behalf of the account `by`, and return the preview.
+
+    `reason` is only kept for the confirmation form. `back` is the page to return to on a refusal.
+    """
     actor = Actor(Account.objects.get(pk=by))
     actor.require_registrar()
     found = survey(read_passage(words), actor, progress, MOST_ON_A_PAGE)
@@ -37,14 +42,18 @@ def confirm_preview(
     places: Collection[int],
     look_alikes: Collection[int],
 ) -> Job:
-    """Take down what was ticked in a preview: the `places` and `look_alikes` at these indexes."""
+    """Start the takedown of what was ticked in a preview, and return its job.
+
+    `places` has the indexes of the ticked exact matches, and `look_alikes` those of near matches.
+    """
     lines = _ticked(report.survey.places, places) + _ticked(report.survey.look_alikes, look_alikes)
     with transaction.atomic():
         deleted, _ = Job.objects.filter(pk=preview.pk).delete()
         if not deleted:
             raise Stale("That list has been confirmed already. Search for the passage again.")
         job = confirm(report.words, Actor(preview.owner), reason, lines)
-    # A short takedown finishes within this request. The job process goes on with a long one.
+    # Run it here for a moment, so that a short takedown finishes within this request. The process
+    # that runs background jobs finishes a longer one.
     if running.claim(job):
         running.run(job, running.AT_ONCE_SECONDS)
     job.refresh_from_db()
@@ -52,4 +61,5 @@ def confirm_preview(
 
 
 def _ticked(lines: PreviewLines, indexes: Collection[int]) -> list[PreviewLine]:
+    """Return the lines at these indexes, except any whose place cannot be redacted."""
     return [line for index, line in enumerate(lines.listed) if index in indexes and not line.stays]

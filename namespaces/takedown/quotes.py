@@ -1,8 +1,9 @@
 """Find the pieces of a passage in texts that quote a round: comments, suggestions and findings.
 
-A quote may begin or end in the middle of the passage, so a search for the passage would miss it.
-If a round says "call 555 0143" and a comment quotes "call 555", the piece is "555". Only that piece
-is redacted, so the quote still matches its round afterwards, and a suggestion can still be applied.
+The passage is the text that a takedown is to destroy. A quote may begin or end in the middle of it,
+and a search for the whole passage would miss that. Say the passage is "555 0143", a round says
+"call 555 0143", and a comment quotes "call 555". The piece is then "555". Only that piece is
+redacted, so the quote still matches its round afterwards, and a suggestion can still be applied.
 """
 
 import re
@@ -14,17 +15,23 @@ from namespaces.takedown.passages.marks import Marks
 from namespaces.workflow.discussion.quotations import places_of, topic_texts
 from urnkit.grammar import rules_as_typed
 
+# Text between curly quotes, without the ellipsis that shows it was cut short: “call 555…”.
 _QUOTATION = re.compile("“([^“”]+?)…?”")
 
 
 def pieces_in_quote(comment: Comment, passage: Passage) -> list[Span]:
     if not comment.quote:
         return []
-    return _pieces(comment.quote, topic_texts(comment.round, comment.fields[0]), passage)
+    quoted_field = comment.fields[0]
+    return _pieces(comment.quote, topic_texts(comment.round, quoted_field), passage)
 
 
 def pieces_in_suggestion(comment: Comment, passage: Passage) -> list[Span]:
-    """Return the pieces that a suggestion repeats, at the same end as its quote has them."""
+    """Return the pieces of the passage that a comment's suggested wording copies from its quote.
+
+    A piece counts if both texts begin with it, or both end with it, as a whole word. If the quote
+    "call 555" is to become "ring 555", the suggestion repeats the piece "555".
+    """
     quote = comment.quote
     wording = comment.suggestion or ""
     spans = []
@@ -55,7 +62,10 @@ def pieces_in_findings(round: Round, passage: Passage) -> Marks:
 
 
 def _pieces(quote: str, texts: dict[str, str], passage: Passage) -> list[Span]:
-    """Return the spans of a quote that were copied from the passage, where `texts` hold it."""
+    """Return the spans of a quote that were copied from the passage.
+
+    `texts` are the fields of the round from which the quote was taken, by their names.
+    """
     pieces = []
     for column, start, end in places_of(quote, texts):
         text = texts[column]
@@ -64,9 +74,10 @@ def _pieces(quote: str, texts: dict[str, str], passage: Passage) -> list[Span]:
             for span_start, span_end in passage.spans(text)
             if span_start < end and span_end > start
         ]
-        if not overlaps:  # The same words also stand elsewhere, so they reveal nothing.
+        if not overlaps:  # The quoted words also occur outside the passage, so they reveal nothing.
             return []
-        # The quote's lines may break elsewhere than the text's, so count only visible characters.
+        # The quote and the text may differ in spaces and line breaks. So a position in the text is
+        # turned into a position in the quote by counting only the visible characters.
         visible = [offset for offset, character in enumerate(quote) if _is_visible(character)]
         for span_start, span_end in overlaps:
             first = sum(map(_is_visible, text[start : max(span_start, start)]))

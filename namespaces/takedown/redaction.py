@@ -1,10 +1,12 @@
 """Carry out a takedown: redact the confirmed places, and search again to see what is left.
 
-A place is changed only if it still has the fingerprint that it had in the preview. So nothing is
-redacted that the registrar has not seen.
+A takedown destroys a passage, such as a telephone number. The registrar first sees a "survey",
+which lists each "place" (a column of one row) that holds the passage, and confirms the places to
+redact. Each place has a fingerprint, which is a hash of its marked text. A place is changed only if
+its fingerprint is still the same, so nothing is redacted that the registrar has not seen.
 
-A takedown is a job from the moment it is confirmed. So it is finished even if its process is
-killed, and it does not ask again for the rights of whoever confirmed it.
+Once it is confirmed, a takedown is stored as a job. It is therefore finished even if its process is
+killed, or if the person who confirmed it loses their rights.
 """
 
 import time
@@ -69,7 +71,10 @@ def confirm(words: str, by: Actor, reason: str, lines: list[PreviewLine]) -> Job
 
 
 def take_down(words: str, by: Actor, reason: str, found: Survey | None = None) -> Survey:
-    """Redact the passage where it is `found`, but no look-alike. Wait, and return what is left."""
+    """Redact every exact match of the passage, wait for that, and return a survey of what is left.
+
+    Near matches ("look-alikes") are not redacted. `found` is a survey that the caller already has.
+    """
     by.require_registrar()
     found = found or survey(read_passage(words), by, NO_PROGRESS)
     if not found.places.count:
@@ -82,7 +87,7 @@ def take_down(words: str, by: Actor, reason: str, found: Survey | None = None) -
 
 
 def unfinished_takedowns() -> QuerySet[Job]:
-    # A job from version 0.1 has the path of a module before the task's name.
+    # Match only the ending, because version 0.1 stored a module's path before the task's name.
     return Job.objects.filter(task__endswith=_TASK, finished=None)
 
 
@@ -131,7 +136,11 @@ def take_down_task(
     confirmed_in: str = "",
     **from_version_0_1: Any,
 ) -> Result:
-    """Change the `targets`, each a confirmed `PreviewLine.target`, and search again."""
+    """Redact the `targets`, and then search again and report what is left.
+
+    Each target is a `PreviewLine.target`: [model's label, primary key, fingerprint]. `by` is the
+    confirming account, or None for a command. `confirmed_in` names the process that confirmed.
+    """
     assert progress.job is not None
     actor = Actor(Account.objects.get(pk=by)) if by else OPERATOR
     passage = read_passage(words)
@@ -141,8 +150,8 @@ def take_down_task(
     _erase_what_the_database_kept(progress)
     left = survey(passage, actor, progress, MOST_ON_A_PAGE).without_excerpts()
 
-    # If whoever confirmed it can no longer see the result, the registrars get it by mail. A
-    # command, which has no account, waits for the result as long as its process lives.
+    # If whoever confirmed the takedown will not see the result, mail it to the registrars. A person
+    # sees it if they are still a registrar, and a command sees it if its process is still running.
     is_attended = actor.is_registrar if by else running.is_alive_here(confirmed_in)
     if not is_attended and not left.is_empty:
         registrars = Account.objects.with_role(Role.REGISTRAR)
@@ -156,14 +165,17 @@ def _plan_an_older_job(
 ) -> tuple[list[list[Any]], str]:
     """Return the targets and the reason of a job that version 0.1 stored without them.
 
-    It covered the whole site, or `only` one name or branch with its history.
+    Such a job covers the whole site, unless `only` gives the model's label and the primary key of
+    one name or branch. It then covers only that row and its history.
     """
     targets = [line.target for line in survey(passage, by, NO_PROGRESS).places.listed]
     if only:
         label, key = only
         subject = apps.get_model(label)._base_manager.get(pk=key)
         rows = {(row._meta.label_lower, row.pk) for row in [subject, *subject.history.all()]}
-        targets = [target for target in targets if tuple(target[:2]) in rows]
+        targets = [
+            [model, pk, fingerprint] for model, pk, fingerprint in targets if (model, pk) in rows
+        ]
     reason = checked_reason(reason, passage)
     Event.objects.get_or_create(
         actor=by.account, action=Action.REDACT, detail=reason, request=None, namespace=None
@@ -180,8 +192,9 @@ def _redact(
     for label, key, fingerprint in targets:
         confirmed[label][key].add(fingerprint)
     progress.stage("Redacting", sum(map(len, confirmed.values())))
-    turns = Turns()
-    # Comments go first, since the pieces in a quote are found by way of its unchanged round.
+    turns = Turns()  # On SQLite, this pauses between transactions so that others can write.
+    # Comments go first. A comment may quote only a piece of the passage, and that piece can be
+    # found only while the quoted round still holds the whole passage.
     for label in dict.fromkeys([Comment._meta.label_lower, *COLUMNS]):
         model = apps.get_model(label)
         keys = list(confirmed[label])
@@ -194,7 +207,7 @@ def _redact(
                 registry_lock(changes_index=not is_about_names),
                 names_lock(*_nids_of(model, chunk)),
             ):
-                progress.hold()
+                progress.hold()  # This raises if another process has taken over the job.
                 for row in rows_of(model, chunk):
                     _redact_row(row, confirmed[label], passage, redactor)
             progress(len(chunk))
@@ -203,7 +216,9 @@ def _redact(
 def _redact_row(
     row: Any, confirmed: dict[Any, set[str]], passage: Passage, redactor: Redactor
 ) -> None:
-    if isinstance(row, Upload):  # Its file cannot change, and reading it would hold the lock long.
+    """Redact those places in a row whose fingerprints were confirmed."""
+    # An upload is not checked again: its file cannot have changed, and is slow to read.
+    if isinstance(row, Upload):
         redactor.redact(row, {})
         return
     marked: dict[str, Marks] = defaultdict(Marks)
@@ -215,7 +230,7 @@ def _redact_row(
 
 
 def _nids_of(model: type[Model], keys: list[Any]) -> Iterable[str]:
-    """Return the namespaces whose names' history a change to these rows may add to."""
+    """Return the NIDs that these rows belong to. Adding to their history needs their locks."""
     fields = {field.name for field in model._meta.concrete_fields}
     if "namespace" in fields:
         path = "namespace"
@@ -239,4 +254,4 @@ def _erase_what_the_database_kept(progress: Progress) -> None:
     progress.stage("Waiting for a long read, such as a backup, to end")
     if not empty_the_log():
         progress.hold()
-        raise Postponed
+        raise Postponed  # The job is run again later, when the reader may have finished.

@@ -14,16 +14,17 @@ from registry.jobs.running import Progress
 
 from .search import Survey
 
-SEARCHING = "Searching for a passage"
-# Each place has a tick box, as have up to 200 look-alikes, and a POST takes only 1,000 fields.
+SEARCHING = "Searching for a passage"  # the title of every search job
+# A preview lists at most this many exact matches. Each has a tick box, and so do up to 200 near
+# matches. Together they must stay below Django's limit of 1,000 fields in a POST.
 MOST_ON_A_PAGE = 750
 
 
 class TakedownReport(NamedTuple):
-    """A preview or, with no `words`, what is left after a takedown."""
+    """The preview of a takedown, or the report of what is left after one."""
 
-    survey: Survey
-    words: str = ""
+    survey: Survey  # all that the search found
+    words: str = ""  # the passage. It is "" after the takedown, which must keep no copy.
     reason: str = ""
 
 
@@ -41,4 +42,5 @@ def report_of(job: Job) -> TakedownReport | None:
 
 
 def forget_previews() -> None:
+    """Delete all finished search jobs, since their results may quote the passage."""
     Job.objects.filter(title=SEARCHING).exclude(finished=None).delete()

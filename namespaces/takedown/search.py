@@ -1,8 +1,11 @@
 """Search the whole database for a passage and its look-alikes, without changing anything.
 
-SQL cannot ignore spacing and punctuation as a takedown must, so every row is read in Python. A
-quick test on the raw columns picks the few rows that `places` then examines. The result is a
-Survey: the places that can be redacted, those that must stay, and the look-alikes.
+The passage is the text that a takedown is to destroy, and a look-alike is a near match. A "place"
+is a column of one row that holds either. The result is a Survey, which has three lists: the places
+that can be redacted, the places that must stay as they are, and the look-alikes.
+
+The search ignores spacing and punctuation, which SQL cannot do, so every row is read in Python. A
+quick test on the raw columns picks out a few rows, and `places.py` examines those closely.
 """
 
 from collections import Counter
@@ -33,10 +36,11 @@ from .consequences import IN_FORCE, fields_kept_in_force, why_it_stays
 from .listing import PreviewLine, line_for
 from .places import PassagePlace, places_in, searched, texts_of
 
-# A survey lists so many of each, and only counts the rest.
+# A survey lists at most this many of each kind, and only counts the rest.
 MOST_STAYING = 200
 MOST_LOOK_ALIKES = 200
-# A name takes up to 50 kB, a template 1 MB, and an upload 50 MB.
+# How many rows are read at once depends on how large one can be: 50 kB for a name, and 50 MB for an
+# upload. Other tables are read 10 rows at a time, since a template can take 1 MB.
 _ROWS_AT_ONCE: dict[type[Model], int] = dict.fromkeys(
     [Name, HistoryEntry, Event, HarvestNote, Link, UnknownName], 250
 )
@@ -59,9 +63,8 @@ class PreviewLines:
 class Survey:
     """All that one search has found."""
 
-    # They hold the passage, and can be changed.
-    places: PreviewLines = field(default_factory=PreviewLines)
-    staying: PreviewLines = field(default_factory=PreviewLines)  # They hold it, and cannot.
+    places: PreviewLines = field(default_factory=PreviewLines)  # matches that can be redacted
+    staying: PreviewLines = field(default_factory=PreviewLines)  # matches that cannot
     look_alikes: PreviewLines = field(default_factory=PreviewLines)  # the closest first
 
     @property
@@ -92,9 +95,10 @@ class Survey:
 
 
 def survey(passage: Passage, by: Actor, progress: Progress, most: int | None = None) -> Survey:
-    """Return where the passage stands. Of the places that can be changed, list at `most` so many.
+    """Return where the passage occurs. `most` limits how many redactable places are listed.
 
-    The caller checks the actor's rights. Here they only decide which places must stay.
+    This does not check that the actor may search, so the caller must. The actor is used only to
+    decide which places they may not redact.
     """
     search = _Search(passage, by, most)
     for label in COLUMNS:
@@ -108,7 +112,10 @@ def survey(passage: Passage, by: Actor, progress: Progress, most: int | None = N
 
 
 def _number_repeated_labels(found: Survey) -> None:
-    """Tell apart the lines of one field, such as the passage and a look-alike in the same title."""
+    """Number the lines that are about the same row and field, as "1 of 2" and "2 of 2".
+
+    That happens if one title holds both the passage and a look-alike, for example.
+    """
     lists = [found.places.listed, found.staying.listed, found.look_alikes.listed]
     totals = Counter((line.holder, line.field) for lines in lists for line in lines)
     seen: Counter[tuple[str, str]] = Counter()
@@ -131,8 +138,9 @@ class _Search:
         self.by = by
         self.most = most
         self.found = Survey()
-        self._rounds: set[int] = set()  # that hold the passage
-        self._least_likeness = 0  # that a look-alike must exceed to be listed
+        self._rounds: set[int] = set()  # the primary keys of the rounds that hold the passage
+        # Once the list of look-alikes is full, a new one must have a greater likeness than this.
+        self._least_likeness = 0
 
     def look_through(self, model: type[Model], progress: Progress) -> None:
         for keys in self._candidate_keys(model, progress):
@@ -153,12 +161,13 @@ class _Search:
     def _add(self, place: PassagePlace) -> None:
         if isinstance(place.row, Round):
             self._rounds.add(place.row.pk)
-        stays = why_it_stays(place, self.by)
+        stays = why_it_stays(place, self.by)  # "" if the place can be redacted
         if not stays:
             self.found.places.count += 1
             if self.most is None or self.found.places.count <= self.most:
                 self.found.places.listed.append(line_for(place, self.passage, ""))
-        # Rules in force may lose the passage from a comment, and keep it in their grammar.
+        # The rules that a namespace uses now can be partly redactable: the passage can go from an
+        # example, but must stay in the grammar. Each field that keeps it gets a line of its own.
         if stays in ("", IN_FORCE):
             for key in fields_kept_in_force(place):
                 self._add_staying(place, key, IN_FORCE)
@@ -176,7 +185,7 @@ class _Search:
         lines.count += 1
         if place.likeness > self._least_likeness:
             lines.listed.append(line_for(place, self.passage, why_it_stays(place, self.by)))
-        if len(lines.listed) >= 2 * MOST_LOOK_ALIKES:
+        if len(lines.listed) >= 2 * MOST_LOOK_ALIKES:  # Trim in bulk, so as to sort less often.
             self.keep_the_closest_look_alikes()
 
     def _candidate_keys(self, model: type[Model], progress: Progress) -> Iterator[list[Any]]:
@@ -194,7 +203,8 @@ class _Search:
             if keys:
                 yield keys
             progress(len(chunk))
-            chunk = list(rows.filter(pk__gt=chunk[-1][0])[:size])
+            last_pk = chunk[-1][0]
+            chunk = list(rows.filter(pk__gt=last_pk)[:size])
 
     def _may_hold_passage(self, values: list[Any], handlings: Iterable[Handling]) -> bool:
         for value, handling in zip(values, handlings, strict=True):
@@ -203,6 +213,9 @@ class _Search:
         return False
 
     def _comments_that_quote(self) -> set[int]:
-        """Return the comments that quote a round with the passage. They may hold a piece of it."""
+        """Return the primary keys of the comments that quote from a round that holds the passage.
+
+        Such a quote may hold only a piece of the passage, which the quick test would miss.
+        """
         quoting = Comment.objects.exclude(quote="").values_list("pk", "round")
         return {pk for pk, round in quoting if round in self._rounds}

@@ -1,6 +1,7 @@
 """Complete the takedowns of earlier releases, after a migration or a restore.
 
-Those releases withheld a round but left its cover note public.
+When a registrar withheld (hid) a round, those releases left its cover note public. The cover note
+is the comment that the registrant sent with the round.
 """
 
 from namespaces.locks import registry_lock

@@ -52,17 +52,19 @@ def withhold_round(round: Round, by: Account, reason: str) -> None:
         request = round.request
         request.refresh_from_db()
         submission = request.events.get(round=round, action=Action.SUBMIT)
+        # The submission's comment is its cover note. If it has none, the key 0 matches no row.
         cover_note = Comment.objects.filter(pk=submission.comment_id or 0)
         cover_note.update(withheld=True)
         drop_queued_mail(submission)
+        # Comments that quote the round or suggest a wording repeat its text, so drop their mail.
         has_passage = Q(comment__quote__gt="") | Q(comment__suggestion__isnull=False)
         for quoting in request.events.filter(has_passage, round=round):
             drop_queued_mail(quoting)
         record_move(request, Action.WITHHOLD, by, reason, detail=f"Round {round.number}.")
         if request.latest_round_id == round.pk:
-            request.title = ""
+            request.title = ""  # It was copied from the withheld round.
             request.save()
-            # What nobody can read cannot be reviewed.
+            # The experts cannot review a hidden round, so send the request back to its registrant.
             if request.is_open and request.state != State.CHANGES_REQUESTED:
                 detail = "The round is withheld. Submit a new one without the text at fault."
                 record_move(request, Action.SEND_BACK, None, detail=detail)

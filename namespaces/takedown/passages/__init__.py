@@ -1,7 +1,11 @@
 """Find a passage in one text, and replace it with [redacted].
 
-Start with `finding`, which finds a passage and its look-alikes. It compares texts in the form that
-`folding` gives them. `edges` says where a word or a number ends, and `resembling` finds copies with
-small changes. `marks` replaces what was found. `columns` lists the database's columns that can hold
-a passage.
+The passage is the text that a takedown is to destroy, such as a telephone number.
+
+- `finding` finds the passage and near matches of it. Start there.
+- `folding` reduces a text to its letters and digits, so that spacing and punctuation are ignored.
+- `edges` says where a word or a number ends.
+- `resembling` finds copies of the passage with small changes.
+- `marks` replaces what was found.
+- `columns` lists the database's columns that can hold a passage.
 """

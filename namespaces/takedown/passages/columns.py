@@ -1,5 +1,7 @@
 """List every column that holds text or JSON, with what a takedown does to it.
 
+A takedown destroys a passage, such as a telephone number, wherever it is stored.
+
 When you add such a column to a model, give it a line in COLUMNS, or a test fails. That way no
 column can keep a passage unnoticed. A column with fixed choices needs no line.
 """
@@ -14,20 +16,23 @@ from urnkit.registration import TEXT_FIELDS
 class Handling(NamedTuple):
     """What a takedown does with a column in which it finds the passage."""
 
-    # A key of `takedown.changes._CHANGES`, or "file" (the row is deleted), or "stays", or "" for a
-    # column that is not searched.
-    how: str
-    why: str = ""  # why it stays
+    how: str  # The constants below list the values. takedown/changes.py carries them out.
+    why: str = ""  # if `how` is "stays", the reason that the registrar is shown
 
 
+# The passage is replaced by [redacted].
 TEXT = Handling("redact")
-# Half an address or a pattern could lead anywhere, so the whole value goes.
+# The whole value is removed, because what is left of an address or a pattern could lead anywhere.
 ADDRESS = Handling("clear")
-VALUES = Handling("values")  # texts and addresses, by their keys
+# In a dictionary of values, a text is redacted and a URL is removed.
+VALUES = Handling("values")
+# These three are decoded first: a namespace's rules, a round's findings, and a session's data.
 RULES = Handling("rules")
 FINDINGS = Handling("findings")
 SESSION = Handling("session")
+# The column identifies an uploaded file. If the file holds the passage, the upload is deleted.
 FILE = Handling("file")
+# These are searched and reported, but never changed.
 NAMING = Handling("stays", why="It is part of a name or a prefix, and those never change.")
 NID = Handling("stays", why="It is part of a NID, which never changes.")
 IANAS = Handling("stays", why="It is in one of IANA’s entries, which only an import changes.")
@@ -35,7 +40,8 @@ MAILBOX = Handling("stays", why="It is a private e-mail address. Closing its acc
 RECEIPT = Handling(
     "stays", why="It is in a private record that keeps a name from being minted twice."
 )
-# It never holds a person's words, or holds them only sealed, or as a key made from another column.
+# The column is not searched. It holds no person's words, or holds them only in encrypted form, or
+# is derived from another column.
 NEVER = Handling("")
 
 
@@ -46,7 +52,8 @@ def _all(handling: Handling, *columns: str) -> dict[str, Handling]:
 _TEMPLATE = ("title", *TEXT_FIELDS)
 _DRAFT = _all(TEXT, *_TEMPLATE, "nid", "cover_note", *RULE_LABELS)
 _DRAFT |= {"resolver": ADDRESS, "resolver_kind": NEVER}
-# In the order in which they are searched: a comment after the round that it quotes.
+# Tables are searched in this order. Rounds must come before comments, since a comment's quote is
+# examined only if the passage was found in its round.
 COLUMNS: dict[str, dict[str, Handling]] = {
     "namespaces.revision": _all(TEXT, *_TEMPLATE, "source_text", "reason")
     | {"rules": RULES, "source": NEVER},
@@ -63,7 +70,7 @@ COLUMNS: dict[str, dict[str, Handling]] = {
     )
     | _all(TEXT, "template_url", "conflict")
     | {"status_reason": TEXT, "nid": NID, "keyed_by": NEVER},
-    "namespaces.searchentry": {"words": NEVER},  # It is made again with its namespace.
+    "namespaces.searchentry": {"words": NEVER},  # It is rebuilt from the redacted namespace.
     "namespaces.branch": _all(TEXT, "title", "organisation", "contact", "introduction")
     | _all(ADDRESS, "resolver", "mint", "rules")
     | {"spelling": NAMING, "prefix": NEVER, "resolver_kind": NEVER},
@@ -71,7 +78,8 @@ COLUMNS: dict[str, dict[str, Handling]] = {
     | {"spelling": NAMING, "prefix": NEVER, "details": VALUES},
     "namespaces.remark": {"text": TEXT, "changes": TEXT},
     "namespaces.column": _all(TEXT, "label", "choices"),
-    # A start is redacted and not cleared, since a depositor with none may give any address.
+    # `starts` lists how a repository's URLs must begin. It is redacted instead of cleared, because
+    # an empty list would allow any URL.
     "namespaces.depositor": _all(TEXT, "title", "starts", "set_spec")
     | {"source": ADDRESS, "position": ADDRESS, "moves": ADDRESS},
     "namespaces.harvestrun": {"cause": TEXT, "counts": NEVER, "changes": NEVER, "accepted": NEVER},
@@ -85,13 +93,13 @@ COLUMNS: dict[str, dict[str, Handling]] = {
     | _all(ADDRESS, *keys_holding(Holds.ADDRESSES, Holds.URN))
     | {"deposits": ADDRESS, "fields": VALUES, "urn": NAMING}
     | _all(NEVER, "key", "lookup_key", "sort_key", "assigned_in"),
-    # These two are made again from their names.
+    # These two tables are search indexes, which are rebuilt from the redacted names.
     "namespaces.namewords": _all(NEVER, "key", "sort_key", "state", "standing", "words"),
     "namespaces.nameaddress": _all(NEVER, "key", "state", "standing", "address"),
     "namespaces.historyentry": {"changes": TEXT, "note": TEXT},
     "namespaces.upload": _all(TEXT, "file_name", "choices", "report")
     | {"ticket": FILE, "loaded": NEVER},
-    "namespaces.uploadpiece": {"content": NEVER},  # It is searched whole, by its upload's ticket.
+    "namespaces.uploadpiece": {"content": NEVER},  # Its file is searched through `ticket`, above.
     "namespaces.mintreceipt": {"idempotency_key": RECEIPT, "request_digest": NEVER, "urns": NEVER},
     "namespaces.token": {"label": TEXT, "prefix": NAMING, "digest": NEVER},
     "namespaces.siteprofile": _all(TEXT, "introduction", "privacy_notice", "imprint")
@@ -104,8 +112,9 @@ COLUMNS: dict[str, dict[str, Handling]] = {
     "accounts.account": {"display_name": TEXT, "email": MAILBOX, "password": NEVER},
     "account.emailaddress": {"email": MAILBOX},
     "account.emailconfirmation": {"key": NEVER},
-    "socialaccount.socialaccount": _all(NEVER, "provider", "uid", "extra_data"),  # no claims
-    # These two stay empty: the provider is in the settings, and its tokens are not kept.
+    # The name and e-mail address that an identity provider sends are not stored in `extra_data`.
+    "socialaccount.socialaccount": _all(NEVER, "provider", "uid", "extra_data"),
+    # These two tables stay empty: the provider is in the settings, and its tokens are not kept.
     "socialaccount.socialapp": _all(NEVER, "provider", "provider_id", "name", "client_id")
     | _all(NEVER, "secret", "key", "settings"),
     "socialaccount.socialtoken": _all(NEVER, "token", "token_secret"),

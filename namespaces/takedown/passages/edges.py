@@ -1,8 +1,8 @@
 """Decide whether a match is a whole word or number, or only part of a longer one.
 
 “555 0143” lies inside the longer number “310-555-0143”, and “jo@example.org” inside the longer
-address “mary.jo@example.org”. Each of those is somebody else's, so a takedown must not redact it
-unasked.
+address “mary.jo@example.org”. The longer one belongs to somebody else, so a takedown that destroys
+the shorter one must not redact it without asking.
 """
 
 import re
@@ -11,26 +11,30 @@ from collections.abc import Callable, Iterator
 
 from .folding import FILL, Span
 
-# A rule that says whether two letters or digits belong to one word. Its arguments are the one that
-# is nearer to the match, the characters between the two, and the one that is further out.
+# A function (inner, gap, outer) that says whether two letters or digits belong to the same word.
+# `inner` is the one nearer to the match, `outer` is the one further out, and `gap` is the
+# punctuation or space between them. In “310-555”, going left from “555”, it gets ("5", "-", "0").
 Joins = Callable[[str, str, str], bool]
 
-LONGEST_WORD = 100  # A word is followed for so many characters past the match.
-_LONGEST_GAP = 2
+LONGEST_WORD = 100  # A word is followed for at most this many characters past the match.
+_LONGEST_GAP = 2  # More punctuation or space than this always ends a word.
+# What may stand between the digits of one number: a space, a full stop, a comma, a slash or a dash,
+# with perhaps a bracket on either side, as in “1 (202) 555-0143”.
 _GAP_IN_A_NUMBER = re.compile(r"[()]?[ \u00a0\u202f.,/\-\u2010-\u2013]?[()]?")
 _HYPHENS = "-\u2010\u2011"
-# These scripts put no space between words, or before a word's endings.
+# These scripts put no space between words, or before a word's endings. Their letters therefore
+# never count as continuing a match.
 _UNSPACED = ("CJK", "HIRAGANA", "KATAKANA", "HANGUL", "THAI", "LAO", "KHMER", "MYANMAR", "TIBETAN")
 
 
 def touching(inner: str, gap: str, outer: str) -> bool:
-    """Join only what has nothing between it."""
+    """The strictest `Joins`: two characters belong to one word only if nothing is between them."""
     return not gap
 
 
 def joins_for(passage: str) -> Joins:
-    """Return the rule by which a text goes on past this passage, as one longer word or number."""
-    marks = _HYPHENS
+    """Return the `Joins` that suits this passage, such as a name, an address or a number."""
+    marks = _HYPHENS  # the punctuation that joins two parts of one word
     if len(passage.split()) == 1:  # It may be an e-mail address, a host's name or a URL.
         marks += "._+"
         if "/" in passage:
@@ -55,7 +59,7 @@ def widened(text: str, span: Span, joins: Joins) -> Span:
     """Return the span with the rest of the word or number at each of its ends."""
     start = span[0] - max(_steps_left(text, span, joins), default=0)
     end = span[1] + max(_steps_right(text, span, joins), default=0)
-    while text.startswith(FILL, end):
+    while text.startswith(FILL, end):  # FILL is padding that belongs to the character before it.
         end += 1
     return start, end
 
@@ -98,5 +102,5 @@ def _is_in_a_word(character: str) -> bool:
         return character.isalnum()
     if unicodedata.name(character, "").startswith(_UNSPACED):
         return False
-    # In Indian scripts, most vowels are marks.
+    # In Indian scripts, most vowels are combining marks (Unicode category M) and not letters.
     return character.isalnum() or unicodedata.category(character).startswith("M")

@@ -1,12 +1,16 @@
 """Find a passage in a text, whatever its letter case, spacing and punctuation.
 
-The passage “+1 202 555 0143” is found in “1 (202) 555-0143”. This module also finds look-alikes:
+The passage is the text that a takedown is to destroy. Texts are "folded" to their letters and
+digits before they are compared, so “+1 202 555 0143” is found in “1 (202) 555-0143”.
+
+This module also finds near matches, which are called look-alikes:
 
 - most of the passage, such as that number without its country code;
 - all of it inside a longer word or number;
-- the same letters with other accents, or punctuated as another address.
+- the same letters with other accents, or punctuated as another address;
+- a copy with small changes in the middle, such as “Rd” for “Road”.
 
-Only a person can tell whether a look-alike is the same thing, so it is redacted only if ticked.
+Only a person can tell whether a look-alike means the same, so the registrar must confirm each.
 """
 
 import math
@@ -28,12 +32,17 @@ from .marks import merged
 from .resembling import Resemblance
 
 SHORTEST_PASSAGE = 3
-# A look-alike shares so many letters and digits in a row with the passage, and so much of it.
+# A part of the passage counts as a look-alike only if it has at least SHORTEST_LIKENESS letters and
+# digits, and is at least LEAST_SHARE of the whole passage.
 SHORTEST_LIKENESS = 6
 LEAST_SHARE = 0.6
 _MARKDOWN = "`*~_ \n"
-# One word with a letter, and with one of these marks inside: a mailbox, a host's name or a URL.
-_ADDRESS = re.compile(r"(?=.*[^\W\d])(?=.*\w[@./]\w)\S+")
+# An e-mail address, a host's name or a URL.
+_ADDRESS = re.compile(
+    r"(?=.*[^\W\d])"  # It has a letter,
+    r"(?=.*\w[@./]\w)"  # and "@", "." or "/" between two letters or digits,
+    r"\S+"  # and no space.
+)
 _NOT_OF_AN_ADDRESS = re.compile(r"[^\w@./+-]")
 
 
@@ -50,11 +59,14 @@ class Passage:
         self.joins = joins_for(self.words)
         folded = FoldedText(self.words)
         self._letters = folded.letters
-        # An informal namespace's first rounds were written before it had a number.
+        # An informal namespace's rounds were written before it had a number. So a passage that has
+        # "urn-7" is also looked for with the placeholder "urn-N".
         unnumbered = re.sub(r"(?i)\burn-\d+", PLACEHOLDER_NID, words)
         wordings = {self.words, unnumbered, unquote(words)}
         # In capitals, “ß” is written “SS”.
         wordings |= {words.lower().replace("ß", "ss"), words.lower().replace("ss", "ß")}
+        # The spellings are the folded wordings. There are none if the passage is mostly symbols.
+        # Those that are called "plain" have lost their accents too, and serve to find look-alikes.
         self._spellings = {
             letters for letters in map(fold, wordings) if len(letters) >= SHORTEST_PASSAGE
         }
@@ -62,19 +74,22 @@ class Passage:
         self._plain = without_accents(self._letters)
         self._resemblance = Resemblance(self._plain)
 
-        # jo@garden.example and jo.garden.example are two addresses, with the same letters.
+        # If the passage is an address, a match must have the same punctuation too, because
+        # jo@garden.example and jo.garden.example are different addresses.
         self._addresses = set()
         if _ADDRESS.fullmatch(self.words):
             self._addresses = {_as_address(FoldedText(wording).text) for wording in wordings}
 
-        # Punctuation at its ends, such as the "+" of a telephone number, goes with it.
+        # Punctuation at the passage's ends, such as a telephone number's "+", is redacted with it.
         self._opening = self._closing = ""
         if self._spellings:
             start, end = folded.span(0, len(self._letters))
             self._opening = self.words[:start].strip(_MARKDOWN)
             self._closing = self.words[end:].strip(_MARKDOWN)
 
-        # Any part that is long enough to be a look-alike holds the middle, so that is looked for.
+        # A part that counts as a look-alike is more than half of the passage, so it always contains
+        # the passage's middle. For "abcdefghij", any 6 letters in a row contain "ef". So the search
+        # for parts looks for that middle first.
         self._shortest_part = max(SHORTEST_LIKENESS, math.ceil(LEAST_SHARE * len(self._letters)))
         self._middle_at = len(self._letters) - self._shortest_part
         self._middle = (
@@ -100,14 +115,16 @@ class Passage:
                 start, end = span
                 if self._addresses and _as_address(folded.text[start:end]) not in self._addresses:
                     continue
-                if stands_alone(folded.text, span, self.joins) and not _is_within_redacted(
-                    text, span
-                ):
+                is_whole_word = stands_alone(folded.text, span, self.joins)
+                if is_whole_word and not _is_within_redacted(text, span):
                     found.append(span)
         return merged(found)
 
     def look_alikes(self, text: str, besides: list[Span]) -> list[LookAlike]:
-        """Return the look-alikes as whole words, in order, `besides` the passage's own spans."""
+        """Return the look-alikes in order, each widened to whole words.
+
+        `besides` has the spans of the exact matches. A look-alike that overlaps one is left out.
+        """
         found = []
         for folded in every_reading(text):
             for span, likeness in self._likenesses_in(folded):
@@ -115,14 +132,17 @@ class Passage:
                     found.append(LookAlike(_as_whole_words(folded.text, span, besides), likeness))
         # Of those that overlap, keep the earliest and longest.
         result: list[LookAlike] = []
+        last_end = 0
         for look_alike in sorted(found, key=_earliest_and_longest):
-            if not result or look_alike.span[0] >= result[-1].span[1]:
+            start, end = look_alike.span
+            if start >= last_end:
                 result.append(look_alike)
+                last_end = end
         return result
 
     def _whole_in(self, folded: FoldedText, letters: str, spellings: set[str]) -> Iterator[Span]:
         """Yield each span that holds all of the passage, even inside a word."""
-        if not self._spellings:  # It is mostly symbols, so it is looked for as it was typed.
+        if not self._spellings:  # The passage is mostly symbols, so look for it as it was typed.
             for at in _positions_of(self.words.lower(), folded.text):
                 yield at, at + len(self.words)
         for spelling in spellings:
@@ -139,7 +159,8 @@ class Passage:
         is_short = len(self._letters) < SHORTEST_LIKENESS
         letters = without_accents(folded.letters)
         for span in self._whole_in(folded, letters, self._plain_spellings):
-            # “Ann” in “cannot” is chance, but “Ann” in “Mary-Ann” may not be.
+            # A short passage inside a word is a coincidence, as with “Ann” in “cannot”. It is still
+            # reported if punctuation sets it apart, as in “Mary-Ann”.
             if not is_short or stands_alone(folded.text, span, touching):
                 yield LookAlike(span, len(self._letters))
         for first, after in self._resemblance.spans_in(letters):
@@ -151,8 +172,8 @@ class Passage:
 
     def _long_parts_in(self, folded: FoldedText, letters: str) -> Iterator[LookAlike]:
         """Yield each long part of the passage: find its middle, and extend that both ways."""
-        head = self._plain[: self._middle_at]
-        tail = self._plain[self._middle_at :]
+        head = self._plain[: self._middle_at]  # what comes before the middle
+        tail = self._plain[self._middle_at :]  # the middle, and what follows it
         covered = 0  # where the last part ended
         for at in _positions_of(self._middle, letters):
             if at < covered:
@@ -197,13 +218,17 @@ def _is_within_redacted(text: str, span: Span) -> bool:
 def _overlaps(spans: list[Span], span: Span) -> bool:
     """Return whether a span overlaps any of these, which are in order."""
     start, end = span
-    beginning_before_its_end = bisect_left(spans, (end,))
-    return beginning_before_its_end > 0 and spans[beginning_before_its_end - 1][1] > start
+    # Only the last span that begins before `end` can reach past `start`.
+    count_before = bisect_left(spans, (end,))
+    if count_before == 0:
+        return False
+    _, last_end = spans[count_before - 1]
+    return last_end > start
 
 
 def _as_whole_words(text: str, span: Span, taken: list[Span]) -> Span:
     """Widen a span to whole words, unless it would then overlap a span that is `taken`."""
     start, end = widened(text, span, touching)
     if text[start].isdigit() and text.endswith(("+", "("), 0, start):
-        start -= 1
+        start -= 1  # Include the "+" or "(" that begins a telephone number.
     return span if _overlaps(taken, (start, end)) else (start, end)

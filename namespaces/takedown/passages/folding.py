@@ -1,7 +1,11 @@
 """Fold a text to its letters and digits in lower case, and map a match in those back to the text.
 
-“+1 (202) 555-0143” and “1 202 555 0143” both fold to “12025550143”. Every step before the gaps
-are dropped keeps the text's length, so a position means the same in the original.
+“+1 (202) 555-0143” and “1 202 555 0143” both fold to “12025550143”. Folding has two stages:
+
+1. The text is put in lower case, and its percent-escapes are decoded. This keeps its length, so a
+   position in the result is the same position in the original.
+2. The "gaps", which are spaces and punctuation, are dropped. `FoldedText` remembers where they
+   were, so that it can map a match back.
 """
 
 import re
@@ -10,18 +14,23 @@ from functools import cached_property
 from unicodedata import normalize
 from urllib.parse import unquote
 
-# Where several characters become one, as “%41” becomes “A”, this pads it to the old length.
+# Where several characters become one, the result is padded with this to keep the old length. So
+# “%41” becomes “A\0\0”.
 FILL = "\0"
 _GAP = re.compile(r"[\W_]+")
-# A page does not show the address in a Markdown link, so that counts as a gap too.
+# A gap, or the "](url)" of a Markdown link. A page hides that part, so “[Jo](url) Doe” reads as
+# “Jo Doe”.
 _GAP_OR_HIDDEN = re.compile(r"(?>\]\([^()\s]*+\)|[\W_])++")
 _ESCAPES = re.compile(r"(?:%[0-9A-Fa-f]{2})+")
+# A letter whose accents follow it as separate characters.
 _WITH_COMBINING_MARKS = re.compile(r"\w[\u0300-\u036f\u3099\u309a]+")
+# The full-width forms of ASCII that East Asian texts use, each mapped to the ordinary character.
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
-# Each pair has one capital: Greek's two sigmas, and the Turkish i with and without its dot.
+# Characters that count as the same. Greek's two sigmas share one capital, and so do the i with a
+# dot and the Turkish i without one. A search that ignores case must treat each pair as one letter.
 _ALIKE = _FULL_WIDTH | {ord("ς"): ord("σ"), ord("\N{LATIN SMALL LETTER DOTLESS I}"): ord("i")}
 
-# Latin, Greek and Cyrillic letters without their accents.
+# Maps each Latin, Greek and Cyrillic letter to the same letter without its accents.
 _PLAIN = {
     code: normalize("NFD", chr(code))[0] for code in [*range(0xC0, 0x500), *range(0x1E00, 0x2000)]
 } | str.maketrans("øłđħ", "oldh")
@@ -35,12 +44,12 @@ def fold(text: str) -> str:
 
 
 def without_accents(letters: str) -> str:
-    """Return folded letters at the same length, with “ü” as “u”."""
+    """Return folded letters without their accents, so that “ü” is “u”. The length is unchanged."""
     return letters if letters.isascii() else letters.translate(_PLAIN)
 
 
 class FoldedText:
-    """A text in lower case, at its own length, and the `letters` that are left without its gaps."""
+    """A text at both stages: `text` is in lower case, and `letters` has lost its gaps too."""
 
     def __init__(self, text: str, gap: re.Pattern[str] = _GAP) -> None:
         self.text = _lower(text)
@@ -56,12 +65,18 @@ class FoldedText:
         return start, end
 
     def _position_of(self, letter: int) -> int:
+        """Turn an index in `letters` into one in `text`, by adding what was dropped before it."""
         letters_before, dropped = self._gaps
-        return letter + dropped[bisect_right(letters_before, letter) - 1]
+        last_gap = bisect_right(letters_before, letter) - 1
+        return letter + dropped[last_gap]
 
     @cached_property
     def _gaps(self) -> tuple[list[int], list[int]]:
-        """For each gap: the letters before it, and the characters dropped up to its end."""
+        """Two running totals, with one item for each gap.
+
+        The first counts the letters before the gap, and the second the characters dropped up to
+        the gap's end. Both begin with 0, which serves for the letters before the first gap.
+        """
         letters_before = [0]
         dropped = [0]
         for gap in self._gap.finditer(self.text):
@@ -71,7 +86,10 @@ class FoldedText:
 
 
 def readings(text: str) -> list[FoldedText]:
-    """Return the text as a person sees it: with percent-escapes read, and with links hidden."""
+    """Return the ways in which a person may read the text, with its percent-escapes decoded.
+
+    A text with Markdown links has two readings: with their addresses, and without them.
+    """
     if "%" in text:
         text = _ESCAPES.sub(_unescaped, text)
     if "](" in text:
@@ -80,7 +98,10 @@ def readings(text: str) -> list[FoldedText]:
 
 
 def every_reading(text: str) -> list[FoldedText]:
-    """Return the `readings`, and the text with its “%” unread, as “100%De” is meant."""
+    """Return the `readings`, plus one in which "%" is not decoded.
+
+    The "%De" in “100%Design” looks like a percent-escape, but is not meant as one.
+    """
     if "%" in text:
         return [*readings(text), FoldedText(text)]
     return readings(text)
@@ -94,12 +115,14 @@ def _lower(text: str) -> str:
 
 
 def _composed(letter: re.Match[str]) -> str:
+    """Return a letter and its separate accents as one character, padded to the same length."""
     return normalize("NFC", letter[0])[0].ljust(len(letter[0]), FILL)
 
 
 def _unescaped(escapes: re.Match[str]) -> str:
     """Return the characters that percent-escapes stand for, at the same length."""
     decoded = unquote(escapes[0], errors="surrogateescape")
+    # Each byte of a character was written as three characters, such as "%C3".
     sizes = (3 * len(character.encode(errors="surrogateescape")) for character in decoded)
     return "".join(
         character.ljust(size, FILL) for character, size in zip(decoded, sizes, strict=True)

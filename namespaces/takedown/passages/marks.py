@@ -14,11 +14,11 @@ from urnkit.grammar.abnf.parse_rules import read_abnf
 
 from .folding import Span
 
-_MOST_SPANS_TRIED = 50
+_MOST_SPANS_TRIED = 50  # in one grammar, since each try parses the grammar again
 
 
 class Marks:
-    """The spans that are to go from the texts of one value. Any other text is left as it is."""
+    """The spans to redact in one column's value. A text with no marks is left as it is."""
 
     def __init__(self) -> None:
         self.by_text: dict[str, list[Span]] = {}
@@ -52,12 +52,13 @@ class Marks:
     def redact_rules(self, rules: Rules, *, in_force: bool) -> Rules:
         """Return the rules, redacted.
 
-        Rules that are `in_force` must go on giving the same verdicts and keys. So their steps stay,
-        and their grammar loses the passage only from its comments.
+        Rules are `in_force` if a namespace uses them now. They must then go on giving the same
+        verdicts and keys. So their validators and equivalence steps are not changed, and their
+        grammar is redacted only in its comments.
         """
         resolver = rules.resolver
         if resolver and self.touch(resolver.template):
-            # Half an address could lead anywhere.
+            # The whole address goes, because what is left of it could lead anywhere.
             resolver = None if in_force else resolver._replace(template=REDACTED)
         rules = replace(
             rules,
@@ -75,18 +76,20 @@ class Marks:
         return Rules.from_dict(data)
 
     def _redact_comments(self, abnf: str) -> str:
-        """Replace what is marked wherever that leaves the grammar as it was."""
+        """Redact only the spans that do not affect the parsed grammar, as those in comments."""
         spans = self.by_text.get(abnf)
         if not spans:
             return abnf
         grammar, _ = read_abnf(abnf)
         all_at_once = replaced(abnf, spans)
-        if read_abnf(all_at_once)[0] == grammar:
+        redacted_grammar, _ = read_abnf(all_at_once)
+        if redacted_grammar == grammar:
             return all_at_once
-        # From the end, so that the earlier spans do not move.
+        # Try the spans one at a time. Start from the end, so that the earlier spans do not move.
         for span in spans[::-1][:_MOST_SPANS_TRIED]:
             trial = replaced(abnf, [span])
-            if read_abnf(trial)[0] == grammar:
+            redacted_grammar, _ = read_abnf(trial)
+            if redacted_grammar == grammar:
                 abnf = trial
         return abnf
 
@@ -95,10 +98,12 @@ def merged(spans: Iterable[Span]) -> list[Span]:
     """Return the spans in order, with those that overlap joined."""
     result: list[Span] = []
     for start, end in sorted(spans):
-        if result and start < result[-1][1]:
-            result[-1] = result[-1][0], max(end, result[-1][1])
-        else:
-            result.append((start, end))
+        if result:
+            last_start, last_end = result[-1]
+            if start < last_end:
+                result[-1] = last_start, max(end, last_end)
+                continue
+        result.append((start, end))
     return result
 
 
@@ -132,6 +137,7 @@ def texts_in_rules(rules: Rules) -> Iterator[str]:
 
 
 def _steps_in(rules: dict[str, Any]) -> list[dict[str, Any]]:
+    """Return the rules' steps. A step is a named check or transform, with its parameters."""
     return [*rules["validators"], *rules["equivalence"], *rules.get("advice", ())]
 
 
