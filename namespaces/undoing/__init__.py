@@ -1,5 +1,10 @@
-"""Undo a batch: take back what one import, harvest, hand-over or move of addresses changed.
+"""Undo a batch, which is all the changes to names that one operation made.
 
-Start with `undo_batch`. It asks `old_values` what to write back to each name. `declared_columns`
-removes the columns that an import added, and `moves` ends the rules that a move left.
+That operation may be the import of a file, a harvest from a repository, a hand-over of names, or a
+move that changed how many URLs begin.
+
+- `undo_batch` does the work. Start there.
+- `old_values` works out what to write back to each name.
+- `declared_columns` removes the columns that an import added.
+- `moves` ends the rules by which a move goes on rewriting new URLs.
 """

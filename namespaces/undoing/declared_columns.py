@@ -1,8 +1,9 @@
 """Undo a batch's changes to a branch's own columns.
 
-An import can add ("declare") a column for a heading of its file. Undoing the import removes the
-column, and undoing that undoing brings it back. A removed column is only hidden, so names keep
-their values in it.
+A batch is all the changes that one operation made, such as the import of a file of names. An import
+can add ("declare") a column for a heading in its file. Undoing the import removes that column. The
+undoing is a batch too, and if it is undone, the column comes back. A removed column is only hidden,
+so names keep their values in it.
 """
 
 from collections.abc import Iterator
@@ -19,27 +20,28 @@ ENTRIES_AT_ONCE = 2_000
 
 
 def column_changes_of(batch: NameBatch, prefix: str = "") -> QuerySet[HistoryEntry]:
-    """Return the entries in which an import declared a column, or an undoing removed one."""
+    """Return the batch's history entries that added or removed a column, under this prefix."""
     branches = [branch for branch in batch.branches.all() if branch.prefix.startswith(prefix)]
     return HistoryEntry.objects.filter(branch__in=branches, batch=batch).select_related("branch")
 
 
 def undo_columns(batch: NameBatch, by: Actor, undoing: NameBatch) -> Iterator[tuple[str, str]]:
-    """Undo a batch's changes to columns.
+    """Undo a batch's changes to columns, as part of the new batch `undoing`.
 
     For each column, yield its description and why it was left alone, or "" if it was undone.
     """
     for entry in column_changes_of(batch, by.limit):
         assert entry.branch is not None
+        # These describe the column before and after. One is empty, since it was added or removed.
         old, new = entry.changes["column"]
         description = old or new
-        should_go = not old  # The entry added the column.
+        should_go = not old  # The entry added the column, so undoing it removes the column.
         columns = entry.branch.columns.all()
         column = next((each for each in columns if each.description == description), None)
         if column is None:
             yield description, "It has changed since."
         elif column.removed == should_go:
-            continue
+            continue  # It has been undone already.
         elif should_go and _has_later_values(column, entry):
             yield description, "Names have been given values in it since."
         else:
@@ -62,8 +64,8 @@ def _has_later_values(column: Column, declared: HistoryEntry) -> bool:
             if not changes and action in ("reserved", "assigned", "withdrawn"):
                 return True  # The name was recorded later, with its value.
             old, _ = changes.get("fields", ({}, {}))
-            # A name's first later change has the batch's value as its old one. If the name has that
-            # value again now, the later changes have come to nothing.
+            # In a name's first change after the batch, the old value is what the batch wrote.
+            # If the name has that value today, its later changes have cancelled each other out.
             if column.key in old and name_id not in compared:
                 if old[column.key] != values[column.key]:
                     return True

@@ -1,8 +1,11 @@
 """Undo what a move of addresses did besides changing its own names.
 
-A move from A to B leaves rules, by which a depositor's A/1 is later recorded as B/1. Undoing the
-move ends those rules (`undo_rules`), and changes such an address back to A/1 (`RecordedSince`).
-Undoing that undoing brings the rules back.
+A move replaces the beginning of many URLs, say A by B. Its changes are one "batch". A depositor,
+which is a repository that supplies URLs, may go on sending the old ones. So the move also leaves
+rules, by which a depositor's A/1 is recorded as B/1 from then on.
+
+Undoing the move ends those rules (`undo_rules`), and changes each URL that they have rewritten back
+to A/1 (`RecordedSince`). The undoing is a batch too, and if it is undone, the rules come back.
 """
 
 from collections.abc import Iterator
@@ -26,8 +29,8 @@ NAMES_AT_ONCE = 2_000
 def rules_of(batch: NameBatch) -> QuerySet[MoveRule]:
     """Return the rules that undoing a batch would end.
 
-    Those are a move's own rules. A batch that undid an undoing has redone the move, so it has
-    the move's rules too.
+    For a move, those are the rules that it left. If a move was undone and that was undone in turn,
+    the third batch has redone the move, so it counts as having the original move's rules.
     """
     while batch.undoes and batch.undoes.undoes:
         batch = batch.undoes.undoes
@@ -45,7 +48,11 @@ def rules_to_bring_back(batch: NameBatch, by: Actor) -> QuerySet[MoveRule]:
 
 
 def undo_rules(batch: NameBatch, by: Actor, undoing: NameBatch) -> list[str]:
-    """End or bring back the rules, and say so in sentences. The caller holds the lock."""
+    """End the batch's rules or, if the batch was an undoing, bring back those that it ended.
+
+    Return a sentence about each, except those that a maintainer has retired (switched off).
+    `undoing` is the new batch that records this. The caller holds the lock.
+    """
     ending = rules_to_end(batch, by)
     returning = rules_to_bring_back(batch, by)
     sentences = [f"The rule {rule} has ended." for rule in ending.filter(retired=None)]
@@ -63,20 +70,20 @@ def undo_rules(batch: NameBatch, by: Actor, undoing: NameBatch) -> list[str]:
 
 
 def _join_with_later_rules(rule: MoveRule) -> None:
-    """Before a rule ends, add rules that lead from its old beginning to where later moves led.
+    """Before a rule ends, add direct rules for the URLs that later moves have taken further.
 
-    Say A → B was followed by B/x → C. Undoing A → B leaves the names that are at C now. Their
-    depositor may still send A/x, so A/x → C becomes a rule.
+    Say the move A → B was followed by the move B/x → C. Undoing A → B does not touch the names that
+    are now at C. But their depositor may still send A/x, so the rule A/x → C is added.
     """
     move = AddressMove.of(rule)
     for later in rule.branch.move_rules.filter(batch__gt=rule.batch_id, undone_by=None):
         if rule.depositor_id and later.depositor_id not in (None, rule.depositor_id):
             continue  # The two rules hold for different depositors.
         takes_all = AddressMove.of(later).takes(rule.new)
-        if takes_all:
+        if takes_all:  # The later move took everything under B, as B → C does.
             old = rule.old
             new = AddressMove.of(later).applied_to(rule.new)
-        elif move.has_arrived(later.old):
+        elif move.has_arrived(later.old):  # It took only a part, as B/x → C does.
             old = move.origin_of(later.old)
             new = later.new
         else:
@@ -93,21 +100,26 @@ def _join_with_later_rules(rule: MoveRule) -> None:
                 retired=None,
                 undone_by=None,
             )
-        if takes_all and not (later.depositor_id or later.prefix):
-            return  # That move left nothing at the rule's new beginning for a later one to take.
+        is_limited = later.depositor_id or later.prefix  # to one depositor, or to some names
+        if takes_all and not is_limited:
+            return  # Nothing was left under B, so still later moves cannot matter.
 
 
 class RecordedSince:
-    """Finds the addresses that a move's rules have changed since, as depositors gave them."""
+    """Finds and changes back the URLs that a move's rules rewrote after the move itself.
+
+    A name's `deposits` say who gave each URL, and which rules rewrote it. For example:
+    {"url": "https://b.example/1", "by": 7, "rules": [3]}, where 3 is a MoveRule's primary key.
+    """
 
     def __init__(self, batch: NameBatch, by: Actor) -> None:
         rules = rules_of(batch).select_related("branch")
         self.moves = {rule.pk: AddressMove.of(rule) for rule in rules}
         shared = commonprefix([rule.branch.prefix for rule in rules])  # noqa: RUF071
-        self.prefix = max(shared, by.limit, key=len)
+        self.prefix = max(shared, by.limit, key=len)  # Only names under this are searched.
 
     def candidates(self) -> Iterator[list[tuple[int, str, str]]]:
-        """Yield the primary key, URN and key of the names with such an address, in chunks."""
+        """Yield chunks of (primary key, URN, key) for names with a URL that any rule rewrote."""
         if not self.moves:
             return
         marked = Name.objects.filter(Contains(Cast("deposits", TextField()), '"rules"'))
@@ -116,26 +128,30 @@ class RecordedSince:
                 yield found
 
     def old_values(self, record: Record) -> Record:
-        """Return a name's `urls` and `deposits` with those addresses as given, or {} with none."""
+        """Return a name's `urls` and `deposits` with those URLs changed back, or {} if none is."""
         urls = list(record["urls"])
         deposits = {deposit["url"]: deposit for deposit in record["deposits"]}
         for deposit in record["deposits"]:
             url = deposit["url"]
             rules = deposit.get("rules", [])  # in the order in which they changed the address
-            if not (rules and rules[-1] in self.moves):
+            was_last_changed_by_this_move = rules and rules[-1] in self.moves
+            if not was_last_changed_by_this_move:
                 continue
-            origin = self.moves[rules[-1]].origin_of(url)
+            origin = self.moves[rules[-1]].origin_of(url)  # the URL before that change
             if origin == url:  # A later move has taken it further.
                 continue
             unmarked = without_rules(deposit)
-            before = unmarked | {"url": origin}
+            before = unmarked | {"url": origin}  # the deposit as it was before that change
             if len(rules) > 1:
                 before["rules"] = rules[:-1]
             if url in urls:
                 del deposits[url]
-            else:  # A maintainer has removed it, and it stays out in both spellings.
+            else:
+                # A maintainer has removed this URL. Its deposit is what stops the depositor from
+                # adding it again, so keep a deposit for the new URL as well as for the old one.
                 deposits[url] = unmarked
-            if origin in urls or origin in deposits:  # Someone else has it, or it was removed.
+            if origin in urls or origin in deposits:
+                # The name has the old URL already, or a maintainer has removed it. Do not add it.
                 urls = [other for other in urls if other != url]
             else:
                 deposits[origin] = before

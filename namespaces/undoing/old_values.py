@@ -6,6 +6,10 @@ is treated by itself. Say the entry changed the title from "A" to "B":
 - If the title is still "B", it becomes "A".
 - If it is "A" already, nothing is needed.
 - If it is anything else, it is left alone, with a sentence that says why.
+
+A name's addresses are its `urls`. Its `deposits` say which depositor (a repository or an archive)
+gave each, as in {"url": "https://example.org/1", "by": 7}. If a maintainer removes such an address,
+its deposit stays, and that stops the depositor from adding the address again.
 """
 
 from collections.abc import Callable
@@ -22,10 +26,18 @@ _FIELDS_OF_A_WITHDRAWAL = "state", "reason", "standing", "successor"
 
 
 class OldValues:
-    """`values` is what to write to the name, and `left` says what stays as it is."""
+    """Works out how to undo one history entry.
+
+    `values` has the fields to write to the name. `left` has a sentence for each thing that cannot
+    be undone, which says why.
+    """
 
     def __init__(self, changes: Changes, now: Record, heading_of: Callable[[str], str]) -> None:
-        """`changes` are the entry's, and `now` is the name's record today."""
+        """`changes` are the entry's, and `now` is the name's record today.
+
+        The record's "fields" has its values in the columns that its branch has defined, and
+        `heading_of` returns the heading for the key of such a column.
+        """
         self.now = now
         self.values: Record = {}
         self.left: list[str] = []
@@ -54,17 +66,24 @@ class OldValues:
             if self._may_undo(label, old, new, self.now[key], is_link=key == "successor"):
                 self.values[key] = old
         state = self.values.get("state", self.now["state"])
+        # A standing is "provisional" or "deprecated". A withdrawn name cannot have one.
         if self.values.get("standing") and state == "withdrawn":
             del self.values["standing"]
             self.left.append("It has been withdrawn since, so it has no standing.")
 
     def _may_undo_state(self, changes: Changes) -> bool:
-        """Take the state and its reason as one, since another reason is another withdrawal."""
+        """Return whether nobody else has changed the name's state since the entry.
+
+        A different reason counts as a change, because it means that the name was withdrawn again.
+        """
         old, new = changes["state"]
         if self.now["state"] == old:
             return True
-        has_same_reason = "reason" not in changes or self.now["reason"] == changes["reason"][1]
-        return bool(self.now["state"] == new and has_same_reason)
+        if "reason" in changes:
+            _, new_reason = changes["reason"]
+            if self.now["reason"] != new_reason:
+                return False
+        return bool(self.now["state"] == new)
 
     def _undo_columns(self, old: Record, new: Record, heading_of: Callable[[str], str]) -> None:
         values = {}
@@ -83,7 +102,7 @@ class OldValues:
         if now != new:
             self.left.append(f"“{label}” has changed since.")
             return False
-        if is_link and REDACTED in old:  # Half a link could lead anywhere.
+        if is_link and REDACTED in old:  # A partly redacted link could lead anywhere.
             self.left.append(f"The old value of “{label}” has been redacted.")
             return False
         return True
@@ -95,6 +114,7 @@ class _OldAddresses:
     def __init__(self, changes: Changes, now: Record) -> None:
         self.values: Record = {}
         self.left: list[str] = []
+        # If the entry did not change one of the two, today's value serves as both old and new.
         self.old, self.new = changes.get("urls", [now["urls"]] * 2)
         old_deposits, new_deposits = changes.get("deposits", [now["deposits"]] * 2)
         self.old_deposits = _by_url(old_deposits)
@@ -106,17 +126,19 @@ class _OldAddresses:
             return  # It has been undone already.
         is_untouched = (now["urls"], now["deposits"]) == (self.new, new_deposits)
         if is_untouched and REDACTED not in str([self.old, old_deposits]):
+            # Nobody has changed or redacted anything since, so the old lists can go back whole.
             self.values = {"urls": self.old, "deposits": old_deposits}
             return
         self._undo_each()
         if len(self.urls) > limits.NAME_URLS:
             self.left = ["With its old addresses it would have too many."]
             return
+        # Archives' addresses always come last.
         values = with_copies_last(self.urls, list(self.deposits.values()))
         self.values = {key: value for key, value in values.items() if value != now[key]}
 
     def _undo_each(self) -> None:
-        """Undo the entry one address at a time, around what others have changed since."""
+        """Undo the entry one address at a time, keeping what others have changed since."""
         before = list(self.urls)
         removed = [url for url in self.old if url not in self.new]
         added = [url for url in self.new if url not in self.old]
@@ -124,7 +146,8 @@ class _OldAddresses:
             self._take_out(url, _pop_replaced(removed, url))
         for url in removed:
             self._put_back(url)
-        for url in _among(self.old, self.new):  # Only its giver or its priority may have changed.
+        # The entry kept these addresses, but may have changed their deposits, such as a priority.
+        for url in _among(self.old, self.new):
             if url in self.urls and self.deposits.get(url) == self.new_deposits.get(url):
                 self._restore_deposit(url)
         was_reordered = not _have_same_order(self.old, self.new)
@@ -134,20 +157,28 @@ class _OldAddresses:
     def _restore_order(self, before: list[str], was_reordered: bool) -> None:
         """Put the old addresses in their old order, unless someone has chosen another since."""
         if _have_same_order(before, self.new):
+            # Addresses that others have added keep their positions. The old ones fill the rest.
             in_old_order = iter(_among(self.old, self.urls))
             self.urls = [next(in_old_order) if url in self.old else url for url in self.urls]
         elif was_reordered and not _have_same_order(self.old, self.urls):
             self.left.append("The order of its addresses has changed since.")
 
     def _take_out(self, url: str, replaced: str) -> None:
-        """Take out an address that the entry added, and put back any that it replaced."""
+        """Take out an address that the entry added, and put back the one that it `replaced`.
+
+        `replaced` is "" if the address was only added.
+        """
         giver = self.deposits.get(url, {}).get("by")
-        if url not in self.urls or giver != self.new_deposits.get(url, {}).get("by"):
-            if replaced and replaced not in self.urls:
+        has_changed_since = url not in self.urls or giver != self.new_deposits.get(url, {}).get(
+            "by"
+        )
+        is_replaced_missing = replaced and replaced not in self.urls
+        if has_changed_since:
+            if is_replaced_missing:
                 self.left.append(f"The address {url} has been changed or removed since.")
                 self._keep_out(url, replaced)
             return
-        if replaced and replaced not in self.urls:
+        if is_replaced_missing:
             if not self._may_come_back(replaced):
                 return
             self.urls.insert(self.urls.index(url), replaced)
@@ -156,12 +187,16 @@ class _OldAddresses:
         self._restore_deposit(url)
 
     def _keep_out(self, url: str, replaced: str) -> None:
-        """If a maintainer has removed a depositor's new address, keep its old one out as well."""
-        if url in self.deposits and url not in self.urls and REDACTED not in replaced:
+        """If a maintainer has removed `url`, stop its depositor from adding `replaced` either."""
+        was_removed = url in self.deposits and url not in self.urls
+        if was_removed and REDACTED not in replaced:
             self.deposits.setdefault(replaced, self.deposits[url] | {"url": replaced})
 
     def _put_back(self, url: str) -> None:
-        """Put back an address that the entry only removed. A newer one keeps its first place."""
+        """Put back an address that the entry removed without replacing it.
+
+        It goes after the other old addresses, or else last, so the first address stays first.
+        """
         if url in self.urls or not self._may_come_back(url):
             return
         places = [self.urls.index(other) for other in _among(self.old, self.urls)]
@@ -187,7 +222,8 @@ class _OldAddresses:
 def _pop_replaced(removed: list[str], url: str) -> str:
     """Take from a list the address that a new one most likely replaced, or return "".
 
-    History does not say which that was. A move keeps an address's ending, so that decides.
+    The history does not record which that was. A move to another host or folder keeps an address's
+    ending, so the address that shares the longest ending is chosen.
     """
     if not removed:
         return ""

@@ -1,5 +1,8 @@
 """Undo a batch: stop it if it is still running, and give its names their old values again.
 
+A batch is all the changes to names that one operation made, such as the import of a file or a
+harvest from a repository.
+
 The old values come from the history entries that the batch wrote. They are written as a new batch,
 the "undoing", which can be undone in turn. Names that the batch created stay, since a public name
 is never deleted. Whatever cannot be undone is listed in the report.
@@ -44,10 +47,10 @@ class UndoReport:
     """What an undoing did, and the first of the things that it had to leave alone."""
 
     def __init__(self, tell: Callable[[str], object] | None = None) -> None:
-        self.tell = tell  # It gets a line for everything that is left, without limit.
-        self.undone = 0  # names
-        self.also: list[str] = []  # sentences on what was done besides
-        self.left: list[dict[str, str]] = []
+        self.tell = tell  # A command passes this, to print a line for each thing that is left.
+        self.undone = 0  # how many names were changed back
+        self.also: list[str] = []  # sentences about other effects, such as a removed column
+        self.left: list[dict[str, str]] = []  # the first MOST_LEFT_LISTED things left alone
         self.left_count = 0
 
     def leave(self, subject: str, why: str) -> None:
@@ -88,7 +91,8 @@ def undo(
 ) -> UndoReport:
     """Undo a batch in the names that the actor maintains. Running it again does no harm.
 
-    `require` is called before each step, and raises Refused if the work may not go on.
+    The work is done in steps, each a transaction that locks the namespaces it is given. `require`
+    is called before each step, and raises Refused if the work may not go on.
     """
     if not (by.is_operator or any(map(by.maintains, batch.branches.all()))):
         raise NotAllowed(f"{batch} wrote in no branch that you maintain.")
@@ -99,7 +103,8 @@ def undo(
         undoing = begun.last() or undoing
     with in_steps(undoing, by, progress, require=require) as step:
         _stop(batch, by, report)
-        # The rules go first, or depositors would go on adding to what is being undone.
+        # A batch that moved URLs left rules, which rewrite the URLs that repositories send later.
+        # End those rules first, or they would go on making changes during the undoing.
         if rules_of(batch).exists() or MoveRule.objects.filter(undone_by=batch).exists():
             with step(*batch.branches.values_list("namespace__nid", flat=True)):
                 report.also += undo_rules(batch, by, undoing)
@@ -109,32 +114,35 @@ def undo(
             with step(*{_nid_of(urn) for _, _, urn, *_ in chunk}):
                 _undo_entries(chunk, by, undoing, report)
             progress(len(chunk))
+        # Then change back the URLs that those rules have rewritten since the move.
         since = RecordedSince(batch, by)
         for names in since.candidates():
-            with step(_nid_of(names[0][1])):
+            _, first_urn, _ = names[0]
+            with step(_nid_of(first_urn)):
                 _undo_recorded_since(names, since, by, undoing, report)
-        step.require_wanted()
+        step.require_wanted()  # Check once more that the work may go on.
         _undo_column_changes(batch, by, undoing, report)
     if undoing.pk:
         undoing.refresh_from_db()
-        sweep_soon(undoing)
+        sweep_soon(undoing)  # Have the link checker look at the restored URLs.
     report.undone = undoing.updated
     return report
 
 
 def _stop(batch: NameBatch, by: Actor, report: UndoReport) -> None:
-    """Have the batch write no more. The update waits for any step that it is writing now."""
+    """Stop the batch if it is still running. The UPDATE waits for its current step to end."""
     not_stopped = NameBatch.objects.filter(pk=batch.pk, is_stopped=False)
     is_first_undoing = not_stopped.update(is_stopped=True) > 0
     batch.refresh_from_db()
     if not batch.is_unfinished:
         return
     report.also.append("It had not finished, and now writes no more.")
-    source = batch.depositor
+    source = batch.depositor  # the repository whose names the batch wrote, if any
     run = source.runs.filter(is_preview=False).last() if source else None
     if not (source and run and run.batch_id == batch.pk):
         return
-    # Stop the source too, or its next harvest would write the rest of what this one had begun.
+    # The batch is that repository's latest harvest. Stop harvesting the repository too, or the next
+    # harvest would write the rest of what this one had begun.
     if is_first_undoing and by.maintains(source.branch):
         set_active(source, by, False)
         HarvestRun.objects.filter(pk=run.pk).update(accepted={})
@@ -143,18 +151,22 @@ def _stop(batch: NameBatch, by: Actor, report: UndoReport) -> None:
 
 
 def _undo_entries(entries: list[Any], by: Actor, undoing: NameBatch, report: UndoReport) -> None:
-    """Write the old values of these history entries. The caller holds the lock."""
+    """Write back the old values of these history entries. The caller holds the lock.
+
+    Each entry is a tuple of _ENTRY_COLUMNS.
+    """
     planner = WritePlanner(by, _UNDOING)
     records = read_records({name_id for _, name_id, *_ in entries})
     keys = [key for _, _, _, key, _, _ in entries]
-    for nid in {_nid_of(key) for key in keys}:  # Otherwise each name's branch takes a query.
+    # Load the branches of all these names at once. Otherwise each name would cost a query.
+    for nid in {_nid_of(key) for key in keys}:
         planner.snapshot(nid).branches.expect(keys)
     heading_of = cache(_heading_of)
     rows: dict[int, KeyedRow] = {}  # by the name's primary key, which is also the row's number
     left: dict[str, list[str]] = {}  # why something is left alone, by URN
-    # The newest entry goes first. Several entries of one name add up to one row.
+    # Undo the newest entry first. All of one name's old values are collected in one row to write.
     for _, name_id, urn, key, changes, was_public in reversed(entries):
-        if name_id not in records:  # It was reserved, and has just been deleted.
+        if name_id not in records:  # The name was only reserved, and has just been deleted.
             continue
         record = records[name_id]
         row = rows[name_id].row if name_id in rows else Row(name_id, _nid_of(urn), urn, {})
@@ -163,7 +175,7 @@ def _undo_entries(entries: list[Any], by: Actor, undoing: NameBatch, report: Und
             continue
         is_public = record["state"] != "reserved"
         if not planner.is_own(row, key):
-            if is_public:  # Someone else's reserved name is their secret.
+            if is_public:  # Someone else's reserved name is private, so it is not reported.
                 left[urn] = ["You do not maintain it."]
         elif is_public and not was_public:
             left[urn] = ["It was reserved then and is public now, so its old values stay private."]
@@ -199,7 +211,7 @@ def _undo_recorded_since(
 
 
 def _merged(record: Record, values: Record) -> Record:
-    """Return a record with new values. Of its own columns, in "fields", the others are kept."""
+    """Return a record updated with new values. The nested "fields" are merged, not replaced."""
     written = record | values
     if "fields" in values:
         written["fields"] = record.get("fields", {}) | values["fields"]
@@ -235,7 +247,7 @@ def start_undo(batch: NameBatch, branch: Branch, by: Actor, reason: str, back: s
     return start(
         undo_in_branch,
         by.account,
-        f"undo {batch.pk} {branch.pk} {by.account.pk}",
+        f"undo {batch.pk} {branch.pk} {by.account.pk}",  # a key that prevents a duplicate job
         batch=batch.pk,
         branch=branch.pk,
         account=by.account.pk,
@@ -255,6 +267,7 @@ def undo_in_branch(
     back: str,
     token: int | None = None,
 ) -> Result:
+    """Run the job that `start_undo` stored. `back` is the page to return to afterwards."""
     by = Actor(Account.objects.get(pk=account), Branch.objects.get(pk=branch).prefix, token=token)
     undone = NameBatch.objects.get(pk=batch)
 
