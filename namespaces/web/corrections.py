@@ -1,7 +1,7 @@
 """The pages for corrections, which change a version's wording but not its number.
 
-Here a correction is made or asked for, a request for one is answered, and anyone can read what each
-correction changed.
+A registrar publishes a correction directly. A maintainer asks for one, and a registrar then answers
+that request. Anyone can read what each correction changed.
 """
 
 from contextlib import AbstractContextManager, nullcontext
@@ -58,25 +58,31 @@ class Correct(FormPage):
 
     def find(self, **address: Any) -> Namespace:
         namespace = namespace_or_404(address["nid"])
-        # A POST goes on to the form whatever has changed meanwhile, so that its text is kept.
+        # Do not refuse a POST here, even if the person has lost their rights since they opened the
+        # page. `act` refuses it instead, which shows the form again with their text still in it.
         if self.request.method != "POST" or not namespace.is_ours:
             require_may_correct(namespace, self.account)
         assert namespace.current is not None
-        self.base = namespace.current
+        self.base = namespace.current  # the version that is being corrected
         return namespace
 
     def stored(self) -> dict[str, Any]:
         return self.base.wording()
 
     def lock(self) -> AbstractContextManager[Any]:
-        return nullcontext()  # The workflow refuses if `base` is no longer current.
+        # No lock is needed here, since the workflow itself refuses if `base` is no longer current.
+        return nullcontext()
 
     def get_context_data(self, **context: Any) -> dict[str, Any]:
         context = super().get_context_data(**context)
-        others = [context["form"][key] for key in ("title", *TEXT_FIELDS) if key != "registrant"]
+        form = context["form"]
+        # The page shows the Registrant field, and keeps the others in a collapsed section. That
+        # section is open if the form comes back with typed text, after an error or after a sign-in.
+        others = [form[key] for key in ("title", *TEXT_FIELDS) if key != "registrant"]
+        is_restored_after_sign_in = "seen" in form.initial
         return context | {
             "other_fields": others,
-            "shows_others": context["form"].is_bound or "seen" in context["form"].initial,
+            "shows_others": form.is_bound or is_restored_after_sign_in,
             "waiting": self.subject.correction_requests.open().first(),
         }
 
@@ -97,9 +103,9 @@ class AnswerCorrection(FormPage):
     def find(self, **address: Any) -> CorrectionRequest:
         asked = CorrectionRequest.objects.filter(**address).first()
         self.maintains = asked is not None and maintains_namespace(self.account, asked.namespace)
-        if asked is None or not (
-            self.maintains or self.account.is_registrar or asked.applicant == self.account
-        ):
+        is_applicant = asked is not None and asked.applicant == self.account
+        has_part = self.maintains or self.account.is_registrar or is_applicant
+        if asked is None or not has_part:
             raise Http404("You have no part in a request with that number.")
         return asked
 
@@ -128,7 +134,7 @@ class AnswerCorrection(FormPage):
 def history(request: HttpRequest, nid: str, number: int) -> HttpResponse:
     """Show what each correction of a version changed, the latest first."""
     revision = version_or_404(namespace_or_404(nid), number)
-    wordings = revision.namespace.wordings(number)
+    wordings = revision.namespace.wordings(number)  # the original text, and then each correction
     pairs = list(pairwise(wordings.values_list("pk", flat=True)))
     page = page_of(request, pairs[::-1], CORRECTIONS_A_PAGE)
     rows = wordings.in_bulk({pk for pair in page for pk in pair})

@@ -1,7 +1,8 @@
 """The page of one thread, and the views that start a thread, add to it or apply its suggestion.
 
-Their forms are also on a request's page, in admin and in a draft. A hidden field, `origin`, says
-which page to return to.
+A thread is a comment on a request, with its replies. It may suggest a new wording, which an author
+can apply to the draft. The forms for these views also appear on a request's page, in admin and in a
+draft. A hidden field, `origin`, says which page to return to.
 """
 
 from typing import Any
@@ -38,6 +39,7 @@ from .requests import public_request
 def new(request: HttpRequest, pk: int) -> HttpResponse:
     """Start a thread on a field. A form that is refused is shown again, under that field's text."""
     req = public_request(pk)
+    # A form that was sent after the session had ended is kept, and shown again after signing in.
     data = request.POST.copy() if request.method == "POST" else take_unsent_form(request)
     form = ThreadForm(data) if data else ThreadForm.asked_for(request.GET, req.round)
     if form is None or form.topic not in TOPICS:
@@ -50,6 +52,7 @@ def new(request: HttpRequest, pk: int) -> HttpResponse:
         except (workflow.Refused, Throttled) as refusal:
             problem = refusal
             form.add_error(None, str(refusal))
+            # The page now shows the latest round's text, so the next try refers to that round.
             form.data["round"] = req.round.number  # type: ignore[index]
     context = {
         "req": req,
@@ -63,7 +66,7 @@ def new(request: HttpRequest, pk: int) -> HttpResponse:
 
 @keeps_unsent_form
 def thread(request: HttpRequest, pk: int, key: int) -> HttpResponse:
-    """Show one thread, or act on its form. `key` is that of the thread's first comment."""
+    """Show one thread, or act on its form. `key` is the primary key of its first comment."""
     req = public_request(pk)
     comment = _first_comment(req, key)
     if request.method != "POST":
@@ -82,7 +85,10 @@ def thread(request: HttpRequest, pk: int, key: int) -> HttpResponse:
 @keeps_unsent_form
 @login_required
 def apply_in_draft(request: HttpRequest, pk: int, key: int) -> HttpResponse:
-    """Take the whole draft form: save what was typed in it, and only then apply a suggestion."""
+    """Apply a suggestion from the draft's page.
+
+    The button sends the whole draft form. That is saved first, so that nothing typed is lost.
+    """
     comment = _first_comment(public_request(pk), key)
     response = editing.edit(request, pk)
     was_saved = request.method == "POST" and response.status_code == 302
@@ -116,7 +122,9 @@ def _act(request: HttpRequest, comment: Comment, form: ReplyForm) -> HttpRespons
     account = signed_in(request)
     action = request.POST.get("action", "reply")
     text = form.cleaned_data["reply"]
-    throttle(request, "comment" if text else "submit")
+    throttle(
+        request, "comment" if text else "submit"
+    )  # Only text counts against the comment limit.
     if action == Action.RESOLVE:
         workflow.resolve_thread(comment, account, text)
     elif action == Action.UNRESOLVE:
@@ -150,7 +158,7 @@ def _redirect_to_origin(request: HttpRequest, comment: Comment) -> HttpResponse:
 def _show(request: HttpRequest, req: Request, comment: Comment, form: ReplyForm) -> HttpResponse:
     account = account_of(request)
     req.refresh_from_db()
-    before = event_key(request.GET.get("before", ""))
+    before = event_key(request.GET.get("before", ""))  # set on older pages of a long thread
     (shown,), _ = load_threads(thread_starts(req).filter(comment=comment), before)
     compare_with([shown], req.round)
     actions = [move.action for move in workflow.available_moves(req, account)]

@@ -1,8 +1,12 @@
 """The pages on which a registrant writes a template.
 
-`editing` shows the form of `forms`, with its `field_help` and its `live_checks`. `template_upload`
-fills it from a document, and makes `offers` for the fields that have text. `one_grammar` settles
-between Syntax and the rules. `rules_builder` writes its rules, `history` goes back to an
-earlier state, and `submitting` sends it for review. `unsubmitted` shows what it still held when
-its request was closed.
+- `editing` has the views of the main form, which `forms` defines and `field_help` explains.
+- `live_checks` checks the form while the registrant types.
+- `template_upload` fills the form from a document. Where a field already has text, `offers` lets
+  the registrant choose between the two.
+- `one_grammar` settles a conflict between the grammar in the Syntax field and that in the rules.
+- `rules_builder` makes rules from example names, with `builder_form` and `builder_parts`.
+- `history` restores an earlier state of the draft.
+- `submitting` sends the draft for review.
+- `unsubmitted` shows the edits that were never submitted, once the request is closed.
 """

@@ -4,6 +4,10 @@ A pattern such as urn:bridge:{country}:{number} has parts, here "country" and "n
 gets a small form of its own, from `builder_parts`, which asks what the part holds. Cleaning this
 form reads the examples, then the pattern, then the parts. It also rewrites `data`, so that the page
 comes back with everything tidied.
+
+A `Design` is a pattern together with what each part holds. The builder guesses each part's
+"choices" from the examples, and the person can then change them. When the pattern is edited, the
+person's own choices are kept, and the guesses are made afresh.
 """
 
 import uuid
@@ -61,24 +65,27 @@ class BuilderForm(forms.Form):
         widget=forms.RadioSelect,
         label="Your draft already has text under Syntax",
     )
-    chosen_nid = forms.CharField(required=False, widget=forms.HiddenInput)  # over the draft's
-    shown_pattern = forms.CharField(required=False, widget=forms.HiddenInput)  # as the page had it
+    # A NID that the person chose on this page, in place of the draft's.
+    chosen_nid = forms.CharField(required=False, widget=forms.HiddenInput)
+    # The pattern as the page showed it. If `pattern` differs, the person has edited it.
+    shown_pattern = forms.CharField(required=False, widget=forms.HiddenInput)
+    # The draft's count of saves, and a random id for this page. They reveal a save from elsewhere.
     edition = forms.IntegerField(required=False, widget=forms.HiddenInput)
     tab = forms.UUIDField(required=False, widget=forms.HiddenInput)
 
     def __init__(self, nid: str, data: dict[str, Any], saved: Design | None = None) -> None:
-        """`nid` is the draft's, if it has one. `saved` has the choices that `data` lacks."""
+        """`nid` is the draft's NID, or "". `saved` is the design of the draft's existing rules."""
         super().__init__({"syntax": "keep", "tab": uuid.uuid4()} | data)
         self.data: dict[str, Any]
         self.nid = nid
         self.saved = saved
-        self.names: list[str] = []
+        self.names: list[str] = []  # the example names
         self.parts: list[PartForm] = []
         self.design: Design | None = None
-        self.notes: list[str] = []
-        self.has_new_parts = False
-        self.nids_in_conflict: list[str] = []
-        self._is_proposal = False
+        self.notes: list[str] = []  # messages that tell the person what was changed for them
+        self.has_new_parts = False  # whether some part has a guess that they have not seen yet
+        self.nids_in_conflict: list[str] = []  # The page offers a button for each of the two.
+        self._is_proposal = False  # whether the pattern was just made from the examples
 
     def move_to(self, nid: str) -> None:
         """Give the examples and the pattern this NID, in place of any other."""
@@ -92,6 +99,7 @@ class BuilderForm(forms.Form):
     def reopened(cls, nid: str, rules: Rules, edition: int) -> "BuilderForm":
         """Return the form for a draft's rules as they stand."""
         design = builder.read_back(rules)
+        # If the builder did not write the rules, someone may have typed a pattern in place of ABNF.
         pattern = builder.write_pattern(design, nid) if design else builder.pattern_in(rules.abnf)
         data = {
             "pattern": pattern,
@@ -104,7 +112,7 @@ class BuilderForm(forms.Form):
         return form
 
     def faulty_parts(self) -> list[tuple[str, Any]]:
-        """Return the name of the part, with the field, for each choice that has an error."""
+        """Return (part's name, form field) for each field of a part that has an error."""
         return [(part["name"].value(), each) for part in self.parts for each in part if each.errors]
 
     def clean(self) -> dict[str, Any]:
@@ -119,9 +127,11 @@ class BuilderForm(forms.Form):
             self.add_error("pattern", str(error))
             outline = None
         if outline is None:
-            # The choices wait for the pattern to be mended.
-            earlier = enumerate(sent_choices(self.data).items())
-            self.parts = [self.part_form(Part(name), n, typed) for n, (name, typed) in earlier]
+            # There is no usable pattern. Show the parts as they were sent, so that none is lost.
+            self.parts = [
+                self.part_form(Part(name), index, choices)
+                for index, (name, choices) in enumerate(sent_choices(self.data).items())
+            ]
         else:
             self._read_parts(outline)
         return self.cleaned_data
@@ -129,23 +139,30 @@ class BuilderForm(forms.Form):
     def _read_examples(self) -> None:
         typed = self.cleaned_data["examples"]
         nid, self.names = builder.read_names(typed)
-        if set(self.names) != {line.strip() for line in typed.split("\n")} - {""}:
+        typed_lines = {line.strip() for line in typed.split("\n")} - {""}
+        if set(self.names) != typed_lines:
             self.data["examples"] = "\n".join(self.names)
             self.notes.append("Your examples are now one a line, without brackets or quotes.")
         self._take_nid(nid)
 
     def _take_nid(self, nid: str) -> None:
         """Adopt the NID that an example or the pattern starts with, or refuse a conflicting one."""
+        # `nid` is in lower case, but the placeholder for an informal namespace is spelt "urn-N".
+        spelt = "urn-N" if nid == "urn-n" else nid
         if nid and self.nid and nid != self.nid.lower():
-            self.nids_in_conflict = [self.nid, "urn-N" if nid == "urn-n" else nid]
+            self.nids_in_conflict = [self.nid, spelt]
             raise DesignError(
                 f"This starts with “urn:{nid}:”, but your names start with “urn:{self.nid}:”. "
                 "Change one of them, or use a button below the pattern."
             )
-        self.nid = self.nid or ("urn-N" if nid == "urn-n" else nid)
+        self.nid = self.nid or spelt
 
     def _outline(self) -> Design | None:
-        """Return the design that the pattern gives or the examples suggest, with guesses in it."""
+        """Return a first design, before the person's choices are applied, or None.
+
+        It is read from the pattern. If there is no pattern, or the person pressed the button that
+        proposes one, it is made from the examples instead.
+        """
         pattern = self.cleaned_data["pattern"]
         action = self.data.get("action")
         if action == "propose" or not pattern:
@@ -160,6 +177,7 @@ class BuilderForm(forms.Form):
         return self.saved or builder.guess_contents(design, self.names)
 
     def _proposal(self, earlier: str) -> Design:
+        """Return a design made from the examples. `earlier` is the pattern that it replaces."""
         design = builder.propose(self.names)
         note = "This pattern is proposed from your examples. You can rename its parts."
         if earlier not in ("", builder.write_pattern(design, self.nid)):
@@ -169,7 +187,10 @@ class BuilderForm(forms.Form):
         return design
 
     def _kept_choices(self, design: Design) -> dict[str, Choices]:
-        """Return the choices that were sent and still hold, by the part that they belong to."""
+        """Return the choices to show for each part that the page already had, by the part's name.
+
+        This also sets `has_new_parts`, and adds a note for each part that was renamed or dropped.
+        """
         sent = sent_choices(self.data)
         names = [part.name for part in design.parts]
         # For each part, the name under which its choices were sent.
@@ -183,10 +204,11 @@ class BuilderForm(forms.Form):
                 kept[part.name] = sent[old]
                 if old != part.name:
                     self.notes.append(f"The part “{part.name}” has what you chose for “{old}”.")
-            else:
+            else:  # The sent choices are outdated, so the new guess replaces them.
                 guess = choices_of(part, is_guess=True)
                 if not are_alike(guess, sent[old]):
                     self.has_new_parts = True
+                # “It can be left out” keeps its tick, unless the whole pattern is a new proposal.
                 ticks = {key: sent[old][key] for key in ("optional", "was_optional")}
                 kept[part.name] = guess if self._is_proposal else guess | ticks
         carried = {choices.get("name") for choices in kept.values()}
@@ -196,7 +218,11 @@ class BuilderForm(forms.Form):
         return kept
 
     def _still_holds(self, choices: Choices, name: str) -> bool:
-        """Return whether a part takes these choices. A guess lasts only as long as its pattern."""
+        """Return whether the part called `name` keeps the choices that were sent for it.
+
+        The person's own choices are kept, but guesses only while the pattern is unchanged. After a
+        new proposal, a renamed part keeps its choices only if they include typed text.
+        """
         if self._is_proposal:
             return bool(typed_text(choices)) or (name == choices["name"] and is_chosen(choices))
         is_same_pattern = self.cleaned_data["pattern"] == self.cleaned_data.get("shown_pattern")
@@ -217,6 +243,7 @@ class BuilderForm(forms.Form):
         self.data["pattern"] = self.data["shown_pattern"] = builder.write_pattern(design, self.nid)
         faults = list(design.faults())
         if not faults and not any(form.errors for form in self.parts):
+            # Last, look for an optional part that could be mistaken for another part.
             faults = list(builder.confusions(design))
         for index, field, message in faults:
             if not self.parts[index].errors:
@@ -225,11 +252,16 @@ class BuilderForm(forms.Form):
             self.design = design
 
     def _with_ticks(self, design: Design) -> Design:
-        """Add or remove the brackets of each part whose tick was changed. The rest follow them."""
-        for wanted, change in ((False, Design.with_required), (True, Design.with_optional)):
-            for index, form in enumerate(self.parts):
-                if form.tick() is wanted:
-                    design = change(design, index)
+        """Apply changes in the “It can be left out” boxes to the pattern's square brackets.
+
+        Several parts can share one pair of brackets, so every box is then set from the result.
+        """
+        for index, form in enumerate(self.parts):
+            if form.tick() is False:  # just unticked. None would mean unchanged.
+                design = design.with_required(index)
+        for index, form in enumerate(self.parts):
+            if form.tick() is True:
+                design = design.with_optional(index)
         for index, form in enumerate(self.parts):
             form.show_optional(bool(design.groups_around(index)))
         return design

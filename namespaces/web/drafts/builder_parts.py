@@ -1,4 +1,10 @@
-"""The choices for one part in the rules builder, and how they follow a pattern that changes."""
+"""The small form that the rules builder shows for each part of a pattern.
+
+The pattern urn:bridge:{country}:{number} has the parts "country" and "number". A part's "choices"
+are the values of its form, such as that it holds digits and has a length of 4. The builder first
+guesses them, and the person can then change them. The functions here tell a guess from a person's
+choice, and match parts up after the pattern is edited.
+"""
 
 from dataclasses import replace
 from difflib import SequenceMatcher, get_close_matches
@@ -10,12 +16,14 @@ from namespaces.presenting.forms import ProseField
 from urnkit.grammar import builder
 from urnkit.grammar.builder import CONTENTS, LEADING_ZEROS, SCHEMES, DesignError, Part
 
-Choices = dict[str, Any]
-_LEAST_LIKENESS = 0.75  # “kinds” is like “kind”, but “number” is not like “name”
+Choices = dict[str, Any]  # the data of one PartForm, by field name
+# Two names must be this similar to count as one renamed part. “kinds” and “kind” are, but “number”
+# and “name” are not.
+_LEAST_LIKENESS = 0.75
 
 
 class ContentSelect(forms.Select):
-    """Each option says which further choices it takes, so that CSS can hide the others."""
+    """The menu of what a part holds. An option lists the fields it needs. CSS hides the rest."""
 
     def create_option(self, name: str, value: Any, *args: Any, **kwargs: Any) -> dict[str, Any]:
         option = super().create_option(name, value, *args, **kwargs)
@@ -37,7 +45,8 @@ class PartForm(forms.Form):
     optional = forms.BooleanField(required=False, label="It can be left out")
     case_counts = forms.BooleanField(required=False, label="Upper and lower case differ")
 
-    # By these two, a later POST tells what the person changed from what the page had.
+    # These record what the page showed, so that the next POST can tell what the person changed.
+    # `guess` is a summary of the choices if the builder guessed them, and otherwise empty.
     was_optional = forms.BooleanField(required=False, widget=forms.HiddenInput)
     guess = forms.CharField(required=False, widget=forms.HiddenInput)
 
@@ -54,7 +63,7 @@ class PartForm(forms.Form):
             return self.cleaned_data
         chosen = {key: self.cleaned_data[key] for key in ("holds", "scheme", "case_counts")}
         chosen["zeros"] = self.cleaned_data["zeros"] or self.part.zeros
-        asks = CONTENTS[chosen["holds"]].asks
+        asks = CONTENTS[chosen["holds"]].asks  # the fields that this kind of content needs
         if "length" in asks:
             try:
                 chosen["least"], chosen["most"] = builder.read_length(self.cleaned_data["length"])
@@ -79,7 +88,7 @@ class PartForm(forms.Form):
 
 
 def choices_of(part: Part, *, is_guess: bool) -> Choices:
-    """Return a part as form data. A guess carries its own summary, so that an edit shows."""
+    """Return a part as form data. A guess includes its summary, by which an edit is noticed."""
     choices = {
         "holds": part.holds,
         "length": builder.write_length(part.least, part.most),
@@ -92,7 +101,7 @@ def choices_of(part: Part, *, is_guess: bool) -> Choices:
 
 
 def is_chosen(choices: Choices) -> bool:
-    """Return whether a person has changed what the builder guessed."""
+    """Return whether these are a person's choices: they differ from the guess, or list values."""
     return bool(choices["guess"] != _summary(choices) or choices["values"])
 
 
@@ -106,7 +115,9 @@ def typed_text(choices: Choices) -> str:
 
 
 def _summary(choices: Choices) -> str:
-    case_counts = forms.BooleanField().to_python(choices["case_counts"])  # "on", "False" or a bool
+    """Return the main choices as one string, by which two sets of choices are compared."""
+    # The checkbox's value may be "on", "False" or a bool, so turn it into a bool first.
+    case_counts = forms.BooleanField().to_python(choices["case_counts"])
     return "{holds} {length} {scheme} {zeros} ".format(**choices) + str(case_counts)
 
 
@@ -120,7 +131,10 @@ def sent_choices(data: dict[str, Any]) -> dict[str, Choices]:
 
 
 def renamings(old: list[str], new: list[str]) -> dict[str, str]:
-    """Return the earlier name of each new part that stands where one has gone."""
+    """Work out which parts were renamed, and return {new name: old name}.
+
+    For example, ["country", "id"] and ["country", "number"] give {"number": "id"}.
+    """
     found: dict[str, str] = {}
     for _, start, end, new_start, new_end in SequenceMatcher(None, old, new).get_opcodes():
         gone = [name for name in old[start:end] if name not in new]
@@ -128,7 +142,7 @@ def renamings(old: list[str], new: list[str]) -> dict[str, str]:
         if len(gone) == len(added):
             found |= zip(added, gone, strict=True)
             continue
-        # A part was split, joined, added or dropped, so only a likeness tells which is which.
+        # A part was split, joined, added or dropped, so pair up only the names that are similar.
         for name in gone:
             if alike := get_close_matches(name, added, 1, _LEAST_LIKENESS):
                 found[alike[0]] = name

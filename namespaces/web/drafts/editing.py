@@ -3,6 +3,10 @@
 Every button on the form sends the whole form, with its own `action`. `_page` saves what was typed,
 and `_act` then does what the button asks, such as preview, download or submit. The page's script
 saves in the same way, with the action "autosave".
+
+Two hidden fields keep one page from overwriting another's save. `edition` is the draft's count of
+saves when the page was shown, and `tab` is a random id for the page. A save keeps the text that it
+replaces as an "earlier state", which the authors can restore.
 """
 
 import uuid
@@ -57,19 +61,21 @@ from .template_upload import read_templates, take_template
 @keeps_unsent_form
 @login_required
 def new(request: HttpRequest) -> HttpResponse:
+    """Show or save the form for a new namespace or, with `?revise=NID`, for a revision."""
     account = signed_in(request)
     if "revise" not in request.GET:
         draft = Draft(request=Request(owner=account), nid=request.GET.get("nid", "")[:200])
         return _page(request, draft)
     namespace = namespace_or_404(request.GET["revise"])
-    # A POST goes on to the form whatever has changed meanwhile, so that its text is kept.
+    # A POST skips these checks, because a redirect or an error page would lose what was typed.
     if request.method != "POST":
         if unfinished := unfinished_revision(namespace, account):
             who = "You have" if unfinished.owner == account else f"{unfinished.owner} has"
             messages.info(request, f"{who} begun a revision of “{namespace}”. Here it is.")
             return redirect("edit-request", unfinished.pk)
         try:
-            if namespace.is_local:  # Anyone may draft a revision to send to IANA.
+            # One of IANA's namespaces needs no check, since anyone may draft a revision for IANA.
+            if namespace.is_local:
                 workflow.require_can_revise(namespace, account)
         except workflow.Refused as refusal:
             raise PermissionDenied(refusal) from None
@@ -81,7 +87,7 @@ def new(request: HttpRequest) -> HttpResponse:
 @login_required
 def edit(request: HttpRequest, pk: int) -> HttpResponse:
     if request.method == "POST" and not Request.objects.filter(pk=pk).exists():
-        # It was discarded in another tab. What this tab holds becomes a new draft.
+        # The draft was discarded in another tab. Save this tab's text as a new draft.
         account = signed_in(request)
         revised = Namespace.objects.named(request.POST.get("revise", "")).first()
         blank = Draft(request=Request(owner=account))
@@ -126,7 +132,7 @@ def _page(request: HttpRequest, draft: Draft) -> HttpResponse:
     """Show the form, or save it and carry out the button that was pressed."""
     account = signed_in(request)
     if request.method != "POST":
-        kept = take_unsent_form(request)
+        kept = take_unsent_form(request)  # what was sent before they had to sign in again
         return _show(request, DraftForm(draft, account, kept), document_form=DocumentForm(kept))
     action = request.POST.get("action", "save")
     data = request.POST.copy()
@@ -137,7 +143,8 @@ def _page(request: HttpRequest, draft: Draft) -> HttpResponse:
     if document.is_given():  # Whichever button was pressed, the document must not be dropped.
         return _read_document(request, draft, data, document)
     if offers.has_choices(draft, data) or action == "move_examples":
-        # What was typed is saved first, so that it is among the earlier states.
+        # These buttons rewrite fields: with the text that an uploaded document offered, or with the
+        # draft's NID in the examples. Save what was typed first, so that it can be restored.
         if not _save(request, form, is_last=False):
             return _show(request, form)
         offers.settle(draft, data)
@@ -145,14 +152,16 @@ def _page(request: HttpRequest, draft: Draft) -> HttpResponse:
             _move_examples(draft, data)
         form = DraftForm(draft, account, data)
     if action in GRAMMAR_CHOICES:
-        # This save counts as another page's, so the grammar that loses is among the earlier states.
+        # The Syntax field and the rules have different grammars, and the person has chosen one.
+        # Save first. That gives the page a new `tab`, so the next save is sure to keep the replaced
+        # grammar as an earlier state.
         if not (form.is_valid() and _save(request, form)):
             return _show(request, form)
         take_one_grammar(draft, data)
         form = DraftForm(draft, account, data)
     if not (form.is_valid() and _save(request, form)):
         return _show(request, form)
-    for name, note in form.tidied.items():
+    for name, note in form.tidied.items():  # the fields whose text the form cleaned up
         data[name] = form.cleaned_data[name]
         messages.info(request, note)
     return _act(request, form, action)
@@ -161,14 +170,17 @@ def _page(request: HttpRequest, draft: Draft) -> HttpResponse:
 def _read_document(
     request: HttpRequest, draft: Draft, data: QueryDict, document: DocumentForm
 ) -> HttpResponse:
-    """Save what was typed, then what the document adds to it, and show what it offers."""
+    """Save what was typed, fill the empty fields from the document, and save again.
+
+    If a field already has text, the page offers the document's text for it as a choice.
+    """
     account = signed_in(request)
     form = DraftForm(draft, account, data)
     readings = read_templates(request, document)
     if not readings:
         return _show(request, form, document_form=document)
     if not _save(request, form, is_last=False):
-        # A browser forgets the file, so its text waits in the box.
+        # The browser will not send the file again, so put its text in the box for pasting.
         waiting = {"pasted": document.cleaned_data["pasted"] or readings[0].document}
         return _show(request, form, document_form=DocumentForm(initial=waiting))
     offers.settle(draft, data)
@@ -188,7 +200,7 @@ def _move_examples(draft: Draft, data: QueryDict) -> None:
 
 
 def _autosave(request: HttpRequest, form: DraftForm) -> HttpResponse:
-    """Save every field that is valid, and name one that is not."""
+    """Save every valid field, and reply with JSON that names the first invalid one, if any."""
     if not _save(request, form):
         problems = form.non_field_errors() or [
             "The page was damaged. Copy your text, then reload it."
@@ -206,7 +218,8 @@ def _autosave(request: HttpRequest, form: DraftForm) -> HttpResponse:
 def _save(request: HttpRequest, form: DraftForm, is_last: bool = True) -> bool:
     """Save the fields that are valid. Return False if the page is damaged or the save is refused.
 
-    `is_last` is False when this POST will save once more.
+    The page is damaged if a hidden field is invalid. Pass `is_last=False` if this POST will save
+    again, so that both saves count as coming from the same page.
     """
     if form.is_damaged():
         return False
@@ -217,29 +230,34 @@ def _save(request: HttpRequest, form: DraftForm, is_last: bool = True) -> bool:
         data["abnf"] = draft.abnf = find_abnf(draft.syntax)
     try:
         seen = {key: form.cleaned_data[key] for key in ("edition", "tab")}
+        # After a warning about another page's save, `replaces` has the edition that the person was
+        # warned about. Pressing a button then overwrites that edition, but an autosave must not.
         if form.cleaned_data.get("replaces") and data.get("action") != "autosave":
             seen["edition"] = form.cleaned_data["replaces"]
         _require_same_base(draft, data)
         workflow.save_draft(draft, signed_in(request), **seen)
     except workflow.Refused as refusal:
         form.add_error(None, str(refusal))
-        # Once the person has been warned, their next press goes through. An autosave does not.
+        # Note the edition that they are warned about. A new draft has no key, and 0 finds no row.
         stored = Draft.objects.filter(request=draft.request.pk or 0).first()
         data["replaces"] = str(stored.edition if stored else "")
         return False
     data["edition"] = str(draft.edition)
     data["replaces"] = ""
-    if is_last:  # The page that is shown next is a new one: going back must count as stale.
+    if is_last:  # Give the next page its own id, so that this one is stale if they go back to it.
         data["tab"] = str(uuid.uuid4())
     form.is_stored = not form.errors
     return True
 
 
 def _require_same_base(draft: Draft, data: QueryDict) -> None:
-    """Refuse the first save of a revision whose page was filled from an earlier text."""
+    """Refuse a revision's first save if the namespace's text has changed since the page was shown.
+
+    The "base" is the published text from which the revision started.
+    """
     shown = data.get("base")
     if draft.request.pk is None and shown and shown != str(draft.base_id):
-        data["base"] = str(draft.base_id)  # The page that warns is the first to have the new one.
+        data["base"] = str(draft.base_id)  # So the next save, after this warning, is accepted.
         raise workflow.Stale(
             f"Another text of “{draft.request.revises}” was published after you opened this page, "
             "and yours would undo its changes. Your text is not saved yet. Copy those changes "
@@ -272,6 +290,8 @@ def _act(request: HttpRequest, form: DraftForm, action: str) -> HttpResponse:
 def _preview(request: HttpRequest, form: DraftForm) -> HttpResponse:
     draft = form.draft
     throttle(request, "lint")
+    # A revision's new rules are also tried on the namespace's recorded names, on behalf of this
+    # account. If that would take too long for a preview, None skips it.
     tried_for = None if is_long_to_check(draft) else signed_in(request)
     if tried_for is None:
         messages.info(request, "The rules are tried on the recorded names when you submit.")
@@ -297,24 +317,26 @@ def _report_saved(request: HttpRequest, draft: Draft, action: str) -> HttpRespon
 
 
 def _show(request: HttpRequest, form: DraftForm, **context: Any) -> HttpResponse:
+    """Render the form's page. `context` adds to the default context, or overrides it."""
     draft = form.draft
     req = draft.request
     namespace = req.revises
     heading = f"Revise {namespace}" if namespace else "Register a namespace"
+    # These fields are flagged on the page: they have an error, or an expert wants them changed.
     needs_work = [finding.field for finding in context.get("findings", ()) if finding.is_error]
-    remarks = []
+    remarks = []  # the experts' unresolved comments on fields
     if req.latest_round:
         heading = f"Edit request {req.pk}: {req.subject}"
         remarks = req.round.experts_remarks()
         needs_work += req.round.fields_needing_work(is_met=Outcomes(draft).is_taken)
+    remarked_fields = [key for remark in remarks for key in remark.fields]
+    rules, _ = draft_rules(draft)
     defaults = {
         "heading": heading,
         "remarks": remarks,
         "needs_work": needs_work,
         "seen_warnings": warning_keys(context.get("findings", ())),
-        "open": open_folds(
-            form, [*needs_work, *(key for remark in remarks for key in remark.fields)]
-        ),
+        "open": open_folds(form, [*needs_work, *remarked_fields]),  # the sections to show expanded
         "form": form,
         "req": req,
         "form_url": _address(draft) if draft.request.pk else request.get_full_path(),
@@ -322,6 +344,7 @@ def _show(request: HttpRequest, form: DraftForm, **context: Any) -> HttpResponse
         "offers": offers.open_offers(draft),
         "offered_rules": offers.offered_rules(draft),
         "is_unsaved": form.is_bound and not form.is_stored,
+        # An empty form for a new namespace links to the person's latest draft, if they have one.
         "begun": None if req.pk or namespace else _unsubmitted(signed_in(request)).first(),
         "first_questions": [form[key] for key in FIRST_QUESTIONS],
         "questions_of_use": [form[key] for key in QUESTIONS_OF_USE],
@@ -330,7 +353,7 @@ def _show(request: HttpRequest, form: DraftForm, **context: Any) -> HttpResponse
         "stray_nids": stray_nids(draft),
         **two_grammars(draft),
         "offers_abnf": "" if form["abnf"].value() else find_abnf(draft.syntax),
-        "is_built": read_back(draft_rules(draft)[0]) is not None,
+        "is_built": read_back(rules) is not None,  # whether the rules builder wrote them
         "catalogue": {
             "Validators and advice": {**VALIDATORS, **ADVICE_TESTS},
             "Transforms": TRANSFORMS,
@@ -351,7 +374,7 @@ def _address(draft: Draft) -> str:
 def _as_file(request: HttpRequest, draft: Draft, is_for_iana: bool = False) -> HttpResponse:
     """Download the draft as text, or say why the file would be wrong."""
     template = draft_template(draft)
-    rules, unreadable = draft_rules(draft)
+    rules, unreadable = draft_rules(draft)  # `unreadable` has an error for each faulty field.
     name = f"draft-{draft.request.pk}"
     if unreadable:
         first = unreadable[0]

@@ -1,4 +1,7 @@
-"""What the form says about each field. The prose fields follow §6.4 and Appendix A."""
+"""The help texts and the labels of choices for the form in which a template is written.
+
+The texts for the template's own fields follow RFC 8141, §6.4 and Appendix A.
+"""
 
 from urnkit.registration import PLACEHOLDER_NID
 

@@ -21,7 +21,8 @@ from urnkit.urn.typed import clean_nid, split_names
 
 from . import field_help
 
-# The form asks the easy questions first. A published template has the order of Appendix A.
+# The form asks the easy questions first. A published template instead follows the order of RFC
+# 8141's Appendix A.
 FIRST_QUESTIONS = ("registrant", "purpose")
 QUESTIONS_OF_USE = (
     "assignment",
@@ -67,15 +68,18 @@ class DraftForm(forms.Form):
     resolver_kind = _choice(field_help.RESOLVERS, "url")
     resolver = ProseField(rows=1)
     cover_note = cover_note_field()
+    # These three keep one page from overwriting another's save. `edition` is the draft's count of
+    # saves when the page was shown, and `tab` is a random id for the page. After a warning about
+    # another page's save, `replaces` is the edition that the person may now overwrite.
     edition = forms.IntegerField(required=False, widget=forms.HiddenInput)
-    replaces = forms.IntegerField(required=False, widget=forms.HiddenInput)  # after a warning
+    replaces = forms.IntegerField(required=False, widget=forms.HiddenInput)
     tab = forms.UUIDField(required=False, widget=forms.HiddenInput)
 
     def __init__(self, draft: Draft, account: Account, data: Any = None) -> None:
         super().__init__(data)
         self.draft = draft
-        self.is_stored = False  # whether the draft has all that the form shows
-        self.tidied: dict[str, str] = {}  # what to say of each field that was cleaned up
+        self.is_stored = False  # whether everything in the form has been saved
+        self.tidied: dict[str, str] = {}  # a message for each field that was cleaned up
         self.fields |= {key: ProseField(rows=3, label=LABELS[key]) for key in TEXT_FIELDS}
         # Errors are listed in this order, which is that of the page.
         self.order_fields(
@@ -105,7 +109,10 @@ class DraftForm(forms.Form):
         self._fit_boxes_to_text()
 
     def _unused_fields(self) -> list[str]:
-        """Return the fields that do not apply to this draft. One that has text is not hidden."""
+        """Return the fields to leave out of the form, because they do not apply to this draft.
+
+        Revision Information and the cover note are kept in any case if they already have text.
+        """
 
         def has_text(name: str) -> bool:
             return bool(getattr(self.draft, name) or self.data.get(name))
@@ -120,6 +127,7 @@ class DraftForm(forms.Form):
         return unused
 
     def _fit_boxes_to_text(self) -> None:
+        """Make each text box tall enough for its text, up to 20 rows of 80 characters."""
         for name, field in self.fields.items():
             if rows := field.widget.attrs.get("rows"):
                 lines = str(self[name].value() or "")[:2000].split("\n")
@@ -140,13 +148,15 @@ class DraftForm(forms.Form):
         return self._one_name_a_line("counterexamples")
 
     def _one_name_a_line(self, field: str) -> str:
-        """Return the names without what plainly surrounds or divides them.
+        """Put each URN on its own line, without the brackets, quotes or commas around it.
 
-        An NSS alone may hold quotes or commas, and a stored line has been through this before.
+        A line is changed only if it holds nothing but whole URNs, since a bare NSS may really
+        contain quotes or commas. A line that the draft already has is not cleaned a second time.
         """
         typed = self.cleaned_data[field]
         stored = set(getattr(self.draft, field).split("\n"))
-        ends = ",;" if field == "examples" else ""  # A counterexample may end oddly.
+        # This punctuation is stripped from a name's end. A counterexample may have it on purpose.
+        ends = ",;" if field == "examples" else ""
         lines = []
         for line in typed.split("\n"):
             names = [] if line in stored else split_names(line, ends)
@@ -183,7 +193,12 @@ class DraftForm(forms.Form):
 
 
 class DocumentForm(forms.Form):
-    """A template as a file or a paste. The reader applies the size limit and words the errors."""
+    """A document to read a template from, as a file or as pasted text.
+
+    Its size and content are checked later, by the code that reads it. If the document has several
+    templates, the next page lets the person choose another. That page sends the document's text
+    back as `document`, with the index of the chosen template as `which`.
+    """
 
     file = forms.FileField(required=False, label="Upload a file")
     pasted = forms.CharField(
@@ -195,20 +210,22 @@ class DocumentForm(forms.Form):
         return "file" in self.files or bool(self._earlier() or self.data.get("pasted", "").strip())
 
     def _earlier(self) -> str:
-        """Return the last document again, if another of its templates is chosen."""
+        """Return the document that was sent back with a choice of template, or ""."""
         return str(self.data.get("document", "")) if "which" in self.data else ""
 
     def content(self) -> bytes | str:
         if earlier := self._earlier():
             return earlier
         if file := self.cleaned_data["file"]:
+            # Read one byte past the limit, so that a file that is too large is noticed.
             return bytes(file.read(limits.UPLOAD_BYTES + 1))
         return str(self.cleaned_data["pasted"])
 
     def unread(self) -> "DocumentForm":
-        """Return the form for the next page, with the paste if something else was read."""
-        is_left = bool(self._earlier() or self.cleaned_data["file"])
-        return DocumentForm(initial={"pasted": self.cleaned_data["pasted"] if is_left else ""})
+        """Return the form for the next page. It keeps any pasted text that has not been read."""
+        read_something_else = bool(self._earlier() or self.cleaned_data["file"])
+        pasted = self.cleaned_data["pasted"] if read_something_else else ""
+        return DocumentForm(initial={"pasted": pasted})
 
 
 FOLDS = {
@@ -218,7 +235,7 @@ FOLDS = {
     "resolver": ("resolver", "resolver_kind"),
     "additional": ("additional_information",),
 }
-# These always hold something, which says nothing unless it was changed.
+# These fields always have a value, so they open their fold only if it is not the usual one.
 _USUAL = {"kind": Kind.FORMAL, "track": Track.COMMUNITY, "resolver_kind": "url"}
 
 
@@ -227,6 +244,7 @@ def open_folds(form: DraftForm, remarked: Iterable[str | None]) -> set[str]:
     wanted = {"abnf" if name == "rules" else name for name in remarked}
     for field in form:
         is_filled = field.value() not in (None, "", _USUAL.get(field.name))
+        # The standards body does not count as filled in, since its menu has no empty choice.
         if field.errors or (is_filled and field.name != "body"):
             wanted.add(field.name)
     return {fold for fold, names in FOLDS.items() if wanted.intersection(names)}

@@ -20,6 +20,7 @@ from .editing import own_draft
 @require_safe
 @login_required
 def states(request: HttpRequest, pk: int) -> HttpResponse:
+    """List the draft's earlier states, newest first, each with the fields that changed after it."""
     draft = own_draft(request, pk)
     pairs = pairwise([draft, *draft.states.all()])
     rows = [(earlier, earlier.differences(later)) for later, earlier in pairs]
@@ -28,6 +29,7 @@ def states(request: HttpRequest, pk: int) -> HttpResponse:
 
 @login_required
 def state(request: HttpRequest, pk: int, key: int) -> HttpResponse:
+    """Compare the earlier state `key` with the draft of request `pk`. On a POST, restore it."""
     draft = own_draft(request, pk)
     account = signed_in(request)
     refusal = None
@@ -35,11 +37,12 @@ def state(request: HttpRequest, pk: int, key: int) -> HttpResponse:
     if earlier is None:
         raise Http404("That state of the draft is no longer kept.")
     if request.method == "POST":
+        # The edition counts the draft's saves. The page sends back the one that it showed, so the
+        # restore is refused if the draft has been saved since.
         seen = request.POST.get("edition", "")[:9]
+        edition = int(seen) if seen.isdecimal() else None
         try:
-            workflow.restore_draft(
-                earlier, account, edition=int(seen) if seen.isdecimal() else None
-            )
+            workflow.restore_draft(earlier, account, edition=edition)
         except workflow.Refused as error:
             refusal = error
         else:
@@ -48,15 +51,16 @@ def state(request: HttpRequest, pk: int, key: int) -> HttpResponse:
             )
             return redirect("edit-request", pk)
     now, then = draft.typed(), earlier.typed()
-    changes = (FieldChange(TYPED_FIELDS[key], marked_runs(now[key], then[key])) for key in now)
+    changes = (FieldChange(TYPED_FIELDS[name], marked_runs(now[name], then[name])) for name in now)
     context = {
         "draft": draft,
         "state": earlier,
         "refusal": refusal,
         "may_restore": workflow.can(account, Action.SUBMIT, draft.request),
+        # A word diff of each field that differs, and then the earlier text of each, whole.
         "changes": [change for change in changes if change.runs],
         "texts": [
-            (TYPED_FIELDS[key], text) for key, text in then.items() if text and text != now[key]
+            (TYPED_FIELDS[name], text) for name, text in then.items() if text and text != now[name]
         ],
     }
     return render(request, "drafts/state.html", context)

@@ -34,22 +34,25 @@ from .forms import DraftForm
 @require_POST
 @login_required
 def nid(request: HttpRequest) -> HttpResponse:
+    """Return the HTML that says whether the typed NID is valid and available."""
     form = _unsaved_form(request)
     draft = form.draft
     context: dict[str, Any] = {}
     if draft.nid and draft.kind == Kind.FORMAL:
         findings = nid_findings(draft.nid, apart_from=draft.request)
         context = {"nid": draft.nid, "findings": findings, "available": not has_errors(findings)}
-        context["tidied"] = form.tidied.get("nid")
+        context["tidied"] = form.tidied.get("nid")  # a note, if the typed NID was cleaned up
     return render(request, "drafts/_live_nid.html", context)
 
 
 @require_POST
 @login_required
 def rules(request: HttpRequest) -> HttpResponse:
+    """Return the HTML that reports on the typed rules and examples."""
     form = _unsaved_form(request)
     draft = form.draft
     context = {
+        # If the rules have no grammar yet, offer to copy any that the Syntax field contains.
         "offers_abnf": "" if draft.abnf else find_abnf(draft.syntax),
         "nid": draft_template(draft).nid,
         "stray_nids": stray_nids(draft),
@@ -65,7 +68,8 @@ def rules(request: HttpRequest) -> HttpResponse:
 def errors(request: HttpRequest) -> HttpResponse:
     """Return the errors that a submission would get now, by field."""
     form = _unsaved_form(request)
-    invalid_fields = set(form.errors)  # What these hold never reached the draft.
+    # An invalid field was not copied to the draft, so findings about that field would be wrong.
+    invalid_fields = set(form.errors)
     form.add_findings(
         each for each in draft_findings(form.draft) if each.field not in invalid_fields
     )
@@ -93,16 +97,16 @@ def two_grammars(draft: Draft) -> dict[str, Any]:
 
 
 def stray_nids(draft: Draft) -> list[str]:
-    """Return the NIDs that the examples have in place of the draft's, as after it was changed."""
+    """Return the NIDs in the examples that are not the draft's, such as its previous NID."""
     nid = draft_template(draft).nid
     return sorted(nids_in(draft.examples) - {nid.lower()}) if is_nid(nid) else []
 
 
 def _unsaved_form(request: HttpRequest) -> DraftForm:
-    """The form as it stands, with a draft that is never saved."""
+    """Return the posted form, with its valid fields copied to a draft that is never saved."""
     throttle(request, "live_check")
     account = signed_in(request)
-    number = request.POST.get("request", "")
+    number = request.POST.get("request", "")  # Below, it is cut to fit the database's integers.
     written = Request.objects.written_by(account)
     req = written.filter(pk=number[:18]).first() if number.isdecimal() else None
     revises = Namespace.objects.named(request.POST.get("revise", "")).first()

@@ -14,8 +14,10 @@ from namespaces.models.draft import TYPED_FIELDS
 from urnkit.grammar import RULE_LABELS, Rules, read_typed_rules
 from urnkit.registration import PLACEHOLDER_NID, TEXT_FIELDS, one_line
 
-# The buttons that settle every offer of text at once, and the rules.
+# The choice for one offer is "keep", "replace" or "append". These two buttons make the same choice
+# for every offer of text.
 CHOICE_FOR_ALL = {"keep_all": "keep", "replace_all": "replace"}
+# The document's rules are one offer, with two buttons of their own.
 USE_RULES = "use_rules"
 KEEP_RULES = "keep_rules"
 
@@ -64,7 +66,7 @@ def _paragraph_lines(text: str) -> str:
 
 
 def open_offers(draft: Draft) -> list[Offer]:
-    """Return the offers of text that the draft does not have by now."""
+    """Return the offers, apart from rules, whose text is not yet in the draft."""
     texts = draft.typed() | ({"nid": PLACEHOLDER_NID} if draft.kind == Kind.INFORMAL else {})
     return [
         Offer(key, label, texts[key], draft.offers[key])
@@ -74,30 +76,35 @@ def open_offers(draft: Draft) -> list[Offer]:
 
 
 def offered_rules(draft: Draft) -> Rules:
-    return read_typed_rules({key: draft.offers.get(key, "") for key in RULE_LABELS})[0]
+    rules, _ = read_typed_rules({key: draft.offers.get(key, "") for key in RULE_LABELS})
+    return rules
 
 
 def has_choices(draft: Draft, data: QueryDict) -> bool:
+    """Return whether the posted form makes a choice about any of the draft's offers."""
     is_pressed = data.get("action") in (*CHOICE_FOR_ALL, USE_RULES, KEEP_RULES)
     is_ticked = any(data.get(f"offer-{key}") for key in draft.offers)
     return bool(draft.offers) and (is_pressed or is_ticked)
 
 
 def settle(draft: Draft, data: QueryDict) -> None:
-    """Carry out the choices in `data` on its own fields. What was not chosen goes on waiting."""
+    """Apply the person's choices to the form's `data`, and remove those offers from the draft.
+
+    An offer for which no choice was made stays in the draft.
+    """
     action = str(data.get("action"))
     shown = {offer.key for offer in open_offers(draft)}
     for key, theirs in [*draft.offers.items()]:
-        if key in RULE_LABELS:  # Rules name each other's parts, so they go whole or not at all.
+        if key in RULE_LABELS:  # The fields of the rules depend on each other, so share one choice.
             choice = {USE_RULES: "replace", KEEP_RULES: "keep"}.get(action)
         elif key in shown:
             choice = CHOICE_FOR_ALL.get(action) or data.get(f"offer-{key}")
-        else:  # The draft has this text by now.
+        else:  # The draft already contains this text, so the offer can go.
             choice = "keep"
         if choice == "replace":
             put(data, key, theirs)
         elif choice == "append" and key in TEXT_FIELDS:
             data[key] = appended(text_of(data, key), theirs)
         elif choice != "keep":
-            continue
+            continue  # No valid choice was made.
         del draft.offers[key]
