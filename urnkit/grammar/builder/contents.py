@@ -1,7 +1,8 @@
 """The choices that the rules builder offers for each part of a name.
 
-CONTENTS lists what a part can hold, such as digits or a date. LEADING_ZEROS and SCHEMES list the
-answers to two further questions that some contents ask.
+In the pattern `{country}:{number}`, the registrant chooses what each of the two parts holds.
+CONTENTS lists those choices, such as digits or a date. For some contents the form asks further
+questions. LEADING_ZEROS and SCHEMES list the answers to two of them.
 """
 
 from collections.abc import Mapping
@@ -13,12 +14,17 @@ from typing import NamedTuple
 class Content:
     """One thing that a part can hold.
 
-    - `label` is shown in the form, and `words` goes into the Syntax text.
-    - `asks` names the further questions: "length", "case", "zeros", "values" or "scheme".
-    - `abnf` matches the whole part, or one character of it if a length is asked.
-    - `sample` is for an example. If a length is asked, it is repeated or cut to fit.
-    - `wrong` is a near miss, for a counterexample.
-    - `is_caseless` marks letters whose case never counts, so that nobody is asked.
+    - `label` is shown in the form.
+    - `words` describes the content in the template's Syntax field.
+    - `abnf` matches the whole part, or one character of it if the form asks for a length. It is
+      empty if the ABNF depends on the answers, as it does for a list.
+    - `sample` is a valid text, for an example. If the part has a length, it is repeated or cut to
+      fit.
+    - `wrong` is a text that is nearly valid, for a counterexample. If the part has a length, it is
+      one character, which replaces the sample's last.
+    - `asks` names the form's further questions: "length", "case", "zeros", "values" or "scheme".
+    - `validator` names a test that the part must also pass, such as "calendar-date".
+    - `is_caseless` means that letter case never counts, so the form does not ask about it.
     """
 
     label: str
@@ -32,16 +38,18 @@ class Content:
 
 
 class Scheme(NamedTuple):
-    """A kind of check digit. Its key is the name of its validator."""
+    """A kind of check digit. Its key in SCHEMES is the name of the validator that checks it."""
 
     label: str
-    abnf: str = "DIGIT"
-    width: int = 1
+    abnf: str = "DIGIT"  # matches the check digits
+    width: int = 1  # how many check digits there are
 
 
 _LENGTH_AND_CASE = ("length", "case")
 _UUID = '8HEXDIG "-" 4HEXDIG "-" 4HEXDIG "-" 4HEXDIG "-" 12HEXDIG'
-# RFC 1123 §2.1: a label has up to 63 characters, and the last one tells a name from an IP address.
+# The ABNF of a domain name, in two pieces: the labels that end in a dot, and the last label. A
+# label has up to 63 characters. The last starts with a letter, which rules out an IP address (RFC
+# 1123 §2.1).
 DOMAIN_LABELS = ('1*( alphanum [ *61ldh alphanum ] "." )', "ALPHA [ *61ldh alphanum ]")
 
 CONTENTS: Mapping[str, Content] = {

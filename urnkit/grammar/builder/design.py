@@ -1,8 +1,11 @@
 """The Design that a registrant makes in the rules builder: a name's parts and its fixed text.
 
-The pattern `{country}:{number}[-{edition}]` has three parts. Their `lead` texts are "", ":" and
-"[-", and the design's `tail` is "]". A pair of square brackets is a *group*, which a name may leave
-out. A *shape* is what remains after choosing which groups are present.
+The pattern `{country}:{number}[-{edition}]` has three parts. The fixed text before a part is its
+`lead`, so the leads here are "", ":" and "[-". The fixed text after the last part is the design's
+`tail`, here "]".
+
+A pair of square brackets is a *group*, which a name may leave out. A *shape* is what remains after
+choosing which groups are present. This pattern has two shapes: with the edition, and without it.
 """
 
 import re
@@ -17,44 +20,48 @@ from .contents import CONTENTS, SCHEMES, Content
 
 MOST_PARTS = 12
 MOST_SHAPES = 128  # Each group doubles the shapes, so the checks try only this many.
-MOST_VALUES = 300
-LONGEST = 200  # a part's length, a value, or a run of fixed text
+MOST_VALUES = 300  # for a part that holds one of a list of values
+LONGEST = 200  # characters in a part, in a value of a list, or in a run of fixed text
 _LENGTH = re.compile(
-    r"(?:exactly )?(?P<exact>\d{1,9})"
-    r"|(?P<least>\d{1,9}) ?(?:-|–|to|\.\.) ?(?P<most>\d{1,9})"
-    r"|(?:at least )?(?P<floor>\d{1,9})(?: ?\+| or more)?"
-    r"|(?:up to|at most) (?P<ceiling>\d{1,9})"
+    r"(?:exactly )?(?P<exact>\d{1,9})"  # "4"
+    r"|(?P<least>\d{1,9}) ?(?:-|–|to|\.\.) ?(?P<most>\d{1,9})"  # "2 to 8"
+    r"|(?:at least )?(?P<floor>\d{1,9})(?: ?\+| or more)?"  # "at least 2" or "2+"
+    r"|(?:up to|at most) (?P<ceiling>\d{1,9})"  # "up to 8"
 )
 # The last separator and what follows it: ":v" in "books:v".
 _LAST_SEPARATOR = re.compile(r"[^A-Za-z0-9%](?:[A-Za-z0-9]|%[0-9A-Fa-f]{2})*\Z")
 # The first separator and what precedes it: "x:" in "x:books".
 _FIRST_SEPARATOR = re.compile(r"[A-Za-z0-9%]*[^A-Za-z0-9%\[\]]")
 _BRACKET = re.compile(r"([\[\]])")
+# A part with one of these contents may directly adjoin a number whose leading zeros are ignored. It
+# has no digits or has a fixed length, so the boundary between the two stays clear.
 _SAFE_BESIDE_A_NUMBER = ("letters", "country", "year")
 OPEN = "["
 CLOSE = "]"
 
 
 class DesignError(ValueError):
-    """What was typed makes no design. The message says how to mend it."""
+    """The typed text cannot be turned into a design. The message says how to correct it."""
 
 
 @dataclass(frozen=True, slots=True)
 class Part:
     """One variable piece of a name, after the fixed text `lead`.
 
-    `holds` is a key of CONTENTS, and `zeros` one of LEADING_ZEROS.
+    `holds` says what the part holds, and is a key of CONTENTS, such as "digits". The remaining
+    fields are the answers to the form's further questions. Each matters only if `content.asks`
+    lists that question.
     """
 
     name: str
     lead: str = ""
     holds: str = "word"
-    least: int = 1
-    most: int | None = None
-    values: tuple[str, ...] = ()
-    scheme: str = "luhn"
+    least: int = 1  # characters
+    most: int | None = None  # characters, or None for no limit
+    values: tuple[str, ...] = ()  # for a part that holds one of a list
+    scheme: str = "luhn"  # the kind of check digit: a key of SCHEMES
     case_counts: bool = True
-    zeros: str = "count"
+    zeros: str = "count"  # Leading zeros "count", or are "ignored" or "refused".
 
     @property
     def content(self) -> Content:
@@ -62,10 +69,12 @@ class Part:
 
     @property
     def keeps_case(self) -> bool:
+        """Whether the part has letters, and "a" and "A" make different names."""
         return "case" in self.content.asks and self.case_counts
 
     @property
     def folds_case(self) -> bool:
+        """Whether the part has letters, and "a" and "A" make the same name."""
         return self.content.is_caseless or ("case" in self.content.asks and not self.case_counts)
 
     @property
@@ -74,17 +83,21 @@ class Part:
         asks = self.content.asks
         least, most = self.bounds
         if self.holds == "hex" and least != most:
-            return "count"  # Nobody is asked, but Syntax must still say so.
+            # The form does not ask this for hex digits, but the Syntax text should still say it.
+            return "count"
         if "zeros" not in asks:
             return ""
-        # With one length, a number has only one spelling.
-        if "length" in asks and least == most and (self.zeros != "refused" or most == 1):
+        # A number of fixed length has only one spelling, so "count" and "ignored" mean the same.
+        # "refused" still rules out 007, but it has no effect on a single digit.
+        has_fixed_length = "length" in asks and least == most
+        if has_fixed_length and (self.zeros != "refused" or most == 1):
             return ""
         return self.zeros
 
     @property
     def bounds(self) -> tuple[int, int | None]:
-        """The least and the most characters. A check digit needs a digit before it."""
+        """The least and the most characters that the part can have."""
+        # A "checked" part ends in its check digits, and needs at least one digit before them.
         floor = SCHEMES[self.scheme].width + 1 if self.holds == "checked" else 1
         return max(self.least, floor), self.most
 
@@ -93,7 +106,7 @@ class Part:
 class Design:
     """An NSS: its parts in order, then the fixed text `tail`.
 
-    Square brackets in the fixed text enclose what is there as a whole, or left out as a whole.
+    The fixed text includes the square brackets of the groups.
     """
 
     parts: tuple[Part, ...]
@@ -101,7 +114,7 @@ class Design:
 
     @property
     def ignores_case(self) -> bool:
-        """Whether case counts nowhere. If it counts in any part, it does in the fixed text too."""
+        """Whether case is ignored everywhere. If it counts in a part, it counts in fixed text."""
         return not any(part.keeps_case for part in self.parts)
 
     def with_part(self, index: int, part: Part) -> "Design":
@@ -151,7 +164,7 @@ class Design:
         return Design.of(item for position, item in enumerate(self.items()) if position not in gone)
 
     def shapes(self) -> Iterator[list[str | Part]]:
-        """Yield each choice of groups that are present, without brackets, the fullest first."""
+        """Yield the items of each shape, without brackets. The shape with every group is first."""
         groups = self.groups()
         for count in range(len(groups) + 1):
             for absent in combinations(groups[::-1], count):
@@ -178,14 +191,17 @@ class Design:
         if self._is_followed_by_check(index) and OPEN not in fixed[after]:
             after += 1
 
+        # `open_at` and `close_at` are where the brackets go in the two fixed texts. The opening
+        # bracket must come after any earlier group has closed.
         open_at = fixed[index].rfind(CLOSE) + 1
         close_at = 0
-        if all(self.groups_around(earlier) for earlier in range(index)):
+        earlier_parts_are_optional = all(self.groups_around(earlier) for earlier in range(index))
+        if earlier_parts_are_optional:
             separator = _LAST_SEPARATOR.search(fixed[index], open_at)
             if separator and separator.start() > open_at:
                 open_at = separator.start()  # `books:{a}` becomes `books[:{a}]`.
             elif next_separator := _FIRST_SEPARATOR.match(fixed[after]):
-                close_at = next_separator.end()
+                close_at = next_separator.end()  # `{a}:{b}` becomes `[{a}:]{b}`.
 
         fixed[index] = fixed[index][:open_at] + OPEN + fixed[index][open_at:]
         fixed[after] = fixed[after][:close_at] + CLOSE + fixed[after][close_at:]
@@ -194,12 +210,14 @@ class Design:
         return Design(tuple(parts), tail)
 
     def _is_followed_by_check(self, index: int) -> bool:
+        """Return whether the next part is a check digit for this one."""
         return index + 1 < len(self.parts) and self.parts[index + 1].holds == "check"
 
     def faults(self) -> Iterator[tuple[int, str, str]]:
-        """Yield each choice that cannot work, as its part's index, its name and a message."""
+        """Yield each choice that cannot work, as (part's index, form field, message)."""
         uuids = [part for part in self.parts if part.holds == "uuid"]
         for index, part in enumerate(self.parts):
+            # The part's name becomes an ABNF rule, and "uuid" would replace the standard rule UUID.
             if part.name.lower() == "uuid" and uuids != [part]:
                 message = "Only a name’s one UUID can be called “uuid”. Rename it in the pattern."
                 yield index, "holds", message
@@ -210,7 +228,7 @@ class Design:
                 yield index, "values", "List the values that this part can have."
             if part.leading_zeros == "ignored" and (cause := self._why_zeros_count(index)):
                 yield index, "zeros", f"Leading zeros cannot be ignored here, since {cause}."
-            if part.holds != "check":
+            if part.holds != "check":  # The remaining tests are for a separate check digit.
                 continue
             if index == 0 or self.parts[index - 1].holds not in ("digits", "year"):
                 yield index, "holds", "A check digit must follow a part that holds digits."
@@ -219,18 +237,15 @@ class Design:
             elif part.lead.strip("-._:/"):
                 yield index, "holds", "Only - . _ : or / can stand before a check digit."
         if not self.without(self.groups()).items():
-            yield (
-                0,
-                "optional",
-                "A name cannot be empty, so at least one part must be required.",
-            )
+            yield 0, "optional", "A name cannot be empty, so at least one part must be required."
 
     def _why_zeros_count(self, index: int) -> str:
-        """Return why dropping a part's leading zeros could give wrong keys, or ""."""
+        """Return why a part's leading zeros cannot safely be ignored, or "" if they can."""
         part = self.parts[index]
         if part.holds == "checked" or self._is_followed_by_check(index):
             return "a check digit covers every digit"
-        # Without their zeros, 11 then 02 and 1 then 12 would both be 112.
+        # Two numbers with nothing between them could run together. Without their leading zeros,
+        # "11" followed by "02" and "1" followed by "12" would both become "112".
         for shape in islice(self.shapes(), MOST_SHAPES):
             for pair in pairwise(shape):
                 others = [item for item in pair if isinstance(item, Part) and item != part]
@@ -240,7 +255,10 @@ class Design:
 
 
 def read_length(text: str) -> tuple[int, int | None]:
-    """Return the least and the most in `4`, `2 to 8`, `at least 2` or `up to 8`. Empty is any."""
+    """Read a length such as "4", "2 to 8", "at least 2" or "up to 8", as its least and most.
+
+    An empty text allows any length. A most of None means no limit.
+    """
     text = " ".join(text.lower().split())
     if text in ("", "any"):
         return 1, None
@@ -268,7 +286,7 @@ def write_length(least: int, most: int | None) -> str:
 
 
 def read_values(text: str) -> tuple[str, ...]:
-    """Return the values in a list that commas, bars or lines divide, or else spaces."""
+    """Split a typed list at commas, bars and line breaks. If it has none, split it at spaces."""
     pieces = re.split(r"[,|\n]", text) if re.search(r"[,|\n]", text) else text.split()
     unquoted = [piece.strip().strip('"“”') for piece in pieces]
     values = tuple(dict.fromkeys(value for value in unquoted if value))
@@ -283,13 +301,14 @@ def read_values(text: str) -> tuple[str, ...]:
 
 
 def require_in_nss(text: str, is_first: bool = False) -> None:
-    """Raise DesignError unless this text can stand in an NSS."""
+    """Raise DesignError unless an NSS can hold this text, at its very start if `is_first`."""
     if len(text) > LONGEST:
         raise DesignError(f"{quote_literal(text, 20)} has more than {LONGEST} characters.")
     if "?" in text or "#" in text:
         cause = "“?” and “#” end the name itself. Leave out what follows, or write %3F or %23."
     else:
-        # An NSS cannot be empty or start with "/", so other text is tried after a letter.
+        # An NSS cannot be empty or start with "/". Text that comes later may, so test it after an
+        # "x".
         nss = text if is_first and text else f"x{text}"
         try:
             parse(f"urn:xx:{nss}")

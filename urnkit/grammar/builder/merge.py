@@ -1,5 +1,8 @@
 """Write a design into a draft's rules and Syntax text, and keep what the registrant added by hand.
 
+A *design* is what the registrant chose in the rules builder: the parts of a name, and what each
+holds. They may change it later, after they have also edited the rules by hand.
+
 Nothing records which lines the builder wrote. So `build` recovers the earlier design from the
 draft's ABNF, and writes that design again. The lines that come out are the builder's, and are
 replaced. The other counterexamples, validators and equivalence rules are kept.
@@ -23,7 +26,7 @@ from .write_rules import write_rules
 from .write_syntax import write_syntax
 
 MOST_COUNTEREXAMPLES = 6
-Line = TypeVar("Line")
+Line = TypeVar("Line")  # a counterexample, a validator or an equivalence rule
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,9 +35,9 @@ class Built:
 
     - `rules` are the draft's new rules.
     - `kept` holds the lines of `rules` that the builder did not write.
-    - `syntax` is the new prose alone.
-    - `whole_syntax` is the Syntax field with that prose in place. It is None if the prose could
-      go in only by replacing what a person wrote.
+    - `syntax` is the builder's description of the design, in English.
+    - `whole_syntax` is the Syntax field with that description in place of the builder's earlier
+      one. It is None if the field holds only other text, which must not be overwritten.
     """
 
     rules: Rules
@@ -50,12 +53,14 @@ def build(
     earlier: Rules | None = None,
     syntax: str = "",
 ) -> Built:
-    """Write a design that has no faults over `earlier` rules and their `syntax` text.
+    """Write a design into a draft that has the rules `earlier` and the Syntax field `syntax`.
 
+    The design must have no faults.
     `examples` are the registrant's. If there are none, some are made up.
     """
     earlier = earlier or Rules()
     earlier_design = read_back(earlier)
+    # `old` is what the builder wrote last time, and `new` is what it writes now.
     old = _rules_with_examples(earlier_design, nid) if earlier_design else Rules()
     new = _rules_with_examples(design, nid)
     made_up = {_nss(name) for name in old.counterexamples}
@@ -75,9 +80,10 @@ def build(
         equivalence=_distinct(new.equivalence, kept.equivalence),
     )
     prose = _prose(design, nid, rules)
-    whole = None if syntax.strip() else prose
+    whole = None if syntax.strip() else prose  # An empty Syntax field is simply filled.
     if earlier_design:
-        # The earlier prose was written under the NID of that time, which the examples still have.
+        # To find the earlier prose, write it again. The NID may have changed since, so take the old
+        # NID from the earlier examples.
         whole_urns = [name for name in earlier.examples if name != _nss(name)]
         earlier_nid = whole_urns[0].split(":")[1] if whole_urns else nid
         earlier_prose = _prose(earlier_design, earlier_nid, earlier)
@@ -87,7 +93,7 @@ def build(
 
 
 def own_examples(rules: Rules) -> list[str]:
-    """Return the examples that a person gave, without those that the builder made up."""
+    """Return the rules' examples, or [] if the builder made all of them up."""
     design = read_back(rules)
     made_up = passing(design) if design else []
     is_made_up = {_nss(name) for name in rules.examples} <= set(made_up)
@@ -95,11 +101,11 @@ def own_examples(rules: Rules) -> list[str]:
 
 
 def pattern_in(abnf: str) -> str:
-    """Return the pattern that was typed in place of ABNF, or "" if it is none."""
+    """Return the ABNF field's text if it is really a pattern, such as `{a}:{b}`, or else ""."""
     text = abnf.strip()
-    if re.match(r"NSS *=", text, re.I) and "{" in text:
+    if re.match(r"NSS *=", text, re.I) and "{" in text:  # as in "NSS = {a}:{b}"
         text = text.partition("=")[2].strip()
-    # "name=<prose>" is ABNF, though it would read as a pattern.
+    # Text that starts like an ABNF rule is not a pattern, though "name=<prose>" would parse as one.
     if not re.match(r"[\w-]+ *=", text):
         with suppress(DesignError):
             read_pattern(text)
@@ -122,17 +128,19 @@ def _rules_with_examples(design: Design, nid: str) -> Rules:
         results = (try_example(name, verdict, matcher, nid.lower()) for name in names)
         return tuple(result.text for result in results if result.accepted == verdict)
 
-    misses = with_verdict(near_misses(design), False)[:MOST_COUNTEREXAMPLES]
-    return replace(rules, examples=with_verdict(passing(design), True), counterexamples=misses)
+    counterexamples = with_verdict(near_misses(design), verdict=False)[:MOST_COUNTEREXAMPLES]
+    examples = with_verdict(passing(design), verdict=True)
+    return replace(rules, examples=examples, counterexamples=counterexamples)
 
 
 def _prose(design: Design, nid: str, rules: Rules) -> str:
+    """Return the description of a design, with the rules' first example or else a made-up one."""
     nss = _nss(rules.examples[0]) if rules.examples else passing(design)[0]
     return write_syntax(design, nid, f"urn:{nid}:{nss}")
 
 
 def _nss(name: str) -> str:
-    """Return all that follows the NID, which the registrant may have changed since."""
+    """Return a name without "urn:" and its NID, which the registrant may have changed."""
     return name.split(":", 2)[-1] if name[:4].lower() == "urn:" else name
 
 

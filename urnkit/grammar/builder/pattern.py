@@ -2,6 +2,9 @@
 
 In `urn:bridge:{country}:{number}[:{edition}]`, braces mark a part that varies, and square brackets
 mark what a name may leave out. A pattern does not say what each part holds.
+
+The Design is the parsed form. It lists the parts, each with the fixed text before it (its `lead`).
+The square brackets stay in that fixed text, and each pair of them is a *group*.
 """
 
 import re
@@ -15,7 +18,7 @@ from urnkit.urn.typed import unwrap
 from .design import CLOSE, MOST_PARTS, OPEN, Design, DesignError, Part, require_in_nss
 
 EXAMPLE = "urn:bridge:{country}:{number}"
-_PLACEHOLDER = re.compile(r"\{([^{}<>]*)\}|<([^{}<>]*)>")
+_PLACEHOLDER = re.compile(r"\{([^{}<>]*)\}|<([^{}<>]*)>")  # {name} or <name>
 _PREFIX = re.compile(r"urn:([^:]*):", re.I)
 # Signs that a regular expression was typed instead: \ ^ | [a-z {2,4} .* or .+
 _REGULAR_EXPRESSION = re.compile(r"[\\^|]|\[\w-\w|\{\d+(?:,\d*)?\}|\.[*+]")
@@ -27,7 +30,8 @@ def read_pattern(text: str) -> tuple[str, Design]:
     A part is `{name}` or `<name>`. What stands in `[…]` is optional, and so is `{name?}`.
     """
     text = text.strip()
-    is_wrapped = text[1:5].lower() == "urn:" or text.startswith(('"', "“", "`"))  # as in <urn:…>
+    # The pattern may be pasted in quotes, or in brackets as in <urn:…>.
+    is_wrapped = text[1:5].lower() == "urn:" or text.startswith(('"', "“", "`"))
     if is_wrapped:
         text = unwrap(text, "")
     if _REGULAR_EXPRESSION.search(text):
@@ -56,7 +60,7 @@ def _read_nss_pattern(text: str) -> Design:
     if len(found) > MOST_PARTS:
         raise DesignError(f"A pattern has at most {MOST_PARTS} parts. Let one part hold the rest.")
     parts: list[Part] = []
-    marked = []  # the indexes of the parts that end in "?"
+    optional_indexes = []  # of the parts whose name ends in "?"
     end = 0
     for placeholder in found:
         lead = text[end : placeholder.start()]
@@ -65,12 +69,12 @@ def _read_nss_pattern(text: str) -> Design:
         if any(name.lower() == part.name.lower() for part in parts):
             raise DesignError(f"Two parts are called “{name}”. Give each a name of its own.")
         if label.endswith("?"):
-            marked.append(len(parts))
+            optional_indexes.append(len(parts))
         parts.append(Part(name, _checked_text(lead, is_first=not parts)))
         end = placeholder.end()
     design = Design(tuple(parts), _checked_text(text[end:]))
     _require_sound_brackets(design)
-    for index in marked:
+    for index in optional_indexes:
         if design.groups_around(index):
             raise DesignError("Mark a part as optional with brackets or with “?”, and not both.")
         design = design.with_optional(index)
@@ -78,6 +82,7 @@ def _read_nss_pattern(text: str) -> Design:
 
 
 def _require_sound_brackets(design: Design) -> None:
+    """Raise DesignError unless the brackets are paired, and each pair has a part of its own."""
     depth = 0
     for item in design.items():
         if item == OPEN:
@@ -88,7 +93,8 @@ def _require_sound_brackets(design: Design) -> None:
             break
     if depth != 0:
         raise DesignError("A square bracket has no partner. An optional part is like [:{edition}]")
-    # With a part of its own in each, there are at most as many groups as parts.
+    # Each group must be the innermost group around some part. That rules out `[x]` and `[[{a}]]`,
+    # and so there can be no more groups than parts.
     innermost_groups = set()
     for index in range(len(design.parts)):
         if around := design.groups_around(index):
@@ -106,11 +112,15 @@ def write_pattern(design: Design, nid: str) -> str:
 
 
 def _checked_text(text: str, is_first: bool = False) -> str:
-    """Return a piece of fixed text unchanged, or raise DesignError if a URN cannot hold it."""
+    """Return a piece of fixed text unchanged, or raise DesignError if a URN cannot hold it.
+
+    `is_first` says that the text is at the start of the NSS, where "/" is not allowed.
+    """
     if re.search(r"[{}<>]", text):
         raise DesignError(f"A brace has no partner. Write each part in a pair, as in {EXAMPLE}")
     for piece in re.split(r"[\[\]]", text):
-        require_in_nss(piece, is_first and text.lstrip(OPEN).startswith(piece))
+        starts_the_nss = is_first and text.lstrip(OPEN).startswith(piece)
+        require_in_nss(piece, starts_the_nss)
     return text
 
 
@@ -127,5 +137,9 @@ def _rule_name(label: str) -> str:
 
 
 def _is_taken(name: str) -> bool:
-    """Return whether a resolver or a standard rule has this name. A part can be a real UUID."""
+    """Return whether a name already means something else, so that a part cannot have it.
+
+    A resolver's address uses {NSS} and {URN}, and names such as "digit" belong to standard ABNF
+    rules. "uuid" is allowed, since the part may really hold a UUID.
+    """
     return name in ("nss", "urn") or (has_a_standard_meaning(name) and name != "uuid")

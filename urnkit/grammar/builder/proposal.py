@@ -1,6 +1,9 @@
 """Guess a design from example names, or guess what the parts of a typed pattern hold.
 
-`propose` cuts the names index their colons, and finds the narrowest content that fits each column.
+A *design* lists the parts of a name and the fixed text between them. What a part holds, such as
+"digits" or "date", is its *content*.
+
+`propose` splits the names at their colons, and finds the narrowest content that fits each column.
 From "NL:12" and "DE:345" it proposes `{country}:{number}`. `guess_contents` also takes hints from
 the parts' names, so that `{year}` holds a year even without examples.
 """
@@ -24,8 +27,9 @@ from .write_rules import write_rules
 
 MOST_NAMES = 200
 _YEAR = "(?:1[89]|20)[0-9]{2}"
-_LABEL_END = "(?:[a-z0-9-]{0,61}[a-z0-9])?"
-# With the countries' codes, these tell a domain name from other words with dots, such as map.pdf.
+_LABEL_END = "(?:[a-z0-9-]{0,61}[a-z0-9])?"  # a domain name's label, after its first character
+# A text counts as a domain name only if it ends in one of these or in a country code. So "map.pdf"
+# does not.
 _TOP_LEVEL_DOMAINS = ("com", "org", "net", "edu", "gov", "int", "info", "eu", "uk", "example")
 # For each content, the name to give a part that holds it, and a regex. The narrowest comes first.
 _CONTENT_PATTERNS = {
@@ -57,20 +61,21 @@ _HINT_WORDS = {
     "digits": "number num no nr serial sequence seq digits",
     "anything": "path rest",
 }
-_CASELESS = ("uuid", "country", "hex")
+_CASELESS = ("uuid", "country", "hex")  # For these contents, we propose to ignore letter case.
+# These contents fit almost any text, so it is worth looking for smaller parts within it.
 _LOOSE_CONTENTS = ("alphanumeric", "word", "segment", "anything")
 _SEPARATOR = re.compile(r"([-._/;=,+~])")
 
-_Piece = str | Part
+_Piece = str | Part  # fixed text, or a part
 
 
 def read_names(text: str) -> tuple[str, list[str]]:
-    """Return the NID that a list of names shares, if it shows one, and each name as it is meant."""
+    """Read a pasted list of names. Return their NID, or "" if none shows one, and the names."""
     names = list(dict.fromkeys(islice(each_name(text, ",;"), MOST_NAMES + 1)))
     if len(names) > MOST_NAMES:
         raise DesignError(f"Give at most {MOST_NAMES} names. A few that differ are enough.")
     for name in names:
-        nss_of(name)
+        nss_of(name)  # This raises DesignError if the name is malformed.
     nids = dict.fromkeys(name.split(":")[1].lower() for name in names if _is_whole(name))
     first, *others = nids or [""]
     if others:
@@ -89,12 +94,13 @@ def nss_of(name: str) -> str:
 
 
 def propose(names: Sequence[str]) -> Design:
-    """Return the most detailed design that accepts all these names. There must be at least one."""
+    """Return the most detailed design that accepts all these names. `names` must not be empty."""
     texts = list(dict.fromkeys(map(nss_of, names)))
     rows = [text.split(":") for text in texts]
     for design in _designs(rows):
         fixed = [design.tail, *(part.lead for part in design.parts)]
-        if 0 < len(design.parts) <= MOST_PARTS and max(map(len, fixed)) <= LONGEST:
+        is_within_limits = 0 < len(design.parts) <= MOST_PARTS and max(map(len, fixed)) <= LONGEST
+        if is_within_limits:
             matcher = Matcher(write_rules(design), "")
             if not matcher.findings and all(map(matcher.accepts, texts)):
                 return design
@@ -109,7 +115,7 @@ def guess_contents(design: Design, names: Sequence[str]) -> Design:
         hint = _content_suggested_by(part.name)
         follows_digits = index > 0 and design.parts[index - 1].holds == "digits"
         if hint == "check" and not follows_digits:
-            hint = "word"
+            hint = "word"  # A check digit needs digits before it, so use the default content.
         guess = _guess_part(hint, texts)
         design = design.with_part(index, replace(guess, name=part.name, lead=part.lead))
     return design
@@ -125,7 +131,11 @@ def _content_suggested_by(name: str) -> str:
 
 
 def _guess_part(hint: str, texts: list[str]) -> Part:
-    """Return an unnamed part. The example texts decide, except where the hint knows better."""
+    """Return an unnamed part that fits the example texts.
+
+    `hint` is the content that the part's name suggests. It is used if there are no texts, and in
+    three cases where the texts alone would mislead.
+    """
     if not texts:
         return Part("", holds=hint, case_counts=hint not in _CASELESS)
     if hint == "check":
@@ -143,7 +153,9 @@ def _is_whole(name: str) -> bool:
 
 
 def _texts_by_part(design: Design, nss: str) -> dict[str, str]:
-    """Return the text of each part that an NSS plainly has."""
+    """Cut an NSS at the design's fixed text, and return each part's text. Return {} on failure."""
+    # A shape is the design with each of its optional parts either present or absent. A part's
+    # `lead` is the fixed text before it, and `tail` is the fixed text at the end.
     for shape in map(Design.of, islice(design.shapes(), MOST_SHAPES)):
         leads = [part.lead for part in shape.parts]
         if not leads or not all(leads[1:]):
@@ -164,7 +176,8 @@ def _designs(rows: list[list[str]]) -> Iterator[Design]:
     """Yield designs for names that are cut at their colons, each coarser than the last."""
     shortest = min(map(len, rows))
     longest = max(map(len, rows))
-    # Names of many depths are a tree, and its levels seldom hold the same thing.
+    # If the names differ by more than one column, they probably form a tree, whose deeper levels
+    # seldom hold the same thing. Then one last column takes everything beyond the shortest name.
     widest = longest if longest - shortest <= 1 else shortest + 1
     for width in range(min(widest, 2 * MOST_PARTS), 0, -1):
         columns = _columns(rows, width)
@@ -172,11 +185,12 @@ def _designs(rows: list[list[str]]) -> Iterator[Design]:
             pieces: list[_Piece] = []
             for index, texts in enumerate(columns):
                 if index >= shortest:  # Some names end before this column, so it is optional.
-                    pieces += [OPEN, ":", _narrowest_part(texts)]
+                    pieces += [OPEN, ":", _narrowest_part(texts)]  # OPEN is "[".
                     continue
                 if index > 0:
                     pieces.append(":")
                 pieces += _pieces(texts, finely)
+            # The optional columns are nested, so all their brackets close at the end.
             yield _assemble([*pieces, CLOSE * pieces.count(OPEN)])
 
 
@@ -195,10 +209,13 @@ def _pieces(texts: list[str], finely: bool) -> list[_Piece]:
     """
     part = _narrowest_part(texts)
     if len(set(texts)) == 1:
+        # A word that several names share, such as "books", becomes fixed text. A shared number,
+        # such as a year, stays a part.
         is_shared_word = len(texts) > 1 and part.holds in ("letters", "domain", *_LOOSE_CONTENTS)
         if is_shared_word or texts[0] == "":
             return [texts[0]]
-    if not finely or part.holds not in _LOOSE_CONTENTS or ":" in "".join(texts):
+    can_be_cut = finely and part.holds in _LOOSE_CONTENTS and ":" not in "".join(texts)
+    if not can_be_cut:
         return [part]
     return _cut_at_separators(texts) or _cut_after_prefix(texts) or [part]
 
@@ -207,6 +224,7 @@ def _cut_at_separators(texts: list[str]) -> list[_Piece]:
     """Cut texts such as "2024-17" and "2023-5" at the separators they share, or return []."""
     rows = [_SEPARATOR.split(text) for text in texts]  # The separators are at the odd indexes.
     separators = rows[0][1::2]
+    # Every text must have the same separators, and no empty piece beside one.
     if not separators or not all(row[1::2] == separators and all(row) for row in rows):
         return []
     pieces: list[_Piece] = []
@@ -215,7 +233,7 @@ def _cut_at_separators(texts: list[str]) -> list[_Piece]:
             pieces.append(column[0])
         else:
             pieces += _pieces(list(column), finely=True)
-    # Words with hyphens between them are one name, not several parts.
+    # If every part would be a word, as in "annual-report", the text is better left as one part.
     parts = [piece for piece in pieces if isinstance(piece, Part)]
     if all(part.holds in ("letters", *_LOOSE_CONTENTS) for part in parts):
         return []
@@ -237,11 +255,13 @@ def _narrowest_part(texts: list[str]) -> Part:
     holds = next(key for key in _CONTENT_PATTERNS if all(_fits(text, key) for text in texts))
     name, _ = _CONTENT_PATTERNS[holds]
     part = Part(name, holds=holds, case_counts=holds not in _CASELESS)
+    # If the texts look like codes of one length, such as "AMS" and "LHR", fix the part's length.
     length = len(texts[0])
     is_upper = holds in ("letters", "alphanumeric") and all(map(str.isupper, texts))
     is_code = is_upper or holds in ("digits", "hex")
     is_fixed = len(set(texts)) > 1 and all(len(text) == length for text in texts)
-    # Short numbers that happen to be equally long are usually a count that will grow.
+    # Short numbers of equal length are usually a counter that will grow, so a code with digits
+    # needs four characters.
     shortest_code = 2 if holds == "letters" else 4
     if is_code and is_fixed and shortest_code <= length <= LONGEST:
         return replace(part, least=length, most=length)
@@ -249,6 +269,7 @@ def _narrowest_part(texts: list[str]) -> Part:
 
 
 def _fits(text: str, holds: str) -> bool:
+    """Return whether a text is valid for a content: it has the right form, and passes any test."""
     if not _matches_pattern(text, holds):
         return False
     if holds == "domain":
@@ -264,7 +285,7 @@ def _matches_pattern(text: str, holds: str) -> bool:
 
 
 def _assemble(pieces: list[_Piece]) -> Design:
-    """Return the design, with a number after each name that an earlier part has."""
+    """Make a design of the pieces. Repeated names are numbered: "number", "number2" and so on."""
     seen: Counter[str] = Counter()
     for index, piece in enumerate(pieces):
         if isinstance(piece, Part):

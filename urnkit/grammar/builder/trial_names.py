@@ -2,6 +2,10 @@
 
 They become the examples and counterexamples of the rules. For a date, "2024-03-19" passes and
 "2024-02-30" is a near miss.
+
+A *design* lists the parts of a name and what each holds. A *group* is a pair of square brackets in
+it, which a name may leave out. A part's `content` has sample texts, and `content.asks` lists the
+choices that the part has, such as "length" or the "scheme" of a check digit.
 """
 
 from collections.abc import Iterator, Mapping
@@ -24,7 +28,11 @@ def passing(design: Design) -> list[str]:
 
 
 def near_misses(design: Design) -> Iterator[str]:
-    """Yield NSSs that are wrong in one part. Another reading of the grammar may accept some."""
+    """Yield NSSs that are wrong in one part.
+
+    The grammar may still accept some of them by dividing the text differently, so the caller must
+    test them.
+    """
     samples = _samples(design)
     for part in design.parts:
         for text in _wrong_texts(part, samples[part.name]):
@@ -38,19 +46,23 @@ def confusions(design: Design) -> Iterator[tuple[int, str, str]]:
     """Yield a fault for each optional part whose validator would judge another part's text.
 
     In `{a}[:{date}][:{b}]`, a name without a date may have a `b` that looks like one. The validator
-    of dates would then refuse a good name. The faults have the form of those of `Design.faults`.
+    of dates would then refuse a good name.
+
+    Each fault is (the part's index, the form's field, a message), as in `Design.faults`.
     """
     rules = write_rules(design)
     samples = _samples(design)
     for index, part in enumerate(design.parts):
-        around = design.groups_around(index)
+        around = design.groups_around(index)  # the innermost first, or [] for a required part
         has_validator = bool(part.content.validator) or "scheme" in part.content.asks
         if not (around and has_validator):
             continue
         with_part = Matcher(rules, "")
         without_part = Matcher(write_rules(design.without([around[0]])), "")
+        # Give this part a text that its validator refuses. If the design without the part accepts
+        # such a name, then the text could belong to another part, and the name is refused wrongly.
         wrong = samples | {part.name: next(_wrong_texts(part, samples[part.name]))}
-        for shape in islice(design.shapes(), MOST_SHAPES):
+        for shape in islice(design.shapes(), MOST_SHAPES):  # each choice of groups
             nss = _spell(Design.of(shape), wrong)
             if without_part.accepts(nss) and not with_part.accepts(nss):
                 message = (
@@ -76,8 +88,8 @@ def _samples(design: Design) -> dict[str, str]:
     samples: dict[str, str] = {}
     text = ""
     for part in design.parts:
-        if part.holds == "check":
-            text = _check_digits(text, part.scheme)  # `text` is still that of the part before.
+        if part.holds == "check":  # a check digit for the previous part, whose sample is `text`
+            text = _check_digits(text, part.scheme)
         elif part.holds == "list":
             text = part.values[0]
         elif "length" in part.content.asks:
@@ -93,6 +105,7 @@ def _samples(design: Design) -> dict[str, str]:
 
 
 def _of_length(part: Part, length: int) -> str:
+    """Return a sample of this length. A "checked" part's sample ends in the right check digits."""
     text = "".join(islice(cycle(part.content.sample), length))
     if part.holds != "checked":
         return text
@@ -105,7 +118,7 @@ def _check_digits(digits: str, scheme: str) -> str:
     if SCHEMES[scheme].width == 1:
         endings = list("0123456789X")
     else:
-        endings = [f"{number:02}" for number in range(2, 99)]
+        endings = [f"{number:02}" for number in range(2, 99)]  # MOD 97-10 uses 02 to 98.
     return next(end for end in endings if VALIDATORS[scheme].flaw(digits + end, "") is None)
 
 

@@ -1,13 +1,16 @@
 """Turn a design into its ABNF, its validators and its equivalence rules.
 
+A *design* lists the parts of a name and what each holds. Two kinds of part involve check digits:
+a "checked" part ends in its own, and a "check" part is the check digit of the part before it.
+
 For `{country}:{number}`, with a country code and digits, the ABNF is:
 
     NSS     = country ":" number
     country = 2ALPHA ; ISO 3166-1
     number  = 1*DIGIT
 
-`read_back` recognises the builder's rules by writing them again. So after any change to this
-output, it takes the rules that were written before for hand-written ones.
+Take care when changing this output. `read_back` recognises the builder's rules by writing them
+again, so after a change it would treat all the older rules as hand-written.
 """
 
 from itertools import pairwise
@@ -18,8 +21,9 @@ from .contents import DOMAIN_LABELS, SCHEMES
 from .design import CLOSE, OPEN, Design, Part
 
 _LINE_WIDTH = 66  # so that a downloaded template, which indents it, keeps to 72 columns
-_NOT_ZERO = "%x31-39"
-# The ABNF alone would not tell these from plain digits or letters.
+_NOT_ZERO = "%x31-39"  # the digits 1 to 9
+# The comment that ends a part's rule, by what the part holds. Without it, a year would look the
+# same as any four digits.
 NOTES = {
     "country": " ; ISO 3166-1",
     "year": " ; YYYY",
@@ -31,7 +35,9 @@ NOTES = {
 
 def write_rules(design: Design) -> Rules:
     """Return the rules of a design that has no faults, without examples."""
-    # A validator takes one part, so an extra rule spans a check digit and the digits before it.
+    # A validator can name only one rule. So a separate check digit and the number before it get an
+    # extra rule that spans both: `checked-number = number "-" check`. This maps the check digit's
+    # name to that rule's name.
     spanning_rules = {
         part.name: checked_name(design, before)
         for before, part in pairwise(design.parts)
@@ -53,8 +59,9 @@ def write_rules(design: Design) -> Rules:
 
 
 def _outer_rules(design: Design, spanning_rules: dict[str, str]) -> dict[str, list[str]]:
-    """Return the pieces of the rule NSS, and of each rule that spans a check digit."""
+    """Return the right-hand sides of the rule NSS and of each spanning rule, by rule name."""
     rules: dict[str, list[str]] = {"NSS": []}
+    # A stack of unfinished right-hand sides: that of NSS, then one for each open bracket.
     groups: list[list[str]] = [rules["NSS"]]  # the NSS, then each bracket that is open
     for item in design.items():
         if item == OPEN:
@@ -69,7 +76,8 @@ def _outer_rules(design: Design, spanning_rules: dict[str, str]) -> dict[str, li
             pieces.append(item.name)
             if name := spanning_rules.get(item.name):
                 # Move the digits, any separator and the check digit into the spanning rule.
-                count = 3 if item.lead else 2
+                has_separator = bool(item.lead)
+                count = 3 if has_separator else 2
                 rules[name] = pieces[-count:]
                 pieces[-count:] = [name]
     return rules
@@ -92,22 +100,25 @@ def body(part: Part) -> list[str]:
         return [first, *(f"/ {other}" for other in others)]
     if part.holds == "check":
         return [scheme.abnf]
+    # Use the standard rule UUID, unless the part is itself called "uuid" and would refer to itself.
     if part.holds == "uuid" and part.name.lower() != "uuid":
-        return ["UUID"]  # A part of that very name must spell the standard rule out.
+        return ["UUID"]
     if part.holds == "domain":
         return list(DOMAIN_LABELS)
     least, most = part.bounds
     refuses_zeros = part.leading_zeros == "refused"
     if part.holds == "checked":
+        # The part's length includes its check digits, which are written separately.
         least -= scheme.width
         if most is not None:
             most -= scheme.width
         digits = _unpadded(least, most) if refuses_zeros else _repeat(least, most) + "DIGIT"
         return [digits, scheme.abnf]
-    if refuses_zeros and part.holds == "dotted":
+    if refuses_zeros and part.holds == "dotted":  # numbers with dots, such as 1.2
         number = f'( "0" / {_unpadded(1, None)} )'
         return [number, f'*( "." {number} )']
     if refuses_zeros:
+        # If one digit is enough, the number 0 itself is allowed.
         return [f'"0" / {_unpadded(least, most)}' if least == 1 else _unpadded(least, most)]
     if "length" in content.asks:
         return [_repeat(least, most) + content.abnf]
@@ -124,6 +135,7 @@ def _has_letters(text: str) -> bool:
 
 
 def _repeat(least: int, most: int | None) -> str:
+    """Return an ABNF repeat count, such as "4", "2*8" or "1*"."""
     return str(least) if least == most else f"{least or ''}*{most or ''}"
 
 
@@ -136,7 +148,11 @@ def _unpadded(least: int, most: int | None) -> str:
 
 
 def _rule(name: str, pieces: list[str]) -> str:
-    """Write a rule, wrapped so that a "/" stands under the "=" and other pieces under the first."""
+    """Write a rule, wrapped to _LINE_WIDTH.
+
+    A continuation line that starts with "/" has it under the "=". Any other lines up with the first
+    piece.
+    """
     lines = [f"{name} = {pieces[0]}"]
     for piece in pieces[1:]:
         if len(lines[-1]) + len(piece) < _LINE_WIDTH:
@@ -152,6 +168,7 @@ def _equivalence(design: Design) -> tuple[Step, ...]:
 
 
 def _case_folding(design: Design) -> tuple[Step, ...]:
+    """Return a "lowercase" step for each part that ignores case, or one for the whole NSS."""
     folded = [part for part in design.parts if part.folds_case]
     if not design.ignores_case:
         return tuple(Step("lowercase", part.name) for part in folded)

@@ -1,7 +1,11 @@
-"""Describe a design in English, as a first draft of the template's Syntax field (§6.4.2).
+"""Describe a design in English, as a first draft of the template's Syntax field (RFC 8141 §6.4.2).
 
-`merge` finds this prose in a draft by writing it again. So after any change to the wording, it
-takes the prose that was written before for the registrant's own.
+A *design* lists the parts of a name and what each holds. Each part gets a line such as "- {year} is
+a year, as YYYY." A part's `content` has the words for what it holds, and `content.asks` lists the
+choices that the part has, such as "length" or the "scheme" of a check digit.
+
+Take care when changing the wording. `merge` finds this prose in a draft by writing it again, so
+after a change it would treat all the older prose as the registrant's own.
 """
 
 from collections.abc import Sequence
@@ -19,7 +23,7 @@ _LEADING_ZEROS = {
 def write_syntax(design: Design, nid: str, example: str) -> str:
     form = "".join(map(_shown, design.items()))
     opening = "Every name has this form"
-    if design.groups():
+    if design.groups():  # It has optional parts.
         opening += ", in which square brackets mark what may be left out"
     paragraphs = [
         f"{opening}:",
@@ -44,7 +48,7 @@ def describe(part: Part) -> str:
     if "length" in content.asks:
         length = write_length(*part.bounds) or "one or more"
         words = f"a single character from the {words}" if length == "1" else f"{length} {words}"
-    if part.holds == "checked":
+    if part.holds == "checked":  # digits that end in their own check digit
         last = "last is a check digit" if scheme.width == 1 else "last two are check digits"
         words += f", of which the {last}"
     if "scheme" in content.asks:
@@ -60,20 +64,23 @@ def _shown(item: str | Part) -> str:
 
 
 def _encoding(design: Design) -> str:
-    free = [
+    """Return the sentence about percent-encoding."""
+    # These parts can hold escapes, because their ABNF uses `pct-encoded` or `pchar`.
+    parts_with_escapes = [
         _shown(part)
         for part in design.parts
         if "pct" in part.content.abnf or part.holds == "anything"
     ]
-    if not free:
+    if not parts_with_escapes:
         return "No other characters are allowed."
     return (
-        f"In {_joined(free, 'and')}, a character that RFC 8141 does not allow is written in UTF-8 "
-        "and percent-encoded."
+        f"In {_joined(parts_with_escapes, 'and')}, a character that RFC 8141 does not allow is "
+        "written in UTF-8 and percent-encoded."
     )
 
 
 def _equivalence(design: Design) -> str:
+    """Return the paragraph on when two names are equivalent."""
     folded = [_shown(part) for part in design.parts if part.folds_case]
     if design.ignores_case:
         rule = "Letter case does not count: names that differ only in case are equivalent."
