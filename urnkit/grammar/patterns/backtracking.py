@@ -4,6 +4,10 @@ At worst, such an engine follows every path through the expression that fits the
 `(a|a)*`, each further "a" doubles the number of paths. This module walks the expression's automaton
 over all possible texts, and counts the paths that reach each node. If the counts stay within the
 limits, no character of any text costs more than MAX_TRIES steps.
+
+The automaton's nodes are numbers. `symbols[node]` is the set of characters that a node can read, as
+an integer with one bit for each. `targets[node]` lists the nodes that come next. A node that reads
+a character has one target, and a node that reads nothing is a fork.
 """
 
 from collections import Counter
@@ -15,10 +19,12 @@ from urnkit.grammar.automata.budget import Budget
 from urnkit.grammar.automata.expression import Expression
 
 MAX_TRIES = 200  # nodes that an engine may visit for one character, by all paths together
-# A count that passes this nearly always grows without end, so the walk stops early.
+# If more paths than this reach one node, their number nearly always keeps growing. So the walk
+# gives up there, and calls the expression unsafe.
 _MAX_PATHS_TO_A_NODE = 8
 
-_PathCounts: TypeAlias = frozenset[tuple[int, int]]  # each node, with how many paths reach it
+# The state of the walk after some text: each node that is reached, with the number of paths to it.
+_PathCounts: TypeAlias = frozenset[tuple[int, int]]
 
 
 def is_safe(expression: Expression, budget: Budget) -> bool:
@@ -27,12 +33,13 @@ def is_safe(expression: Expression, budget: Budget) -> bool:
     automaton = Automaton(expression)
     symbols, targets = automaton.symbols, automaton.targets
     start = _count_paths([automaton.entry], automaton, budget)
-    if start is None:
+    if start is None:  # There are too many paths already.
         return False
     pending = [start]
     seen = {start}
     while pending:
         state = pending.pop()
+        # Divide the characters into classes that these nodes treat alike, and try each class once.
         sets = {symbols[node] for node, _ in state}
         classes = alphabet.split(sets, alphabet.IN_NSS)
         budget.spend(len(classes) * (len(sets) + len(state)))

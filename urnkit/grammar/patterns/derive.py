@@ -1,4 +1,8 @@
-"""Derive a namespace's NamePattern from its rules, by running the steps of this package."""
+"""Derive a namespace's NamePattern from its rules, by running the steps of this package.
+
+A NamePattern holds the namespace's grammar as a regex and as strict ABNF, for other programs to
+use.
+"""
 
 from functools import lru_cache
 
@@ -15,7 +19,7 @@ from .well_formed import well_formed
 from .write_abnf import write_abnf
 from .write_regex import with_small_counts, write_regex
 
-# No deadline, so that every worker and every copy of urnkit gives the same pattern.
+# The work is limited in steps and not in time, so that every machine gives the same pattern.
 _BUDGET_STEPS = 1_500_000
 
 
@@ -26,24 +30,29 @@ def pattern_for(nid: str, rules: Rules) -> NamePattern | None:
 
 
 def derive_pattern(matcher: Matcher, nid: str) -> NamePattern | None:
-    """Return the pattern of a lower-case NID, or None if the matcher enforces no grammar."""
+    """Return a namespace's pattern, or None if it has no enforced grammar. `nid` is lower-case."""
     if matcher.language is None:
         return None
     try:
         regex = _regex(matcher.language.expression, nid)
     except TooComplex:
         regex = None
+    # A regex cannot run validators such as check digits, so with those it accepts too much.
     exact = regex is not None and not matcher.validators
     return NamePattern(regex, exact, write_abnf(matcher.language, nid))
 
 
 def _regex(grammar: Expression, nid: str) -> str | None:
-    """Return the regex for a whole name, or None if no NSS matches or the regex is not safe."""
+    """Return the regex for a whole name.
+
+    Return None if the grammar matches no NSS, or if a regex engine could backtrack too much.
+    """
     build = Simplifier(Budget(_BUDGET_STEPS))
-    nss = well_formed(grammar, build)
+    nss = well_formed(grammar, build)  # Keep only what RFC 8141 allows in an NSS.
     if nss is NOTHING:
         return None
-    nss = with_small_counts(disambiguate(nss, build))
+    nss = disambiguate(nss, build)  # Rewrite the pieces that would backtrack.
+    nss = with_small_counts(nss)  # Split the repeat counts that are too large for RE2.
     # Check the final expression, so that its safety does not depend on the steps above.
     if not is_safe(nss, build.budget):
         return None

@@ -3,6 +3,9 @@
 For example, `(a|aa)+` can match a long run of "a" in many ways, and `a+` matches the same run in
 one. An unsafe part is rebuilt from its smallest deterministic automaton, in which each text has
 only one path. The result is often harder to read, so the safe parts keep their shape.
+
+Throughout, `build` makes new expressions in a simplified form, and holds the budget that limits the
+work. A set of characters (*symbols*) is an integer with one bit for each.
 """
 
 from collections import defaultdict
@@ -35,7 +38,11 @@ def disambiguate(node: Expression, build: Simplifier) -> Expression:
 
 
 def _sequence(items: list[Expression], build: Simplifier) -> Expression:
-    """Join safe items, and rewrite each shortest run of them that is unsafe."""
+    """Join items that are each safe, but may be unsafe side by side, as in `a*a*`.
+
+    The items are added one at a time. When the sequence becomes unsafe, only the shortest unsafe
+    run at its end is rewritten.
+    """
     kept: list[Expression] = []
     for item in items:
         kept.append(item)
@@ -51,10 +58,12 @@ def _deterministic(node: Expression, build: Simplifier) -> Expression:
     """Rebuild an expression from its smallest deterministic automaton."""
     build.budget.spend(5 * node.size)
     automaton = Automaton(node)
+    # Each class is a set of symbols that the automaton treats alike.
     classes = alphabet.partition(automaton.symbols, alphabet.IN_NSS)
     moves, accepts = _transition_table(automaton, classes, build.budget)
-    merged = _merge_equivalent(moves, accepts, build.budget)
+    merged = _merge_equivalent(moves, accepts, build.budget)  # each state's new number
 
+    # Make a graph of the merged states. Each edge is labelled with all the symbols that take it.
     symbols_by_edge: defaultdict[tuple[int, int], int] = defaultdict(int)
     for state, row in enumerate(moves):
         for symbol_class, target in zip(classes, row, strict=True):
@@ -62,13 +71,18 @@ def _deterministic(node: Expression, build: Simplifier) -> Expression:
                 symbols_by_edge[merged[state], merged[target]] |= symbol_class
     edges = {edge: build.symbols(symbols) for edge, symbols in symbols_by_edge.items()}
     ends = sorted({merged[state] for state, is_end in enumerate(accepts) if is_end})
-    return graph_to_expression(edges, merged[0], ends, build)
+    start = merged[0]
+    return graph_to_expression(edges, start, ends, build)
 
 
 def _transition_table(
     automaton: Automaton, classes: list[int], budget: Budget
 ) -> tuple[list[list[int | None]], list[bool]]:
-    """Return where each class of symbols leads from each state, and whether the state accepts."""
+    """Number the automaton's states, with 0 for the start, and return two lists by state number.
+
+    The first has a row for each state: the state that each class of symbols leads to, or None if
+    the class is not allowed there. The second says whether a match can end in the state.
+    """
     # All the symbols of a class lead to the same state, so the highest one stands for the rest.
     samples = [symbol_class.bit_length() - 1 for symbol_class in classes]
     states = [automaton.start]
@@ -77,7 +91,8 @@ def _transition_table(
     for state in states:  # The list grows as new states are reached.
         row = [automaton.step(state, symbol, budget) for symbol in samples]
         for reached in row:
-            if reached.nodes and reached not in numbers:
+            is_dead_end = not reached.nodes
+            if not is_dead_end and reached not in numbers:
                 numbers[reached] = len(states)
                 states.append(reached)
         moves.append([numbers.get(reached) for reached in row])
@@ -88,7 +103,8 @@ def _merge_equivalent(
     moves: list[list[int | None]], accepts: list[bool], budget: Budget
 ) -> list[int]:
     """Give the same number to the states that accept the same strings (Moore's algorithm)."""
-    # Start with two groups, and split a group whenever its states lead to different groups.
+    # Start with two groups: the states that accept, and the others. Split a group whenever its
+    # states lead to different groups, and stop when a round splits none.
     groups = [int(is_accepting) for is_accepting in accepts]
     while True:
         budget.spend(len(moves) * (5 + len(moves[0])))

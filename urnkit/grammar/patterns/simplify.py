@@ -2,6 +2,10 @@
 
 For example, `xx*` becomes `x+`, `ab|ac` becomes `a[bc]`, and `a|` becomes `a?`. Unlike the builders
 in `automata.expression`, these drop the named parts and may reorder alternatives.
+
+EMPTY matches only the empty string, and NOTHING matches no string at all. A Symbols node matches
+one character from the set `first`, which is an integer with one bit for each character. A repeat's
+`most` is None if it has no limit.
 """
 
 from collections.abc import Hashable, Iterable
@@ -21,7 +25,7 @@ from urnkit.grammar.automata.expression import (
 # Indexes of the two ends of a sequence.
 _FIRST = 0
 _LAST = -1
-_MAX_DEPTH = 50  # Nobody could read more, and some engines limit how deeply groups nest.
+_MAX_DEPTH = 50  # Deeper nesting is unreadable, and some regex engines refuse it.
 
 
 class Simplifier:
@@ -64,8 +68,9 @@ class Simplifier:
         if EMPTY in options:
             options.remove(EMPTY)
             return self.repeat(self.choice(options), 0, 1)
+        # Pull out what the options share at their start, and then at their end.
         options = self._factored(self._factored(options, _FIRST), _LAST)
-        symbols = 0
+        symbols = 0  # Merge the single characters into one set: a|b is [ab].
         for option in options:
             if isinstance(option, Symbols):
                 symbols |= option.first
@@ -82,7 +87,9 @@ class Simplifier:
             return NOTHING if least else EMPTY
         if least == most == 1 or (most == 1 and item.nullable):
             return item
-        if isinstance(item, Repeat) and item.least <= 1:  # (x+)? is x*, but (x{2,})? is no repeat.
+        # Merge a repeat of a repeat: (x+)? is x*. That would be wrong if the inner one needed two
+        # or more, since (x{2,})? does not match a single x.
+        if isinstance(item, Repeat) and item.least <= 1:
             product = None if most is None or item.most is None else most * item.most
             return self.repeat(item.item, least * item.least, product)
         return self._shared((item, least, most), Repeat(item, least, most))
@@ -95,13 +102,15 @@ class Simplifier:
         return self._known.setdefault(key, node)
 
     def _append(self, kept: list[Expression], item: Expression) -> None:
-        """Add an item to a sequence, and join it to what it repeats: x x* is x+."""
+        """Add an item to the sequence `kept`, and merge it with what it repeats: x x* is x+."""
         self.budget.spend(8)
         base, least, most = _as_repeat(item)
         factors = list(_factors(base))
-        if kept and _as_repeat(kept[-1])[0] is base and not _is_double_letter(kept[-1], item):
+        repeats_last_item = bool(kept) and _as_repeat(kept[-1])[0] is base  # as in x x*
+        if repeats_last_item and not _is_double_letter(kept[-1], item):
             _, least_before, most_before = _as_repeat(kept.pop())
-        elif len(factors) > 1 and kept[-len(factors) :] == factors:  # as in a b (ab)*
+        elif len(factors) > 1 and kept[-len(factors) :] == factors:
+            # The item repeats the last few items together, as in a b (ab)*.
             del kept[-len(factors) :]
             least_before = most_before = 1
         else:
@@ -118,10 +127,11 @@ class Simplifier:
         return [self._joined(group, end) for group in groups.values()]
 
     def _joined(self, options: list[Expression], end: int) -> Expression:
-        """Join options that share an end into what they share and a choice of what differs."""
+        """Join options that start alike (or end alike) into one: abc|abd is ab(c|d)."""
         if len(options) == 1:
             return options[0]
-        step = 1 if end == _FIRST else -1  # For the last items, the lists are read backwards.
+        # To find a shared ending, `[::step]` reverses each option, and later reverses the result.
+        step = 1 if end == _FIRST else -1
         rows = [_factors(option)[::step] for option in options]
         shared = []
         for column in zip(*rows, strict=False):
@@ -150,5 +160,8 @@ def _as_repeat(node: Expression) -> tuple[Expression, int, int | None]:
 
 
 def _is_double_letter(before: Expression, item: Expression) -> bool:
-    """Whether the two are one character twice, as in a word, which reads better written out."""
+    """Return whether the two items are the same character, like the "oo" in "book".
+
+    That reads better than "o{2}". The set may have two members, for the two cases of a letter.
+    """
     return before is item and isinstance(item, Symbols) and item.first.bit_count() <= 2

@@ -1,8 +1,10 @@
 """Turn a graph whose edges are labelled with expressions into one expression.
 
 The states are removed one at a time, until a single edge is left. If the edge "a" enters a state,
-"b" loops on it and "c" leaves it, then the edge `ab*c` replaces that state. The state that
-lengthens the labels least is removed first.
+"b" loops on it and "c" leaves it, then the edge `ab*c` replaces that state. To keep the result
+short, the next state to go is always the one whose removal lengthens the labels least.
+
+EMPTY matches only the empty string. NOTHING matches no string, so it stands for a missing edge.
 """
 
 from collections import defaultdict
@@ -23,7 +25,10 @@ _EXIT = -2
 def graph_to_expression(
     edges: Edges, start: int, ends: Iterable[int], build: Simplifier
 ) -> Expression:
-    """Return what can be read on the way from the start to any of the ends."""
+    """Return an expression for every text that leads from `start` to any of the `ends`.
+
+    `build` makes the new expressions in a simplified form, and holds the budget for the work.
+    """
     graph = _Graph(build)
     graph.add(_ENTRY, start, EMPTY)
     for (source, target), label in edges.items():
@@ -46,6 +51,8 @@ def graph_to_expression(
 
 class _Graph:
     def __init__(self, build: Simplifier) -> None:
+        # Each edge's label is stored twice: as leaving[source][target] and
+        # entering[target][source]. An edge from a state to itself is stored only in `_loops`.
         self.leaving: defaultdict[int, dict[int, Expression]] = defaultdict(dict)
         self.entering: defaultdict[int, dict[int, Expression]] = defaultdict(dict)
         self._loops: dict[int, Expression] = {}
@@ -60,7 +67,7 @@ class _Graph:
             self.leaving[source][target] = self.entering[target][source] = label
 
     def remove(self, state: int) -> None:
-        """Replace each way through a state by an edge that passes it by."""
+        """Remove a state, and replace each path through it by a direct edge."""
         loop = self._build.repeat(self._loops.get(state, NOTHING), 0, None)
         entering, leaving = self.entering.pop(state), self.leaving.pop(state)
         for target in leaving:
@@ -71,7 +78,11 @@ class _Graph:
                 self.add(source, target, self._build.sequence([before, loop, after]))
 
     def cost_of_removing(self, state: int) -> int:
-        """Return by how much the labels would grow, since each is copied for every way through."""
+        """Return by how much the total size of the labels would grow if this state were removed.
+
+        Each entering label is copied once for each leaving edge, and the other way round. The loop
+        is copied once for each pair of them. Each "- 1" is for the original, which goes away.
+        """
         entering, leaving = self.entering[state].values(), self.leaving[state].values()
         self._build.budget.spend(10 + len(entering) + len(leaving))
         return (

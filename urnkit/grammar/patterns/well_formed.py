@@ -4,8 +4,12 @@ The matcher sees a name only after the URN parser has accepted it. A published r
 before it, so the regex itself must refuse a space, a leading "/" or a stray "%". For example,
 `1*VCHAR` allows "%zz", and its narrowed form allows "%" only before two hex digits.
 
-§2's syntax is a machine with four states. For each node of the grammar and each state, this module
-works out which of the node's strings are allowed, and in which state they end.
+§2's syntax can be checked by a machine with four states, which NssState lists. For each node of the
+grammar and each state, this module works out which of the node's strings are allowed, and in which
+state they end.
+
+A node's `first` is the set of characters that it can start with, as an integer with one bit for
+each. `nullable` says whether it matches the empty string. A *turn* is one repetition of a repeat.
 """
 
 from enum import IntEnum
@@ -26,12 +30,12 @@ from .state_elimination import Edges, graph_to_expression
 
 
 class NssState(IntEnum):
-    """What §2 expects next. PLAIN is anywhere after the first character, outside an escape."""
+    """Where the machine is in an NSS."""
 
-    START = 0
-    PLAIN = 1
-    FIRST_HEX_DIGIT = 2
-    SECOND_HEX_DIGIT = 3
+    START = 0  # before the first character
+    PLAIN = 1  # after it, and not inside an escape. An NSS can end only here.
+    FIRST_HEX_DIGIT = 2  # after a "%"
+    SECOND_HEX_DIGIT = 3  # after a "%" and one hex digit
 
 
 # The allowed strings of an expression, grouped by the state in which they end.
@@ -39,7 +43,10 @@ Readings: TypeAlias = dict[NssState, Expression]
 
 
 def well_formed(grammar: Expression, build: Simplifier) -> Expression:
-    """Return an expression over ASCII for every spelling of each NSS that the grammar accepts."""
+    """Return an expression for the well-formed NSSs that the grammar accepts.
+
+    It matches the hex digits of an escape in either case. `build` makes the new expressions.
+    """
     readings = _Narrower(build).read(build.copy(grammar), NssState.START)
     return readings.get(NssState.PLAIN, NOTHING)
 
@@ -51,8 +58,10 @@ class _Narrower:
 
     def read(self, node: Expression, start: NssState) -> Readings:
         """Return the strings of a node that §2 allows from the state `start`."""
+        # START differs from PLAIN only in that an NSS cannot be empty or begin with a slash. If
+        # this node can do neither, use the simpler state.
         if start == NssState.START and not node.nullable and not node.first & alphabet.SLASH:
-            start = NssState.PLAIN  # START only forbids a slash, which this node cannot begin with.
+            start = NssState.PLAIN
         if (node, start) not in self._done:
             readings = self._read(node, start)
             self._done[node, start] = {
@@ -71,6 +80,7 @@ class _Narrower:
         return self._symbols(node.first, start)
 
     def _symbols(self, symbols: int, start: NssState) -> Readings:
+        """Read one character from the set `symbols`."""
         if start == NssState.FIRST_HEX_DIGIT:
             return {NssState.SECOND_HEX_DIGIT: self._build.symbols(alphabet.in_escape(symbols))}
         if start == NssState.SECOND_HEX_DIGIT:
@@ -88,7 +98,8 @@ class _Narrower:
             return {start: EMPTY}
         if len(items) == 1:
             return self.read(items[0], start)
-        # By halves, since adding one item at a time would take quadratic time.
+        # Read each half separately, since adding one item at a time would take quadratic time. The
+        # second half is read from each state in which the first can end.
         half = len(items) // 2
         ways = []
         for middle, head in self._sequence(items[:half], start).items():
@@ -97,6 +108,7 @@ class _Narrower:
         return self._union(ways)
 
     def _union(self, ways: list[Readings]) -> Readings:
+        """Merge several readings. The strings that end in the same state become alternatives."""
         ends = sorted({end for way in ways for end in way})
         return {end: self._build.choice(way[end] for way in ways if end in way) for end in ends}
 
@@ -105,8 +117,9 @@ class _Narrower:
         if once.keys() <= {start}:
             # Every turn ends in the state where it began, so the repeat keeps its shape.
             return {start: self._build.repeat(once.get(start, NOTHING), node.least, node.most)}
-        if node.most == 1 or (start == NssState.START and not node.item.nullable):
-            # Read the first turn apart from the rest: x{2,5} is x x{1,4}.
+        first_turn_leaves_start = start == NssState.START and not node.item.nullable
+        if node.most == 1 or first_turn_leaves_start:
+            # Only the first turn is special, so read it apart from the rest: x{2,5} is x x{1,4}.
             most = None if node.most is None else node.most - 1
             rest = self._build.repeat(node.item, max(node.least - 1, 0), most)
             ways = [self._sequence((node.item, rest), start)]
@@ -118,7 +131,8 @@ class _Narrower:
     def _repeat_across_escapes(self, node: Repeat, start: NssState) -> Readings:
         """Read a repeat such as 1*VCHAR, in which an escape takes several turns.
 
-        This builds a graph with one vertex for each pair of a turn count and a state.
+        This builds a graph with one vertex for each pair of a turn count and a state. Each edge is
+        one turn. The result is the expression for the paths with an allowed number of turns.
         """
 
         def vertex(turns: int, state: NssState) -> int:

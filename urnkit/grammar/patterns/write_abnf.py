@@ -3,6 +3,9 @@
 A registered grammar may use rules such as `pchar` without defining them, and may contain slips such
 as "|" for "/". Other ABNF tools accept neither. So the grammar is written again from its parsed
 tree, with every rule that it uses.
+
+A grammar's *own* rules are those that it defines. *Known* rules are the standard ones that it may
+use without defining them, such as `pchar`. A rule's *key* is its name in lower case.
 """
 
 import re
@@ -20,7 +23,7 @@ _CORE_RULES = {
 }
 _LINE_WIDTH = 72
 _LONGEST_ALIGNED_NAME = 20
-# A line may break between words, but not inside a quoted string.
+# A run of text with no spaces outside quotes. A line may break only between two such runs.
 _WORD = re.compile(r'(?:"[^"]*"|[^ "])+')
 
 
@@ -32,7 +35,7 @@ class _RuleRef(NamedTuple):
 
 
 def write_abnf(language: Language, nid: str) -> str:
-    """Return the rules that names are matched against. The first describes the whole URN."""
+    """Return a compiled grammar as ABNF text. Its first rule describes the whole URN."""
     rules = _AbnfWriter(language, nid).rules()
     width = min(max(len(name) for name, _ in rules), _LONGEST_ALIGNED_NAME)
     return "".join(_wrapped(f"{name:{width}} =", body, width + 2) for name, body in rules)
@@ -42,19 +45,19 @@ class _AbnfWriter:
     def __init__(self, language: Language, nid: str) -> None:
         self._language = language
         self._nid = nid
-        self._names: dict[_RuleRef, str] = {}
-        self._taken = set(_CORE_RULES)
-        self._needed: list[_RuleRef] = []
+        self._names: dict[_RuleRef, str] = {}  # each rule's name in the output
+        self._taken = set(_CORE_RULES)  # the names in use, in lower case
+        self._needed: list[_RuleRef] = []  # the rules to write, in order of first use
 
     def rules(self) -> list[tuple[str, str]]:
         """Return the name and the right-hand side of each rule."""
         starts = [self._name(_RuleRef(key, is_own=True)) for key in self._language.starts]
         rules = []
-        for source in self._needed:  # It grows as the rules are written.
+        for source in self._needed:  # The list grows, since writing a rule adds those it uses.
             rules.append((self._names[source], self._write(self._rule(source).body, source)))
         if self._language.nid is None:  # The grammar describes only the NSS.
             rules.insert(0, (self._free_name("assigned-name"), f'"urn:{self._nid}:" {starts[0]}'))
-        elif len(starts) > 1:
+        elif len(starts) > 1:  # Several rules describe whole URNs, so join them in one.
             rules.insert(0, (self._free_name("assigned-name"), " / ".join(starts)))
         return rules
 
@@ -68,9 +71,11 @@ class _AbnfWriter:
             return rule.name
         if source not in self._names:
             name = re.sub(r"[^A-Za-z0-9]", "-", rule.name)
-            if source.key in _CORE_RULES:  # Other parsers refuse a second definition, or ignore it.
+            if source.key in _CORE_RULES:
+                # The grammar redefines a core rule, which other tools would refuse or ignore.
                 name = f"own-{name}"
             elif not source.is_own and source.key in self._language.grammar:
+                # This known rule has the same name as one of the grammar's own.
                 name = f"standard-{name}"
             self._names[source] = self._free_name(name)
             self._needed.append(source)
@@ -113,7 +118,8 @@ class _AbnfWriter:
 
     def _literal(self, node: tree.Literal) -> str:
         text = node.text
-        # The grammar of an informal namespace is written before its number is assigned.
+        # An informal namespace's grammar is written before its number is assigned, so it has the
+        # placeholder "urn-n". Put the real NID, such as "urn-7", in its place.
         if self._language.nid == INFORMAL_PLACEHOLDER:
             text = re.sub(rf"(?i)\b{INFORMAL_PLACEHOLDER}\b", self._nid, text)
         flag = "%s" if node.case_sensitive else ""

@@ -1,6 +1,8 @@
 """Write an expression as a regex, in the syntax that JavaScript, Python and RE2 share.
 
 For the NID "ab" and the grammar `1*DIGIT`, the result is `^[Uu][Rr][Nn]:[Aa][Bb]:[0-9]+$`.
+
+A set of characters (*symbols*) is an integer with one bit for each character code.
 """
 
 from urnkit.grammar.automata import alphabet
@@ -19,19 +21,24 @@ from urnkit.grammar.automata.expression import (
 from urnkit.grammar.automata.re2_pattern import MAX_COUNT
 
 MAX_LENGTH = 10_000
-# These go in brackets. A backslash would be lost, unnoticed, when pasted into a JavaScript string.
+# These characters are escaped with brackets, as in [.], and never with a backslash. A backslash
+# would silently be lost if the regex were pasted into a JavaScript string.
 _SPECIAL = "$()*+./"
-_QUANTIFIERS = {(0, 1): "?", (0, None): "*", (1, None): "+"}
+_QUANTIFIERS = {(0, 1): "?", (0, None): "*", (1, None): "+"}  # by (least, most)
 
 
 def write_regex(nid: str, nss: Expression) -> str:
-    """Return the anchored expression for a whole assigned-name, or raise TooComplex."""
+    """Return the regex for "urn:", the NID and the NSS. Raise TooComplex if it is too long."""
     name = sequence(literal(f"urn:{nid}:"), nss)
     return f"^{_write(name)}$"
 
 
 def with_small_counts(expression: Expression) -> Expression:
-    """Split each repeat whose count, times those within it, is more than RE2 takes."""
+    """Split each repeat whose count is too large for RE2.
+
+    RE2 multiplies nested counts, so `(x{10}){20}` counts as 200. The product may not pass
+    MAX_COUNT.
+    """
     products: dict[Expression, int] = {}
 
     def product(node: Expression) -> int:
@@ -51,7 +58,10 @@ def with_small_counts(expression: Expression) -> Expression:
 
 
 def _split(node: Repeat, max_count: int) -> Expression:
-    """Write a repeat with no count above `max_count`: x{2500} is x{1000}x{1000}x{500}."""
+    """Write a repeat with no count above `max_count`: x{2500} is x{1000}x{1000}x{500}.
+
+    Each x{1000} there is a *block*. `least` and `most` below are what remains after whole blocks.
+    """
     block = repeat(node.item, max_count, max_count)
     required_blocks, least = divmod(node.least, max_count)
     required = [block] * required_blocks
@@ -59,8 +69,10 @@ def _split(node: Repeat, max_count: int) -> Expression:
         return sequence(*required, repeat(node.item, least))
 
     optional_blocks, most = divmod(node.most - required_blocks * max_count, max_count)
-    # x{0,1000}x{0,500} would match a text in hundreds of ways. x{0,999}|x{1000}x{0,500} has one.
-    # The choices are nested from the inside out, and only the outermost needs the minimum.
+    # Writing x{0,1500} as x{0,1000}x{0,500} would let a text match in hundreds of ways, and cause
+    # backtracking. So write it as x{0,999}|x{1000}x{0,500}, which matches in only one way. Each
+    # optional block adds one such choice. They are built from the inside out, and only the
+    # outermost needs the minimum count.
     rest = repeat(node.item, 0 if optional_blocks else least, most)
     for depth in reversed(range(optional_blocks)):
         less_than_a_block = repeat(node.item, least if depth == 0 else 0, max_count - 1)
@@ -79,7 +91,7 @@ def _write(node: Expression) -> str:
         case Repeat(item=item):
             text = (_grouped(item) if item.items else _write(item)) + _quantifier(node)
         case _:
-            text = _characters(node.first & alphabet.IN_NSS)
+            text = _characters(node.first & alphabet.IN_NSS)  # one character from a set
     if len(text) > MAX_LENGTH:
         raise TooComplex
     return text
@@ -96,9 +108,12 @@ def _quantifier(node: Repeat) -> str:
 
 
 def _characters(symbols: int) -> str:
-    r"""Write a set. \d and \w are of no use, since in Python they match beyond ASCII."""
+    r"""Write a set of characters, as in [0-9a-f].
+
+    This never uses \d or \w, because in Python they also match characters beyond ASCII.
+    """
     if symbols.bit_count() == 1:
-        character = chr(symbols.bit_length() - 1)
+        character = chr(symbols.bit_length() - 1)  # the set's only member
         return f"[{character}]" if character in _SPECIAL else character
     text = ""
     for group in (alphabet.DIGITS, alphabet.UPPER, alphabet.LOWER):
@@ -106,7 +121,8 @@ def _characters(symbols: int) -> str:
             text += f"{chr(low)}-{chr(high)}" if high - low > 1 else _all_characters(low, high)
         symbols &= ~group
     marks = "".join(_all_characters(low, high) for low, high in alphabet.runs(symbols))
-    if "-" in marks:  # At the end it needs no escape, and no other mark of a URN ever does.
+    # A hyphen needs no escape if it comes last. No other punctuation in a URN needs one here.
+    if "-" in marks:
         marks = marks.replace("-", "") + "-"
     return f"[{text}{marks}]"
 
