@@ -1,4 +1,4 @@
-"""Read the built-in rules of a namespace from its TOML file."""
+"""Read the built-in rules of a namespace from its TOML file in this folder, such as isbn.toml."""
 
 import os
 import tomllib
@@ -32,6 +32,7 @@ def builtin_source(nid: str) -> str | None:
 
 @cache
 def _load(nid: str) -> tuple[Rules, str]:
+    """Return a namespace's rules, and the specification that they were written from."""
     data = tomllib.loads(text_beside(__file__, f"{nid}.toml"))
     source = data.pop("source")
     return Rules.from_dict(data), source

@@ -1,5 +1,7 @@
 """Check, compare and resolve URNs against the registered namespaces.
 
-`check_urn` judges a string and returns a `verdict`. `resolution` turns a URN into an address. Both
-take a mapping from each lower-case NID to its `registered_namespace`, which holds the rules.
+- `check_urn` judges a string, and `verdict` defines the result.
+- `resolution` turns a URN into an address.
+- `registered_namespace` defines the class that holds one namespace's rules. Checking and resolving
+  both take a mapping from each lower-case NID to an instance of it.
 """

@@ -3,6 +3,9 @@
 A check has three stages: the syntax of RFC 8141 §2, whether the NID is registered (§1), and the
 namespace's own rules. `check_urn` runs for every URN that is checked, so its common path is written
 out in one function and makes few calls.
+
+A namespace's `matcher` is its rules in compiled form. The numbers in findings, such as "2" and
+"6.4.2", are sections of RFC 8141.
 """
 
 import time
@@ -42,8 +45,10 @@ def check_urn(text: str, entries: Mapping[str, RegisteredNamespace]) -> Verdict:
         finding = Finding("urn-too-long", "error", "urn", _TOO_LONG, "2", URN_LENGTH)
         return Verdict(text, "malformed", [finding])
     urn = None
+    # A plain name has no escapes, components or unusual characters. Most names are plain, and for
+    # those this one match replaces the parser, so `urn` stays None.
     plain = PLAIN_NAME.fullmatch(text)
-    if plain:  # Most names are, and need no more parsing.
+    if plain:
         nid, nss = plain.groups()
         nid = nid.lower()
     else:
@@ -63,16 +68,18 @@ def check_urn(text: str, entries: Mapping[str, RegisteredNamespace]) -> Verdict:
     else:
         origin, matcher = entry.origin, entry.matcher
         if matcher is not None:
+            # `groups` says where the parts of the NSS lie, or is None if the grammar refuses it.
             groups, is_flawless = matcher.match(nss)
             if not is_flawless:
                 findings = _flaws(nss, groups, matcher, entry)
             if findings and findings[0].is_error:
                 status = "nonconforming"
-            elif matcher.is_decisive:
+            elif matcher.is_decisive:  # The rules have enough in them to confirm a name.
                 status = "conforming"
         if entry.status != "active":
             findings.append(_inactive_namespace_warning(entry))
-    # "urn:" twice, as in urn:urn:isbn:… or urn:example:urn:isbn:…
+    # Warn if "urn:" appears twice, as in urn:urn:isbn:… or urn:example:urn:isbn:…. Testing for the
+    # colon first is quicker.
     if nid == "urn" or (nss[3:4] == ":" and nss[:3].lower() == "urn"):
         findings.append(_doubled_prefix_warning(nid, nss))
     if urn:  # A plain name has no escapes to warn of.
@@ -91,9 +98,13 @@ def _malformed(text: str, fault: URNSyntaxError) -> Verdict:
 def _flaws(
     nss: str, groups: Groups | None, matcher: Matcher, entry: RegisteredNamespace
 ) -> list[Finding]:
-    """Return the error in an NSS that fails some test, or else the advice that it goes against."""
+    """Explain why an NSS did not pass. Return one error, or else the warnings from its advice.
+
+    Advice is a test in the namespace's rules that a valid name may fail.
+    """
+    # `spans` lists the parts of the NSS. It is None if the grammar refused the NSS.
     spans: Spans | None = []
-    if matcher.language:
+    if matcher.language:  # The rules have a grammar.
         spans = matcher.language.pattern.spans_in(groups) if groups else None
     if broken := matcher.fault(nss, spans):
         return [_about_nss(broken, "error", entry)]
@@ -103,15 +114,14 @@ def _flaws(
 class BatchTooCostly(ValueError):
     """A batch of URNs needs more processor time than BATCH_SECONDS."""
 
-    pass
-
 
 def check_urns(
     texts: Iterable[str], entries: Mapping[str, RegisteredNamespace]
 ) -> Iterator[Verdict]:
     """Yield the verdict on each URN, or raise BatchTooCostly when time runs out."""
     deadline = time.thread_time() + BATCH_SECONDS
-    # The wall clock is much cheaper to read, and processor time cannot run out before it does.
+    # The limit is in processor time, which is slow to read. It cannot run out sooner than the same
+    # time on the wall clock, so it is not read until then.
     earliest = time.monotonic() + BATCH_SECONDS
     for text in texts:
         if time.monotonic() > earliest and time.thread_time() > deadline:
@@ -138,6 +148,7 @@ def compare_urns(a: str, b: str, entries: Mapping[str, RegisteredNamespace]) -> 
 
 
 def _about_nss(fault: Fault, severity: Severity, entry: RegisteredNamespace) -> Finding:
+    """Turn a fault in the NSS into a finding, whose position counts from the start of the URN."""
     position = None if fault.offset is None else len(f"urn:{entry.nid}:") + fault.offset
     return Finding(fault.code, severity, "urn", fault.message, entry.source or "6.4.2", position)
 

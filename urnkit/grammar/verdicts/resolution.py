@@ -20,23 +20,30 @@ from .registered_namespace import RegisteredNamespace
 
 # RFC 2169's services: from a name to one location, to all its locations, and to its description.
 SERVICES = ("N2L", "N2Ls", "N2C")
-WHOLE_NAME_PLACEHOLDERS = ("nss", "urn")
+WHOLE_NAME_PLACEHOLDERS = ("nss", "urn")  # Any template may use {NSS} and {URN}.
 MAX_TEMPLATE_LENGTH = 2_000
 
-# The authority must end in the template itself, so that nothing a name holds can add to it.
+# Matches the start of a template, such as "https://example.org:8443".
 _ORIGIN = re.compile(
-    r"https?://(?:(?:[a-z0-9-]+\.)*[a-z0-9-]+\.?|\[[0-9a-f:.]+\])(?::[0-9]{1,5})?(?=[/?]|\Z)",
+    r"https?://"
+    r"(?:(?:[a-z0-9-]+\.)*[a-z0-9-]+\.?|\[[0-9a-f:.]+\])"  # a host name or an IP address
+    r"(?::[0-9]{1,5})?"  # a port
+    r"(?=[/?]|\Z)",  # No placeholder may follow directly, or a name could change the host.
     re.IGNORECASE | re.ASCII,
 )
+# The path, query and fragment of a well-formed URL.
 _AFTER_ORIGIN = re.compile(rf"[{PCHAR}/?]*(?:#[{PCHAR}/?]*)?")
-# Some servers also take a backslash for a slash, and ignore what follows a semicolon.
+# Matches "/./" or "/../" in a path, with which a name could reach another page of the host. Some
+# servers treat a backslash as a slash and ignore what follows a semicolon, so those count too.
 _DOT_SEGMENT = re.compile(r"[/\\]\.\.?(?:[/\\;]|\Z)")
 _QUERY_DELIMITERS = re.compile(r"[&+;=]")
 
 
 class Resolution(NamedTuple):
     url: str
-    chosen_by_name: bool = False  # the name picked the host: show it, do not redirect a browser
+    # Whether the host came from the name itself. Anyone can make such a name point anywhere, so the
+    # site shows the address and does not redirect a browser to it.
+    chosen_by_name: bool = False
     forwarded: bool = False  # the address is another RFC 2169 service
 
 
@@ -66,11 +73,12 @@ def resolve(
     matcher = entry.matcher
     if entry.rules is None or matcher is None:
         raise no_resolver
-    spans = matcher.spans(urn.nss)
+    spans = matcher.spans(urn.nss)  # where the parts of the NSS lie
     if broken := matcher.fault(urn.nss, spans):
         raise Unresolvable(broken.message, invalid=True)
     resolver = entry.rules.resolver
     chosen_by_name = name_chooses_host(urn.nid, entry.rules)
+    # An unsafe template counts as no resolver. Only a built-in one may leave the host to the name.
     if resolver is None or (not chosen_by_name and template_fault(resolver)):
         raise no_resolver
 
@@ -81,14 +89,17 @@ def resolve(
     address = _fill(resolver.template, values)
     if resolver.kind == "rfc2169":
         base = address.rstrip("/").removesuffix("/uri-res")
-        query = urn._replace(f_component=None)
+        query = urn._replace(f_component=None)  # The f-component becomes the URL's fragment.
         url = f"{base}/uri-res/{service}?{query}{_fragment(urn.f_component)}"
         return Resolution(url, chosen_by_name, forwarded=True)
     return Resolution(with_components(address, urn))
 
 
 def name_chooses_host(nid: str, rules: Rules) -> bool:
-    """Return whether a name picks its resolver's host, as only fdc's do (RFC 4198 §3)."""
+    """Return whether the resolver takes its host from the name.
+
+    Only the built-in rules of urn:fdc do so, whose names start with a domain name (RFC 4198 §3).
+    """
     return nid == "fdc" and rules == builtin_rules(nid)
 
 
@@ -104,7 +115,7 @@ def template_fault(resolver: Resolver) -> str | None:
             "Placeholders come after the “/” that ends the host: https://example.org/{NSS}"
         )
     rest = template[origin.end() :]
-    filled = PLACEHOLDER.sub("x", rest)
+    filled = PLACEHOLDER.sub("x", rest)  # Test the address with a harmless value in each place.
     if not _AFTER_ORIGIN.fullmatch(filled) or BAD_ESCAPE.search(filled):
         return "The address has an unpaired brace, or a character that must be percent-encoded."
     if _has_dot_segment(filled):
@@ -123,10 +134,12 @@ def _fill(template: str, values: Mapping[str, str]) -> str:
         text = values.get(placeholder[1].lower())
         if text is None:
             raise Unresolvable(f"Only names with the part “{placeholder[1]}” are resolved.")
-        text = BAD_ESCAPE.sub("%25", text)  # a part may end within an escape
-        if placeholder[0].endswith(":/}"):
+        # A part may end in the middle of an escape. Its "%" must then be escaped itself.
+        text = BAD_ESCAPE.sub("%25", text)
+        if placeholder[0].endswith(":/}"):  # {part:/} writes the part's colons as slashes.
             text = text.replace(":", "/")
-        if "?" in template[: placeholder.start()]:
+        is_in_query = "?" in template[: placeholder.start()]
+        if is_in_query:
             return _QUERY_DELIMITERS.sub(lambda mark: percent_encoded(mark[0]), text)
         return text
 
@@ -137,17 +150,17 @@ def _fill(template: str, values: Mapping[str, str]) -> str:
 
 
 def _has_dot_segment(address: str) -> bool:
-    from urllib.parse import unquote  # At the top, it would slow the start of every check.
+    from urllib.parse import unquote  # Imported here, so that the library starts sooner.
 
     path = re.split(r"[?#]", address, maxsplit=1)[0]
     return _DOT_SEGMENT.search(unquote(path)) is not None
 
 
 def with_components(address: str, urn: URN) -> str:
-    """Add a URN's q-component to the query (§2.3.2), and make its f-component the fragment
-    (§2.3.3).
+    """Add a URN's q-component and f-component to an address (RFC 8141 §2.3.2 and §2.3.3).
 
-    If the URN has no f-component, the address keeps its own fragment.
+    The q-component is added to the query, and the f-component becomes the fragment. If the URN has
+    no f-component, the address keeps its own fragment.
     """
     address, number_sign, fragment = address.partition("#")
     if urn.q_component is not None:

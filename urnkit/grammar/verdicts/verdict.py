@@ -20,7 +20,8 @@ Status: TypeAlias = Literal[
     "malformed", "unregistered", "registered", "conforming", "nonconforming"
 ]
 _VALID_STATUSES = ("registered", "conforming")
-# The keys of the API in their order. A copy costs far less than a new dictionary.
+# The keys of the API's reply, in order. `as_dict` copies this, which is much faster than building a
+# new dictionary.
 _EMPTY_REPLY: dict[str, Any] = {
     "input": None,
     "valid": False,
@@ -43,9 +44,16 @@ _EMPTY_REPLY: dict[str, Any] = {
 
 
 class Verdict:
-    """The verdict on one string. A malformed one has no components.
+    """The verdict on one string. If the string is malformed, `nid` and `nss` are None.
 
-    What does not decide the status is worked out only when it is asked for.
+    The parts, the equivalence key and the other properties are worked out only when they are asked
+    for. The last four arguments of the constructor are:
+
+    - `urn`: the parsed URN. It is None for a *plain* name, which has no escapes, components or
+      unusual characters, and so was never fully parsed.
+    - `origin`: "iana" or "local", for where the namespace was registered.
+    - `matcher`: the namespace's compiled rules, if it has any.
+    - `groups`: where the parts lie in the NSS, as the matcher found them.
     """
 
     __slots__ = (
@@ -67,7 +75,7 @@ class Verdict:
         findings: list[Finding],
         nid: str | None = None,
         nss: str | None = None,
-        urn: URN | None = None,  # None for a plain name, which is no more than its NID and NSS
+        urn: URN | None = None,
         origin: str | None = None,
         matcher: Matcher | None = None,
         groups: Groups | None = None,
@@ -86,7 +94,7 @@ class Verdict:
         return f"<Verdict {self.status}: {self.input!r}>"
 
     def __bool__(self) -> bool:
-        """Return whether it is valid, so that `if check(text):` means what it seems to."""
+        """Return whether the URN is valid, so that `if check(text):` works as expected."""
         return self.valid
 
     def __eq__(self, other: object) -> bool:
@@ -133,13 +141,17 @@ class Verdict:
 
     @property
     def display(self) -> str | None:
+        """The URN as it should be shown to a person."""
         return display(str(self._urn)) if self._urn else self.normalized
 
     @property
     def accepted_by(self) -> list[str]:
-        if self.nid is None:
+        """Which syntaxes of URNs accept the string: "rfc8141", "rfc2141" and "draft-06"."""
+        if self.nid is None:  # RFC 8141 refuses the string.
             return older_syntaxes(self.input) if len(self.input) <= URN_LENGTH else []
-        return ["rfc8141", *older_syntaxes(self.input)] if self._urn else [*ALL_SYNTAXES]
+        if self._urn is None:  # All three accept a plain name.
+            return [*ALL_SYNTAXES]
+        return ["rfc8141", *older_syntaxes(self.input)]
 
     @property
     def parts(self) -> dict[str, str]:
@@ -154,6 +166,7 @@ class Verdict:
         return equivalence_key(self.nid, self.nss, self._matcher, self._spans())
 
     def _spans(self) -> Spans | None:
+        """Return each part's name, start and end, or None if no grammar matched the NSS."""
         if self._groups is None or self._matcher is None or self._matcher.language is None:
             return None
         return self._matcher.language.pattern.spans_in(self._groups)
@@ -163,7 +176,8 @@ class Verdict:
 
         "name" and "branch" stay None here, since only a site has the records to fill them in.
         """
-        # Every reply to a check is made here. The properties would each repeat some of this work.
+        # Every reply to a check is made here, so speed matters. This avoids most of the properties,
+        # because they would repeat each other's work.
         reply = _EMPTY_REPLY.copy()
         reply["input"] = self.input
         reply["status"] = self.status
