@@ -10,20 +10,33 @@ import re
 
 from urnkit.urn.limits import URN_LENGTH
 
-# The longest run that could be a URN. Accented, Greek and Cyrillic letters are included, so that
-# they can be reported. Scripts such as Chinese are not, as no space would end the run.
+# The longest run of characters that could be a URN. Accented, Greek and Cyrillic letters are
+# included, so that a URN which wrongly has one is reported. Scripts such as Chinese are not,
+# because they are written without spaces, so the run would take in the rest of the sentence. The
+# run may pass URN_LENGTH a little, so that a name which is too long is reported too.
 _CHARACTERS = re.compile(rf"[A-Za-z0-9\-._~!$&'()*+,;=:@%/?#À-ÖØ-öø-ԧ]{{1,{URN_LENGTH + 100}}}+")
-# What is never part of a name: an XML entity such as "&quot;", the comma before another URN, a
-# closing quote before punctuation, or the end of a comment.
+# Text that is never part of a name.
 _ALWAYS_ENDS = re.compile(
-    r"&(?:quot|apos|gt|nbsp|lt(?=;/)|#\d+|#x\w+);|[,;](?='?urn:)|'(?=\s*[,;:)])|--$|\*/$", re.I
+    # An XML entity such as "&quot;". "&lt;" counts only in a closing tag, since it may otherwise
+    # start a placeholder such as <id>.
+    r"&(?:quot|apos|gt|nbsp|lt(?=;/)|#\d+|#x\w+);"
+    r"|[,;](?='?urn:)"  # the separator before another URN
+    r"|'(?=\s*[,;:)])"  # a closing quote before punctuation
+    r"|--$|\*/$",  # the end of a comment in XML or C
+    re.I,
 )
-# Matches `before` if the name is inside a URL or a path: "https://example.org/" or "?id=".
-_IN_A_LINK = re.compile(r"(?:://|[?&][\w-]+=|(?<![^\s\"'(=])\.{0,2}/)[^\s\"'<>]*$")
-# Where the link goes on after the name. "?+" and "?=" are the URN's own components.
+# Matches `before` if the name is inside a URL or a path.
+_IN_A_LINK = re.compile(
+    r"(?:://"  # "https://"
+    r"|[?&][\w-]+="  # a query parameter, such as "?id="
+    r"|(?<![^\s\"'(=])\.{0,2}/)"  # a word that starts with "/", "./" or "../"
+    r"[^\s\"'<>]*$"  # and the rest of the link, up to the name
+)
+# Where the link goes on after the name. "?+" and "?=" do not count, since they belong to the URN.
 _AFTER_A_LINK = re.compile(r"\?(?![+=])|&|#|/$")
-# NETCONF and YANG put parameters after a name (RFC 6241 §8, RFC 6020 §5.6.4). This matches the name
-# in "urn:example:a?module=b".
+# NETCONF and YANG put parameters after a name, and call the whole a "capability" (RFC 6241 §8,
+# RFC 6020 §5.6.4). This matches the name alone. Any parameter may follow a name under
+# urn:ietf:params, but only "module" or "revision" may follow another, as in urn:example:a?module=b.
 _CAPABILITY = re.compile(r"(?:^urn:ietf:params:[^?]*+|[^?]*+(?=\?(?:module|revision)=))(?=\?\w)")
 # E-invoicing joins several names into one compound identifier, as in
 # SCHEMA::Invoice##STANDARD#compliant#PROFILE::2.1. The joints there are "::Invoice##" and
@@ -31,11 +44,16 @@ _CAPABILITY = re.compile(r"(?:^urn:ietf:params:[^?]*+|[^?]*+(?=\?(?:module|revis
 _JOINT = re.compile(r"::[\w.-]+##|##(?=urn:)|#[a-z]+#(?=urn:)", re.I)
 _AFTER_A_JOINT = re.compile(r"(?:##|#[a-z]+#)$", re.I)
 _COMPOUNDS_VERSION = re.compile(r"::[\w.]+(?=\W*$)")
-# Characters that no URN may hold, but that get into one by mistake: a bar within a part, an
-# invisible character, a dash for a hyphen, or a byte of another encoding.
-_STRAY = r"\|[\w.-]+(?<!\|urn):(?!//)|[\u00ad\u200b-\u2015\u2060\ufeff\ufffd]"
+# Characters that no URN may hold, but that get into one by mistake.
+_STRAY = (
+    # A bar in the middle of a name, as in "a|b:c". A bar before another URN or a URL is no mistake.
+    r"\|[\w.-]+(?<!\|urn):(?!//)"
+    # An invisible character, a dash in place of a hyphen, or a byte that could not be decoded.
+    r"|[\u00ad\u200b-\u2015\u2060\ufeff\ufffd]"
+)
 # The rest of a quoted string, from such a character up to the closing quote.
 _REST_OF_A_STRING = re.compile(rf"(?>(?:{_STRAY})[\w.:/-]*+)++(?=[\"'])", re.I | re.A)
+# The character that closes each opening one. ">" and "<" enclose the text between two XML tags.
 _CLOSERS = {'"': '"', "'": "'", "`": "`", "<": ">", ">": "<", "{": "}", "“": "”", "‘": "’"}
 
 
@@ -56,7 +74,8 @@ def token_at(text: str, start: int, before: str) -> str:
     if is_enclosed(text, start, token):
         return token
     if before.endswith(('"', "'")):
-        # Take in a stray character, so that it is reported and does not just cut the name short.
+        # Include a stray character in the token. Otherwise the name would end before it, and the
+        # mistake would go unreported.
         rest = _REST_OF_A_STRING.match(text, start + len(token), start + URN_LENGTH)
         if rest and is_enclosed(text, start, token + rest[0]):
             return token + rest[0]
@@ -80,19 +99,25 @@ def _without_enclosing_syntax(token: str, before: str) -> str:
 
 def _without_punctuation(token: str, before: str) -> str:
     """Cut off the next cell of a CSV row, and the punctuation of a sentence or of Markdown."""
+    # At the start of a line or after a separator, the name is probably a cell of a CSV row.
     if not before or before.endswith(","):
         token = token.partition(",")[0]
     elif before.endswith(";"):
         token = token.partition(";")[0]
     token = _before_lone_bracket(token)
-    if token.endswith(".."):  # An ellipsis stays, since it shows that this is a pattern.
+    if token.endswith(".."):  # Keep an ellipsis, which shows that this is not a whole name.
         return token
+    # If Markdown's emphasis opens before the name, as in *urn:a:b*, drop the closing marks too.
     emphasis = "".join(mark for mark in "*_~" if before.endswith(mark))
     return token.rstrip(".,;!?'" + emphasis)
 
 
 def is_enclosed(text: str, start: int, token: str) -> bool:
-    """Return whether quotes, brackets or tags hold exactly the token, so all of it is meant."""
+    """Return whether the token exactly fills some quotes, brackets or tags.
+
+    If it does, even punctuation at its end is part of the name. The closing quote may be escaped
+    with a backslash.
+    """
     closer = _CLOSERS.get(text[start - 1 : start])
     return closer is not None and text.startswith((closer, "\\" + closer), start + len(token))
 

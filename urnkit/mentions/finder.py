@@ -14,20 +14,27 @@ from urnkit.grammar import RegisteredNamespace, Verdict, check_urn
 from .extent import is_enclosed, is_in_compound, token_at
 from .false_alarms import ends_in_colon_of_prose, is_false_alarm, is_pattern, is_used_as_prefix
 
-MARGIN = 8_000  # characters that are kept on each side of a name: more than the longest has
-CONTEXT_CHARACTERS = 200  # on each side of a name, that are read to tell what it is
-_MOST_SHORTER_TRIES = 3
-# "urn:" at the start of a word, so not in "return:x". It may also follow an escape such as "\n".
+# The window keeps this many characters on each side of where a name starts. No URN is this long.
+MARGIN = 8_000
+# This many characters on each side of a name are read to decide whether it is really a name.
+CONTEXT_CHARACTERS = 200
+_MOST_SHORTER_TRIES = 3  # how many shorter readings of an invalid name are checked
+# Matches the start of a URN.
 _START = re.compile(
-    r"(?:(?<![A-Za-z0-9$@%.\\:-])(?<![A-Za-z0-9]_)|(?<=\\[nt])|(?<=--)|(?<=[^\w]:))"
-    # A doubled colon is a slip in urn::isbn:1, and a path in code such as urn::parse::Error.
+    # "urn:" must start a word, which rules out "return:x", "$urn:x" and "my_urn:x".
+    r"(?:(?<![A-Za-z0-9$@%.\\:-])(?<![A-Za-z0-9]_)"
+    # It may also follow an escape such as "\n", a "--", or a colon that does not end a word.
+    r"|(?<=\\[nt])|(?<=--)|(?<=[^\w]:))"
+    # A NID must follow. The typing mistake urn::isbn:1 matches too, so that it is reported, but a
+    # path in code such as urn::parse::Error does not.
     r"urn:(?:[A-Za-z0-9-]|:[A-Za-z0-9-]+:[A-Za-z0-9])",
     re.I | re.A,
 )
 _IGNORE_COMMENT = re.compile(r"urnkit: ?ignore(-next-line)?\b")
 # Matches the text before the name of a namespace in XML or YANG, such as `xmlns:a="`.
 _XML_NAMESPACE = re.compile(r"(?:xmlns(?::[\w.-]+)?|[nN]amespace)=\\?[\"']$|^\s*namespace [\"']$")
-# Where other text may have run into a name: at punctuation, or at an ending such as ".xsd".
+# Places where a name may really end if the text after it follows without a space: at punctuation,
+# or before an ending such as ".xsd".
 _POSSIBLE_END = re.compile(r"[,;'=(]|--|[-./](?=[a-z]{3,}$)")
 
 
@@ -47,7 +54,7 @@ class _Window:
 
     def __init__(self) -> None:
         self.text = ""
-        self.offset = 0  # of `text` in the whole text
+        self.offset = 0  # where `text` starts in the whole text
         self._counted_to = 0  # the index in `text` up to which lines have been counted
         self._line = 1  # the number of the line at that index
         self._line_offset = 0  # where that line starts in the whole text
@@ -88,13 +95,14 @@ class Finder:
     def find(self, pieces: Iterable[str]) -> Iterator[Found]:
         """Yield each URN in the text that the pieces make up."""
         window = _Window()
-        searched_to = 0
+        searched_to = 0  # an index in the window's text
         remaining = iter(pieces)
         window.text = next(remaining, "")
         for next_piece in remaining:
             # A name that starts near the end may go on in the next piece, so it has to wait.
             limit = len(window.text) - MARGIN
             searched_to = yield from self._search(window, searched_to, limit)
+            # Drop what has been searched, but keep a margin of it as context for the next name.
             unneeded = limit - MARGIN
             if unneeded > 0:
                 window.drop_start(unneeded)
@@ -105,7 +113,8 @@ class Finder:
     def _search(self, window: _Window, position: int, limit: int) -> Generator[Found, None, int]:
         """Yield the URNs that start from `position` up to `limit`. Return where to go on from."""
         text = window.text
-        # Searching bytes is the fastest way to ignore case. "replace" keeps the indexes the same.
+        # Lower-casing and searching bytes is the fastest way to ignore case. "replace" turns each
+        # non-ASCII character into one byte, so the indexes stay the same as in `text`.
         lowered = text.encode("ascii", "replace").lower()
         while True:
             start = lowered.find(b"urn:", position)
@@ -127,7 +136,7 @@ class Finder:
     def _name_at(self, text: str, start: int) -> Verdict | None:
         """Return the verdict on the URN that starts here, or None if no name is meant."""
         before = text[max(start - CONTEXT_CHARACTERS, 0) : start].rpartition("\n")[2]
-        token = token_at(text, start, before)
+        token = token_at(text, start, before)  # the text that looks like a URN
         end = start + len(token)
         after = text[end : end + CONTEXT_CHARACTERS]
         if ends_in_colon_of_prose(token, after, self.check):
@@ -144,12 +153,16 @@ class Finder:
         # The token is invalid. Before reporting it, rule out that it was never meant as a name.
         nid = token.split(":")[1]
         if "." in nid and is_in_compound(before, after):
-            return None  # E-invoicing's own standards prescribe such a NID as “cen.eu”.
-        is_whole = is_enclosed(text, start, token)
+            # E-invoicing standards join several names into one identifier, and require malformed
+            # NIDs such as "cen.eu" there. The author cannot change those.
+            return None
+        is_whole = is_enclosed(text, start, token)  # Quotes or brackets show where it ends.
         has_nss = token.count(":") > 1
+        # Without an NSS, the token is usually a mention such as "urn:isbn", or code such as
+        # {urn:value}. It is reported only where a whole name is required, as in xmlns="urn:books".
         if not has_nss and not (is_whole and _XML_NAMESPACE.search(before)):
-            return None  # a word about a namespace, or code such as {urn:value}
-        if not is_whole:  # The text around it may run on without a space.
+            return None
+        if not is_whole:  # The token may have taken in following text, so try cutting it shorter.
             for possible_end in islice(_POSSIBLE_END.finditer(token), _MOST_SHORTER_TRIES):
                 shorter = self.check(token[: possible_end.start()])
                 if shorter.valid:
@@ -172,6 +185,8 @@ def _is_silenced(text: str, index: int) -> bool:
     for comment in _IGNORE_COMMENT.finditer(text, above_start, line_end):
         is_on_line_above = comment.start() < line_start
         is_for_next_line = comment[1] is not None
-        if is_on_line_above == is_for_next_line:
+        if is_on_line_above and is_for_next_line:
+            return True
+        if not is_on_line_above and not is_for_next_line:
             return True
     return False
