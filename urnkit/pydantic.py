@@ -1,7 +1,11 @@
 """Types that make a field of a pydantic 2 model accept only valid URNs.
 
 `URN` accepts a name in any registered namespace, and `ValidURN` can narrow that to some NIDs. The
-value stays the string that was given.
+value stays the string that was given. For example:
+
+    class Book(BaseModel):
+        id: URN
+        isbn: Annotated[str, ValidURN("isbn")]
 """
 
 from typing import Annotated, Any
@@ -17,16 +21,22 @@ __all__ = ["URN", "ValidURN"]
 
 
 class ValidURN:
-    """Marks a string as a URN: `Annotated[str, ValidURN("isbn", "issn")]`."""
+    """Requires a string to be a valid URN, and to have one of `nids` if any are given.
+
+    `registry` holds the namespaces to check against. By default they are IANA's.
+    """
 
     def __init__(self, *nids: str, registry: Registry = IANA) -> None:
         self._requirement = Requirement(nids, registry)
 
     def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
+        # pydantic calls this to learn how to validate the field. Our check runs after its own.
         return core_schema.no_info_after_validator_function(self._validate, handler(source))
 
     def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> dict[str, Any]:
-        # JSON Schema's patterns have no flag for letter case.
+        # pydantic calls this to describe the field in JSON Schema. A pattern there cannot be told
+        # to ignore case, so each NID is spelled in both cases. If no NIDs were given, any NID
+        # matches.
         nids = "|".join(map(_in_any_case, self._requirement.nids)) or NID
         constraints = {
             "format": "uri",
@@ -36,7 +46,7 @@ class ValidURN:
         return dict(handler(schema)) | constraints
 
     def _validate(self, text: str | None) -> str | None:
-        if text is None:
+        if text is None:  # An optional field may be None.
             return None
         if fault := self._requirement.fault(text):
             context = {"code": fault.code, "message": fault.message}

@@ -7,7 +7,6 @@ each namespace.
 import tomllib
 from datetime import date
 from functools import cache
-from importlib.resources import files
 from typing import Any
 
 from urnkit.files.package_data import text_beside
@@ -21,12 +20,12 @@ def iana_facts() -> dict[str, dict[str, Any]]:
 
 
 def description_of(nid: str) -> dict[str, Any]:
-    """Return this project's own words on a namespace, or {} if it is not one of IANA's."""
+    """Return a namespace's title, description and so on, or {} if it is not one of IANA's."""
     return _table("descriptions.toml").get(nid, {})
 
 
 def leaves_names_open(nid: str) -> bool:
-    """Return whether the specification of one of IANA's namespaces gives its names no structure."""
+    """Return whether this is an IANA namespace whose specification prescribes no form of name."""
     return bool(description_of(nid).get("open"))
 
 
