@@ -6,7 +6,7 @@ An uploaded file passes through three stages:
   reading  finds each template in those lines, and splits it into fields
   lint     reports what is wrong or missing in the fields
 
-`template` defines the Template that all of them share. `writing` turns a Template back into text,
+`template` defines the Template that all three share. `writing` turns a Template back into text,
 and `for_iana` writes the version that is sent to IANA, with help from `plain_prose` and `wrapping`.
 """
 

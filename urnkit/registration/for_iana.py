@@ -1,14 +1,14 @@
 """Write a template as the plain text that is sent to IANA.
 
-IANA takes only the fields of Appendix A, so there is no section of machine-readable rules. The
-grammar, tests and examples from those rules are added to the Syntax field instead.
+IANA takes only the fields that RFC 8141 lists in its Appendix A, so there is no section of
+machine-readable rules. The grammar, validators and examples from those rules are added to the
+Syntax field instead.
 """
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 from textwrap import indent
-from typing import Any
 
 from urnkit.grammar import TRANSFORMS, VALIDATORS, Rules, Step
 from urnkit.grammar.abnf.find_in_prose import find_abnf_lines
@@ -20,6 +20,7 @@ from urnkit.grammar.automata.automaton import search
 from urnkit.grammar.automata.budget import Budget, TooComplex
 from urnkit.grammar.automata.expression import ENCODED_NSS
 from urnkit.grammar.matching.matcher import Matcher
+from urnkit.grammar.rules.step_notation import Catalogue
 
 from .formats.line_writer import INDENT
 from .lint.check_topics import speaks_of_equivalence
@@ -35,15 +36,17 @@ _FIELD_COLUMNS = COLUMNS - len(INDENT)
 _MOST_EXAMPLES = 5
 _GRAMMAR_INTRODUCTION = "The grammar, in ABNF (RFC 5234):"
 _BORROWED_RULES_NOTE = "A rule that is not defined here is that of RFC 5234, RFC 3986 or RFC 8141."
+# If the template matches this, we assume that it already describes its validators in words.
 _SPEAKS_OF_CHECKS = re.compile(
     r"check\s*(?:digit|character|sum)|calendar|\bISO\s*(?:3166|8601)|\breserved\b", re.IGNORECASE
 )
 
 
 def write_for_iana(template: Template, rules: Rules | None = None) -> str:
-    """Return the fields of Appendix A, wrapped at 72 columns, in a layout that reads back.
+    """Return the template's fields, wrapped at 72 columns, in a layout that this package can read.
 
-    The grammar is added to Syntax, and so is any other rule that the text does not mention.
+    The grammar is added to Syntax. So are the validators, equivalence rules and examples, if the
+    text does not mention them.
     """
     rules = rules or Rules()
     texts = {}
@@ -63,7 +66,7 @@ def write_for_iana(template: Template, rules: Rules | None = None) -> str:
 
 
 def _with_grammar(syntax: str, rules: Rules, nid: str) -> str:
-    """Return Syntax with the grammar of the rules in it. All that it had stays."""
+    """Return the Syntax field with the grammar of the rules added, unless it is there already."""
     abnf = clean_text(rules.abnf)
     if not abnf or _holds_grammar(syntax, rules, nid):
         return syntax
@@ -78,30 +81,36 @@ def _with_grammar(syntax: str, rules: Rules, nid: str) -> str:
 
 
 def _holds_grammar(syntax: str, rules: Rules, nid: str) -> bool:
-    """Return whether the last grammar in a text is that of the rules. Others may be quotations."""
+    """Return whether the last grammar in Syntax is equivalent to that of the rules.
+
+    Earlier grammars there are ignored, since they may be quoted from other documents.
+    """
     grammars = grammars_in(syntax)
     return bool(grammars) and _is_equivalent(joined(grammars[-1]), rules, nid)
 
 
 def _is_equivalent(abnf: str, rules: Rules, nid: str) -> bool:
     """Return whether some ABNF is complete, and accepts exactly the names that the rules do."""
-    grammar = read_abnf(abnf)[0]
-    if grammar is not None and grammar == read_abnf(rules.abnf)[0]:
+    grammar, _ = read_abnf(abnf)
+    grammar_of_rules, _ = read_abnf(rules.abnf)
+    if grammar is not None and grammar == grammar_of_rules:
         return True
     ours = Matcher(rules, nid)
+    # The advice may name an ABNF rule of its own, which must not be taken for the rule of the NSS.
     theirs = Matcher(Rules(abnf, advice=rules.advice), nid)
     if ours.language is None or theirs.language is None:
+        # One of the grammars cannot be compiled, so only their texts can be compared.
         return clean_text(rules.abnf).split() == abnf.split()
     budget = Budget.for_checks()
     try:
         # Look, in each direction, for a name that one accepts and the other refuses.
         for wider, narrower in ((ours, theirs), (theirs, ours)):
-            inside = [wider.expression, ENCODED_NSS]
+            inside = [wider.expression, ENCODED_NSS]  # The name must also be a well-formed NSS.
             differences = search(inside, narrower.expression, budget, alphabet.ENCODED)
             if next(differences, None) is not None:
                 return False
     except TooComplex:
-        return False
+        return False  # Equivalence could not be proved, so do not rely on it.
     return True
 
 
@@ -133,7 +142,8 @@ def _paragraphs_on_unstated_rules(template: Template, rules: Rules) -> Iterator[
         yield indent("\n".join(rules.examples[:_MOST_EXAMPLES]), INDENT)
 
 
-def _list_item(step: Step, catalogue: Mapping[str, Any]) -> str:
+def _list_item(step: Step, catalogue: Catalogue) -> str:
+    """Describe one validator or equivalence rule, as in `- In number: ISSN check digit.`"""
     description = catalogue[step.name].description if step.name in catalogue else step.name
     argument = f" ({step.argument})" if step.argument else ""
     return f"- In {step.part or 'the NSS'}: {description}{argument}."

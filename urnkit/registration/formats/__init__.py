@@ -8,5 +8,6 @@
   Later tidying of the lines  plain_text, inline_markup, markdown
   This site's own downloads   own_layout, rules_block
 
-Word, ODT and HTML have our own readers, because pandoc and mammoth give out Word's hidden text.
+We read Word, ODT and HTML ourselves, because the converters pandoc and mammoth include a Word
+document's hidden text in their output.
 """

@@ -1,6 +1,7 @@
 """Read the XML files inside a .docx or .odt, each of which is a ZIP archive.
 
-The archive comes from an upload, so its size is checked before anything is unpacked.
+The archive comes from an upload, so its size is checked before anything is unpacked. An Allowance
+counts the bytes and XML elements that the upload has used so far, to keep them within the limits.
 """
 
 import zipfile
@@ -40,19 +41,21 @@ class Archive:
         return name.lower() in self._members
 
     def xml(self, name: str) -> Element:
-        """Return a member to walk, which is empty if there is no such member."""
+        """Return the parsed XML of a member. If there is no such member, the result is empty."""
         if name not in self:
             return document_element(iter(()))
         member = self._members[name.lower()]
-        # Python unpacks the other methods without a bound, and word processors use none of them.
+        # zipfile cannot limit how much it unpacks at once with the other compression methods. Word
+        # processors never use those, so they are refused.
         if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise zipfile.BadZipFile("it is compressed in an unusual way")
         self.allowance.unpacked += member.file_size
         if self.allowance.unpacked > limits.UNPACKED_BYTES:
             raise TooLarge(f"unpacks to more than the limit of {limits.UNPACKED_BYTES >> 20} MB")
-        # Counting the tags first is quick, and refuses a flood of them before any is parsed.
+        # Counting tags is much quicker than parsing, so a file with too many is refused first.
         for chunk in self._chunks(member):
-            self.allowance.add_elements(max(chunk.count(b"<") - chunk.count(b"</"), 0))
+            opening_tags = chunk.count(b"<") - chunk.count(b"</")
+            self.allowance.add_elements(opening_tags)
         return xml_document(self._chunks(member))
 
     def _chunks(self, member: zipfile.ZipInfo) -> Iterator[bytes]:
@@ -63,14 +66,15 @@ class Archive:
 
 @contextmanager
 def open_archive(data: bytes, allowance: Allowance) -> Iterator[Archive]:
-    """Open an archive, and refuse it if reading it inside this block meets any damage."""
-    # These bytes start each entry of the directory. Count them before zipfile loads them all.
+    """Open an archive. Any damage that is found within the block raises UnreadableDocument."""
+    # These four bytes start each entry in a ZIP file's directory. Count them first, because zipfile
+    # loads every entry when it opens the file.
     if data.count(b"PK\x01\x02") > _MOST_MEMBERS:
         raise TooLarge(f"is an archive of more than the limit of {_MOST_MEMBERS:,} files")
     try:
         with zipfile.ZipFile(BytesIO(data)) as file:
             yield Archive(file, allowance)
-    except UnreadableDocument:
+    except UnreadableDocument:  # This is a ValueError too, but already has its own message.
         raise
     except _ERRORS_FROM_DAMAGE as error:
         raise UnreadableDocument(

@@ -1,8 +1,10 @@
 """Convert AsciiDoc to plain lines.
 
-Only what bears on a template is understood: headings, definition lists ("Purpose:: text"), lists,
-tables, code blocks and links. AsciiDoc's attributes, such as ":nid: sheets", are called settings
-here.
+Only the markup that a template needs is understood: headings, definition lists ("Purpose:: text"),
+lists, tables, code blocks and links.
+
+Two words are used below. A *setting* is what AsciiDoc calls an attribute, such as ":nid: sheets". A
+*passthrough* is text that is marked to be shown exactly as it is written, such as "+a_b_c+".
 """
 
 import re
@@ -18,44 +20,60 @@ from .source import Allowance, SourceLine, SourceText, check_lines
 
 # A line that only AsciiDoc has: "[source,abnf]", or the "|===" around a table.
 _SIGNS = re.compile(r"^(?:\[(?:source|listing|literal|cols=)[^\n\]]*+\]|\|===++) *$", re.M)
-# "== Syntax". A wiki's heading, "== Syntax ==", also matches, and is `closed`.
+# "== Syntax". The groups are the equals signs and the title. A wiki's heading, "== Syntax ==", also
+# matches, and has the group `closed`.
 _HEADING = re.compile(r"^(={1,6}) ++(\S[^\n]{0,200}?)(?P<closed> =++)?$", re.M)
 # "Purpose:: Names maps." The groups are the term, its marker and any definition on the same line.
+# The look-ahead quickly rules out a line that has no marker.
 _TERM = re.compile(
     r"^ {0,8}(?=[^\n]*(?:::|;;))(\S[^\n]{0,120}?)(::{1,3}|;;)(?:[ \t]++(.*)|$)", re.M
 )
-# ":nid: sheets"
+# ":nid: sheets". The groups are the name and the value.
 _SETTING = re.compile(r":(!?[\w-]++!?):(?: ++(.*))?")
 # A line such as [cols="1,3"] above a block, but not a citation such as [RFC8141].
 _BLOCK_SETTINGS = re.compile(r"\[(?![A-Z][A-Z.-]* ?\d)(?:\[.*\]|[^\[\]]*+)\]")
 # A comment, a condition, an image, a page break or a ruler.
 _UNSHOWN = re.compile(r"//.*|(?:ifn?def|ifeval|endif|image|toc)::.*\]|<<<|'''")
 _CODE_DELIMITER = re.compile(r"-{4,}|\.{4,}|\+{4,}|```")
-_OTHER_DELIMITER = re.compile(r"={4,}|\*{4,}|_{4,}|--")
+_OTHER_DELIMITER = re.compile(r"={4,}|\*{4,}|_{4,}|--")  # around a quotation, a sidebar and so on
+# The marker of a list item: "*" for a bullet or "." for a number, repeated for a deeper level.
 _ITEM = re.compile(r" *+(\*{1,5}|\.{1,5}) ++(?=\S)")
 # The bar that opens a table's cell, with any format before it, as in "2+a|".
 _CELL = re.compile(r"(?:(?<!\S)[\d.+*<>^]{0,6}[adehlms]?)?(?<!\\)\|")
-# A link "https://example.org[text]", a cross-reference "<<id,caption>>", an escape, a character
-# reference, an anchor "[[id]]" or a forced line break.
+# The markup within a line.
 _INLINE = re.compile(
-    r"""(?<![^\s(<])(?:link:|(?=https?://|mailto:))(?P<address>[^\s\[\]]{1,500}+)
+    r"""
+    # A link: https://example.org[text]
+    (?<![^\s(<])(?:link:|(?=https?://|mailto:))(?P<address>[^\s\[\]]{1,500}+)
       \[(?P<text>[^\[\]]*+)\]
+    # A cross-reference: <<id,caption>>
     | <<(?P<anchor>[^<>,]++)(?:,\ ?(?P<caption>[^<>]*+))?>>
+    # A backslash before a markup character
     | \\(?P<escaped>[*_\#])
+    # A character reference: &#233;
     | (?P<character>&\#(?:\d{1,6}|x[0-9A-Fa-f]{1,5});)
+    # An anchor [[id]], or a final " +" that forces a line break. Both are dropped.
     | \[\[[\w:.-]++\]\] | \ \+$""",
     re.X,
 )
-# Text that is shown as it stands. Two plus signs also work within a word, as in 1++*++DIGIT.
+# The five ways to write a passthrough.
 _PASSTHROUGH = re.compile(
-    r"""`(?P<signs>\+{1,3})(?P<code>[^`]+?)(?P=signs)`
+    r"""
+    # `+text+`
+    `(?P<signs>\+{1,3})(?P<code>[^`]+?)(?P=signs)`
+    # pass:[text]
     | pass:[\w,]{0,20}\[(?P<passed>(?>\\\]|(?!pass:)[^\]])*+)\]
+    # ++text++, which also works within a word, as in 1++*++DIGIT. "C++" does not start one.
     | (?<!\bC)(?P<pluses>\+{2,3}+)(?P<unconstrained>(?>[^+]|\+(?!\+))++)(?P=pluses)
+    # $$text$$
     | \$\$(?P<dollars>[^$]++)\$\$
+    # +text+, which works only around whole words
     | (?<![^\s(])\+(?P<constrained>[^\s+](?:[^+]*+(?<!\s))?)\+(?![^\s.,;:)])""",
     re.X,
 )
-_SET_ASIDE_MARK = re.compile("\0([0-9]+)\0")  # The text's own NULs are gone by now.
+# A number between two NULs, which `_plain` puts in place of a passthrough while it works. NULs were
+# removed from the document earlier, so it cannot hold such a mark itself.
+_SET_ASIDE_MARK = re.compile("\0([0-9]+)\0")
 # A use of a setting, such as "{nid}".
 _REFERENCE = re.compile(r"\\?\{([\w-]{1,40})\}")
 _BUILT_IN_SETTINGS = (
@@ -72,14 +90,16 @@ _LIST_LEVELS = 5
 
 def is_asciidoc(text: str) -> bool:
     """Return whether a text has AsciiDoc's blocks, headings or terms."""
-    if _SIGNS.search(text) or "++*++" in text:
+    if _SIGNS.search(text) or "++*++" in text:  # "++*++" is how AsciiDoc escapes an asterisk.
         return True
     all_headings = (heading for heading in _HEADING.finditer(text) if not heading["closed"])
     headings = list(islice(all_headings, 2))
     if len(headings) == 2:
         return True
-    if headings and look_up(headings[0][2]):  # One heading is enough if it names a field.
+    # One heading is enough if its title names a field of the template, which `look_up` tests.
+    if headings and look_up(headings[0][2]):
         return True
+    # So are two terms that name fields, such as "Purpose::" and "Syntax::".
     field_terms = (term for term in _TERM.finditer(text) if look_up(term[1].strip("*_: ")))
     return len(list(islice(field_terms, 2))) == 2
 
@@ -97,13 +117,13 @@ class _AsciiDocConverter:
         self.settings = settings
         self.block_settings = ""  # the line in brackets above the next block
         self.margin = ""  # the indent of the definition that is being read
-        self.is_attached = False  # what follows belongs to that definition, even after a gap
+        self.is_attached = False  # whether that definition goes on after a blank line
         self.item_counts = [0] * _LIST_LEVELS  # the last number given at each level of a list
 
     def read(self, lines: Iterator[SourceLine]) -> None:
         above = ""
         for number, line in lines:
-            self.out.place = number
+            self.out.place = number  # Each output line remembers which line it came from.
             if _is_underline(line, above):
                 self.out.line(line)
             elif line.startswith("////"):
@@ -117,15 +137,17 @@ class _AsciiDocConverter:
             above = line
 
     def _handle_directive(self, line: str) -> bool:
-        """Act on a line that instructs the formatter, and say whether it was one."""
+        """Act on a line that instructs the formatter. Return False if the line is ordinary text."""
         if setting := _SETTING.fullmatch(line):
             if len(self.settings) < _MOST_SETTINGS:
                 self.settings[setting[1]] = self._plain(setting[2] or "")[:_LONGEST_SETTING]
         elif line.startswith("include::"):
+            # The other file is not available. Note its name, so that the author can be warned.
             self.out.source.not_included(_included_file(line), self.out.place)
         elif _BLOCK_SETTINGS.fullmatch(line):
             self.block_settings = line
         elif line == "+" or _OTHER_DELIMITER.fullmatch(line):
+            # Both attach the next block to the definition above.
             self.is_attached = True
             self.out.gap()
         else:
@@ -152,7 +174,7 @@ class _AsciiDocConverter:
             marker = self._list_marker(item[1])
             self.out.line(self.margin + marker + self._plain(line[item.end() :]))
         else:
-            is_caption = line[0] == "." and line[1:2].isalpha()
+            is_caption = line[0] == "." and line[1:2].isalpha()  # as in ".Table of codes"
             if is_caption:
                 line = line.removeprefix(".")
             self.out.line(self.margin + self._plain(line))
@@ -180,7 +202,7 @@ class _AsciiDocConverter:
         return f"{indent}- "
 
     def _code(self, lines: list[SourceLine]) -> None:
-        self.out.place += 1
+        self.out.place += 1  # The code starts on the line after its delimiter.
         code = []
         for number, line in lines:
             if line.startswith("include::"):
@@ -200,9 +222,9 @@ class _AsciiDocConverter:
             if cells and (rest or not opened):
                 cells[-1].append(SourceLine(number, rest))
             cells += ([SourceLine(number, text.strip())] for text in opened)
-            check_lines(len(cells))
-            columns = columns or len(opened)
-        # One cell on the first line, and no count: the commonest such table has two columns.
+            check_lines(len(cells))  # Each cell may become a line, so the limit on lines applies.
+            columns = columns or len(opened)  # Without a setting, the first row gives the count.
+        # If each cell is on its own line, that count is 1. Such a table most often has two columns.
         columns = max(columns, 2)
         self.margin = self.block_settings = ""
         self.out.gap()
@@ -212,6 +234,7 @@ class _AsciiDocConverter:
         self.out.gap()
 
     def _cell(self, lines: list[SourceLine]) -> None:
+        """Convert one cell as a small document of its own, without a nested table's delimiters."""
         unescaped = (SourceLine(number, text.replace("\\|", "|")) for number, text in lines)
         content = (line for line in unescaped if not line.text.startswith("|==="))
         _AsciiDocConverter(self.out, self.settings).read(content)
@@ -227,7 +250,8 @@ class _AsciiDocConverter:
     def _plain(self, text: str) -> str:
         """Return a line without its markup.
 
-        Passthrough text must stay as it is, so a numbered mark takes its place in the meantime.
+        A passthrough must stay as it is. So each is replaced by a numbered mark while the other
+        markup is removed, and is put back at the end.
         """
         passed: list[str] = []
 

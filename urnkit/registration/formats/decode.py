@@ -1,7 +1,11 @@
 """Recognise the format of an uploaded file or a paste, and convert it to plain text.
 
 The format is told from the content, since a paste has no file name. `read_sources` is the entry
-point, and hands the work to the module for that format.
+point, and hands the work to the module for that format. Among the formats, xml2rfc is the XML
+source of an RFC, and kramdown is a dialect of Markdown in which RFCs are also written.
+
+The `allowance` that is passed around counts how much text and markup the upload has produced. It
+raises TooLarge when a limit is passed.
 """
 
 import re
@@ -37,12 +41,14 @@ from .xml2rfc import xml2rfc_source
 from .xml_text import parse_xml, root_name
 
 _ZIP_SIGNATURE = b"PK\x03\x04"
+# The first bytes of the formats that cannot be read, each with its description for the message.
 _OTHER_FORMATS = {
     b"%PDF-": "a PDF, whose text does not keep its lines and columns",
     b"{\\rtf": "an RTF document",
     b"\xd0\xcf\x11\xe0": "an old-style or password-protected Word document, or an Outlook message",
 }
 _ADVICE = "Save the template as plain text, Markdown, .docx or .odt, or paste its text."
+# Control characters that a text file should not have. Tabs, line breaks and ESC are allowed.
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1a\x1c-\x1f]")
 _LONG_LINE = re.compile(rf"^[^\n]{{{LONGEST_LINE + 1}}}[^\n]*+", re.M)
 # The data of a picture that an editor has embedded in Markdown as a data: URL.
@@ -70,7 +76,7 @@ def read_sources(data: bytes | str, allowance: Allowance) -> Iterator[SourceText
         yield from _mail_sources(with_plain_line_ends(text).encode(errors="replace"), allowance)
         return
     source = _text_source(text, allowance)
-    del text  # a converted text need not stay in memory beside its source
+    del text  # Free the memory now, since this generator stays alive while the result is used.
     source.findings = findings + source.findings
     yield source
 
@@ -97,6 +103,7 @@ def _part_source(part: MailPart, allowance: Allowance) -> SourceText:
     if part.is_html:
         source = html_source(_checked_text(text), allowance)
     elif part.is_body:
+        # `flowing` says how the sender's mail program wrapped the lines, so that it can be undone.
         source = _text_source(body_text(_checked_text(text), part.flowing), allowance)
     else:
         source = _text_source(text, allowance)
@@ -116,7 +123,7 @@ def _archive_source(data: bytes, allowance: Allowance) -> SourceText:
 def _text_source(original: str, allowance: Allowance) -> SourceText:
     """Convert XML, HTML, kramdown or AsciiDoc. Plain text and Markdown are kept as they are."""
     text = _checked_text(original)
-    root = root_name(text)
+    root = root_name(text)  # the name of the first XML element, or "" if there is none
     declares_xml = text[:1024].lstrip().startswith("<?xml")
     if root == "rfc" or (declares_xml and root not in ("", "html")):
         return _xml_source(text, root, allowance)
@@ -126,7 +133,8 @@ def _text_source(original: str, allowance: Allowance) -> SourceText:
         text = original = _PICTURE.sub("…", text)
         check_line(max((len(line[0].strip()) for line in _LONG_LINE.finditer(text)), default=0))
     check_size(expanded_length(text))
-    # The fields of this site's own download may hold any markup, which must stay as it is.
+    # A template that was downloaded from this site is plain text. Its fields may hold what looks
+    # like markup, but they must not be converted.
     if not is_own_layout(text):
         if is_kramdown(text):
             return kramdown_source(text, allowance)
@@ -135,6 +143,7 @@ def _text_source(original: str, allowance: Allowance) -> SourceText:
         if has_html_blocks(text):
             return html_blocks_source(text, allowance)
     allowance.add_text(text)
+    # Plain text is returned as it came, apart from any pictures that were dropped above.
     return SourceText(storable(original), is_markdown=is_markdown(text))
 
 
@@ -150,9 +159,10 @@ def _decoded(data: bytes, charset: str = "") -> tuple[str, list[Finding]]:
 
 
 def _checked_text(text: str) -> str:
-    """Return the text with plain line ends, unless it is no text or has too many lines."""
+    """Return the text with plain line ends. Refuse it if it is binary, empty or too long."""
     start = text[:1024].lstrip()
     _refuse_other_formats(start.encode(errors="replace"))
+    # A few control characters are tolerated: eight, or one character in twenty if that is more.
     if len(_CONTROL.findall(start)) > max(8, len(start) // 20):
         raise UnreadableDocument(f"This is not a text file. {_ADVICE}")
     if not text or text.isspace():
@@ -163,6 +173,7 @@ def _checked_text(text: str) -> str:
 
 
 def _xml_source(text: str, root: str, allowance: Allowance) -> SourceText:
+    # A flat ODT (.fodt) is an OpenDocument text in one XML file, with no ZIP archive around it.
     is_flat_odt = root == "document" and "opendocument" in text[:8192]
     if root != "rfc" and not is_flat_odt:
         raise UnreadableDocument(f"This is an XML document, but not xml2rfc source. {_ADVICE}")

@@ -3,6 +3,10 @@
 A .docx is a ZIP archive of XML files, which are called parts. In the XML, `p` is a paragraph, `r` a
 run of text in one format, and `t` the text itself. `tbl`, `tr` and `tc` are a table, a row and a
 cell. A name that ends in `Pr` holds properties, and `sdt` is a form's content control.
+
+A *field* here is Word's own kind: a piece of text that an instruction produces, such as a link.
+
+The XML is parsed as a stream, so each element's content can be read only once, in order.
 """
 
 import posixpath
@@ -19,18 +23,22 @@ from .source import SourceText, UnreadableDocument
 from .word_processors import HIDDEN_TEXT, is_prompt, joined, paragraph
 
 _CHARACTERS = {"tab": "\t", "ptab": "\t", "br": "\n", "cr": "\n", "noBreakHyphen": "-"}
-# Properties, tracked deletions, and the second copy of a text box.
+# Elements that are skipped: properties, tracked deletions, and the second copy of a text box that
+# Word stores for older programs.
 _NOT_TEXT = {"pPr", "rPr", "tblPr", "tcPr", "trPr", "sectPr", "del", "moveFrom", "Fallback"}
+# A run, and the elements that contain runs. These are read even in hidden text, because a run's
+# own properties can make it visible again.
+_MAY_HOLD_VISIBLE_TEXT = ("r", "hyperlink", "ins", "smartTag", "fldSimple")
 # A field's instruction such as: HYPERLINK "https://example.org/" \l "anchor"
 _LINK_FIELD = re.compile(r'\s*HYPERLINK\s+"?(?!\\)([^"\s]+)"?(?:.*\\l\s+"([^"]*)")?', re.I)
-_CONTENTS_STYLE = re.compile(r"toc ?\d", re.I)
+_CONTENTS_STYLE = re.compile(r"toc ?\d", re.I)  # the styles of a table of contents
 _EMBEDDED = "A file embedded in the document was not read. Open the document in Word, and save it."
 _MOST_RELATIONS = 20_000
 _LONGEST_ADDRESS = 2000
 
 
 def main_part(archive: Archive) -> str | None:
-    """Return the name of the member that holds a Word document's text, if there is one."""
+    """Return the name of the part that holds a Word document's text, or None if there is none."""
     named = (target for _, kind, target in _relations(archive, "") if kind == "officeDocument")
     name = _member_name("", next(named, "word/document.xml"))
     return name if name in archive else None
@@ -41,13 +49,17 @@ def docx_source(archive: Archive, main: str) -> SourceText:
 
 
 def _relations(archive: Archive, part: str) -> Iterator[tuple[str, str, str]]:
-    """Yield the id, the kind and the target of each thing that a part refers to."""
+    """Yield the id, the kind and the target of each thing that a part refers to.
+
+    A target is another part, or a link's URL. The part "" stands for the archive as a whole.
+    """
     folder, name = posixpath.split(part)
     listed = archive.xml(posixpath.join(folder, "_rels", f"{name}.rels")).find("Relationship")
     for relation in islice(listed, _MOST_RELATIONS):
         target = relation.get("Target")[:_LONGEST_ADDRESS]
-        archive.allowance.add_text(target)
-        yield relation.get("Id")[:100], relation.get("Type").rpartition("/")[2], target
+        archive.allowance.add_text(target)  # It counts towards the limit on the upload's size.
+        kind = relation.get("Type").rpartition("/")[2]  # the end of a URL, such as "styles"
+        yield relation.get("Id")[:100], kind, target
 
 
 def _member_name(part: str, target: str) -> str:
@@ -63,6 +75,7 @@ class _OpenField:
     text: str = ""
 
     def address(self) -> str:
+        """Return the link's URL with any anchor, or "" if the field is not a link."""
         link = _LINK_FIELD.match(self.instruction)
         return "#".join(filter(None, link.groups())) if link else ""
 
@@ -72,14 +85,15 @@ class _DocxConverter:
         self.archive = archive
         self.main = main
         self.out = LineWriter(archive.allowance)
-        # These parts have their usual names, unless the document's relations give others.
+        # Find the four parts that go with the main one. Each has its usual name, such as
+        # styles.xml, unless the main part's relations give another.
         kinds = ("styles", "numbering", "footnotes", "endnotes")
         targets = {kind: f"{kind}.xml" for kind in kinds}
         targets |= {kind: target for _, kind, target in _relations(archive, main) if kind in kinds}
         self.parts = {kind: _member_name(main, target) for kind, target in targets.items()}
         self.styles = WordStyles(archive.xml(self.parts["styles"]))
         self.lists = WordLists(archive.xml(self.parts["numbering"]))
-        self.links: dict[str, str] = {}
+        self.links: dict[str, str] = {}  # the current part's link targets, by their ids
         self.field: _OpenField | None = None
         self.is_in_link = False
 
@@ -102,7 +116,9 @@ class _DocxConverter:
                 yield from self._content(child)
             elif child.name == "sdtPr":
                 if any(child.children("showingPlcHdr")):
-                    for _ in parent:  # Skip the rest, which is Word's prompt and not an answer.
+                    # The control shows only a placeholder, such as "Click here". Use up the rest of
+                    # its content, so that none is yielded.
+                    for _ in parent:
                         pass
             else:
                 yield child
@@ -116,7 +132,7 @@ class _DocxConverter:
                     self._blocks(child)
             elif child.name == "tr":
                 self.out.row(self._cells(child), self._blocks)
-            elif child.name == "altChunk":
+            elif child.name == "altChunk":  # an embedded file, of which the author is warned
                 self.out.source.left_out(_EMBEDDED)
             elif child.name not in _NOT_TEXT:
                 self._blocks(child)
@@ -126,12 +142,13 @@ class _DocxConverter:
 
     def _paragraph(self, element: Element) -> None:
         content = self._content(element)
-        properties = PLAIN
+        properties = PLAIN  # no formatting
         first = next(content, None)
         if first is not None and first.name == "pPr":
             properties = self.styles.resolve(read_properties(first))
         elif first is not None:
-            content = chain([first], content)  # It is text after all, so put it back.
+            # The paragraph has no properties, so its first element is content. Put it back.
+            content = chain([first], content)
         if _CONTENTS_STYLE.fullmatch(properties.name or properties.style):
             return
         pieces = self._inline(content, properties)
@@ -154,10 +171,9 @@ class _DocxConverter:
                     is_hidden = own.is_hidden
             elif name in ("fldChar", "instrText"):
                 yield self._field_step(child)
-            elif is_hidden and name not in ("r", "hyperlink", "ins", "smartTag", "fldSimple"):
-                # Those five are still entered, since a run inside them may unhide itself.
+            elif is_hidden and name not in _MAY_HOLD_VISIBLE_TEXT:
                 if name == "t":
-                    self.out.source.left_out(HIDDEN_TEXT)
+                    self.out.source.left_out(HIDDEN_TEXT)  # Warn the author.
             elif name == "t":
                 yield from self._text(child)
             elif name in _CHARACTERS:
@@ -174,13 +190,19 @@ class _DocxConverter:
                 yield from self._inline(self._content(child), properties)
 
     def _text(self, element: Element) -> Iterator[str]:
+        """Yield the text of a `t` element, unless it is Word's prompt in an unfilled form."""
         for text in element:
             if isinstance(text, str) and not is_prompt(text):
-                if self.field:
+                if self.field:  # Keep a link's text, to see later whether it shows the address.
                     self.field.text = (self.field.text + text)[-_LONGEST_ADDRESS:]
                 yield text
 
     def _link(self, element: Element, properties: Properties) -> Iterator[str]:
+        """Yield a link's text, and then its address.
+
+        A `fldSimple` element has the address in its instruction, and a `hyperlink` refers to it by
+        id.
+        """
         address = _OpenField(element.get("instr")[:_LONGEST_ADDRESS]).address()
         if target := self.links.get(element.get("id")):
             address = "#".join(filter(None, [target, element.get("anchor")]))
@@ -192,7 +214,10 @@ class _DocxConverter:
             yield address_after(text, address)
 
     def _field_step(self, element: Element) -> str:
-        """Note the start, instruction or end of a field. At a link's end, return its address."""
+        """Handle the start, the instruction or the end of a field, and return the text to write.
+
+        That text is the address at the end of a link, and otherwise "".
+        """
         field = self.field
         step = element.get("fldCharType")
         if step == "begin":

@@ -1,7 +1,11 @@
 """Work out whether a Word paragraph is a heading, a list item or hidden, for docx.py.
 
-A paragraph seldom says so itself. It names a style, which may be based on another style, and the
-document's numbering part says whether a list has numbers or bullets.
+A paragraph seldom says so itself. It names a style, which may be based on another style. The styles
+are in one XML file (a *part*) of the .docx archive. Another part, the numbering, says whether each
+list has numbers or bullets.
+
+In the XML, a *run* is a piece of a paragraph in one format. `pPr` holds a paragraph's properties,
+`rPr` a run's, and `numPr` a list item's.
 """
 
 import re
@@ -11,8 +15,8 @@ from typing import NamedTuple
 
 from .elements import Element
 
-_LEVELS = tuple("012345678")
-_OFF = ("0", "false", "off")
+_LEVELS = tuple("012345678")  # Word's nine levels of headings and lists, as the XML writes them
+_OFF = ("0", "false", "off")  # the values that switch a property off
 _MOST_BASE_STYLES = 10
 _MOST_KEPT = 10_000  # styles, or levels of lists; Word allows about 4,000 styles
 _LONGEST_ID = 253
@@ -21,9 +25,9 @@ _LONGEST_ID = 253
 class Properties(NamedTuple):
     """The formatting that bears on the text. None means that the value is inherited."""
 
-    style: str = ""  # for a style, the one that it is based on
-    name: str | None = None
-    outline: str | None = None
+    style: str = ""  # the id of a paragraph's or run's style, or of the style a style is based on
+    name: str | None = None  # the style's name, such as "Heading 2"
+    outline: str | None = None  # the level in the document's outline. "0" is a top heading.
     list_id: str | None = None
     list_level: str | None = None
     is_hidden: bool | None = None
@@ -41,7 +45,7 @@ class Properties(NamedTuple):
         return int(self.outline) + 1 if self.outline and self.outline in _LEVELS else 0
 
 
-PLAIN = Properties()
+PLAIN = Properties()  # no formatting of its own
 _PROPERTY_BY_TAG = {
     "pStyle": "style",
     "rStyle": "style",
@@ -61,12 +65,14 @@ def read_properties(element: Element) -> Properties:
     def visit(parent: Element) -> None:
         nonlocal is_hidden
         for child in parent.children():
+            # A style's rPr applies to the text. A paragraph's rPr applies only to the invisible
+            # mark that ends the paragraph, so it is ignored.
+            is_run_format_of_style = child.name == "rPr" and parent.name == "style"
             if child.name in _PROPERTY_BY_TAG:
                 found[_PROPERTY_BY_TAG[child.name]] = _value(child)
-            elif child.name == "vanish":
+            elif child.name == "vanish":  # Word's name for hidden text
                 is_hidden = _value(child) not in _OFF
-            # A paragraph's own rPr is that of its end mark, and not of its text.
-            elif child.name in ("pPr", "numPr") or (child.name, parent.name) == ("rPr", "style"):
+            elif child.name in ("pPr", "numPr") or is_run_format_of_style:
                 visit(child)
 
     visit(element)
@@ -83,8 +89,8 @@ class WordStyles:
     """The styles of one document, by their ids."""
 
     def __init__(self, part: Element) -> None:
-        self._own: dict[str, Properties] = {}
-        self._resolved: dict[str, Properties] = {}
+        self._own: dict[str, Properties] = {}  # what each style sets itself
+        self._resolved: dict[str, Properties] = {}  # the same, with what it inherits
         for style in islice(part.find("style"), _MOST_KEPT):
             self._own[_value(style, "styleId")] = read_properties(style)
 
@@ -105,7 +111,11 @@ class WordStyles:
 class WordLists:
     """Gives each list item its marker, such as "- " or "(2) ", which Word does not store as text.
 
-    The reader needs the markers to tell a list inside a field from the list of fields.
+    The code that finds a template's fields needs the markers. They help it decide whether a list
+    item starts a new field, or is part of a field's text.
+
+    In the XML, each list (`num`) refers to a numbering scheme (`abstractNum`). The scheme gives the
+    format of each level (`lvl`).
     """
 
     def __init__(self, part: Element) -> None:
@@ -134,16 +144,17 @@ class WordLists:
 
     def mark(self, properties: Properties) -> str:
         """Return the next item's indent and mark, or "" for a paragraph outside any list."""
-        name = properties.list_id
-        if name is None or name == "0":  # Word's way to take a paragraph out of its style's list
+        list_id = properties.list_id
+        # The id "0" means that the paragraph is in no list, even if its style is.
+        if list_id is None or list_id == "0":
             return ""
         level = properties.list_level or self._style_levels.get(properties.style, "0")
         depth = int(level) if level in _LEVELS else 0
-        if (self._schemes.get(name), level) not in self._numbered_levels:
+        if (self._schemes.get(list_id), level) not in self._numbered_levels:
             mark = "-"
         else:
-            self._counts[name, level] += 1
-            mark = f"({self._counts[name, level]})"
-        for deeper in _LEVELS[depth + 1 :]:
-            del self._counts[name, deeper]
+            self._counts[list_id, level] += 1
+            mark = f"({self._counts[list_id, level]})"
+        for deeper in _LEVELS[depth + 1 :]:  # The lists below this item start again from 1.
+            del self._counts[list_id, deeper]
         return f"{'  ' * depth}{mark} "
