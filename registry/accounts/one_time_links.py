@@ -1,6 +1,6 @@
 """Make the one-time links that commands print, so that the site needs no default password.
 
-`serve` prints a link that creates the first registrar, and stops working once there is one.
+`serve` prints a link that creates the first registrar. That link works only while there is none.
 `add_user` prints a link at which the new account's owner sets a password.
 """
 
@@ -16,13 +16,14 @@ VALID_SECONDS = 86_400
 
 
 def first_registrar_link() -> str | None:
+    """Return the link that creates the first registrar, or None if the site already has one."""
     if _has_registrar():
         return None
     return settings.SITE_URL + reverse("first-registrar", args=[_signer().sign("registrar")])
 
 
 def opens_first_registrar(token: str) -> bool:
-    """Return whether the token is ours, has not expired, and no registrar exists yet."""
+    """Return whether this site signed the token, it has not expired, and no registrar exists."""
     try:
         _signer().unsign(token, max_age=VALID_SECONDS)
     except signing.BadSignature:

@@ -16,7 +16,11 @@ from django.http import HttpRequest
 class ProviderClient(OpenIDConnectOAuth2Adapter):  # type: ignore[misc]
     @property
     def basic_auth(self) -> bool:
-        """Use HTTP Basic, the default of OpenID Connect Core §9, wherever the provider takes it."""
+        """Whether to send the credentials in HTTP Basic, rather than in the body.
+
+        The operator can choose. Otherwise the site uses Basic, which is the default of OpenID
+        Connect Core §9, unless the provider says that it accepts the body and not Basic.
+        """
         chosen = settings.OIDC["auth_method"]
         if chosen:
             return bool(chosen == "client_secret_basic")
@@ -25,12 +29,13 @@ class ProviderClient(OpenIDConnectOAuth2Adapter):  # type: ignore[misc]
 
     def get_client(self, request: HttpRequest, app: Any) -> Any:
         client = super().get_client(request, app)
-        if client.basic_auth:  # RFC 6749 §2.3.1 has both encoded first, which allauth leaves out.
+        if client.basic_auth:
+            # RFC 6749 §2.3.1 wants the ID and the secret percent-encoded. allauth does not do that.
             client.consumer_key = quote(client.consumer_key, safe="")
             client.consumer_secret = quote(client.consumer_secret, safe="")
         return client
 
 
 def callback(request: HttpRequest, provider_id: str) -> Any:
-    """Take the provider's answer to a sign-in."""
+    """Finish a sign-in. The provider sends the person's browser back to this view."""
     return OAuth2CallbackView.adapter_view(ProviderClient(request, provider_id))(request)

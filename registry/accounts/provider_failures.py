@@ -30,7 +30,7 @@ SET_UP_WRONGLY = (
 
 
 class TokenRefused(OSError):
-    """The provider has refused to exchange the code, and has said why."""
+    """The provider has refused to issue a token. `code` is its error code."""
 
     def __init__(self, code: str) -> None:
         super().__init__(code)
@@ -38,8 +38,13 @@ class TokenRefused(OSError):
 
 
 def failure(request: HttpRequest, error: Exception | None) -> HttpResponse:
-    """Lead back to where the sign-in began, with the cause."""
+    """Redirect to the page where the sign-in began, with a message that says why it failed.
+
+    The provider gives its error code either when it refuses a token, or in the query of the URL to
+    which it sends the browser back.
+    """
     code = error.code if isinstance(error, TokenRefused) else request.GET.get("error")
+    has_no_usable_answer = error and not code
     if code in MISCONFIGURATION_CODES:
         cause = SET_UP_WRONGLY
         logger.error(
@@ -47,14 +52,17 @@ def failure(request: HttpRequest, error: Exception | None) -> HttpResponse:
             "URN_REGISTRY_OIDC_SECRET and URN_REGISTRY_OIDC_AUTH_METHOD against the client there.",
             code,
         )
-    elif code in TEMPORARY_CODES or (error and not code):
+    elif code in TEMPORARY_CODES or has_no_usable_answer:
         cause = NO_ANSWER
         logger.warning("Signing in through the identity provider failed: %r", error or code)
     elif code and code != "invalid_grant":
         cause = REFUSED
     else:
+        # "invalid_grant" means that the provider finds the sign-in too old, or already used. With
+        # no code at all, it is allauth that no longer knows of the sign-in.
         cause = EXPIRED
     cause = cause.format(name=settings.OIDC["name"], code=code)
     messages.error(request, f"{cause} Nothing was changed.")
+    # Someone who is already signed in was trying to link their account to the provider.
     is_linking = request.user.is_authenticated
     return redirect("socialaccount_connections" if is_linking else "account_login")

@@ -16,14 +16,16 @@ TIMEOUT_SECONDS = 5
 
 
 class ProviderSession(requests.Session):
-    """Takes its proxy and its certificates from the settings, which read them at the start.
+    """A session that takes its proxies and trusted certificates from Django's settings.
 
-    `requests` would look for them in the environment, from which the workers delete them.
+    `requests` would look for them in environment variables, but the server's workers delete those
+    variables. The settings read them earlier, when the site starts.
     """
 
     def __init__(self) -> None:
         super().__init__()
         self.trust_env = False
+        # True stands for the certificates that come with `requests`.
         self.verify = settings.OIDC["certificates"] or True
 
     def request(self, method: Any, url: Any, **options: Any) -> Any:  # type: ignore[override]
@@ -31,7 +33,8 @@ class ProviderSession(requests.Session):
         if not proxy_bypass_environment(urlsplit(url).netloc, proxies):
             options["proxies"] = proxies
         response = super().request(method, url, **options | {"timeout": TIMEOUT_SECONDS})
-        # The only POST is for the token. allauth would make one error of all its refusals.
+        # The only POST is the request for a token. allauth would raise the same error for every
+        # refusal, so raise our own, which keeps the provider's error code.
         if method == "POST" and response.status_code == 401:
             raise TokenRefused("invalid_client")
         if method == "POST" and response.status_code == 400:

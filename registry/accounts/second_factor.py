@@ -1,8 +1,8 @@
 """Enforce URN_REGISTRY_REQUIRE_TOTP, under which experts and registrars need an authenticator app.
 
-The middleware looks at each of their requests. If the account has no app yet, its role is suspended
-for that request. If the session has passed no second factor since the app was set up, it is signed
-out.
+The middleware looks at each of their requests. If the account has no app yet, it loses the rights
+of its role for that request. If the account has an app, but no code has been entered in this
+session since the app was set up, the session is signed out.
 """
 
 from typing import Any
@@ -41,30 +41,41 @@ def _enforce(request: HttpRequest) -> None:
     if authenticator is None:
         account.role_is_suspended = True
         return
-    passed_at = [
+    times_of_codes = [
         record["at"]
         for record in get_authentication_records(request, account)
         if record["method"] == "mfa"
     ]
-    if max(passed_at, default=0) < authenticator.created_at.timestamp():
-        # It is not enough to suspend the role: the password alone could replace the app.
+    last_code_entered = max(times_of_codes, default=0)
+    app_set_up = authenticator.created_at.timestamp()
+    if last_code_entered < app_set_up:
+        # Suspending the role would not be enough. Someone who knows only the password could then
+        # use this session to replace the app with their own.
         logout(request)
         messages.info(request, "Your account has a new authenticator app. Sign in again with it.")
 
 
 def authenticator_of(account: Any) -> Any:
+    """Return allauth's record of the account's authenticator app, or None if it has no app."""
     return Authenticator.objects.filter(user=account, type=Authenticator.Type.TOTP).first()
 
 
 @receiver(authenticator_added)
 def _count_as_passed(request: HttpRequest, authenticator: Any, **signal: Any) -> None:
-    """Setting the app up takes one of its codes."""
+    """Record that the session in which an app is set up has passed the second factor.
+
+    The person had to enter a code from the app to set it up. Without this record, the middleware
+    would sign them out at their next request.
+    """
     if authenticator.type == Authenticator.Type.TOTP:
         post_authentication(request, authenticator)
 
 
 @receiver(authenticator_removed)
 def _end_other_sessions(request: HttpRequest, user: Any, authenticator: Any, **signal: Any) -> None:
-    """The app may have gone with a lost device, which is still signed in."""
+    """Sign the account out of its other browsers when its app is removed.
+
+    The person may have lost the device that had the app, and that device may still be signed in.
+    """
     if authenticator.type == Authenticator.Type.TOTP:
         end_sessions(user, apart_from=request.session.session_key)

@@ -11,8 +11,8 @@ from .models import Account
 
 
 def end_sessions(account: Account, apart_from: str | None = None) -> None:
-    """Sign the account out of every browser, or of all but the one with this session key."""
-    sessions = each_row(Session.objects.exclude(pk=apart_from or ""), 100)
+    """Sign the account out of every browser, except the session whose key is `apart_from`."""
+    sessions = each_row(Session.objects.exclude(pk=apart_from or ""), size=100)
     theirs = []
     for session in sessions:
         if session.get_decoded().get("_auth_user_id") == str(account.pk):

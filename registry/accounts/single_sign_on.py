@@ -1,7 +1,8 @@
-"""Sign in through an OpenID Connect provider, where the settings name one.
+"""Sign in through an OpenID Connect provider, if the settings name one.
 
-A person is known by the provider's issuer and subject, and by nothing else. The other claims only
-fill in a new account's address and name, and are not stored.
+The provider sends "claims", which are facts about the person. Two of them identify the person: the
+issuer (which provider this is) and the subject (the person's ID there). The other claims are used
+only to fill in a new account's e-mail address and name, and are not stored.
 """
 
 import hashlib
@@ -41,9 +42,11 @@ def page(path: str) -> Callable[..., HttpResponse]:
         try:
             response = import_string(path)(request, **kwargs)
         except (OSError, ValueError, LookupError, TypeError, AttributeError) as error:
-            if "provider_id" not in kwargs:  # This view does not call the provider.
+            # allauth lets these errors through if the provider is down or its reply is malformed.
+            # In a view that never calls the provider, they are faults of our own.
+            calls_provider = "provider_id" in kwargs
+            if not calls_provider:
                 raise
-            # allauth trusts the provider to be there, and to answer in the right shape.
             response = failure(request, error)
         return response
 
@@ -52,6 +55,10 @@ def page(path: str) -> Callable[..., HttpResponse]:
 
 @receiver(user_logged_in)
 def _note_auth_time(request: HttpRequest, sociallogin: Any = None, **signal: Any) -> None:
+    """Remember when the provider last checked who the person is.
+
+    `fresh_sign_in` allows a sensitive change to the account only if that was a moment ago.
+    """
     if sociallogin:
         request.session[fresh_sign_in.SESSION_KEY] = sociallogin.state.get("auth_time")
 
@@ -67,17 +74,25 @@ def _display_name(claims: dict[str, Any]) -> str:
 
 
 class ProviderAdapter(DefaultSocialAccountAdapter):  # type: ignore[misc]
+    """The hooks that allauth calls during a sign-in. `sociallogin` is its record of the sign-in."""
+
     def get_requests_session(self) -> Any:
-        from .provider_session import ProviderSession  # It is large, and most sites never need it.
+        # Imported here, since it loads `requests`, which is large and which most sites never need.
+        from .provider_session import ProviderSession
 
         return ProviderSession()
 
     def populate_user(self, request: HttpRequest, sociallogin: Any, data: dict[str, Any]) -> Any:
-        """Replace the provider's claims by a hash of who the person is, and prefill an account."""
+        """Return an unsaved account, filled in from the claims in `data`.
+
+        allauth would store the subject and all the claims. Have it store only a hash of the issuer
+        and the subject, with the provider's URL.
+        """
         token = sociallogin.account.extra_data["id_token"]
         if sociallogin.account.uid != token["sub"]:  # OpenID Connect Core §5.3.2
             raise ValueError("The user's details and the ID token are about different people.")
-        # Another provider, set later, could give the same subject to someone else.
+        # The issuer is included because the operator may change to another provider, which could
+        # give the same subject to someone else.
         identity = json.dumps([token["iss"], token["sub"]]).encode()
         sociallogin.account.uid = hashlib.sha256(identity).hexdigest()
         sociallogin.account.extra_data = {"provider": settings.OIDC["settings"]["server_url"]}
@@ -93,11 +108,14 @@ class ProviderAdapter(DefaultSocialAccountAdapter):  # type: ignore[misc]
 
         An account is never linked by its address alone. Its owner is told how to link it.
         """
-        if sociallogin.state.get("data") == fresh_sign_in.CONFIRMING:
+        is_confirming_a_change = sociallogin.state.get("data") == fresh_sign_in.CONFIRMING
+        if is_confirming_a_change:  # The person is already signed in here.
             raise ImmediateHttpResponse(fresh_sign_in.finish_confirming(request, sociallogin))
-        if sociallogin.is_existing or sociallogin.state.get("process") == "connect":
+        is_linking = sociallogin.state.get("process") == "connect"
+        if sociallogin.is_existing or is_linking:
             return
         for address in sociallogin.email_addresses:
+            # Someone who signed up with this address and never verified it loses it.
             Account.objects.release(address.email)
             if address.verified and Account.objects.filter(email__iexact=address.email).exists():
                 messages.warning(

@@ -10,6 +10,7 @@ from .single_sign_on import page
 
 PROVIDER = "^oidc/(?P<provider_id>sso)"
 
+# `page` returns a view that checks for a provider, and then calls the view that is named.
 login = page("allauth.socialaccount.providers.openid_connect.views.login")
 callback = page("registry.accounts.provider_client.callback")
 confirm = page("registry.accounts.fresh_sign_in.confirm")

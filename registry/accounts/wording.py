@@ -1,4 +1,8 @@
-"""This site's words for allauth's labels and errors. Its pages and mail are in templates/."""
+"""Replace allauth's field labels and error messages with this site's own wording.
+
+Templates apply the labels with `{{ form|plainly }}`, and `adapter` gives the errors to allauth. The
+wording of allauth's pages and mail is replaced in templates/.
+"""
 
 from django import forms, template
 
@@ -27,8 +31,8 @@ ERRORS = {
     "incorrect_code": "That code is wrong. Copy it from the newest message.",
     "incorrect_password": "That is not your password.",
     "invalid_login": "Give the e-mail address of your account.",
-    "rate_limited": NO_MORE_MAIL,  # Only “Send a new code” can meet it.
-    # allauth says this of several limits, of which the longest is ten minutes.
+    "rate_limited": NO_MORE_MAIL,  # Only the button “Send a new code” can cause this error.
+    # allauth uses this error for several rate limits. The longest of them lasts ten minutes.
     "too_many_login_attempts": "There were too many tries. Try again in ten minutes.",
 }
 SECOND_FACTOR_ERRORS = {
@@ -39,7 +43,7 @@ SECOND_FACTOR_ERRORS = {
 
 @register.filter
 def plainly(form: forms.BaseForm) -> forms.BaseForm:
-    """Give a form our labels, and take out the placeholders, which only repeat them."""
+    """Give a form our labels, and remove its placeholders, which only repeat the labels."""
     for field in form:
         field.label = LABELS.get(str(field.label), field.label)
         field.field.widget.attrs.pop("placeholder", None)

@@ -12,8 +12,8 @@ M = TypeVar("M", bound=Model)
 class ExplainedAdmin(admin.ModelAdmin[M]):
     """A list with a plain title, and a line that says what it is for."""
 
-    list_title = ""  # if the model's name will not do
-    introduction = ""
+    list_title = ""  # If this is empty, the title is the model's plural name.
+    introduction = ""  # shown above the list
     show_facets = admin.ShowFacets.NEVER
 
     def get_list_title(self) -> str:

@@ -1,4 +1,7 @@
-"""Django admin, entered through allauth so that its throttle and second factor apply."""
+"""The admin site, which leaves signing in, signing out and passwords to allauth.
+
+Django's own sign-in page would bypass allauth's rate limits and its second factor.
+"""
 
 from collections.abc import Callable
 from typing import Any
@@ -15,7 +18,7 @@ from registry.accounts.current_user import demands_second_factor
 
 
 class PeopleSearch(AutocompleteJsonView):
-    """Show each person found with their address, since two can share a name."""
+    """The autocomplete for accounts. It shows e-mail addresses, as two people can share a name."""
 
     def serialize_result(self, obj: Any, to_field_name: str) -> dict[str, str]:
         return {"id": str(getattr(obj, to_field_name)), "text": f"{obj} ({obj.email})"}
@@ -33,11 +36,11 @@ class AdminSite(admin.AdminSite):
         return PeopleSearch.as_view(admin_site=self)(request)
 
     def login(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        """Send a stranger to allauth's sign-in page, and an expert or registrar on into admin."""
         from allauth.account.decorators import secure_admin_login
 
-        response: HttpResponse = demands_second_factor(secure_admin_login(_redirect_to_next))(
-            request
-        )
+        view = demands_second_factor(secure_admin_login(_redirect_to_next))
+        response: HttpResponse = view(request)
         return response
 
     def logout(self, request: HttpRequest, extra_context: Any = None) -> Any:
