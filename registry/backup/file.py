@@ -4,8 +4,8 @@
     {"row": {...}, "table": "accounts.account"}
     {"rows": 1, "sha256": "..."}
 
-The first line is the header, and each line after it is one row. The last has the count and the
-checksum of the rows, by which a file that is cut short or damaged is recognised.
+The first line is the header. Each line in the middle is a record: one row, with its table's name.
+The last line has the count and the checksum of the records, so that a damaged file is noticed.
 """
 
 import base64
@@ -33,7 +33,11 @@ class BackupError(Exception):
 
 
 def write(path: Path, records: Iterable[Record]) -> int:
-    """Write the records to a file that only its owner can read, whole or not at all."""
+    """Write the records to a file that only its owner can read, and return their number.
+
+    The file is written in a temporary folder and then moved to `path`, so a backup that fails
+    leaves any earlier one unchanged.
+    """
     if path.exists() and not _may_be_replaced(path):
         raise BackupError(f"{path} exists and is not a backup, so it is left alone. Name another.")
     _remove_abandoned(path.parent)
@@ -43,7 +47,8 @@ def write(path: Path, records: Iterable[Record]) -> int:
         partial = Path(folder, "partial")
         partial.touch(mode=0o600)
         with partial.open("wb") as file:
-            fcntl.flock(file, fcntl.LOCK_EX)  # It tells other backups that this one is alive.
+            # The lock stops another backup from deleting this file as abandoned.
+            fcntl.flock(file, fcntl.LOCK_EX)
             created = datetime.datetime.now(datetime.UTC)
             file.write(_line({"format": FORMAT, "version": VERSION, "created": created}))
             file.flush()
@@ -67,10 +72,13 @@ def _may_be_replaced(path: Path) -> bool:
 
 
 def _remove_abandoned(folder: Path) -> None:
-    """Delete what killed backups have left in a folder. A running one holds its file's lock."""
+    """Delete the partial files that killed backups have left in a folder.
+
+    A running backup holds a lock on its file. Taking that lock raises OSError, so the file is kept.
+    """
     for partial in folder.glob(f"{_SCRATCH_PREFIX}*/partial"):
         with suppress(OSError):
-            # A backup takes the lock before it writes its header.
+            # A file with no header yet may belong to a backup that is just about to lock it.
             if _header(partial):
                 with partial.open("r+b") as file:
                     fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
@@ -92,7 +100,7 @@ def read(path: Path) -> Iterator[Record]:
     count = 0
     with path.open("rb") as file:
         file.readline()  # the header
-        # A line is known to be a row only once another follows it. The last is the checksum's.
+        # Stay one line behind, so that the last line, which holds the checksum, is not hashed.
         last = file.readline()
         for line in file:
             digest.update(last)
@@ -104,9 +112,10 @@ def read(path: Path) -> Iterator[Record]:
 
 
 def last_public_rows(path: Path) -> dict[str, Record]:
-    """Return by table the last row that is not marked as private, or {} if it is no backup.
+    """Return the last public row of each table, by the table's name, or {} if this is no backup.
 
-    It reads the file once and decodes only those rows, so it takes far less time than writing.
+    A row counts as public unless its column `public` is false. `origin` uses these rows to tell
+    which site a backup is from. Only they are decoded, so this is much faster than making a backup.
     """
     if not path.is_file() or _header(path) is None:
         return {}
@@ -114,7 +123,8 @@ def last_public_rows(path: Path) -> dict[str, Record]:
     with path.open("rb") as file:
         for line in file:
             if line.startswith(b'{"row": ') and b'"public": false' not in line:
-                table = line.rpartition(b'"table": ')[2]  # Keys are sorted, so this one is last.
+                # The keys are sorted, so the table's name is at the end of the line.
+                _, _, table = line.rpartition(b'"table": ')
                 last_lines[table] = line
     rows = {}
     for line in last_lines.values():
@@ -141,6 +151,7 @@ def _records(path: Path, count: int) -> Iterator[Record]:
 
 
 def _header(path: Path) -> Record | None:
+    """Return the first line, decoded, or None if it is not the header of a backup."""
     with path.open("rb") as file:
         try:
             header = json.loads(file.readline(500))
@@ -154,7 +165,7 @@ def _line(record: Record) -> bytes:
 
 
 def _as_json_string(value: datetime.date | uuid.UUID | bytes) -> str:
-    if isinstance(value, bytes):  # as a BinaryField reads it back
+    if isinstance(value, bytes):  # On a restore, BinaryField decodes base64 by itself.
         return base64.b64encode(value).decode()
     # Django's own encoder would drop the microseconds.
     return value.isoformat() if isinstance(value, datetime.date) else str(value)

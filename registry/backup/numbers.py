@@ -1,8 +1,11 @@
 """Keep a restored site from reusing an id that was given out after its backup was made.
 
-Suppose that the backup ends at request 40, and request 41 was lost with the old database. Links to
-request 41 are still about, and must not lead to some new request. So a restore moves each table's
-next id past all that can have been lost.
+Suppose that the backup ends at request 40, and request 41 was lost with the old database. People
+still have links to request 41, and those must not lead to some new request. So a restore moves each
+table's next id past every id that may have been lost.
+
+Each restore normally creates a Hold. That row records when the backup was made, and when a
+registrar let the site resume its work. Whatever was lost was added between those two times.
 """
 
 import datetime
@@ -15,30 +18,35 @@ from namespaces.models import HistoryEntry, Hold, Ledger, Name, NameBatch
 
 from .tables import backed_up
 
-# More rows than a site adds in an hour.
+# Generous upper limits on the rows that a site adds to one table in an hour.
 _MOST_ROWS_AN_HOUR: dict[type[Model], int] = {Name: 100_000_000, NameBatch: 100_000}
 _MOST_ROWS_AN_HOUR_BY_DEFAULT = 1_000
 
 
 def skip_lost_changes(backup_made: datetime.datetime) -> None:
-    """Have changes/ and names/changes/ number their next entries above all that can be lost.
+    """Make the API's two feeds of changes continue above every number that may have been lost.
 
     Nobody knows how far the lost numbers went, or whether this backup has been restored before. So
-    both feeds go on from the time of the restore, in microseconds. No site has made a change each
-    microsecond, and JavaScript can hold such a number exactly until the year 2255.
+    both feeds continue from the time of the restore, in microseconds since 1970. No site makes a
+    change every microsecond, so that number is high enough. JavaScript can hold it exactly until
+    the year 2255.
     """
     moment = max(timezone.now(), backup_made)  # A new machine's clock may be behind.
     skipped = int(moment.timestamp() * 1_000_000)
+    # The feed changes/ numbers its entries above this value.
     Ledger.objects.update(skipped_sequence=skipped)
+    # The feed names/changes/ is numbered by the ids of HistoryEntry.
     _number_above(HistoryEntry, max(skipped, _last_number(HistoryEntry)))
 
 
 def skip_lost_rows() -> None:
-    """Move the ids that appear in links, such as a request's, past all that can have been lost.
+    """Move the ids that appear in links, such as a request's, past all that may have been lost.
 
-    People read these ids, so they jump by far less than the feeds' numbers. A backup holds rows and
-    not counters, so it forgets an earlier jump if no row was added after it. Each restore therefore
-    jumps for every hold that the site has ever had.
+    People read these ids, so they jump by far less than the feeds' numbers: only by as many rows as
+    could have been added in the lost hours.
+
+    The hours of all earlier holds are counted again. A backup stores rows but not the tables'
+    counters, so an earlier jump is forgotten if no row was added after it.
     """
     hours = sum(map(_hours_lost, Hold.objects.all()))
     if not hours:
@@ -50,9 +58,9 @@ def skip_lost_rows() -> None:
 
 
 def _hours_lost(hold: Hold) -> float:
-    """Return the hours from a backup to the end of its hold, plus one.
+    """Return the hours from the making of a backup to the end of its hold, plus one to be safe.
 
-    It is not rounded, so that a later restore of the same backup always jumps further.
+    The result is not rounded, so that a later restore of the same backup always jumps further.
     """
     lost_time = (hold.ended or timezone.now()) - hold.backup_made
     return max(lost_time / datetime.timedelta(hours=1), 0) + 1

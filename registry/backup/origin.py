@@ -1,8 +1,9 @@
 """Refuse to overwrite a backup file with the backup of a different database.
 
-A registry never loses an entry of its public logs. So the database must have the last entry of each
-log in the file. If it does not, it is empty, another site's, or restored from an older backup, and
-overwriting the file would lose data.
+A site never deletes a public entry from its three logs: Change, Event and HistoryEntry. So if the
+file was made from this database, the database still has the file's last entry of each log. If one
+is missing, the database is empty, another site's, or restored from an older backup. Overwriting the
+file would then lose data.
 """
 
 from pathlib import Path
@@ -16,9 +17,11 @@ _LOGS = (Change, Event, HistoryEntry)
 
 
 def require_same_registry(path: Path) -> None:
+    """Raise BackupError if `path` is a backup with log entries that this database lacks."""
     last_rows = file.last_public_rows(path)
-    if last_rows.keys() <= {model._meta.label_lower for model in SEEDED}:
-        return  # It holds only the built-in NIDs.
+    tables_of_a_new_site = {model._meta.label_lower for model in SEEDED}
+    if last_rows.keys() <= tables_of_a_new_site:
+        return  # The file holds at most the built-in NIDs, so there is nothing to lose.
     for log in _LOGS:
         row = last_rows.get(log._meta.label_lower)
         if row is None:

@@ -1,8 +1,10 @@
 """Restore a backup into a new database.
 
 The backup's rows replace the built-in NIDs that a new database starts with. Then what a backup
-leaves out is rebuilt, and rows from an earlier release are upgraded. Last, the site is held until a
-registrar resumes it, as namespaces/holds.py explains.
+leaves out is rebuilt, and rows from an earlier release are upgraded.
+
+Last, the site is put on hold: it registers nothing and takes no new names until a registrar resumes
+it. Otherwise it could give out a name that was already given out after the backup was made.
 """
 
 from collections.abc import Callable, Iterator
@@ -37,9 +39,10 @@ from .tables import DROPPED, SEEDED, backed_up, is_new_database
 
 
 def restore(path: Path, *, keep_tokens: bool = False) -> int:
-    """Fill a new database from the file, in one transaction. Returns the number of rows.
+    """Fill a new database from the file, in one transaction, and return the number of rows.
 
-    With `keep_tokens`, the site is only being moved, and nothing has happened since the backup.
+    Pass `keep_tokens` if the site is only being moved, and nothing has happened since the backup.
+    Then its API tokens keep working, and it is not put on hold.
     """
     records = file.read(path)
     backup_made = file.time_of(path)
@@ -62,9 +65,10 @@ def restore(path: Path, *, keep_tokens: bool = False) -> int:
         skip_lost_changes(backup_made)
         _rebuild_and_upgrade()
         if not keep_tokens:
-            # The backup cannot know which were revoked after it.
+            # Pause every token, since any of them may have been revoked after the backup.
             Token.objects.update(paused=timezone.now())
-            # A backup of a held site brings its hold, which rightly dates from the earlier loss.
+            # If the site was on hold when it was backed up, that hold has just been restored. Keep
+            # it, since it dates from the earlier loss and so covers both.
             if current_hold() is None:
                 Hold.objects.create(backup_made=backup_made)
         skip_lost_rows()
@@ -72,8 +76,8 @@ def restore(path: Path, *, keep_tokens: bool = False) -> int:
 
 
 def _rebuild_and_upgrade() -> None:
-    """Work out what the backup does not hold, because it is derived or its release lacked it."""
-    for namespace in each_row(Namespace.objects.select_related("current"), 200):
+    """Rebuild the search index, and fill in the data that an older release did not store."""
+    for namespace in each_row(Namespace.objects.select_related("current"), size=200):
         index_words(namespace)
     load_builtin_nids()  # This release may know NIDs that the backup's did not.
     fill_sort_keys()
@@ -89,7 +93,8 @@ def _insert(model: type[Model], rows: Iterator[dict[str, Any]]) -> int:
     converters = [(field.attname, field.get_default, _converter(field)) for field in fields]
 
     def values(row: dict[str, Any]) -> list[Any]:
-        if row.get("content_type_id"):  # A backup has its name, since each database has its own id.
+        # A backup stores a content type by name, since its id differs between databases.
+        if row.get("content_type_id"):
             app_label, name = row["content_type_id"]
             content_type, _ = ContentType.objects.get_or_create(app_label=app_label, model=name)
             row["content_type_id"] = content_type.pk
@@ -99,6 +104,7 @@ def _insert(model: type[Model], rows: Iterator[dict[str, Any]]) -> int:
         ]
 
     # A batch is made before it is sent, since no query can run during PostgreSQL's COPY.
+    # Names and their history have many small rows, so they go in larger batches.
     size = 2_000 if model in (Name, HistoryEntry) else 200
     count = 0
     while batch := [values(row) for row in islice(rows, size)]:
@@ -117,7 +123,10 @@ def _converter(field: Any) -> Callable[[Any], Any]:
 
 @contextmanager
 def _without_triggers(cursor: Any) -> Iterator[None]:
-    """Lift the triggers that forbid deleting the built-in rows. A rollback puts them back too."""
+    """Switch off the triggers that forbid deleting the built-in rows, for the length of a block.
+
+    If the block fails, the transaction is rolled back, and that brings the triggers back too.
+    """
     tables = [Change._meta.db_table, Namespace._meta.db_table]
     if connection.vendor == "postgresql":
         lift = [f"ALTER TABLE {table} DISABLE TRIGGER USER" for table in tables]

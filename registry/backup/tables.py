@@ -1,4 +1,4 @@
-"""Say which tables a backup holds, and whether a database is new enough to restore into.
+"""Say which tables a backup holds, and whether a database is empty enough to restore into.
 
 A new model is backed up without any change here. Only the exceptions are listed.
 """
@@ -11,13 +11,14 @@ from namespaces.models import Change, Namespace, SearchEntry
 
 # The tables in which even a new database has rows, for the built-in NIDs.
 SEEDED = (SearchEntry, Change, Namespace)
-# A model whose label begins with one of these is rebuilt by the site, or is not worth keeping.
+# A model is not backed up if its label begins with one of these. The site can rebuild its rows, or
+# they are not worth keeping.
 LEFT_OUT = (
     "auth.",
     "contenttypes.",
     "jobs.",
     "sessions.",
-    "namespaces.upload",  # and its pieces
+    "namespaces.upload",  # This also matches the model that holds an upload's pieces.
     "sent_forms.",
     "namespaces.ledger",
     "namespaces.searchentry",
@@ -26,7 +27,8 @@ LEFT_OUT = (
     "namespaces.wordschange",
     "namespaces.addresschange",
 )
-# A restore skips these tables of older backups, which hold redacted passages or their hashes.
+# Older backups have these tables. A restore skips them, since they hold text that was taken down,
+# or hashes of it.
 DROPPED = ("namespaces.redaction", "namespaces.takendown")
 
 

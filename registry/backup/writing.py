@@ -18,7 +18,7 @@ from .tables import backed_up
 
 
 def back_up(path: Path) -> int:
-    """Write the database as it is at one moment, while others go on writing. Returns the rows."""
+    """Write the backup to `path`, and return the number of rows in it."""
     require_same_registry(path)
     with _snapshot():
         return file.write(path, _records())
@@ -26,8 +26,8 @@ def back_up(path: Path) -> int:
 
 def _records() -> Iterator[file.Record]:
     for label, model in backed_up().items():
-        for row in each_row(model._base_manager.values(), 200):
-            # Each database numbers its content types for itself.
+        for row in each_row(model._base_manager.values(), size=200):
+            # Store a content type by name, since its id differs between databases.
             if number := row.get("content_type_id"):
                 row["content_type_id"] = ContentType.objects.get_for_id(number).natural_key()
             yield {"table": label, "row": row}
@@ -35,7 +35,8 @@ def _records() -> Iterator[file.Record]:
 
 @contextmanager
 def _snapshot() -> Iterator[None]:
-    # Begun by hand, since atomic() would take SQLite's write lock.
+    """Run a block in a transaction that sees the database as it was at the first query."""
+    # BEGIN is sent by hand, since atomic() would take SQLite's write lock and block all writers.
     isolation = "ISOLATION LEVEL REPEATABLE READ" if connection.vendor == "postgresql" else ""
     with connection.cursor() as cursor:
         cursor.execute(f"BEGIN {isolation}")
