@@ -1,6 +1,9 @@
-"""What the site needs of its database beyond Django's ORM. It knows no model.
+"""Database helpers that Django's ORM lacks. None of them depends on a particular model.
 
-`raw_sql` is the fast way to read and write rows, with the prepared queries of `postgresql`.
-`paging` reads in runs, and `scratch` sorts on disk. `waiting` bounds the wait for a lock, and
-`outage` tells when the database is busy, away or full. `sealing` encrypts a value.
+- `raw_sql` reads and writes rows quickly, using the prepared queries in `postgresql`.
+- `paging` reads a large table a few rows at a time.
+- `scratch` makes temporary databases, for sorting more data than fits in memory.
+- `waiting` limits how long a write waits for a lock.
+- `outage` recognises a database that is busy, unreachable or full.
+- `sealing` encrypts a value before it is stored.
 """

@@ -1,4 +1,7 @@
-"""Tell a database that is busy, away or full from a fault in the code."""
+"""Recognise an outage: a database that is busy, unreachable or out of space.
+
+Callers catch `ERRORS` to handle an outage differently from a bug, usually by trying again later.
+"""
 
 import os
 import time
@@ -10,8 +13,10 @@ from django.db import InterfaceError, OperationalError
 from .waiting import without_waiting
 
 ERRORS = (OperationalError, InterfaceError)
+# `prove_writable` makes a test write, and trusts its success for this long.
 WRITE_EVERY_SECONDS = 2
-# A full disk may still have room inside a page, so the probe is as large as a long template.
+# The size of the test write. A small one could still fit into a half-empty page of the database
+# when the disk is full, so this is as large as a long template.
 PROBE_BYTES = 48 * 1024
 
 _writable_until = 0.0
@@ -19,9 +24,10 @@ _writable_until = 0.0
 
 def is_busy(error: BaseException | None) -> bool:
     """Return whether the database is well, and only waited too long for another writer."""
-    driver = error.__cause__ if error else None
-    is_locked = getattr(driver, "sqlite_errorname", "").startswith("SQLITE_BUSY")
-    return is_locked or getattr(driver, "sqlstate", "") == "55P03"  # lock_not_available
+    original = error.__cause__ if error else None  # Django wraps the driver's error in its own.
+    if getattr(original, "sqlite_errorname", "").startswith("SQLITE_BUSY"):
+        return True
+    return getattr(original, "sqlstate", "") == "55P03"  # PostgreSQL's lock_not_available
 
 
 def cause(error: BaseException) -> str:
@@ -30,12 +36,14 @@ def cause(error: BaseException) -> str:
 
 
 def prove_writable() -> None:
-    """Raise the database's error unless a write has just succeeded."""
+    """Make a test write, unless one has just succeeded. Raise OperationalError if it fails."""
     global _writable_until
     if time.monotonic() < _writable_until:
         return
     key = f"probe:{uuid.uuid4()}"
-    with without_waiting():  # The cache would swallow the error that says it is only busy.
+    # Django's cache is a table in the database, but it hides errors. So take the lock first: a
+    # database that is only busy then raises its own error, and is not mistaken for a full one.
+    with without_waiting():
         if not cache.add(key, os.urandom(PROBE_BYTES), timeout=1):
             raise OperationalError("a test write failed")
         cache.delete(key)

@@ -1,7 +1,7 @@
-"""What is set up once on each of psycopg's connections: a time limit, and prepared queries.
+"""Give each connection to PostgreSQL a time limit for statements, and prepared queries.
 
-Both are state in a session. A pooler such as PgBouncer would lose that, or hand it to another
-client, so a connection that goes through one gets neither.
+The server keeps both in the connection's session. A pooler such as PgBouncer would lose them, or
+pass them on to another client. So a connection that goes through a pooler gets neither.
 """
 
 import time
@@ -13,20 +13,29 @@ import psycopg
 from django.db.backends.base.base import BaseDatabaseWrapper
 
 STATEMENT_SECONDS = 30
-# A plan made for a small table reads every row, which a load soon makes very slow.
+# How long PostgreSQL may reuse the plan of a prepared query. A plan that was made while a table was
+# small reads every row, and becomes very slow once an import has filled the table.
 PLAN_SECONDS = 1
 
+# The connections that `limit_statements` has already dealt with.
 _limited: WeakSet[psycopg.Connection[Any]] = WeakSet()
 
 
 def is_direct(connection: psycopg.Connection[Any]) -> bool:
-    """Return whether there is no pooler between. One gives its clients a made-up process number."""
+    """Return whether the connection goes straight to PostgreSQL, and not through a pooler.
+
+    A pooler tells its clients a made-up process ID, which differs from the server's real one.
+    """
     served_by = connection.execute("SELECT pg_backend_pid()").fetchall()
     return served_by == [(connection.info.backend_pid,)]
 
 
 def limit_statements(connection: BaseDatabaseWrapper, **signal: Any) -> None:
-    """Have PostgreSQL cancel a long statement. Django calls it at each loan from the pool."""
+    """Have PostgreSQL cancel any statement that runs for longer than STATEMENT_SECONDS.
+
+    This receives Django's `connection_created` signal. The signal is sent each time that psycopg's
+    own pool lends a connection out, so the same connection comes here many times.
+    """
     lent = connection.connection
     if connection.vendor != "postgresql" or lent in _limited:
         return
@@ -47,7 +56,10 @@ class PreparedQueries:
 
     @classmethod
     def of(cls, connection: psycopg.Connection[Any]) -> "PreparedQueries":
-        """Return those of a connection, with which they pass through the pool."""
+        """Return the connection's PreparedQueries, creating it on first use.
+
+        It is stored on psycopg's connection, so that it lasts as long as that connection does.
+        """
         if "prepared_queries" not in vars(connection):
             vars(connection)["prepared_queries"] = cls(connection)
         queries: PreparedQueries = vars(connection)["prepared_queries"]
@@ -57,7 +69,8 @@ class PreparedQueries:
         if self.prepares and time.monotonic() > self.planned + PLAN_SECONDS:
             self.cursor.execute("DISCARD PLANS")
             self.planned = time.monotonic()
-        # Only for this query: psycopg would otherwise keep the text of all of Django's.
+        # Prepare only this query, and then restore the threshold. Otherwise psycopg would keep the
+        # text of all of Django's queries. 0 means "prepare at once", and None means "never".
         usual = self.connection.prepare_threshold
         self.connection.prepare_threshold = 0 if self.prepares else None
         try:
@@ -65,7 +78,8 @@ class PreparedQueries:
         except psycopg.errors.FeatureNotSupported:
             if not self.prepares:
                 raise
-            # A migration changed a column's type, and the statement would fail from now on.
+            # A migration has changed a column's type, so the prepared statement would fail from now
+            # on. Stop preparing on this connection, and run the query again.
             self.prepares = False
             return self.rows(query, values)
         finally:

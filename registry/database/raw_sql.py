@@ -1,4 +1,7 @@
-"""Read and write rows the fastest way that each database has, where a model would cost more."""
+"""Read and write rows with plain SQL, for the places where Django's ORM would be too slow.
+
+Each function uses whichever way is fastest on the database in use, SQLite or PostgreSQL.
+"""
 
 from collections.abc import Collection, Sequence
 from itertools import chain
@@ -12,18 +15,20 @@ from django.db.backends.base.base import BaseDatabaseWrapper
 from .postgresql import PreparedQueries
 
 _IN_JSON_ARRAY = "IN (SELECT value FROM json_each(%s))"  # SQLite has no arrays.
-_SQLITE_VARIABLES = 999  # in one statement, before version 3.32
+_SQLITE_VARIABLES = 999  # the most parameters that a statement can have, before SQLite 3.32
 
 
 def select_rows(query: str, values: Sequence[Any]) -> list[tuple[Any, ...]]:
-    """Return the rows of a short query, which costs less than Django's cursor around it would."""
+    """Return the rows of a quick query. This skips Django's cursor, which would cost more."""
     return _select(connections["default"], query, values)
 
 
 def select_for_each(query: str, keys: Sequence[str]) -> list[tuple[Any, ...]]:
-    """Return the rows of a short query for each of a few keys, which hold no spaces.
+    """Run a query that looks up one key for several keys at once, and return all the rows.
 
-    The query has one `= %s`. All the keys go at once, since each trip costs more than its rows.
+    The query must have exactly one `= %s`, as in `SELECT … WHERE key = %s`. That test is rewritten
+    to match any of the keys, since a round trip costs more than the rows do. No key may hold a
+    space.
     """
     if not keys:
         return []
@@ -32,7 +37,8 @@ def select_for_each(query: str, keys: Sequence[str]) -> list[tuple[Any, ...]]:
         return _select(database, query, keys)
     if database.vendor == "sqlite":
         return _select(database, query.replace("= %s", _IN_JSON_ARRAY), [as_json(keys)])
-    # Hidden in a subquery, the keys give PostgreSQL no reason to make a new plan each time.
+    # If PostgreSQL could see the keys, it would plan the query anew each time. So they are hidden
+    # in a subquery.
     among = "= ANY(CAST((SELECT string_to_array(%s, ' ')) AS text[]))"
     return _select(database, query.replace("= %s", among), [" ".join(keys)])
 
@@ -48,14 +54,17 @@ def _select(
 
 
 def one_of(values: Collection[Any]) -> tuple[str, Any]:
-    """Return SQL that tests for one of many values, and the single parameter that it takes."""
+    """Return SQL that means `IN (values)`, and the single parameter that this SQL takes."""
     if connections["default"].vendor == "postgresql":
         return "= ANY(%s)", list(values)
     return _IN_JSON_ARRAY, as_json(list(values))
 
 
 def select_among(query: str, values: Collection[Any]) -> list[tuple[Any, ...]]:
-    """Return the rows of a query in which each `{among}` tests for one of many values."""
+    """Return the rows of a query such as `SELECT … WHERE id {among}`.
+
+    Each `{among}` is replaced by SQL that means `IN (values)`.
+    """
     test, given = one_of(values)
     with connection.cursor() as cursor:
         cursor.execute(query.format(among=test), [given] * query.count("{among}"))
@@ -67,13 +76,17 @@ def as_json(value: object) -> str:
 
 
 def update_rows(table: str, rows: Sequence[dict[str, Any]]) -> None:
-    """Set the same columns in each row that has its "id". A list or a dictionary is JSON."""
+    """Update rows from dictionaries such as {"id": 7, "title": "Ferns"}.
+
+    All the dictionaries must have the same keys. A value that is a list or a dictionary is stored
+    as JSON.
+    """
     columns = [key for key in rows[0] if key != "id"]
     with connection.cursor() as cursor:
         if connection.vendor == "postgresql":
             settings = ", ".join(f"{column} = new.{column}" for column in columns)
             source = f"jsonb_populate_recordset(NULL::{table}, %s) new"
-            # Without the range of keys, it may choose to read the whole table.
+            # Without the BETWEEN, PostgreSQL may choose to read the whole table.
             update = (
                 f"UPDATE {table} old SET {settings} FROM {source} "
                 "WHERE old.id = new.id AND old.id BETWEEN %s AND %s"
@@ -98,11 +111,12 @@ def insert_rows(table: str, columns: Sequence[str], rows: Sequence[Sequence[Any]
                 for row in rows:
                     copy.write_row(row)
             return
-        # SQLite sets its triggers up for each statement, so one statement takes many rows. Those
-        # left over go singly, since the connection keeps every different statement that it runs.
+        # SQLite sets its triggers up anew for each statement, so insert the rows in full groups of
+        # `size`. The rows that are left over are inserted one by one. A statement made for just
+        # their number would waste memory, since the connection caches every distinct statement.
         one_row = f"({', '.join(['%s'] * len(columns))})"
         size = _SQLITE_VARIABLES // len(columns)
-        end = len(rows) - len(rows) % size
+        end = len(rows) - len(rows) % size  # where the last full group ends
         groups = [list(chain(*rows[start : start + size])) for start in range(0, end, size)]
         if groups:
             many_rows = ", ".join([one_row] * size)

@@ -1,4 +1,7 @@
-"""Private room on disk, for more names than should be held in memory."""
+"""Make temporary SQLite databases on disk, and recognise when that disk is full.
+
+Work such as an import uses one to hold and sort more names than would fit in memory.
+"""
 
 import errno
 import os
@@ -26,8 +29,11 @@ def no_room() -> str:
 
 
 def scratch_database() -> sqlite3.Connection:
-    """Return a connection to a new database in the temporary folder, which closing it deletes."""
+    """Return a connection to a new temporary database, which is deleted when it is closed."""
+    # An empty file name makes SQLite use a private file in the temporary folder.
     scratch = sqlite3.connect("", isolation_level=None)
+    # The data is thrown away, so it needs no journal, and one transaction that is never committed.
+    # Sorting is done on disk, and the cache is limited to about 2 MB.
     scratch.executescript(
         "PRAGMA journal_mode = OFF; PRAGMA temp_store = FILE; PRAGMA cache_size = -2000; BEGIN"
     )

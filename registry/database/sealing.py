@@ -1,4 +1,7 @@
-"""Encrypt a value that must lie in the database for a while, and that nobody may read there."""
+"""Encrypt ("seal") a value, so that someone who can read the database cannot read the value.
+
+A job's arguments are stored in this way, for example, since they may hold private text.
+"""
 
 import base64
 import json
@@ -9,7 +12,7 @@ from django.utils.crypto import salted_hmac
 
 
 def seal(value: Any, secret: str = "") -> str:
-    """Return JSON in a form that opens only with the site's secret key and this `secret`."""
+    """Return the value as encrypted JSON. Decrypting needs the site's secret key and `secret`."""
     return _cipher(secret).encrypt(json.dumps(value).encode()).decode()
 
 

@@ -1,4 +1,7 @@
-"""How long a write waits for a lock, and how a long run of writes lets the others in."""
+"""Limit how long a write waits for a lock, and make long work let other writers in.
+
+SQLite has one write lock for the whole database, so most of this matters only there.
+"""
 
 import time
 from collections.abc import Iterator
@@ -6,21 +9,27 @@ from contextlib import contextmanager
 
 from django.db import OperationalError, connection, transaction
 
+# On SQLite, long work pauses for GAP_SECONDS once it has held the write lock for this long.
 HOLDING_SECONDS = 0.4
-# SQLite has no queue: a writer that waits tries again every tenth of a second.
+# SQLite keeps no queue of writers. One that waits tries again every tenth of a second, so a pause
+# must be a little longer than that.
 GAP_SECONDS = 0.11
 
 
 def set_lock_wait(seconds: float) -> None:
-    """Say how long this thread may wait for a lock. Call it before the thread first connects."""
+    """Set how long this thread may wait for a lock. Call it before the thread first connects."""
     connection.lock_seconds = seconds  # type: ignore[attr-defined]
     if connection.vendor == "sqlite":
+        # All threads share the original dictionary, so change a copy.
         options = connection.settings_dict["OPTIONS"] | {"timeout": seconds}
         connection.settings_dict = connection.settings_dict | {"OPTIONS": options}
 
 
 def limit_lock_wait() -> None:
-    """Have this transaction wait for a lock only as long as its thread may. SQLite's always do."""
+    """Apply the limit from `set_lock_wait` to the current transaction.
+
+    Only PostgreSQL needs this. On SQLite, the limit is already set on the whole connection.
+    """
     seconds = getattr(connection, "lock_seconds", None)
     if seconds and connection.vendor == "postgresql":
         with connection.cursor() as cursor:
@@ -29,7 +38,11 @@ def limit_lock_wait() -> None:
 
 @contextmanager
 def without_waiting() -> Iterator[None]:
-    """Make a small write in one transaction, or raise a busy error if SQLite's lock is held."""
+    """Run a small write in a transaction that waits at most 0.1 seconds for SQLite's lock.
+
+    If the lock stays taken, OperationalError is raised. On PostgreSQL, or inside another
+    transaction, the block just runs as it is.
+    """
     if connection.vendor != "sqlite" or connection.in_atomic_block:
         yield
         return
@@ -54,13 +67,21 @@ def is_being_written() -> bool:
 
 
 def give_back_connection() -> None:
-    """Return this thread's connection to its pool, before a wait for something else."""
+    """Return this thread's connection to the pool, so that others can use it during a long wait."""
     if connection.settings_dict["OPTIONS"].get("pool") and not connection.in_atomic_block:
         connection.close()
 
 
 class Turns:
-    """Enter it around each transaction of a long run. On SQLite it pauses now and then."""
+    """Lets other writers take a turn during work that consists of many transactions.
+
+        turns = Turns()
+        for batch in batches:
+            with turns, transaction.atomic():
+                ...
+
+    On SQLite, entering it sometimes sleeps, so that a waiting writer can take the lock.
+    """
 
     def __init__(self) -> None:
         self.held = 0.0  # the seconds spent in transactions since the last pause
