@@ -1,3 +1,5 @@
+"""Install this package as a Django app, so that its model Receipt gets a table."""
+
 from django.apps import AppConfig
 
 

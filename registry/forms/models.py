@@ -5,7 +5,11 @@ from django.utils import timezone
 
 
 class Receipt(models.Model):
-    """The record that a form was sent. Only someone who sends it again can read its outcome."""
+    """The record that a form was sent.
+
+    `digest` identifies the POST. `outcome` is the reply, encrypted ("sealed") with a key that is
+    derived from the POST, so only someone who sends the same POST again can read it.
+    """
 
     digest = models.CharField(max_length=64, primary_key=True)
     created = models.DateTimeField(default=timezone.now, db_index=True)

@@ -2,11 +2,12 @@
 
 `{% csrf_token %}` gives each form a hidden field with a random value, `once`. The middleware hashes
 each POST's URL, fields and files, and stores a Receipt for that hash. A later POST with the same
-hash never reaches its view, and gets the first one's reply. Autosave leaves the field out, since
-each of its sends is meant.
+hash never reaches its view, and gets the first one's reply. Autosave leaves the field out, since it
+posts the same form many times on purpose.
 
-The stored reply may hold cookies or a new token. So it is encrypted with the POST's hash as the
-secret, and the receipt is stored under a hash of that hash.
+The stored reply, which is called the outcome, may hold cookies or a new token. So it is encrypted,
+with the POST's hash as the secret. The receipt's key is a second hash, made from that secret, so
+the database never holds the secret itself.
 """
 
 import hashlib
@@ -38,10 +39,11 @@ from registry.http.throttle import Throttled, throttle
 from .models import Receipt
 
 KEEP_RECEIPTS_FOR = timedelta(days=1)
-# Longer than any request. After it, a first send that never finished is taken to have died.
+# This is longer than any request. If a receipt still has no outcome after this time, the process
+# that handled the first POST is assumed to have died.
 LEASE = timedelta(seconds=60)
-WAIT_SECONDS = 10
-DOUBLE_CLICK = timedelta(seconds=10)
+WAIT_SECONDS = 10  # how long a repeated POST waits for the reply to the first
+DOUBLE_CLICK = timedelta(seconds=10)  # A repeat within this time is taken to be a double click.
 CLICKED_TWICE = "The form arrived twice, as it does after a double click, and counted only once."
 SENT_EARLIER = "This form had been sent before, and counted only once."
 
@@ -50,13 +52,16 @@ register = template.Library()
 
 @register.simple_tag(takes_context=True)
 def csrf_token(context: template.Context) -> str:
-    """Stand in for Django's tag, which is the one thing that every form calls."""
+    """Replace Django's tag with one that also adds `once`, so that every form gets that field."""
     field = '{}<input type="hidden" name="once" value="{}">'
     return format_html(field, CsrfTokenNode().render(context), secrets.token_hex(12))
 
 
 def as_outcome(response: HttpResponse) -> HttpResponse:
-    """Mark a page that shows what a form has done. A redirect needs no mark."""
+    """Mark a page as the result of a form that was acted on, so that a repeat gets the same page.
+
+    A redirect needs no mark.
+    """
     response.is_outcome = True  # type: ignore[attr-defined]
     return response
 
@@ -66,16 +71,18 @@ def forget_old_receipts() -> None:
 
 
 class SentOnce:
-    """The middleware. It comes before those that set cookies, so that it can store them."""
+    """The middleware. It is listed before those that set cookies, so it can store the cookies."""
 
     def __init__(self, get_response: Handler) -> None:
         self.get_response = get_response
 
     def __call__(self, request: HttpRequest) -> HttpResponse:
         response = self.get_response(request)
+        # `process_view` below sets `first_send` to the POST's hash when it lets a first POST in.
         if secret := getattr(request, "first_send", None):
             receipt = Receipt.objects.filter(digest=_digest(secret))
-            with suppress(*outage.ERRORS):  # The reply is true all the same.
+            # The view has done its work, so send its reply even if the receipt cannot be saved.
+            with suppress(*outage.ERRORS):
                 if _has_acted(response):
                     receipt.update(outcome=seal(_outcome(request, response), secret))
                 else:  # It was refused or only shown, so it may be sent again.
@@ -83,14 +90,16 @@ class SentOnce:
         return response
 
     def process_view(self, request: HttpRequest, view: Any, *_: Any) -> HttpResponse | None:
-        """Return None to let a first send through. A second waits for the first one's reply."""
-        # The API has keys of its own, and htmx asks only for checks.
+        """Return None to let a POST reach its view. For a repeat, return the first POST's reply."""
+        # The API has idempotency keys instead. Requests from htmx only check input, and change
+        # nothing.
         is_exempt = hasattr(view, "csrf_exempt") or "HX-Request" in request.headers
         if request.method != "POST" or is_exempt or not request.POST.get("once"):
             return None
         if not request.user.is_authenticated:
             try:
-                throttle(request, "anonymous_form")  # Each receipt is a write.
+                # Each receipt is a database write, so limit how many a stranger can cause.
+                throttle(request, "anonymous_form")
             except Throttled:
                 return too_many_requests(request)
         secret = _hash_of_post(request)
@@ -102,7 +111,7 @@ class SentOnce:
             if is_first or _takes_over(receipt):
                 request.first_send = secret  # type: ignore[attr-defined]
                 return None
-            time.sleep(0.05)
+            time.sleep(0.05)  # The first POST is still being handled.
         return busy(request)
 
 
@@ -113,11 +122,12 @@ def _has_acted(response: HttpResponse) -> bool:
     # Someone who is sent to sign in, and then to come back, has had nothing done yet.
     target = urlsplit(response["Location"])
     sign_in_pages = (reverse(settings.LOGIN_URL), reverse("admin:login"))
-    return not (target.path in sign_in_pages and target.query)
+    must_sign_in_first = target.path in sign_in_pages and target.query  # as in "?next=…"
+    return not must_sign_in_first
 
 
 def _takes_over(receipt: Receipt) -> bool:
-    """Claim the receipt of a first send that died unanswered, and return whether that worked."""
+    """Take over a receipt whose first POST was never answered. Return whether that worked."""
     now = timezone.now()
     if receipt.created >= now - LEASE:
         return False
@@ -151,6 +161,7 @@ def _identity(cookies: dict[str, str]) -> list[str]:
 
 def _outcome(request: HttpRequest, response: HttpResponse) -> dict[str, Any]:
     """Return all that `_replay` needs to give this reply again."""
+    # Django's messages are stored separately below, so their cookie is left out.
     cookies = {name: cookie for name, cookie in response.cookies.items() if name != "messages"}
     after = request.COOKIES | {name: cookie.value for name, cookie in cookies.items()}
     return {
@@ -164,7 +175,11 @@ def _outcome(request: HttpRequest, response: HttpResponse) -> dict[str, Any]:
 
 
 def _replay(request: HttpRequest, receipt: Receipt, outcome: Any) -> HttpResponse | None:
-    """Return the first send's reply, unless this one comes from another browser or sign-in."""
+    """Rebuild the first POST's reply from `outcome`, the dictionary that `_outcome` made.
+
+    Return None, so that the view runs, if the outcome could not be decrypted or if this POST comes
+    from another browser or sign-in.
+    """
     if outcome is None or _identity(request.COOKIES) not in outcome["identities"]:
         return None
     target = outcome["location"]
@@ -176,7 +191,8 @@ def _replay(request: HttpRequest, receipt: Receipt, outcome: Any) -> HttpRespons
     first_messages = json.loads(outcome["messages"], cls=MessageDecoder)
     if target and (first_messages or is_late):
         for message in first_messages:
-            if message not in messages.get_messages(request):  # The first reply may have left it.
+            # The browser may already have this message, from the first reply's cookie.
+            if message not in messages.get_messages(request):
                 messages.add_message(request, message.level, message.message)
         messages.info(request, SENT_EARLIER if is_late else CLICKED_TWICE)
     return response

@@ -22,9 +22,12 @@ from django.utils.text import Truncator
 class StaleAwareForm(forms.BaseForm):
     """A form that is invalid if anything in `stored` has changed since it was opened.
 
-    `stored` has the present values, by field name. A value that is no field can be watched too,
-    under the label by which the error is to call it. A model form takes the values from its
-    instance. The view must read them under the lock with which it writes.
+    `stored` maps each field's name to the value that is now in the database. A model form takes
+    these values from its instance. The view must read them while it holds the lock under which it
+    writes.
+
+    `stored` can also hold a value for which the form has no field. The error message then uses its
+    key as its label.
     """
 
     def __init__(self, *args: Any, stored: Mapping[str, Any] | None = None, **kwargs: Any) -> None:
@@ -35,16 +38,22 @@ class StaleAwareForm(forms.BaseForm):
         self.mark_stored_fields()
 
     def mark_stored_fields(self) -> None:
+        """Stop browsers from refilling the watched fields. Call it again after adding fields.
+
+        After Back, a browser would put old values into a page whose `seen` field is up to date.
+        Those values would then overwrite the newer ones without any warning.
+        """
         # On Back, a browser would put its old values into a page that is marked as fresh.
         for key in self.stored.keys() & self.fields.keys():
             self.fields[key].widget.attrs["autocomplete"] = "off"
 
     @property
     def seen_input(self) -> str:
-        """The hidden field by which a later POST says what this page showed."""
+        """The HTML of the hidden field `seen`, for the form's template to include."""
         if not self.stored:
             return ""
-        # A form that `unsent` kept while its sender signed in still has its earlier hashes.
+        # If the person had to sign in again, unsent.py has put their earlier POST into `initial`.
+        # Keep that POST's hashes, so that changes made in the meantime are noticed.
         seen = self.initial.get("seen") or json.dumps(self._digests())
         return format_html('<input type="hidden" name="seen" value="{}">', seen)
 
@@ -59,14 +68,18 @@ class StaleAwareForm(forms.BaseForm):
             )
 
     def _merge(self) -> list[str]:
-        """Give each untouched field its new value, and return a sentence on each change."""
+        """Return a sentence about each stored value that has changed since the form was opened.
+
+        If the person did not edit such a field, also put the new value into the form's data.
+        """
         seen = {}
         changes = []
         with suppress(TypeError, ValueError):
             seen = dict(json.loads(self.data.get("seen", "{}")))
         data: Any = self.data.copy()  # type: ignore[attr-defined]
         for key, digest in self._digests().items():
-            if seen.get(key, digest) == digest:
+            has_changed = key in seen and seen[key] != digest
+            if not has_changed:
                 continue
             is_field = key in self.fields
             is_untouched = is_field and _digest(self[key].data) == seen[key]

@@ -37,19 +37,20 @@ def keeps_unsent_form(view: View) -> View:
             return _set_aside(request)
         return view(request, *args, **kwargs)
 
+    # `csrf_failure` below and the error pages look for this mark.
     wrapper.keeps_unsent_form = True  # type: ignore[attr-defined]
     return wrapper
 
 
 def take_unsent_form(request: HttpRequest) -> QueryDict | None:
-    """Return and forget what was set aside for this page, to show again but not to act on."""
-    if not request.user.is_authenticated or request.path not in request.session.get(
-        SESSION_KEY, {}
-    ):
+    """Remove this page's stored POST from the session and return it, or None if there is none."""
+    if not request.user.is_authenticated:
+        return None
+    if request.path not in request.session.get(SESSION_KEY, {}):
         return None
     data = QueryDict(mutable=True)
     for name, values in request.session[SESSION_KEY].pop(request.path).items():
-        # A session outlives an upgrade, and may hold one bare value.
+        # A session from an older release may hold a single value in place of a list.
         data.setlist(name, values if isinstance(values, list) else [values])
     request.session.modified = True
     messages.warning(request, "Your sign-in had ended. Here is what you typed; it is not sent yet.")
@@ -66,8 +67,10 @@ def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
 
 
 def _set_aside(request: HttpRequest) -> HttpResponse:
+    """Store the POST in the session, and redirect to the form, by way of signing in if needed."""
     if request.POST.get("action") == "autosave":
-        return HttpResponse(status=403)  # The page is still open, and says so itself.
+        # The page is still open with the text in it, and its script reports the failure.
+        return HttpResponse(status=403)
     try:
         throttle(request, "keep_work")
     except Throttled:  # After a CSRF failure, no middleware is left to catch it.
@@ -76,7 +79,7 @@ def _set_aside(request: HttpRequest) -> HttpResponse:
     if len(str(kept)) > limits.UPLOAD_BYTES:
         return error(request, 413, f"{TOO_LARGE} Sign in from another tab, then reload this one.")
     request.session[SESSION_KEY] = kept
-    if request.user.is_authenticated:
+    if request.user.is_authenticated:  # Only the CSRF token was out of date.
         return redirect(request.get_full_path())
     request.session.set_expiry(KEPT_SECONDS)
     messages.info(request, "Sign in again to carry on. What you typed has been kept.")
