@@ -1,11 +1,19 @@
-"""What every HTTP request and reply passes through, whichever view serves it.
+"""HTTP handling that all views share, and the client with which the site fetches URLs.
 
-On the way in, `input_limits` refuses what is too large or unreadable, and `resolver_links` finds
-the URN in a link. `throttle` counts costly actions by `client_address`.
+For requests:
 
-On the way out, `error_replies` words a failure, `response_headers` adds the caching and security
-headers, and `protocol` compresses or answers 304, as `negotiation` reads the client's wishes.
-`short_logs` keeps tracebacks of outages and unknown hosts out of the log.
+- `input_limits` refuses a request that is too large or unreadable.
+- `resolver_links` finds the URN in a link.
+- `throttle` limits how often a client may take a costly action.
+- `client_address` finds the client's IP address.
+- `negotiation` reads which formats the client accepts.
 
-`fetching` is the one client for users' addresses, and `public_addresses` is its guard.
+For replies:
+
+- `error_replies` makes the error pages, and their equivalents in JSON.
+- `response_headers` adds the caching and security headers.
+- `protocol` compresses a reply, or answers 304.
+- `short_logs` keeps repeated tracebacks out of the log.
+
+`fetching` fetches URLs that users give, and `public_addresses` says which hosts it may connect to.
 """

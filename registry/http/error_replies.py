@@ -1,4 +1,8 @@
-"""Error replies: a problem document for programs, and a page for people."""
+"""Make error replies: an HTML page for people, or a JSON "problem document" for programs.
+
+`error` chooses between the two. registry/urls.py installs the functions that call it, such as
+`not_found`, as Django's error handlers.
+"""
 
 import sys
 from http import HTTPStatus
@@ -23,7 +27,8 @@ OUR_FAULT = (
     "The fault is ours, and it has been logged. Try again later. If you were making a change, "
     "first check whether it was made."
 )
-# What a form sends without anyone having typed it.
+# The names of hidden fields and buttons. An error page that shows a person what they had typed
+# leaves these out.
 UNTYPED = ("action", "csrfmiddlewaretoken", "edition", "once", "replaces", "seen", "tab")
 TITLES = {
     400: "This site cannot answer that",
@@ -44,18 +49,23 @@ def problem(status: int, detail: str, **extensions: Any) -> JsonResponse:
 
 
 def error(request: HttpRequest, status: int, detail: str, title: str = "") -> HttpResponse:
-    if request.path.startswith(API_PATHS) or (is_resolving(request) and not is_browser(request)):
+    is_for_a_program = request.path.startswith(API_PATHS) or (
+        is_resolving(request) and not is_browser(request)
+    )
+    if is_for_a_program:
         return problem(status, detail)
     context: dict[str, Any] = {
         "title": title or TITLES.get(status, HTTPStatus(status).phrase),
         "status": status,
         "detail": detail,
     }
-    # Showing who is signed in takes the database, which may be what failed.
+    # Showing who is signed in needs the database, and after a 5xx error that may be what failed.
     shows_account = status < 500 and hasattr(request, "user")
     view = request.resolver_match.func if request.resolver_match else None
-    if status in (403, 404) and shows_account and hasattr(view, "keeps_unsent_form"):
-        # What the form was about has gone, or is no longer its sender's.
+    protects_typed_text = hasattr(view, "keeps_unsent_form")  # See registry/forms/unsent.py.
+    if status in (403, 404) and shows_account and protects_typed_text:
+        # The thing that the person was editing has been deleted, or they have lost access to it.
+        # Show their text on the error page, so that they can copy it.
         context["typed"] = _typed(request)
     page = render_to_string("error.html", context, request if shows_account else None)
     return HttpResponse(page, status=status)
@@ -87,13 +97,16 @@ def forbidden(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 
 def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
-    # A failure to match any route carries a dictionary instead of a sentence.
+    # A view raises Http404 with a sentence. If no route matches, Django raises it with a
+    # dictionary.
     said = exception.args[0] if exception.args else None
     return error(request, 404, said if isinstance(said, str) else NO_PAGE)
 
 
 def too_many_requests(request: HttpRequest, seconds: int = 60) -> HttpResponse:
-    outage.prove_writable()  # The limiter also refuses when it cannot write its counter.
+    # allauth's rate limiter also refuses when it cannot write its counter. In that case this raises
+    # the database's error, so that the client is told of an outage instead.
+    outage.prove_writable()
     wait = f"{seconds // 60} minutes" if seconds >= 120 else f"{seconds} seconds"
     detail = f"That was tried too often in a short time. Wait {wait}, then try again."
     response = error(request, 429, detail)

@@ -1,4 +1,11 @@
-"""The one client that fetches an address which a user has given."""
+"""Fetch a URL that a user has given, such as a link to check or a repository to harvest.
+
+    with fetch(url, seconds=30, most_bytes=2**20) as reply:
+        body = b"".join(reply.pieces())
+
+Such a URL cannot be trusted. So this client connects only to public IP addresses, and limits the
+time and the size of the reply. Every failure raises FetchFailed, with a message for the user.
+"""
 
 import socket
 import ssl
@@ -26,7 +33,8 @@ CONNECTING_SECONDS = 10  # for each of a host's IP addresses
 PIECE_BYTES = 2**16
 _REDIRECTS = (301, 302, 303, 307, 308)
 # OpenSSL's codes for a certificate that is not yet valid, has expired, is self-signed, or names
-# another host or IP address. A browser may get past any other fault.
+# another host or IP address. Every browser refuses these. It may accept a certificate with some
+# other fault, such as a missing intermediate certificate.
 _BAD_CERTIFICATE = (9, 10, 18, 62, 64)
 _ISSUER_NOT_FOUND = 20
 TOO_MANY_REDIRECTS = f"The address redirects more than {MOST_REDIRECTS} times."
@@ -38,7 +46,7 @@ class FetchFailed(Exception):
 
 
 class FetchRefused(FetchFailed):
-    """The client's own rules ended it, so another try would end in the same way."""
+    """One of this module's own rules or limits ended the fetch, so trying again would not help."""
 
 
 class NotPublic(FetchRefused):
@@ -54,7 +62,7 @@ class BadCertificate(FetchFailed):
 
 
 class _Sockets:
-    """Opens the sockets of one fetch, and cuts them when its time is up."""
+    """Opens the sockets of one fetch, and shuts them down when the fetch runs out of time."""
 
     def __init__(self, seconds: float, stack: ExitStack) -> None:
         self.seconds = seconds
@@ -69,7 +77,12 @@ class _Sockets:
         return left
 
     def connect(self, host: str, port: int) -> socket.socket:
-        """Connect to the very IP address that was judged, so that DNS is not asked again."""
+        """Return a socket to the host, trying each of its allowed IP addresses in turn.
+
+        It connects to the address that was checked, and not to the host's name. A second DNS lookup
+        could give a private address.
+        """
+        # This is raised if none of the addresses is allowed.
         error: Exception = NotPublic(
             f"{host} is not on the public Internet, so nothing is fetched from it. The operator "
             "can allow its network, with URN_REGISTRY_FETCH_ALLOW."
@@ -86,7 +99,10 @@ class _Sockets:
         raise error
 
     def _look_up(self, host: str, port: int) -> Sequence[tuple[Any, ...]]:
-        """Ask the DNS. That takes no timeout, so a thread does it, and is left if it is late."""
+        """Look the host up in the DNS.
+
+        getaddrinfo has no timeout, so it runs in a thread, which is abandoned if it takes too long.
+        """
         seconds = self.seconds_left()
         found: Future[Sequence[tuple[Any, ...]]] = Future()
 
@@ -105,7 +121,9 @@ class _Sockets:
             raise Unreachable(_cause(failure)) from None
 
     def _cut_at_deadline(self, sock: socket.socket) -> socket.socket:
-        # A timeout limits only one read. TLS takes the socket over, so the timer gets a copy.
+        # A socket's timeout limits each read, but not their total, so a timer shuts the socket
+        # down. The timer gets a duplicate, since wrapping a socket in TLS makes the original
+        # unusable.
         copy = self.stack.enter_context(sock.dup())
         timer = threading.Timer(self.seconds_left(), _cut, [copy])
         timer.daemon = True
@@ -119,7 +137,7 @@ class _Sockets:
         try:
             yield
         except (OSError, HTTPException, exceptions.HTTPError, ValueError) as error:
-            self.seconds_left()  # It raises if that was the cause.
+            self.seconds_left()  # This raises FetchRefused if the deadline caused the error.
             if (
                 isinstance(error, ssl.SSLCertVerificationError)
                 and error.verify_code in _BAD_CERTIFICATE
@@ -129,7 +147,7 @@ class _Sockets:
 
 
 class _FinalResponse(HTTPResponse):
-    """Reads past any 1xx reply (RFC 9110 §15.2). http.client reads past 100 alone."""
+    """A response that skips all 1xx replies (RFC 9110 §15.2). http.client skips only 100."""
 
     def begin(self) -> None:
         super().begin()
@@ -139,6 +157,8 @@ class _FinalResponse(HTTPResponse):
 
 
 class _Plain(HTTPConnection):
+    """An HTTP connection that gets its socket from _Sockets, so that the checks there apply."""
+
     response_class = _FinalResponse
     sockets: _Sockets
 
@@ -161,7 +181,7 @@ class Reply:
 
     @property
     def redirect(self) -> str | None:
-        """The address to which it sends the client on, if it does."""
+        """The absolute URL to which this reply redirects, or None if it is not a redirect."""
         if self.status not in _REDIRECTS or "Location" not in self.headers:
             return None
         with self._sockets.plain_errors():  # http.client reads a header's bytes as Latin-1.
@@ -187,14 +207,20 @@ class Reply:
                     most = f"{self._most_bytes / 2**20:g} MB"
                     raise FetchRefused(f"The reply is larger than the limit of {most}.")
                 yield piece
-        self._sockets.seconds_left()  # A body of no stated length just ends when it is cut.
+        # If the deadline cuts off a body that has no stated length, the body seems to end normally.
+        # So raise FetchRefused here if the time is up.
+        self._sockets.seconds_left()
 
 
 @contextmanager
 def fetch(
     url: str, *, seconds: float, most_bytes: int, follows: bool = True, accept: str = "*/*"
 ) -> Iterator[Reply]:
-    """GET an address, or raise FetchFailed. The limits are for all of it, redirects included."""
+    """GET a URL and yield the reply, or raise FetchFailed.
+
+    Redirects are followed unless `follows` is false. `seconds` limits the whole fetch, including
+    its redirects, and `most_bytes` limits the decompressed body.
+    """
     if not settings.FETCH:
         raise FetchRefused(OFF)
     with ExitStack() as stack:
@@ -236,7 +262,8 @@ def _get(url: str, sockets: _Sockets, accept: str) -> BaseHTTPResponse:
 
 def _request_target(url: str) -> str:
     """Return the path and the query, with each “%” left as it is, as a browser leaves it."""
-    # After one stray “%”, urllib3 would encode every other too, and make “%2520” of “%20”.
+    # If a URL has one stray “%”, urllib3 escapes all of them, which turns “%20” into “%2520”. So
+    # escape each one first, which leaves none stray, and undo that afterwards.
     return parse_url(url.replace("%", "%25")).request_uri.replace("%25", "%")
 
 
@@ -251,7 +278,7 @@ def _cut(sock: socket.socket) -> None:
 
 
 def _cause(error: Exception) -> str:
-    """Say what went wrong. The error's own text may quote what the other side sent."""
+    """Describe an error in our own words, since its text may quote whatever the server sent."""
     match error:
         case socket.gaierror():
             return "The host’s name is not found in the DNS."

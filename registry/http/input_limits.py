@@ -1,4 +1,8 @@
-"""Refuse what no view should see."""
+"""Refuse a request before it reaches its view, if it is too large or has a NUL in its URL.
+
+A body may normally have up to `limits.UPLOAD_BYTES`. A view that is marked with `takes_large_file`
+may get more, and a URL-encoded form must be much smaller.
+"""
 
 import gc
 from collections.abc import Callable
@@ -15,10 +19,11 @@ from .throttle import Throttled
 
 View = TypeVar("View", bound=Callable[..., Any])
 
-LARGE_BYTES = 100_000
-LARGEST_BODY = limits.NAME_FILE_BYTES + LARGE_BYTES  # with the rest of its form
-# Python 3.11 takes 180 bytes of memory for each “%” in a form, to undo its percent-encoding. So a
-# form that can hold more than this is sent as multipart/form-data.
+LARGE_BYTES = 100_000  # A body up to this size is always accepted.
+# The largest file of names, plus room for the other fields of its form.
+LARGEST_BODY = limits.NAME_FILE_BYTES + LARGE_BYTES
+# To decode a URL-encoded form, Python 3.11 takes 180 bytes of memory for each “%”. So such forms
+# have a low limit, and our pages send any form that can be larger as multipart/form-data.
 LARGEST_URLENCODED = 250_000
 MOST_ESCAPES = LARGEST_URLENCODED // len("%20")  # Only a malformed form can have more.
 TOO_LARGE = f"An upload or request body is limited to {limits.UPLOAD_BYTES // 2**20} MB."
@@ -26,7 +31,10 @@ GO_BACK = "Nothing was done. Go back, and shorten your text or choose a smaller 
 
 
 def takes_large_file(refusal: str) -> Callable[[View], View]:
-    """Mark a page that judges a large file itself, with what to say of one that is larger still."""
+    """Decorate a view so that it accepts uploads of up to LARGEST_BODY.
+
+    `refusal` is the error message for an upload that is larger than that.
+    """
 
     def mark(view: View) -> View:
         view.refusal_of_large_file = refusal  # type: ignore[attr-defined]
@@ -36,13 +44,14 @@ def takes_large_file(refusal: str) -> Callable[[View], View]:
 
 
 class InputLimits:
-    """Middleware that refuses a NUL in the address, a body that is too large, or too many tries."""
+    """The middleware. It also turns a Throttled exception from a view into a 429 reply."""
 
     def __init__(self, get_response: Handler) -> None:
         self.get_response = get_response
 
     def __call__(self, request: HttpRequest) -> HttpResponse:
-        # Django would decode even the query by the charset that is named for the body.
+        # If Content-Type names a charset, Django decodes the body and even the query with it.
+        # Always use UTF-8 instead.
         if request.encoding:
             request.encoding = "utf-8"
         return self.get_response(request)
@@ -55,7 +64,8 @@ class InputLimits:
         size = int(length) if length.isdecimal() else 0
         if size <= LARGE_BYTES:
             return None
-        # Finished requests lie in reference cycles, and Python collects by count, not size.
+        # Free the large bodies of earlier requests. They are held in reference cycles, and Python
+        # starts a collection by the number of objects, however much memory they take.
         gc.collect()
         fault = _fault_of_size(request, view, size)
         return error(request, 413, fault) if fault else None
@@ -71,7 +81,7 @@ def _costs_much(request: HttpRequest, size: int) -> bool:
 
 def _fault_of_size(request: HttpRequest, view: Any, size: int) -> str:
     """Return why a body is too large for its view, or "" if it is not."""
-    if request.path.startswith(API_PATHS):  # It reads the body itself, whatever its type.
+    if request.path.startswith(API_PATHS):  # The API does not decode a body as a form.
         return TOO_LARGE if size > limits.UPLOAD_BYTES else ""
     if request.content_type == "application/x-www-form-urlencoded" and _costs_much(request, size):
         return f"This form is limited to {LARGEST_URLENCODED // 1000} kB. {GO_BACK}"

@@ -1,4 +1,8 @@
-"""Read the weights in Accept and Accept-Encoding (RFC 9110 §12.4.2)."""
+"""Choose a reply's format and compression from the headers Accept and Accept-Encoding.
+
+Each item in those headers has a weight from 0 to 1 (RFC 9110 §12.4.2). For example, `text/html,
+*/*;q=0.5` prefers HTML and accepts anything else. A weight of 0 means "never".
+"""
 
 from collections.abc import Sequence
 
@@ -6,14 +10,15 @@ from django.http import HttpRequest
 
 
 def preferred_type(request: HttpRequest, offered: Sequence[str]) -> str | None:
-    """Return the media type that the client wants most, or None if it takes none of them.
+    """Return the offered media type that the client wants most, or None if it accepts none.
 
-    Django's get_preferred_type would let `*/*` bring back a type that has `q=0`.
+    In a tie, the first one offered wins. Django's get_preferred_type is not used, because it lets
+    `*/*` accept a type that the client has refused with `q=0`.
     """
     weights = _weights(request.META.get("HTTP_ACCEPT") or "*/*")
 
     def rank(media_type: str) -> tuple[float, int]:
-        """Return the weight of the most exact range that covers a type, and how exact that is."""
+        """Return the weight of the header's most specific match for a type, and how specific."""
         family = media_type.partition("/")[0]
         for media_range, exactness in ((media_type, 2), (f"{family}/*", 1), ("*/*", 0)):
             if media_range in weights:
@@ -33,17 +38,18 @@ def is_browser(request: HttpRequest) -> bool:
 def wants_gzip(request: HttpRequest) -> bool:
     weights = _weights(request.META.get("HTTP_ACCEPT_ENCODING", ""))
     weight = weights.get("gzip", weights.get("x-gzip", weights.get("*", 0)))
+    # "identity" means no compression.
     return weight > 0 and weight >= weights.get("identity", 0)
 
 
 def _weights(header: str) -> dict[str, float]:
-    """Return the weight of each item in a header. One that is missing or invalid counts as 1."""
+    """Return the weight of each item in a header. A missing or invalid weight counts as 1."""
     weights: dict[str, float] = {}
     for item in header.lower().split(","):
         name, *parameters = (part.strip() for part in item.split(";"))
-        given = next((each[2:] for each in parameters if each.startswith("q=")), "1")
+        weight_parameter = next((each for each in parameters if each.startswith("q=")), "q=1")
         try:
-            weight = float(given)
+            weight = float(weight_parameter.removeprefix("q="))
         except ValueError:
             weight = 1
         weights.setdefault(name, weight if 0 <= weight <= 1 else 1)

@@ -1,4 +1,4 @@
-"""Django's middleware, mended where it departs from RFC 9110."""
+"""Correct Django's compression, conditional GETs and redirects where they depart from RFC 9110."""
 
 from copy import copy
 from typing import Any
@@ -12,9 +12,10 @@ from .response_headers import Handler
 
 
 class GZip(GZipMiddleware):
-    """Compresses only for a client that wants it. Django would take `gzip;q=0` for a yes."""
+    """Compresses only for a client that wants it. Django would compress even for `gzip;q=0`."""
 
     def process_request(self, request: HttpRequest) -> None:
+        # Django only looks for the word "gzip" in this header, so reduce the header to one word.
         request.META["HTTP_ACCEPT_ENCODING"] = "gzip" if wants_gzip(request) else "identity"
 
     def process_response(self, request: HttpRequest, response: Any) -> Any:
@@ -24,13 +25,13 @@ class GZip(GZipMiddleware):
 
 
 def never_compressed(response: HttpResponse) -> HttpResponse:
-    """Mark a reply that nearly always fits one packet, so that compressing it would only cost."""
+    """Mark a reply so that GZip skips it. Use it for replies that fit in one packet anyway."""
     response.never_compressed = True  # type: ignore[attr-defined]
     return response
 
 
 class ConditionalGet(ConditionalGetMiddleware):
-    """Gives HEAD the ETag and the 304 that GET has. The server drops the body afterwards."""
+    """Gives a HEAD request the same ETag and 304 as a GET. Django makes an ETag only for GET."""
 
     def process_response(self, request: HttpRequest, response: Any) -> Any:
         if request.method == "HEAD":
@@ -40,7 +41,10 @@ class ConditionalGet(ConditionalGetMiddleware):
 
 
 def redirects_keep_the_method(get_response: Handler) -> Handler:
-    """Answer a write with 308 in place of 301, after which a client would drop its body."""
+    """Change a 301 to a 308 for requests such as POST.
+
+    After a 301, a client may repeat the request as a GET, and its body would be lost.
+    """
 
     def middleware(request: HttpRequest) -> HttpResponse:
         response = get_response(request)

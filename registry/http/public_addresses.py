@@ -1,13 +1,16 @@
-"""Which IP addresses the site may connect to on a user's word.
+"""Decide whether the site may connect to an IP address when it fetches a URL that a user gave.
 
-The table is explicit, since `ipaddress` calls multicast global, and also the forms of IPv6 that
-carry a private IPv4 address.
+Only public addresses are allowed, so that nobody can use the site to reach its private network.
+
+The networks are listed here because Python's `is_global` allows too much: it accepts multicast, and
+the forms of IPv6 address that contain a private IPv4 address.
 """
 
 from collections.abc import Iterable
 from ipaddress import IPv4Address, IPv4Network, IPv6Network, ip_address, ip_network
 
-# From IANA's registries of special-purpose addresses, with multicast and the unassigned block.
+# The networks that are not public: IANA's special-purpose addresses, multicast and the unassigned
+# block 240.0.0.0/4.
 _SPECIAL = [
     ip_network(each)
     for each in """
@@ -16,13 +19,14 @@ _SPECIAL = [
         224.0.0.0/4 240.0.0.0/4 2001::/23 2001:db8::/32 2002::/16 3fff::/20
         """.split()  # noqa: SIM905
 ]
-_SPECIAL.append(ip_network("168.63.129.16"))  # It looks public, but is each Azure machine's host.
+# This address looks public, but on Azure it leads to the host of the virtual machine.
+_SPECIAL.append(ip_network("168.63.129.16"))
 _GLOBAL_UNICAST = ip_network("2000::/3")
 _NAT64 = ip_network("64:ff9b::/96")
 
 
 def may_connect(text: str, allowed: Iterable[IPv4Network | IPv6Network] = ()) -> bool:
-    """Return whether an IP address is public, or lies in a network that is allowed all the same."""
+    """Return whether an IP address is public, or in a network that the operator has `allowed`."""
     address = ip_address(text)
     if any(address in network for network in allowed):
         return True

@@ -1,7 +1,17 @@
-"""The shapes of link that ask for a URN to be resolved, this site's own and those in print.
+"""Find the URN in a link that asks this site to resolve it.
 
-They are read as they were sent. `urn:example:e%2Ff` and `urn:example:e/f` are different names
-(§3.1), and a decoded path could not tell them apart.
+These links all ask for the same URN. The first is this site's own form, the second is RFC 2169's,
+and the rest are the forms of national resolvers, whose printed links must keep working:
+
+    /urn:example:a
+    /uri-res/N2L?urn:example:a
+    /redirect/urn:example:a
+    /resolve?urn=urn%3Aexample%3Aa
+    /urn/resolver.pl?urn=urn:example:a
+    /?identifier=urn:example:a
+
+The path is read as it was sent, and not as Django decodes it. `urn:example:e%2Ff` and
+`urn:example:e/f` are different names (RFC 8141 §3.1), but would look the same once decoded.
 """
 
 import re
@@ -10,16 +20,20 @@ from urllib.parse import quote, unquote
 from django.http import HttpRequest
 
 RAW_PATH = "registry.raw_path"  # a key of request.META
-# What strays before the URN makes it a near miss, such as a doubled slash or a bracket.
+# "urn:" in any case. Up to three stray characters may come first, as in "//urn:" or "/(urn:", so
+# that the resolver can suggest the name that was meant.
 URN_IN_PATH = r"[^A-Za-z0-9]{0,3}[Uu][Rr][Nn]:"
 _has_urn_in_path = re.compile(f"/{URN_IN_PATH}").match
 # The paths that take the URN from their query, with the name of its parameter.
 _PARAMETERS = {"/": "identifier", "/resolve": "urn", "/resolve/": "urn", "/urn/resolver.pl": "urn"}
+# A path such as "/urn:example:a", which needs no decoding or cleaning.
 _is_a_bare_urn = re.compile(r"/urn:[\w/:.-]*", re.ASCII).fullmatch
 _needs_no_escape = re.compile(r"[\w%/:@!$&'()*+,;=.~-]*", re.ASCII).fullmatch
-# No URN has an escape in place of either of its first two colons.
+# Matches a URN that was percent-encoded as a whole, once ("urn%3A…") or twice ("urn%253A…"), or
+# only after its first colon ("urn:example%3A…"). In a real URN, the first two colons are never
+# escaped.
 _is_encoded = re.compile(r"urn(:[a-z0-9-]*)?%(25)?3a", re.IGNORECASE).match
-_PLAIN = "/:@!$&'()*+,;="
+_PLAIN = "/:@!$&'()*+,;="  # the punctuation that a URN can hold without an escape
 
 
 def raw_path(request: HttpRequest) -> str:
@@ -28,8 +42,12 @@ def raw_path(request: HttpRequest) -> str:
 
 
 def urn_asked_for(request: HttpRequest) -> str | None:
+    """Return the text that a request asks to have resolved, or None if it is no resolver link."""
     asked = asked_for(raw_path(request), request.META.get("QUERY_STRING", ""))
-    return asked[1] if asked else None
+    if asked is None:
+        return None
+    _shape, text = asked
+    return text
 
 
 def is_resolving(request: HttpRequest) -> bool:
@@ -41,17 +59,19 @@ def asked_for(path: str, query: str) -> tuple[str, str] | None:
 
     The shape is the part of the path that all such links share, as in "/urn:" or "/uri-res/N2L".
     """
-    if not query and _is_a_bare_urn(path):  # Nearly every link is.
+    if not query and _is_a_bare_urn(path):  # a fast path, which nearly every link takes
         return "/urn:", path[1:]
+    # A URN can end in "?+…" or "?=…" (RFC 8141 §2.3). In a link, that part arrives as the query.
     components = f"?{query}" if query.startswith(("+", "=")) else ""
     if _has_urn_in_path(unquote(path)):
         return "/urn:", _in_path(path[1:]) + components
     if path.startswith("/redirect/"):
         return "/redirect/", _in_path(path.removeprefix("/redirect/")) + components
     if path.startswith("/uri-res/"):
-        if _is_encoded(query):  # A URN that is wholly encoded ends at a bare “&”.
+        # In an encoded URN, “&” would be “%26”. So a bare “&” starts some other parameter.
+        if _is_encoded(query):
             return path, _decoded(query.partition("&")[0])
-        return path, query  # RFC 2169 §2: the query is raw.
+        return path, query  # The whole query is the URN, as it stands (RFC 2169 §2).
     if path not in _PARAMETERS:
         return None
     for parameter in query.split("&"):
@@ -62,25 +82,27 @@ def asked_for(path: str, query: str) -> tuple[str, str] | None:
 
 
 def spellings_in(segment: str) -> list[str]:
-    """Return the URNs that part of a raw path can mean, on a route that is decoded once.
+    """Return the two URNs that part of a path such as /names/<urn> can mean, the likelier first.
 
-    Our own links to such a route write `%` as `%25`, and have no other escape. Anyone else is
-    likelier to have put a name there just as it is.
+    Our own links to such pages write each `%` of a name as `%25`, so they must be decoded once.
+    Other people usually paste a name in unchanged. So the decoded spelling comes first only if the
+    text has `%25` in it.
     """
     decoded, as_sent = encoded_again(unquote(segment)), _in_path(segment)
     return [decoded, as_sent] if "%25" in segment else [as_sent, decoded]
 
 
 def encoded_again(text: str) -> str:
-    """Return a URN that has been decoded with the escapes that it cannot do without."""
+    """Percent-encode the characters that a URN cannot hold, such as spaces. Each `%` is kept."""
     return text if _needs_no_escape(text) else quote(text, safe=f"%{_PLAIN}")
 
 
 def _in_path(text: str) -> str:
+    """Return the URN that is written in a path. Some links were encoded twice, so decode twice."""
     # Some links have been encoded twice on their way.
     return _decoded(_decoded(encoded_again(text)))
 
 
 def _decoded(text: str) -> str:
-    """Return the URN in a text that has been percent-encoded whole. Any other text stays."""
+    """Decode a URN that was percent-encoded as a whole. Return any other text unchanged."""
     return quote(unquote(text), safe=f"%{_PLAIN}?#") if _is_encoded(text) else text

@@ -1,4 +1,8 @@
-"""Log in one line the faults that every request would repeat, since tracebacks would bury them."""
+"""Log certain errors in one line, without a traceback.
+
+A database outage or a wrong host name fails every request in the same way. A traceback for each
+would bury the rest of the log.
+"""
 
 import logging
 
@@ -14,10 +18,9 @@ class OneLine(logging.Filter):
             record.msg = f"{record.getMessage()} (database: {outage.cause(error)})"
             record.args, record.exc_info = (), None
         elif isinstance(error, DisallowedHost):
-            # Django's own words advise a setting that an operator cannot reach.
-            record.msg = (
-                f"{record.getMessage().partition(' You may need')[0]} See URN_REGISTRY_URL."
-            )
+            # Django's message ends in advice to change ALLOWED_HOSTS, which an operator cannot do.
+            complaint, _, _advice = record.getMessage().partition(" You may need")
+            record.msg = f"{complaint} See URN_REGISTRY_URL."
             record.args, record.exc_info = (), None
         elif isinstance(error, SuspiciousOperation):  # Any client can cause these.
             record.exc_info = None

@@ -1,4 +1,8 @@
-"""Limit how often a person or an address may take a costly action."""
+"""Limit how often an account or an IP address may take a costly action.
+
+A view calls `throttle(request, "comment")`, for example. The limits are in ACCOUNT_RATE_LIMITS in
+settings.py, and allauth keeps the counters in the database.
+"""
 
 from contextlib import nullcontext
 
@@ -16,14 +20,18 @@ from .response_headers import is_reading
 class Throttled(Exception):
     """The action was taken too often. It becomes a 429, unless a form catches it."""
 
-    seconds = 60  # Every window of this project's own in ACCOUNT_RATE_LIMITS is a minute.
+    seconds = 60  # how long to wait: all the limits that `throttle` applies are per minute
 
     def __str__(self) -> str:
         return f"That is too many in a short time. Wait {self.seconds} seconds, then try again."
 
 
 def throttle(request: HttpRequest, action: str) -> None:
-    """Count one use of `action`, across all workers. A reader does not wait to be counted."""
+    """Count one use of `action`, and raise Throttled if that is over the limit.
+
+    Counting is a database write. A request that only reads does not wait for the write lock, and
+    any request goes through uncounted if the database is too busy.
+    """
     if not settings.ACCOUNT_RATE_LIMITS:
         return
     try:
@@ -34,7 +42,9 @@ def throttle(request: HttpRequest, action: str) -> None:
             raise
         return
     if not is_allowed:
-        outage.prove_writable()  # The limiter also refuses when it cannot write its counter.
+        # allauth also refuses when it cannot write its counter. In that case this raises the
+        # database's error, so that the client is told of an outage instead.
+        outage.prove_writable()
         raise Throttled
 
 
