@@ -31,12 +31,13 @@ class JobAdmin(ExplainedAdmin[Job]):
         return False
 
     def has_delete_permission(self, request: HttpRequest, obj: Job | None = None) -> bool:
-        if obj and not obj.finished:  # It may still have work to clear up.
+        if obj and not obj.finished:  # Deleting the job could leave its work half done.
             return False
         return super().has_delete_permission(request)
 
     @admin.action(description="Try again now", permissions=["view"])
     def retry(self, request: HttpRequest, queryset: QuerySet[Job]) -> None:
+        """Put the selected jobs that have failed back in the queue, unless they are running."""
         count = 0
         for job in queryset.exclude(error=""):
             try:
@@ -45,7 +46,7 @@ class JobAdmin(ExplainedAdmin[Job]):
                     count += failed.update(
                         finished=None, error="", result={}, deaths=0, due=timezone.now()
                     )
-            except IntegrityError:
+            except IntegrityError:  # Another unfinished job has the same unique key.
                 self.message_user(
                     request, f"A later job is already doing the work of job {job.pk}."
                 )

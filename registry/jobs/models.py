@@ -14,7 +14,14 @@ from registry.database.sealing import unseal
 
 
 class Job(models.Model):
-    """One call of a task, from waiting to its result."""
+    """One call of a task, which is a function that does long work.
+
+    A process that takes the job is its `runner`. It holds a lease, which means that it keeps moving
+    `due` into the future. If the runner dies, `due` passes, and another process takes the job.
+
+    `key` names the work, so that the same work is not queued twice. `stage`, `done` and `total` are
+    the progress that the job's page shows.
+    """
 
     title = models.CharField(max_length=100)
     task = models.CharField(max_length=200, help_text="The task's stable name.")
@@ -58,6 +65,7 @@ class Job(models.Model):
 
     @property
     def arguments(self) -> dict[str, Any]:
+        """The task's keyword arguments, decrypted. They are empty once they have been erased."""
         return unseal(self.sealed_arguments) or {}
 
     @property

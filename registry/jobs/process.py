@@ -1,9 +1,14 @@
 """The job process, which `urn-registry serve` starts and `urn-registry work` runs alone.
 
-It runs the stored jobs, and the chores: functions that are called every so many seconds, such as
-the one that delivers mail. Each chore has a thread. Each Lane of jobs has a few threads that poll
-the database, so that slow jobs of one kind hold up no other kind. Within a lane, accounts take
-turns.
+It does two kinds of work:
+
+- Chores are functions that are called every few seconds or minutes, such as the one that delivers
+  mail. Each chore has a thread.
+- Jobs wait in the database, in three lanes: ordinary jobs, jobs that fetch from other servers, and
+  jobs that must finish even after an error. Each lane has its own threads, so that slow jobs in one
+  lane do not delay the others. Within the first two lanes, accounts take turns.
+
+A running job has a lease, which this process must keep renewing, or another process takes the job.
 """
 
 import logging
@@ -26,7 +31,8 @@ from .models import Job
 from .running import Lane
 
 logger = logging.getLogger(__name__)
-# A function, and the seconds between two calls. One that returns true is called again at once.
+# A function, and the seconds between two calls. If a call returns true, there may be more to do, so
+# the function is called again at once.
 Chore = tuple[Callable[[], object], float]
 
 ORDINARY_THREADS = 2
@@ -34,14 +40,17 @@ FETCHING_THREADS = 3
 MOST_SPARE_THREADS = 16  # further threads for fetching: see SpareThreads
 MOST_FETCHING_PER_ACCOUNT = 5
 POLL_SECONDS = 0.5
-BEAT_SECONDS = 5
-SILENT_SECONDS = 20  # With no beat for so long, no job process is running.
-ENDING_SECONDS = 4  # How long a job's thread is waited for when the process stops.
-CHORE_ENDING_SECONDS = 20  # A message that is cut off in mid-delivery would be sent again.
+BEAT_SECONDS = 5  # how often the process records a heartbeat, to show that it is alive
+SILENT_SECONDS = 20  # If there is no heartbeat for this long, no job process is running.
+# How long the process waits for its jobs and its chores when it stops. Chores get longer, since
+# mail that is cut off in mid-delivery would be sent twice.
+ENDING_SECONDS = 4
+CHORE_ENDING_SECONDS = 20
 KEEP_FINISHED_FOR = timedelta(days=1)
 KEEP_FAILED_FOR = timedelta(days=30)
 _BEAT_CACHE_KEY = "jobs:beat"
-# Two threads that chose at the same moment would both find an account idle.
+# Threads choose their next job one at a time. Otherwise two could both see that an account has no
+# job running, and each start one of its jobs.
 _choosing = threading.Lock()
 
 
@@ -49,7 +58,8 @@ def work(chores: Iterable[Chore]) -> None:
     """Run jobs and chores, each in a thread of its own, until SIGTERM or Ctrl-C."""
     stop = threading.Event()
     for number in (signal.SIGTERM, signal.SIGINT):
-        # In a thread, since the code that a signal interrupts may hold the event's lock.
+        # Call `stop.set` in a new thread. The code that the signal interrupts may hold the event's
+        # lock, so calling it in the handler could deadlock.
         signal.signal(number, lambda *_: threading.Thread(target=stop.set).start())
 
     spare = SpareThreads(stop)
@@ -63,8 +73,10 @@ def work(chores: Iterable[Chore]) -> None:
     chore_threads = [_start_repeating(chore, seconds, stop) for chore, seconds in chores]
 
     stop.wait()
+    # `running.held` has the Progress of each running job. Once its deadline has passed, the task's
+    # next progress report raises Postponed, which puts the job back in the queue.
     for progress in running.held.copy():
-        progress.deadline = 0  # Its next report raises Postponed, which gives the job back.
+        progress.deadline = 0
     stopped = time.monotonic()
     _join([*job_threads, *spare.threads], deadline=stopped + ENDING_SECONDS)
     _join(chore_threads, deadline=stopped + CHORE_ENDING_SECONDS)
@@ -84,10 +96,10 @@ def _join(threads: list[threading.Thread], deadline: float) -> None:
 
 
 class SpareThreads:
-    """Starts further threads for fetching, so that jobs which wait for a server hold up no other.
+    """Starts extra threads for fetching, so that jobs that wait for slow servers delay no others.
 
-    It starts one only while this process is mostly idle. Jobs that have work to do would gain
-    nothing from more threads, and would each hold their locks for longer.
+    It starts a thread only while this process is mostly idle. If the processor is already busy,
+    more threads would gain nothing, and each job would hold its locks for longer.
     """
 
     def __init__(self, stop: threading.Event) -> None:
@@ -144,7 +156,7 @@ def run_next(*lanes: Lane) -> bool:
 
 
 def beat() -> None:
-    """Say that a job process is running, and renew the leases of its jobs."""
+    """Record a heartbeat, which `is_running` looks for, and renew the running jobs' leases."""
     cache.set(_BEAT_CACHE_KEY, time.time(), None)
     _renew_leases()
 
@@ -171,11 +183,14 @@ def renewing_leases() -> Iterator[None]:
 
 def _renew_leases() -> None:
     for progress in running.held.copy():
-        with suppress(running.Postponed):  # The task itself learns that at its next report.
+        # Postponed means that another process has taken the job. The task will get the same
+        # exception at its next progress report, so nothing needs doing here.
+        with suppress(running.Postponed):
             progress.hold()
 
 
 def is_running() -> bool:
+    """Return whether a job process, on any machine, has recorded a heartbeat recently."""
     return bool(time.time() - cache.get(_BEAT_CACHE_KEY, 0) < SILENT_SECONDS)
 
 
@@ -186,7 +201,7 @@ def forget_old_jobs() -> None:
 
 
 def forget_jobs_of(account: Any) -> None:
-    """Delete the jobs of an account that is closed. One that must finish only loses its owner."""
+    """Delete the jobs of a closed account. A job that must finish is kept, with no owner."""
     jobs = Job.objects.filter(owner=account)
     for job in jobs.filter(finished=None):
         if running.lane_of(job) is Lane.MUST_FINISH:
@@ -202,7 +217,7 @@ def _repeat(chore: Callable[[], object], seconds: float, stop: threading.Event) 
             pause = 0 if chore() else seconds
         except Exception:  # Whatever it was, the work must be done later.
             logger.exception("%s will be tried again", chore.__name__)
-            pause = min(max(seconds, 2), 60)
+            pause = min(max(seconds, 2), 60)  # the usual pause, kept between 2 and 60 seconds
         finally:
             close_old_connections()
 
@@ -223,6 +238,7 @@ def _unfinished() -> list[Job]:
 
 
 def _ready_in(lane: Lane, unfinished: list[Job]) -> list[Job]:
+    """Return the lane's jobs in the order in which a thread should try to claim them."""
     jobs = [job for job in unfinished if running.lane_of(job) is lane]
     if lane is Lane.MUST_FINISH:
         return jobs
@@ -232,13 +248,16 @@ def _ready_in(lane: Lane, unfinished: list[Job]) -> list[Job]:
 def _in_turn(jobs: list[Job], most_per_account: int) -> list[Job]:
     """Return the jobs that may start, beginning with the account that was served longest ago.
 
-    An account runs only so many at a time. The site's own jobs have no owner, and no such limit.
+    An account may run only `most_per_account` jobs at a time. The site's own jobs have no owner,
+    and no such limit. A job is "free" if it is due or its runner has died.
     """
     active = Counter(job.owner_id for job in jobs if job.runner and not running.is_free(job))
     busy = {owner for owner, count in active.items() if owner and count >= most_per_account}
     ready = [job for job in jobs if job.owner_id not in busy and running.is_free(job)]
-    if len({job.owner_id for job in ready}) < 2:
+    waiting_owners = {job.owner_id for job in ready}
+    if len(waiting_owners) < 2:
         return ready
+    # When each owner last had a job finish.
     endings = Job.objects.exclude(finished=None).values_list("owner").annotate(Max("finished"))
     last_served: dict[int | None, datetime] = dict(endings.order_by())
 

@@ -8,8 +8,8 @@
 
 The process that runs a job is its runner. A runner claims a job with a lease: it sets the job's
 `due` a little into the future, and keeps moving it on. If the runner dies, the job falls due, and
-another runs it again from its start. Each claim adds one to `attempts`, by which a runner that was
-only slow finds that the job is no longer its own.
+another runs it again from its start. Each claim adds one to `attempts`. So a runner that was only
+slow, and not dead, can see from the changed number that the job is no longer its own.
 """
 
 import logging
@@ -39,8 +39,8 @@ Task = TypeVar("Task", bound=Callable[..., Any])
 LEASE = timedelta(seconds=30)
 RETRY = timedelta(seconds=2)
 RETRY_AFTER_FAILURE = timedelta(minutes=1)
-MOST_DEATHS = 5  # After so many, it is the job that kills its runner.
-REPORT_SECONDS = 1
+MOST_DEATHS = 5  # If this many runners have died on one job, the job is assumed to be the cause.
+REPORT_SECONDS = 1  # A task's progress is saved at most this often.
 # How much of a request's processor time a job may take before it is left to the job process.
 AT_ONCE_SECONDS = 1.0
 
@@ -53,10 +53,10 @@ class Progress:
     """The object to which a task reports. A report renews the lease, and may raise Postponed.
 
     Call `progress.stage("Reading", total)` before a step, and `progress(n)` after n more items. The
-    task is postponed once it has used `seconds` of processor time. Reports are passed on to
-    `outer`.
+    task is postponed once it has used `seconds` of processor time. If this job runs inside another,
+    `outer` is that job's Progress, and gets each report too.
 
-    With no job it does nothing, so a task can also be called like any other function.
+    A Progress with no job does nothing. Pass NO_PROGRESS to call a task as an ordinary function.
     """
 
     def __init__(
@@ -74,10 +74,10 @@ class Progress:
             self.job.total = total
         if self.outer:
             self.outer.stage(name, total)
-        self(0)
+        self(0)  # Make a report, with nothing done yet.
 
     def __call__(self, count: int = 1) -> None:
-        """Count so many more things as done."""
+        """Report that `count` more items are done."""
         if self.outer:
             self.outer(count)
         if self.job:
@@ -90,7 +90,8 @@ class Progress:
     def hold(self) -> None:
         """Renew the lease, or raise Postponed if the job has been taken by another runner.
 
-        Called in a transaction, it keeps a runner that was thought dead from committing.
+        A task can call this inside a transaction, so that it commits only if the job is still its
+        own.
         """
         job = self.job
         if job is None:
@@ -102,16 +103,18 @@ class Progress:
         self.reported = time.monotonic()
 
     def note(self, so_far: str) -> None:
-        """Say how much has been written, for the job's page in case it ends early.
+        """Store a sentence that says how much has been written so far.
 
-        Call it in the transaction that writes. The sentence holds counts, and no user's text.
+        The job's page shows it if the job ends early. Call this in the transaction that does the
+        writing. The sentence may hold counts, but no text from a user.
         """
         if self.job:
             _ours(self.job).update(so_far=so_far)
 
 
 NO_PROGRESS = Progress()
-# The jobs that this process is running, whose leases the job process renews through long steps.
+# The Progress of each job that this process is running. A background thread renews their leases, in
+# case a task goes a long time without a report.
 held: set[Progress] = set()
 _tasks: dict[str, Callable[..., Any]] = {}  # by name
 
@@ -119,8 +122,9 @@ _tasks: dict[str, Callable[..., Any]] = {}  # by name
 def task(name: str, title: str) -> Callable[[Task], Task]:
     """Mark a function as a task. It takes a Progress and keywords, and returns a dict for JSON.
 
-    A job stores the task's name and its keywords, and may wait across an upgrade. So the name never
-    changes, and a new keyword has a default. The application's `tasks` module imports the function.
+    A job stores the task's name and its keywords, and may wait across an upgrade. So never change
+    the name, and give any new keyword a default. Import the function in its app's `tasks` module,
+    so that the job process can find it.
     """
 
     def mark(function: Task) -> Task:
@@ -135,7 +139,7 @@ def task(name: str, title: str) -> Callable[[Task], Task]:
 def task_of(job: Job) -> Callable[..., Any]:
     """Return the function that does a job, or raise LookupError."""
     # A job from version 0.1 has the path of a module before the name.
-    name = job.task.rpartition(".")[2]
+    _module, _, name = job.task.rpartition(".")
     if name not in _tasks:
         autodiscover_modules("tasks")
     if name not in _tasks:
@@ -144,7 +148,7 @@ def task_of(job: Job) -> Callable[..., Any]:
 
 
 class Lane(Enum):
-    """A kind of task that has threads of its own, so that it waits for no other kind."""
+    """A kind of task. Each lane has its own threads, so its jobs never wait for another lane's."""
 
     ORDINARY = auto()
     FETCHING = auto()
@@ -158,19 +162,23 @@ def fetches(function: Task) -> Task:
 
 
 def must_finish(function: Task) -> Task:
-    """Mark a task that waits for no other kind, outlives its owner, and is never given up."""
+    """Mark a task that is retried after every failure, even if its owner's account is closed."""
     function.lane = Lane.MUST_FINISH  # type: ignore[attr-defined]
     return function
 
 
 def lane_of(job: Job) -> Lane:
-    with suppress(LookupError):  # Running it will say so.
+    with suppress(LookupError):  # An unknown task is reported later, when the job is run.
         return getattr(task_of(job), "lane", Lane.ORDINARY)
     return Lane.ORDINARY
 
 
 def queue(function: Any, owner: Any = None, key: str | None = None, /, **arguments: Any) -> Job:
-    """Store a job for the job process. If an unfinished one has the key, return that instead."""
+    """Store a job for the job process, and return it.
+
+    `owner` is the account that asked for the work. `key` is any text that identifies the work: if
+    an unfinished job already has this key, that job is returned and no new one is stored.
+    """
     job, _ = _store(function, owner, key, arguments, is_claimed=False)
     return job
 
@@ -199,9 +207,9 @@ def start(
 def covered_by(function: Any, key: str, outer: Progress, **arguments: Any) -> Iterator[Progress]:
     """Guard a block of several transactions with a job, in case it fails or is killed halfway.
 
-    The job is deleted if the block ends well. Otherwise it stays, and the job process calls
-    `function` with the `arguments` to finish or clear up. Raises Postponed if an unfinished job has
-    the key.
+    The job is deleted if the block succeeds. Otherwise it stays, and the job process calls
+    `function` with the `arguments` to finish or clear up. Raise Postponed if an unfinished job
+    already has the key.
     """
     job, is_ours = _store(function, None, key, arguments, is_claimed=True)
     if not is_ours:
@@ -210,7 +218,7 @@ def covered_by(function: Any, key: str, outer: Progress, **arguments: Any) -> It
         try:
             yield progress
         except BaseException as error:
-            # With no pause, the job process would at once run out of room as well.
+            # If the disk is full, delay the job, or the job process would fail in the same way.
             _release(job, RETRY_AFTER_FAILURE if scratch.is_out_of_room(error) else timedelta())
             raise
     _ours(job).delete()
@@ -222,7 +230,7 @@ def is_free(job: Job) -> bool:
 
 
 def claim(job: Job) -> bool:
-    """Take a job that is free. Of several who try, one succeeds."""
+    """Take a job if it is free, and return whether that worked. Only one runner can succeed."""
     if not is_free(job):
         return False
     taken = {
@@ -232,9 +240,10 @@ def claim(job: Job) -> bool:
         "runner": this_runner(),
         "due": timezone.now() + LEASE,
     }
+    # The update finds no row if another runner has claimed or renewed the job since it was read.
     if not _ours(job).filter(due=job.due).update(**taken):
         return False
-    vars(job).update(taken)
+    vars(job).update(taken)  # Give the instance the same values as its row.
     return True
 
 
@@ -246,7 +255,8 @@ def run(job: Job, seconds: float = math.inf) -> None:
         with _holding(Progress(job, seconds)) as progress:
             result = task_of(job)(progress, **job.arguments)
     except Postponed:
-        has_time_limit = seconds < math.inf  # Then the job process should go on with it at once.
+        # Only `start` sets a time limit. The job process should take such a job over at once.
+        has_time_limit = seconds < math.inf
         _release(job, timedelta() if has_time_limit else RETRY)
     except outage.ERRORS as error:
         logger.warning("%s will be tried again (database: %s)", job, outage.cause(error))
@@ -258,7 +268,11 @@ def run(job: Job, seconds: float = math.inf) -> None:
 
 
 def _fail(job: Job, error: Exception) -> None:
-    """Store the error for the registrars. Only a lack of room is told to the job's owner too."""
+    """Store a job's error, and end the job unless it must finish.
+
+    Only registrars see `error`. The job's owner sees `result["cause"]`, which is set only if the
+    disk is full.
+    """
     if scratch.is_out_of_room(error):
         message = scratch.no_room()
         result = {"cause": message}
@@ -290,7 +304,8 @@ def _store(
         job.runner = this_runner()
         job.due = timezone.now() + LEASE
     while True:
-        # Looking first keeps a chore that queues again and again out of PostgreSQL's error log.
+        # The unique constraint would catch a duplicate too, but PostgreSQL logs each violation.
+        # Chores queue the same job again and again, so look first to keep that log clean.
         if key is not None:
             other = Job.objects.filter(key=key, finished=None).first()
             if other:
@@ -320,7 +335,8 @@ def _ours(job: Job) -> QuerySet[Job]:
 
 def _release(job: Job, wait: timedelta) -> None:
     """Give a job back, so that any runner may claim it after the wait."""
-    with suppress(*outage.ERRORS):  # The end of its lease releases it too.
+    # If the database is unavailable, the job is released anyway when its lease ends.
+    with suppress(*outage.ERRORS):
         _ours(job).update(runner="", due=timezone.now() + wait)
 
 
@@ -329,7 +345,7 @@ def this_runner() -> str:
 
 
 def is_alive_here(runner: str) -> bool:
-    """Return whether it is a process of this machine that still runs."""
+    """Return whether a runner is a process on this machine, and is still running."""
     return runner.rpartition(" ")[0] == socket.gethostname() and not _is_dead(runner)
 
 
