@@ -39,7 +39,7 @@ from . import demo_links, demo_profile, demo_register
 
 PEOPLE = {
     "registrant": Role.REGISTRANT,
-    "representative": Role.REGISTRANT,
+    "representative": Role.REGISTRANT,  # represents a standards body
     "expert": Role.EXPERT,
     "registrar": Role.REGISTRAR,
 }
@@ -47,6 +47,12 @@ GRAMMAR = """\
 NSS        = collection ":" number
 collection = 2*8ALPHA
 number     = 1*9DIGIT"""
+# The prefixes of two branches. A branch is a part of a namespace that has its own maintainers.
+FERNS = "urn:herbarium:ferns:"
+MOSS = "urn:herbarium:moss:"
+# The titles of names. Each name stands for a sheet of paper with a pressed plant on it.
+OLDER_SHEETS = ("Wall-rue", "Hard fern", "Marsh fern")
+SHEETS = ("Royal fern, 1887", "Hart’s-tongue fern, 1902", "Maidenhair spleenwort, 1954")
 
 
 def fill() -> dict[str, str]:
@@ -62,6 +68,7 @@ def fill() -> dict[str, str]:
     demo_links.fill(Branch.objects.get(prefix=FERNS), registrant, representative, expert)
     demo_register.fill(registrant)
     demo_profile.fill(registrar, example=f"{FERNS}1")
+    # The representative invites the registrant to help maintain the mosses.
     invite(
         OfferedPost.BRANCH_MAINTAINER,
         Branch.objects.get(prefix=MOSS),
@@ -70,6 +77,7 @@ def fill() -> dict[str, str]:
     )
     _add_requests_under_review(registrant, representative, expert)
     _add_requests_on_other_tracks(registrant, representative, expert, registrar)
+    # An unfinished draft, a rejected request and a withdrawn one.
     workflow.save_draft(_draft(registrant, "lighthouse", "lighthouses", resolution=""), registrant)
     rejected = _submit(registrant, "intranet", "pages of one company’s intranet")
     workflow.reject(rejected, expert, "Only one private network could use these names.")
@@ -94,6 +102,7 @@ def _add_published_namespaces(registrant: Account, expert: Account) -> None:
     for request in (informal, formal):
         workflow.take_position(request, expert, Stance.APPROVE)
         namespace = workflow.register(request, expert)
+    # `namespace` is now urn:herbarium, which was registered last.
     draft = workflow.draft_of_revision(namespace, registrant)
     draft.abnf = GRAMMAR.replace("1*9DIGIT", "1*12DIGIT")
     draft.revision_information = "Sheet numbers may now have twelve digits."
@@ -101,7 +110,8 @@ def _add_published_namespaces(registrant: Account, expert: Account) -> None:
 
 
 def _add_requests_under_review(registrant: Account, rival: Account, expert: Account) -> None:
-    """Add a request in round 2, one that was sent back, and an overdue one with a rival."""
+    """Add requests at different points of their review."""
+    # This request was sent back, and is now in its second round.
     reworked = _submit(registrant, "seedbank", "seed samples", assignment="We assign them.")
     thread = workflow.comment(reworked, expert, "Who will run the service?", ["resolution"])
     ask = "Who is “we”, and what stops a number from being used twice?"
@@ -111,11 +121,13 @@ def _add_requests_under_review(registrant: Account, rival: Account, expert: Acco
     reworked.draft.purpose = "Lasting names for seed samples, so that gene banks can exchange them."
     note = "Assignment now says who gives out the numbers."
     workflow.submit(workflow.save_draft(reworked.draft, registrant), registrant, note)
+    # This one was sent back, and waits for its author.
     waiting = _submit(registrant, "meteorite", "meteorite fragments")
     ask = "Could a name give away the site of a find?"
     workflow.take_position(
         waiting, expert, Stance.REQUEST_CHANGES, ask, fields=["security_and_privacy"]
     )
+    # The review of this one is overdue, and `rival` has asked for the same NID.
     overdue = _submit(registrant, "atlas", "historical maps")
     _submit(rival, "atlas", "anatomical plates")
     long_ago = timezone.now() - timedelta(days=settings.REVIEW_DAYS + 3)
@@ -158,24 +170,20 @@ def _draft(owner: Account, nid: str, things: str, **fields: object) -> Draft:
     return Draft(request=Request(owner=owner), nid=nid, **texts | fields)
 
 
-FERNS = "urn:herbarium:ferns:"
-MOSS = "urn:herbarium:moss:"
-OLDER_SHEETS = ("Wall-rue", "Hard fern", "Marsh fern")
-SHEETS = ("Royal fern, 1887", "Hart’s-tongue fern, 1902", "Maidenhair spleenwort, 1954")
-
-
 def _add_branches_and_names(maintainer: Account, delegate: Account) -> None:
-    """Delegate two branches, record names in each state, and leave a third branch asked for."""
+    """Open two branches, record names in each state, and add an open request for a third branch."""
     by = Actor(maintainer)
-    ((ferns, _),) = open_branches(
+    opened = open_branches(
         [FERNS], by, [maintainer], title="Ferns", organisation="Example Society", mint="{sequence}"
     )
+    ferns, _proposal = opened[0]
     open_branches([MOSS], by, [delegate], title="Mosses", organisation="Example Museum")
     sheets = [
         {"title": title, "urls": [f"https://example.org/scans/{number}"]}
         for number, title in enumerate(SHEETS)
     ]
     first, *_ = mint_names(ferns, by, [*sheets, {"title": "To be mounted", "state": "reserved"}])
+    # This name is recorded and then withdrawn, in favour of the first one.
     twice = {"urn": f"{FERNS}1204", "title": "Royal fern, second label"}
     write_names([twice], by)
     withdrawal = {
@@ -191,7 +199,7 @@ def _add_branches_and_names(maintainer: Account, delegate: Account) -> None:
 
 
 def _add_fern_register(maintainer: Account, applicant: Account) -> None:
-    """Make the ferns a register with columns of its own, in which someone has asked for a name."""
+    """Give the ferns custom columns and some older names, and add an open request for a name."""
     by = Actor(maintainer)
     ferns = Branch.objects.get(prefix=FERNS)
     introduction = (
@@ -210,6 +218,7 @@ def _add_fern_register(maintainer: Account, applicant: Account) -> None:
         }
         for number, (title, habitat) in enumerate(zip(OLDER_SHEETS, habitats, strict=True))
     ]
+    # A name's "standing" is its maintainers' advice on whether to use it.
     older[0] |= {"standing": "deprecated", "successor": older[1]["urn"]}
     older[2] |= {"standing": "provisional"}
     write_names(

@@ -1,6 +1,8 @@
 """Give a demo branch depositors, results of link checks, and monthly figures.
 
-The results are made up and stored directly. Nothing is fetched.
+A depositor is a repository or an archive that may add names or URLs to the branch. Each name here
+stands for a scanned sheet of a herbarium. The results are made up and stored directly, so nothing
+is fetched.
 """
 
 import datetime
@@ -22,6 +24,7 @@ from registry.jobs.running import NO_PROGRESS
 SHEETS = 60
 OLD_SHEETS = 12  # The first few are on a host that has gone.
 OLD_HOST = "old-scans.example.org"
+# The made-up result of checking a link, by the link's host.
 FINDINGS = {
     OLD_HOST: LinkFinding(Health.FAILING, "The host’s name is not found in the DNS."),
     "scans.example.org": LinkFinding(Health.OK),
@@ -39,7 +42,9 @@ def fill(branch: Branch, maintainer: Account, scanner: Account, archivist: Accou
 def _add_link_checks(branch: Branch) -> None:
     """Record that one whole host has gone, and that one page elsewhere is missing."""
     now = timezone.now()
+    # Switch link checks on, and record that the links have just been listed and reported by mail.
     LinkWatch.objects.create(branch=branch, swept=now, mailed=now)
+    # Create a Link row for each URL of the branch's names.
     sweep(branch, NO_PROGRESS, is_due=True)
     past = {"failures": 5, "failing_since": now - datetime.timedelta(days=12)}
     Link.objects.filter(host=OLD_HOST).update(**past)
@@ -50,12 +55,12 @@ def _add_link_checks(branch: Branch) -> None:
 
 
 def _add_figures(branch: Branch) -> None:
-    """Add 18 months of resolutions, and a few names that were asked for in vain."""
+    """Add 18 months of resolution counts, and a few unrecorded names that people have looked up."""
     now = timezone.now()
     month = now.date().replace(day=1)
     chance = random.Random(8141)  # A fixed seed gives every demo the same chart.
-    for age in range(18):
-        resolved = chance.randrange(700, 1_000) - 30 * age
+    for months_ago in range(18):
+        resolved = chance.randrange(700, 1_000) - 30 * months_ago
         MonthlyTally.objects.create(
             branch=branch,
             month=month,
@@ -71,6 +76,7 @@ def _add_figures(branch: Branch) -> None:
 
 
 def _add_failing_source(branch: Branch, by: Actor) -> None:
+    """Add a repository whose last harvest has failed."""
     source = add_depositor(
         branch,
         by,
@@ -95,11 +101,13 @@ def _deposit(branch: Branch, by: Actor, scanner: Account, archivist: Account) ->
             "urls": [
                 f"https://{OLD_HOST if number < OLD_SHEETS else 'scans.example.org'}/{number}"
             ],
+            # Spread the names over the last eight years, with more in each later year.
             "assigned": str(timezone.now().year - 7 + int(number**0.5)),
         }
         for number, urn in enumerate(urns)
     ]
     write_names(sheets, Actor(scanner))
+    # The last three characters of a URN are its number.
     copies = [
         {"urn": urn, "urls": [f"https://archive.example.org/{urn[-3:]}"]} for urn in urns[::2]
     ]

@@ -37,6 +37,7 @@ Example Town
 
 
 def fill(registrar: Account, example: str) -> None:
+    """Store the texts and the logo. `example` is the URN that the front page offers to try."""
     change_profile(
         Actor(registrar),
         LOGO.read_bytes(),

@@ -1,4 +1,7 @@
-"""The demo's wide register, which is loaded from a file as a maintainer would upload it."""
+"""Add the demo's branch of grasses, as an example of a list of names with many custom columns.
+
+The names are written to a CSV file in memory, which is then loaded by the code that loads uploads.
+"""
 
 import csv
 import io
@@ -14,12 +17,14 @@ from namespaces.rights import Actor
 from registry.accounts.models import Account
 
 GRASSES = "urn:herbarium:grasses:"
-SHEETS = 120
+SHEETS = 120  # the number of names, each of which stands for one sheet with a pressed plant
+# The reason for each withdrawal, by the number of the sheet.
 WITHDRAWN = {
     4: "The sheet was lost in a flood.",
     17: "It is a sedge.",
     101: "It was never mounted.",
 }
+# The common name, the Latin name and the habitat.
 SPECIES = [
     ("Quaking grass", "Briza media", "Chalk grassland"),
     ("Marram", "Ammophila arenaria", "Sand dunes"),
@@ -46,14 +51,17 @@ def fill(maintainer: Account) -> None:
     writer = csv.DictWriter(text, list(rows[0]))
     writer.writeheader()
     writer.writerows(rows)
+    # With `keeps`, each column that is not a standard field becomes a custom column of the branch.
     table = FileTable(io.BytesIO(text.getvalue().encode()), Choices(keeps=True))
-    with closing(ListLoad(NameFile(table), by, "", most=0)) as load:
+    # Nobody reads this load's report, so it needs no advice and no example rows.
+    with closing(ListLoad(NameFile(table), by, how_to_allow="", most=0)) as load:
         load.read()
         load.check()
         load.write(NameBatch(reason="These come from the accession book."))
 
 
 def _row(number: int) -> dict[str, str]:
+    """Return one row of the file. The arithmetic only serves to vary the made-up values."""
     title, species, habitat = SPECIES[number % len(SPECIES)]
     return {
         "urn": f"{GRASSES}{number}",

@@ -23,7 +23,7 @@ class Command(RegistryCommand):
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("email", metavar="EMAIL")
         parser.add_argument("--role", choices=Role.values, default=Role.REGISTRANT.value)
-        parser.add_argument("--name", default="", help="the name shown in public")
+        parser.add_argument("--name", default="", help="show this name in public")
         parser.add_argument(
             "--password-stdin", action="store_true", help="read the password from standard input"
         )
@@ -38,12 +38,15 @@ class Command(RegistryCommand):
                 validate_password(password)
         except ValidationError as error:
             raise CommandError(" ".join(error.messages)) from None
+        # The link is signed with the secret key. If this process found no key and made one up, the
+        # server would not accept the signature.
         if password is None and not settings.SECRET_KEY_IS_KEPT:
             raise CommandError(
                 f"The site’s secret key is not in {settings.DATA_DIR}, so a link made here would "
                 "not work. Set the site’s URN_REGISTRY_DATA or URN_REGISTRY_SECRET_KEY, or use "
                 "--password-stdin."
             )
+        # Someone who signed up with this address and never verified it loses it.
         Account.objects.release(email)
         if Account.objects.filter(email__iexact=email).exists():
             raise CommandError(

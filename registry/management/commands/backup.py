@@ -37,11 +37,15 @@ class Command(RegistryCommand):
             self.stderr.write("That database holds only the built-in NIDs. Is it the right one?")
 
     def _finish_takedowns(self) -> None:
-        """Leave no takedown half done in the backup, which holds no job that could finish it."""
+        """Finish any takedown (the removal of a passage from the whole site) that is under way.
+
+        A backup includes no jobs, so a restored site could not finish the takedown itself.
+        """
         for job in unfinished_takedowns():
             self.stdout.write("Finishing a takedown first.")
             try:
+                # This keeps the job process from taking the job over while it runs here.
                 with renewing_leases():
                     finish(job)
-            except Refused as refusal:  # The site needs its backup all the same.
+            except Refused as refusal:  # Warn, but still make the backup.
                 self.stderr.write(f"This backup may hold a passage that is to go. {refusal}")

@@ -14,7 +14,7 @@ from . import serve
 
 
 class Command(serve.Command):
-    # registry.cli gives this command a temporary data folder before the settings are read.
+    # registry/cli.py has already given this command a temporary data folder.
     help = "Serve a throwaway instance, with an account for each role and example requests."
 
     def handle(self, *args: Any, **options: Any) -> None:
@@ -24,10 +24,12 @@ class Command(serve.Command):
         settings.SESSION_COOKIE_NAME = "demo_session"
         settings.CSRF_COOKIE_NAME = "demo_csrf"
         self.logins = demo_data.fill()
+        # An API token for the demo's main branch, whose prefix is FERNS.
         self.token = make_token(Account.objects.get(email="registrant@example.org"), FERNS, "Demo")
         super().handle(*args, **options)
 
     def advice(self, host: str) -> list[str]:
+        """Return the lines that `serve` prints below the site's URL."""
         lines = [f"  {email:28} {password}" for email, password in self.logins.items()]
         return [
             "It is all deleted when you stop. Mail is printed here. Sign in as:",

@@ -1,4 +1,8 @@
-"""`urn-registry restore`: read a backup into a new database, and say what to do next."""
+"""`urn-registry restore`: read a backup into a new database, and say what to do next.
+
+A restored site is "held": it gives out no NIDs or names until someone resumes it, since it cannot
+know which ones were given out after the backup was made.
+"""
 
 from argparse import ArgumentParser
 from pathlib import Path
@@ -24,8 +28,8 @@ class Command(RegistryCommand):
         parser.add_argument(
             "--keep-tokens",
             action="store_true",
-            help="for moving a site that was stopped before its backup: leave API tokens working, "
-            "and do not hold the site",
+            help="leave API tokens working, and let the site run without being resumed; use this "
+            "to move a site that was stopped before its backup was made",
         )
 
     def handle(self, *args: Any, file: Path, **options: Any) -> None:
@@ -36,11 +40,11 @@ class Command(RegistryCommand):
             raise CommandError(error) from None
         except OSError as error:
             raise CommandError(f"Cannot read {file}: {error.strerror}.") from None
-        held = why_held()
-        if held:
+        hold_notice = why_held()
+        if hold_notice:
             self.stdout.write(
-                f"{held} Repeat every later takedown, since that text is public again. Then resume "
-                "the site in admin, or with: urn-registry resume"
+                f"{hold_notice} Repeat every later takedown, since that text is public again. "
+                "Then resume the site in admin, or with: urn-registry resume"
             )
         if paused := Token.objects.exclude(paused=None).count():
             self.stdout.write(

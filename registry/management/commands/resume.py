@@ -1,8 +1,9 @@
-"""`urn-registry resume`: end the hold that a restore puts on the site.
+"""`urn-registry resume`: let a restored site register namespaces and take new names again.
 
-The backup does not know which numbers were given out after it was made. So the operator gives the
-next informal NID, and the next number of each branch that mints names in sequence. The command asks
-for any that no option gives.
+A restore puts the site on hold, because the backup does not know which numbers were given out after
+it was made. To end the hold, the operator gives the number of the next informal NID (the 9 of
+urn-9), and the next number of each branch that numbers its names in sequence. The command asks for
+any number that is not given as an option.
 """
 
 import sys
@@ -28,7 +29,7 @@ class Command(NamesCommand):
             "--next-informal",
             metavar="N",
             type=_whole_number,
-            help="the next informal namespace is to be urn-N",
+            help="give the next informal namespace the NID urn-N",
         )
         parser.add_argument(
             "--sequence",
@@ -36,13 +37,13 @@ class Command(NamesCommand):
             type=_prefix_and_number,
             action="append",
             default=[],
-            help="the next number that this branch mints; repeat it for each branch",
+            help="continue this branch's sequence at N; repeat the option for each branch",
         )
         parser.add_argument(
             "--skip",
             metavar="N",
             type=_whole_number,
-            help="pass over so many numbers in every other sequence",
+            help="skip N numbers in each branch that no --sequence names",
         )
 
     def handle(
@@ -72,7 +73,10 @@ class Command(NamesCommand):
         self.stdout.write("The site is resumed. It registers and takes names again.")
 
     def _ask(self, counter: Counter, option: str) -> int:
-        """Read a number from standard input. An empty line is no answer."""
+        """Ask for a counter's next number on standard input, until an allowed one is given.
+
+        If the input ends first, the error tells the operator to use `option`.
+        """
         question = f"{counter.label} ({counter.next_number} if none was given out since): "
         while True:
             self.stdout.write(printable(question), ending="")
@@ -86,7 +90,8 @@ class Command(NamesCommand):
                 counter.require_allowed(number)
                 return number
             except (ArgumentTypeError, Refused) as error:
-                if not sys.stdin.isatty():  # The next line is the answer to the next question.
+                # Piped input cannot be asked again, since its next line answers the next question.
+                if not sys.stdin.isatty():
                     raise Refused(f"{error} The site is still held.") from None
                 self.tell(str(error))
 

@@ -24,13 +24,17 @@ class Command(RegistryCommand):
     help = "Set up the database, serve the site with the production server, and run its jobs."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("--host", default="127.0.0.1", help="default: %(default)s")
-        parser.add_argument("--port", type=int, default=8000, help="default: %(default)s")
+        parser.add_argument(
+            "--host", default="127.0.0.1", help="listen on this address; default: %(default)s"
+        )
+        parser.add_argument(
+            "--port", type=int, default=8000, help="listen on this port; default: %(default)s"
+        )
         parser.add_argument(
             "--workers",
             type=int,
             default=server.default_workers(),
-            help="processes; default: one for each core, at most 4",
+            help="run this many web processes; default: one for each core, at most 4",
         )
         parser.add_argument(
             "--no-jobs", action="store_true", help="leave mail and long work to `urn-registry work`"
@@ -46,20 +50,23 @@ class Command(RegistryCommand):
         try:
             server.require_free(_ip_address(host), port)
         except OSError as error:
-            cause = (error.strerror or "").split(" (")[0]
+            # Drop the "(while attempting to bind on address …)" that Python appends.
+            cause, _, _ = (error.strerror or "").partition(" (")
             raise CommandError(
                 f"Cannot listen on {host}:{port}: {cause}. Choose another with --port or --host."
             ) from None
 
     def handle(self, *args: Any, host: str, port: int, workers: int, **options: Any) -> None:
-        # Again, since another server may have taken the port while the database was set up.
+        # Check again, since another server may have taken the port while the database was set up.
         self._require_free(host, port)
         name = _host_in_url(host)
         local = f"http://{name}:{port}"
         if not settings.PUBLIC_URL:
             settings.SITE_URL = local
             settings.ALLOWED_HOSTS.append(name)
-            with suppress(OSError):  # A full disk must not keep readers out.
+            # Save the URL, so that other commands can print links to this server. If the disk is
+            # full, serve all the same.
+            with suppress(OSError):
                 settings.ADDRESS_FILE.write_text(local)
         lines = [f"Serving {settings.SITE_NAME} at {local}/ (Ctrl-C stops it)", *self.advice(host)]
 
@@ -68,7 +75,9 @@ class Command(RegistryCommand):
             self.stdout.flush()
 
         if not options["no_jobs"]:
-            beat()  # so that /healthz is right from its first answer
+            # Record the job process's first heartbeat now, or /healthz would at first report that
+            # no jobs are being run.
+            beat()
         server.run(_ip_address(host), port, workers, announce, runs_jobs=not options["no_jobs"])
 
     def advice(self, host: str) -> list[str]:

@@ -1,4 +1,4 @@
-"""`urn-registry work`: run the job process alone, as beside `serve --no-jobs`."""
+"""`urn-registry work`: run the job process by itself, for a site that uses `serve --no-jobs`."""
 
 from typing import Any
 
@@ -16,8 +16,9 @@ class Command(RegistryCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         self.stdout.write("Running jobs (Ctrl-C stops it)")
         if not environment.text("EMAIL_URL"):
-            # The site may be public though this process was not told so. Printing its mail would
-            # lose it, and put links that open accounts in this log.
+            # Leave mail in the outbox. Without EMAIL_URL and a public URL, the default is to print
+            # it. But the site may be public, with those variables missing only here. Printed mail
+            # would then be lost, and this log would hold links that give access to accounts.
             settings.MAIL_CONNECTION = {}
             self.stdout.write("No mail is sent from here, since EMAIL_URL is not set.")
         self.stdout.flush()
