@@ -14,12 +14,12 @@ from .state import NOT_SENT, mail_waits
 
 @admin.register(Message)
 class MessageAdmin(ExplainedAdmin[Message]):
-    # No body: it may hold a link that opens someone's account.
     introduction = (
         "Mail waits here until it is delivered. An expert’s comments wait to go as one mail with "
         "their decision. Mail that the server has refused for good is tried again only when you "
         "ask. Delete any that can never be delivered."
     )
+    # A message's body is never shown, since it may hold a link that gives access to an account.
     list_display = fields = readonly_fields = (
         "subject",
         "recipient",
@@ -35,7 +35,8 @@ class MessageAdmin(ExplainedAdmin[Message]):
     def next_try(self, message: Message) -> str:
         if message.refused:
             return "None: refused for good"
-        return "Once EMAIL_URL is set" if mail_waits() else localize(message.next_attempt)
+        has_no_mail_server = mail_waits()
+        return "Once EMAIL_URL is set" if has_no_mail_server else localize(message.next_attempt)
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False
@@ -45,7 +46,9 @@ class MessageAdmin(ExplainedAdmin[Message]):
 
     @admin.action(description="Try again now", permissions=["view"])
     def retry(self, request: HttpRequest, queryset: QuerySet[Message]) -> None:
-        if mail_waits():
+        """Make the selected messages due at once, if an attempt to send them has failed."""
+        has_no_mail_server = mail_waits()
+        if has_no_mail_server:
             self.message_user(request, NOT_SENT, messages.WARNING)
             return
         count = queryset.exclude(last_error="").update(next_attempt=timezone.now(), refused=False)

@@ -27,9 +27,11 @@ def enqueue(
 ) -> None:
     """Store one copy for each recipient, so that nobody learns another's address.
 
-    Messages to one recipient that have the same `digest` key are sent as one mail.
+    The message is not sent before `delay` has passed. `digest` is a key for grouping: waiting
+    messages that have the same key and the same recipient are joined into one mail.
     """
-    # Fixed now, so that a message sent again after a crash is seen to be the same one.
+    # Set the ID and the date now, and not at delivery. If a crash causes the message to be sent
+    # twice, the recipient's mail program can then see that both are the same message.
     headers = {
         "Message-ID": make_msgid(domain=settings.MAIL_DOMAIN),
         "Date": formatdate(usegmt=True),

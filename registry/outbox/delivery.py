@@ -1,11 +1,12 @@
 """Send the messages in the outbox to the mail server.
 
-The job process calls `deliver_next` again and again. A message is deleted once the server has taken
-it. After a failure it is tried again, with longer and longer waits, unless the server has refused
-that very message or its recipient for good.
+The job process calls `deliver_next` again and again. A message is deleted once the server has
+accepted it. After a failure it is tried again, with longer and longer waits, unless the server has
+permanently refused that message or its recipient.
 
-The steps of one review are joined into one mail only here. Until then each step is a row, so
-withholding a comment drops only its own part, and a review that stops halfway is still mailed.
+Messages to one recipient that share a `digest` key are sent as one mail. For example, an expert's
+comments go out together with their decision. Each part stays a separate row until it is sent. So
+one comment can still be removed, and the comments are sent even if no decision follows.
 """
 
 import logging
@@ -24,26 +25,33 @@ from .state import mail_waits
 
 logger = logging.getLogger(__name__)
 
-# Longer than any one SMTP exchange. If the sender dies, the message is due again after this.
+# A process reserves a message for this long, which is longer than any SMTP exchange. If the process
+# dies, the message is due again afterwards.
 LEASE = timedelta(minutes=3)
 LONGEST_WAIT_SECONDS = 300
-# These ask for a login or for TLS (RFC 4954 §6), whichever command they answer.
+# With these codes, the server asks for a login or for TLS (RFC 4954 §6). They are not the message's
+# fault, whichever command they answer.
 LOGIN_CODES = (530, 534, 535, 538)
 TOO_LARGE_CODE = 552
 DIVIDER = f"{'-' * 70}\n\n"
-# A server may answer a recipient with an error that is really about this site, such as "5.7.1 Relay
-# access denied". The operator can mend that, so the message is tried again. The numbers are RFC
-# 3463's codes for the sender's address and for policy.
+# A server may refuse a recipient with an error that is really about this site, such as "5.7.1 Relay
+# access denied". The operator can mend that, so the message is tried again.
 _BLAMES_THIS_SITE = re.compile(
+    # RFC 3463's codes for a bad sender address (5.1.7 and 5.1.8) and for policy (5.7.x).
     rb"^5\.(?:1\.[78]|7\.\d+)\b"
+    # Or a word that points at the sending side. The exception is for "User unknown in relay
+    # recipient table", which really is about the recipient.
     rb"|\b(?:sender|relay(?:ing)?|client host|helo|ehlo|authenticat\w+)\b(?! recipient)",
     re.I,
 )
 
 
 def deliver_next() -> bool:
-    """Try one message that is due, and return whether there was one. Many processes may."""
-    if mail_waits():
+    """Try to send one message that is due, and return whether there was one.
+
+    Several processes can safely call this at the same time.
+    """
+    if mail_waits():  # The site has no mail server.
         return False
     # Only the latest message of a digest is sent, and it takes the earlier ones along.
     later_in_digest = Message.objects.filter(
@@ -52,7 +60,8 @@ def deliver_next() -> bool:
     due = Message.objects.filter(
         ~Exists(later_in_digest), refused=False, next_attempt__lte=timezone.now()
     )
-    # New mail first, so that a heap of failures holds none of it up.
+    # Take new mail first, so that a pile of failing messages does not delay it. Read a few, since
+    # another process may claim the first.
     for message in due.order_by("attempts", "pk")[:5]:
         if _claim(message):
             _deliver(message)
@@ -72,10 +81,10 @@ def _claim(message: Message) -> bool:
 
 
 def _close_digest(message: Message) -> None:
-    """Give the message and its earlier parts a key of their own, which no later message joins.
+    """Give the message and its earlier parts a new digest key, so that no later message joins them.
 
-    Otherwise a later one would repeat the parts that another process is sending, or be refused
-    for a part that the server has refused before.
+    Otherwise a later message would include parts that another process is already sending. It could
+    also be refused because of a part that the server has refused before.
     """
     parts = Message.objects.filter(
         digest=message.digest, recipient=message.recipient, pk__lte=message.pk
@@ -109,27 +118,33 @@ def _deliver(message: Message) -> None:
     except (OSError, ValueError) as error:  # smtplib's and ssl's errors are OSErrors
         # A failure to connect or to log in is never the message's fault.
         _record_failure(message, error, refused=is_open and _is_permanent(error))
-    else:  # At once, since the process may be ended while the connection closes.
+    else:
+        # Delete before closing the connection. If the process were killed while it closes, the
+        # mail would otherwise be sent twice.
         Message.objects.filter(pk__in=[part.pk for part in parts]).delete()
     finally:
-        with suppress(OSError):  # A message that was taken stays taken if closing fails.
+        with suppress(OSError):  # A failure to close does not undo the delivery.
             connection.close()
 
 
 def _is_permanent(error: Exception) -> bool:
-    """Return whether this message or its recipient can never be taken (RFC 5321 §4.2.1)."""
+    """Return whether the server will never accept this message or recipient (RFC 5321 §4.2.1)."""
     if isinstance(error, smtplib.SMTPRecipientsRefused):
-        ((code, reply),) = error.recipients.values()
-        without_addresses = re.sub(rb"\S*@\S*", b"", reply)  # One may be sender@example.org.
+        ((code, reply),) = error.recipients.values()  # Each message has only one recipient.
+        # Remove e-mail addresses, or one such as sender@example.org would match the word "sender".
+        without_addresses = re.sub(rb"\S*@\S*", b"", reply)
         if _BLAMES_THIS_SITE.search(without_addresses):
             return False
     elif isinstance(error, smtplib.SMTPDataError):
         code = error.smtp_code
     elif isinstance(error, smtplib.SMTPSenderRefused):
-        # Any other refusal of the sender meets every message, until the operator mends it.
+        # A server reports a message that is too large at this step. Any other refusal of the sender
+        # affects every message, and ends once the operator mends it.
         return error.smtp_code == TOO_LARGE_CODE
     else:
-        return not isinstance(error, OSError)  # The address cannot be written in SMTP.
+        # An OSError is a network failure, which may pass. Otherwise it is a ValueError, which means
+        # that the address cannot be written in SMTP.
+        return not isinstance(error, OSError)
     return code >= 500 and code not in LOGIN_CODES
 
 

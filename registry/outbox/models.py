@@ -16,8 +16,8 @@ class Message(models.Model):
     next_attempt = models.DateTimeField(default=timezone.now, db_index=True)
     last_error = models.TextField(blank=True)
     refused = models.BooleanField("refused for good", default=False)
-    # Messages to one recipient that share this key go as one mail, when the latest is due. Each
-    # stays a row until then, so that it can be dropped alone.
+    # Messages to one recipient that share this key are sent as one mail, when the latest is due.
+    # Until then each is a separate row, so that one can be deleted without the others.
     digest = models.CharField(max_length=64, null=True, blank=True, db_index=True)  # noqa: DJ001
 
     class Meta:

@@ -22,14 +22,18 @@ def mail_waits() -> bool:
 
 @register.simple_tag
 def mail_is_printed() -> bool:
+    """Return whether mail is printed in the terminal instead of being sent."""
     return ".console." in settings.MAIL_CONNECTION.get("backend", "")
 
 
 def warn_if_mail_waits() -> None:
-    """Tell whoever has just caused a message in their browser that it has not gone."""
-    request = context.request
-    if not mail_waits() or request is None or not request.session.session_key:
+    """If the site has no mail server, warn the person whose request has just queued a message."""
+    request = context.request  # allauth keeps the current request here. A job has none.
+    if not mail_waits() or request is None:
         return
+    if not request.session.session_key:  # A client of the API, say, would never see the warning.
+        return
+    # Warn only once, however many messages the request queues.
     if not hasattr(request, "knows_that_mail_waits"):
         request.knows_that_mail_waits = True
         messages.warning(request, NOT_SENT)
