@@ -1,9 +1,17 @@
 """The running server: from a listening socket to Django.
 
-`server` starts the workers, and through `children` the job process with its `chores`.
+`server` starts the web workers. `children` keeps the job process running beside them, and `chores`
+lists the work that this process does on a schedule.
 
-A worker has one event loop, which does all the waiting for clients. `messages` turns ASGI into a
-request and a reply. The request passes `access_log`, `shortcuts` and `read_cache`. Then
-`dispatching` receives its body with `bodies`, and has `handler` call Django. Nothing queries the
-database in the event loop: that is done in the pools of `threads`. `health` answers /healthz.
+Each worker has one event loop, which does all the waiting for clients. A request passes through
+these modules, in this order:
+
+- `messages` turns ASGI's messages into a request, and a reply back into messages.
+- `access_log` logs the request, if the log is on.
+- `shortcuts` answers it, if it is an ordinary check or resolution of a URN.
+- `read_cache` answers it, if the reply is cached.
+- `dispatching` receives its body with `bodies`, and has `handler` call Django.
+
+The event loop never queries the database. `threads` has the threads that do. `health` is the view
+for /healthz.
 """

@@ -9,13 +9,15 @@ from registry.http.client_address import address_behind_proxies
 
 from .messages import Layer, RawReply, RawRequest
 
-# What follows these in an address opens an account.
+# Matches the token in a link that gives access to an account: /first-registrar/<token>/, or
+# /key/<token>/ for a password reset. The slashes are "%2F" if the link is inside a query. Group 1
+# is the part before the token, and the log shows "-" in place of the token.
 _SECRET = re.compile(r"((?:/|%2F)(?:first-registrar|key)(?:/|%2F))[^/&?]+", re.IGNORECASE)
-_PLAIN = "/:@!$&'()*+,;=?%"
+_PLAIN = "/:@!$&'()*+,;=?%"  # the punctuation that is logged without being percent-encoded
 
 
 def logged(layer: Layer) -> Layer:
-    """Log in the Common Log Format, with the seconds taken at the end."""
+    """Wrap a layer to log each request in the Common Log Format, plus the seconds taken."""
 
     async def log(request: RawRequest) -> RawReply:
         began = time.monotonic()
@@ -23,7 +25,8 @@ def logged(layer: Layer) -> Layer:
         now = time.strftime("%d/%b/%Y:%H:%M:%S +0000", time.gmtime())
         size = len(reply.body) if isinstance(reply.body, bytes) else "-"
         line = f'{_client(request)} - - [{now}] "{_request_line(request)}" {reply.status} {size}'
-        with suppress(OSError):  # A full disk must not keep readers out.
+        # If the log's disk is full, answer the request all the same.
+        with suppress(OSError):
             print(f"{line} {time.monotonic() - began:.3f}\n", end="", flush=True)
         return reply
 
@@ -33,7 +36,8 @@ def logged(layer: Layer) -> Layer:
 def _client(request: RawRequest) -> str:
     headers = request.scope["headers"]
     forwarded = b",".join(value for name, value in headers if name == b"x-forwarded-for")
-    return address_behind_proxies(forwarded.decode("latin-1"), request.scope["client"][0])
+    peer = request.scope["client"][0]  # ASGI gives the address and the port.
+    return address_behind_proxies(forwarded.decode("latin-1"), peer)
 
 
 def _request_line(request: RawRequest) -> str:

@@ -12,11 +12,14 @@ from urnkit.urn import limits
 
 from .messages import Receive
 
-BYTES_IN_MEMORY = 2**14  # of each body
-SPOOLED_BYTES = 8 * LARGEST_BODY  # of all the lists that are arriving or waiting
-STALLED_SECONDS = 30
-SLOWEST_RATE = 2_000  # bytes a second
-# A client that is still sending would never see its 413, so this much is read and dropped.
+BYTES_IN_MEMORY = 2**14  # A larger body is moved to a file on disk.
+# The most disk space that a worker gives to all its large bodies together. A body is large if it is
+# over the ordinary limit for uploads, as only a file of names may be.
+SPOOLED_BYTES = 8 * LARGEST_BODY
+STALLED_SECONDS = 30  # A client that sends nothing for this long is cut off.
+SLOWEST_RATE = 2_000  # So is one that keeps sending fewer bytes a second than this.
+# A client that is still sending would not see the reply "413 Content Too Large". So a body that is
+# too large is still read, up to this size, and thrown away.
 DRAINED_BYTES = 128 * 2**20
 
 
@@ -28,7 +31,8 @@ class BodyFiles:
     """The temporary files in which one worker holds bodies."""
 
     def __init__(self) -> None:
-        self.large_sizes: dict[IO[bytes], int] = {}  # of those above the limit of ordinary uploads
+        # The size so far of each large body, by its file.
+        self.large_sizes: dict[IO[bytes], int] = {}
 
     @contextmanager
     def new_file(self) -> Iterator[IO[bytes]]:
@@ -41,7 +45,8 @@ class BodyFiles:
     async def receive(self, receive: Receive, file: IO[bytes]) -> int:
         """Copy the body into the file, and return its size.
 
-        A body that is too large for any view is only counted, so that Django can refuse it.
+        A body that is too large for any view is counted but not kept, and Django then refuses it
+        for its size. Raise OSError if a body's size is allowed but there is no room for it.
         """
         size, is_kept = 0, True
         async for piece in _pieces(receive):
@@ -56,7 +61,10 @@ class BodyFiles:
         return size
 
     def _store(self, piece: bytes, file: IO[bytes], size: int) -> bool:
-        """Add a piece that brings its file to this size, or return False if there is no room."""
+        """Append a piece to a body that now has `size` bytes. If it is too large, discard the body.
+
+        Return whether the body is still kept.
+        """
         if size > limits.UPLOAD_BYTES:
             self.large_sizes[file] = size
             if size > LARGEST_BODY or sum(self.large_sizes.values()) > SPOOLED_BYTES:
@@ -68,6 +76,7 @@ class BodyFiles:
 
 
 async def _pieces(receive: Receive) -> AsyncIterator[bytes]:
+    """Yield a body's pieces as they arrive. Raise IncompleteBody if the client is gone or slow."""
     clock = asyncio.get_running_loop().time
     deadline = clock() + STALLED_SECONDS
     while True:

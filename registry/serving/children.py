@@ -1,4 +1,4 @@
-"""The processes of `serve`: keep the job process running, and let none outlive its parent."""
+"""Manage the child processes of `serve`: restart the job process, and leave no orphans behind."""
 
 import logging
 import multiprocessing
@@ -15,7 +15,9 @@ from django.apps import apps
 logger = logging.getLogger(__name__)
 
 JOB_PROCESS_NAME = "urn-jobs"  # as `ps` and `top` show it on Linux
-ENDING_SECONDS = 21  # just past the time that the process gives its chores
+# How long the job process may take to stop before it is killed. It waits up to 20 seconds for its
+# own chores.
+ENDING_SECONDS = 21
 
 
 class JobProcess:
@@ -23,7 +25,7 @@ class JobProcess:
 
     def __init__(self) -> None:
         self.is_ending = False
-        self.changing = threading.Lock()
+        self.changing = threading.Lock()  # keeps `_watch` from restarting what `end` is stopping
         self._spawn()
         threading.Thread(target=self._watch, daemon=True).start()
 
@@ -45,14 +47,15 @@ class JobProcess:
                 code = self.process.exitcode
                 if self.is_ending or code is None:
                     continue
-                # It ends cleanly when Ctrl-C or a service manager signals the whole group.
+                # Status 0 is no fault. Ctrl-C or a service manager has then signalled all the
+                # site's processes, and `end` is about to be called.
                 if code != 0:
                     logger.error("Unexpected exit from the job process, with status %s", code)
                 self._spawn()
 
 
 def end_with_parent() -> None:
-    """Kill this process once `serve` has gone, or it would go on holding the port."""
+    """Have this process killed when `serve` dies. An orphan would go on holding the port."""
     parent = multiprocessing.parent_process()
     assert parent is not None
 
@@ -64,10 +67,12 @@ def end_with_parent() -> None:
 
 
 def _work() -> None:
-    with suppress(OSError):
+    """The main function of the job process."""
+    with suppress(OSError):  # Only Linux has this file, which sets the process's name.
         Path("/proc/self/comm").write_text(JOB_PROCESS_NAME)
     end_with_parent()
-    if not apps.ready:  # where processes are spawned, and not forked
+    # A forked process inherits Django's setup. One that is spawned, as on macOS, does not.
+    if not apps.ready:
         django.setup()
     from registry.jobs.process import work
 

@@ -1,4 +1,4 @@
-"""What the job process does by the clock."""
+"""The chores: functions that the job process calls on a schedule."""
 
 from django.contrib.sessions.backends.db import SessionStore
 from django.db import connection
@@ -29,23 +29,26 @@ def clean_up() -> None:
     forget_old_receipts()
     forget_old_jobs()
     forget_old_unknown_names()
-    with connection.cursor() as cursor:  # Django's cache does so only once it is full.
+    # Django deletes expired entries of its cache only once the cache is full, so do it here.
+    with connection.cursor() as cursor:
         now = connection.ops.adapt_datetimefield_value(timezone.now())
         cursor.execute("DELETE FROM throttle_cache WHERE expires < %s", [now])
 
 
 def queue_fetching() -> None:
+    """Queue jobs for the harvests and the link checks that are due."""
     queue_due_harvest()
     queue_link_work()
 
 
+# Each chore, with the seconds between two calls.
 CHORES: list[Chore] = [
-    (deliver_next, 0.5),
-    (keep_up, 1),
-    (remind_overdue, 60),
-    (remind_branches, 3_600),
-    (queue_unfinished_changes, 600),
+    (deliver_next, 0.5),  # sends mail from the outbox
+    (keep_up, 1),  # indexes changed names for search
+    (remind_overdue, 60),  # sends reminders about overdue requests
+    (remind_branches, 3_600),  # asks maintainers to confirm that they still maintain a branch
+    (queue_unfinished_changes, 600),  # restarts a change of a namespace's rules that has failed
     (queue_fetching, 30),
-    (mail_changes, 3_600),
+    (mail_changes, 3_600),  # tells maintainers which links have broken or changed
     (clean_up, 600),
 ]

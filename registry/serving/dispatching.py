@@ -1,4 +1,8 @@
-"""Give each request to Django in the right pool of threads, so readers never wait for writers."""
+"""Give each request to Django in one of several pools of threads.
+
+Requests that only read have a different pool from those that write. So writers that wait for a
+database lock cannot take all the threads and delay the readers.
+"""
 
 import asyncio
 from contextlib import closing
@@ -18,8 +22,8 @@ from .messages import Download, RawReply, RawRequest
 from .threads import Overdue, Pool, PoolBusy
 
 PROVIDER_PATH = "/accounts/oidc/"
-WRITERS_ADMITTED = 64
-WRITER_LOCK_SECONDS = 20
+WRITERS_ADMITTED = 64  # the most writes that may be running or queued; any more get a 503
+WRITER_LOCK_SECONDS = 20  # how long a write may wait for a database lock
 DOWNLOADS_AT_ONCE = 4
 
 INCOMPLETE = "The request did not arrive whole in time, so nothing was done. Send it again."
@@ -39,11 +43,12 @@ class Dispatcher:
         self.body_files = BodyFiles()
         self.readers = Pool(4)
         self.writers = Pool(3, places=WRITERS_ADMITTED, lock_seconds=WRITER_LOCK_SECONDS)
-        # These wait for the identity provider.
+        # Single sign-on has its own pool, since it waits for the identity provider's server.
         self.signing_in = Pool(2, lock_seconds=WRITER_LOCK_SECONDS)
         # /healthz must answer within ten seconds, even if the database holds every other thread.
         self.health = Pool(2, queue_seconds=4, work_seconds=5)
-        # One thread makes all downloads, so that however large they are, pages go first.
+        # A download is a reply that is streamed in pieces. All downloads share one thread, so that
+        # even very large ones leave the processor to ordinary pages.
         self.downloads = Pool(1)
         self.download_places = asyncio.Semaphore(DOWNLOADS_AT_ONCE)
 
@@ -68,7 +73,7 @@ class Dispatcher:
             except (PoolBusy, Overdue) as delay:
                 return self._too_slow(request, pool, has_begun=isinstance(delay, Overdue))
 
-        if download is None:
+        if download is None:  # `reply` has the whole body.
             return reply
         if request.method == "HEAD":
             download.close()
@@ -86,6 +91,7 @@ class Dispatcher:
         return self.readers if is_reading(request) else self.writers
 
     def _too_slow(self, request: HttpRequest, pool: Pool, has_begun: bool) -> RawReply:
+        """Return the 503 for a request that waited too long for a thread, or ran too long."""
         if pool is self.health:
             return _as_reply(health.unavailable("The database does not answer."))
         if pool is self.readers:
@@ -95,7 +101,7 @@ class Dispatcher:
         return _refusal(request, 503, detail)
 
     async def _pieces(self, download: StreamingHttpResponse) -> Download:
-        """Yield a download. It holds a thread only while a piece is made."""
+        """Yield a download's pieces. A thread is used to make each piece, but not to send it."""
         async with self.download_places:
             with closing(download):
                 while (piece := await self.downloads.run(next_piece, download)) is not None:

@@ -1,8 +1,8 @@
 """Call Django for one request, in the calling thread.
 
-Django's own ASGIHandler starts a thread for each request, and with it a connection to the database.
-
-a2wsgi would hold a thread while a body arrives or a download is read.
+Django's own ASGIHandler is not used, since it starts a new thread for each request, and so opens a
+new database connection. Nor is the WSGI adapter a2wsgi, which would keep a thread busy while a slow
+client sends a body or reads a download.
 """
 
 from typing import IO, NamedTuple
@@ -20,8 +20,14 @@ from .messages import Headers, RawReply
 
 
 class Handled(NamedTuple):
+    """Django's answer to a request.
+
+    If the answer is streamed, `reply` has only the status and the headers. The caller reads the
+    body from `download`, and must close it.
+    """
+
     reply: RawReply
-    download: StreamingHttpResponse | None = None  # It has the body, and must be closed.
+    download: StreamingHttpResponse | None = None
 
 
 class Handler(BaseHandler):
@@ -32,25 +38,31 @@ class Handler(BaseHandler):
         request_started.send(sender=type(self), scope=request.scope)
         response = self.get_response(request)
         status, headers = response.status_code, headers_of(response)
-        # A static file streams too, but it is small.
+        # A static file is a streaming response too, but it is small enough to send whole.
         if isinstance(response, StreamingHttpResponse) and not isinstance(response, FileResponse):
+            # Django does this when a response is closed, which will happen in another thread.
             close_old_connections()
             return Handled(RawReply(status, headers), response)
         try:
             body = b"".join(response)
         finally:
             response.close()
-        return Handled(RawReply(status, headers, body, READ_CACHE in request.META))
+        may_be_cached = READ_CACHE in request.META  # The view sets this, with `allow_read_cache`.
+        return Handled(RawReply(status, headers, body, may_be_cached))
 
 
 def django_request(scope: dict[str, object], body: IO[bytes]) -> ASGIRequest:
     request = ASGIRequest(scope, body)
+    # Keep the path as it was sent, since "%2F" and "/" differ in a URN.
     request.META[RAW_PATH] = request.scope["raw_path"].decode()
     return request
 
 
 def next_piece(download: StreamingHttpResponse) -> bytes | None:
-    """Return more of a download, or None at its end. Each piece may come from another thread."""
+    """Return the next piece of a download, or None at its end.
+
+    Making a piece may query the database, so the connection is tidied up as after a request.
+    """
     try:
         return next(iter(download), None)
     finally:

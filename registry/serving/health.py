@@ -13,8 +13,8 @@ from registry.jobs import process
 @require_safe
 def healthz(request: HttpRequest) -> JsonResponse:
     try:
-        Ledger.objects.get()
-        has_runner = process.is_running()
+        Ledger.objects.get()  # a test read, of a table that always has exactly one row
+        jobs_are_running = process.is_running()
     except outage.ERRORS:
         return unavailable("The database cannot be reached.")
     try:
@@ -22,11 +22,13 @@ def healthz(request: HttpRequest) -> JsonResponse:
     except outage.ERRORS as error:
         if not outage.is_busy(error):
             return unavailable("The database refuses writes. Its disk may be full.")
-        # The job process cannot say that it is running either, so its silence means nothing.
-        return JsonResponse({"status": "ok", "jobs": "running" if has_runner else "unknown"})
-    if has_runner:
+        # The database is only busy. The job process cannot write its heartbeat either, so a missing
+        # heartbeat does not show that it has stopped.
+        return JsonResponse({"status": "ok", "jobs": "running" if jobs_are_running else "unknown"})
+    if jobs_are_running:
         return JsonResponse({"status": "ok", "jobs": "running"})
-    # Still a 200, or a balancer would take every machine out for what no reader needs.
+    # Answer 200 all the same. Otherwise a load balancer would take every machine out of service,
+    # though the site can still serve its pages.
     detail = "No job process is running, so mail and long work wait. Start `urn-registry work`."
     return JsonResponse({"status": "ok", "jobs": "stopped", "detail": detail})
 

@@ -1,4 +1,8 @@
-"""A request and a reply as the layers in front of Django see them, and their passage over ASGI."""
+"""Define the simple request and reply that the server uses before a request reaches Django.
+
+The server is a stack of layers, such as the read cache. A layer is an async function that takes a
+RawRequest and returns a RawReply. `as_asgi` turns the outermost layer into an ASGI application.
+"""
 
 import asyncio
 from collections.abc import AsyncGenerator, Awaitable, Callable
@@ -6,20 +10,20 @@ from contextlib import aclosing, suppress
 from dataclasses import dataclass
 from typing import Any
 
-PAUSED_SECONDS = 30  # A download ends if its client takes nothing for so long.
+PAUSED_SECONDS = 30  # A download ends if its client reads nothing for this long.
 
 Message = dict[str, Any]
 Receive = Callable[[], Awaitable[Message]]
 Send = Callable[[Message], Awaitable[None]]
 Headers = list[tuple[bytes, bytes]]  # The names are in lower case.
-Download = AsyncGenerator[bytes, None]
+Download = AsyncGenerator[bytes, None]  # a body that is streamed in pieces
 
 
 @dataclass(slots=True)
 class RawRequest:
-    scope: Message
-    headers: dict[bytes, bytes]
-    receive: Receive
+    scope: Message  # ASGI's description of the request, whose "headers" is a list of pairs
+    headers: dict[bytes, bytes]  # the same headers by name; a repeated one has its last value
+    receive: Receive  # gives the next piece of the body
 
     @property
     def is_plain_get(self) -> bool:
@@ -52,8 +56,13 @@ def as_asgi(layer: Layer) -> Callable[[Message, Receive, Send], Awaitable[None]]
 
 
 async def _send_download(pieces: Download, receive: Receive, send: Send) -> None:
-    """Send each piece. If it stops early the last chunk is left out, so the client can tell."""
-    disconnected = asyncio.ensure_future(receive())  # The body has been read, so only that is left.
+    """Send a streamed body, piece by piece.
+
+    If it stops early, the empty message that ends a body is not sent. The client can then tell that
+    its download is incomplete.
+    """
+    # The request's body has been read, so the only message that can still arrive is a disconnect.
+    disconnected = asyncio.ensure_future(receive())
     with suppress(TimeoutError):
         async with aclosing(pieces):
             async for piece in pieces:

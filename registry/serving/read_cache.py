@@ -1,6 +1,9 @@
-"""Replies to anonymous GETs, kept in front of Django until the registry changes.
+"""Keep the replies to anonymous GETs in memory, and repeat them without calling Django.
 
-It keeps only those whose view has allowed it, with `read_cached` or `allow_read_cache`.
+A reply is kept only if its view has allowed that, with `read_cached` or `allow_read_cache`.
+
+The database holds a "stamp", a random value that is replaced by every change to the registry. When
+the stamp changes, all the kept replies are dropped.
 """
 
 import time
@@ -16,10 +19,12 @@ from .messages import Layer, RawReply, RawRequest
 from .threads import Batcher
 
 MOST_BYTES = 12 * 2**20
-OVERHEAD_BYTES = 2_000  # Python's objects for one key and its headers, rounded up
-# Pages that say how long a request has waited change with the clock alone.
+OVERHEAD_BYTES = 2_000  # the memory that an entry takes beyond its key and body, rounded up
+# Replies are also dropped after this long. Some pages, such as those that say how long a request
+# has waited, go out of date without any change to the registry.
 LONGEST_SECONDS = 60
-# A reply may vary by these: the key holds Accept and Accept-Encoding, and no request has a cookie.
+# A reply is kept only if its Vary header names nothing but these. The cache's key includes the
+# first two, and a request with a cookie never uses the cache.
 KNOWN_VARY = {b"accept", b"accept-encoding", b"cookie"}
 CONDITIONS = (b"if-none-match", b"if-modified-since")
 
@@ -27,7 +32,7 @@ Key = tuple[bytes, ...]
 
 
 class Generation:
-    """The replies made at one stamp. When it is full, the oldest go first."""
+    """The replies that were kept under one stamp. When it is full, the oldest are dropped."""
 
     def __init__(self, stamp: object, most_bytes: int) -> None:
         self.stamp = stamp
@@ -37,7 +42,9 @@ class Generation:
         self.room = most_bytes
 
     def keep(self, key: Key, reply: RawReply) -> None:
-        if key in self.replies or _size(key, reply) > self.most_bytes // 4:
+        if key in self.replies:
+            return
+        if _size(key, reply) > self.most_bytes // 4:  # It would push out too many others.
             return
         self.replies[key] = reply
         self.room -= _size(key, reply)
@@ -47,11 +54,14 @@ class Generation:
 
 
 class ReadCache:
+    """The layer that answers from the cache, or passes the request to the layer `behind` it."""
+
     def __init__(self, behind: Layer, most_bytes: int = MOST_BYTES) -> None:
         self.behind = behind
         self.generation = Generation(None, most_bytes)
         self.never_kept = ("/healthz", str(settings.STATIC_URL))
-        # Reading the stamp takes a query, which all the requests that wait for it share.
+        # Reading the stamp takes a query, which must run in a thread. The Batcher makes one query
+        # for all the requests that are waiting, and gives each the same answer.
         self.stamps: Batcher[None, invalidation.Stamps] = Batcher(
             lambda questions: [invalidation.current()] * len(questions)
         )
@@ -62,9 +72,11 @@ class ReadCache:
         if has_credentials or not request.is_plain_get or scope["path"].startswith(self.never_kept):
             return await self.behind(request)
 
-        # The stamp is read before rendering, so no reply is kept under one newer than its data.
+        # Read the stamp before the reply is made. Otherwise a reply with old data could be kept
+        # under a newer stamp. `fresh` returns the stamp without a query if it was read a moment
+        # ago.
         stamp = invalidation.fresh() or await self.stamps.ask(None)
-        if stamp is None:  # The database is away.
+        if stamp is None:  # The database did not answer.
             return await self.behind(request)
         generation = self.generation
         if generation.stamp != stamp or time.monotonic() > generation.expires:
@@ -84,13 +96,17 @@ class ReadCache:
             if _can_keep(reply):
                 generation.keep(key, reply)
         if _client_has(reply, request):
-            return RawReply(304, [each for each in reply.headers if each[0] != b"content-length"])
+            kept = [(name, value) for name, value in reply.headers if name != b"content-length"]
+            return RawReply(304, kept)
         return reply
 
 
 def _without_conditions(request: RawRequest) -> RawRequest:
-    """Hide what the client already has from Django, whose 304 would leave nothing to keep."""
-    headers = [each for each in request.scope["headers"] if each[0] not in CONDITIONS]
+    """Return the request without its conditional headers.
+
+    With them, Django might answer 304, and there would be no body to keep.
+    """
+    headers = [(name, value) for name, value in request.scope["headers"] if name not in CONDITIONS]
     return RawRequest(request.scope | {"headers": headers}, dict(headers), request.receive)
 
 

@@ -1,4 +1,7 @@
-"""The production server: granian, with this project's application in each worker."""
+"""Run the production server: granian, with this project's application in each worker process.
+
+`run` is called in the main process, and `_start_worker` in each worker that granian starts.
+"""
 
 import ctypes
 import gc
@@ -28,14 +31,16 @@ from registry.database.postgresql import limit_statements
 from .children import JobProcess, end_with_parent
 
 APPLICATION = "registry.asgi.application"
-CONNECTIONS = 1_024  # of clients, to one worker
-OPEN_FILES = 4 * CONNECTIONS  # Each may have a body in a temporary file.
-# Each upload fills it, and granian's own is 400 kB. A request's headers must fit.
+CONNECTIONS = 1_024  # the most clients that one worker serves at a time
+OPEN_FILES = 4 * CONNECTIONS  # Each client needs a socket, and may need a temporary file too.
+# The size of each connection's read buffer, in which a request's headers must fit. Every upload
+# fills its buffer, so granian's default of 400 kB would take too much memory.
 BUFFER_BYTES = 2**16
-# How long a busy thread keeps Python's lock from one that waits. SQLite gives the lock up at each
-# step of a query, so at the usual 5 ms a resolution waited long behind threads that make pages.
+# How long a busy thread may keep the GIL while another waits for it. SQLite releases the GIL at
+# each step of a query. With Python's default of 5 ms, a quick lookup would wait that long at every
+# step, behind the threads that render pages.
 SWITCH_SECONDS = 0.0005
-M_MMAP_THRESHOLD, M_ARENA_MAX = -3, -8  # from <malloc.h>
+M_MMAP_THRESHOLD, M_ARENA_MAX = -3, -8  # the numbers of two options of glibc's mallopt()
 
 
 def require_free(host: str, port: int) -> None:
@@ -45,7 +50,7 @@ def require_free(host: str, port: int) -> None:
 
 
 def run(host: str, port: int, workers: int, on_ready: Callable[[], None], runs_jobs: bool) -> None:
-    """Serve until SIGTERM or Ctrl-C."""
+    """Serve until SIGTERM or Ctrl-C. `on_ready` is called once the server accepts connections."""
 
     class Supervisor(Server):  # type: ignore[misc,valid-type]
         is_ending = False
@@ -56,18 +61,19 @@ def run(host: str, port: int, workers: int, on_ready: Callable[[], None], runs_j
                 on_ready()
 
         def signal_handler_interrupt(self, *args: Any) -> None:
-            # Granian's own takes a lock, and hangs if the code that it interrupts holds that lock.
+            # granian's handler takes a lock, and would hang if the code that the signal interrupted
+            # holds that lock. So run the handler in a new thread.
             if not self.is_ending:
                 self.is_ending = True
                 threading.Thread(target=super().signal_handler_interrupt).start()
 
-    if sys.platform == "linux":  # From Python 3.14 on, it is no longer the default.
+    if sys.platform == "linux":  # From Python 3.14 on, "fork" is no longer the default.
         multiprocessing.set_start_method("fork", force=True)
-    # Loaded before the fork, so that workers share the memory and start at once.
+    # Load everything before the fork, so that the workers share that memory and start at once.
     import_string(APPLICATION)
     get_resolver().reverse_dict  # noqa: B018  # Asking for it imports every view.
-    gc.freeze()
-    # A connection must not cross a fork.
+    gc.freeze()  # Otherwise each worker's garbage collector would write to the shared memory.
+    # The workers must not inherit this process's database connections.
     connection.close()
     if connection.vendor == "postgresql":
         connection.close_pool()  # type: ignore[attr-defined]
@@ -100,13 +106,16 @@ def default_workers() -> int:
 
 
 def _start_worker() -> Any:
-    # First: where workers are spawned, this sets Django up.
+    """Prepare a new worker process, and return the ASGI application for granian to serve."""
+    # This must come before the imports below. In a worker that was spawned and not forked, it is
+    # what sets Django up.
     application = import_string(APPLICATION)
     from namespaces.links.figures import counting
     from registry.jobs.process import in_background
 
     if hasattr(os, "SCHED_BATCH"):
-        # Otherwise the threads that share a request pre-empt each other at every hand-over.
+        # Under Linux's usual scheduling, the event loop and its threads would interrupt each other
+        # every time that one hands a request to another.
         with suppress(OSError):
             os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
     sys.setswitchinterval(SWITCH_SECONDS)
@@ -114,13 +123,15 @@ def _start_worker() -> Any:
     allow_open_files()
     connection_created.connect(limit_statements)
     end_with_parent()
+    # Resolutions are counted in memory. Store the counts regularly, and once more at exit. That
+    # takes Finalize, since a process of multiprocessing does not run `atexit` functions.
     in_background(counting.store_counts, counting.STORING_SECONDS)
-    Finalize(None, counting.store_counts, exitpriority=0)  # A worker runs no `atexit`.
+    Finalize(None, counting.store_counts, exitpriority=0)
     return application
 
 
 def allow_open_files() -> None:
-    """Raise the usual limit of 1,024, or clients could leave none for the database."""
+    """Raise the limit on open files, so that many clients cannot leave none for the database."""
     soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
     if soft < OPEN_FILES:
         resource.setrlimit(resource.RLIMIT_NOFILE, (min(OPEN_FILES, hard), hard))
@@ -129,12 +140,13 @@ def allow_open_files() -> None:
 def _give_memory_back() -> None:
     """Stop glibc from keeping, for each thread, the most memory that the thread ever used."""
     if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
-        mallopt(M_MMAP_THRESHOLD, 2**17)
-        mallopt(M_ARENA_MAX, 1)
+        mallopt(M_MMAP_THRESHOLD, 2**17)  # Blocks from this size up go back to the system if freed.
+        mallopt(M_ARENA_MAX, 1)  # All threads share one heap.
 
 
 def _starts_listening(host: str, port: int) -> bool:
     """Wait up to ten seconds for a worker to take connections, and return whether one does."""
+    # If the server listens on all interfaces, connect to it through the loopback address.
     target = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
     for _ in range(1000):
         try:

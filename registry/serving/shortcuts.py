@@ -1,11 +1,12 @@
-"""Answer checks and resolutions, the busiest routes, without Django's request machinery.
+"""Answer checks and resolutions of URNs, the busiest routes, without going through Django.
 
-A shortcut calls the function that the view calls. It writes no header of its own: the first such
-request to each host goes through Django, and later replies repeat the headers that Django gave.
-Whatever is unusual, or fails, goes through Django too.
+A shortcut calls the same function as the view, but skips the middleware that adds most headers. So
+the first request of each kind does go through Django. The status and headers of that reply are
+remembered as a "pattern", and later replies repeat them. Any request that is unusual, or that
+fails, goes through Django too.
 
-Waiting resolutions are answered in batches, with one query on PostgreSQL. They are not cached,
-since a cache could be stale.
+Resolutions that are waiting at the same moment are answered together, with one query. They are not
+cached, since a cached one could be out of date.
 """
 
 import re
@@ -26,21 +27,25 @@ from urnkit.urn import limits
 from .messages import Headers, Layer, RawReply, RawRequest
 from .threads import Batcher
 
-# A request with any of these may get another answer than its address alone would give.
+# A request with any of these headers goes through Django, since they could change the reply.
 UNUSUAL = frozenset(
     b"""authorization content-length transfer-encoding
     if-match if-none-match if-modified-since if-unmodified-since""".split()
 )
-# With any other header, such as a cookie or a request's number, a reply is never repeated.
+# The reply headers that are the same for every client. If Django's reply has any other, such as
+# Set-Cookie, it is not used as a pattern.
 SAME_FOR_ALL = frozenset(
     b"""access-control-allow-origin access-control-expose-headers allow cache-control content-length
     content-security-policy content-type cross-origin-opener-policy etag location referrer-policy
     strict-transport-security vary x-content-type-options x-frame-options""".split()
 )
-MOST_PATTERNS = 64  # A client can write one host in many ways.
+MOST_PATTERNS = 64  # A limit is needed, since a client can spell the Host header in many ways.
+# A query that has only the parameter "urn". The class is all of visible ASCII except "&".
 _ONLY_A_URN = re.compile(rf"urn=[!-%'-~]{{0,{limits.URN_LENGTH}}}")
 
-# The shape of a request's address, its host, its scheme, and whether it comes without cookies.
+# Requests are of the same kind, and share a pattern, if they agree in all four of these: the shape
+# of the URL (such as "/urn:" or "/uri-res/N2L"), the host, the scheme, and whether they have no
+# cookies.
 Kind = tuple[str, bytes | None, bytes | None, bool]
 
 
@@ -50,10 +55,11 @@ class ShortReply:
 
     headers: Headers
     body: bytes = b""
-    branch: str = ""  # the prefix under which it is counted
+    branch: str = ""  # the prefix of the branch in whose statistics a resolution is counted
 
 
 def _check(urns: list[str]) -> list[ShortReply | None]:
+    """Return the API's reply to the check of each URN."""
     replies: list[ShortReply | None] = []
     for body, _ in single_replies(urns, nid_index.current()):
         etag = b'"%s"' % md5(body, usedforsecurity=False).hexdigest().encode()
@@ -62,10 +68,14 @@ def _check(urns: list[str]) -> list[ShortReply | None]:
 
 
 def _resolve(urns: list[str]) -> list[ShortReply | None]:
+    """Return the redirect for each URN, or None for a URN that Django must answer."""
     replies: list[ShortReply | None] = []
     for redirect in redirects(urns, nid_index.current()):
-        if redirect and redirect[0].isascii():
-            address, branch = redirect
+        if redirect is None:
+            replies.append(None)
+            continue
+        address, branch = redirect
+        if address.isascii():
             replies.append(ShortReply([(b"location", address.encode())], b"", branch))
         else:
             replies.append(None)
@@ -73,9 +83,11 @@ def _resolve(urns: list[str]) -> list[ShortReply | None]:
 
 
 class Shortcuts:
+    """The layer that takes a shortcut, or else passes the request to the layer `behind` it."""
+
     def __init__(self, behind: Layer) -> None:
         self.behind = behind
-        # Each has its own thread, since a grammar can make a check slow.
+        # Each Batcher has its own thread, so a check with a slow grammar delays no resolution.
         self.checks = Batcher(_check)
         self.resolutions = Batcher(_resolve)
         self.check_path = reverse("api:urn-check")
@@ -88,8 +100,9 @@ class Shortcuts:
         query = request.scope["query_string"].decode()
         headers = request.headers
         cookies = headers.get(b"cookie")
-        # Only the session's cookie could change a reply. Those of analytics are common.
+        # Only the session cookie could change a reply. Others, as from analytics, are harmless.
         has_session = cookies and self.session_cookie in cookies
+        # A NUL ("%00") in the query is left to Django, which has a special error for it.
         is_ordinary = request.is_plain_get and UNUSUAL.isdisjoint(headers) and "%00" not in query
         if has_session or not is_ordinary:
             return await self.behind(request)
@@ -100,6 +113,7 @@ class Shortcuts:
             answer = await self.checks.ask(unquote_plus(query.removeprefix("urn=")))
         elif link := asked_for(path, query):
             shape, urn = link
+            # Of the services under /uri-res/, only N2L answers with a redirect.
             if shape == "/uri-res/N2L" or not shape.startswith("/uri-res/"):
                 answer = await self.resolutions.ask(urn)
         if answer is None:
@@ -117,7 +131,7 @@ class Shortcuts:
         return RawReply(status, common_headers + answer.headers, answer.body)
 
     def _learn(self, kind: Kind, reply: RawReply, answer: ShortReply) -> None:
-        """Remember Django's headers, if it gave the same answer and nothing personal."""
+        """Keep Django's reply as a pattern, if it matches our answer and has no personal header."""
         agrees = reply.body == answer.body and set(answer.headers) <= set(reply.headers)
         if not agrees or not SAME_FOR_ALL.issuperset(name for name, _ in reply.headers):
             return

@@ -1,7 +1,10 @@
-"""The threads in which the event loop has its blocking work done.
+"""The threads that do blocking work, such as database queries, for the event loop.
 
-None of them ever ends. Each has its own connection to the database, and SQLite can crash if that
-is closed by a destructor.
+A Pool runs each call in one of a fixed number of threads. A Batcher has one thread, which answers
+many small questions with a single call.
+
+None of these threads ever ends. Each has its own database connection, and SQLite can crash if a
+connection is closed by the garbage collector after its thread has ended.
 """
 
 import asyncio
@@ -20,10 +23,12 @@ from registry.database.waiting import set_lock_wait
 logger = logging.getLogger(__name__)
 Question = TypeVar("Question")
 Answer = TypeVar("Answer")
+# Each question, keyed by the future that will receive its answer.
 Batch: TypeAlias = dict[asyncio.Future[Answer | None], Question]
 
-READER_LOCK_SECONDS = 0.9  # A page may have to save its session.
-BATCH_SECONDS = 0.5
+# How long a request that only reads may wait for a database lock. It needs one to save its session.
+READER_LOCK_SECONDS = 0.9
+BATCH_SECONDS = 0.5  # A Batcher stops waiting for a batch after this long.
 
 
 class PoolBusy(Exception):
@@ -35,18 +40,24 @@ class Overdue(Exception):
 
 
 class Pool:
-    """A fixed number of threads, with a limit on each kind of waiting."""
+    """A fixed number of threads, with a limit on each kind of waiting.
+
+    At most `places` calls may be running or queued. A call may wait `queue_seconds` for a thread,
+    and then run for `work_seconds`. While it runs, it may wait `lock_seconds` for a database lock.
+    """
 
     def __init__(
         self,
         threads: int,
         *,
-        places: int = 1_000,  # for those that run and those that wait
+        places: int = 1_000,
         queue_seconds: float = 20,
         work_seconds: float = 60,
         lock_seconds: float = READER_LOCK_SECONDS,
     ) -> None:
-        self.executor = ThreadPoolExecutor(threads, "", set_lock_wait, (lock_seconds,))
+        self.executor = ThreadPoolExecutor(
+            threads, initializer=set_lock_wait, initargs=(lock_seconds,)
+        )
         self.free_threads = asyncio.Semaphore(threads)
         self.large_turn = asyncio.Lock()
         self.places = asyncio.Semaphore(places)
@@ -67,7 +78,7 @@ class Pool:
         return work.result()
 
     async def run_large(self, function: Callable[..., Answer], *arguments: Any) -> Answer:
-        """Do as `run` does, but one call at a time, since each takes much memory."""
+        """Like `run`, for calls that take much memory. Only one of these runs at a time."""
         await self._wait_for(self.large_turn)
         try:
             return await self.run(function, *arguments)
@@ -83,15 +94,19 @@ class Pool:
 
 
 class Batcher(Generic[Question, Answer]):
-    """One thread that answers all the questions that are waiting with one call.
+    """One thread that answers all the waiting questions with a single call of `answer_all`.
 
-    Handing work to a thread costs more than a resolution does, and so does a trip to PostgreSQL.
-    Nobody waits for company. A call begins after its questions have arrived, so none is stale.
+    A question is, for example, a URN to resolve. Handing one to a thread costs more than answering
+    it, and so does a round trip to PostgreSQL. A batch pays those costs only once.
+
+    No question is delayed to fill a batch: the next batch is whatever arrived while the last one
+    ran. A batch starts only after its questions have arrived, so no answer is out of date.
     """
 
     def __init__(self, answer_all: Callable[[list[Question]], Sequence[Answer | None]]) -> None:
         self.answer_all = answer_all
-        # A ThreadPoolExecutor would take longer over its futures and locks than a batch takes.
+        # A plain queue and thread are used, since a ThreadPoolExecutor's own overhead would be more
+        # than a batch's work.
         self.batches: SimpleQueue[Batch[Answer, Question]] = SimpleQueue()
         self.thread: Thread | None = None
         self.waiting: Batch[Answer, Question] = {}
@@ -99,7 +114,7 @@ class Batcher(Generic[Question, Answer]):
         self.is_held_up = False  # whether the batch that is running has taken too long
 
     def ask(self, question: Question) -> asyncio.Future[Answer | None]:
-        """Return the answer, or None if the call fails or the thread is held up."""
+        """Return a future for the answer, which is None if the batch fails or takes too long."""
         if not self.is_running:
             self.is_running = True
             self.loop = asyncio.get_running_loop()
@@ -120,7 +135,8 @@ class Batcher(Generic[Question, Answer]):
         self.hand_over(batch)
 
     def hand_over(self, batch: Batch[Answer, Question]) -> None:
-        if self.thread is None:  # It starts late, since a thread does not survive a fork.
+        """Pass a batch to the thread."""
+        if self.thread is None:  # Start it on first use, since a thread does not survive a fork.
             self.thread = Thread(target=self._work, daemon=True)
             self.thread.start()
         self.batches.put(batch)
@@ -136,6 +152,7 @@ class Batcher(Generic[Question, Answer]):
         self.loop.call_soon_threadsafe(self._finish, batch, answers)
 
     def _finish(self, batch: Batch[Answer, Question], answers: Sequence[Answer | None]) -> None:
+        """Start the next batch, and deliver this batch's answers. This runs in the event loop."""
         self.alarm.cancel()
         self.is_held_up = False
         self._start_batch()
@@ -144,6 +161,7 @@ class Batcher(Generic[Question, Answer]):
                 future.set_result(answer)
 
     def _give_up(self, batch: Batch[Answer, Question]) -> None:
+        """Answer None to every open question, since the running batch has taken too long."""
         self.is_held_up = True
         for future in (*batch, *self.waiting):
             if not future.done():
@@ -151,7 +169,11 @@ class Batcher(Generic[Question, Answer]):
         self.waiting = {}
 
     def _try(self, questions: list[Question]) -> Sequence[Answer | None]:
-        """Answer, and keep the connection: taking one from the pool costs more than the query."""
+        """Return the answers, or None for each question if the call fails.
+
+        The thread keeps its database connection between batches, unless the database fails. Taking
+        one from the pool each time would cost more than the query.
+        """
         try:
             return self.answer_all(questions)
         except outage.ERRORS:
