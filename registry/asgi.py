@@ -1,4 +1,8 @@
-"""The ASGI application: Django, with the shortcuts and the read cache in front of it."""
+"""The ASGI application: Django, with two faster layers in front of it.
+
+A request first reaches Shortcuts, which answers ordinary checks and resolutions of URNs. Any other
+goes on to ReadCache, which answers if it has kept the reply. Dispatcher gives the rest to Django.
+"""
 
 import os
 

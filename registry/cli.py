@@ -1,8 +1,11 @@
 """The entry point of the `urn-registry` command, which manage.py calls too.
 
-It runs Django's management commands, with three additions. It prints a short help of its own. It
-gives `demo` a temporary data folder. And it checks the database before one of Django's own commands
-runs, as the product's commands do for themselves in namespaces/management/base.py.
+It runs Django's management commands, with three additions:
+
+- It prints a short help of its own.
+- It gives `demo` a temporary data folder.
+- Before a command that comes with Django, such as `migrate`, it checks that the database is this
+  site's. Our own commands make that check themselves, in namespaces/management/base.py.
 """
 
 import gc
@@ -21,7 +24,7 @@ from django.db.models.signals import pre_migrate
 from . import environment
 from .misspelt_settings import SETTINGS, setting_meant_by
 
-# Django's own commands. Any that is in neither list runs only on a registry that exists.
+# Before these commands of Django's, the site's tables are created or brought up to date.
 DJANGO_COMMANDS_NEEDING_TABLES = (
     "changepassword",
     "clearsessions",
@@ -30,6 +33,7 @@ DJANGO_COMMANDS_NEEDING_TABLES = (
     "runserver",
     "shell",
 )
+# These need no database. A command of Django's that is in neither list runs only if a site exists.
 DJANGO_COMMANDS_NEEDING_NO_SITE = (
     "check",
     "collectstatic",
@@ -39,6 +43,7 @@ DJANGO_COMMANDS_NEEDING_NO_SITE = (
     "makemigrations",
     "spectacular",
 )
+# These can be run in any folder, so they must not write to whatever database they find there.
 READ_ONLY_COMMANDS = ("check_urn", "lint_template", "makemigrations")
 HELP = """\
 usage: urn-registry COMMAND [options]
@@ -88,7 +93,7 @@ def main() -> None:
     if arguments in ([], ["help"], ["--help"], ["-h"]):
         print(HELP, end="")
         return
-    if arguments in (["--version"], ["version"]):  # Django would give its own.
+    if arguments in (["--version"], ["version"]):  # Django would print Django's version.
         print(version("urn-registry"))
         return
     if arguments[0] == "demo":
@@ -103,6 +108,7 @@ def main() -> None:
 def _unset_site_variables() -> None:
     """Remove a real site's settings from the environment, so that the demo cannot touch it."""
     for name in list(os.environ):
+        # A misspelt setting is removed too, since it would stop the demo from starting.
         if name in SETTINGS or setting_meant_by(name, {}):
             del os.environ[name]
 
@@ -110,7 +116,9 @@ def _unset_site_variables() -> None:
 def _run() -> None:
     os.environ["DJANGO_SETTINGS_MODULE"] = "registry.settings"
     environment.is_read_only = sys.argv[1] in READ_ONLY_COMMANDS
-    gc.disable()  # Importing makes no garbage, and looking for it takes a quarter of a short run.
+    # Collecting garbage during the imports finds none, and takes a quarter of a short command's
+    # time. `_database_for` switches the collector on again.
+    gc.disable()
     try:
         # Django hides a fault in the settings behind "Unknown command", so load them first.
         import registry.settings  # noqa: F401
@@ -120,16 +128,17 @@ def _run() -> None:
     except (ImproperlyConfigured, CommandError) as error:
         sys.exit(f"urn-registry: {error}")
     except KeyboardInterrupt:
-        sys.exit(130)
+        sys.exit(130)  # the status by which shells report Ctrl-C
     except BrokenPipeError:
-        # The reader has gone, as `head` does. Python would complain again on its last flush.
+        # The output was piped to a program that has stopped reading, such as `head`. Discard the
+        # rest, or Python would report the same error when it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(1)
 
 
 @contextmanager
 def _database_for(command: str, options: set[str]) -> Iterator[None]:
-    """Guard Django's own commands as the product's commands guard themselves."""
+    """Set Django up. If the command is one of Django's, check or prepare the database for it."""
     django.setup()
     gc.freeze()  # The collector need never look at what has been imported so far.
     gc.enable()
@@ -138,14 +147,17 @@ def _database_for(command: str, options: set[str]) -> Iterator[None]:
     from namespaces.management.creating_sites import require_our_database
     from namespaces.management.database_setup import refuse_going_back
 
+    # Refuse to migrate backwards.
     pre_migrate.connect(refuse_going_back)
     app = get_commands().get(command)
     is_django_command = app not in (None, "namespaces", "registry")
     names_database = any(option.startswith("--database") for option in options)
     needs_no_site = command in DJANGO_COMMANDS_NEEDING_NO_SITE and not names_database
-    if not is_django_command or needs_no_site or options & {"--help", "-h"}:
+    asks_for_help = options & {"--help", "-h"}
+    is_dry_run = options & {"--plan", "--check"}
+    if not is_django_command or needs_no_site or asks_for_help:
         yield
-    elif command in DJANGO_COMMANDS_NEEDING_TABLES and not options & {"--plan", "--check"}:
+    elif command in DJANGO_COMMANDS_NEEDING_TABLES and not is_dry_run:
         with ready_database(command):
             yield
     else:

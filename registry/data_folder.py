@@ -12,7 +12,7 @@ from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 
 KEY_FILE = "secret-key"
-LOCK_FILE = "setup.lock"
+LOCK_FILE = "setup.lock"  # Its presence also shows that a site has been set up from the folder.
 
 
 def has_run_in(folder: Path) -> bool:
@@ -31,7 +31,10 @@ def stored_key(folder: Path) -> str:
 
 
 def make_data_folder() -> None:
-    """Make the folder if it is missing, and keep a secret key in it if the site has none."""
+    """Create the folder if it is missing, and store the secret key in it if the key is new.
+
+    If no key was set or stored, settings.py has made one up, and SECRET_KEY_IS_KEPT is false.
+    """
     folder = settings.DATA_DIR
     try:
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
@@ -49,7 +52,9 @@ def _keep_key(folder: Path, key: str) -> str:
     with tempfile.NamedTemporaryFile("w", dir=folder) as file, suppress(FileExistsError):
         print(key, file=file, flush=True)
         os.fsync(file.fileno())
-        os.link(file.name, folder / KEY_FILE)  # A link never replaces a file.
+        # The key file appears complete, or not at all. Unlike a rename, a hard link fails if the
+        # file already exists.
+        os.link(file.name, folder / KEY_FILE)
     return stored_key(folder)
 
 

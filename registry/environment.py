@@ -22,7 +22,8 @@ from .data_folder import has_run_in, stored_key
 # How long PostgreSQL's pool keeps a connection that it has not needed.
 IDLE_CONNECTION_SECONDS = 30
 # cli.py sets this before the settings are read, for commands such as `check_urn` that change
-# nothing. They can be run anywhere, so DATABASE_URL or EMAIL_URL may be another program's.
+# nothing. Those commands can be run anywhere, so a DATABASE_URL or EMAIL_URL that they find may
+# belong to another program. Such a variable must not stop them.
 is_read_only = False
 
 
@@ -97,9 +98,9 @@ def data_folder() -> Path:
 
 
 def secret_key(folder: Path) -> str:
-    """Return the key that is set or stored, or "" if there is none yet."""
+    """Return the secret key from the environment or the data folder, or "" if there is none yet."""
     if is_read_only:
-        return ""
+        return ""  # Such a command signs nothing, so it does not need the site's key.
     key = text("URN_REGISTRY_SECRET_KEY")
     if key and len(key) < 32:
         raise ImproperlyConfigured(
@@ -144,7 +145,8 @@ def _sqlite_settings(config: dict[str, Any]) -> dict[str, Any]:
 
 
 def _postgresql_settings(config: dict[str, Any]) -> dict[str, Any]:
-    # Short waits: a database that is away gives a prompt 503, and its return is soon seen.
+    # The timeouts are short, so that requests get a prompt 503 while the database is unreachable,
+    # and the site soon notices when it is back.
     pool = {"min_size": 1, "max_size": 16, "timeout": 3, "reconnect_timeout": 2}
     options = {
         "pool": pool | {"max_idle": IDLE_CONNECTION_SECONDS},
@@ -166,7 +168,10 @@ def _postgresql_settings(config: dict[str, Any]) -> dict[str, Any]:
 
 
 def mail_connection() -> dict[str, Any]:
-    """Return the arguments for django.core.mail.get_connection, or {} if mail must wait."""
+    """Return the arguments for django.core.mail.get_connection.
+
+    Return {} if the site can neither send nor print mail. Its mail then waits in the outbox.
+    """
     if is_read_only or not text("EMAIL_URL"):
         # A public site must not print its mail. Anyone could ask to reset any account's password,
         # and the link would then lie in the log.
@@ -182,7 +187,7 @@ def mail_connection() -> dict[str, Any]:
         )
     use_ssl = config.get("EMAIL_USE_SSL", False)
     use_tls = config.get("EMAIL_USE_TLS", False)
-    if urlsplit(text("EMAIL_URL")).scheme == "smtps":  # django-environ takes it for STARTTLS.
+    if urlsplit(text("EMAIL_URL")).scheme == "smtps":  # django-environ mistakes it for STARTTLS.
         use_ssl = True
         use_tls = False
     if use_ssl:
@@ -191,7 +196,7 @@ def mail_connection() -> dict[str, Any]:
         usual_port = 587
     else:
         usual_port = 25
-    if config["EMAIL_HOST_PASSWORD"] and not use_ssl:  # It must never travel in clear.
+    if config["EMAIL_HOST_PASSWORD"] and not use_ssl:  # Never send a password unencrypted.
         use_tls = True
     return {
         "backend": backend,
@@ -207,7 +212,7 @@ def mail_connection() -> dict[str, Any]:
 
 
 def identity_provider() -> dict[str, Any]:
-    """Return the OpenID Connect provider as allauth takes it, with the way to reach it, or {}."""
+    """Return the settings of the OpenID Connect provider, or {} if the site has none."""
     needed = ("URN_REGISTRY_OIDC_URL", "URN_REGISTRY_OIDC_CLIENT_ID", "URN_REGISTRY_OIDC_SECRET")
     issuer, client_id, secret, name = map(text, (*needed, "URN_REGISTRY_OIDC_NAME"))
     if not (issuer or client_id or secret or name):
@@ -229,13 +234,16 @@ def identity_provider() -> dict[str, Any]:
             f"URN_REGISTRY_OIDC_AUTH_METHOD is {auth_method!r}. "
             "Set it to client_secret_basic or client_secret_post."
         )
+    # The first of these that is set gives the path of the certificates to trust.
     bundles = map(text, ("REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE", "SSL_CERT_FILE", "SSL_CERT_DIR"))
     return {
+        # These are for allauth.
         "provider_id": "sso",
         "name": name or "your institution",
         "client_id": client_id,
         "secret": secret,
         "settings": {"server_url": issuer.rstrip("/"), "oauth_pkce_enabled": True},
+        # These are for our own code: registry/accounts/, and the content security policy.
         "auth_method": auth_method,
         "origin": origin,
         "proxies": getproxies_environment(),
@@ -248,9 +256,10 @@ def _safe_origin(issuer: str) -> str:
     with suppress(ValueError):
         url = urlsplit(issuer)
         is_loopback = url.hostname in ("localhost", "127.0.0.1", "::1")
-        is_private = url.scheme == "https" or (url.scheme == "http" and is_loopback)
+        is_safe_to_call = url.scheme == "https" or (url.scheme == "http" and is_loopback)
+        # The origin is written into the Content-Security-Policy header, where these would do harm.
         has_plain_host = not any(character in url.netloc for character in "@;, ")
-        if is_private and has_plain_host and url.hostname and url.port != 0:
+        if is_safe_to_call and has_plain_host and url.hostname and url.port != 0:
             return f"{url.scheme}://{url.netloc}"
     return ""
 

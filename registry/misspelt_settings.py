@@ -36,7 +36,8 @@ SETTINGS = (
     "URN_REGISTRY_THROTTLE",
     "URN_REGISTRY_URL",
 )
-# What people write for a setting, though it is spelt quite differently. All follow the prefix.
+# Names that people guess for a setting, though they are not close to its spelling. Each key is what
+# follows PREFIX, so "TOTP" stands for URN_REGISTRY_TOTP.
 OTHER_WORDS = {
     "BASE_URL": "URN_REGISTRY_URL",
     "DB_URL": "DATABASE_URL",
@@ -48,7 +49,8 @@ OTHER_WORDS = {
     "SITE_URL": "URN_REGISTRY_URL",
     "TOTP": "URN_REGISTRY_REQUIRE_TOTP",
 }
-# Kubernetes adds these for each service, such as `urn-registry` or `urn-registry-data`.
+# Kubernetes sets variables such as URN_REGISTRY_PORT and URN_REGISTRY_DATA_SERVICE_HOST for
+# services that are named `urn-registry` or `urn-registry-data`. Those are not mistakes.
 _OF_A_SERVICE = re.compile(r"_(PORT|SERVICE_HOST)(_|$)")
 
 
@@ -62,14 +64,18 @@ def refuse_misspelt(variables: Mapping[str, str]) -> None:
 
 
 def setting_meant_by(name: str, variables: Mapping[str, str]) -> str | None:
-    """Return the setting for which this name is probably a slip, if there is one."""
+    """Return the setting that a variable's name was probably meant to be, or None.
+
+    `variables` is the whole environment.
+    """
     if name in SETTINGS or _OF_A_SERVICE.search(name):
         return None
     name = name.upper().replace("-", "_")
     for setting in get_close_matches(name, SETTINGS, n=1, cutoff=0.8):
         if setting.startswith(PREFIX) and _is_typo(name, setting):
             return setting
-    # These are less sure. If the real setting is there too, the variable is some other program's.
+    # The remaining guesses are less certain. If the operator has also set the real setting, assume
+    # that this variable belongs to some other program.
     setting_meant = _loosely_meant_by(name)
     if setting_meant and not variables.get(setting_meant):
         return setting_meant
@@ -77,7 +83,9 @@ def setting_meant_by(name: str, variables: Mapping[str, str]) -> str | None:
 
 
 def _loosely_meant_by(name: str) -> str | None:
+    """Return the setting that a name resembles, by looser tests than `_is_typo`, or None."""
     ending = name.removeprefix(PREFIX)
+    # These two have no prefix. Catch both DATABSE_URL and URN_REGISTRY_DATABASE_URL.
     for setting in ("DATABASE_URL", "EMAIL_URL"):
         if _letters_wrong(ending, setting) <= 1:
             return setting
@@ -85,7 +93,8 @@ def _loosely_meant_by(name: str) -> str | None:
         return None
     if ending in OTHER_WORDS:
         return OTHER_WORDS[ending]
-    # DATA_DIR and CONTACT begin as a setting does.
+    # Look for a setting with the same first word. For example, URN_REGISTRY_DATA_DIR suggests
+    # URN_REGISTRY_DATA, and URN_REGISTRY_CONTACT suggests URN_REGISTRY_CONTACT_ADDRESS.
     first_word = ending.split("_")[0]
     alike = [each for each in SETTINGS if each.removeprefix(PREFIX).split("_")[0] == first_word]
     closest = get_close_matches(name, alike, n=1, cutoff=0)
@@ -93,7 +102,10 @@ def _loosely_meant_by(name: str) -> str | None:
 
 
 def _is_typo(name: str, setting: str) -> bool:
-    """Allow a short name one wrong letter, since two would make HOME a slip for NAME."""
+    """Return whether the name differs from the setting by at most two letters.
+
+    A short setting allows only one, or URN_REGISTRY_HOME would be a typo for URN_REGISTRY_NAME.
+    """
     is_short = len(setting.removeprefix(PREFIX)) <= 5
     return _letters_wrong(name, setting) <= (1 if is_short else 2)
 

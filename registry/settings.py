@@ -18,12 +18,14 @@ from . import environment as env
 from .data_folder import has_run_in
 from .misspelt_settings import refuse_misspelt
 
-django_stubs_ext.monkeypatch()
+django_stubs_ext.monkeypatch()  # lets annotations such as ModelAdmin[Job] work at run time
 refuse_misspelt(os.environ)
 
 # The instance
 
 DATA_DIR = env.data_folder()
+# Commands use these three to decide whether they may create a new site. "Named" means that the
+# operator has set the variable, and has not left it to the default.
 DATA_IS_NAMED = bool(env.text("URN_REGISTRY_DATA"))
 DATABASE_IS_NAMED = bool(env.text("DATABASE_URL"))
 HAS_RUN_HERE = has_run_in(DATA_DIR)
@@ -39,7 +41,7 @@ FETCH = env.switch("URN_REGISTRY_FETCH", True)
 FETCH_ALLOW = env.networks("URN_REGISTRY_FETCH_ALLOW")
 LINK_PAUSE_SECONDS = env.number("URN_REGISTRY_LINK_PAUSE_MS", 1_000, least=0) / 1_000
 
-# With no public address, links lead to where `serve` last listened.
+# If no public URL is set, links use the URL at which `serve` last listened. It writes that here.
 ADDRESS_FILE = DATA_DIR / "address"
 _last_address = ADDRESS_FILE.read_text().strip() if ADDRESS_FILE.exists() else ""
 SITE_URL = PUBLIC_URL or _last_address or "http://127.0.0.1:8000"
@@ -57,13 +59,15 @@ CSRF_TRUSTED_ORIGINS = [PUBLIC_URL] if PUBLIC_URL else []
 CSRF_FAILURE_VIEW = "registry.forms.unsent.csrf_failure"
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = _https
 SECURE_HSTS_SECONDS = 365 * 86_400 if _https else 0
-# These ask for includeSubDomains and preload, which would bind hosts that are not this site's.
+# These checks ask for HSTS's includeSubDomains and preload. Those would force https on other hosts
+# than this site's.
 SILENCED_SYSTEM_CHECKS = ["security.W005", "security.W021"]
 SECURE_REDIRECT_EXEMPT = [r"^healthz$"]
 SECURE_SSL_HOST = urlsplit(SITE_URL).netloc if _https else None
 # `serve` speaks no TLS, so an https address means that a proxy stands in front.
 SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https") if _https else None
-ALLAUTH_TRUSTED_PROXY_COUNT = env.number("URN_REGISTRY_PROXIES", int(_https), least=0)
+# By default, one proxy is trusted with https, and none without.
+ALLAUTH_TRUSTED_PROXY_COUNT = env.number("URN_REGISTRY_PROXIES", 1 if _https else 0, least=0)
 DATA_UPLOAD_MAX_MEMORY_SIZE = limits.UPLOAD_BYTES
 DATA_UPLOAD_MAX_NUMBER_FILES = 1
 
@@ -114,7 +118,8 @@ MIDDLEWARE = [
 ROOT_URLCONF = "registry.urls"
 DATABASES = {"default": env.database(DATA_DIR)}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
-# Holds only the throttles' counters, which every worker of every machine must share.
+# The cache is in the database, because all workers on all machines must share what it holds: mainly
+# the rate limits' counters.
 CACHES = {
     "default": {
         "BACKEND": "django.core.cache.backends.db.DatabaseCache",
@@ -196,7 +201,8 @@ ACCOUNT_ADAPTER = "registry.accounts.adapter.AccountAdapter"
 ACCOUNT_CHANGE_EMAIL = True
 ACCOUNT_EMAIL_NOTIFICATIONS = True
 ACCOUNT_EMAIL_SUBJECT_PREFIX = f"[{SITE_NAME}] "
-ACCOUNT_EMAIL_UNKNOWN_ACCOUNTS = False  # or anyone could have the registry write to any address
+# Otherwise anyone could make the site send mail to any address, by asking for a password reset.
+ACCOUNT_EMAIL_UNKNOWN_ACCOUNTS = False
 ACCOUNT_EMAIL_VERIFICATION = "mandatory"
 ACCOUNT_EMAIL_VERIFICATION_BY_CODE_ENABLED = True
 ACCOUNT_EMAIL_VERIFICATION_BY_CODE_TIMEOUT = ACCOUNT_LOGIN_TIMEOUT = 1_800  # Mail can be slow.
@@ -215,7 +221,8 @@ ACCOUNT_SIGNUP_FIELDS = ["email*", "password1*", "password2*"]
 ACCOUNT_SIGNUP_FORM_CLASS = "namespaces.web.people.forms.SignupFieldsForm"
 ACCOUNT_USER_MODEL_USERNAME_FIELD = None
 MFA_ADAPTER = "registry.accounts.adapter.SecondFactorAdapter"
-# This means a pending change of address: nobody signs in without one that is verified.
+# Nobody can sign in without a verified address. So an unverified one is only a pending change of
+# address, which should not stop someone from setting up an authenticator app.
 MFA_ALLOW_UNVERIFIED_EMAIL = True
 MFA_TOTP_ISSUER = SITE_NAME
 MFA_TOTP_TOLERANCE = 1
@@ -223,7 +230,9 @@ OIDC = env.identity_provider()
 SOCIALACCOUNT_ADAPTER = "registry.accounts.single_sign_on.ProviderAdapter"
 SOCIALACCOUNT_PROVIDERS = {"openid_connect": {"APPS": [OIDC]}} if OIDC else {}
 
-# allauth's limiter counts this project's actions too: one table, and one rule for the address.
+# The first four are allauth's own actions. The rest are ours, which registry/http/throttle.py has
+# allauth count too. "10/m/ip" means ten a minute for each IP address, and "key" stands for the
+# e-mail address that was given.
 _rate_limits = {
     "signup": "10/m/ip",
     "login": "30/m/ip",

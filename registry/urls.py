@@ -13,7 +13,10 @@ from .serving import health
 
 urlpatterns = [
     path("api/v1/", include("namespaces.api.urls")),
+    # The API of the German National Library's (DNB's) URN service, which repository software calls.
+    # It routes the rest of the path itself, and `(?s:.*)` matches even a line break.
     re_path(r"^v2/(?P<rest>(?s:.*))$", dnb.answer, name="dnb"),
+    # OAI-PMH, the protocol by which others harvest this site's names.
     re_path(r"^oai/?$", provider.answer, name="oai"),
     path("", include("namespaces.web.urls")),
     path("", include("namespaces.web.public.iana_addresses")),
@@ -29,6 +32,7 @@ urlpatterns = [
     path("admin/", admin.site.urls),
 ]
 
+# Django finds its error pages by these names, and allauth finds handler429.
 handler400 = error_replies.bad_request
 handler403 = error_replies.forbidden
 handler404 = error_replies.not_found
