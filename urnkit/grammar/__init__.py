@@ -9,7 +9,7 @@ This package needs no Django. docs/rules.md describes the rules for those who wr
 - `lint` finds faults in the rules themselves.
 - `builder` writes rules from a pattern or from example names.
 
-`lint` and `builder` are slow to import, so nothing of theirs is imported here.
+`lint` and `builder` are slow to import, so this file does not import them.
 """
 
 from .builtin.loader import builtin_nids, builtin_rules, builtin_source

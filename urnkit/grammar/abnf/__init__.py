@@ -7,5 +7,6 @@
 
 known.abnf holds the rules that a grammar may use without defining them, such as DIGIT.
 
-The `abnf` package takes seconds over a large grammar, so only the tests use it, as an oracle.
+PyPI has a package named `abnf` that does similar work, but it takes seconds to read a large
+grammar. Only the tests use it, to check the results of this one.
 """

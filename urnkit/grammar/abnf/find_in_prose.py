@@ -4,8 +4,12 @@ This takes three steps:
 
 - Remove Markdown and the page headers of an RFC from each line.
 - Collect the candidates: everything of the form `name = …`, with the lines that continue it.
-- Keep those that can only be ABNF, such as `year = 4DIGIT`, and those tied to them by a rule's
-  name. A glossary entry such as `year = the year of issue` is not kept on its own.
+- Keep the candidates that can only be ABNF, such as `year = 4DIGIT`. Also keep any that such a rule
+  uses, or that uses such a rule. A glossary entry such as `year = the year of issue` is not kept
+  on its own.
+
+Throughout, `names` holds the lower-case names of all the rules that are defined. An "unknown word"
+is a word that is not among them, and a "stray" is a character that ABNF has no use for.
 """
 
 import re
@@ -30,16 +34,19 @@ from .tokens import (
     without_comment,
 )
 
+# A footer ends in "[Page 4]". A header looks like "RFC 8141   URNs   April 2017".
 _PAGE_HEADER_OR_FOOTER = re.compile(
     r"\[Page [0-9]+\]\s*+$|^\f?(?:RFC [0-9]+|Internet-Draft)  .* [0-9]{4}$"
 )
-# The margin is white space, the ">" of a quotation, and a bullet that stands before a rule.
-_MARKDOWN = re.compile(
-    r"(?P<margin>\s*+(?>>\s?)*+\s*+(?:[-*•]\s++(?=[`<\w-]++\s*+:*=))?)(?P<text>.*)"
-)
+_QUOTE_MARKS = r"(?>>\s?)*+"  # any number of ">", as in "> > text"
+_BULLET_BEFORE_RULE = r"[-*•]\s++(?=[`<\w-]++\s*+:*=)"  # the "- " of "- year = 4DIGIT"
+# Splits a line into its margin, which is white space and those marks, and the text that follows.
+_MARKDOWN = re.compile(rf"(?P<margin>\s*+{_QUOTE_MARKS}\s*+(?:{_BULLET_BEFORE_RULE})?)(?P<text>.*)")
 # The start of a list item, such as "- ", "o " or "(1) ".
 _ITEM_MARK = re.compile(r"^(?:[-*•o]|\(?\d{1,2}[.)]) +(?=\S)")
+# The backslash that Markdown puts before a special character, as in "1\*DIGIT".
 _MARKDOWN_ESCAPE = re.compile(r"\\(?=[*_=\[\]])")
+# Standard rule names that hardly ever appear outside ABNF.
 _CORE_NAMES = ("ALPHA", "DIGIT", "HEXDIG", "alphanum", "pchar", "pct-encoded", "unreserved")
 
 
@@ -57,6 +64,7 @@ class _Candidate:
 
     @property
     def uses(self) -> set[str]:
+        """The lower-case names of the other rules that this one mentions."""
         named = (token for token in self.definition.tokens if token.kind in ("name", "prose"))
         return {token.text.strip("<>").lower() for token in named} - {self.key}
 
@@ -71,7 +79,8 @@ def find_abnf_lines(text: str) -> list[tuple[int, str]]:
     lines = with_whole_heads([_undecorated(line) for line in split_lines(text)])
     names = defined_names(lines) | known_rules().keys()
     candidates = list(_candidates(lines, names))
-    # Rules with "::=" beside the ABNF only restate it, so they count only if there is no ABNF.
+    # A template may give its grammar both in ABNF ("=") and in older BNF ("::=" or ":="). Use the
+    # BNF only if there is no ABNF.
     in_abnf = [candidate for candidate in candidates if ":" not in candidate.definition.operator]
     kept = _keep_grammar(in_abnf, names)
     if not kept:
@@ -93,11 +102,12 @@ def _undecorated(line: str) -> str:
 
 
 def _candidates(lines: list[str], names: Container[str]) -> Iterator[_Candidate]:
+    """Yield each `name = …` in the lines. Its later lines are added to it after it is yielded."""
     current: _Candidate | None = None
-    after_gap = declared = False
-    characters_left = (
-        FIELD_LENGTH  # several times the longest grammar: reading on would only cost time
-    )
+    after_gap = False  # whether the previous line was blank
+    declared = False
+    # Stop once the candidates are this long in all, which is far more than any grammar may be.
+    characters_left = FIELD_LENGTH
     for number, line in enumerate(lines, 1):
         if characters_left < 0:
             return
@@ -113,7 +123,8 @@ def _candidates(lines: list[str], names: Container[str]) -> Iterator[_Candidate]
         elif current is not None:
             tokens = tokenize(line, number)
             if not after_gap and current.definition.wraps_comment(line, tokens, names):
-                # Only a comment that was cut short wraps; a new sentence is the prose resuming.
+                # The previous line ended in a comment, and this line is text. If it starts a new
+                # sentence, the rule is over. Otherwise it is the rest of that comment.
                 if _is_sentence(line, tokens, names):
                     current = None
                 else:
@@ -144,19 +155,21 @@ def _continues(
         return False
     has_strays = any(token.kind == "stray" for token in code)
     if not definition.is_complete:
-        # The rule needs more, so only a line with strays is in doubt.
+        # The rule is unfinished, so assume that the line continues it, unless it has strays and
+        # also another sign of prose.
         is_prose = has_strays and (after_gap or mostly_unknown_words(code, names))
         return not is_prose
+    # From here on the rule could already be complete, so the line must show that it belongs to it.
     if has_strays and (after_gap or unknown_words(code, names)):
         return False
-    if code[0].text in BARS:
+    if code[0].text in BARS:  # It starts with "/" or "|", and so adds an alternative.
         return True
     is_indented = indent(line) > definition.indent
     if is_indented and not after_gap:
         return True
-    is_marked = any(token.kind in ("string", "number", "mark") for token in code)
-    is_tied = is_indented or is_marked or not after_gap
-    return is_tied and _has_elements(code) and not unknown_words(code, names)
+    has_abnf_syntax = any(token.kind in ("string", "number", "mark") for token in code)
+    may_belong = is_indented or has_abnf_syntax or not after_gap
+    return may_belong and _has_elements(code) and not unknown_words(code, names)
 
 
 def _has_elements(tokens: list[Lexeme]) -> bool:
@@ -164,7 +177,10 @@ def _has_elements(tokens: list[Lexeme]) -> bool:
 
 
 def _keep_grammar(candidates: list[_Candidate], names: Container[str]) -> list[_Candidate]:
-    """Keep the candidates that can only be grammar, and those tied to them by name."""
+    """Return the candidates that can only be ABNF, and all that are tied to those.
+
+    Two candidates are tied if one uses the other's name, or if they define the same name.
+    """
     pending = [
         candidate
         for candidate in candidates
@@ -173,10 +189,12 @@ def _keep_grammar(candidates: list[_Candidate], names: Container[str]) -> list[_
     kept = set(pending)
     defined = {candidate.key for candidate in pending}
 
+    # Index the candidates by the name that each defines, and by each name that it uses.
     by_key: dict[str, list[_Candidate]] = {}
     by_used_key: dict[str, list[_Candidate]] = {}
     for candidate in candidates:
-        # A plain "x = …" beside the rule x only explains that rule.
+        # If x is already defined in ABNF, another "x = …" is only an explanation of it. But "x =/
+        # …" adds alternatives to it.
         if candidate.key in defined and candidate.definition.operator != "=/":
             continue
         by_key.setdefault(candidate.key, []).append(candidate)
@@ -200,18 +218,21 @@ def _can_only_be_abnf(definition: Definition, names: Container[str]) -> bool:
     """Return whether a definition can only be ABNF, and not code, XML or a glossary."""
     tokens = definition.tokens
     strays = sum(token.kind == "stray" for token in tokens)
-    if is_english(tokens, names) or 4 * strays > len(tokens):
+    has_many_strays = 4 * strays > len(tokens)  # more than a quarter
+    if is_english(tokens, names) or has_many_strays:
         return False
     if definition.operator == "::=":
         return bool(tokens)
     if any(token.text in _CORE_NAMES for token in tokens):
         return True
+    # A string counts only after a space, since XML writes its attributes as name="value".
     has_string = any(token.kind == "string" and token.spaced for token in tokens)
     if strays:
         return has_string and len(tokens) > 4
     if definition.name.lower() == "nss":
         return _has_elements(tokens)
     has_value = any(token.text.startswith(("%x", "%d", "%b")) for token in tokens)
+    # A repeat that touches its element, as in "1*digit". In "a * b", the star is a multiplication.
     has_repeat = any(
         count.kind == "repeat" and "*" in count.text and not element.spaced
         for count, element in pairwise(tokens)

@@ -1,12 +1,12 @@
 """Helpers that make errors and warnings about a namespace's rules.
 
-Most findings concern the ABNF, so the defaults are that field and RFC 8141 §6.4.2, which asks for
-it.
+Each finding names the form field that it concerns, and the section of RFC 8141 that applies. Most
+concern the grammar, so the defaults are the field "abnf" and §6.4.2, which asks for a grammar.
 """
 
 from urnkit.urn import Finding
 
-MAX_FINDINGS = 20  # of one kind; more would bury the first
+MAX_FINDINGS = 20  # the most that a check reports of one kind, so that its list stays readable
 
 
 def error(

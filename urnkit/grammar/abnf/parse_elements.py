@@ -1,7 +1,10 @@
 """Parse the tokens on the right-hand side of one rule into a tree (RFC 5234 §4, RFC 7405 §2.2).
 
-The parser descends recursively, with one method for each level of ABNF's own grammar: alternation,
-concatenation, repetition and element.
+This is a recursive descent parser, with one method for each level of ABNF's own grammar:
+alternation, concatenation, repetition and element. Their `depth` counts the brackets that are open.
+
+A "slip" is a mistake whose meaning is plain, such as "|" for "/". The parser reports it and goes
+on. Any other mistake raises ABNFSyntaxError.
 """
 
 import re
@@ -18,6 +21,7 @@ _BASES = {"b": 2, "d": 10, "x": 16}
 # One value (%x41), a range (%x41-5a) or a series (%d13.10).
 _NUMBER = re.compile(r"%[bdx](?:\w{1,24}-\w{1,24}|\w{1,24}(?:\.\w{1,24})*)")
 _CLOSERS = {"(": ")", "[": "]"}
+# A "stray" is a character that ABNF has no use for where it stands.
 _ADVICE_BY_STRAY_CHARACTER = {
     "'": 'ABNF puts text in double quotes: "a".',
     '"': "The string has no closing quote on this line. A quote itself is written %x22.",
@@ -41,8 +45,9 @@ class ABNFSyntaxError(ValueError):
 class ElementParser:
     """A parser of one rule's tokens.
 
-    `names` are the rules that `<name>` may refer to. `slip` is called with a message and a line
-    number for each mistake that the parser forgives.
+    `line` is the rule's line number. `names` holds the lower-case names of the defined rules, which
+    tell the reference `<year>` from the prose `<any year>`. `slip` is called with a message and a
+    line number for each slip.
     """
 
     def __init__(
@@ -80,6 +85,7 @@ class ElementParser:
 
     def _concatenation(self, depth: int) -> Node:
         items = [self._repetition(depth)]
+        # Only the token that marks the rule's end has an empty text.
         while self._next.text not in ("", ")", "]", *BARS):
             token = self._next
             items.append(self._repetition(depth))
@@ -95,8 +101,11 @@ class ElementParser:
         if max(len(low), len(high)) > 9:
             raise ABNFSyntaxError("A repeat count has at most nine digits.", repeat.line)
         if self._next.spaced:
-            # "0 x" may be a digit that lacks its quotes, and "x* y" may be a regular expression.
-            if not star or (not repeat.spaced and repeat.text == "*"):
+            # A space follows the count. That is only a slip, unless the author may have meant
+            # something else.
+            may_be_unquoted_digits = not star  # as in "0 x"
+            may_be_regex_star = repeat.text == "*" and not repeat.spaced  # as in "x* y"
+            if may_be_unquoted_digits or may_be_regex_star:
                 raise ABNFSyntaxError(
                     f"A repeat count goes right before its element, as in {repeat.text}DIGIT. "
                     f'As text, it is written "{repeat.text}".',
@@ -108,7 +117,7 @@ class ElementParser:
         if high:
             most = int(high)
         elif star:
-            most = None
+            most = None  # no upper limit
         else:
             most = least
         if most is not None and most < least:
@@ -143,8 +152,9 @@ class ElementParser:
         return Repetition(node, 0, 1) if opener.text == "[" else node
 
     def _plain_range(self, token: Lexeme) -> Lexeme:
-        """Mend a range that has a dash for its hyphen, or the base repeated after it."""
-        text = token.text.replace("–", "-").replace(f"-{token.text[:2]}", "-")
+        """Correct a range that has an en dash for its hyphen, or a second base (%x30-%x39)."""
+        base = token.text[:2]  # such as "%x"
+        text = token.text.replace("–", "-").replace(f"-{base}", "-")
         if text != token.text:
             self._slip("Write a range with one “%” and a hyphen, as in %x30-39.", token.line)
         return token._replace(text=text)
@@ -157,15 +167,17 @@ class ElementParser:
             quoted = quoted.lstrip()
         if quoted[0] != '"':
             self._slip('ABNF uses straight quotes ("); curly ones were read as those.', token.line)
-        if bad := re.search(r"[^ -~]", quoted[1:-1]):
+        content = quoted[1:-1]
+        if bad := re.search(r"[^ -~]", content):
             raise ABNFSyntaxError(
                 f"A quoted string holds only visible ASCII, not {describe_character(bad[0])}.",
                 token.line,
             )
-        return Literal(quoted[1:-1], case_sensitive=flag.lower() == "%s", is_marked=bool(flag))
+        return Literal(content, case_sensitive=flag.lower() == "%s", is_marked=bool(flag))
 
 
 def _number(token: Lexeme) -> Node:
+    """Return the node for a numeric value, such as %x41, %x41-5A or %d13.10."""
     text = token.text.lower()
     if text.startswith(("%s", "%i")):
         cause = f'{text[:2]} goes right before a string in double quotes, as in {text[:2]}"a".'
@@ -173,7 +185,8 @@ def _number(token: Lexeme) -> Node:
     try:
         if not _NUMBER.fullmatch(text):
             raise ValueError(text)
-        values = [int(digits, _BASES[text[1]]) for digits in re.split(r"[.-]", text[2:])]
+        base = _BASES[text[1]]  # by the letter after "%"
+        values = [int(digits, base) for digits in re.split(r"[.-]", text[2:])]
     except ValueError:
         cause = f"“{token.text[:40]}” is not a value. Write it like %x41, %x41-5A or %d13.10."
         raise ABNFSyntaxError(cause, token.line) from None

@@ -38,7 +38,7 @@ class Definition:
     """The tokens of one rule, gathered line by line."""
 
     name: str
-    operator: str
+    operator: str  # "=", or "=/" to add alternatives, or older BNF's "::=" or ":="
     line: int
     indent: int
     tokens: list[Lexeme] = field(default_factory=list)
@@ -53,21 +53,28 @@ class Definition:
 
     @property
     def is_complete(self) -> bool:
+        """Whether the rule could end here: no bracket is open, and no "/" is waiting for more."""
         return bool(self.tokens) and self.open_brackets <= 0 and self.tokens[-1].text not in BARS
 
     def wraps_comment(self, text: str, tokens: list[Lexeme], names: Container[str]) -> bool:
-        """Whether a line is the rest of the comment before it, and lost its semicolon."""
+        """Return whether a line continues the comment on the line above, without a ";" of its own.
+
+        `text` and `tokens` are the line. `names` holds the names of the defined rules, so any other
+        word in the line suggests English.
+        """
         if not self.in_comment or tokens[0].text in BARS:
             return False
         if is_english(tokens, names):
             return True
         if not self.is_complete or any(token.kind in ("string", "number") for token in tokens):
             return False
+        # One indented word is more likely the name of a missing rule than the end of a comment.
         lone_indented_word = len(without_comment(tokens)) == 1 and indent(text) > self.indent
         return not lone_indented_word and mostly_unknown_words(tokens, names)
 
 
 def indent(line: str) -> int:
+    """Return the width of a line's leading white space."""
     return len(line[: len(line) - len(line.lstrip())].expandtabs())
 
 
@@ -76,7 +83,8 @@ def start_definition(text: str, line: int) -> Definition | None:
     head = HEAD.match(text)
     if head is None:
         return None
-    definition = Definition(head["name"] or head["bracketed"], head["operator"], line, indent(text))
+    name = head["name"] or head["bracketed"]  # as in `year =` or in `<year> =`
+    definition = Definition(name, head["operator"], line, indent(text))
     definition.add(tokenize(text[head.end() :], line))
     return definition
 
@@ -106,7 +114,7 @@ def read_abnf(text: str) -> tuple[Grammar | None, list[Finding]]:
 
 
 class _GrammarReader:
-    """Reads a text as soon as it is made, and leaves the result in `grammar` and `findings`."""
+    """Reads the text in its constructor, and leaves the result in `grammar` and `findings`."""
 
     def __init__(self, text: str, known: Grammar) -> None:
         self.grammar: Grammar = {}
@@ -125,7 +133,7 @@ class _GrammarReader:
             )
             self.findings = [warning("abnf-not-checkable", message, line=first.line)]
             return
-        # "=/" may come before the "=" that it adds to.
+        # Take the "=/" lines last, since one may be written above the "=" that it adds to.
         for definition in sorted(definitions, key=lambda each: each.operator == "=/"):
             try:
                 self._define(definition)
@@ -154,6 +162,7 @@ class _GrammarReader:
         return definitions
 
     def _continue(self, definition: Definition, text: str, tokens: list[Lexeme]) -> None:
+        """Add a line that starts no rule to the rule above it."""
         line = tokens[0].line
         if definition.wraps_comment(text, tokens, self._names):
             self._slip("This line was read as the rest of a comment. Start it with “;”.", line)
@@ -172,7 +181,8 @@ class _GrammarReader:
         key = name.lower()
         body = ElementParser(definition.tokens, line, self._names, self._slip).parse()
         if definition.tokens[0].text.lower() == f"<{key}>" and isinstance(body, Reference):
-            body = Prose(body.name, line)  # "x = <x>" points elsewhere, not at itself
+            # "x = <x>" means that x is described somewhere else. It is not a rule that uses itself.
+            body = Prose(body.name, line)
         earlier = self.grammar.get(key)
         if definition.operator == "=/":
             self._extend(earlier or self._known.get(key), Rule(name, body, line))
@@ -189,6 +199,7 @@ class _GrammarReader:
             cause = f"“=/” adds to a rule, but “{addition.name}” has no definition. Use “=”."
             raise ABNFSyntaxError(cause, addition.line)
         items = earlier.body.items if isinstance(earlier.body, Alternation) else (earlier.body,)
+        # If the rule is one of the known rules, it has no line in this text, so use the addition's.
         line = earlier.line if key in self.grammar else addition.line
         self.grammar[key] = Rule(earlier.name, Alternation((*items, addition.body)), line)
 

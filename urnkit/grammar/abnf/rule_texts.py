@@ -15,6 +15,8 @@ from .tokens import FENCE, HEAD, split_lines, tokenize, with_whole_heads
 
 
 class RuleText(NamedTuple):
+    """One rule as it was written, with its comments. `line` is the number of its first line."""
+
     key: str  # the rule's name, in lower case
     line: int
     text: str
@@ -29,12 +31,14 @@ class RuleText(NamedTuple):
 
 def rule_texts(lines: Sequence[tuple[int, str]]) -> list[RuleText]:
     """Group numbered lines of ABNF by rule. Comments above the first rule are left out."""
-    groups: list[tuple[str, int, list[str]]] = []
+    groups: list[tuple[str, int, list[str]]] = []  # each rule's key, first line number and lines
     for number, line in lines:
         if head := HEAD.match(line):
-            groups.append(((head["name"] or head["bracketed"]).lower(), number, [line]))
+            name = head["name"] or head["bracketed"]  # as in `year =` or in `<year> =`
+            groups.append((name.lower(), number, [line]))
         elif groups:
-            groups[-1][2].append(line)
+            _, _, lines_of_last_rule = groups[-1]
+            lines_of_last_rule.append(line)
     return [RuleText(key, number, "\n".join(texts).rstrip()) for key, number, texts in groups]
 
 
@@ -43,7 +47,11 @@ def joined(rules: Sequence[RuleText]) -> str:
 
 
 def grammars_in(prose: str) -> list[list[RuleText]]:
-    """Return each grammar in some prose. A second one starts where a rule is defined anew."""
+    """Return each grammar in some prose, as a list of its rules.
+
+    If all the rules are valid together, they are one grammar. Otherwise a new grammar starts
+    wherever a name is defined for a second time.
+    """
     rules = rule_texts(find_abnf_lines(prose))
     if not rules:
         return []
@@ -54,6 +62,7 @@ def grammars_in(prose: str) -> list[list[RuleText]]:
     defined: set[str] = set()
     for rule in rules:
         head = HEAD.match(rule.text)
+        # "=/" only adds alternatives to a rule, so it is not a second definition.
         if rule.key in defined and head and head["operator"] != "=/":
             grammars.append([])
             defined = set()
@@ -66,12 +75,14 @@ def overlaid(abnf: str, replacements: Sequence[RuleText]) -> str:
     """Return a grammar with these rules in place of those that have the same names."""
     rules = rule_texts(list(enumerate(with_whole_heads(split_lines(abnf)), 1)))
     replaced = {rule.key for rule in replacements}
+    # In reverse, so that a name that is defined on several lines ends up with the first of them.
     first_lines = {rule.key: rule.line for rule in reversed(rules)}
     kept = [rule for rule in rules if rule.key not in replaced]
 
     def position(rule: RuleText) -> int:
         # A replacement goes where the old rule was, and a new rule goes after all the others.
-        return first_lines.get(rule.key, len(abnf))
+        past_the_end = len(abnf)
+        return first_lines.get(rule.key, past_the_end)
 
     return joined(sorted([*kept, *replacements], key=position))
 
@@ -85,8 +96,9 @@ def with_abnf(prose: str, abnf: str) -> str:
     first = min(abnf_lines)
     block = indented(abnf.strip("\n"), " " * indent(lines[first]))
     fences_above = [line for line in lines[:first] if FENCE.match(line)]
-    if len(fences_above) % 2 == 0:
-        block = f"\n{block}\n"  # Outside a fence, only a gap sets it apart from the sentences.
+    is_in_code_block = len(fences_above) % 2 == 1  # A fence (```) opens or closes a code block.
+    if not is_in_code_block:
+        block = f"\n{block}\n"  # Blank lines set the ABNF apart from the sentences around it.
     kept = [*lines[:first], block]
     for index in range(first + 1, len(lines)):
         if index not in abnf_lines:
@@ -95,7 +107,7 @@ def with_abnf(prose: str, abnf: str) -> str:
 
 
 def _lines_of_abnf(prose: str, lines: list[str]) -> set[int]:
-    """Return the indexes of the lines of ABNF, and of the fences that would be left empty."""
+    """Return the indexes of the lines to remove: the ABNF, and code blocks that hold only ABNF."""
     abnf_lines = {number - 1 for number, _ in find_abnf_lines(prose)}
     # A rule's name may stand on the line above its "=".
     abnf_lines |= {
@@ -107,6 +119,7 @@ def _lines_of_abnf(prose: str, lines: list[str]) -> set[int]:
     first = min(abnf_lines, default=len(lines))
     for opening, closing in zip(fences[::2], fences[1::2], strict=False):
         inside = {index for index in range(opening + 1, closing) if lines[index].strip()}
+        # The code block in which the ABNF begins is kept, since the new ABNF goes there.
         if opening > first and inside and inside <= abnf_lines:
             abnf_lines.update(range(opening, closing + 1))
     return abnf_lines

@@ -10,7 +10,7 @@ from collections.abc import Container
 from itertools import pairwise
 from typing import NamedTuple
 
-BARS = ("/", "|")
+BARS = ("/", "|")  # ABNF separates alternatives with "/", and people often write "|".
 NAME = r"[A-Za-z][A-Za-z0-9_-]*+"
 # The head of a rule is its name and operator, as in `year =`. This also matches near misses such
 # as `<year> ::=`, so that they are still seen as the start of a rule and can be explained.
@@ -18,6 +18,15 @@ HEAD = re.compile(
     r"\s*+(?:(?P<name>[A-Za-z0-9][A-Za-z0-9_-]*+)|<(?P<bracketed>[A-Za-z][\w -]{0,60}+)>)"
     r"\s*+(?P<operator>::?=|=/|=)"
 )
+# Each group is a kind of token. Common mistakes match too, so that the parser can explain them.
+#   comment  ; to the end of the line
+#   string   "a" or %s"a", and by mistake “a” in curly quotes
+#   number   %x41, %x30-39 or %d13.10, and by mistake %x30-%x39, or a range with an en dash
+#   prose    <a description in words>
+#   name     DIGIT
+#   repeat   4, *, 1* or 2*8
+#   mark     a bar or a bracket
+#   stray    any other character
 _TOKEN = re.compile(
     rf"""
       (?P<comment>;.*)
@@ -34,8 +43,9 @@ _TOKEN = re.compile(
 # The line that opens or closes a block of code in Markdown.
 FENCE = re.compile(r"\s*+(?:```|~~~)[^`]*+$")
 _LONE_NAME = re.compile(rf"\s*+{NAME}\s*+")
-_LATE_OPERATOR = re.compile(r"\s++=(?!=)")
+_LATE_OPERATOR = re.compile(r"\s++=(?!=)")  # an indented "=", but not an underline of "==="
 _LINE_BREAK = re.compile(r"\r\n|\r|\n")
+# Small words that nearly every English sentence has, and that are unlikely names for rules.
 _FUNCTION_WORDS = re.compile(
     r"an?|and|any|are|as|be|by|for|from|in|is|of|on|or|see|that|the|this|to|where|which|with"
 )
@@ -51,7 +61,7 @@ class Lexeme(NamedTuple):
 
 
 def split_lines(text: str) -> list[str]:
-    """Split text into lines as an editor does, and so not at a form feed."""
+    """Split text into lines as an editor does. `str.splitlines` would split at a form feed too."""
     return _LINE_BREAK.split(text)
 
 
@@ -60,11 +70,13 @@ def with_whole_heads(lines: list[str]) -> list[str]:
     joined = lines.copy()
     for index, (name, rest) in enumerate(pairwise(lines)):
         if _LATE_OPERATOR.match(rest) and _LONE_NAME.fullmatch(name):
+            # The name's line is left empty, so that all later lines keep their numbers.
             joined[index : index + 2] = "", f"{name.rstrip()} {rest.lstrip()}"
     return joined
 
 
 def tokenize(text: str, line: int = 0) -> list[Lexeme]:
+    """Return the tokens of one line of text. Each records `line` as its line number."""
     tokens = []
     for match in _TOKEN.finditer(text):
         spaced = match.start() == 0 or text[match.start() - 1].isspace()
@@ -88,6 +100,7 @@ def nesting(tokens: list[Lexeme]) -> int:
 
 
 def unknown_words(tokens: list[Lexeme], names: Container[str]) -> list[str]:
+    """Return the words that are not the name of any defined rule."""
     words = (token.text.lower() for token in tokens if token.kind == "name")
     return [word for word in words if word not in names]
 
@@ -98,6 +111,6 @@ def mostly_unknown_words(tokens: list[Lexeme], names: Container[str]) -> bool:
 
 
 def is_english(tokens: list[Lexeme], names: Container[str]) -> bool:
-    """Whether these are the words of a sentence rather than the names of missing rules."""
+    """Return whether the tokens are an English sentence, and not just names of undefined rules."""
     words = unknown_words(tokens, names)
     return len(words) >= 3 and any(_FUNCTION_WORDS.fullmatch(word) for word in words)

@@ -11,9 +11,11 @@ from typing import TypeAlias
 
 @dataclass(frozen=True)
 class Literal:
+    """A quoted string, as in "abc". `is_marked` says whether it was written with %s or %i."""
+
     text: str
     case_sensitive: bool = False
-    is_marked: bool = field(default=False, compare=False)  # with %s or %i
+    is_marked: bool = field(default=False, compare=False)
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,8 @@ class Range:
 
 @dataclass(frozen=True)
 class Reference:
+    """A use of a rule, by its name."""
+
     name: str
     line: int = field(compare=False)
 
@@ -52,7 +56,7 @@ class Alternation:
 class Repetition:
     item: "Node"
     least: int
-    most: int | None
+    most: int | None  # None means that there is no upper limit.
 
 
 Node: TypeAlias = Literal | Range | Reference | Prose | Concatenation | Alternation | Repetition
@@ -65,7 +69,8 @@ class Rule:
     line: int = field(compare=False)
 
 
-# Keyed by lower-case name (RFC 5234 §2.1), in the order of the text.
+# The rules, in the order of the text. A rule's key is its name in lower case, since ABNF ignores
+# the case of names (RFC 5234 §2.1).
 Grammar: TypeAlias = dict[str, Rule]
 
 
@@ -99,8 +104,8 @@ def reachable(grammar: Grammar, starts: list[str]) -> list[str]:
 def roots(grammar: Grammar) -> list[str]:
     """Return the keys of the rules that no other rule uses.
 
-    The first rule is also a root if none of those leads to it, which happens when it is part of a
-    cycle.
+    The grammar's first rule is added if it cannot be reached from those. That happens when it is
+    part of a cycle, as in `a = "x" b` and `b = "y" [a]`, where each rule is used by the other.
     """
     used = {
         reference.name.lower()

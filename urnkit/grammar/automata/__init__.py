@@ -6,5 +6,5 @@
 - `automaton` walks an expression's states, to prove something or to find a counterexample.
 - `budget` limits the work that any of these may do.
 
-The `interegular` package does similar work, but cannot be given a budget.
+PyPI's `interegular` does similar work, but is not used because its work cannot be limited.
 """

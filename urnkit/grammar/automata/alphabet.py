@@ -17,33 +17,39 @@ from urnkit.urn.syntax import PCHAR
 
 NON_ASCII = 128
 _ESCAPED_A = 129
-OPEN, CLOSE = 135, 136  # the edges of a part, in proofs
+# Two markers that are not characters. The linter puts them around a named part of a grammar, to
+# test whether two grammars find that part at the same place in a name.
+OPEN, CLOSE = 135, 136
 
 _ESCAPE = re.compile(rb"%..")
 _TO_ESCAPED_LETTERS = bytes.maketrans(b"ABCDEF", bytes(range(_ESCAPED_A, _ESCAPED_A + 6)))
 
 
 def symbols_of(characters: Iterable[str]) -> int:
+    # Each bit appears only once in the set, so the sum of the bits is their union.
     return sum({1 << min(ord(character), NON_ASCII) for character in characters})
 
 
 def between(low: int, high: int) -> int:
     """Return the set of the characters from code point `low` to `high`, both included."""
+    # 2**(high + 1) - 2**low has exactly the bits from `low` to `high`.
     return (2 << min(high, NON_ASCII)) - (1 << min(low, NON_ASCII))
 
 
-PLAIN = between(0, NON_ASCII)
-ESCAPED_LETTERS = 0b111111 << _ESCAPED_A
+PLAIN = between(0, NON_ASCII)  # every ordinary character
+ESCAPED_LETTERS = 0b111111 << _ESCAPED_A  # the six hex letters of a percent-encoding
 DIGITS = symbols_of(string.digits)
 LOWER = symbols_of(string.ascii_lowercase)
 UPPER = symbols_of(string.ascii_uppercase)
 PERCENT = symbols_of("%")
 SLASH = symbols_of("/")
+# The characters that an NSS can hold anywhere without percent-encoding (RFC 3986's "pchar").
 UNESCAPED = symbols_of(re.findall(f"[{PCHAR}]", string.printable)) & ~PERCENT
-IN_NSS = UNESCAPED | SLASH | PERCENT
-ENCODED = IN_NSS | ESCAPED_LETTERS
+IN_NSS = UNESCAPED | SLASH | PERCENT  # every character that can appear in an NSS
+ENCODED = IN_NSS | ESCAPED_LETTERS  # every symbol that `encode` can make of an NSS
 
-# The order in which examples choose. "#" and "?" are late, since a URN can hold them elsewhere.
+# The symbols from the most readable to the least. When an example string is made, earlier ones are
+# chosen first. "?" and "#" come late, since in a URN they would end the NSS and start another part.
 _PREFERRED = [
     *(string.ascii_lowercase + string.digits + string.ascii_uppercase).encode(),
     *range(_ESCAPED_A, _ESCAPED_A + 6),
@@ -53,7 +59,7 @@ _PREFERRED = [
     OPEN,
     CLOSE,
 ]
-ORDER = tuple(dict.fromkeys(_PREFERRED))
+ORDER = tuple(dict.fromkeys(_PREFERRED))  # the same, without repeats
 
 
 def either_case(symbols: int) -> int:
@@ -68,7 +74,10 @@ def with_escapes(symbols: int) -> int:
 
 
 def in_escape(symbols: int) -> int:
-    """Return the characters by which a set's members can be written after a "%"."""
+    """Return the characters that can spell a set's symbols after a "%".
+
+    These are the set's digits, and both cases of each of its escaped hex letters.
+    """
     hex_letters = (symbols & ESCAPED_LETTERS) >> _ESCAPED_A
     return symbols & DIGITS | either_case(hex_letters << ord("A"))
 
@@ -104,14 +113,15 @@ def encode(nss: str) -> bytes:
 
 def decode(symbols: Iterable[int], non_ascii: str = "é") -> str:
     """Return symbols as text that can be shown. `non_ascii` is written for NON_ASCII."""
-    spellings = {NON_ASCII: non_ascii, OPEN: "", CLOSE: "", 0: "␀"}  # no database stores NUL
+    # NUL is shown as "␀", since the text may be stored, and PostgreSQL cannot store a NUL.
+    spellings = {NON_ASCII: non_ascii, OPEN: "", CLOSE: "", 0: "␀"}
     spellings.update(enumerate("ABCDEF", _ESCAPED_A))
     return "".join(spellings.get(symbol, chr(symbol)) for symbol in symbols)
 
 
 def runs(symbols: int) -> list[tuple[int, int]]:
-    """Return a set of symbols as inclusive ranges."""
-    bits = f"{symbols:b}"[::-1]
+    """Return a set as ranges of consecutive symbols: {a, b, c, x} gives [(97, 99), (120, 120)]."""
+    bits = f"{symbols:b}"[::-1]  # reversed, so that bits[n] stands for symbol n
     return [(run.start(), run.end() - 1) for run in re.finditer("1+", bits)]
 
 
