@@ -23,11 +23,12 @@ from .mentions.finder import Found
 from .registry import IANA, Registry
 from .urn import URN, Finding, URNSyntaxError, accepted_by, parse
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # At run time, `__getattr__` below imports these on first use.
     from .registration import Reading, Template, UnreadableDocument, read_document, write_template
 
 __version__ = "0.2.0"
 
+# IANA is the Registry of IANA's namespaces. Its methods are offered as plain functions.
 check = IANA.check
 equivalent = IANA.equivalent
 find = IANA.find
@@ -61,10 +62,11 @@ __all__ = [
     "write_template",
 ]
 
+# This is hidden from type checkers, which would otherwise accept any misspelt name of this module.
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
-        """Import the reader of templates on first use, so that a check starts quickly."""
+        """Import the names from `registration` on first use, so that checks start quickly."""
         if name not in __all__:
             raise AttributeError(f"module 'urnkit' has no attribute {name!r}")
         return getattr(import_module(".registration", __name__), name)

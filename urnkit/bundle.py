@@ -1,4 +1,4 @@
-"""Write and read a bundle: one JSON file with a site's NIDs, origins, statuses and rules.
+"""Write and read a bundle: one JSON file with all of a site's namespaces and their rules.
 
 A site serves its bundle at /api/v1/bundle/. `Registry.load` reads the saved file, so that urnkit
 gives the same verdicts as the site without a connection.
@@ -38,7 +38,7 @@ def make_bundle(entries: Mapping[str, RegisteredNamespace], site: str, day: date
 
 def read_bundle(path: str | os.PathLike[str]) -> tuple[dict[str, RegisteredNamespace], date]:
     """Return a bundle's namespaces by NID, and the day it was made. Raise BadBundle if unusable."""
-    import json  # At the top, it would slow the start of every check.
+    import json  # Imported here, so that a check with no bundle starts faster.
 
     try:
         with open(path, "rb") as file:
@@ -60,7 +60,8 @@ def read_bundle(path: str | os.PathLike[str]) -> tuple[dict[str, RegisteredNames
         cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error).rstrip(".")
         raise BadBundle(f"{path} is damaged: {cause}. {_DOWNLOAD_AGAIN}") from None
     for entry in entries.values():
-        # The matcher skips a step that it does not know, and could then disagree with the site.
+        # A step is a named operation in a namespace's rules, such as a test of a check digit. An
+        # unknown step would be skipped, so a verdict could differ from the site's.
         if unknown := _unknown_steps(entry.rules or Rules()):
             raise _from_newer_release(path, f"The rules of “{entry.nid}” use “{unknown[0]}”")
     return entries, day
@@ -88,7 +89,7 @@ def _from_newer_release(path: object, evidence: str) -> BadBundle:
 
 
 def _checksum(namespaces: object) -> str:
-    # At the top, these would slow the start of every check.
+    # Imported here, so that a check with no bundle starts faster.
     import hashlib
     import json
 

@@ -14,13 +14,16 @@ __all__ = ["URNValidator"]
 
 @deconstructible(path="urnkit.django.URNValidator")
 class URNValidator:
-    """Demands a valid URN: `URNValidator("isbn", "issn")`.
+    """Requires a valid URN. `URNValidator("isbn", "issn")` also requires one of those NIDs.
 
-    `registry` is the path of a site's bundle, and not a Registry, so that a migration can hold it.
+    By default, URNs are checked by IANA's namespaces. To use a site's namespaces, pass as
+    `registry` the path of its bundle, the JSON file from its /api/v1/bundle/. It is a path, and not
+    a Registry object, so that Django can write it into a migration.
     """
 
     def __init__(self, *nids: str, registry: str | os.PathLike[str] | None = None) -> None:
-        self.nids = Requirement(nids).nids  # checked, in lower case and sorted
+        # Requirement refuses a malformed NID, and returns the NIDs in lower case and sorted.
+        self.nids = Requirement(nids).nids
         self.registry = registry
 
     def __call__(self, value: str) -> None:

@@ -34,14 +34,14 @@ COMMANDS = {
         "e-mail files. Exit 1 if a finding is an error, and 2 if a file cannot be read."
     ),
 }
-# The settings that are also options, each with the subcommands that take it, its metavar and its
-# help. Any of them can be repeated.
+# The project settings that can also be given as options. Each has the subcommands that take it, its
+# metavar and its help. Any of these options can be repeated.
 OPTIONS = {
-    "allow": ("check lint", "NID", "an unregistered NID that is meant, or one whole name that is"),
-    "exclude": ("lint", "PATTERN", "files to pass over, as in .gitignore"),
-    "ignore": ("check lint", "CODE", "a kind of finding to leave out"),
-    "names": ("check lint", "FILE", "a branch's CSV: report its unrecorded and withdrawn names"),
-    "under": ("check lint", "PREFIX", "that branch's prefix; default: a guess from its names"),
+    "allow": ("check lint", "NID", "accept this unregistered NID, or this one whole name"),
+    "exclude": ("lint", "PATTERN", "skip the files that match, as in .gitignore"),
+    "ignore": ("check lint", "CODE", "leave out findings that have this code"),
+    "names": ("check lint", "FILE", "report names that this branch's CSV lacks or has withdrawn"),
+    "under": ("check lint", "PREFIX", "apply --names under this prefix; default: guess it"),
 }
 SETTINGS_HELP = "It also reads [tool.urnkit] in the nearest pyproject.toml."
 
@@ -66,9 +66,10 @@ def _make_parser() -> ArgumentParser:
     )
     commands = parser.add_subparsers(dest="command", required=True)
     for name, description in COMMANDS.items():
+        summary, _, _exit_statuses = description.partition(". Exit")
         command = commands.add_parser(
             name,
-            help=description.partition(". Exit")[0],
+            help=summary,
             description=description,
             epilog=SETTINGS_HELP,
             formatter_class=layout,
@@ -94,7 +95,7 @@ def _run(options: Namespace) -> int:
         # The output cannot be written. Discard the rest, or Python's flush at exit would fail too.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         if isinstance(error, BrokenPipeError):
-            return 1  # The reader has merely stopped, as `head` does.
+            return 1  # The output was piped to a program such as `head`, so print no error.
         print(f"urnkit: The output cannot be written: {error.strerror}.", file=sys.stderr)
         return CANNOT_RUN
     return status
@@ -107,10 +108,11 @@ def _add_setting_options(parser: ArgumentParser, command: str) -> None:
                 f"--{name}", action="append", default=[], metavar=metavar, help=help_text
             )
     parser.add_argument(
-        "--registry", metavar="FILE", help="judge as the site whose /api/v1/bundle/ this is"
+        "--registry", metavar="FILE", help="use a site's rules, saved from its /api/v1/bundle/"
     )
 
 
 def chosen_registry(settings: ProjectSettings) -> Registry:
     """Return the bundle that the settings name, or else IANA's namespaces."""
+    # `settings.registry` is a list that holds at most one path.
     return Registry.load(settings.registry[0]) if settings.registry else IANA

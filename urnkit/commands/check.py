@@ -1,4 +1,4 @@
-"""`urnkit check`: print the verdict on finding URN in the arguments or on standard input.
+"""`urnkit check`: print the verdict on each URN in the arguments or on standard input.
 
 The site's command `check_urn` calls `run` too, with a `judge` that also looks up recorded names.
 """
@@ -21,17 +21,19 @@ from . import chosen_registry
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("urns", nargs="*", metavar="URN", help="default: standard input")
-    parser.add_argument("--json", action="store_true", help="print finding full result as JSON")
+    parser.add_argument(
+        "urns", nargs="*", metavar="URN", help="check these URNs; default: read standard input"
+    )
+    parser.add_argument("--json", action="store_true", help="print each full result as JSON")
 
 
 class JudgedURN(NamedTuple):
-    """A verdict, with what a project's settings or a site's records make of it."""
+    """A verdict, with the findings to show once a project's settings or a site's records apply."""
 
     verdict: Verdict
     findings: list[Finding]
     passes: bool
-    record: dict[str, Any] | None = None  # a site's values for “name” and “branch”
+    record: dict[str, Any] | None = None  # the keys "name" and "branch", which a site adds to JSON
 
     def as_dict(self) -> dict[str, Any]:
         findings = [finding.as_dict() for finding in self.findings]
@@ -46,7 +48,7 @@ def main(options: Namespace) -> int:
 def run(
     options: Namespace, judge: Callable[[str], JudgedURN], write: Callable[[str], object]
 ) -> int:
-    """Write a line for finding URN, and return the exit status."""
+    """Write a line for each URN, and return the exit status."""
     all_pass = True
     for result in map(judge, options.urns or _input_lines()):
         if not result.passes:
@@ -56,17 +58,16 @@ def run(
 
 
 class _ProjectChecker:
-    """Judges names as a project's settings ask."""
+    """Judges URNs by the settings in a project's pyproject.toml and on the command line."""
 
     def __init__(self, settings: ProjectSettings) -> None:
         self.registry = chosen_registry(settings)
         self.allowed = {nid_or_name.lower() for nid_or_name in settings.allow}
         self.ignored = set(settings.ignore)
-        self.recorded = None
+        self.recorded = None  # the recorded names of a branch, if a CSV file of them is given
         if settings.names or settings.under:
-            from urnkit.scanning.recorded import (
-                RecordedNames,  # Most checks start sooner without it.
-            )
+            # Imported here, so that checks that do not need it start faster.
+            from urnkit.scanning.recorded import RecordedNames
 
             self.recorded = RecordedNames(settings.names, settings.under, self.registry)
 
@@ -89,16 +90,17 @@ class _ProjectChecker:
 
 
 def _json(result: dict[str, Any]) -> str:
-    import json  # At the top, it would slow the start of every check.
+    import json  # Imported here, so that a check without --json starts faster.
 
     return json.dumps(result)
 
 
 def _input_lines() -> Iterator[str]:
-    """Yield the non-blank lines of standard input, as Unix or Windows tools write them."""
+    """Yield the non-blank lines of standard input, whatever its encoding and line endings."""
     stream = sys.stdin.buffer
     first = stream.readline()
-    if b"\0" in first:  # UTF-16 cannot be cut into lines until it is decoded.
+    # A zero byte suggests UTF-16, which cannot be cut into lines until it is decoded.
+    if b"\0" in first:
         first += stream.read()
     encoding = encoding_of(io.BytesIO(first))
     for data in chain([first], stream):

@@ -25,9 +25,12 @@ from . import CANNOT_RUN, chosen_registry
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "paths", nargs="*", metavar="PATH", help="default: this folder; - is standard input"
+        "paths",
+        nargs="*",
+        metavar="PATH",
+        help="search these files or folders; - is standard input; default: this folder",
     )
-    parser.add_argument("--json", action="store_true", help="one line of JSON a finding")
+    parser.add_argument("--json", action="store_true", help="print each finding as a line of JSON")
 
 
 def main(options: Namespace) -> int:
@@ -77,24 +80,32 @@ class _LintRun:
         except OSError as error:
             self.cannot_read(path, error)
         except NotText as error:
-            if was_named:  # A folder is expected to hold pictures and the like.
+            # Complain only of a file that was named on the command line. A folder is expected to
+            # hold pictures and other files that are not text.
+            if was_named:
                 self.cannot_read(path, error)
 
 
 def _excluded(
     settings: ProjectSettings, patterns: list[str], common_path: str
 ) -> list[IgnoreRules]:
-    """Return what the settings exclude, and the `patterns` of the command line."""
+    """Return the rules for which files to skip.
+
+    They come from the project's settings, and from the `patterns` given with --exclude.
+    """
     excluded = []
     if settings.exclude:
         excluded.append(IgnoreRules(settings.folder, map(IgnoreRule.read, settings.exclude)))
     if patterns:
+        # A pattern may be relative to the working folder, or to the folder of the checked paths.
         for folder in {os.getcwd(), common_path}:
-            # A shell completes a path as "./a" or in full. In .gitignore's syntax, that is "/a".
+            # A shell completes a path as "./a" or as "/full/path/a". Rewrite both as "/a", which is
+            # how .gitignore names a path from its own folder.
             folder_prefix = rf"^(?:\.|{re.escape(folder)})/"
             anchored = [re.sub(folder_prefix, "/", pattern) for pattern in patterns]
             excluded.append(IgnoreRules(folder, map(IgnoreRule.read, anchored)))
-    # A list of names or a bundle holds names that are withdrawn or wrong on purpose.
+    # Skip the files given with --names and --registry. They hold withdrawn or wrong URNs on
+    # purpose.
     for path in [*settings.names, *settings.registry]:
         folder, name = os.path.split(os.path.abspath(path))
         excluded.append(IgnoreRules.as_git_reads(folder, [f"/{escape(name)}"]))

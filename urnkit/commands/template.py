@@ -22,10 +22,18 @@ Write = Callable[[str], object]
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("files", nargs="+", metavar="FILE", help="- reads standard input")
-    parser.add_argument("--previous", metavar="FILE", help="the version that this one revises")
-    parser.add_argument("--published", action="store_true", help="judge it as already registered")
-    parser.add_argument("--json", action="store_true", help="one line of JSON a template")
+    parser.add_argument(
+        "files", nargs="+", metavar="FILE", help="check these files; - is standard input"
+    )
+    parser.add_argument(
+        "--previous", metavar="FILE", help="compare with this earlier version of the template"
+    )
+    parser.add_argument(
+        "--published", action="store_true", help="treat the template as already registered"
+    )
+    parser.add_argument(
+        "--json", action="store_true", help="print each template's result as a line of JSON"
+    )
 
 
 def main(options: Namespace) -> int:
@@ -45,9 +53,12 @@ def run(
     complain: Write,
     requested: Collection[str] = (),
 ) -> int:
-    """Write the findings, and return the exit status. `requested` are the NIDs of open requests.
+    """Check each file, write the findings, and return the exit status.
 
-    Raises UnreadableDocument for the previous version, without which no file can be judged.
+    `write` takes each line of results, and `complain` each message about an unreadable file.
+    `requested` holds the NIDs that open requests on the site have asked for.
+
+    Raise UnreadableDocument if the --previous file cannot be read, since every check needs it.
     """
     try:
         earlier = _read(options.previous) if options.previous is not None else []
@@ -105,14 +116,16 @@ def _place(finding: Finding, reading: Reading) -> str:
     if finding.field:
         places.append(finding.field)
     if finding.line:
-        # The reader counts the lines of the file, and the linter those of one field.
+        # A finding from reading the file has a line number in the file. One from checking the
+        # template has a line number within its field.
         within = "file" if finding in reading.findings else "field"
         places.append(f"line {finding.line} of the {within}")
     return f" ({', '.join(places)})" if places else ""
 
 
 def _read(name: str) -> list[Reading]:
-    most_bytes = limits.UPLOAD_BYTES + 1  # enough for the reader to see that it is too large
+    """Return a Reading for each template in a file: the template, and the findings from reading."""
+    most_bytes = limits.UPLOAD_BYTES + 1  # One byte more shows whether the file is too large.
     if name == "-":
         return read_document(sys.stdin.buffer.read(most_bytes))
     try:

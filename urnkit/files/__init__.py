@@ -1,1 +1,4 @@
-"""Helpers for reading files: `encodings` detects an encoding, and `package_data` reads our own."""
+"""Helpers for reading files.
+
+`encodings` detects a file's text encoding, and `package_data` reads the data files inside urnkit.
+"""

@@ -22,13 +22,13 @@ def encoding_of(file: BinaryIO) -> str:
     what it decodes is text.
     """
     sample = b"".join(_lines_beyond_ascii(file).values())[:SAMPLE_BYTES]
-    # chardet would agree, but its models take 30 MB, and longer to load than a check takes to run.
+    # Test for UTF-8 first, to avoid loading chardet, which is slow to import and takes 30 MB.
     if _is_utf_8(sample):
-        return "utf-8-sig"
+        return "utf-8-sig"  # This is UTF-8, but drops a byte order mark if there is one.
     import chardet
 
     # Leave out the encodings of mainframes and HP terminals. Nobody saves text in them, and chardet
-    # would mistake Danish for HP's.
+    # would mistake Danish text for one of HP's.
     era = chardet.EncodingEra
     in_use = era.ALL & ~era.MAINFRAME & ~era.LEGACY_REGIONAL
     found = chardet.detect(
@@ -51,9 +51,9 @@ class MixedEncodings(ValueError):
 
 
 def describe_guess(file: BinaryIO, encoding: str) -> tuple[int, str]:
-    """Return the number of the first line beyond ASCII, and a message that shows the guess.
+    """Return the number of the first non-ASCII line, and a message that shows the guess.
 
-    Raise MixedEncodings if no guess could be right.
+    Raise MixedEncodings if some lines are UTF-8 and others are not.
     """
     lines = _lines_beyond_ascii(file)
     in_utf_8 = [number for number, line in lines.items() if _is_utf_8(line)]
@@ -62,6 +62,7 @@ def describe_guess(file: BinaryIO, encoding: str) -> tuple[int, str]:
         raise MixedEncodings(
             f"Line {others[0]} is not UTF-8, though line {in_utf_8[0]} is. Save the file as UTF-8."
         )
+    # Split at white space, and at the separators and quotes of CSV.
     words = re.findall(r'[^\s,;|"]+', b"".join(lines.values()).decode(encoding, "replace"))
     shortened = (word[:EXAMPLE_CHARACTERS] for word in words)
     beyond_ascii = list(dict.fromkeys(word for word in shortened if not word.isascii()))
@@ -79,11 +80,14 @@ def _is_utf_8(data: bytes) -> bool:
         codecs.getincrementaldecoder("utf-8")().decode(data, final=len(data) < SAMPLE_BYTES)
     except UnicodeDecodeError:
         return False
-    return b"\0" not in data
+    return b"\0" not in data  # Zero bytes are valid UTF-8, but suggest UTF-16.
 
 
 def _lines_beyond_ascii(file: BinaryIO) -> dict[int, bytes]:
-    """Return the first lines that are not plain ASCII, however late they come, by their numbers."""
+    """Return the lines that are not plain ASCII, by line number, up to about SAMPLE_BYTES in all.
+
+    Only such lines show the encoding, and the first may come very late in the file.
+    """
     lines = {}
     size = 0
     file.seek(0)
