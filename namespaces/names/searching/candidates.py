@@ -1,7 +1,10 @@
 """Find the keys of the names that may match a search.
 
-They come from an index, and from the backlog of names that the index has yet to take in. An index
-may be out of date, so the caller reads each name and checks it again.
+These candidates come from a search index, and from its backlog: the names that were written but are
+not indexed yet. The index may be out of date, so the caller reads each name and checks it again.
+
+After a large import, the backlog is too long to search. The index then counts as "not ready", and a
+search reads a limited number of names directly.
 """
 
 from typing import Any, Literal, NamedTuple
@@ -14,17 +17,17 @@ from namespaces.models.sort_keys import sort_key
 
 from .queries import Query
 
-LONGEST_BACKLOG = 2_000  # With more changes waiting than a search can read, an index is not ready.
-SCANNED_FIRST = 20_000  # entries that are read in order, before the index is asked
-# If this share of a sample matches, a scan fills a page sooner than the index lists all matches.
+LONGEST_BACKLOG = 2_000  # With more changes waiting, an index is not ready.
+SCANNED_FIRST = 20_000  # entries that `_from_index` reads one by one
+# If at least this share of all names match, reading the entries in order fills a page quickly.
 COMMON_SHARE = 1 / 3
 SAMPLE_SIZE = 100  # names
-READ_WITHOUT_INDEX = 5_000  # names
+READ_WITHOUT_INDEX = 5_000  # public names that one call reads while the index is not ready
 
 
 class Candidates(NamedTuple):
     keys: list[str]  # in order
-    last: str | None  # the key up to which none is missing, or None if there are no more at all
+    last: str | None  # The search goes on after this key. None means that it has reached the end.
     is_ready: bool = True
 
 
@@ -39,9 +42,12 @@ class KeyRange(NamedTuple):
     column: Literal["key", "sort_key"] = "key"
 
     def filter(self, last: str | None = None, alias: str = "") -> Q:
-        """Return a filter for the range, up to and including the key `last` if that is given."""
+        """Return a filter for the range, up to and including the key `last` if that is given.
+
+        With an `alias`, the filter tests that annotation instead of `column`.
+        """
         column = alias or self.column
-        # One bound on each side: given two, SQLite may walk the index from the wider.
+        # Give only the tighter bound on each side. With both, SQLite may start from the wider one.
         if self.after >= self.prefix:
             lower = (f"{column}__gt", self.after)
         else:
@@ -50,14 +56,16 @@ class KeyRange(NamedTuple):
         return Q(lower, upper)
 
     def key_of(self, name: Any) -> str:
+        """Return a name's key or its sort key, whichever this range is ordered by."""
         return sort_key(name.key) if self.column == "sort_key" else str(name.key)
 
 
 def next_candidates(query: Query, among: KeyRange, wanted: Q, count: int) -> Candidates:
-    """Return the first candidates in a range. `wanted` filters by state and standing."""
-    # The backlog is read first. A name that is indexed meanwhile is then found twice, not never.
+    """Return the first candidates in a range, in order. `wanted` filters by state and the like."""
+    # Read the backlog before the index. In the other order, a name that is indexed between the two
+    # reads would be missed by both.
     waiting = waiting_names(query.backlog)
-    if waiting is None:
+    if waiting is None:  # The backlog is too long, so the index is not ready.
         return _without_index(query, among, wanted)
     keys = _from_index(query, among, wanted, count, in_order=True)
     last = keys[-1] if len(keys) >= count else None
@@ -74,7 +82,10 @@ def any_candidates(query: Query, among: KeyRange, wanted: Q, count: int) -> tupl
 
 
 def waiting_names(backlog: Any) -> list[int] | None:
-    """Return the ids of the names in an index's backlog, or None if they are too many to read."""
+    """Return the ids of the names in a backlog, or None if it has more than LONGEST_BACKLOG.
+
+    `backlog` is the model WordsChange or AddressChange.
+    """
     changes = backlog.objects.order_by("pk").values_list("name_id", flat=True)
     names = list(changes[: LONGEST_BACKLOG + 1])
     return names if len(names) <= LONGEST_BACKLOG else None
@@ -83,18 +94,23 @@ def waiting_names(backlog: Any) -> list[int] | None:
 def _from_index(query: Query, among: KeyRange, wanted: Q, count: int, in_order: bool) -> list[str]:
     """Return the keys of up to `count` entries that match.
 
-    The first SCANNED_FIRST entries of the range are read one by one, in order. That is quick where
-    many match, and in a small branch. The rest are left to the database's index, which returns all
-    its matches in no useful order, unless a sample shows that matches are common there too.
+    There are two ways to find them. A scan reads the entries in the order of their keys, and stops
+    once it has enough. That is quick if many match, or if the branch is small. A database index
+    finds rare matches quickly, but it must find them all before they can be sorted.
+
+    So the first SCANNED_FIRST entries are always scanned. The rest are scanned too if a sample
+    shows that matches are common, and are otherwise found through the database index.
     """
     column = among.column
     entries: QuerySet[Any] = query.entries.objects.filter(wanted).values_list(column, flat=True)
+    # `edge` is the last key of the first scan. It is None if that scan covers the whole range.
     edge = entries.filter(among.filter()).order_by(column)[SCANNED_FIRST:].first()
     keys = list(entries.filter(among.filter(edge), query.by_scan).order_by(column)[:count])
     if edge is None or len(keys) == count:
         return keys
     beyond = among._replace(after=edge)
-    # `key || ''` equals the key, but keeps the planner from preferring the index of keys.
+    # `place` is the key with '' appended. The database cannot use its index of keys for such an
+    # expression, so it uses the index of words or addresses instead.
     place = Func(column, template="(%(expressions)s || '')", output_field=KeyField())
     entries_beyond = entries.alias(place=place).filter(beyond.filter(alias="place"))
     if _share_of(entries_beyond.filter(query.by_scan)) >= COMMON_SHARE:
@@ -125,14 +141,16 @@ def _matching_keys(
 
 
 def _without_index(query: Query, among: KeyRange, wanted: Q) -> Candidates:
-    """Search the next READ_WITHOUT_INDEX names themselves, while the index is not ready."""
-    # The edge is the last key to read. It may appear in the next page's link, so it is public.
+    """Search the next READ_WITHOUT_INDEX names directly, because the index is not ready."""
+    # `edge` is the last key to read. It may appear in the link to the next page, so it must be the
+    # key of a public name, and not of a reserved one.
     public = Name.objects.public().filter(among.filter()).order_by(among.column)
     edge = public.values_list(among.column, flat=True)[READ_WITHOUT_INDEX:].first()
     names = Name.objects.filter(among.filter(edge), wanted).order_by(among.column)
     rows = names.values_list("key", *query.reads, named=True)
-    read = list(rows[: 2 * READ_WITHOUT_INDEX])
+    most_rows = 2 * READ_WITHOUT_INDEX  # This leaves room for reserved names among the public ones.
+    read = list(rows[:most_rows])
     keys = [among.key_of(name) for name in query.matching(read)]
-    if len(read) == 2 * READ_WITHOUT_INDEX:  # So many are reserved that the edge is still ahead.
+    if len(read) == most_rows:  # So many names are reserved that the read stopped before `edge`.
         return Candidates(keys, among.key_of(read[-1]))
     return Candidates(keys, edge, is_ready=edge is None)

@@ -1,7 +1,8 @@
-"""Bring the search indexes up to date.
+"""Bring the two search indexes of names up to date: the one of words, and the one of addresses.
 
-Database triggers add each written name to an index's backlog. The chore `keep_up` indexes a short
-backlog at once, and leaves a long one to a job, which works in short transactions.
+Each index has a backlog, a table to which database triggers add every name that is written. The
+chore `keep_up` indexes a short backlog at once. It leaves a long one to a job, which works in short
+transactions.
 """
 
 from collections.abc import Callable, Iterator
@@ -26,15 +27,17 @@ from .folding import indexed_address, texts_of
 
 NAMES_A_STEP = 1_000
 PAGES_A_STEP = 200  # of SQLite's full-text index, that one statement merges
-# So many names, written so recently, show that a load, a harvest or a move is under way.
+# If more than MANY_WRITES names were written RECENTLY, bulk work such as an import is under way.
 MANY_WRITES = 200
 RECENTLY = timedelta(seconds=2)
-_ADVISORY_LOCK_ID = 8143  # in PostgreSQL
+_ADVISORY_LOCK_ID = 8143  # an arbitrary number that names this module's lock in PostgreSQL
 _NAMES = Name._meta.db_table
-_ENTRY_COLUMNS = ("name_id", "key", "state", "standing")
+_ENTRY_COLUMNS = ("name_id", "key", "state", "standing")  # Both indexes have these.
 
 
 class _Text(NamedTuple):
+    """The fields of a name that `texts_of` needs."""
+
     urn: str
     title: str
     fields: dict[str, str]
@@ -49,23 +52,24 @@ def _words_of(names: list[int]) -> Iterator[tuple[Any, ...]]:
     rows = select_among(query, names)
     texts = texts_of([_Text(urn, title, orjson.loads(fields)) for *_, urn, title, fields in rows])
     for row, text in zip(rows, texts, strict=True):
-        yield *row[: len(_ENTRY_COLUMNS)], sort_key(row[1]), text
+        name_id, key, state, standing, _urn, _title, _fields = row
+        yield name_id, key, state, standing, sort_key(key), text
 
 
 def _addresses_of(names: list[int]) -> Iterator[tuple[Any, ...]]:
     """Yield a row of NameAddress for each address of the names with these ids."""
     query = f"SELECT id, key, state, standing, CAST(urls AS text) FROM {_NAMES} WHERE id {{among}}"
-    for *entry, urls in select_among(query, names):
+    for name_id, key, state, standing, urls in select_among(query, names):
         for url in orjson.loads(urls):
-            yield *entry, indexed_address(url)
+            yield name_id, key, state, standing, indexed_address(url)
 
 
 class Index(NamedTuple):
     """One index: the models of its backlog and its entries, and how to make the entries."""
 
-    backlog: Any
-    entries: Any
-    columns: tuple[str, ...]  # besides those of every entry
+    backlog: Any  # the model WordsChange or AddressChange
+    entries: Any  # the model NameWords or NameAddress
+    columns: tuple[str, ...]  # the columns of `entries` that follow _ENTRY_COLUMNS
     entries_of: Callable[[list[int]], Iterator[tuple[Any, ...]]]
 
 
@@ -79,7 +83,8 @@ def keep_up() -> None:
     """Index the latest changes, or leave them to a job if they are many."""
     for index in INDEXES:
         waiting = waiting_names(index.backlog)
-        if waiting is None:
+        is_backlog_long = waiting is None  # `waiting_names` does not list a long backlog.
+        if is_backlog_long:
             running.queue(index_names_task, None, "index-names")
         elif waiting:
             _step(index)
@@ -88,9 +93,11 @@ def keep_up() -> None:
 @running.task("index_names_task", "Indexing names for search")
 def index_names_task(progress: Progress) -> None:
     for _ in _steps(progress):
-        if _is_much_being_written():  # That work goes first.
-            raise Postponed
-    if connection.vendor == "postgresql":  # Until it knows their size, it would sort whole tables.
+        if _is_much_being_written():
+            raise Postponed  # Let the bulk write finish first. This job is run again later.
+    # The index tables may have grown a lot. With outdated statistics, PostgreSQL would take them
+    # for small, and would sort a whole table to answer a search.
+    if connection.vendor == "postgresql":
         with connection.cursor() as cursor:
             for index in INDEXES:
                 cursor.execute(f"ANALYZE {index.entries._meta.db_table}")
@@ -107,19 +114,21 @@ def erase_old_entries(progress: Progress) -> None:
     catch_up(progress)
     if connection.vendor != "sqlite":
         return
-    # FTS5 keeps deleted trigrams until it merges its pages. 'optimize' would do that in one long
-    # write. A negative count begins the same merge, and a positive one goes on with it.
+    # SQLite's full-text index (FTS5) keeps deleted text until its pages are merged. Its 'optimize'
+    # command would merge them all in one long write, so the 'merge' command is repeated instead. A
+    # negative number of pages starts a full merge, and a positive number continues it.
     merge = "INSERT INTO name_trigrams (name_trigrams, rank) VALUES ('merge', %s)"
     pages = -PAGES_A_STEP
-    turns = Turns()
+    turns = Turns()  # `with turns` pauses now and then, so that other writers get SQLite's lock.
     while True:
         with turns, connection.cursor() as cursor:
             before = connection.connection.total_changes
             cursor.execute(merge, [pages])
-        if connection.connection.total_changes - before < 2:  # It found nothing left to merge.
+        # By FTS5's manual, fewer than two changes mean that there was nothing left to merge.
+        if connection.connection.total_changes - before < 2:
             return
         pages = PAGES_A_STEP
-        progress(0)
+        progress(0)  # This only shows that the job is still alive.
 
 
 def index_again(prefix: str) -> None:
@@ -133,10 +142,10 @@ def index_again(prefix: str) -> None:
 
 
 def _steps(progress: Progress) -> Iterator[None]:
-    """Work off the backlogs as they are now, and yield after each transaction."""
+    """Index the changes that are in the backlogs now, and yield after each transaction."""
     ends = [index.backlog.objects.aggregate(end=Max("pk"))["end"] or 0 for index in INDEXES]
     progress.stage("Indexing names", sum(index.backlog.objects.count() for index in INDEXES))
-    turns = Turns()
+    turns = Turns()  # It pauses now and then, so that other writers get SQLite's lock.
     for index, end in zip(INDEXES, ends, strict=True):
         while index.backlog.objects.filter(pk__lte=end).order_by("pk").first():
             with turns:
@@ -152,7 +161,8 @@ def _step(index: Index) -> int:
     """
     table = index.entries._meta.db_table
     with transaction.atomic(), connection.cursor() as cursor:
-        # If two steps ran at once, older words could overwrite newer. SQLite has only one writer.
+        # If two steps ran at once, a name's older text could overwrite its newer text. So take a
+        # lock on PostgreSQL. SQLite allows only one writer at a time anyway.
         if connection.vendor == "postgresql":
             cursor.execute("SELECT pg_advisory_xact_lock(%s, 0)", [_ADVISORY_LOCK_ID])
         changes = dict(
@@ -168,9 +178,9 @@ def _step(index: Index) -> int:
 
 
 def _delete(table: str, column: str, ids: list[int]) -> None:
-    test, given = one_of(ids)
+    test, parameter = one_of(ids)
     with connection.cursor() as cursor:
-        cursor.execute(f"DELETE FROM {table} WHERE {column} {test}", [given])
+        cursor.execute(f"DELETE FROM {table} WHERE {column} {test}", [parameter])
 
 
 def _is_much_being_written() -> bool:

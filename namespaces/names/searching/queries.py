@@ -1,10 +1,11 @@
-"""The two kinds of search: by words, and by the start of an address.
+"""The two kinds of search for names: by words, and by the start of an address.
 
-Each states its condition in three ways, among which `candidates` chooses:
+Both classes have the same attributes, so `candidates` can run either:
 
-- `by_index` filters the model `entries`, in a form for which the database has an index.
-- `by_scan` is the same filter, for reading the entries one by one in the order of their keys.
-- `matching` tests names in Python, and needs only their fields in `reads`.
+- `entries` is the model of the search index, and `backlog` that of the names not yet indexed.
+- `by_index` is a filter on `entries` that lets the database use an index.
+- `by_scan` matches the same entries, but lets the database read them in the order of their keys.
+- `matching` applies the search to names in Python. `reads` lists the fields that it needs.
 """
 
 from collections.abc import Sequence
@@ -19,11 +20,11 @@ from namespaces.names.addresses import begins_with
 
 from .folding import indexed_address, texts_of, words_in
 
-TRIGRAM = 3  # characters
+TRIGRAM = 3  # The index holds runs of three characters, so it cannot find a shorter word.
 
 
 class WordsQuery:
-    """Each word must be part of the name, of its title, or of a value in a column that is shown."""
+    """Each word must occur in the name's URN, in its title, or in one of its column values."""
 
     entries = NameWords
     backlog = WordsChange
@@ -56,6 +57,7 @@ class AddressQuery:
         self.start = start
         indexed = indexed_address(start)
         self.by_scan = Q(Exact(Left("address", len(indexed)), indexed))
+        # U+10FFFF is the last character, so this range is all that begins with `indexed`.
         self.by_index = Q(address__gte=indexed, address__lt=indexed + "\U0010ffff")
 
     def matching(self, names: Sequence[Any]) -> list[Any]:
