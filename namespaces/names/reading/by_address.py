@@ -18,7 +18,10 @@ MOST_FOUND = 5_000  # names, in one query
 def warnings_of_other_names(
     branch: Branch, wanted: Mapping[str, Sequence[str]]
 ) -> dict[str, list[str]]:
-    """Return, for each URN, a sentence on each of its addresses that another name has too."""
+    """Return, for each URN, a warning about each of its addresses that another name already has.
+
+    `wanted` maps each URN that is being written to the addresses (URLs) that it is to get.
+    """
     urls_by_urn = {urn: [as_uri(url.strip()) for url in urls] for urn, urls in wanted.items()}
     holders = _holders(branch, sorted({url for urls in urls_by_urn.values() for url in urls}))
     warnings: dict[str, list[str]] = {urn: [] for urn in wanted}
@@ -31,7 +34,7 @@ def warnings_of_other_names(
 
 
 def _holders(branch: Branch, urls: list[str]) -> dict[str, list[str]]:
-    """Return up to two names that have each address. One may be the name that is asked about."""
+    """Return up to two names for each address. Two, as one may be the name being written."""
     if not urls:
         return {}
     holders: dict[str, list[str]] = {url: [] for url in urls}
@@ -43,10 +46,14 @@ def _holders(branch: Branch, urls: list[str]) -> dict[str, list[str]]:
 
 
 def _candidates(branch: Branch, urls: list[str]) -> Iterator[tuple[str, list[str]]]:
-    """Yield the URN and the addresses of assigned names that may have one of these addresses."""
+    """Yield the URN and the addresses of assigned names that may have one of these addresses.
+
+    They come from three places. A database index of first addresses is always up to date. The
+    search index, NameAddress, has all addresses, but lags behind the latest writes. Its backlog
+    lists the names that it has not indexed yet.
+    """
     assigned = Name.objects.filter(state="assigned").values_list("urn", "urls")
-    waiting = waiting_names(AddressChange)
-    # A name's first address is in an index that has no backlog.
+    waiting = waiting_names(AddressChange)  # the ids in the backlog, or None if it is very long
     by_first = assigned.alias(first=FirstAddress("urls"))
     for start in range(0, len(urls), URLS_AT_ONCE):
         some = urls[start : start + URLS_AT_ONCE]
@@ -56,9 +63,9 @@ def _candidates(branch: Branch, urls: list[str]) -> Iterator[tuple[str, list[str
             address__in=map(indexed_address, some), state="assigned"
         )
         yield from assigned.filter(pk__in=entries.values("name_id")[:MOST_FOUND])
-    # The index of all addresses may lag, so names with several are also read from its backlog.
-    with_several = assigned.filter(urls__1__isnull=False)
-    if waiting is None:
+    # Both indexes can still miss the later addresses of a name that was just written.
+    with_several = assigned.filter(urls__1__isnull=False)  # These have a second address.
+    if waiting is None:  # The backlog is too long to read, so try the branch's first names.
         yield from with_several.filter(next(windows_of(branch.prefix, MOST_READ)))
     else:
         yield from with_several.filter(pk__in=waiting)

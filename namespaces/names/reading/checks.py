@@ -37,7 +37,10 @@ class CheckResult(NamedTuple):
 
 
 def with_records(verdicts: Sequence[Verdict], index: NidIndex) -> list[CheckResult]:
-    """Return each verdict with what is recorded here, in one query at most."""
+    """Return each verdict with what is recorded here, in one query at most.
+
+    `index` is the copy in memory of every namespace's rules and branches.
+    """
     keys: dict[str, str] = {}  # by URN, for those in namespaces that have branches
     for verdict in verdicts:
         if verdict.nid in index.branches and (key := verdict.equivalence_key):
@@ -51,7 +54,7 @@ def with_records(verdicts: Sequence[Verdict], index: NidIndex) -> list[CheckResu
             results.append(CheckResult(verdict))
             continue
         enclosing = list(index.branches[verdict.nid].enclosing(keys[name]))
-        prefix = enclosing[0].prefix if enclosing else None
+        prefix = enclosing[0].prefix if enclosing else None  # The name's own branch comes first.
         fault = ""
         if prefix and verdict.valid:
             if prefix not in grammars:
@@ -67,7 +70,7 @@ def as_replies(verdicts: Sequence[Verdict], index: NidIndex) -> list[dict[str, A
     for verdict in verdicts:
         if verdict.nid in index.branches:
             return [result.as_dict() for result in with_records(verdicts, index)]
-    # No namespace among them has branches, so nothing can be recorded.
+    # Names are recorded only in branches. None of these namespaces has one, so skip the lookup.
     return [verdict.as_dict() for verdict in verdicts]
 
 

@@ -15,7 +15,7 @@ from namespaces.names.quick_models import select_models
 
 
 def by_heading(columns: Iterable[Column]) -> dict[str, Column]:
-    """Return columns by their heading in lower case. Of two with one heading, the last counts."""
+    """Return columns by their heading in lower case. If two share a heading, the last one wins."""
     return {column.label.casefold(): column for column in columns}
 
 
@@ -30,19 +30,23 @@ def columns_under(prefix: str) -> list[Column]:
 
 
 def headings_for(values: Iterable[Mapping[str, Any]]) -> dict[str, str]:
-    """Return the heading for each key that these values have, unless its column is removed."""
+    """Return the heading of each column that these `Name.fields` use, except removed columns."""
+    # A key is "c" followed by the column's id, so dropping the "c" of "c7" gives the id 7.
     ids = {int(key[1:]) for fields in values for key in fields}
     columns = select_models(Column, "id", ids, "AND NOT removed ORDER BY id")
     return {column.key: column.label for column in columns}
 
 
 def labelled(values: Mapping[str, str], headings: Mapping[str, str]) -> dict[str, str]:
+    """Return a name's values by heading instead of by key. `headings` is from `headings_for`."""
     return {heading: values[key] for key, heading in headings.items() if key in values}
 
 
 def _around(prefix: str) -> Q:
     """Return a filter for the columns of the branch with this prefix, and of its ancestors."""
-    return Q(branch__prefix__in=[prefix[:end] for end in range(len("urn:x"), len(prefix) + 1)])
+    # An ancestor's prefix is a shorter start of this one, so try every length.
+    starts = [prefix[:end] for end in range(len("urn:x"), len(prefix) + 1)]
+    return Q(branch__prefix__in=starts)
 
 
 def _shown(wanted: Q) -> list[Column]:

@@ -2,9 +2,9 @@
 
 A page begins after the last key of the page before, so that late pages cost no more than the first.
 
-Most of the work is in hiding reserved names, which only their own branch's maintainers may see. No
-row says to which branch a name belongs. So a query leaves out what it can by ranges of keys, and
-each reserved name that is left is then checked against its branch.
+Most of the work is in hiding reserved names, which only their own branch's maintainers may see. A
+name's row does not say which branch it belongs to. So the SQL query excludes as many hidden names
+as it can by ranges of keys, and Python then checks each remaining reserved name against its branch.
 """
 
 import math
@@ -34,14 +34,14 @@ NAMES_AT_ONCE = 200
 MOST_RANGES = 50  # of keys, in one query
 MOST_COUNTED = 10_000  # names that are counted afresh. A larger count is cached.
 RECOUNT_SECONDS = 300
-PAGE_CHARACTERS = 2**20
-FEWEST_CANDIDATES = 200  # that a search asks for at once
+PAGE_CHARACTERS = 2**20  # the most text, roughly, in the names on one web page
+FEWEST_CANDIDATES = 200  # A search asks its index for at least this many possible matches.
 
 
 class PageOfNames(NamedTuple):
     names: list[Name]
     next_after: str | None  # the key to go on from, or None at the end
-    is_ready: bool = True  # Otherwise it ends early, since the index is being filled.
+    is_ready: bool = True  # False if the page ends early because the search index is incomplete.
 
 
 class NameListing:
@@ -64,21 +64,23 @@ class NameListing:
         if standing:
             # SQLite uses the partial index only if the query repeats that index's condition.
             self.wanted &= Q(standing=standing) & Q(standing__gt="")
-        if prefix[-1:].isdigit():  # Its sort keys lie among those with other leading zeros.
+        if prefix[-1:].isdigit():
+            # The range of sort keys for "urn:x:7" also holds "urn:x:07", which must be left out.
             self.wanted &= Q(key__startswith=prefix)
         self.queries: list[Query] = []  # The first finds candidates, and all must match.
         if url:
             self.queries.append(AddressQuery(url))
         if words:
             self.queries.append(WordsQuery(words))
-        # `visible` passes every name that the reader may see, and perhaps some more.
+        # This filter keeps every name that the reader may see. It may also keep some reserved names
+        # of other people, which `_visible` removes afterwards.
         self.visible = ~Q(state=NameState.RESERVED)
         own_prefixes = self._own_branches()
         if not own_prefixes:
             self.wanted &= self.visible
             return
         self.maintains = cache(reader.maintains)
-        if own_prefixes == [prefix]:
+        if own_prefixes == [prefix]:  # The reader's reserved names may be anywhere in the list.
             self.visible = Q()
         else:
             for own_prefix in own_prefixes:
@@ -89,7 +91,11 @@ class NameListing:
         return columns_under(self.prefix)
 
     def _own_branches(self) -> list[str]:
-        """Return prefixes under which all of the reader's reserved names in this list lie."""
+        """Return prefixes that cover all the reserved names in this list that the reader may see.
+
+        An empty list means that the reader may see none. This also sets `self.branches`, which is
+        needed only if the list is not empty.
+        """
         if self.reader == VISITOR:
             return []
         try:
@@ -101,7 +107,9 @@ class NameListing:
         account = self.reader.account
         if account is None:  # The reader is the operator.
             return [self.prefix]
-        if snapshot.namespace.keyed_by == CHANGING:  # A name can then seem to be another's.
+        if snapshot.namespace.keyed_by == CHANGING:
+            # While new rules change the keys, a reserved name can seem to lie in the wrong branch.
+            # So no reserved names are shown until the change is over.
             return []
         around = self.branches.longest(self.prefix)
         if around and self.reader.maintains(around):
@@ -118,7 +126,7 @@ class NameListing:
         return self._read(among, size)
 
     def register_page(self, after: str, size: int) -> PageOfNames:
-        """Return the next names in the order that people expect, with 2 before 10.
+        """Return the next names for a branch's web page, in natural order: 2 comes before 10.
 
         The page ends early once its names hold more than PAGE_CHARACTERS.
         """
@@ -126,7 +134,7 @@ class NameListing:
         room = PAGE_CHARACTERS
         for among in _sorted_ranges(self.prefix, after):
             while True:
-                wanted = size + 1 - len(names)  # The last one shows that there is a next page.
+                wanted = size + 1 - len(names)  # An extra name shows that there is a next page.
                 if self.queries:
                     step = self._search(among, wanted, max(room, 0))
                 else:
@@ -164,7 +172,7 @@ class NameListing:
             self._leave_out_others(rows[-1])
 
     def _search(self, among: KeyRange, size: int, room: float) -> PageOfNames:
-        """Return the next names that match, until they are enough or fill `room` characters."""
+        """Return the next names that match, up to `size` names or about `room` characters."""
         found: list[Name] = []
         count = max(size + 1, FEWEST_CANDIDATES)
         while True:
@@ -179,7 +187,7 @@ class NameListing:
             among = among._replace(after=last)
 
     def _matching(self, keys: list[str], column: str) -> Iterator[Name]:
-        """Yield those of these names that match now, whatever an index remembers of them."""
+        """Read the names with these keys, and yield those that match. The index may be outdated."""
         for start in range(0, len(keys), NAMES_AT_ONCE):
             some = Name.objects.filter(**{f"{column}__in": keys[start : start + NAMES_AT_ONCE]})
             names = list(some.filter(self.wanted, self.visible).order_by(column))
@@ -195,13 +203,14 @@ class NameListing:
 
     def _is_own(self, name: Name) -> bool:
         branch = self.branches.longest(name.key)
+        # A token can be limited to a prefix. For any other reader, `limit` is "".
         is_within = branch is not None and name.key.startswith(self.reader.limit)
         return is_within and self.maintains(branch)
 
     def _leave_out_others(self, last: Name) -> None:
-        """If the last name read is someone else's reservation, skip that branch's other ones.
+        """If `last` is someone else's reserved name, skip its branch's others in later queries.
 
-        This only saves reading them, so it is left undone if the filter would grow too large.
+        This is only an optimisation, so it does nothing if the filter would grow too large.
         """
         if last.is_public:
             return
@@ -211,7 +220,7 @@ class NameListing:
             return
         if len(self.visible) >= MOST_RANGES:
             return
-        # The branch may hold branches that are the reader's again.
+        # The reader may maintain branches within that branch, and those must stay visible.
         own_within = branches_of(account).filter(starting_with("prefix", branch.prefix))
         if own_within.count() > MOST_RANGES:
             return
@@ -227,7 +236,8 @@ def _sorted_ranges(prefix: str, after: str) -> Iterator[KeyRange]:
     if len(ranges) == 1:
         yield ranges[0]
         return
-    # Of many ranges most are empty. The next sort key that is in use shows which to skip.
+    # A prefix that ends in a digit has a range for each length that its number may have. Most are
+    # empty, so look up the next sort key that exists, and skip the ranges before it.
     in_use = Name.objects.order_by("sort_key").values_list("sort_key", flat=True)
     next_key: str | None = sort_key(after)
     for among in ranges:
@@ -242,9 +252,10 @@ def _length(name: Name) -> int:
 
 
 def windows_of(prefix: str, size: int) -> Iterator[Q]:
-    """Yield filters that divide the names under a prefix into runs of keys, in order."""
+    """Yield filters that divide the names under a prefix into runs of `size` names, in order."""
     keys = Name.objects.order_by("key").values_list("key", flat=True)
     lower = Q(key__gte=prefix)
+    # `edge` is the last key of a full run.
     while edge := keys.filter(lower, key__lt=end_of(prefix))[size - 1 :].first():
         yield lower & Q(key__lte=edge)
         lower = Q(key__gt=edge)
@@ -252,7 +263,10 @@ def windows_of(prefix: str, size: int) -> Iterator[Q]:
 
 
 def mentioning(start: str) -> Q:
-    """Return a filter that passes every name with an address that begins so, and a few others."""
+    """Return a rough filter for the names that have an address which begins with `start`.
+
+    It searches the text of the whole list of addresses, so it can match a few other names too.
+    """
     return Q(IContains(Cast("urls", TextField()), start.removesuffix("/")))
 
 

@@ -4,7 +4,8 @@ A name is found by its equivalence key. After a change of rules, a name may keep
 and have the new one as its `lookup_key`. So both columns are searched. Where several names match,
 the one with the exact spelling wins.
 
-Resolving and checking are hot paths, so they use SQL: a QuerySet would cost as much as ten queries.
+Resolving and checking are hot paths, so they use plain SQL, which is about ten times as fast as a
+QuerySet. They take a NidIndex, the copy in memory of every namespace's rules and branches.
 """
 
 from collections.abc import Container, Mapping, Sequence
@@ -26,12 +27,13 @@ from namespaces.rights import Actor
 from registry.database.raw_sql import select_among, select_for_each, select_rows
 from urnkit.grammar import check_urn
 
+# In these queries, {column} becomes "key" or "lookup_key".
 _PUBLIC_RECORDS = (
     f"SELECT {{column}}, id, urn, CAST(urls AS text), {', '.join(PLAIN_KEYS)} "
     f"FROM {Name._meta.db_table} WHERE {{column}} {{test}} AND state <> 'reserved'"
 )
 _ONE_RECORD = _PUBLIC_RECORDS.format(column="key", test="= %s")
-# It gives a row for each broken address, or one row if there is none.
+# This query returns a name once for each of its broken addresses, or once if none is broken.
 _LOCATIONS = (
     "SELECT {column}, name.id, urn, CAST(urls AS text), state, link.url "
     f"FROM {Name._meta.db_table} name LEFT JOIN {Link._meta.db_table} link "
@@ -43,7 +45,7 @@ _BY_LOOKUP_KEY = _LOCATIONS.format(column="lookup_key")
 _KNOWN_NAMES = (
     f"SELECT id, urn, key, lookup_key, state FROM {Name._meta.db_table} WHERE {{column}} {{among}}"
 )
-_FEW_KEYS = 50
+_FEW_KEYS = 50  # For more keys than this, `recorded` first tests their whole range.
 
 
 class KnownName(NamedTuple):
@@ -61,7 +63,7 @@ AnyName = TypeVar("AnyName", Name, KnownName)
 
 @dataclass(slots=True)
 class Located:
-    """What resolving needs of a public name. Its broken addresses come last."""
+    """What the resolver needs to know of a public name. In `urls`, broken addresses come last."""
 
     urn: str
     urls: list[str]
@@ -69,12 +71,12 @@ class Located:
 
 
 def locate(keys: Mapping[str, str], index: NidIndex) -> dict[str, Located]:
-    """Return where each public name leads, by its normalised URN. `keys` gives the URNs' keys."""
+    """Return where each public name leads, by URN. `keys` maps each normalised URN to its key."""
     wanted = list(keys.values())
     rows = select_for_each(_BY_KEY, wanted)
     if index.has_older_keys:
         rows += select_for_each(_BY_LOOKUP_KEY, wanted)
-    by_key: dict[str, list[Any]] = {}
+    by_key: dict[str, list[Any]] = {}  # A row's first column is the key by which it was found.
     for row in rows:
         by_key.setdefault(row[0], []).append(row)
 
@@ -94,22 +96,28 @@ def locate(keys: Mapping[str, str], index: NidIndex) -> dict[str, Located]:
 
 
 def _likeliest_row(rows: list[Any], urn: str) -> Any:
-    """Choose the exact spelling, or else the oldest name. A row begins with key, id and URN."""
-    return min(rows, key=lambda row: (row[2] != urn, row[1]))
+    """Return the row of the name that is spelt exactly as `urn`, or else of the oldest name."""
+
+    def rank(row: Any) -> tuple[bool, int]:
+        _key, name_id, spelling, *_ = row
+        return spelling != urn, name_id
+
+    return min(rows, key=rank)
 
 
 def working_first(urls: list[str], broken: Container[str]) -> list[str]:
+    """Return the addresses with the broken ones moved to the end."""
     return sorted(urls, key=broken.__contains__)
 
 
 def recorded(keys: Mapping[str, str]) -> dict[str, KnownName]:
-    """Return the name, reserved or not, that each normalised URN means. `keys` gives their keys."""
+    """Return the recorded names, even reserved ones, by URN. `keys` maps each URN to its key."""
     if not keys:
         return {}
     wanted = set(keys.values())
     columns = ["key", "lookup_key"]
-    # A load mostly asks for a run of new keys. Seeing that their range is empty costs less than
-    # looking for each.
+    # An import mostly asks for consecutive keys that are all new. One query can show that no name
+    # lies in their whole range, which is quicker than looking for each key.
     if len(wanted) > _FEW_KEYS:
         span = min(wanted), max(wanted)
         columns = [column for column in columns if Name.objects.any_between(column, *span)]
@@ -144,7 +152,7 @@ def public_records(keys: Mapping[str, str], index: NidIndex) -> dict[str, dict[s
     """Return the public record of each normalised URN that has one, in one query."""
     if not keys:
         return {}
-    by_key: dict[str, list[Any]] = {}
+    by_key: dict[str, list[Any]] = {}  # A row's first column is the key by which it was found.
     for row in _public_rows(list(set(keys.values())), index):
         by_key.setdefault(row[0], []).append(row)
     records = {}
@@ -182,8 +190,9 @@ def branch_prefix(index: NidIndex, key: str | None) -> str | None:
 def key_prefix(text: str, *, thorough: bool = False) -> str:
     """Return how the keys under a prefix begin, in whichever spelling the prefix is given.
 
-    Anyone can cause a call, so by default little work is done. Pass `thorough` if the answer will
-    be stored.
+    If a namespace ignores letter case, "urn:example:AB" gives "urn:example:ab". Working that out
+    means trying random names. Any visitor can cause a call, so by default only a few are tried.
+    Pass `thorough` if the answer will be stored.
     """
     nid, start = split_prefix(text)
     literal = f"urn:{nid}:{start}"
@@ -194,13 +203,14 @@ def key_prefix(text: str, *, thorough: bool = False) -> str:
     branches = index.branches.get(nid)
     if branches and literal in branches.by_prefix:
         return literal
-    if not branches and not thorough:
+    if not branches and not thorough:  # Without a branch, there are no names to find.
         return literal
     matcher = matcher_of(nid, entry.rules)
     if not matcher.equivalence or not start:
         return literal
     key = key_start(matcher, start, thorough)
-    # Names that the rules have come to refuse may still lie under the literal prefix.
+    # None means that no valid name begins like this. Names that were recorded under earlier rules
+    # still might, so use the prefix as it was given.
     return literal if key is None else f"urn:{nid}:{key}"
 
 
@@ -220,9 +230,10 @@ def branch_meant_by(text: str) -> Branch | None:
 def branch_of(name: Name) -> Branch:
     """Return the branch with the longest prefix of a name's key."""
     branches = BranchFinder(name.namespace)
-    # For a moment after new rules have moved the branches, only its lookup key lies in one.
+    # When the rules change, branches get their new prefixes a moment before names get their new
+    # keys. During that moment, only the name's `lookup_key` may match a branch.
     found = branches.longest(name.key) or branches.longest(name.lookup_key or "")
-    assert found is not None  # A name is written only in a branch, and none is ever deleted.
+    assert found is not None  # Every name is written in a branch, and branches are never deleted.
     return found
 
 
@@ -230,5 +241,6 @@ def may_see(reader: Actor, name: Name) -> bool:
     """Return whether a name is public, or is this reader's own reservation."""
     if name.is_public:
         return True
-    # While the keys change, a reserved name can seem to lie in another's branch.
+    # While new rules change the keys, a reserved name can seem to lie in someone else's branch. So
+    # nobody sees it until the change is over.
     return name.namespace.keyed_by != CHANGING and reader.maintains(branch_of(name))

@@ -14,7 +14,7 @@ from urnkit.urn import URNSyntaxError, limits, parse
 
 from .lookup import public_records
 
-MOST_PREFIXES = 5  # that are tried in place of a damaged one
+MOST_PREFIXES = 5  # So many branches' prefixes are tried in place of a damaged prefix.
 _SEPARATORS = ":-./_"
 _TRACKING = re.compile(r"[&?]\w+=.*")  # such as &utm_source=mail
 # What a link picks up at its end, from the sentence around it.
@@ -25,9 +25,10 @@ _BREAKS = dict.fromkeys(map(ord, " \r\n\t\u00ad\u200b"))
 
 
 def name_meant_by(text: str, index: NidIndex) -> str | None:
-    """Return a public name from which copying, printing or mailing could have made this text."""
+    """Return the public name that this text probably was before it was damaged, or None."""
     keys = {}
-    for repaired in dict.fromkeys(_repairs(text[: 3 * limits.NAME_LENGTH], index)):
+    most_characters = 3 * limits.NAME_LENGTH  # Percent-encoding can triple a name's length.
+    for repaired in dict.fromkeys(_repairs(text[:most_characters], index)):
         try:
             urn = parse(repaired)
         except URNSyntaxError:
@@ -39,11 +40,15 @@ def name_meant_by(text: str, index: NidIndex) -> str | None:
 
 
 def branch_near(text: str, index: NidIndex) -> str | None:
-    """Return the longest prefix that a text begins with, apart from punctuation and letter case."""
+    """Return the prefix of the branch in which a text would lie, ignoring punctuation and case."""
     return next(_prefixes_near(text, index), None)
 
 
 def _prefixes_near(text: str, index: NidIndex) -> Iterator[str]:
+    """Yield the prefix of each such branch, the longest first.
+
+    The comparison uses `bare` texts, which keep only their letters and digits, in lower case.
+    """
     nid, _, nss = text.partition(":")[2].partition(":")
     prefixes = index.bare_prefixes.get(nid.lower())
     if prefixes:
@@ -65,16 +70,17 @@ def _repairs(text: str, index: NidIndex) -> Iterator[str]:
     untracked = _TRACKING.sub("", text)
     plain = unquote(untracked).translate(_DASHES).translate(_BREAKS)
     plain = plain[max(0, plain.lower().find("urn:")) :]  # without anything before the URN
+    # `encoded_again` restores the percent-escapes that a valid URN needs.
     shortest = encoded_again(plain.rstrip(_STRAY))
     yield untracked
     for whole in (untracked, plain):
-        # A name may itself end in punctuation, so stray marks are cut off one by one.
+        # A name may itself end in punctuation, so up to three marks are cut off one by one.
         stray_marks = len(whole) - len(whole.rstrip(_STRAY))
         for cut in range(min(3, stray_marks) + 1):
             yield encoded_again(whole[: len(whole) - cut])
     yield shortest
     yield shortest.replace("/", "%2F")
-    # The letter case of all of it, or of its last part alone.
+    # Try other letter cases, separately for the last part of the name and for all that precedes it.
     last = re.split(r"[:/-]", shortest)[-1]
     start = shortest.removesuffix(last)
     for head in (start, start.lower(), start.upper()):

@@ -20,9 +20,11 @@ MOST_PREDECESSORS = 50
 
 
 class Address(NamedTuple):
+    """One of a name's URLs, with who supplied it and what the link checks found there."""
+
     url: str
-    depositor: Depositor | None  # None for the maintainers
-    link: Link | None
+    depositor: Depositor | None  # the repository or archive that gave it. None is a maintainer.
+    link: Link | None  # None if the link checks do not cover it
 
     @property
     def health(self) -> str:
@@ -34,6 +36,7 @@ class Address(NamedTuple):
 
     @property
     def vouched(self) -> datetime.datetime | None:
+        # When a maintainer said that the address works, whatever the checks find.
         return self.link.vouched if self.link else None
 
     @property
@@ -49,12 +52,12 @@ def public_history(
         subject.history.filter(public=True).select_related("actor", "batch", "depositor").reverse()
     )
     found = Paginator(entries, size).get_page(str(page))
-    with_headings(list(found))
+    with_headings(list(found))  # This changes the page's entries in place.
     return found
 
 
 def latest_public_entries(name: Name) -> list[HistoryEntry]:
-    """Return what the first page of `public_history` holds, for a fraction of its cost."""
+    """Return the same entries as the first page of `public_history`, but faster, by plain SQL."""
     rest = f"AND public ORDER BY id DESC LIMIT {ENTRIES_A_PAGE}"
     entries = select_models(HistoryEntry, "name_id", [name.pk], rest)
     actors = _by_id(Account, {entry.actor_id for entry in entries})
@@ -72,7 +75,11 @@ def _by_id(model: type[Model], ids: set[int | None]) -> dict[int | None, Model]:
 
 
 def with_headings(entries: list[HistoryEntry]) -> list[HistoryEntry]:
-    """Prepare entries' changes to be shown, in place: columns by heading, depositors by title."""
+    """Rewrite the entries' `changes` for display, in place, and return the entries.
+
+    `changes` is {field: [old, new]}. Depositors' ids become their titles, and the keys of a
+    branch's extra columns become their headings.
+    """
     owner_ids = {pk for entry in entries for pk in entry.changes.get("depositor_id", ())}
     depositors = _by_id(Depositor, owner_ids)
     for entry in entries:
@@ -80,8 +87,10 @@ def with_headings(entries: list[HistoryEntry]) -> list[HistoryEntry]:
             old_and_new = entry.changes.pop("depositor_id")
             titles = [str(depositors.get(pk, "the maintainers")) for pk in old_and_new]
             entry.changes["belongs_to"] = titles
-        entry.changes.pop("deposits", None)  # They are kept only for undoing.
+        # "deposits" says who gave each address. It is recorded only so that a change can be undone.
+        entry.changes.pop("deposits", None)
     with_columns = [entry.changes for entry in entries if "fields" in entry.changes]
+    # The old and the new values have the same keys, so the old ones (index 0) are enough.
     headings = headings_for(changes["fields"][0] for changes in with_columns)
     for changes in with_columns:
         changes["fields"] = [labelled(values, headings) for values in changes["fields"]]
@@ -92,6 +101,7 @@ class Addressbook:
     """Who gave the addresses of some names, and what link checks have found there."""
 
     def __init__(self, names: Sequence[Name]) -> None:
+        # A deposit says which depositor gave an address, as in {"url": "https://…", "by": 7}.
         depositor_ids = {name.depositor_id for name in names}
         depositor_ids |= {deposit.get("by") for name in names for deposit in name.deposits}
         self.depositors = _by_id(Depositor, depositor_ids)
@@ -107,6 +117,7 @@ class Addressbook:
 
 def predecessors_of(name: Name) -> list[str]:
     """Return the public names that give this one as their successor."""
-    # The first test lets the database use its index of successors.
+    # The index of successors covers only rows with `successor > ""`. The query has to repeat that
+    # condition, or the database may not use the index.
     found = Name.objects.public().filter(successor__gt="", successor__in={name.urn, name.key})
     return sorted(found.values_list("urn", flat=True)[:MOST_PREDECESSORS])

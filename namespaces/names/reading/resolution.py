@@ -1,8 +1,11 @@
 """Say where a URN leads.
 
 A recorded name leads to its own addresses. Any other goes to the resolver of the nearest branch
-that has one, or else to its namespace's resolver. `service` is one of RFC 2169's, such as N2L for
-one address and N2Ls for all.
+that has one, or else to its namespace's resolver. Such a resolver is a URL template, or another
+site's resolution service.
+
+`service` is one of RFC 2169's kinds of request, such as N2L (name to location) for one address and
+N2Ls for all.
 """
 
 from collections.abc import Sequence
@@ -31,8 +34,8 @@ from urnkit.urn import URN, URNSyntaxError
 
 from .lookup import Located, locate
 
-# RFC 2483 renamed RFC 2169's services, and made their case immaterial.
-# So both "n2l" and "i2l" mean "N2L".
+# RFC 2483 renamed the services from N2… to I2…, and made them case-insensitive. So this table maps
+# both "n2l" and "i2l" to "N2L".
 _SERVICES = {lead + service[1:].lower(): service for service in SERVICES for lead in "ni"}
 
 
@@ -52,8 +55,13 @@ class ResolverAnswer(NamedTuple):
     def redirect(self, *, for_browser: bool) -> str | None:
         """Return the address to which a client is sent, or None if it gets another answer."""
         found = self.resolution
-        if self.is_withdrawn or (found.chosen_by_name and for_browser):
+        if self.is_withdrawn:
             return None
+        # If the host comes from the URN itself, anyone could make this site redirect to any host.
+        # So a browser is only shown that address.
+        if found.chosen_by_name and for_browser:
+            return None
+        # `forwarded` means that the address is another resolver, which answers every service.
         return found.url if found.forwarded or self.service == "N2L" else None
 
 
@@ -71,8 +79,8 @@ class _Asked:
     """A URN in a namespace that has branches."""
 
     urn: URN
-    name: str
-    key: str
+    name: str  # the normalised URN, without any ?+, ?= or # component
+    key: str  # its equivalence key
 
 
 def resolve_name(text: str, index: NidIndex, service: str = "N2L") -> ResolverAnswer:
@@ -84,17 +92,19 @@ def resolve_name(text: str, index: NidIndex, service: str = "N2L") -> ResolverAn
 
 
 def redirects(texts: Sequence[str], index: NidIndex) -> list[tuple[str, str] | None]:
-    """Return the address to which N2L sends a browser for each URN, and the prefix of its branch.
+    """Resolve several URNs for browsers, with one query.
 
-    A URN that gets any other answer has None. It all takes one query.
+    Return for each the address to redirect to and the prefix of its branch, or None if the answer
+    is not a redirect.
     """
     all_asked = [_read(text, index) for text in texts]
     records = locate({asked.name: asked.key for asked in all_asked if asked}, index)
     found: list[tuple[str, str] | None] = []
     for text, asked in zip(texts, all_asked, strict=True):
-        record = records.get(text)  # It is found only if the text is a name with no components.
+        # A shortcut for the usual case: an assigned name that has an address. `records` is keyed by
+        # normalised names, so a text with a ?+, ?= or # component takes the long way below.
+        record = records.get(text)
         if asked and record and record.urls and record.state == "assigned":
-            # Nearly every cited link is of this kind, and needs none of the rest of an answer.
             branch = index.branches[asked.urn.nid].longest(asked.key)
             found.append((as_uri(record.urls[0]), branch.prefix if branch else ""))
             continue
@@ -122,6 +132,7 @@ def _read(text: str, index: NidIndex) -> _Asked | None:
 def _answer(
     text: str, asked: _Asked | None, records: dict[str, Located], index: NidIndex, service: str
 ) -> ResolverAnswer:
+    """Return the answer for one URN. `asked` is what `_read` made of the text."""
     if asked is None:
         found = resolve(text, index.entries, service)
         return ResolverAnswer(service, found, [found.url])
@@ -130,7 +141,7 @@ def _answer(
     nearest = branches.longest(asked.key)
     prefix = nearest.prefix if nearest else ""
     if record := records.get(asked.name):
-        # Earlier releases stored some addresses in a form that no header may hold.
+        # Earlier releases stored some addresses unencoded, which a Location header does not allow.
         urls = [as_uri(url) for url in record.urls]
         if urn.q_component is not None or urn.f_component is not None:
             urls = [with_components(url, urn) for url in urls]
@@ -157,11 +168,13 @@ def _by_resolver(
     try:
         found = resolve(text, {entry.nid: entry}, service)
     except Unresolvable as fault:
+        # For a valid name in a branch that has no resolver, "not recorded" is the clearer message.
         if enclosing and not fault.invalid and not resolver:
             raise unknown from None
         raise
-    # An fdc name says which provider resolves it (RFC 4198). If that provider has its branch here,
-    # such as urn:fdc:example.org:, then this site is its resolver, and there is nobody else to ask.
+    # A name in the namespace "fdc" contains the host that resolves it (RFC 4198). If that host has
+    # a branch here, then this site is its resolver, and there is nobody else to ask. The prefix of
+    # such a branch has more than two colons, as in urn:fdc:example.org:
     if found.chosen_by_name and any(branch.prefix.count(":") > 2 for branch in enclosing):
         raise unknown
     # Forwarding to this very site would loop.

@@ -16,10 +16,12 @@ EVERY_NAME = "urn:"  # the prefix of every key
 
 
 class RegisterMatches(NamedTuple):
+    """What a search found in the registers. A register is a branch's list of names."""
+
     branches: list[Branch]
     names: list[Name]
-    has_more: bool = False  # More match than are given.
-    is_ready: bool = True  # Otherwise names may be missing, since the index is being filled.
+    has_more: bool = False  # True if more than MOST_FOUND branches or names match.
+    is_ready: bool = True  # False if names may be missing because the search index is incomplete.
 
 
 def search_registers(words: str) -> RegisterMatches:
@@ -36,7 +38,7 @@ def _branches(query: WordsQuery) -> list[Branch]:
     found = []
     texts = Branch.objects.values_list("pk", "prefix", "title", "organisation", "introduction")
     for pk, prefix, *descriptions in texts.iterator():
-        # "urn" is in every prefix, and a search for a NID should find the namespace instead.
+        # Leave out "urn:" and the NID. Otherwise a search for a NID would list all its branches.
         after_nid = prefix.split(":", 2)[-1]
         if query.is_in(folded(" ".join([after_nid, *descriptions]))):
             found.append(pk)
@@ -44,13 +46,18 @@ def _branches(query: WordsQuery) -> list[Branch]:
 
 
 def _names(query: WordsQuery, words: str) -> tuple[list[Name], bool]:
-    """Return one name more than is shown, if so many match, and whether the index is ready."""
+    """Return the matching names, and whether the search index is complete.
+
+    Up to MOST_FOUND + 1 names are returned, so that the caller can tell whether there are more.
+    """
     count = MOST_FOUND + 1
     public = ~Q(state=NameState.RESERVED)
     keys, is_ready = any_candidates(query, KeyRange(EVERY_NAME), public, count)
     names = query.matching(list(Name.objects.filter(public, key__in=keys[:count]).order_by("key")))
-    if is_ready and len(names) < count <= len(keys):
-        # Some have changed since they were indexed, and took the places of names that match.
+    # The index gave enough candidates, but some have changed since and no longer match.
+    has_lost_candidates = len(keys) >= count and len(names) < count
+    if is_ready and has_lost_candidates:
+        # Other names may match, so use the slower listing, which goes on until it has enough.
         page = NameListing(EVERY_NAME, words=words).page("", count)
         return page.names, page.is_ready
     return names, is_ready
