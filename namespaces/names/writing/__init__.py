@@ -4,12 +4,16 @@ Start with `batches.write_names`. A row, such as {"urn": …, "urls": […]}, pa
 
 1. `rows` and `values`, which validate the row by itself, and raise the errors in `problems`.
 2. `batches`, which finds the name's branch, and `writers`, which checks the actor's rights there.
-3. `outcomes`, which decides whether the row creates a name, updates one or changes nothing. It
-   asks `deposits` about addresses, `owners` about whose name it is, and `doubts` about likely
-   typing errors. `successors` checks the name's successor.
+3. `outcomes`, which decides whether the row creates a name, updates one or changes nothing. It asks
+   `deposits` about addresses, `owners` about whose name it is, and `doubts` about likely typing
+   errors. `successors` checks the name's successor.
 4. `storage`, which stores the name with an entry in its history.
 
-`minting` makes rows from a branch's pattern, with `mint_patterns`. `steps` splits a long batch into
-short transactions. `single_names` reinstates or deletes one name. `move_rules` turns a depositor's
-old addresses into new ones, with `address_moves` and `beginnings`.
+The other modules are:
+
+- `minting`, which makes new names from a branch's pattern, with `mint_patterns`.
+- `steps`, which splits a long batch into short transactions.
+- `single_names`, which reinstates or deletes one name.
+- `move_rules`, which rewrites the old URLs that a repository still sends after its site has moved.
+  It uses `address_moves` and `beginnings`.
 """

@@ -16,11 +16,12 @@ from .values import read_addresses
 
 
 class AddressMove(NamedTuple):
-    """The replacement of one beginning of addresses by another."""
+    """The replacement of the URL prefix `old` by `new`. These are the move's two "beginnings"."""
 
     old: str
     new: str
-    splits_segments: bool = False  # Before 0.2.0, `old` could end inside a path segment.
+    # True only for moves made before release 0.2.0, in which /maps also matched /maps-archive.
+    splits_segments: bool = False
 
     @classmethod
     def of(cls, rule: MoveRule) -> "AddressMove":
@@ -29,7 +30,8 @@ class AddressMove(NamedTuple):
     def takes(self, url: str) -> bool:
         """Return whether the move changes an address.
 
-        The move from / to /repo/ leaves /repo/2 alone, or it would make /repo/repo/2 of it.
+        If `new` lies within `old`, an address that already begins with `new` stays. Otherwise the
+        move from / to /repo/ would turn /repo/2 into /repo/repo/2.
         """
         if not self.lies_under(url, self.old):
             return False
@@ -45,7 +47,10 @@ class AddressMove(NamedTuple):
         return self.has_arrived(self.old)
 
     def target_of(self, url: str) -> str:
-        """Return where an address goes, or "" if it stays, or raise BadRow."""
+        """Return the address after the move, or "" if the move does not change it.
+
+        Raise BadRow if the result is not a valid address on the new site.
+        """
         if not self.takes(url):
             return ""
         rest = url[len(self.old) :]
@@ -57,25 +62,27 @@ class AddressMove(NamedTuple):
         return target
 
     def applied_to(self, url: str) -> str:
-        """Return where an address goes, or itself if it stays or cannot go."""
+        """Return the address after the move, or the same address if it stays or cannot be moved."""
         with suppress(BadRow):
             return self.target_of(url) or url
         return url
 
     def origin_of(self, url: str) -> str:
-        """Return what an address was if this move brought it here, or else the address itself."""
+        """Apply the move backwards. An address that does not begin with `new` is left as it is."""
         if not begins_with(url, self.new):
             return url
         rest = url[len(self.new) :]
-        if self._would_double_the_slash() and rest[:1] not in ("", "?", "#"):
-            rest = "/" + rest
+        path_goes_on = rest[:1] not in ("", "?", "#")
+        if self._would_double_the_slash() and path_goes_on:
+            rest = "/" + rest  # Put back the slash that `target_of` removed.
         return self.old + rest
 
     def with_even_slashes(self) -> "AddressMove":
         """Return the move with a final slash added, where only one of its beginnings has one.
 
-        Otherwise /maps/ → /m would make /m2 of /maps/2. The opposite case, /maps → /m/, gets no
-        slash, since /maps/ would not match /maps itself: see `_would_double_the_slash`.
+        Otherwise the move /maps/ → /m would turn /maps/2 into /m2. The opposite case, /maps → /m/,
+        gets no slash, because /maps/ would no longer match the address /maps itself. For that case,
+        `target_of` removes the doubled slash.
         """
         old, new = self.old, self.new
         ends_in_a_segment = new[-1].isalnum() and _is_bare_path(new)
@@ -86,20 +93,24 @@ class AddressMove(NamedTuple):
         return self
 
     def _would_double_the_slash(self) -> bool:
-        """Return whether the slash that follows `old` is in `new` already, as in /maps → /m/."""
+        """Return whether `new` brings a slash that `old` lacks: /maps → /m/ would give /m//2."""
         return self.new.endswith("/") and _is_bare_path(self.old) and not self.splits_segments
 
     def lies_under(self, url: str, start: str) -> bool:
-        """Return whether an address begins so, in whole segments: /maps is not /maps-archive."""
+        """Return whether an address begins with `start`, comparing whole path segments.
+
+        So /maps/2 lies under /maps, but /maps-archive does not.
+        """
         if self.splits_segments:
             return begins_with(url, start)
-        # Nearly every address is spelt just so, and has no “..” that would need a closer look.
+        # A shortcut for the usual case. The slower `begins_with` is needed only for a host in
+        # another letter case, or for a path that may contain "..", even percent-encoded.
         is_plain = url.startswith(start) and ".." not in url and "%" not in url
         if not (is_plain or begins_with(url, start)):
             return False
         if start.endswith(("/", "?", "#")):
             return True
-        following = url[len(start) : len(start) + 1]
+        following = url[len(start) : len(start) + 1]  # the next character, or "" at the end
         if "?" in start or "#" in start:
             # A query has no segments. “?id=” matches any value, but “?id=1” not “?id=12”.
             return not start[-1].isalnum() or following in ("", "/", "&", ";", "#")

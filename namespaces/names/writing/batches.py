@@ -1,12 +1,15 @@
 """Write a list of names: all of them, or none.
 
-`write_names` does that for forms and the API. Imports, harvests and moves write too many names for
-one transaction, so they use a WritePlanner themselves, a new one in each transaction:
+`write_names` does that for forms and the API. Imports, harvests and moves of addresses write too
+many names for one transaction. They use a WritePlanner directly, a new one in each transaction:
 
     with names_lock(nid):
         planner = WritePlanner(by, options)
         writes, errors = planner.plan(rows)
         planner.store(writes, batch)
+
+A name can be written by a maintainer of its branch, or by a depositor: a repository or an archive
+that the maintainers have allowed to supply names and addresses.
 """
 
 from collections import Counter, defaultdict
@@ -41,7 +44,7 @@ from .storage import NAMES_AT_ONCE, Record, Storage, Update, read_records
 from .successors import Pending, Successors
 from .writers import Writer
 
-# The codes of the errors that the API answers with 403, and with 409.
+# The API answers errors with these codes with status 403, and those in CONFLICTS with 409.
 FORBIDDEN = {"not-yours", "outside-token", "url-not-allowed"}
 CONFLICTS = {
     "exists",
@@ -58,8 +61,10 @@ CONFLICTS = {
 class WritePlanner:
     """Works out what each row would do to its name, and then stores that.
 
-    It caches rules, branches and rights, so what it plans holds only until the lock is released.
-    `pending` finds another row of the same write by its key, since that may be a row's successor.
+    It caches rules, branches and rights, so its plans are valid only until the lock is released.
+
+    `pending` is a function that finds a row of the same write by its key. It is needed because a
+    row may name another row, which is not stored yet, as its successor.
     """
 
     def __init__(
@@ -70,6 +75,7 @@ class WritePlanner:
         self.today = str(timezone.now().date())
         self.successors = Successors(options, pending, self.keyed, self.is_own)
         self.rules: dict[int, BranchRules] = {}  # by the branch's primary key
+        # By NID. An unregistered NID has its refusal here, so that it is looked up only once.
         self._snapshots: dict[str, NamespaceSnapshot | Refused] = {}
         self.writer = Writer(by, options)
 
@@ -91,7 +97,7 @@ class WritePlanner:
         return KeyedRow(row, key, fault)
 
     def rekeyed(self, rows: list[KeyedRow], earlier: "WritePlanner") -> list[KeyedRow]:
-        """Return rows that an earlier planner has keyed, with new keys if rules have changed."""
+        """Return the rows, with new keys if the rules have changed since `earlier` keyed them."""
         nids = {keyed.row.nid for keyed in rows}
         if all(self.snapshot(nid).digest == earlier.snapshot(nid).digest for nid in nids):
             return rows
@@ -115,12 +121,13 @@ class WritePlanner:
         writes = []
         errors = []
         first_writes: dict[str, PlannedWrite] = {}  # by the name's key
+        # `known` identifies the name if it is recorded already, and `old` has its stored values.
         for keyed, known, old in self._with_records(rows, existing):
             number = keyed.row.number
             key = known.key if known else keyed.key
             if number in clashes:
                 errors.append(RowError(number, "duplicate", clashes[number]))
-            elif key in first_writes:
+            elif key in first_writes:  # This row exactly repeats an earlier one.
                 name = first_writes[key].name
                 writes.append(PlannedWrite(keyed, UNCHANGED, {}, name, is_repeat=True))
             else:
@@ -167,19 +174,22 @@ class WritePlanner:
         )
 
     def moves_at(self, keyed: KeyedRow, depositor: Depositor | None) -> MoveRules:
-        """Return the move rules that hold for a writer of a row's name."""
+        """Return the MoveRules that rewrite old addresses when this depositor writes this name."""
         with suppress(BadRow):  # The row cannot be written at all, as `plan` will say.
             if self.snapshot(keyed.row.nid).has_move_rules:
                 return self._rules_at(keyed.row, keyed.key).moves_at(keyed.key, depositor)
         return NO_RULES
 
     def _has_part(self, row: Row, key: str) -> bool:
-        """Return whether the actor maintains the name's branch, or deposits in it."""
+        """Return whether the actor is a maintainer or a depositor of the name's branch."""
         branch = self.snapshot(row.nid).branches.longest(key)
         return branch is not None and self.writer.has_part_in(branch)
 
     def _clashes(self, rows: Sequence[KeyedRow], known: Mapping[str, KnownName]) -> dict[int, str]:
-        """Return, by row number, a message for each row that contradicts another of its name."""
+        """Return, by row number, a message for each row that contradicts another for the same name.
+
+        Two rows may repeat each other exactly, but may not differ in spelling or in fields.
+        """
         unit = "line" if self.options.from_file else "row"
         first_rows: dict[str, Row] = {}  # by the name's key
         clashes: dict[int, str] = {}
@@ -195,15 +205,19 @@ class WritePlanner:
                 continue
             clashes[row.number] = _clash_message(row, first, unit)
             if self.options.from_file:
-                # A file's good lines can be imported alone, and the first may be the wrong one.
+                # Refuse the first line too. A person can import just the good lines of a file, and
+                # nothing shows which of these two is the right one.
                 clashes[first.number] = _clash_message(first, row, unit)
-        for row, first in repeats:
+        for row, first in repeats:  # An exact repeat of a refused row is refused too.
             if first.number in clashes:
                 clashes[row.number] = clashes[first.number]
         return clashes
 
     def _requested(self, existing: Mapping[str, KnownName]) -> set[int]:
-        """Return the primary keys of the reserved names for which someone has asked."""
+        """Return the primary keys of the names that are reserved for someone's open request.
+
+        Only the answer to that request, a write with `on_request`, may change such a name.
+        """
         reserved = [name.pk for name in existing.values() if name.state == "reserved"]
         if self.options.on_request or not reserved:
             return set()
@@ -234,7 +248,7 @@ class WritePlanner:
     ) -> PlannedWrite:
         """Return what one row does, or raise BadRow. `old` has the `known` name's values."""
         row, key, fault = keyed
-        if fault and not known:
+        if fault and not known:  # A recorded name can be changed even if newer rules refuse it.
             raise BadRow("nonconforming", f"{row.urn} is not valid in “{row.nid}”. {fault}")
         rules = self._rules_at(row, known.key if known else key)
         # Rights come first, since any other error could reveal someone else's reserved name.
@@ -244,7 +258,7 @@ class WritePlanner:
         given = self._completed(row.fields, old)
         if known and old:
             write = rules.for_recorded(keyed, given, known, old, depositor)
-        elif known:  # Only a preview, which holds no lock, can find this.
+        elif known:  # Its row has gone. This can happen only in a preview, which holds no lock.
             raise BadRow("exists", f"{row.urn} was deleted while it was being checked.")
         else:
             write = rules.for_new(keyed, given, depositor)
@@ -261,7 +275,11 @@ class WritePlanner:
         return write
 
     def _completed(self, given: Record, old: Record | None) -> Record:
-        """Return a row's fields with a new successor spelt as recorded, and a default reason."""
+        """Return a row's fields with two things filled in.
+
+        A new successor gets the spelling under which it is recorded. A withdrawal with no reason
+        keeps the name's old reason, or else gets the one that was given for the whole write.
+        """
         successor = given.get("successor")
         if successor and not (old and old["successor"] == successor):
             given = given | {"successor": self.successors.spelling(successor)}
@@ -273,9 +291,10 @@ class WritePlanner:
     def _unchanged_or_refused(
         self, keyed: KeyedRow, rules: BranchRules, known: KnownName | None, old: Record | None
     ) -> PlannedWrite:
-        """Refuse a row in someone else's branch, unless it is a file's and changes nothing.
+        """Refuse a row in someone else's branch, unless it comes from a file and changes nothing.
 
-        A branch's download has the names of the branches within it, and can be imported again.
+        The exception lets a maintainer import their branch's download again, although that also has
+        the names of its child branches.
         """
         if self.options.from_file and known and old and known.state != "reserved":
             with suppress(BadRow):
@@ -312,7 +331,8 @@ def write_names(
 ) -> list[PlannedWrite]:
     """Write every name, or raise RowsRefused and write none. Return the writes in order.
 
-    The other keywords are those of WriteOptions. A `batch` is saved once something is written.
+    The other keywords are those of WriteOptions. Pass an unsaved `batch` to group the changes, so
+    that they can be undone together. It is saved only if something is written.
     """
     require_few_enough(given)
     options = WriteOptions(**keywords)
@@ -342,7 +362,10 @@ def require_few_enough(given: Sequence[object]) -> None:
 
 
 def _add_to_batch(batch: NameBatch, writes: Sequence[PlannedWrite], entry_before: int) -> None:
-    """Add stored writes to a batch's counts, its branches and its range of history entries."""
+    """Add stored writes to a batch's counts, its branches and its range of history entries.
+
+    `entry_before` is the id of the last history entry that existed before these writes.
+    """
     counts = Counter(write.outcome for write in writes)
     stored = NameBatch.objects.filter(pk=batch.pk)
     stored.filter(last_entry=0).update(after_entry=entry_before)  # only for its first writes

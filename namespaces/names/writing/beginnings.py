@@ -1,8 +1,9 @@
 """Find which of many URL prefixes ("beginnings") an address starts with.
 
-A branch may have thousands of move rules, and a depositor as many allowed beginnings. Comparing
-each address with all of them would be slow, so they are kept in a dictionary. An address is looked
-up once for each length that a beginning has.
+A branch may have thousands of rules that each move one beginning to another, and a repository may
+be limited to thousands of allowed beginnings. Comparing each address with all of them would be
+slow, so they are kept in a dictionary. An address is cut to each length that some beginning has,
+and each cut is looked up.
 """
 
 from collections.abc import Iterable
@@ -15,7 +16,7 @@ class Beginnings:
 
     def __init__(self, starts: Iterable[str] = ()) -> None:
         self.starts: list[str] = []
-        self._positions: dict[str, list[int]] = {}
+        self._positions: dict[str, list[int]] = {}  # indexes into `starts`, by normalised beginning
         self._lengths: set[int] = set()
         for start in starts:
             self.add(start)

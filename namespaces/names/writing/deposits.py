@@ -1,16 +1,20 @@
 """Merge one writer's addresses with those that other writers have given the same name.
 
-A name can have addresses from its maintainers, from its repository and from archives. A depositor's
-write replaces only its own. So beside `urls`, which has all the addresses in order, a name has
-`deposits`, which says who gave each:
+A name can have addresses (URLs) from its maintainers and from depositors. A depositor is either the
+repository that owns the name, or an archive that keeps a copy. A depositor's write replaces only
+its own addresses. So beside `urls`, which has all the addresses in order, a name has `deposits`,
+which says who gave each:
 
     {"url": "https://archive.example/1", "by": 7, "archive": true, "priority": 5, "rules": [3]}
 
-`by` is the depositor's primary key. `rules` has the MoveRules that changed the address as it was
-given, so that undoing a move can change it back. A key with no value is left out.
+- `by` is the depositor's primary key. An address with no `by` is the maintainers'.
+- `priority` is a number that clients of the German National Library's API can set and read.
+- `rules` has the ids of the MoveRules that rewrote the address when it was given. A move replaces a
+  prefix of many addresses, and its rule applies that to later writes. Undoing the move uses these
+  ids to change the address back.
 
-An address with no `by` is the maintainers'. A deposit whose address is not in `urls` was removed by
-a maintainer. It is kept so that the depositor cannot put the address back.
+A key with no value is left out. A deposit whose address is not in `urls` was removed by a
+maintainer. It is kept so that the depositor cannot put the address back.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
@@ -28,12 +32,16 @@ from .storage import Record
 
 # The most addresses that one archive may give a name, so that it cannot crowd the owner out.
 ARCHIVE_URLS = 5
-MOST_STARTS_SHOWN = 20
+MOST_STARTS_SHOWN = 20  # allowed URL prefixes that an error message lists
 NOTHING_YET: Record = {"urls": [], "deposits": []}  # the addresses of a new name
 
 
 def depositor_among(depositors: Sequence[Depositor], old: Record | None) -> Depositor | None:
-    """Return which of these may write a name, or create it if there is no `old` one."""
+    """Return the depositor that may write a name, or None. `old` is None for a new name.
+
+    A repository may create names and change its own. One that `takes_over` may also change the
+    assigned names that no repository owns yet.
+    """
     for depositor in depositors:
         if not depositor.is_archive and (old is None or old["depositor_id"] == depositor.pk):
             return depositor
@@ -47,11 +55,14 @@ def depositor_among(depositors: Sequence[Depositor], old: Record | None) -> Depo
 
 
 def is_allowed(url: str, depositor: Depositor) -> bool:
-    """Return whether an address has one of the depositor's allowed beginnings, if it has any."""
+    """Return whether an address begins with one of the URL prefixes in `depositor.starts`.
+
+    A depositor with no such prefixes may give any address.
+    """
     return not depositor.starts or _index_of(tuple(depositor.starts)).cover(url)
 
 
-@lru_cache(64)  # Each move can add a beginning, so there may be very many.
+@lru_cache(64)  # Each move can add a prefix, so this index may be slow to build.
 def _index_of(starts: tuple[str, ...]) -> Beginnings:
     return Beginnings(starts)
 
@@ -69,11 +80,15 @@ def outside_starts(url: str, depositor: Depositor) -> BadRow:
 
 
 class Addresses:
-    """A name's addresses, as one writer may change them. With no `depositor`, a maintainer does."""
+    """A name's addresses, as one writer may change them.
+
+    The writer is the `depositor`, or a maintainer if that is None. `old` has the stored values.
+    """
 
     def __init__(
         self, old: Record, depositor: Depositor | None, moves: MoveRules = NO_RULES
     ) -> None:
+        # `widened` also allows the depositor the URL prefixes to which its own have been moved.
         self.depositor = moves.widened(depositor) if depositor else None
         self.writer_id = depositor.pk if depositor else None
         self.moves = moves
@@ -87,7 +102,7 @@ class Addresses:
     def after(
         self, fields: Record, priorities: Mapping[str, int], warnings: list[RowWarning]
     ) -> Record:
-        """Return the `urls` and `deposits` that a row's `urls` and `remove_urls` leave."""
+        """Return the name's new `urls` and `deposits`, given a row's `urls` and `remove_urls`."""
         if self.depositor and self.moves is not NO_RULES:
             fields = self._in_new_spellings(fields, warnings)
             priorities = {self.meant_by(url): priority for url, priority in priorities.items()}
@@ -107,11 +122,12 @@ class Addresses:
     def moved(self, move: AddressMove) -> Record:
         """Return `urls` and `deposits` after a move. Each address keeps its place and its giver."""
         targets = self._targets_of(move)
-        # An address that the name has already is not added twice, and stays whose it was.
+        # If an address moves to one that the name already has, only the existing one is kept.
         staying = {url for url in self.urls if url not in targets}
         urls = [targets.get(url, url) for url in self.urls if targets.get(url) not in staying]
         deposits = []
         for url, deposit in self.deposits.items():
+            # The move may lead to an address that a maintainer once removed. Forget that removal.
             is_brought_back = url in self.removed and url in urls
             if is_brought_back or targets.get(url) in staying:
                 continue
@@ -121,13 +137,18 @@ class Addresses:
         return with_copies_last(dict.fromkeys(urls), deposits)
 
     def _targets_of(self, move: AddressMove) -> dict[str, str]:
-        """Return the new address for each that this writer moves. A maintainer moves anyone's."""
+        """Return {old address: new address} for this writer's move.
+
+        A depositor moves only its own addresses, and a maintainer moves everyone's.
+        """
         rule_id = self.moves.latest_rule_of(move)
         movable = self.own if self.depositor else self.urls
         targets = {}
         for url in movable:
             if rule_id in self.deposits.get(url, {}).get("rules", ()):
-                continue  # It was given while the move ran, and the move's rule has moved it.
+                # This address was written while the move was running, so the move's rule has
+                # already changed it.
+                continue
             target = move.target_of(url)
             if not target:
                 continue
@@ -140,12 +161,17 @@ class Addresses:
         return targets
 
     def meant_by(self, url: str) -> str:
-        """Return the address that the writer means. Only a depositor's follows the moves."""
+        """Return the address to store for one that the writer gives.
+
+        Move rules turn a depositor's old address into the new one. A maintainer's is never changed.
+        """
         if not self.depositor or url in self.own:
             return url
         target = self.moves.target_of(url, self.known)
-        # Someone else's old address is only being repeated, unless it stands for one of its own.
-        return url if url in self.urls and target not in self.own else target
+        # A client may read all of `urls` and send them back. So leave another writer's address
+        # alone, unless it is the old form of one of this depositor's own.
+        repeats_other_writer = url in self.urls and target not in self.own
+        return url if repeats_other_writer else target
 
     def priority_of(self, url: str) -> int:
         return int(self.deposits.get(url, {}).get("priority", 0))
@@ -155,7 +181,7 @@ class Addresses:
         return self.deposits[url].get("by") if url in self.deposits else None
 
     def _in_new_spellings(self, fields: Record, warnings: list[RowWarning]) -> Record:
-        """Return a depositor's `urls` and `remove_urls` after the move rules, and warn it."""
+        """Apply the move rules to a depositor's `urls` and `remove_urls`, and add warnings."""
         meant = {}
         for field in ("urls", "remove_urls"):
             if field not in fields:
@@ -167,8 +193,10 @@ class Addresses:
                     warnings.append(
                         RowWarning("url-moved", f"{url} has moved, and is taken as {target}")
                     )
-                if target not in targets:
-                    self._moved_by[target] = self.moves.follow(url, self.known)[1]
+                if target not in targets:  # The row does not also give the new address itself.
+                    _, rule_ids = self.moves.follow(url, self.known)
+                    self._moved_by[target] = rule_ids
+        # Also warn of each added address that was left unchanged, but may be an old one.
         as_given = [url for url in fields.get("urls", ()) if url in meant["urls"]]
         warnings += self.moves.warnings(url for url in as_given if url not in self.known)
         return meant
@@ -188,6 +216,7 @@ class Addresses:
             if url in self.urls and url not in self.own:
                 raise BadRow("not-yours", f"{url} was given by someone else.", "urls")
         own = []
+        # An address that a maintainer has removed stays out, even in its form after a move.
         removed = {spelling for url in self.removed for spelling in self.moves.spellings(url)}
         removed.difference_update(self.urls)
         for url in given:
@@ -201,9 +230,11 @@ class Addresses:
         if depositor.is_archive and len(own) > ARCHIVE_URLS:
             message = f"An archive is limited to {ARCHIVE_URLS} addresses for a name."
             raise BadRow("too-many-urls", message, "urls")
-        if own or not (given and self.own):
+        would_lose_all = bool(self.own and given and not own)
+        if not would_lose_all:
             return own
-        # Nothing that it gives is its own, so it is about to lose all the addresses that it has.
+        # The depositor has addresses here, but every one that it now gives is removed or belongs to
+        # another writer. Storing the row as it is would leave the depositor with none.
         if set(given) <= removed:
             message = f"A maintainer has removed {given[0]}, so the earlier addresses stay."
             raise BadRow("url-removed", message, "urls")
@@ -227,10 +258,13 @@ class Addresses:
             return self.urls
         was_reordered = last_given != self.own
         if was_reordered and self.depositor and self.depositor.is_harvested:
+            # A harvest must not undo the maintainer's order, so its new addresses go last.
             kept = [url for url in self.own if url in given]
             added = [url for url in given if url not in last_given]
             given = kept + added
         others = [url for url in self.urls if url not in self.own]
+        # The given addresses take the place of the depositor's old ones. If it had none, they go
+        # first for a repository that is new to this name, and otherwise last.
         if self.own:
             index = self.urls.index(self.own[0])
         elif self._is_new_to_its_name():
@@ -240,14 +274,15 @@ class Addresses:
         return others[:index] + given + others[index:]
 
     def _is_new_to_its_name(self) -> bool:
-        """Return whether a repository gives its first address, as to a name that it was handed."""
+        """Return whether the writer is a repository that has never given this name an address."""
         has_given = any(deposit.get("by") == self.writer_id for deposit in self.deposits.values())
         return bool(self.depositor and not self.depositor.is_archive and not has_given)
 
     def _with_order_of(self, given: list[str]) -> list[str]:
         """Return all the addresses, with a maintainer's `given` ones in place of the maintainers'.
 
-        If it only repeats or drops addresses, the order stays. Otherwise the given ones go first.
+        If the maintainer only keeps or drops some of the maintainers' addresses, the stored order
+        stays. Otherwise the given addresses go first.
         """
         if given == [url for url in self.own if url in given]:
             return [url for url in self.urls if url in given or url not in self.own]
@@ -265,7 +300,7 @@ class Addresses:
         }
         # Only the latest removals are remembered, or the list could grow without end.
         removed = [url for url in deposits if url not in urls]
-        for url in removed[: -limits.NAME_URLS]:
+        for url in removed[: -limits.NAME_URLS]:  # all but the last NAME_URLS
             del deposits[url]
         for url in own:
             old_priority = self.priority_of(url) if url in self.own else 0
@@ -273,7 +308,8 @@ class Addresses:
             if self.depositor or priority:  # A maintainer's plain address needs no deposit.
                 deposits[url] = self._deposit_for(url, priority)
         if deposits == self.deposits and urls == self.urls:
-            return list(self.deposits.values())  # Another order alone would count as a change.
+            # Keep the stored order, or the write would be recorded as a change.
+            return list(self.deposits.values())
         return list(deposits.values())
 
     def _deposit_for(self, url: str, priority: int) -> Record:

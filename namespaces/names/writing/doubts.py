@@ -8,11 +8,15 @@ import re
 
 from .problems import RowWarning
 
+# The start of a second URN, as in "1,urn:example:2". A word such as "return:" does not count.
 _ANOTHER_URN = re.compile(r"(?<![a-z0-9])urn:[a-z0-9-]+:", re.I)
-# A star within a word, as in “a*b”, stands for nothing.
+# A star at the end ("maps:*"), a star as a whole part ("maps:*:1"), or three dots. A star within a
+# word, as in "a*b", is not taken for a wildcard.
 _WILDCARD = re.compile(r"\*$|[:/.-]\*+[:/.-]|\.\.\.")
-# What a person or a program writes for a missing value. Real names end in “none” and “unknown”.
+# A last part that a person or a program writes for a missing value. "none" and "unknown" are not
+# listed, because some real names end in those words.
 _PLACEHOLDER = re.compile(r":((?i:tbd|undefined|null|n/a)|NaN)$")
+# A last part such as "9.78E+12", which is how a spreadsheet shows a long number.
 _ROUNDED_NUMBER = re.compile(r":(\d(?:[.,]\d+)?[Ee]\+\d+)$")
 
 # The title of each kind of doubt, by its code.
@@ -28,12 +32,17 @@ DOUBTS = {
 
 
 def doubt_about(urn: str, key: str = "", prefix: str = "") -> RowWarning | None:
-    """Return why a name is probably a mistake. More is found with its key and branch's prefix."""
+    """Return why a name is probably a mistake, or None.
+
+    Given the name's `key` and its branch's `prefix`, it also finds mistakes with that prefix.
+    """
     _, nid, nss = urn.split(":", 2)
+    # After a comma or a semicolon, a second "urn:" is a list of names, which the next test finds.
     if f"urn:{nid}:" in nss.lower() and not re.search(r"[,;]urn:", nss, re.I):
         return RowWarning("prefix-doubled", f"{urn} has “urn:{nid}:” twice.")
     if _ANOTHER_URN.search(nss):
         return RowWarning("several-names", f"{urn} holds more than one URN.")
+    # The prefix's last word may be repeated, as in urn:example:maps:maps:1 under urn:example:maps:
     last_part = re.search(r":([A-Za-z]{3,}:)$", prefix)
     if last_part and key.startswith(prefix + last_part[1]):
         return RowWarning("prefix-doubled", f"{urn} has “{last_part[1]}” twice.")

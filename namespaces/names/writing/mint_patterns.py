@@ -4,8 +4,8 @@ In the branch urn:example:, the pattern `{year}:{sequence:6}` and the number 42 
 urn:example:2026:000042. A candidate counts only if it is valid and lies in the branch itself, not
 in a branch within it. `minting` then checks that it is not taken.
 
-`{check}` needs no algorithm of its own: each possible character is tried until the namespace's
-rules accept the name.
+The placeholder `{check}` stands for a check digit. It needs no algorithm of its own: each possible
+character is tried until the namespace's rules accept the name.
 """
 
 import re
@@ -28,10 +28,12 @@ from .problems import BadRow
 from .rows import key_and_fault, read_name
 
 PLACEHOLDERS = "{sequence}, {sequence:6}, {random:8}, {uuid}, {year}, {month}, {day} and {check}"
+# Matches any of those. The number after a colon is a length, from 1 to 99.
 _PLACEHOLDER = re.compile(
     r"\{(sequence(?::[1-9][0-9]?)?|random:[1-9][0-9]?|uuid|year|month|day|check)\}"
 )
-# For {random}, the first that the grammar accepts. Without vowels, no word is spelt by chance.
+# {random} uses the first of these alphabets that suits the namespace's grammar. Most have no
+# vowels, so that no word is spelt by chance.
 _RANDOM_ALPHABETS = (
     "23456789bcdfghjkmnpqrstvwxz",
     "23456789BCDFGHJKMNPQRSTVWXZ",
@@ -42,7 +44,7 @@ _RANDOM_ALPHABETS = (
 )
 _CHECK_CHARACTERS = string.digits + "X" + string.ascii_uppercase + string.ascii_lowercase + "*"
 _NAMES_TRIED_PER_ALPHABET = 24
-_MOST_INVALID_IN_A_ROW = 100
+_MOST_INVALID_IN_A_ROW = 100  # After so many, the sequence counts as having run out.
 _MOST_CHILDREN_SKIPPED = 200  # in one call of `past_children`
 LARGEST_NUMBER = 10**18
 
@@ -61,7 +63,7 @@ class Minter:
         self.branch = branch
         self.has_sequence = "{sequence" in branch.mint
         self.grammars = Grammars(snapshot.branches.enclosing(branch.prefix))
-        self.last_fault = ""  # why the latest unusable name was unusable
+        self.last_fault = ""  # why the last rejected name was rejected, for error messages
         self.invalid_in_a_row = 0
         self.alphabet = _RANDOM_ALPHABETS[0]
         self._try_the_pattern()
@@ -99,14 +101,16 @@ class Minter:
 
     def past_children(self, number: int) -> int:
         """Return the first number from this one on whose name does not lie in a child branch."""
-        # After a random part, the number does not decide in which branch a name lies.
-        if re.search(r"\{(?:random|uuid).*\{sequence", self.branch.mint) or not self.has_sequence:
+        # If a random part comes before the number, the number does not decide the name's branch.
+        random_comes_first = re.search(r"\{(?:random|uuid).*\{sequence", self.branch.mint)
+        if random_comes_first or not self.has_sequence:
             return number
         for _ in range(_MOST_CHILDREN_SKIPPED):
             child = self._branch_at(number)
             if child is None or child == self.branch or number > LARGEST_NUMBER:
                 break
-            # A child's numbers of one length are consecutive, so a binary search finds their end.
+            # Among numbers of one length, those in the child are consecutive: a child whose prefix
+            # ends in "12" has 1200 to 1299. So a binary search finds the first one outside it.
             same_length = range(number, 10 ** len(str(number)))
             number += bisect_left(same_length, True, key=partial(self._is_outside, child))
         return number
@@ -122,11 +126,11 @@ class Minter:
         return found.key if found else ""
 
     def require_check_applies(self) -> None:
-        """Refuse a pattern whose {check} could be any digit."""
+        """Refuse a pattern with {check} if the namespace's rules accept any digit in that place."""
         pieces = self._pieces(self.past_children(self.branch.next_number))
-        if len(pieces) == 1:
+        if len(pieces) == 1:  # The pattern has no {check}.
             return
-        for digit in "01":
+        for digit in "01":  # A real check digit would make at least one of these two wrong.
             name = self._if_valid(digit.join(pieces), notes_fault=False)
             if name is None or self._has_advice(name.urn):
                 return
@@ -145,16 +149,20 @@ class Minter:
         return None
 
     def _pieces(self, number: int) -> list[str]:
-        """Return the name for a number, divided where its check characters go."""
+        """Fill in the pattern for a number, and return the text split at each {check}."""
         filled = _PLACEHOLDER.sub(lambda found: self._value(found[1], number), self.branch.mint)
         return (self.branch.spelling + filled).split("{check}")
 
     def _valid_name(self, number: int) -> MintCandidate | None:
-        """Return a number's name, with check characters that the rules accept, or None."""
+        """Return a number's name, with check characters that the rules accept, or None.
+
+        Some namespaces only warn about a wrong check digit, so a name with no warning is preferred.
+        """
         pieces = self._pieces(number)
         check_count = len(pieces) - 1
         alphabet = _CHECK_CHARACTERS if check_count == 1 else string.digits
         valid_with_warning = None
+        # Try each combination of check characters. With no {check}, the loop runs once.
         for attempt, checks in enumerate(product(alphabet, repeat=check_count)):
             text = pieces[0]
             for check, piece in zip(checks, pieces[1:], strict=True):
@@ -169,6 +177,10 @@ class Minter:
         return valid_with_warning
 
     def _if_valid(self, text: str, notes_fault: bool) -> MintCandidate | None:
+        """Return the text as a candidate, or None if it is not a valid name.
+
+        With `notes_fault`, the reason why it is invalid is kept in `last_fault`.
+        """
         try:
             nid, urn = read_name(text, "urn")
             key, fault = key_and_fault(urn, nid, self.snapshot.matcher)
@@ -180,7 +192,7 @@ class Minter:
         return None if fault else MintCandidate(urn, key)
 
     def _has_advice(self, urn: str) -> bool:
-        """Return whether the name gets a warning, as it does where a check digit is only advice."""
+        """Return whether the namespace's rules warn about this name, although it is valid."""
         nss, matcher = urn.split(":", 2)[2], self.snapshot.matcher
         return bool(matcher.advice(nss, matcher.spans(nss) or []))
 
@@ -195,11 +207,12 @@ class Minter:
                 return str(uuid.uuid4())
             case "year" | "month" | "day":
                 return str(getattr(timezone.now(), kind)).zfill(2)
-        return "{check}"
+        return "{check}"  # It is left in place, for `_valid_name` to fill in.
 
 
 def _check_pattern(pattern: str, snapshot: NamespaceSnapshot) -> None:
     kinds = [found.partition(":")[0] for found in _PLACEHOLDER.findall(pattern)]
+    # Once the placeholders are removed, any "{word}" or single brace that is left is a mistake.
     if stray := re.search(r"\{[^{}]*\}|[{}]", _PLACEHOLDER.sub("", pattern)):
         raise Refused(f"“{stray[0]}” is not a placeholder. Those on offer are {PLACEHOLDERS}.")
     if not {"sequence", "random", "uuid"} & set(kinds):

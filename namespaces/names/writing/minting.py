@@ -24,7 +24,7 @@ from .mint_patterns import Minter
 from .outcomes import PlannedWrite
 from .problems import RowError, RowsRefused
 
-MOST_NAMES_SKIPPED = 10_000
+MOST_NAMES_SKIPPED = 10_000  # Minting gives up after so many names that are taken or invalid.
 DEFAULT_PATTERN = "{random:16}"  # for suggestions in a branch with no pattern
 _KEY_REUSED = "That Idempotency-Key was used for another request. Use a new one for each."
 
@@ -36,9 +36,11 @@ def mint_names(
     idempotency_key: str = "",
     writes: list[PlannedWrite] | None = None,
 ) -> list[str]:
-    """Record one new name for each of `given`, or none, and return the URNs in order.
+    """Mint and record one name for each item of `given`, and return the URNs in order.
 
-    What it writes is added to `writes`. A repeated call writes nothing.
+    Each item has the new name's fields, such as its title. If one is refused, no name is recorded.
+    A caller that wants the writes' warnings passes a list as `writes`, and the writes are added to
+    it.
     """
     require_few_enough(given)
     errors = [
@@ -70,17 +72,23 @@ def mint_names(
                     request_digest=digest,
                     urns=urns,
                 )
-            except IntegrityError:  # The key is being used in another namespace at this moment.
+            except IntegrityError:
+                # A simultaneous call has used the same key. The lock did not keep it out, because
+                # that call mints in another namespace.
                 raise Conflict(_KEY_REUSED) from None
     return urns
 
 
 def suggest_names(branch: Branch, by: Actor, count: int) -> list[str]:
-    """Return names that are free now, and record none. No sequence gives one of them again."""
+    """Return names that are free now, without recording them.
+
+    The branch's sequence moves past them, so they will not be suggested or minted again.
+    """
     with names_lock(branch.namespace.nid):
         snapshot, branch = _for_minting(branch, by)
         snapshot.require_takes_names()
         if not branch.mint:
+            # Use the default pattern, with a check digit if the namespace has one. It is not saved.
             branch.mint = f"{DEFAULT_PATTERN}{{check}}"
             try:
                 Minter(snapshot, branch).require_check_applies()
@@ -94,7 +102,9 @@ def _for_minting(branch: Branch, by: Actor) -> tuple[NamespaceSnapshot, Branch]:
     snapshot = NamespaceSnapshot.read(branch.namespace.nid)
     branch = snapshot.fresh(branch)
     by.require_may_create(branch)
-    if not (branch.prefix.startswith(by.limit) or by.limit.startswith(branch.prefix)):
+    # A token can be limited to a prefix, which must enclose the branch or lie within it.
+    overlaps_limit = branch.prefix.startswith(by.limit) or by.limit.startswith(branch.prefix)
+    if not overlaps_limit:
         raise NotAllowed(f"This token is limited to {by.limit}")
     snapshot.require_keyed()
     return snapshot, branch
@@ -126,11 +136,12 @@ def _unused_names(snapshot: NamespaceSnapshot, branch: Branch, count: int) -> li
                 f"The pattern’s next {MOST_NAMES_SKIPPED:,} names cannot be used. {cause} Raise "
                 "the next number, or change the pattern."
             )
-        # More at a time while many are passed over, so that a long run takes few queries.
+        # Make at least as many candidates as are still needed. The more have been tried already,
+        # the more are made at once, so that skipping many taken names needs few queries.
         size = max(count - len(chosen), min(tried, 1_000))
         number = minter.past_children(number)
         candidates = minter.candidates(range(number, number + size))
-        taken = recorded(dict(filter(None, candidates)))
+        taken = recorded({each.urn: each.key for each in candidates if each})
         for candidate in candidates:
             if len(chosen) == count:
                 break

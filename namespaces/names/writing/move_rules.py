@@ -1,14 +1,16 @@
-"""Turn the old addresses that a depositor still gives into the new ones.
+"""Turn the old addresses that a depositor (a repository or an archive) still gives into new ones.
 
-After a maintainer moves addresses from A to B, a repository may go on sending A/1. The move leaves
-a MoveRule on the branch, by which A/1 is recorded as B/1.
+A move replaces one beginning of addresses by another. After a maintainer moves addresses from A to
+B, a repository may go on sending A/1. The move leaves a MoveRule on the branch, by which A/1 is
+recorded as B/1. A maintainer can later retire the rule, which switches it off.
 
 The rules apply in the order of their moves, each at most once. So A → B and B → C take A/1 to C/1,
 a move back cancels the first move, and no address can go round for ever.
 
-A new address can have a rule's old beginning too. That is so of /1/b after the move /1/ → /, and
-of A/2 after A → B and C → A. Such an address counts as old only if the rules take it to an address
-that its name has already.
+Sometimes it is unclear whether an address is old. After the move /1/ → /, the address /1/b may be
+an old one, or may be the new form of /1/1/b. After A → B and then C → A, the address A/2 may be
+old, or may be the new form of C/2. Such an address counts as old only if the rules take it to an
+address that its name already has.
 """
 
 import copy
@@ -30,7 +32,7 @@ class _AppliedRule(NamedTuple):
 
 
 class MoveRules:
-    """The rules that hold for one writer of one name."""
+    """The rules that apply to one writer of one name. A rule's "position" is its index here."""
 
     def __init__(self, rules: Sequence[MoveRule] = ()) -> None:
         self.rules = rules
@@ -38,14 +40,17 @@ class MoveRules:
         self._old_beginnings = Beginnings(rule.old for rule in rules)
         self._new_beginnings = Beginnings(rule.new for rule in rules)
         self._latest_rules = {AddressMove.of(rule): rule.pk for rule in rules}
-        self._widened: dict[int, Depositor] = {}
+        self._widened: dict[int, Depositor] = {}  # the results of `widened`, by primary key
 
     def follow(self, url: str, known: Container[str] = ()) -> tuple[str, list[int]]:
         """Return where an address is now, and the primary keys of the rules that took it there.
 
-        `known` has the name's addresses. An address whose way passes one of them is old, even if it
-        looks like a new one. It need not end there: a move leaves a removed address where it was,
-        and a move that is running may not have reached the name yet.
+        `known` has the name's addresses. If the given address or any step on its path is one of
+        those, the address is certainly old, and the rules apply. Otherwise a rule applies only if
+        the address cannot be a new one.
+
+        Any step counts, and not only the last, because a known address may not have been moved. A
+        move skips addresses that a maintainer has removed, and may still be running.
         """
         path = self._path(url, lambda position: not self.rules[position].retired)
         passes_known = url in known or any(step.target in known for step in path)
@@ -59,15 +64,16 @@ class MoveRules:
         return self.follow(url, known)[0]
 
     def possible_target_of(self, url: str) -> str:
-        """Return where an address goes if it is taken for an old one wherever that is in doubt."""
+        """Return where an address would go if every unclear case were treated as an old address."""
         path = self._path(url, lambda position: self._may_be_old(position, url))
         return path[-1].target if path else url
 
     def _path(self, url: str, may_begin: Callable[[int], bool]) -> list[_AppliedRule]:
-        """Return each rule that moves an address on, and where to.
+        """Return the rules that change an address, in order, each with its result.
 
-        `may_begin` says, by its position, whether a rule may be the first. Any may come later, so
-        a retired rule still passes on what an earlier one sends to its old beginning.
+        `may_begin(position)` says whether a rule may be the first on the path. After the first,
+        every later rule applies, even a retired one. So with A → B in force and B → C retired, A/1
+        still goes to C/1, but B/1 stays.
         """
         path: list[_AppliedRule] = []
         waiting = self._old_beginnings.candidates(url)
@@ -83,7 +89,7 @@ class MoveRules:
         return path
 
     def _is_surely_old(self, position: int, url: str) -> bool:
-        """Return whether an address may be old for a rule, and does not also begin the new way."""
+        """Return whether an address may be old for a rule, and lacks that rule's new beginning."""
         return self._may_be_old(position, url) and not self._moves[position].has_arrived(url)
 
     def _may_be_old(self, position: int, url: str) -> bool:
@@ -93,6 +99,8 @@ class MoveRules:
         move = self._moves[position]
         for other_position in self._new_beginnings.candidates(url):
             other = self._moves[other_position]
+            # A later move has brought addresses back to this rule's old beginning, as C → A does
+            # after A → B. The address may be one of those.
             if other_position > position and other.has_arrived(url) and move.takes(other.new):
                 return False
         return True
@@ -114,12 +122,13 @@ class MoveRules:
             yield urls
 
     def starts_after(self, starts: list[str]) -> list[str]:
-        """Return a depositor's allowed beginnings, with those to which maintainers moved them.
+        """Return a depositor's allowed beginnings, plus those to which maintainers moved them.
 
-        A depositor that may give addresses at A/north/ may give them at B/north/ after A → B.
+        A depositor that may give addresses at A/north/ may also give them at B/north/ after A → B.
         """
         allowed = Beginnings()
-        # By a rule's position: the indexes of the allowed beginnings within its old beginning.
+        # For each rule's position, the allowed beginnings that lie within the rule's old beginning,
+        # as A/north/ lies within A. They are given as indexes into `allowed.starts`.
         within_old = defaultdict[int, list[int]](list)
 
         def allow(start: str) -> None:
@@ -130,12 +139,13 @@ class MoveRules:
         for start in starts:
             allow(start)
         for position, (rule, move) in enumerate(zip(self.rules, self._moves, strict=True)):
-            if rule.depositor_id:  # A depositor cannot allow itself more.
+            if rule.depositor_id:  # A depositor's own move must not widen what it is allowed.
                 continue
-            around_old = allowed.candidates(move.old)
+            around_old = allowed.candidates(move.old)  # those that contain the old beginning
             for index in sorted({*within_old[position], *around_old}):
                 # As in `_path`, a retired rule only passes on what an earlier rule has moved.
-                if rule.retired and index < len(starts):
+                is_original = index < len(starts)  # No rule added this beginning.
+                if rule.retired and is_original:
                     continue
                 start = allowed.starts[index]
                 target = move.new if begins_with(move.old, start) else move.applied_to(start)
@@ -144,7 +154,10 @@ class MoveRules:
         return allowed.starts
 
     def widened(self, depositor: Depositor) -> Depositor:
-        """Return the depositor with `starts_after` as its starts. It is a copy, not to be saved."""
+        """Return a copy of the depositor whose allowed beginnings include the moved ones.
+
+        The copy must not be saved. If nothing can change, the depositor itself is returned.
+        """
         if not (self._moves and depositor.starts):
             return depositor
         if depositor.pk not in self._widened:
@@ -169,6 +182,7 @@ class BranchMoveRules:
 
     def __init__(self, branch: Branch) -> None:
         self.rules = list(branch.move_rules.filter(undone_by=None))
+        # A rule's `prefix` limits it to the names that begin with it. It is usually "".
         self._prefixes = {rule.prefix for rule in self.rules}
         self._cache: dict[tuple[int | None, tuple[str, ...]], MoveRules] = {}
 
@@ -177,6 +191,7 @@ class BranchMoveRules:
         writer = depositor.pk if depositor else None
         prefixes = tuple(prefix for prefix in self._prefixes if key.startswith(prefix))
         if (writer, prefixes) not in self._cache:
+            # A rule from a depositor's own move applies only to that depositor.
             rules = [
                 rule
                 for rule in self.rules

@@ -1,8 +1,11 @@
 """Decide what one row does: it creates a name, updates one, changes nothing, or is refused.
 
-`batches` has found the row's branch and checked the writer's rights by then. BranchRules compares
-the row's fields (`given`) with the stored ones (`old`), applies the rules for states and for the
-branch's own columns, and returns a PlannedWrite or raises BadRow. Nothing is stored here.
+By this point, `batches` has found the row's branch and checked the writer's rights. BranchRules
+compares the row's fields (`given`) with the stored ones (`old`), applies the rules for states and
+for the branch's own columns, and returns a PlannedWrite or raises BadRow. Nothing is stored here.
+
+`depositor` is the repository or archive that writes the row, or None if a maintainer writes it.
+`moves` are the rules that rewrite old addresses after a site has moved.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -42,27 +45,28 @@ class WriteOptions(NamedTuple):
 
     update: bool = False  # Recorded names may be changed.
     only_update: bool = False  # No name is created.
-    from_file: bool = False  # The rows are an imported list, whose names may be old ones.
+    from_file: bool = False  # The rows are from a file, and may have been assigned long ago.
     undoes: bool = False  # The rows put back old values, so they may reinstate a name.
     on_request: bool = False  # An approved request for the name gives the right to write it.
     reason: str = ""  # The reason for each withdrawal whose row gives none.
     declares: tuple[str, ...] = ()  # These headings become columns where a branch lacks them.
     as_depositor: bool = False  # A maintainer who is also a depositor writes as the depositor.
     move: AddressMove | None = None  # Each name's addresses are moved, and nothing else changes.
-    priorities: Mapping[str, int] = {}  # Each address's priority, which the DNB's API keeps.
+    # A number for each address. Only clients of the German National Library's API send these.
+    priorities: Mapping[str, int] = {}
     allow_doubtful: bool = False  # Names that look like mistakes are meant: see `doubts`.
     # How this writer can allow such a name. It completes the sentence "If it is meant, …"
     how_to_allow: str = "a maintainer can add it on the branch’s page"
 
 
 class PlannedWrite(NamedTuple):
-    """What will be done for one row. `values` is all of a new name, or what changes in an old."""
+    """What will be done for one row."""
 
     keyed: KeyedRow
-    outcome: str
-    values: Record
-    name: KnownName | None = None
-    old: Record = {}  # the name's old state, and what `values` replaces
+    outcome: str  # CREATED, UPDATED or UNCHANGED
+    values: Record  # every field of a new name, or the changed fields of a recorded one
+    name: KnownName | None = None  # None for a new name
+    old: Record = {}  # the old values of the changed fields, and always the old "state"
     advice: Sequence[RowWarning] = ()
     branch: Branch | None = None
     is_repeat: bool = False  # an earlier row says exactly the same
@@ -75,6 +79,7 @@ class PlannedWrite(NamedTuple):
     @property
     def publishes(self) -> bool:
         """Whether it makes a name public, which cannot be undone."""
+        # A new name has no old state, and counts as private until now.
         was_private = self.old.get("state", "reserved") == "reserved"
         return bool(was_private and self.values.get("state", "reserved") != "reserved")
 
@@ -90,7 +95,8 @@ class BranchRules:
         self.options = options
         self.today = today
         self.grammars = Grammars(snapshot.branches.enclosing(branch.prefix))
-        # The headings that are to become columns, and whether any row has a value under each.
+        # The headings in `options.declares` that this branch has no column for, and whether any row
+        # has a value under each. An import reads this to decide which columns to create.
         self.lacking: dict[str, bool] = {}
 
     @cached_property
@@ -99,7 +105,7 @@ class BranchRules:
 
     @cached_property
     def _required(self) -> list[Column]:
-        if self.options.undoes:
+        if self.options.undoes:  # Old values are put back even if a column is required by now.
             return []
         return [column for column in self.columns.values() if column.required]
 
@@ -153,7 +159,7 @@ class BranchRules:
         if not changes:
             return PlannedWrite(keyed, UNCHANGED, {}, known, advice=warnings)
         self._require_may_change(keyed, known, changes, depositor)
-        if "state" in changes and known.state == "reserved":
+        if "state" in changes and known.state == "reserved":  # The name is being assigned.
             self._require_may_give_out(keyed)
             changes["assigned"] = changes.get("assigned") or self.today
         self._require_consistent(keyed, old | changes, changes, old["fields"])
@@ -171,10 +177,11 @@ class BranchRules:
         warnings: list[RowWarning],
     ) -> Record:
         """Return the new value of each field that the row would change."""
-        takeover: Record = {}
+        takeover: Record = {}  # It is filled if this write makes the depositor the name's owner.
         if not self.options.update:
-            # A missing field counts as empty. Otherwise a bare URN would match anyone's name, and
-            # its writer would never learn that the name is taken.
+            # The writer means to create this name, so a missing field counts as empty. Otherwise a
+            # row with only a URN would be "unchanged" for any existing name, and its writer would
+            # never learn that the name is taken.
             given = BLANK | given
         elif not self.options.move:
             moves = self.moves_at(key, depositor)
@@ -205,9 +212,11 @@ class BranchRules:
         if self.options.undoes:  # The row has the exact lists to put back.
             return given
         if moves is not NO_RULES and not depositor:
+            # A maintainer's addresses are never rewritten, but one that looks old gets a warning.
             added = [url for url in given.get("urls", ()) if url not in old["urls"]]
             warnings += moves.warnings(added)
-        # Where only maintainers give addresses, a row's list simply replaces the stored one.
+        # `deposits` records who gave each address. Without any, the row's list simply replaces the
+        # stored one. With them, it has to be merged with the other writers' addresses.
         has_deposits = bool(depositor or old["deposits"] or self.options.priorities)
         if "remove_urls" in given or (has_deposits and "urls" in given):
             addresses = Addresses(old, depositor, moves)
@@ -221,7 +230,9 @@ class BranchRules:
         try:
             self.snapshot.require_takes_names()
         except SiteHeld:
-            raise  # It is no fault of this row, so a harvest or a load must not pass over it.
+            # The whole site is paused after a restore. As a BadRow, this would make an import or a
+            # harvest skip the row and go on.
+            raise
         except Refused as refusal:
             raise BadRow("namespace-obsolete", str(refusal)) from None
         if fault:
@@ -231,7 +242,8 @@ class BranchRules:
             grammar_fault = self.grammars.fault(row.urn, key)
             if grammar_fault:
                 raise BadRow("branch-grammar", grammar_fault)
-        # A request's pages have shown any doubt, to the applicant and to whoever approves it.
+        # A "doubt" is a sign that the name is mistyped. For a requested name, the request's pages
+        # have already shown it to the applicant and to whoever approves.
         if self.options.allow_doubtful or self.options.on_request:
             return
         if doubt := doubt_about(row.urn, key, self.branch.prefix):
@@ -248,6 +260,7 @@ class BranchRules:
         if known.state == "withdrawn":
             if self.options.undoes:
                 return
+            # A maintainer may still change a withdrawn name's reason and successor.
             is_only_tombstone = changes.keys() <= {field.key for field in TOMBSTONE}
             if is_only_tombstone and self.options.update and not depositor:
                 return
@@ -309,7 +322,11 @@ class BranchRules:
     def _require_consistent(
         self, keyed: KeyedRow, values: Record, changes: Record, old_columns: Mapping[str, Any] = {}
     ) -> None:
-        """Raise BadRow unless `values`, all that the name will have, fit its state and branch."""
+        """Raise BadRow unless the name's values after the write fit its state and its branch.
+
+        `values` has all of them, and `changes` those that are new. `old_columns` has the name's
+        earlier values in the branch's own columns.
+        """
         state = values["state"]
         if state == "withdrawn" and not values["reason"]:
             message = "A withdrawn name needs a reason."
@@ -327,7 +344,8 @@ class BranchRules:
             raise BadRow("not-assigned", message, "state")
         if state == "assigned":
             for column in self._required:
-                # A name from before the column was required can still be changed in other ways.
+                # A value is needed when a name becomes assigned, and cannot be erased later. But a
+                # name that is older than the requirement can be edited without one.
                 is_needed = "state" in changes or column.key in old_columns
                 if is_needed and column.key not in values["fields"]:
                     raise BadRow("value-missing", f"“{column}” is required.", column.key)

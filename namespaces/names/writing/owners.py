@@ -1,7 +1,12 @@
 """Work out the values that pass a name from the maintainers to a repository, or back.
 
 A name's `depositor_id` says which repository owns it. Only that repository and the maintainers can
-change the name. Addresses change hands with it, so its `deposits` change too: see `deposits.py`.
+change the name. The name's addresses change hands with it. Its `deposits` say who gave each:
+
+    [{"url": "https://repository.example/1", "by": 7}]
+
+`by` is a depositor's primary key. An address with no deposit, or no `by`, is the maintainers'. In
+these functions, `old` has the name's stored values.
 """
 
 from collections.abc import Collection
@@ -22,6 +27,7 @@ def handed_to(
     The repository gets the addresses that lie on its site, so that it can replace them. A copy
     elsewhere stays the maintainers'. `given` has the addresses that it is writing now, if any.
     """
+    # `starts` lists the URL prefixes of the repository's site. Add those to which it has moved.
     depositor = moves.widened(depositor)
     urls = [as_uri(url) for url in old["urls"]]
     deposits = {deposit["url"]: deposit for deposit in old["deposits"]}
@@ -29,10 +35,11 @@ def handed_to(
     if depositor.starts:
         passing = [url for url in maintainers_urls if is_allowed(url, depositor)]
     else:
-        # Readers have been sent to the first one, so that is where the repository is, or was.
+        # No prefixes are set, so guess the repository's hosts. They are those of the name's first
+        # address, of the addresses that it gives now, and of the URL from which it is harvested.
         hosts = {host_of(url) for url in (*maintainers_urls[:1], *given, depositor.source)}
         passing = [url for url in maintainers_urls if host_of(url) in hosts]
-    for url in passing:
+    for url in passing:  # Popping each one puts their deposits in the order of the addresses.
         deposits[url] = deposits.pop(url, {"url": url}) | {"by": depositor.pk}
     return {"depositor_id": depositor.pk, "deposits": list(deposits.values())}
 
@@ -42,10 +49,13 @@ def taken_back(old: Record) -> Record:
     urls = [as_uri(url) for url in old["urls"]]
     deposits = []
     for deposit in old["deposits"]:
-        # An address that a maintainer has removed keeps its deposit, and so stays out.
-        if deposit.get("by") != old["depositor_id"] or deposit["url"] not in urls:
+        is_other_writers = deposit.get("by") != old["depositor_id"]
+        # A deposit with no address in `urls` records that a maintainer removed that address. It is
+        # kept, so that the repository cannot put the address back.
+        was_removed = deposit["url"] not in urls
+        if is_other_writers or was_removed:
             deposits.append(deposit)
-        elif "priority" in deposit:
+        elif "priority" in deposit:  # The maintainers' address needs a deposit only for this.
             deposits.append({"url": deposit["url"], "priority": deposit["priority"]})
     return {"depositor_id": None, "deposits": deposits}
 
@@ -53,7 +63,11 @@ def taken_back(old: Record) -> Record:
 def taken_over(
     depositor: Depositor | None, old: Record, moves: MoveRules, given: Collection[str] = ()
 ) -> Record:
-    """Return the values that hand an unowned name to a depositor that `takes_over`, or else {}."""
+    """Return the values that make a depositor the owner of a name that it writes, or else {}.
+
+    That happens only if the depositor has the setting `takes_over`, and no repository owns the
+    name.
+    """
     if depositor and depositor.takes_over and old["depositor_id"] is None:
         return handed_to(depositor, old, moves, given)
     return {}

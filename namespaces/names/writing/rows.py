@@ -45,13 +45,13 @@ def read_fields(given: Mapping[str, Any]) -> dict[str, Any]:
     for key, value in given.items():
         if key == "urn" or value is None:
             continue
-        if key == "remove_urls":
+        if key == "remove_urls":  # This is not a stored field, but a list of addresses to drop.
             fields[key] = values.read_addresses(value, key)
             continue
         if key not in BY_KEY:
             known = ", ".join(["urn", *BY_KEY, "remove_urls"])
             raise BadRow("unknown-key", f"{quote_excerpt(key)} is not one of the keys: {known}.")
-        holds = BY_KEY[key].holds
+        holds = BY_KEY[key].holds  # the kind of value, which picks a function in _READERS below
         if not isinstance(value, str) and holds not in (Holds.ADDRESSES, Holds.OWN_VALUES):
             raise BadRow(f"{key}-invalid", f"“{key}” must be text.", key)
         # An empty text clears most fields, but an empty state or day counts as not given.
@@ -77,7 +77,7 @@ def read_name(text: object, field: str) -> tuple[str, str]:
         ) from None
     if "?" in text or "#" in text:
         message = f"In {text}, what follows “?” or “#” is no part of the name."
-        if not doubt_about(urn.assigned_name):
+        if not doubt_about(urn.assigned_name):  # Do not suggest a name that looks mistyped too.
             message += f" Write {urn.assigned_name}"
         raise BadRow("urn-component", message, field)
     return urn.nid, urn.assigned_name
@@ -92,7 +92,11 @@ def key_and_fault(urn: str, nid: str, matcher: Matcher) -> tuple[str, str]:
 
 
 def _other_name(value: str, field: str) -> str:
-    return read_name(value, field)[1] if value.strip() else ""
+    """Return a field that holds a URN, such as the successor, normalised. It may be empty."""
+    if not value.strip():
+        return ""
+    _nid, urn = read_name(value, field)
+    return urn
 
 
 _READERS: dict[Holds, Callable[[Any, str], Any]] = {

@@ -32,6 +32,7 @@ def reinstate(name: Name, by: Actor, reason: str) -> str:
         values = {"state": "assigned", "reason": ""} | _before_withdrawal(name)
         warning = ""
         if values["successor"]:
+            # The old successor may no longer be allowed, for example if it now leads back here.
             try:
                 WritePlanner(by, WriteOptions(update=True)).successors.check(
                     name.key, values["successor"]
@@ -47,16 +48,19 @@ def reinstate(name: Name, by: Actor, reason: str) -> str:
 
 
 def _before_withdrawal(name: Name) -> dict[str, str]:
-    """Return the standing and the successor that a name had until it was last withdrawn."""
+    """Return the standing and the successor that a name had until it was last withdrawn.
+
+    A standing is "provisional", "deprecated" or "".
+    """
     withdrawal = name.history.filter(action=HistoryAction.WITHDRAWN).last()
-    if withdrawal is None or not withdrawal.changes:  # It has been a tombstone from the start.
+    if withdrawal is None or not withdrawal.changes:  # The name was first recorded as withdrawn.
         return {"standing": "", "successor": ""}
     values = {"standing": name.standing, "successor": name.successor}
     # Go back through the history, and take the old value of each change.
     for entry in name.history.filter(pk__gte=withdrawal.pk).reverse():
         for key in values.keys() & entry.changes.keys():
-            values[key] = entry.changes[key][0]
-    if REDACTED in values["successor"]:
+            values[key] = entry.changes[key][0]  # Each change is stored as [old, new].
+    if REDACTED in values["successor"]:  # A takedown has cut part of it out, so it is no URN now.
         values["successor"] = ""
     return values
 

@@ -1,14 +1,15 @@
-"""Write one batch in many short transactions, and say how far it came if it ends early.
+"""Write one batch of names in many short transactions, and say how far it came if it ends early.
 
-Imports, moves, harvests and undoings would hold the lock too long in one transaction. So they do:
+An import, a harvest, a move of addresses or the undoing of a batch would hold the lock too long in
+one transaction. So each is written like this:
 
     with in_steps(batch, by, progress) as step:
         for chunk in chunks:
             with step(nid):
                 ...  # plan and store the chunk
 
-Each step first checks that the work may go on. So nothing is written after the actor has lost
-their rights, or after someone has begun to undo the batch.
+Each step first checks that the work may go on. So nothing is written after the actor has lost their
+rights, or after someone has begun to undo the batch.
 """
 
 from collections.abc import Callable, Iterator
@@ -23,7 +24,8 @@ from registry.database import outage, scratch
 from registry.database.waiting import Turns
 from registry.jobs.running import Progress
 
-Check = Callable[[], object]  # It raises Refused if the work may not go on.
+# The caller's own check, which runs before each step. It raises Refused to stop the work.
+Check = Callable[[], object]
 
 
 class Steps:
@@ -36,28 +38,29 @@ class Steps:
         self.by = by
         self.progress = progress
         self.require = require
-        self._turns = Turns()
-        self._so_far = written_by(batch)
+        self._turns = Turns()  # It pauses now and then, so that other writers get SQLite's lock.
+        self._so_far = written_by(batch)  # a sentence that says what has been committed
 
     @contextmanager
     def __call__(self, *nids: str, takes_turns: bool = True) -> Iterator[None]:
         """Open a transaction that locks these namespaces' names.
 
-        With `takes_turns`, other writers get the lock between two steps. Work that pauses between
-        its steps anyway can do without.
+        With `takes_turns`, it may pause first to let other writers in. Work that pauses between its
+        steps anyway can pass False.
         """
         turns = self._turns if takes_turns else nullcontext()
         with turns, names_lock(*nids):
-            self.progress.hold()
+            self.progress.hold()  # This raises if another process has taken the job over.
             self.require_wanted()
             yield
             so_far = self._read_counts()
-            self.progress.note(so_far)
+            self.progress.note(so_far)  # The job's page shows this if the work ends early.
         self._so_far = so_far
 
     def require_wanted(self) -> None:
         """Raise Refused if the work may not go on."""
-        # The update locks the batch's row. So an undoing waits for this step, and sees its writes.
+        # Undoing a batch first sets its `is_stopped`. The update below fails if that has happened.
+        # Otherwise it locks the row, so the undoing waits for this step and sees its writes.
         row = NameBatch.objects.filter(pk=self.batch.pk, is_stopped=False)
         if self.batch.pk and not row.update(is_unfinished=True):
             raise Stale("Someone has begun to undo this work.")
@@ -66,8 +69,10 @@ class Steps:
             self.require()
 
     def ending(self, cause: str) -> str:
-        """Return the cause of an early end, and what had been written by then."""
-        with suppress(*outage.ERRORS):  # An interrupt may have come just after a commit.
+        """Return the message for an early end: the `cause`, and what had been written by then."""
+        # Read the counts again if the database is reachable. An interrupt may have come between a
+        # commit and the update of `_so_far`.
+        with suppress(*outage.ERRORS):
             self._so_far = self._read_counts()
         if not self._so_far:
             return f"{cause} No name had been written."
@@ -84,8 +89,9 @@ def in_steps(
 ) -> Iterator[Steps]:
     """Yield the steps in which to write a batch, and raise CutShort if they end early.
 
-    The batch need not be saved yet. A job that can go on later, or that fails, keeps its error:
-    its own page says how much was written.
+    The batch need not be saved yet. Two kinds of error are raised unchanged. One is a busy or
+    unavailable database during a job, since the job will be retried. The other is an unexpected
+    error, which only gains a note that says how much was written.
     """
     steps = Steps(batch, by, progress, require)
     batch.is_unfinished = True
@@ -123,7 +129,7 @@ def count_of_names(count: int) -> str:
 
 
 def _cause_of(error: Exception) -> str:
-    """Return an error in plain words, or "" if it is none that a person can mend."""
+    """Return an error in plain words for the user, or "" if it is an unexpected one."""
     if isinstance(error, Refused):
         return str(error)
     if scratch.is_out_of_room(error):

@@ -20,11 +20,12 @@ from namespaces.models.sort_keys import sort_key
 from namespaces.rights import Actor
 from registry.database.raw_sql import as_json, insert_rows, select_among, update_rows
 
-# A name's values, by the keys in `models.name_fields`, with "deposits" and "depositor_id".
-# "assigned" is text: a day, a month or a year.
+# A name's values, by the keys in `models.name_fields`, such as "title" and "urls". "assigned" is
+# text: a day, a month or a year. A record also has "depositor_id", the repository that owns the
+# name, and "deposits", which says who gave each address.
 Record = dict[str, Any]
 
-NAMES_AT_ONCE = 500  # Each can be large, so only so many records are read at a time.
+NAMES_AT_ONCE = 500  # A record can be large, so only this many are read at a time.
 _NAMES = Name._meta.db_table
 _HISTORY = HistoryEntry._meta.db_table
 _NAME_COLUMNS = (
@@ -54,7 +55,8 @@ _ENTRY_COLUMNS = (
     "note",
     "public",
 )
-# The action of a new name's first entry is the name's state, such as "assigned".
+# Adds the first history entry of each name just inserted, which are those above a given id. The
+# entry's action is the name's state, such as "assigned". It is public unless the name is reserved.
 _INSERT_FIRST_ENTRIES = f"""
     INSERT INTO {_HISTORY} ({", ".join(_ENTRY_COLUMNS)})
     SELECT namespace_id, id, %s, %s, depositor_id, updated, state, '{{}}', '', state <> 'reserved'
@@ -69,10 +71,12 @@ _SELECT_RECORDS = f"""
 
 
 class Update(NamedTuple):
+    """A change to one recorded name."""
+
     pk: int
-    old: Record  # the name's old state, and what `new` replaces
-    new: Record
-    depositor: int | None
+    old: Record  # the old values of the changed fields, and always the old "state"
+    new: Record  # only the changed fields
+    depositor: int | None  # the id of the repository or archive that writes, if one does
 
 
 def read_records(name_ids: Collection[int]) -> dict[int, Record]:
@@ -81,13 +85,13 @@ def read_records(name_ids: Collection[int]) -> dict[int, Record]:
         return {}
     records = {}
     rows = select_among(_SELECT_RECORDS, name_ids)
-    for pk, urls, fields, deposits, depositor_id, day, period, *plain in rows:
+    for pk, urls, fields, deposits, depositor_id, day, month_or_year, *plain in rows:
         record = dict(zip(PLAIN_KEYS, plain, strict=True))
         record["urls"] = orjson.loads(urls)
         record["fields"] = orjson.loads(fields)
         record["deposits"] = orjson.loads(deposits)
         record["depositor_id"] = depositor_id
-        record["assigned"] = str(day) if day else period
+        record["assigned"] = str(day) if day else month_or_year
         records[pk] = record
     return records
 
@@ -133,7 +137,7 @@ class Storage:
         # Rows that change the same columns share one statement.
         rows_by_columns = defaultdict[tuple[str, ...], list[Record]](list)
         entries = []
-        remaining_urls: dict[int, list[str]] = {}
+        remaining_urls: dict[int, list[str]] = {}  # for each name that may have lost addresses
         for pk, old, new, depositor_id in updates:
             if new.get("state") == "withdrawn":
                 remaining_urls[pk] = []
@@ -160,7 +164,7 @@ class Storage:
 
 def _history_of(old: Record, new: Record) -> tuple[str, dict[str, list[Any]]]:
     """Return the action and the changes for the history entry of an update."""
-    action = new.get("state", "updated")
+    action = new.get("state", "updated")  # A change of state is named after the new state.
     if action != "assigned":
         return action, changes_between(old, new)
     if old["state"] == "reserved":
@@ -177,7 +181,10 @@ def _retire_links(remaining_urls: dict[int, list[str]]) -> None:
 
 
 def changes_between(old: Record, new: Record) -> dict[str, list[Any]]:
-    """Return the old and the new value of each field. Of "fields", only those that differ."""
+    """Return {field: [old, new]} for each field in `new`.
+
+    "fields" holds the values of the branch's extra columns. Only those that differ are included.
+    """
     changes = {key: [old[key], value] for key, value in new.items()}
     if "fields" in changes:
         before, after = changes["fields"]

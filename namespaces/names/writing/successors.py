@@ -1,4 +1,4 @@
-"""Check the successor that a row gives its name.
+"""Check the successor that a row gives its name: the URN that people should use instead.
 
 A successor must be a valid URN, must not be the name itself or a reserved name, and must not lead
 back to the name through other successors. One write may hold both a name and its successor, so the
@@ -18,7 +18,7 @@ from .storage import Record, read_records
 MOST_FOLLOWED = 1_000  # successors in a chain
 MOST_KEYS_CACHED = 50_000
 
-# It takes a key, and returns the row of the same write that has that key, if one does.
+# A function that finds a row of the current write by its name's key, or returns None.
 Pending = Callable[[str], Row | None]
 
 
@@ -32,7 +32,10 @@ class _FutureName(NamedTuple):
 
 
 class Successors:
-    """Checks the successors in one write. `keyed` and `is_own` are its WritePlanner's methods."""
+    """Checks the successors in one write.
+
+    `keyed` adds the equivalence key to a row. `is_own` says whether the actor maintains a name.
+    """
 
     def __init__(
         self,
@@ -45,15 +48,22 @@ class Successors:
         self.pending = pending
         self.keyed = keyed
         self.is_own = is_own
-        self._outside_circles: set[str] = set()  # so that a long chain is followed only once
+        # The keys that are known to lead into no circle, so a long chain is followed only once.
+        self._outside_circles: set[str] = set()
 
     def spelling(self, urn: str) -> str:
-        """Return a successor as it is recorded. Its page finds its predecessors by that text."""
+        """Return a successor in the spelling under which it is recorded, if it is public.
+
+        A name's page lists the names that it replaces, and finds them by that exact spelling.
+        """
         name = self._look_up(urn)
         return name.spelling if name and name.state != "reserved" else urn
 
     def check(self, key: str, urn: str) -> list[RowWarning]:
-        """Raise BadRow unless the name with this key can have this successor."""
+        """Raise BadRow unless the name with this `key` can have the successor `urn`.
+
+        Return a warning if the successor is valid but is not recorded here.
+        """
         name = self._look_up(urn)
         if name is None:
             raise _refusal(f"The successor {urn} is not valid, since its NID is not registered.")
@@ -62,7 +72,8 @@ class Successors:
         if name.state == "reserved" and self.is_own(name.keyed.row, name.keyed.key):
             raise _refusal(f"The successor {urn} is only reserved. Assign it first.")
         # Someone else's reservation is their secret, so such a name counts as unrecorded.
-        if name.state not in ("", "reserved"):
+        is_public = name.state not in ("", "reserved")
+        if is_public:
             self._require_no_circle(key, name)
             return []
         if name.keyed.fault:
@@ -70,6 +81,7 @@ class Successors:
         return [RowWarning("successor-unrecorded", f"The successor {urn} is not recorded here.")]
 
     def _require_no_circle(self, key: str, first: _FutureName) -> None:
+        """Follow the successors from `first`, and raise BadRow if they lead back to `key`."""
         name: _FutureName | None = first
         seen: set[str] = set()
         while name and name.keyed.key not in self._outside_circles and len(seen) < MOST_FOLLOWED:
@@ -77,7 +89,8 @@ class Successors:
                 raise _refusal(
                     f"The successor {first.spelling} leads back to this name, in a circle."
                 )
-            if name.keyed.key in seen:  # The rows that make that circle are refused.
+            if name.keyed.key in seen:
+                # This circle does not include our name. The rows that form it get the error.
                 return
             seen.add(name.keyed.key)
             name = self._look_up(name.successor) if name.successor else None
@@ -88,7 +101,8 @@ class Successors:
     def _look_up(self, urn: str) -> _FutureName | None:
         """Return a name as it will be after this write, or None if its NID is not registered."""
         try:
-            keyed = self.keyed(Row(0, urn.split(":")[1], urn, {}))
+            # `keyed` takes a row, so make an empty one for this URN.
+            keyed = self.keyed(Row(number=0, nid=urn.split(":")[1], urn=urn, fields={}))
         except BadRow:
             return None
         known = recorded({urn: keyed.key}).get(urn)
@@ -102,6 +116,7 @@ class Successors:
             spelling = row.urn if row else urn
             can_be_written = not (self.options.only_update or keyed.fault)
         if row and can_be_written:
+            # The row overrides the stored values. A new name is "assigned" by default.
             record = {"state": "assigned"} | record | row.fields
         return _FutureName(keyed, spelling, record.get("state", ""), record.get("successor", ""))
 

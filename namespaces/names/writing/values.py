@@ -20,12 +20,14 @@ from urnkit.urn import limits
 
 from .problems import BadRow
 
-UNKNOWN = "unknown"  # as a day of assignment
+UNKNOWN = "unknown"  # what a row says if the day of assignment is not known
 _STATES = NameState.values
-_STANDINGS = Standing.values
+_STANDINGS = Standing.values  # "provisional" and "deprecated"
 _YEAR = re.compile(r"[12][0-9]{3}")
+# A year and a month, in either order: "2021-04", "2021 Apr.", "4/2021" or "April, 2021".
 _MONTH = re.compile(r"([0-9]{4})[-/. ]+(\w+)\.?|(\w+)[-/., ]+([0-9]{4})")
-# What may stand beside a day: the end of its time, or "year" in Russian or Polish.
+# The text that may be left over once a date has been read: punctuation, the "a.m." or "p.m." of a
+# time, or the abbreviation for "year" in Russian or Polish.
 _ADDS_NOTHING = re.compile(r"[\s.,]*(?:(?:[ap]\.?m|г|r)\.?)?", re.I)
 
 
@@ -33,7 +35,7 @@ def read_text(value: str, field: str, limit: int = limits.NAME_TEXT_LENGTH) -> s
     """Return a text on one line, with single spaces and in Unicode's form NFC."""
     if value.isprintable() and "  " not in value:
         text = value.strip()
-    elif re.search("[\0\ud800-\udfff]", value):
+    elif re.search("[\0\ud800-\udfff]", value):  # a NUL or a lone surrogate, which cannot be stored
         message = f"The {field} holds a NUL or half a character. Remove it."
         raise BadRow(f"{field}-invalid", message, field)
     else:
@@ -91,7 +93,7 @@ def read_assignment(value: str, field: str) -> str:
     if value.strip().lower() == UNKNOWN:
         return ""
     when = _date(value, field)
-    # It is already tomorrow in some time zones.
+    # Allow tomorrow's date, because it is already tomorrow in some time zones.
     if when > str(timezone.now().date() + datetime.timedelta(days=1)):
         raise BadRow("date-invalid", f"The day of assignment, {when}, lies in the future.", field)
     return when
@@ -108,14 +110,15 @@ def _date(value: str, field: str) -> str:
 
 @lru_cache(2**14)
 def iso_date(text: str) -> str:
-    """Return a date with no more and no less than the text says of it, or raise DateError."""
+    """Return a date as YYYY, YYYY-MM or YYYY-MM-DD, as exact as the text is, or raise DateError."""
     if _YEAR.fullmatch(text):
         return text
     if found := _MONTH.fullmatch(text):
         year = found[1] or found[4]  # The year may come first or last.
         month = found[2] or found[3]
         if month.isalpha() or (month.isdecimal() and len(month) < 3):
-            return read_date(f"{year} {month} 1")[0].isoformat()[:7]
+            first_day, _ = read_date(f"{year} {month} 1")  # `read_date` reads only whole days.
+            return first_day.isoformat()[: len("YYYY-MM")]
     day, rest = read_date(text)
     if not _ADDS_NOTHING.fullmatch(rest):
         raise DateError("has other words or dates beside it")
@@ -123,7 +126,10 @@ def iso_date(text: str) -> str:
 
 
 def read_own_values(value: object, field: str) -> dict[str, str]:
-    """Return the texts by their headings. Only the name's branch knows what each must hold."""
+    """Return the values for a branch's extra columns, by heading, such as {"Author": "Ann"}.
+
+    The branch is not known yet, so `fitted_to` later checks each value against its column.
+    """
     if not isinstance(value, dict):
         raise BadRow("fields-invalid", "“fields” must be an object.", field)
     if len(value) > limits.BRANCH_COLUMNS:

@@ -1,7 +1,9 @@
 """Decide in which role an actor writes a name: as a maintainer, as a depositor, or not at all.
 
-One account can maintain a branch and also stand for several depositors. `rights` says which roles
-it has. This module picks the role for each name, and words the refusal if none fits.
+A depositor is a repository, which creates names and changes its own, or an archive, which only adds
+the addresses of its copies. One account can maintain a branch and also write for several
+depositors. `rights` says which roles it has. This module picks the role for each name, and makes
+the error message if none fits.
 """
 
 from functools import cached_property
@@ -25,6 +27,7 @@ class Writer:
         self._depositors: dict[int, list[Depositor]] = {}
 
     def maintains(self, branch: Branch) -> bool:
+        """Return whether the actor maintains a branch, or is writing a name that was requested."""
         if branch.id not in self._maintained:
             self._maintained[branch.id] = self.options.on_request or self.by.maintains(branch)
         return self._maintained[branch.id]
@@ -43,12 +46,14 @@ class Writer:
         return self.by.depositors_in(branch)
 
     def has_part_in(self, branch: Branch) -> bool:
+        """Return whether the actor is a maintainer or a depositor of the branch."""
         return self.maintains(branch) or bool(self.depositors(branch))
 
     def depositor_for(self, urn: str, branch: Branch, old: Record | None) -> Depositor | None:
         """Return the depositor that writes a name, or None for a maintainer, or raise BadRow.
 
-        The caller has checked `has_part_in`. `old` is None for a new name.
+        The caller has checked `has_part_in`. `old` has the name's stored values, or is None for a
+        new name.
         """
         depositors = self.depositors(branch)
         if not depositors:
@@ -56,8 +61,10 @@ class Writer:
         if depositor := depositor_among(depositors, old):
             return depositor
         if old is None and self.maintains(branch):
-            return None
-        if repository := depositor_among(depositors, None):
+            return None  # The actor's archives cannot create a name, but a maintainer can.
+        # The row is refused. The message depends on whether any of the depositors is a repository,
+        # which is the only kind that could create a name.
+        if repository := depositor_among(depositors, old=None):
             message = f"{urn} is not a name of “{repository}”, which changes only its own."
             if not repository.takes_over:
                 message += " A maintainer can hand it names, on the depositor’s page."
