@@ -1,8 +1,12 @@
 """Open branches, and change their maintainers and settings.
 
+A branch is the part of a namespace whose names begin with one prefix, such as urn:example:maps:.
+
 - `delegation` opens a branch, hands it over or takes it back.
 - `requests` lets an outsider ask for a branch or a name. `wanted_names` reserves that name.
-- `upkeep` changes a branch's settings, `columns` its own columns, `narrowing` its grammar, and
-  `depositors` the repositories that feed it.
+- `upkeep` changes a branch's settings.
+- `columns` changes the extra fields that its names have.
+- `narrowing` gives it a grammar of its own.
+- `depositors` manages the repositories and archives that supply its names and addresses.
 - `confirmations` asks each year whether a branch is still maintained.
 """

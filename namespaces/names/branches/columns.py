@@ -20,9 +20,9 @@ MOST_CHOICES = 200
 
 
 def declare_columns(columns: Iterable[Column], by: Actor, batch: NameBatch | None = None) -> None:
-    """Save those of these new columns whose headings their branches still lack.
+    """Save the new columns that an imported file needs, skipping any that a branch already has.
 
-    Undoing the `batch` removes them again.
+    The changes are recorded in the import's `batch`, so undoing the import removes the columns.
     """
     for column in columns:
         with changing_branches(column.branch.namespace.nid):
@@ -31,8 +31,9 @@ def declare_columns(columns: Iterable[Column], by: Actor, batch: NameBatch | Non
 
 
 def why_too_many(new_columns: Sequence[Column]) -> str:
-    """Return why one of their branches has no room for these new columns, or ""."""
+    """Return a message if these new columns would give a branch too many, or else ""."""
     for branch in dict.fromkeys(column.branch for column in new_columns):
+        # A branch also inherits the new columns of the branches that enclose it.
         gained = [each for each in new_columns if branch.prefix.startswith(each.branch.prefix)]
         headings = by_heading([*columns_of(branch), *gained])
         excess = len(headings) - limits.BRANCH_COLUMNS
@@ -64,7 +65,9 @@ def save_column(column: Column, by: Actor, batch: NameBatch | None = None, **set
         if not column.removed:
             _require_usable(column, branch, before)
         # Removing or restoring a column changes which values a search may find.
-        if branch.columns.filter(pk=column.pk, removed=not column.removed).exists():
+        stored = branch.columns.filter(pk=column.pk)
+        is_removed_or_restored = stored.filter(removed=not column.removed).exists()
+        if is_removed_or_restored:
             index_again(branch.prefix)
         column.save()
         old, new = _description(before), _description(column)
@@ -81,7 +84,7 @@ def _description(column: Column | None) -> str:
 def _record_change(branch: Branch, by: Actor, old: str, new: str, batch: NameBatch | None) -> None:
     entry = entry_for(branch, by, HistoryAction.UPDATED, {"column": [old, new]})
     if batch:
-        if not batch.pk:
+        if not batch.pk:  # A batch is saved only with its first change.
             batch.actor = by.account
             batch.save()
         batch.branches.add(branch)
@@ -90,6 +93,7 @@ def _record_change(branch: Branch, by: Actor, old: str, new: str, batch: NameBat
 
 
 def _require_usable(column: Column, branch: Branch, before: Column | None) -> None:
+    """Refuse a column that the branch cannot have. `before` is its stored row, if it has one."""
     label = column.label
     if built_in_heading(label):
         raise Refused(f"Every name has “{label}” already. Choose another heading.", field="label")
@@ -97,7 +101,9 @@ def _require_usable(column: Column, branch: Branch, before: Column | None) -> No
     if len(others) >= limits.BRANCH_COLUMNS:
         raise Refused(f"A branch is limited to {limits.BRANCH_COLUMNS} columns.")
     is_renamed = before is not None and before.label.casefold() != label.casefold()
-    if is_renamed:  # A child's column of that heading would hide the values in this one.
+    if is_renamed:
+        # Check the branches within this one too. If one of them has a column with the new heading,
+        # that column would hide this column's values.
         others = [other for other in columns_under(branch.prefix) if other.pk != column.pk]
     is_heading_new = before is None or before.removed or is_renamed
     same = by_heading(others).get(label.casefold())

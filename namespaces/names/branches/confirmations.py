@@ -15,7 +15,8 @@ from namespaces.names.snapshot import changing_branches
 from namespaces.rights import Actor, maintainers_of
 from registry.outbox.compose import write_to
 
-NOTICE = timedelta(days=30)  # before it is due, and between reminders
+# The first reminder goes this long before a confirmation is due, and is repeated at this interval.
+NOTICE = timedelta(days=30)
 
 
 def confirm_still_maintained(branch: Branch, by: Actor) -> None:
@@ -34,14 +35,15 @@ def is_due_soon(branch: Branch) -> bool:
 
 
 def remind_branches() -> int:
-    """Remind the maintainers whose confirmation is due, once a month. Return how many branches."""
+    """Mail the maintainers whose confirmation is due soon, and return the number of branches."""
     today = timezone.localdate()
     unreminded = Branch.objects.filter(Q(reminded=None) | Q(reminded__lte=today - NOTICE))
     children = unreminded.filter(parent__confirmations_since__isnull=False).select_related("parent")
     count = 0
     for branch in filter(is_due_soon, children):
         with transaction.atomic():
-            # Of several servers, only the one whose update finds the row sends the mail.
+            # Several servers may run this at once. The update succeeds for only one of them, so the
+            # mail is sent once.
             if unreminded.filter(pk=branch.pk).update(reminded=today):
                 news = (
                     f"{branch.parent} asks you to confirm by {branch.confirmation_due} that you "

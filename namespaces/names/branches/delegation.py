@@ -42,9 +42,10 @@ class Proposal(NamedTuple):
     parent: Branch | None
     enclosed: list[Branch]  # the branches that would become its children
     warnings: list[str]
-    safer: str  # the prefix with a separator, if it lacks one and can take one
+    safer: str  # a suggestion that ends in a separator, such as "maps:" for "maps", or ""
 
     def names_handed_over(self) -> int:
+        """Return how many recorded names would pass to the new branch."""
         below = sum(Name.objects.under(branch.prefix).count() for branch in self.enclosed)
         return Name.objects.under(self.prefix.key).count() - below
 
@@ -53,7 +54,7 @@ class Plan(NamedTuple):
     """What opening some prefixes would do, for a person to confirm."""
 
     spellings: list[str]
-    safer: list[str]  # the same, each with a separator if it lacks one
+    safer: list[str]  # the same prefixes, with a separator added to each that lacks one
     warnings: list[str]
 
     @property
@@ -66,7 +67,7 @@ class Plan(NamedTuple):
 
     @property
     def digest(self) -> str:
-        """What a page sends back, to show that this very plan is the one that was confirmed."""
+        """A hash that the confirmation page sends back, to show which plan the person saw."""
         return hashlib.sha256(ascii(self).encode()).hexdigest()[:16]
 
 
@@ -121,7 +122,7 @@ def propose(snapshot: NamespaceSnapshot, text: str) -> Proposal:
         if separator:
             safer = prefix.spelling + separator
         warnings.append(_about_open_end(prefix, snapshot.matcher))
-    elif prefix.key[-1] != prefix.spelling[-1]:
+    elif prefix.key[-1] != prefix.spelling[-1]:  # The rules drop or replace the final separator.
         warnings.append(
             f"This namespace ignores “{prefix.spelling[-1]}” there, so the branch takes every name "
             f"whose key begins with {prefix.key}."
@@ -145,6 +146,8 @@ def _about_open_end(prefix: Prefix, matcher: Matcher) -> str:
     """Return a warning about which names a prefix takes, if it ends in a letter or digit."""
     _, start = split_prefix(prefix.spelling)
     key = prefix.key.removeprefix(f"urn:{prefix.nid}:")
+    # Rules that strip leading zeros give two surprises. "0" is then not a prefix of "01", whose key
+    # is "1". And "01" has the key "1", which is also a prefix of "10".
     if start.endswith("0"):
         longer_key = key_start(matcher, start + "1")
         if longer_key and not longer_key.startswith(key):
@@ -170,7 +173,7 @@ def _slips_in(spelling: str) -> list[str]:
         warnings.append(f"“urn:” stands twice in “{spelling}”.")
     if "*" in spelling or "..." in spelling:
         warnings.append("A prefix is literal, so “*” and “...” stand only for themselves.")
-    elif re.search(r"([:./-]{2}|[,;')])$", spelling):
+    elif re.search(r"([:./-]{2}|[,;')])$", spelling):  # as in "maps::" or "maps,"
         warnings.append(f"“{spelling}” seems to end in a stray “{spelling[-1]}”.")
     return warnings
 
@@ -178,6 +181,8 @@ def _slips_in(spelling: str) -> list[str]:
 def require_may_open(proposal: Proposal, by: Actor) -> None:
     parent = proposal.parent
     by.require_may_open(proposal.prefix.key, parent)
+    # A parent that changed hands may have names that are not recorded here yet. Its maintainers
+    # must first upload the list of those names.
     if parent and parent.awaits_list:
         raise Refused(f"{parent} delegates nothing until it is confirmed that its list is loaded.")
     if proposal.enclosed and not by.is_registrar:
@@ -194,7 +199,10 @@ def open_branches(
     reason: str = "",
     **settings: Any,
 ) -> list[tuple[Branch, Proposal]]:
-    """Open each prefix for the same maintainers, or none. `settings` are columns of Branch."""
+    """Open all these prefixes for the same maintainers, or open none if one is refused.
+
+    `settings` are fields of Branch.
+    """
     _require_few_enough(prefixes)
     nid, _ = split_prefix(prefixes[0])
     people = list(maintainers)
@@ -204,7 +212,9 @@ def open_branches(
             snapshot = NamespaceSnapshot.read(nid)  # with the branches opened so far
             proposal = propose(snapshot, text)
             require_may_open(proposal, by)
-            if reason or (proposal.parent is None and by.account):
+            # A person who opens a top branch must give a reason. The operator need not.
+            needs_reason = proposal.parent is None and by.account is not None
+            if reason or needs_reason:
                 reason = require_reason(reason, "Say why this organisation holds the branch.")
             branch = _create(
                 snapshot.namespace, proposal.prefix, parent=proposal.parent, **settings
@@ -229,9 +239,9 @@ def open_root(namespace: Namespace, by: Actor = OPERATOR) -> None:
 def replace_maintainers(
     branch: Branch, by: Actor, maintainers: Iterable[Account], reason: str, *, nested: bool = False
 ) -> None:
-    """Leave the branch to these people, who have accepted it or are acting.
+    """Make these people the branch's only maintainers. Each has accepted, or is the actor.
 
-    With `nested`, those who lose it also lose the branches within it.
+    With `nested`, the maintainers who are removed also lose the branches within this one.
     """
     _replace(branch, by, list(maintainers), reason, HistoryAction.HANDED_OVER, nested)
 
@@ -255,7 +265,7 @@ def add_maintainer(branch: Branch, by: Account, account: Account) -> None:
 
 
 def remove_maintainer(branch: Branch, by: Actor, account: Account) -> None:
-    """Remove a maintainer. When the last one leaves, the branch goes back to its parent's."""
+    """Remove a maintainer. If the last one leaves, the parent's maintainers get the branch."""
     with changing_branches(branch.namespace.nid) as snapshot:
         branch = snapshot.fresh(branch)
         if not by.may_take_back(branch):
@@ -310,7 +320,11 @@ def _replace(
 def _change_hands(
     branch: Branch, by: Actor, people: list[Account], reason: str, action: HistoryAction
 ) -> None:
-    """Give a branch to these people. If no earlier maintainer stays, its depositors are stopped."""
+    """Give a branch to these people, or to its parent's maintainers if there are none.
+
+    If no earlier maintainer stays, the repositories that feed the branch (its depositors) are
+    stopped.
+    """
     before = _maintainer_names(branch)
     earlier = set(branch.maintainers.all())
     leaving = earlier - set(people)
@@ -319,7 +333,8 @@ def _change_hands(
     branch.maintainers.set(people)
     branch.invitations.all().delete()
     branch.taken_back = action == HistoryAction.TAKEN_BACK
-    # The branch's own resolver may have given out names that were never recorded here.
+    # A branch with a resolver of its own may have names that were never recorded here. The new
+    # maintainers must upload the list of those before they can give out any more.
     branch.awaits_list = branch.awaits_list or _has_had_resolver(branch)
     branch.confirmed = timezone.localdate()
     branch.save()
@@ -330,21 +345,21 @@ def _change_hands(
 
 
 def _dismiss(people: set[Account], branch: Branch, by: Actor, reason: str) -> None:
-    """Drop the invitations of maintainers who leave, and tell them that they have left."""
+    """Delete the invitations to and from maintainers who leave, and tell those people by mail."""
     for account in people:
         drop_invitations(account, OfferedPost.BRANCH_MAINTAINER, branch)
     _notify(people, branch, by, "You no longer maintain this branch.", reason)
 
 
 def _has_had_resolver(branch: Branch) -> bool:
-    """Return whether it has a resolver, or has had one since its list was last loaded."""
+    """Return whether a branch has a resolver, or has had one since its names were uploaded."""
     loaded = branch.history.filter(action=HistoryAction.LIST_LOADED).last()
     since = branch.history.filter(pk__gt=loaded.pk if loaded else 0)
     return bool(branch.resolver) or since.filter(changes__has_key="resolver").exists()
 
 
 def _create(namespace: Namespace, prefix: Prefix, **columns: Any) -> Branch:
-    if not namespace.keyed_by:
+    if not namespace.keyed_by:  # This is the first branch, so note which rules make the keys.
         Namespace.objects.filter(pk=namespace.pk).update(
             keyed_by=rules_digest(namespace.rules_in_force)
         )
@@ -355,12 +370,15 @@ def _create(namespace: Namespace, prefix: Prefix, **columns: Any) -> Branch:
 
 
 def _copy_move_rules(parent: Branch, child: Branch) -> None:
-    """Keep earlier moves in force for the names that a new branch takes from its parent."""
+    """Give a new branch copies of its parent's MoveRules, which rewrite old addresses.
+
+    A rule applies only in its own branch, so it would otherwise stop applying to the child's names.
+    """
     for rule in parent.move_rules.all():
         if child.prefix.startswith(rule.prefix):
             rule.prefix = ""  # The rule covers the whole of the new branch.
         elif not rule.prefix.startswith(child.prefix):
-            continue  # It covers none of it.
+            continue  # The rule covers no part of the new branch.
         rule.pk = None  # so that a copy is saved
         rule.branch = child
         rule.save()

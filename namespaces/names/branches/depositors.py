@@ -1,6 +1,8 @@
 """Add, change, stop and remove a branch's depositors: the repositories and archives that feed it.
 
-This module checks and saves their settings. The harvests themselves are in namespaces/harvesting.
+A depositor either writes through the API with an account, or is harvested: this site fetches its
+records from a `source` URL. This module checks and saves the depositors' settings. The harvests
+themselves are in namespaces/harvesting.
 """
 
 import datetime
@@ -26,6 +28,7 @@ from urnkit.urn import limits
 MOST_DEPOSITORS = 500  # in one branch
 # The delay leaves the operator time for a dry run.
 FIRST_HARVEST_AFTER = datetime.timedelta(hours=1)
+# The query parameters of OAI-PMH, the protocol by which most repositories are harvested.
 _OAI_ARGUMENTS = ("verb", "metadataPrefix", "set", "from", "until", "identifier", "resumptionToken")
 
 
@@ -50,10 +53,11 @@ def change_depositor(depositor: Depositor, by: Actor, **settings: Any) -> None:
     """
     with locked_depositor(depositor, by):
         before = depositor.description
-        terms = depositor.terms
+        old_terms = depositor.terms  # the settings that decide what a harvest takes
         vars(depositor).update(settings)
         _tidy(depositor)
-        if depositor.terms != terms:
+        if depositor.terms != old_terms:
+            # Forget the previews, how far the source has been read, and any problem with it.
             depositor.runs.filter(is_preview=True).delete()
             depositor.mark = None
             depositor.position = {}
@@ -92,7 +96,7 @@ def remove_depositor(depositor: Depositor, by: Actor) -> None:
 
 
 def add_account(depositor: Depositor, by: Account, account: Account) -> None:
-    """Make an account that has accepted an invitation the one that writes for a depositor."""
+    """Let an account write for a depositor, once its owner has accepted the invitation."""
     with locked_depositor(depositor, Actor(by)):
         depositor.account = account
         _tidy(depositor)
@@ -141,6 +145,7 @@ def _tidy(depositor: Depositor) -> None:
         raise Conflict(f"That account writes for “{same}” in this branch already.")
     if depositor.is_archive and depositor.takes_over:
         raise Refused("An archive has no names of its own, so it takes none over.")
+    # `starts` are the URL prefixes with which the depositor's addresses must begin.
     depositor.starts = _addresses(depositor.starts, "starts")
     if any("*" in start for start in depositor.starts):
         raise Refused("Give each URL prefix with no “*”.", field="starts")
@@ -157,6 +162,7 @@ def _tidy(depositor: Depositor) -> None:
 
 
 def _tidy_source(depositor: Depositor) -> None:
+    """Normalise or refuse the settings for harvesting: the URL, the format and the OAI-PMH set."""
     if not depositor.source:
         raise Refused("Give the URL to harvest, such as an OAI-PMH base URL.", field="source")
     if depositor.format not in SourceFormat.values:
@@ -169,8 +175,11 @@ def _tidy_source(depositor: Depositor) -> None:
     if "@" in address.netloc:
         raise Refused("Give an address with no user or password in it.", field="source")
     depositor.set_spec = depositor.set_spec.strip()
-    if depositor.format != SourceFormat.MAPPING:
-        # People paste a whole request, and not only the base address.
+    # MAPPING is a single file in a Swedish format. Every other format is read over OAI-PMH.
+    uses_oai_pmh = depositor.format != SourceFormat.MAPPING
+    if uses_oai_pmh:
+        # People often paste a whole request, such as …/oai?verb=ListRecords&set=maps. Take the set
+        # from it, and remove the OAI-PMH parameters to get the base URL.
         pairs = parse_qsl(address.query, keep_blank_values=True)
         depositor.set_spec = depositor.set_spec or dict(pairs).get("set", "")
         other_pairs = [(key, value) for key, value in pairs if key not in _OAI_ARGUMENTS]
@@ -178,6 +187,7 @@ def _tidy_source(depositor: Depositor) -> None:
             address = address._replace(query=urlencode(other_pairs))
     elif depositor.set_spec:
         raise Refused("The Swedish file has no sets, so leave the set out.", field="set_spec")
+    # A set's name has no spaces or control characters, and a limited length.
     if not re.fullmatch(rf"[^\s\x00-\x1f]{{0,{limits.TITLE_LENGTH}}}", depositor.set_spec):
         raise Refused("Give the set’s setSpec, which has no spaces.", field="set_spec")
     depositor.source = address.geturl()

@@ -28,7 +28,10 @@ MOST_SHOWN = 10
 
 
 def pattern_of(branch: Branch) -> str:
-    """Return a branch's grammar as the pattern that it was built from, or "" if it has none."""
+    """Return a branch's grammar as text for people to read, or "" if it has none.
+
+    That is the pattern from the rules builder if the grammar was made there, and otherwise ABNF.
+    """
     rules = Rules.from_dict(branch.rules)
     design = builder.read_back(rules) if branch.rules else None
     return builder.write_pattern(design, branch.namespace.nid) if design else rules.abnf
@@ -36,11 +39,16 @@ def pattern_of(branch: Branch) -> str:
 
 @refusable_task("try_and_narrow", "Trying a grammar on the recorded names")
 def try_and_narrow(progress: Progress, back: str, page: str, **wanted: Any) -> Result:
-    """Set the grammar, unless more names break it than the person has accepted.
+    """Set a branch's grammar, unless more recorded names break it than the person has accepted.
 
-    `wanted` has the ids `by` and `branch`, the new `rules`, the rules that it `replaces`, the
-    number of broken names that is `accepted`, and what was `typed` in the rules builder. On success
-    the person is sent `back`. Otherwise they return to the builder's `page`, to see those names.
+    On success, the person is sent to the URL `back`. Otherwise they return to the form at the URL
+    `page`, which shows some of those names. `wanted` has these keys:
+
+    - `by` and `branch`: the ids of the person's account and of the branch.
+    - `rules`: the new grammar.
+    - `replaces`: the grammar that the branch had when the form was sent.
+    - `accepted`: how many names may break the new grammar.
+    - `typed`: the contents of the form, so that it can be shown again.
     """
     by = Actor(Account.objects.get(pk=wanted["by"]))
     branch = Branch.objects.get(pk=wanted["branch"])
@@ -60,7 +68,10 @@ def try_and_narrow(progress: Progress, back: str, page: str, **wanted: Any) -> R
 
 
 def set_grammar(branch: Branch, by: Actor, rules: dict[str, Any], replaces: dict[str, Any]) -> None:
-    """Put these rules in place of the ones that the person saw. With none, it has no grammar."""
+    """Store `rules` as the branch's grammar. Empty rules remove the grammar.
+
+    `replaces` is the grammar that the person saw. If it has been changed since, this raises Stale.
+    """
     with changing_branches(branch.namespace.nid) as snapshot:
         branch = snapshot.fresh(branch)
         by.require_maintains(branch)
@@ -71,7 +82,7 @@ def set_grammar(branch: Branch, by: Actor, rules: dict[str, Any], replaces: dict
         before = pattern_of(branch)
         branch.rules = rules
         branch.save(update_fields=["rules"])
-        try:
+        try:  # The branch's pattern for minting names must still give valid names.
             check_settings(NamespaceSnapshot.read(snapshot.nid), branch, pattern_is_new=False)
         except Refused as refusal:
             raise Refused(f"Change how the branch mints first. {refusal}") from None
@@ -94,8 +105,11 @@ def _faults(branch: Branch, rules: dict[str, Any], progress: Progress) -> Iterat
             if state == "withdrawn":
                 continue
             fault = grammars.fault(urn, key)
-            if fault and (state != "reserved" or branches.longest(key) == branch):
+            if not fault:
+                continue
+            is_private_to_child = state == "reserved" and branches.longest(key) != branch
+            if not is_private_to_child:
                 yield fault
-        last_key = rows[-1][0]
+        last_key, _, _ = rows[-1]
         unread = Q(key__gt=last_key)
         progress(len(rows))

@@ -25,7 +25,7 @@ from . import wanted_names
 from .delegation import open_branches, propose
 from .wanted_names import Details
 
-MOST_WAITING = 10  # for one applicant
+MOST_WAITING = 10  # open requests of one applicant
 MOST_A_DAY = 10  # names that one applicant gets with no review
 MOST_REMARKS = 200  # on one request
 Outcome = BranchRequest.Outcome
@@ -68,7 +68,10 @@ def require_takes_requests(branch: Branch) -> None:
 def ask_for_name(
     branch: Branch, by: Account, urn: str, details: Details, purpose: str = ""
 ) -> BranchRequest:
-    """Reserve a name until the maintainers decide, or assign it if the branch needs no review."""
+    """Reserve a name until the maintainers decide, or assign it if the branch needs no review.
+
+    `details` has the title, the addresses and the column values that the name is to get.
+    """
     with names_lock(branch.namespace.nid):
         snapshot = NamespaceSnapshot.read(branch.namespace.nid)
         branch = snapshot.fresh(branch)
@@ -85,6 +88,7 @@ def ask_for_name(
             details=dict(details),
             purpose=purpose,
         )
+        # If the name has to wait for a decision, this dry run only validates the details.
         wanted_names.assign(branch, urn, details, Actor(by), dry_run=not is_assigned_at_once)
         if is_assigned_at_once:
             request.outcome = Outcome.APPROVED
@@ -99,8 +103,9 @@ def amend(request: BranchRequest, by: Actor, urn: str, details: Details) -> None
     """Change the requested name or its details. A remark records the old and the new values."""
     with _locked_request(request, by) as snapshot:
         branch = deciding_branch(request, snapshot)
-        assert branch is not None  # A name is only asked for within one.
-        if urn != request.spelling and not (branch.takes_requests or by.maintains(branch)):
+        assert branch is not None  # A requested name always lies in a branch.
+        is_other_name = urn != request.spelling
+        if is_other_name and not (branch.takes_requests or by.maintains(branch)):
             raise Refused(f"{branch} now takes no requests for other names.", field="urn")
         urn, key = wanted_names.require_free(snapshot, branch, urn, request.held_id)
         labels = {"urn": "URN", **wanted_names.labels_in(branch)}
@@ -157,13 +162,14 @@ def may_answer(
 
 
 def requests_waiting_for(account: Account) -> list[BranchRequest]:
-    """Return the open requests that a person may answer, in a few queries however many they are."""
+    """Return the open requests that a person may answer. Many requests take only a few queries."""
     maintained = branches_of(account)
     waiting = BranchRequest.objects.filter(outcome=Outcome.WAITING)
     if not account.is_registrar:
         waiting = waiting.filter(namespace__in=maintained.values("namespace"))
     requests = list(waiting.select_related("namespace", "applicant"))
 
+    # Fetch the branches that enclose the requested prefixes, once for each namespace.
     snapshots = {}
     for namespace in {request.namespace for request in requests}:
         snapshots[namespace] = NamespaceSnapshot(namespace)
@@ -172,7 +178,8 @@ def requests_waiting_for(account: Account) -> list[BranchRequest]:
 
     deciding: set[Branch | None] = set(maintained) if requests else set()
     if account.is_registrar:
-        deciding.add(None)  # They decide where no branch encloses the prefix.
+        # `deciding_branch` gives None if no branch encloses the prefix. Registrars decide those.
+        deciding.add(None)
     return [
         request
         for request in requests
@@ -203,7 +210,7 @@ def answer_request(
         request.outcome = Outcome.APPROVED if approve else Outcome.DECLINED
         request.answer = note
         request.save()
-        if opened is None:  # A new branch sends mail of its own.
+        if opened is None:  # Otherwise `open_branches` has already mailed the applicant.
             _notify(request, by.account, request.outcome, [request.applicant])
         return opened
 
@@ -266,7 +273,8 @@ def _notify(
 ) -> None:
     """Mail these people, or else the applicant and those who decide, but never whoever acted.
 
-    `news` picks the text in mail/branch_request.txt.
+    `news` picks the text in mail/branch_request.txt. It is "asked", "served" (the name was assigned
+    at once), "remark", "approved", "declined" or "cancelled".
     """
     deciding = deciding_branch(request, NamespaceSnapshot(request.namespace))
     readers = set(people or [request.applicant, *maintainers_of(deciding)]) - {by}

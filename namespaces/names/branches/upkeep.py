@@ -14,7 +14,8 @@ from namespaces.rights import Actor
 from urnkit.grammar.lint.check_rules import check_rules
 from urnkit.urn import limits
 
-# Changes to these go into the public history. The settings for minting would reveal reserved names.
+# Changes to these settings go into the public history. The pattern and the next number for minting
+# are left out, because they would let anyone work out the reserved names.
 PUBLIC_SETTINGS = (
     "title",
     "organisation",
@@ -29,9 +30,12 @@ PUBLIC_SETTINGS = (
 def change_settings(
     branch: Branch, by: Actor, *, children_confirm: bool | None = None, **settings: Any
 ) -> None:
-    """Change these fields of a branch. `children_confirm` switches yearly confirmations on or off.
+    """Change these fields of a branch.
 
-    Saving `next_number` also resumes a sequence that a restore paused.
+    `children_confirm` says whether the maintainers of its child branches must confirm each year
+    that they still maintain them. None leaves that as it is.
+
+    Saving `next_number` also resumes minting, if that was paused after a backup was restored.
     """
     with changing_branches(branch.namespace.nid) as snapshot:
         branch = snapshot.fresh(branch)
@@ -45,6 +49,8 @@ def change_settings(
                 )
             branch.sequence_paused = False
         changes = apply_changes(branch, settings)
+        # After a branch changes hands, its resolver may be the only way to reach its older names.
+        # So the resolver must stay until the new maintainers have uploaded the list of those names.
         if branch.awaits_list and changes.keys() & {"resolver", "resolver_kind"}:
             raise Refused(
                 "The resolver stays until it is confirmed that the list is loaded.",
@@ -64,7 +70,10 @@ def change_settings(
 def check_settings(
     snapshot: NamespaceSnapshot, branch: Branch, pattern_is_new: bool = True
 ) -> None:
-    """Refuse a resolver that cannot run, or a pattern that mints no valid name."""
+    """Refuse a text that is too long, a resolver that cannot work, or a useless minting pattern.
+
+    If `pattern_is_new`, also refuse a {check} placeholder where the names have no check digit.
+    """
     for field in ("title", "organisation", "contact", "mint"):
         value = getattr(branch, field)
         if len(value) > limits.TITLE_LENGTH or not value.isprintable():
@@ -86,7 +95,10 @@ def check_settings(
 
 
 def confirm_list_loaded(branch: Branch, by: Actor) -> None:
-    """Let a branch that changed hands take new names again."""
+    """Record that the new maintainers have uploaded the branch's existing names.
+
+    A branch that changed hands can then give out new names again.
+    """
     with changing_branches(branch.namespace.nid) as snapshot:
         branch = snapshot.fresh(branch)
         by.require_maintains(branch)

@@ -1,6 +1,6 @@
-"""Check, reserve and assign the name that someone asks for through `requests`.
+"""Check, reserve and assign a name that someone has asked a branch's maintainers for.
 
-The caller holds the namespace's lock, and has checked the actor's rights.
+requests.py calls these functions. It holds the namespace's lock, and has checked the rights.
 """
 
 from collections.abc import Mapping, Sequence
@@ -19,7 +19,10 @@ from namespaces.names.writing.rows import key_and_fault, read_name
 from namespaces.refusals import Conflict, Refused
 from namespaces.rights import Actor
 
-Details = Mapping[str, str]  # "title", "urls", and a text for the key of column column
+# What the applicant wants the name to have. "urls" is one text, with white space between addresses.
+# Any other key is that of an extra column of the branch:
+# {"title": "Map 2", "urls": "https://example.org/2", "c7": "MS 12"}
+Details = Mapping[str, str]
 
 
 def require_free(
@@ -52,6 +55,7 @@ def require_free(
 def assign(
     branch: Branch, urn: str, details: Details, by: Actor, *, dry_run: bool = False
 ) -> PlannedWrite:
+    """Assign the name with these details. `on_request` skips the check that `by` maintains it."""
     row = {"urn": urn, "state": "assigned", **as_row(details, columns_of(branch))}
     return write_names([row], by, update=True, on_request=True, dry_run=dry_run)[0]
 
@@ -64,7 +68,7 @@ def as_row(details: Details, columns: Sequence[Column]) -> dict[str, Any]:
 
 
 def labels_in(branch: Branch) -> dict[str, str]:
-    """Return what people call the details, by their keys."""
+    """Return the label of each detail by its key, such as {"title": "Title", "c7": "Author"}."""
     built_in = {key: BY_KEY[key].label for key in ("title", "urls")}
     return built_in | {column.key: column.label for column in columns_of(branch)}
 
@@ -72,11 +76,13 @@ def labels_in(branch: Branch) -> dict[str, str]:
 def hold(request: BranchRequest, by: Actor) -> None:
     """Reserve the requested name. The caller saves the request."""
     write_names([{"urn": request.spelling, "state": "reserved"}], by, on_request=True)
+    # In a request for a name, `prefix` holds the name's whole key.
     request.held = Name.objects.get(key=request.prefix)
 
 
 def release(request: BranchRequest) -> None:
     """Delete the name that a request has reserved, if it is still only reserved."""
+    # No name has the id 0, so this finds nothing if the request has reserved none.
     for name in Name.objects.filter(pk=request.held_id or 0, state="reserved"):
         name.history.all().delete()
         Name.objects.filter(pk=name.pk).delete()
