@@ -1,6 +1,7 @@
 """Store the new keys of a namespace's names when its rules change, while the names go on resolving.
 
-There may be millions of names, so this takes several steps, and holds no lock for long:
+A Trial has already worked out the new keys, in a temporary SQLite table called `names`. There may
+be millions of names, so storing the keys takes several steps, and holds no lock for long:
 
 1. The namespace's `keyed_by` is set to CHANGING, which refuses all writes of its names.
 2. `prepare` stores each new key in the name's `lookup_key`, so that either key finds the name.
@@ -8,6 +9,7 @@ There may be millions of names, so this takes several steps, and holds no lock f
 4. `finish` replaces each old key by the new one, and allows writes again.
 
 If the process dies, the job `rekey` gives every name the key of whichever rules are then in force.
+Each transaction here calls `progress.hold()`, which raises if another process has taken over.
 """
 
 from collections.abc import Iterator
@@ -47,14 +49,16 @@ from urnkit.urn.prefix_map import PrefixTable
 
 from .trial import MERGED, Trial
 
-# With more of either, a trial takes long enough to need a job.
+# With more names or more branches than this, a trial takes long enough to need a job.
 FEW_NAMES = 1_000
 FEW_BRANCHES = 20
 ROWS_AT_ONCE = 2_000
 _NAMES = Name._meta.db_table
 _BRANCHES = Branch._meta.db_table
-# These two are conditions on the trial's temporary table, `names`.
+# Two conditions on the trial's table. The first finds the names whose stored keys must change. A
+# `lookup_key` that equals the key is stored as NULL, which is what nullif() does.
 _CHANGED = "(key <> old_key OR nullif(lookup_key, key) IS NOT old_lookup_key)"
+# The second finds the names whose new key is still the key of another name.
 _TAKES_AN_OLD_KEY = "(key <> old_key AND key IN (SELECT old_key FROM names))"
 _SET_KEYS = f"UPDATE {_NAMES} SET key = %s, sort_key = %s, lookup_key = %s WHERE id = %s"
 
@@ -64,18 +68,21 @@ class RuleChange:
 
     def __init__(self, trial: Trial) -> None:
         self.trial = trial
-        self.scratch = trial.scratch
+        self.scratch = trial.scratch  # the connection to the trial's temporary database
         self.progress = trial.progress
         self.nid = trial.snapshot.nid
         self.has_begun = False
         self.rows_with_prefix: list[Token | BranchRequest | MoveRule] = []
 
     def prepare(self) -> None:
-        """Let each name be found by its new key too. Names that would merge keep their own."""
+        """Let each name be found by its new key too.
+
+        Names that would share a new key keep their old keys, since two names are never merged.
+        """
         self.has_begun = True
         keep_old = f"UPDATE names SET key = old_key WHERE key <> old_key AND key IN ({MERGED})"
         while self.scratch.execute(keep_old).rowcount:
-            pass  # An old key may in turn be the new key of a third name.
+            pass  # Repeat, because a kept old key may clash with the new key of a third name.
         self._copy_from_trial(
             "Preparing the new keys",
             f"UPDATE {_NAMES} SET lookup_key = %s WHERE id = %s",
@@ -100,7 +107,7 @@ class RuleChange:
             row.prefix = self.trial.key_prefix(spelling) or row.prefix
 
     def switch(self) -> None:
-        """Move the branches, and all else that holds a prefix. The caller holds the lock."""
+        """Store the new prefixes of branches, tokens, move rules and requests, under the lock."""
         self.progress.hold()
         for row in self.rows_with_prefix:
             type(row).objects.filter(pk=row.pk).update(prefix=row.prefix)
@@ -108,7 +115,7 @@ class RuleChange:
         moved = []
         entries = []
         for new, branch in self.trial.prefixes.items():
-            # The nearest branch that encloses a prefix is its own, and the next is the parent.
+            # `enclosing` yields the branch itself first, so the second one is its parent.
             parent = next(islice(prefixes.enclosing(new), 1, None), None)
             if new != branch.prefix or parent != branch.parent:
                 moved.append((new, parent.pk if parent else None, branch.pk))
@@ -123,7 +130,7 @@ class RuleChange:
         HistoryEntry.objects.bulk_create(entries, 500)
 
     def finish(self, digest: str) -> None:
-        """Give each name its new key alone, and let names be written again."""
+        """Replace the old keys by the new, and allow writes again. `digest` names the new rules."""
         self.scratch.create_function("sort_key", 1, sort_key)
         keys = "key, sort_key(key), nullif(lookup_key, key), id FROM names"
         self._copy_from_trial(
@@ -133,8 +140,10 @@ class RuleChange:
         )
         with registry_lock(), names_lock(self.nid), connection.cursor() as cursor:
             self.progress.hold()
-            # Keys are unique, so the few names that take another's old key get a temporary one.
-            for columns in ("'moving:' || id, NULL, NULL, id FROM names", keys):
+            # A few names take another name's old key. Keys must be unique at every moment, so these
+            # names first get a temporary key, and then their real one.
+            temporary_keys = "'moving:' || id, NULL, NULL, id FROM names"
+            for columns in (temporary_keys, keys):
                 rows = self.scratch.execute(f"SELECT {columns} WHERE {_TAKES_AN_OLD_KEY}")
                 cursor.executemany(_SET_KEYS, list(rows))
             Namespace.objects.filter(nid=self.nid).update(keyed_by=digest)
@@ -144,7 +153,7 @@ class RuleChange:
         (total,) = self.scratch.execute(f"SELECT count(*) FROM (SELECT {selection})").fetchone()
         self.progress.stage(stage, total)
         rows = self.scratch.execute(f"SELECT {selection}")
-        turns = Turns()
+        turns = Turns()  # It pauses now and then, so that other writers get SQLite's lock.
         while batch := list(islice(rows, ROWS_AT_ONCE)):
             with turns, names_lock(self.nid), connection.cursor() as cursor:
                 self.progress.hold()
@@ -178,7 +187,11 @@ def findings_on_names(
 
 @contextmanager
 def changing_rules(nid: str, rules: Rules, outer: Progress) -> Iterator[RuleChange]:
-    """Stop writes of names, and try the rules. The caller then prepares and switches."""
+    """Stop writes of names, try the new rules, and yield the RuleChange.
+
+    Within the block, the caller calls `prepare` and `switch`. `finish` runs when the block ends.
+    Meanwhile a `rekey` job stands ready, to clean up if the block fails or the process dies.
+    """
     with ExitStack() as stack:
         try:
             progress = stack.enter_context(running.covered_by(rekey, _job_key(nid), outer, nid=nid))
@@ -192,18 +205,18 @@ def changing_rules(nid: str, rules: Rules, outer: Progress) -> Iterator[RuleChan
         try:
             yield change
         except Refused:
-            if not change.has_begun:  # Nothing needs clearing up.
+            if not change.has_begun:  # No key has been stored, so just allow writes again.
                 with changing_branches(nid):
                     progress.hold()
                     Namespace.objects.filter(nid=nid).update(keyed_by=snapshot.namespace.keyed_by)
-                stack.close()  # Closing it without an error deletes the job.
+                stack.close()  # Leaving `covered_by` without an error deletes the `rekey` job.
             raise
         change.finish(rules_digest(rules))
 
 
 @running.task("rekey", "Giving names the keys of new rules")
 def rekey(progress: Progress, nid: str) -> None:
-    """Give names and branches the keys of the rules now in force, if they may have other ones."""
+    """Give names and branches the keys of the rules now in force, unless they have them already."""
     if NamespaceSnapshot.read(nid).is_keyed:
         return
     snapshot = _stop_writes(nid)
@@ -223,16 +236,17 @@ def rekey(progress: Progress, nid: str) -> None:
 
 
 def rekey_outdated() -> None:
-    """Follow what a new release has changed in built-in rules, and end any unfinished change."""
+    """Rekey each namespace whose built-in rules are new, or whose last change was interrupted."""
     has_builtin_rules = Q(origin="iana", adopted=None)
     keyed = Namespace.objects.filter(has_builtin_rules | Q(keyed_by=CHANGING)).exclude(keyed_by="")
     for namespace in keyed:
         if namespace.keyed_by != rules_digest(namespace.rules_in_force):
+            # With `patient`, the job runs here to its end, however long that takes.
             running.start(rekey, None, _job_key(namespace.nid), patient=True, nid=namespace.nid)
 
 
 def queue_unfinished_changes() -> None:
-    """Queue a job for each namespace that takes no names, and whose own job has failed."""
+    """Queue a job for each namespace that is stuck in CHANGING, in case its last job has failed."""
     for nid in Namespace.objects.filter(keyed_by=CHANGING).values_list("nid", flat=True):
         running.queue(rekey, None, _job_key(nid), nid=nid)
 

@@ -3,6 +3,9 @@
 A Trial works out each name's new key, and keeps it in a temporary SQLite table. Its `findings` tell
 the reviewers of a revision which names would be refused, merged, split or moved to another branch.
 `rule_changes` reads the same table to store the keys.
+
+In that table, `lookup_key` is the key that the new rules give a name. `key` is the key that the
+name will be stored under. The two are equal unless the name has to keep its old key.
 """
 
 from collections import Counter, defaultdict
@@ -26,6 +29,7 @@ from urnkit.urn.prefix_map import PrefixTable
 
 MOST_EXAMPLES = 3
 NAMES_AT_ONCE = 2_000
+# By the code of a finding. The first {} is a count of names, and the second has examples.
 _MESSAGES = {
     "names-refused": (
         "These rules refuse {}, such as {}. A refused name keeps its key and still resolves. "
@@ -44,7 +48,7 @@ _MESSAGES = {
         "assigned it."
     ),
 }
-# The new keys that several names would share.
+# A query for the new keys that several names would share.
 MERGED = "SELECT key FROM names GROUP BY key HAVING count(*) > 1"
 
 
@@ -58,7 +62,7 @@ class Trial:
         progress: Progress,
         reader: Actor = OPERATOR,
     ) -> None:
-        """Reserved names count only where `reader` may see them, since they are private."""
+        """Run the trial. Reserved names are private, so only those that `reader` may see count."""
         self.snapshot = snapshot
         self.new_matcher = new_matcher
         self.progress = progress
@@ -66,6 +70,7 @@ class Trial:
         self.counts: Counter[str] = Counter()
         self.examples: defaultdict[str, list[str]] = defaultdict(list)
         self.prefixes = self._new_prefixes()
+        # This finds spellings that the old rules treat as the same name, and the new rules do not.
         self.splits = (
             None if new_matcher is snapshot.matcher else SplitFinder(snapshot.matcher, new_matcher)
         )
@@ -91,23 +96,28 @@ class Trial:
 
     def findings(self) -> Iterator[Finding]:
         for code, count in self.counts.items():
+            # The count is 0 if only branches would merge.
             names = f"{count:,} recorded name{pluralize(count)}" if count else "a branch"
             examples = "; ".join(self.examples[code]) or "reserved ones"
             message = _MESSAGES[code].format(names, examples)
+            # The last argument of a Finding is the section of RFC 8141 that applies.
             if code == "names-refused":
                 yield Finding(code, "warning", "abnf", message, "5.1")
             else:
                 yield Finding(code, "error", "equivalence", message, "5")
 
     def _new_prefixes(self) -> dict[str, Branch]:
-        """Return each branch by its new prefix. One that would merge or vanish keeps its own."""
+        """Return each branch by its new prefix.
+
+        A branch keeps its old prefix if the new rules refuse it, or give it another branch's.
+        """
         branches = self.snapshot.branches.all().by_prefix
         self.progress.stage("Trying the rules on the branches", len(branches))
         wanted = {old: self.key_prefix(branch.spelling) or old for old, branch in branches.items()}
         # A branch that keeps its old prefix may in turn clash with a third, so this repeats.
         while shared := {new for new, count in Counter(wanted.values()).items() if count > 1}:
             for old in [old for old, new in wanted.items() if new in shared and new != old]:
-                self._note("names-merged", f"the branches {old} and {wanted[old]}", 0)
+                self._note("names-merged", f"the branches {old} and {wanted[old]}", count=0)
                 wanted[old] = old
         return {new: branches[old] for old, new in wanted.items()}
 
@@ -131,7 +141,7 @@ class Trial:
             is_public = state != "reserved"
             if not (is_public or self.maintains(old_branch)):
                 continue
-            shown = urn if is_public else ""
+            shown = urn if is_public else ""  # Findings never quote a reserved name.
             nss = urn[len(head) :]
             lookup_key, fault = key_and_fault(urn, snapshot.nid, self.new_matcher)
             key = old_key if fault else lookup_key
@@ -140,7 +150,7 @@ class Trial:
             new_branch = new_branches.longest(key)
             if new_branch != old_branch:
                 self._note("names-moved", shown)
-                if new_branch is None:
+                if new_branch is None:  # Every name must lie in a branch, so it keeps its old key.
                     key = old_key
             if is_public and self.splits:
                 lost_spelling = self.splits.lost_spelling(nss)
@@ -149,6 +159,7 @@ class Trial:
             yield pk, shown, old_key, old_lookup_key, key, lookup_key
 
     def _note(self, code: str, example: str, count: int = 1) -> None:
+        """Count names under the code of a finding, and keep the first few examples."""
         self.counts[code] += count
         if example and len(self.examples[code]) < MOST_EXAMPLES:
             self.examples[code].append(example)

@@ -1,4 +1,7 @@
-"""Bring branches and keys up to this release, in a database that an earlier one wrote."""
+"""Update the branches and keys in a database that an earlier release wrote.
+
+This runs when the database is set up, and after a backup is restored.
+"""
 
 from namespaces.locks import registry_lock
 from namespaces.models import Branch, Namespace, Origin
@@ -8,14 +11,18 @@ from .rule_changes import rekey_outdated
 
 
 def upgrade_branches() -> None:
-    """Open the root branch of each local namespace that lacks one, and follow built-in rules."""
+    """Open any missing root branches, and give names new keys where built-in rules have changed.
+
+    A root branch covers a whole namespace. Each local namespace needs one.
+    """
     rootless = Namespace.objects.filter(origin=Origin.LOCAL).exclude(
         pk__in=Branch.objects.values("namespace")
     )
     # Nearly always there is nothing to do, and taking the lock would empty every cache.
     if rootless.exists():
         with registry_lock():
-            # One at a time: the server's workers would inherit the memory for them all.
+            # Load the namespaces one at a time. The server's workers are forked from this process,
+            # so each would inherit the memory that loading them all would take.
             for pk in rootless.order_by("pk").values_list("pk", flat=True):
                 open_root(Namespace.objects.select_related("current").get(pk=pk))
     rekey_outdated()
