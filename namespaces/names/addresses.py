@@ -8,7 +8,8 @@ import idna
 from django.conf import settings
 from django.utils.encoding import iri_to_uri
 
-# Nearly every address is of this kind, which needs no closer look.
+# Matches an ordinary ASCII URL with no user and no port. Nearly every address is like that, and
+# needs no further validation or encoding.
 is_plain_address = re.compile(
     r"https?://[A-Za-z0-9.-]+(?:/[A-Za-z0-9._~/%#?&=+@!$'()*-]*)?"
 ).fullmatch
@@ -22,17 +23,20 @@ _WEB_ADDRESS = re.compile(
 )
 # Two addresses with no space between them: https://example.org/a,https://example.org/b
 _RUN_TOGETHER = re.compile(r"[^?#]*[,;|]https?://")
-# A path at which this site resolves a URN: /urn:example:1 or /uri-res/N2L?urn:example:1
-_RESOLVING = re.compile(r"(?i)/(?:uri-res/[ni]2l\?)?(urn(?::|%3a)[^?#]*)")
+# A path at which this site resolves a URN: /urn:example:1 or /uri-res/N2L?urn:example:1. I2L is
+# another name for N2L, and %3a is an encoded colon.
+_RESOLVING = re.compile(r"(?i)/(?:uri-res/[ni]2l\?)?(?P<urn>urn(?::|%3a)[^?#]*)")
 _SITE = re.compile(r"[^/]*//[^/?#]*")  # all that comes before the path
+# A path with a ".." segment, as in /maps/../other. %2e is an encoded dot.
 _HAS_DOT_DOT = re.compile(r"(?i)[^?#]*/(?:\.|%2e){2}(?:[/?#]|$)")
 HIGHEST_PORT = 65_535
 
 
 def address_fault(url: str, is_last: bool = True) -> str:
-    """Return why a text cannot be an address, in words that follow the text, or "".
+    """Return why a text cannot be an address, or "" if it can.
 
-    `is_last` is false if another address follows this one.
+    The caller puts the text in front, as in "… has its scheme twice." `is_last` is false if another
+    address follows this one in a list.
     """
     ends_in_separator = not is_last and url.endswith((",", ";"))
     if ends_in_separator or (url.count("://") > 1 and _RUN_TOGETHER.match(url)):
@@ -55,7 +59,7 @@ def address_fault(url: str, is_last: bool = True) -> str:
 
 
 def as_uri(url: str) -> str:
-    """Return an address with its host in IDNA, and with what no URI may hold percent-encoded."""
+    """Return an address in ASCII: its host in IDNA (xn--…), and the rest percent-encoded."""
     if is_plain_address(url):
         return url
     if found := _WEB_ADDRESS.fullmatch(url):
@@ -84,7 +88,7 @@ def begins_with(url: str, start: str) -> bool:
 
 
 def host_of(url: str) -> str:
-    """Return an address's host, with its port unless that is a usual one."""
+    """Return an address's host, followed by its port unless that is 80 or 443."""
     found = _WEB_ADDRESS.fullmatch(url)
     if not found:
         return ""
@@ -107,14 +111,14 @@ def resolved_here(url: str) -> str:
     site = urlsplit(settings.SITE_URL)
     if not found or found["host"].lower() not in (site.hostname, *settings.ALLOWED_HOSTS):
         return ""
-    ports = {int(found["port"] or 0), site.port or 0}
+    ports = {int(found["port"] or 0), site.port or 0}  # 0 means that no port is given.
     is_same_port = len(ports) == 1 or ports <= {0, 80, 443}
     path = re.sub(r"^[^/]*//[^/]*", "", url)
     asked = _RESOLVING.match(path)
     if not is_same_port or not asked:
         return ""
-    is_in_query = "?" in asked[0]
-    return asked[1] if is_in_query else unquote(asked[1])
+    is_in_query = "?" in asked[0]  # Only a URN in the path has to be percent-decoded.
+    return asked["urn"] if is_in_query else unquote(asked["urn"])
 
 
 def _ascii_host(host: str) -> str:

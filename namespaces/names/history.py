@@ -18,7 +18,7 @@ def entry_for(
     changes: Mapping[str, Any] | None = None,
     note: str = "",
 ) -> HistoryEntry:
-    """Return an unsaved entry about a name or a branch, as it is after the change."""
+    """Return an unsaved history entry. Pass the name or branch as it is after the change."""
     return HistoryEntry(
         namespace_id=subject.namespace_id,
         name=subject if isinstance(subject, Name) else None,
@@ -32,7 +32,7 @@ def entry_for(
 
 
 def apply_changes(subject: Name | Branch, values: Mapping[str, Any]) -> dict[str, list[Any]]:
-    """Set these values, and return the old and the new one of each that differs."""
+    """Set these attributes without saving, and return {field: [old, new]} for those that differ."""
     changes = {}
     for field, new in values.items():
         old = getattr(subject, field)

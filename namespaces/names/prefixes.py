@@ -3,8 +3,9 @@
 Names are stored by their equivalence keys, so a branch needs its prefix in that form too. In a
 namespace that ignores case and hyphens, names that begin "AB-1" have keys that begin "ab1".
 
-A namespace's rules make keys only from whole names. So this module completes the prefix at random
-into valid names, and looks at what the rules do to the start of each.
+A namespace's rules can make a key only from a whole name, and not from a prefix. So this module
+adds random endings to the prefix until it has some valid names, called completions. It then looks
+at how their keys begin.
 """
 
 import re
@@ -25,12 +26,13 @@ from urnkit.grammar.matching.matcher import Matcher
 from urnkit.urn import URNSyntaxError, is_nid, limits, parse
 
 SEPARATORS = ":-./"
-# How many random names are tried, and how many valid ones are enough.
-_THOROUGH = 3_000, 40  # Among so many, some happen to have a valid date and two check digits.
+# Each pair is how many random names are tried, and how many valid ones are enough. A thorough
+# search tries so many that some pass by chance, even if a name needs a date and two check digits.
+_THOROUGH = 3_000, 40
 _HASTY = 300, 5
-_LONGEST_REST = 300  # symbols that are added to a prefix
+_LONGEST_REST = 300  # the most symbols in a random ending
 _READABLE = alphabet.LOWER | alphabet.UPPER | alphabet.DIGITS
-_members = lru_cache(512)(alphabet.members)
+_members = lru_cache(512)(alphabet.members)  # It lists the symbols in a set.
 
 
 class Prefix(NamedTuple):
@@ -40,7 +42,7 @@ class Prefix(NamedTuple):
 
 
 class BadPrefix(Refused):
-    """No name can begin so. `suggestion` is a spelling that works, if one is known."""
+    """No name can begin with this prefix. `suggestion` is a spelling that works, or ""."""
 
     def __init__(self, message: str, suggestion: str = "") -> None:
         super().__init__(f"{message} Write it as {suggestion}" if suggestion else message)
@@ -48,7 +50,7 @@ class BadPrefix(Refused):
 
 
 def split_prefix(text: str) -> tuple[str, str]:
-    """Return the NID of a prefix and the start of its NSS, both normalised as in §3.1."""
+    """Return the NID of a prefix and the start of its NSS, normalised as in RFC 8141 §3.1."""
     text = text.strip()
     if len(text) > limits.NAME_LENGTH:
         raise BadPrefix(f"A prefix is limited to {limits.NAME_LENGTH:,} characters.")
@@ -80,7 +82,7 @@ def read_prefix(text: str, matcher: Matcher) -> Prefix:
         # A fault at the very end says only that the prefix is not a whole name.
         cause = f" {fault.message}" if fault and (fault.offset or 0) < len(start) else ""
         raise BadPrefix(f"No valid name in “{nid}” begins with “{head}{start}”.{cause}")
-    # The canonical letter case is as good a spelling as any, if the grammar admits it.
+    # If the key differs only in letter case, and the grammar allows it, use it as the spelling too.
     differs_only_in_case = key != start and key.lower() == start.lower()
     if differs_only_in_case and _completions(matcher, key):
         return Prefix(nid, head + key, head + key)
@@ -95,13 +97,15 @@ def separator_for(prefix: Prefix, matcher: Matcher) -> str:
 
 @lru_cache(256)
 def key_start(matcher: Matcher, start: str, thorough: bool = True) -> str | None:
-    """Return how the key of an NSS begins if the NSS begins with `start`, or None if none fits.
+    """Return how the keys begin for the NSSs that begin with `start`, or None if that is unknown.
 
-    Each completion of `start` votes for what the rules make of that part of it.
+    The rules may treat each named part of an NSS differently, and only a whole NSS shows where its
+    parts lie. So each completion gives one candidate: `start`, normalised with that completion's
+    parts. A candidate counts if the completion's key begins with it, and the commonest one wins.
     """
     votes: Counter[str] = Counter()
     for nss in _completions(matcher, start, thorough):
-        spans = matcher.spans(nss) or []
+        spans = matcher.spans(nss) or []  # where each named part begins and ends
         spans_in_start = [
             (part, begin, min(end, len(start))) for part, begin, end in spans if begin < len(start)
         ]
@@ -112,7 +116,7 @@ def key_start(matcher: Matcher, start: str, thorough: bool = True) -> str | None
 
 
 def _respelled(matcher: Matcher, start: str) -> str:
-    """Return a spelling of `start` with which keys do begin, or "".
+    """Return another spelling of `start` that works as a prefix, or "" if there is none.
 
     The rules may put something in front. An ISBN that begins "3-16" gets a key that begins "978",
     so the spelling to suggest is "978-3-16".
@@ -124,7 +128,7 @@ def _respelled(matcher: Matcher, start: str) -> str:
         return ""
     in_front = shared_by_keys[: shared_by_keys.rindex(canonical_start)]
     spellings = [in_front + start]
-    if separator := re.search(r"\W", start):
+    if separator := re.search(r"\W", start):  # Prefer "978-3-16" to "9783-16".
         spellings.insert(0, in_front + separator[0] + start)
     return next((text for text in spellings if key_start(matcher, text) is not None), "")
 
@@ -133,10 +137,10 @@ def _completions(matcher: Matcher, start: str, thorough: bool = True) -> list[st
     """Return some conforming NSSs that begin with `start`. The same ones are found each time."""
     automaton = Automaton(matcher.expression)
     budget = Budget.for_checks()
-    random = Random(8141)
+    random = Random(8141)  # any fixed seed
     found: list[str] = []
     attempts, enough = _THOROUGH if thorough else _HASTY
-    with suppress(TooComplex):  # Those found so far must do.
+    with suppress(TooComplex):  # If the budget of work runs out, return what has been found.
         state = automaton.start
         for symbol in alphabet.encode(start):
             state = automaton.step(state, symbol, budget)
@@ -149,14 +153,17 @@ def _completions(matcher: Matcher, start: str, thorough: bool = True) -> list[st
 def _random_rest(
     automaton: Automaton, state: AutomatonState, random: Random, budget: Budget
 ) -> str | None:
-    """Walk from a state to the end of a name, or return None if the walk gets lost."""
+    """Return a random ending for a name, by walking the grammar's automaton from `state`.
+
+    Return None if the walk reaches a dead end, or grows too long.
+    """
     symbols: list[int] = []
     while state.nodes and len(symbols) < _LONGEST_REST:
         budget.spend(5)
         choices = automaton.symbols[random.choice(state.nodes)]
-        if not choices:  # Only the accepting node reads nothing.
+        if not choices:  # The only node without symbols is the one at which a name ends.
             return alphabet.decode(symbols)
-        # These are sets of symbols, as bits. Letters and digits are preferred.
+        # These sets of symbols are bit masks. Prefer letters and digits, if any is allowed here.
         choices = (choices & _READABLE) or (choices & alphabet.ENCODED)
         if not choices:
             return None

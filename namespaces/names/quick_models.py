@@ -1,4 +1,9 @@
-"""Read models by one column with SQL that is written once. A QuerySet costs ten such queries."""
+"""Read model instances with plain SQL, on paths where speed matters.
+
+A QuerySet takes about ten times as long as a short query in plain SQL. For example:
+
+    select_models(Column, "id", {7, 8}, "AND NOT removed")
+"""
 
 import datetime
 from collections.abc import Collection
@@ -16,19 +21,23 @@ Model = TypeVar("Model", bound=models.Model)
 def select_models(
     model: type[Model], column: str, wanted: Collection[Any], rest: str = ""
 ) -> list[Model]:
-    """Return the rows whose column has one of the wanted values. `rest` is SQL that follows."""
+    """Return the instances whose `column` has one of the `wanted` values.
+
+    `rest` is SQL to add after that condition, such as another condition or an ORDER BY.
+    """
     if not wanted:
         return []
     if len(wanted) == 1:
-        test, given = "= %s", next(iter(wanted))
+        test, parameter = "= %s", next(iter(wanted))
     else:
-        test, given = one_of(wanted)
-    rows = select_rows(f"{_select(model)} WHERE {column} {test} {rest}", [given])
+        test, parameter = one_of(wanted)
+    rows = select_rows(f"{_select(model)} WHERE {column} {test} {rest}", [parameter])
     return [model.from_db("default", [], _converted(model, row)) for row in rows]
 
 
 @cache
 def _select(model: type[models.Model]) -> str:
+    """Return the SELECT for all of a model's columns. JSON is read as text on both databases."""
     columns = []
     for field in model._meta.concrete_fields:
         is_json = isinstance(field, models.JSONField)
@@ -37,11 +46,12 @@ def _select(model: type[models.Model]) -> str:
 
 
 def _converted(model: type[models.Model], row: tuple[Any, ...]) -> list[Any]:
+    """Return a row's values as the model expects them: JSON parsed, and times with a time zone."""
     values = []
     for field, value in zip(model._meta.concrete_fields, row, strict=True):
         if isinstance(field, models.JSONField):
             value = orjson.loads(value)
-        elif isinstance(value, datetime.datetime) and value.tzinfo is None:  # SQLite's are in UTC.
-            value = value.replace(tzinfo=datetime.UTC)
+        elif isinstance(value, datetime.datetime) and value.tzinfo is None:
+            value = value.replace(tzinfo=datetime.UTC)  # SQLite stores UTC, without a zone.
         values.append(value)
     return values

@@ -21,10 +21,12 @@ from urnkit.grammar.matching.matcher import Matcher
 from urnkit.urn import limits
 from urnkit.urn.prefix_map import PrefixTable
 
-# Past either of these, BranchFinder reads every branch of the namespace, which then costs less.
+# For more keys or prefixes than this, BranchFinder reads every branch of the namespace, because
+# that is quicker than asking for each prefix.
 MOST_KEYS = 200
 MOST_PREFIXES = 5_000
-FEW_KEYS = 40  # Past this, it reads every branch if there are no more branches than keys.
+# For more keys than this, it also reads every branch, if there are no more branches than keys.
+FEW_KEYS = 40
 _ANY_MOVE_RULE = f"""
     SELECT 1 FROM {MoveRule._meta.db_table} JOIN {Branch._meta.db_table} branch
     ON branch.id = branch_id WHERE branch.namespace_id {{among}} LIMIT 1
@@ -32,7 +34,7 @@ _ANY_MOVE_RULE = f"""
 
 
 def matcher_of(nid: str, rules: Rules | None) -> Matcher:
-    """Return the compiled rules. Where there are none, it accepts every NSS as it is."""
+    """Return the compiled rules. With no rules, the matcher accepts every NSS."""
     matcher = RegisteredNamespace(nid, rules=rules or Rules()).matcher
     assert matcher is not None
     return matcher
@@ -47,7 +49,7 @@ def rules_digest(rules: Rules | None) -> str:
 
 
 class BranchFinder:
-    """Finds the branches that enclose a key.
+    """Finds the branches that enclose a key, which are those whose prefix the key begins with.
 
     For a few keys, it asks the database for each prefix that those keys have. For many, it reads
     all the namespace's branches once.
@@ -55,11 +57,11 @@ class BranchFinder:
 
     def __init__(self, namespace: Namespace) -> None:
         self.namespace = namespace
-        self._known: dict[str, Branch | None] = {}  # by prefix, with None where there is none
-        self._all: PrefixTable[Branch] | None = None
+        self._known: dict[str, Branch | None] = {}  # by prefix, or None if no branch has it
+        self._all: PrefixTable[Branch] | None = None  # None until every branch has been read
 
     def expect(self, keys: Collection[str]) -> None:
-        """Read, in one query, the branches that enclose any of these keys."""
+        """Fetch in advance the branches that enclose these keys, to save a query for each key."""
         if self._all is None and len(keys) > FEW_KEYS:
             some = list(self.namespace.branches.all()[: len(keys) + 1])
             if len(some) <= len(keys):  # The limit was not reached, so these are all of them.
@@ -80,7 +82,7 @@ class BranchFinder:
         return self._all
 
     def enclosing(self, key: str) -> Iterator[Branch]:
-        """Yield each branch whose prefix begins this key, the longest first."""
+        """Yield each branch that encloses this key, starting with the one of the longest prefix."""
         self.expect([key])
         if self._all is not None:
             return self._all.enclosing(key)
@@ -130,10 +132,15 @@ class NamespaceSnapshot:
         """Whether the stored keys were made by the rules that this process knows."""
         if self.namespace.is_ours:  # Its rules are in the database, so every release has them.
             return self.namespace.keyed_by != CHANGING
+        # IANA's namespaces have built-in rules, which can differ between releases. `keyed_by` is
+        # the digest of the rules that made the keys, or "" if no key has been made yet.
         return self.namespace.keyed_by in ("", self.digest)
 
     def require_keyed(self) -> None:
-        """Refuse to write by other rules, under which one name could be given twice."""
+        """Refuse to write if the stored keys were made by other rules, or are being changed.
+
+        A recorded name could then be missed under its old key, and be given out a second time.
+        """
         if self.namespace.keyed_by == CHANGING:
             raise Busy(
                 f"“{self.nid}” is busy: its names are being given the keys of new rules. Try "
@@ -146,7 +153,10 @@ class NamespaceSnapshot:
             )
 
     def require_takes_names(self) -> None:
-        """Refuse to give out a name or a branch. Every way to a new one comes through here."""
+        """Refuse if the namespace is obsolete, or if the site is paused after a restore.
+
+        All code that gives out a new name or branch calls this.
+        """
         if self.namespace.status == Status.OBSOLETE:
             raise Refused(f"“{self.nid}” is obsolete, so it takes no new names or branches.")
         if self._why_held:
@@ -154,11 +164,15 @@ class NamespaceSnapshot:
 
     @cached_property
     def _why_held(self) -> str | None:
-        return why_held()  # once, and not for each row of a batch
+        """Why the site is paused, if it is. This is cached, since each row of a batch asks."""
+        return why_held()
 
     @cached_property
     def has_move_rules(self) -> bool:
-        """Whether any branch has one. Most have none, and then no branch need be asked."""
+        """Whether any branch has a MoveRule, which rewrites the addresses that are written there.
+
+        Most namespaces have none, and this one query then saves a query for each branch.
+        """
         return bool(select_among(_ANY_MOVE_RULE, [self.namespace.pk]))
 
     def fresh(self, branch: Branch) -> Branch:

@@ -1,4 +1,7 @@
-"""Fill in the sort keys of names that an earlier release wrote. See models/sort_keys.py."""
+"""Fill in the sort keys of names that an earlier release wrote without one.
+
+Pages list names by their sort keys, so that 2 comes before 10. See models/sort_keys.py.
+"""
 
 from django.db import connection, transaction
 
@@ -18,13 +21,15 @@ def fill_sort_keys() -> None:
     """
     if Name.objects.filter(sort_key=None).order_by("sort_key").values_list("pk").first() is None:
         return
-    # Every name is read. With a filter for missing keys, PostgreSQL may sort them at each step.
-    turns = Turns()
+    turns = Turns()  # `with turns` pauses now and then, so that other writers get SQLite's lock.
+    # Read every name, and pick those without a key in Python. If the query picked them, PostgreSQL
+    # might sort all such names again at each step.
     for names in in_runs(Name.objects.values_list("pk", "key", "sort_key"), NAMES_A_STEP):
         rows = [{"id": pk, "sort_key": sort_key(key)} for pk, key, old in names if old is None]
         if rows:
             with turns, transaction.atomic():
                 update_rows(Name._meta.db_table, rows)
-    if connection.vendor == "postgresql":  # It may still believe that the column is empty.
+    # Update PostgreSQL's statistics, or it may go on planning queries as if the column were empty.
+    if connection.vendor == "postgresql":
         with connection.cursor() as cursor:
             cursor.execute(f"ANALYZE {Name._meta.db_table} (sort_key)")
