@@ -9,14 +9,15 @@ from .unchecked_key import unchecked_key
 
 
 class HistoryAction(models.TextChoices):
-    """What was done to a name or a branch. Each label follows the actor in a sentence."""
+    """What was done to a name or a branch. A label follows the actor, as in "Ann withdrew it"."""
 
     RESERVED = "reserved", "reserved it"
     ASSIGNED = "assigned", "assigned it"
     UPDATED = "updated", "changed it"
     WITHDRAWN = "withdrawn", "withdrew it"
     REINSTATED = "reinstated", "reinstated it"
-    REDACTED = "withheld", "redacted a passage"  # The API has given this value from the start.
+    # The stored value stays "withheld", because programs that read the API already expect it.
+    REDACTED = "withheld", "redacted a passage"
     OPENED = "opened", "opened it"
     HANDED_OVER = "handed_over", "replaced its maintainers"
     TAKEN_BACK = "taken_back", "took it back"
@@ -25,17 +26,19 @@ class HistoryAction(models.TextChoices):
 
 
 class HistoryEntry(models.Model):
-    """One change to a name or a branch. The database allows only redacting it.
+    """One change to a name or a branch. The database refuses any edit of it but a redaction.
 
     The primary key is the sequence number in the API's names/changes/. A writer takes the
     namespace's lock first, so one namespace's entries are numbered in the order of their commits.
     """
 
+    # These foreign keys have no constraint or index, which would slow a large import.
     namespace = unchecked_key("namespaces.Namespace", related_name="+")
     name = unchecked_key("namespaces.Name", null=True, blank=True, related_name="history")
     branch = unchecked_key("namespaces.Branch", null=True, blank=True, related_name="history")
     actor = unchecked_key(settings.AUTH_USER_MODEL, null=True, blank=True, related_name="+")
     batch = unchecked_key("namespaces.NameBatch", null=True, blank=True, related_name="+")
+    # The repository or archive that made the change, if one did.
     depositor = unchecked_key("namespaces.Depositor", null=True, blank=True, related_name="+")
     time = models.DateTimeField(default=timezone.now)
     action = models.CharField(max_length=16, choices=HistoryAction)
@@ -59,4 +62,5 @@ class HistoryEntry(models.Model):
 
     @property
     def reason(self) -> str:
+        """The entry's own note, or else the reason that was given for its whole batch."""
         return self.note or (self.batch.reason if self.batch else "")

@@ -5,9 +5,12 @@ from django.utils import timezone
 
 
 class Hold(models.Model):
-    """The time from a restore until a registrar resumes the site, in which nothing is given out.
+    """The time from a restore until a registrar resumes the site.
 
-    The row stays afterwards, since it says which informal numbers must not be given again.
+    Meanwhile the site gives out no new names, branches or namespaces.
+
+    Informal namespaces are numbered urn-1, urn-2 and so on, and the backup may lack the latest. So
+    the registrar who resumes the site sets `next_informal`, and the row is kept to remember that.
     """
 
     backup_made = models.DateTimeField()

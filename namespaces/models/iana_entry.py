@@ -8,14 +8,16 @@ from .template_fields import TemplateFields
 
 
 class IanaEntry(TemplateFields):
-    """What the last import found at IANA for a formal NID that is local here.
+    """What the last import from IANA said about a NID that is also registered on this site.
 
-    A registrar compares it with the local entry. Adopting it moves it into the namespace.
+    A registrar compares it with the local registration. If both are the same namespace, the
+    registrar adopts IANA's entry, which copies these fields into the Namespace.
     """
 
     namespace = models.OneToOneField(
         "namespaces.Namespace", models.PROTECT, primary_key=True, related_name="iana_entry"
     )
+    # The date of the copy of IANA's list of namespaces that was imported.
     index_date = models.DateField(null=True, blank=True)
     registered = models.DateField(null=True, blank=True)
     references = models.JSONField(default=list, blank=True)  # [{"label", "url"}]

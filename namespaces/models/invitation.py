@@ -14,7 +14,11 @@ VALID_DAYS = 30
 
 
 class OfferedPost(models.TextChoices):
-    """What a person can be invited to become. Each label follows the word "become"."""
+    """What a person can be invited to become.
+
+    A label follows the word "become", as in "become a designated expert". `Invitation.__str__` adds
+    the name of the namespace, branch or other subject.
+    """
 
     MAINTAINER = "maintainer", "a maintainer of the namespace"
     BRANCH_MAINTAINER = "branch_maintainer", "a maintainer of the branch"
@@ -26,6 +30,7 @@ class OfferedPost(models.TextChoices):
 
 class InvitationQuerySet(models.QuerySet["Invitation"]):
     def open(self) -> Self:
+        """Filter for the invitations that have not expired."""
         return self.filter(created__gt=timezone.now() - datetime.timedelta(days=VALID_DAYS))
 
     def to(self, account: Account) -> Self:
@@ -37,6 +42,7 @@ class Invitation(models.Model):
 
     email = models.EmailField(db_index=True)
     post = models.CharField(max_length=24, choices=OfferedPost)
+    # At most one of the next five is set, depending on the post. An expert's post needs none.
     namespace = models.ForeignKey(
         "namespaces.Namespace", models.CASCADE, null=True, blank=True, related_name="invitations"
     )
@@ -61,7 +67,8 @@ class Invitation(models.Model):
         ordering = ["pk"]
 
     def __str__(self) -> str:
-        # A draft's own words are private, and have no place in mail to a stranger.
+        # This text is mailed to the invited person. A request may still be a private draft, so only
+        # its number is given.
         subject = f"request {self.request_id}" if self.request_id else self.subject
         if self.depositor:
             subject = f"“{self.depositor}” in {self.depositor.branch}"
@@ -72,5 +79,5 @@ class Invitation(models.Model):
 
     @property
     def subject(self) -> models.Model | None:
-        """What the post belongs to."""
+        """The namespace, branch, depositor, request or standards body in which the post is held."""
         return self.namespace or self.branch or self.depositor or self.request or self.body

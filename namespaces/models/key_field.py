@@ -1,4 +1,4 @@
-"""Columns that hold equivalence keys, and the range of keys under a prefix."""
+"""A database column for equivalence keys, and a filter for the keys that begin with a prefix."""
 
 from typing import Any
 
@@ -6,7 +6,10 @@ from django.db import models
 
 
 class KeyField(models.TextField[Any, Any]):
-    """Text that sorts by its bytes on both databases, so that a prefix is a range of the index."""
+    """Text that sorts by its bytes on both SQLite and PostgreSQL.
+
+    All the keys with one prefix then lie next to each other in an index.
+    """
 
     def db_parameters(self, connection: Any) -> dict[str, Any]:
         collation = "C" if connection.vendor == "postgresql" else None
@@ -14,10 +17,13 @@ class KeyField(models.TextField[Any, Any]):
 
 
 def starting_with(column: str, prefix: str) -> models.Q:
-    """Return a filter for a prefix. SQLite's LIKE would ignore both letter case and the index."""
+    """Return a filter for the values that begin with a prefix.
+
+    It compares with a range, because SQLite's LIKE would ignore both letter case and the index.
+    """
     return models.Q(**{f"{column}__gte": prefix, f"{column}__lt": end_of(prefix)})
 
 
 def end_of(prefix: str) -> str:
     """Return a text that sorts after every URN with this prefix, and before any later one."""
-    return prefix + "\x7f"
+    return prefix + "\x7f"  # This sorts after every character that a URN can contain.

@@ -11,6 +11,12 @@ from .unchecked_key import unchecked_key
 
 
 class Health(models.TextChoices):
+    """What the checks say of an address.
+
+    One failed check makes it FAILING, and repeated failures over a week make it BROKEN. UNKNOWN
+    means that the check could not tell, as when a server refuses robots.
+    """
+
     UNCHECKED = "unchecked"
     OK = "ok", "Working"
     FAILING = "failing"
@@ -18,9 +24,10 @@ class Health(models.TextChoices):
     UNKNOWN = "unknown"
 
 
-# Values for a Link's fields: when the address works, and when no maintainer vouches for it. To
-# vouch is to say that an address works, whatever the checks find.
+# The values of a Link's fields when its address works.
 WORKING = {"health": Health.OK, "failures": 0, "failing_since": None}
+# A maintainer can vouch for an address, which means saying that it works whatever the checks find.
+# These are the values of a Link's fields when nobody has done so.
 NOT_VOUCHED = {"vouched": None, "vouched_by": None, "vouched_despite": "", "was_broken_since": None}
 
 
@@ -28,7 +35,9 @@ class LinkWatch(models.Model):
     """A branch has one of these while its link checks are switched on."""
 
     branch = models.OneToOneField("namespaces.Branch", models.CASCADE, related_name="watch")
+    # A daily sweep makes a Link for each address in the branch that lacks one.
     swept = models.DateTimeField(null=True, blank=True, help_text="When it last got new Links.")
+    # When the branch's maintainers were last mailed the results.
     mailed = models.DateTimeField(null=True, blank=True)
 
     def __str__(self) -> str:
@@ -40,7 +49,10 @@ class LinkQuerySet(models.QuerySet["Link"]):
         return self.filter(is_former=False)
 
     def retire(self) -> None:
-        """Forget addresses that their names have lost. A broken one is kept, in case it returns."""
+        """Stop checking these links, because their names no longer have these addresses.
+
+        A broken link is kept, so that it still counts as broken if its name gets the address back.
+        """
         self.filter(health=Health.BROKEN).update(is_former=True, due=None)
         self.exclude(health=Health.BROKEN).delete()
 
@@ -56,12 +68,15 @@ class Link(models.Model):
     health = models.CharField(max_length=16, choices=Health, default=Health.UNCHECKED)
     finding = models.TextField(blank=True, help_text="What the last check found.")
     checked = models.DateTimeField(null=True, blank=True)
+    # When the next check should run.
     due = models.DateTimeField(null=True, blank=True)
     failures = models.PositiveIntegerField(default=0, help_text="In a row.")
     failing_since = models.DateTimeField(null=True, blank=True)
+    # The health that the maintainers were last told of. The next mail reports any difference.
     told = models.CharField(
         max_length=16, choices=Health, default=Health.OK, help_text="What the last mail implied."
     )
+    # If many addresses end on the same page, that page is probably an error page.
     landing = models.CharField(  # noqa: DJ001 (Null keeps it out of the index.)
         max_length=32, null=True, blank=True, help_text="A digest of the page on which it ended."
     )
@@ -80,7 +95,7 @@ class Link(models.Model):
     class Meta:
         indexes = [
             models.Index(fields=["name"], name="link_of_name"),
-            # Every resolution looks into this one, which is small.
+            # The resolver looks for broken addresses on every request, so they have a small index.
             models.Index(fields=["name"], condition=Q(health="broken"), name="link_broken"),
             models.Index(fields=["branch", "host", "health"], name="link_by_host"),
             models.Index(

@@ -1,17 +1,24 @@
-"""Rules that keep a move of addresses in force, when a depositor still sends the old addresses."""
+"""Rules that rewrite the old addresses (URLs) which a repository still sends after a move.
+
+A move replaces the start of many names' addresses, such as https://a.example/ by
+https://b.example/. A depositor, which is a repository or an archive that supplies addresses, may go
+on sending the old ones. Without a rule, that would undo the move.
+"""
 
 from django.conf import settings
 from django.db import models
 
 
 class MoveRule(models.Model):
-    """In one branch, an address from a depositor that begins with `old` is recorded with `new`.
+    """In one branch, a depositor's address that begins with `old` is stored with `new` instead.
 
-    A move leaves a rule on each branch in which its maker could write. So a rule does not apply to
-    the branches within its own, and the maintainers of each branch can retire their own rule.
+    A move creates a separate rule in each branch where the person who made it may write. So a
+    branch does not inherit its parent's rules, and its maintainers can retire (switch off) their
+    own.
     """
 
     branch = models.ForeignKey("namespaces.Branch", models.PROTECT, related_name="move_rules")
+    # The batch of changes that made the move.
     batch = models.ForeignKey("namespaces.NameBatch", models.PROTECT, related_name="move_rules")
     old = models.TextField(help_text="How the addresses began.")
     new = models.TextField(help_text="How they begin now.")
@@ -38,7 +45,7 @@ class MoveRule(models.Model):
     )
 
     class Meta:
-        ordering = ["batch_id", "pk"]  # in which they apply
+        ordering = ["batch_id", "pk"]  # Rules are applied in this order, the oldest first.
 
     def __str__(self) -> str:
         return f"{self.old} → {self.new}"

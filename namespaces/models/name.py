@@ -22,14 +22,17 @@ class NameState(models.TextChoices):
 
 
 class Standing(models.TextChoices):
-    """What its maintainers say of using an assigned name."""
+    """A caution that maintainers can put on an assigned name. Most names have none."""
 
     PROVISIONAL = "provisional"
     DEPRECATED = "deprecated"
 
 
 class FirstAddress(models.Func):
-    """The start of a name's first address, which is what an index can hold of it."""
+    """SQL for the first LENGTH characters of a name's first address.
+
+    The address is cut short so that it fits into a database index.
+    """
 
     LENGTH = 200
     template = f"substr(json_extract(%(expressions)s, '$[0]'), 1, {LENGTH})"
@@ -48,7 +51,11 @@ class NameQuerySet(models.QuerySet["Name"]):
         return self.filter(starting_with("key", prefix))
 
     def any_between(self, column: str, low: str, high: str) -> bool:
-        """Return whether any key lies in a range. With `exists`, PostgreSQL may read every row."""
+        """Return whether any name has a value from `low` to `high` in this column.
+
+        It asks for the first such row in order, because with `exists()` PostgreSQL may ignore the
+        index and read every row.
+        """
         found = self.filter(**{f"{column}__range": (low, high)}).order_by(column)
         return found.values_list("pk").first() is not None
 
@@ -56,14 +63,19 @@ class NameQuerySet(models.QuerySet["Name"]):
 class Name(models.Model):
     """A recorded URN. The database refuses to respell one, or to delete one that was public."""
 
-    namespace = unchecked_key("namespaces.Namespace", related_name="+")  # Queries filter by key.
+    # This needs no index, because queries find a namespace's names by the prefix of `key`.
+    namespace = unchecked_key("namespaces.Namespace", related_name="+")
     key = KeyField(help_text="Its equivalence key.")
+    # Usually null. It is set if the namespace's rules have changed and the name could not take its
+    # new key, for example because another name has that key.
     lookup_key = KeyField(
         null=True, blank=True, help_text="Its key by the rules in force, if it keeps an older one."
     )
     sort_key = KeyField(
         null=True, blank=True, help_text="Its place in a register: see sort_keys.py."
     )
+    # A server of an old release may still be running, and making keys by outdated rules. It leaves
+    # this null, so a trigger can refuse its inserts once the namespace's rules have changed.
     key_checked = models.BooleanField(
         null=True, help_text="Empty if its writer was a release that never read `keyed_by`."
     )
@@ -71,9 +83,12 @@ class Name(models.Model):
     title = models.TextField(blank=True)
     urls = models.JSONField(default=list, blank=True)
     state = models.CharField(max_length=16, choices=NameState)
+    # Why the name was withdrawn.
     reason = models.TextField(blank=True)
+    # The URN to use in place of this one.
     successor = models.TextField(blank=True)
     assigned = models.DateField(null=True, blank=True)
+    # A month or a year, such as "2021-04" or "2021".
     assigned_in = models.CharField(
         max_length=7, blank=True, default="", db_default="", help_text="If the day is not known."
     )
@@ -83,6 +98,7 @@ class Name(models.Model):
     fields = models.JSONField(
         blank=True, default=dict, db_default={}, help_text="Its values, by the key of their Column."
     )
+    # The repository that owns the name.
     depositor = unchecked_key(
         "namespaces.Depositor",
         null=True,
@@ -116,13 +132,14 @@ class Name(models.Model):
             ),
             models.Index(fields=["updated", "id"], name="name_updated"),
             models.Index(FirstAddress("urls"), name="name_first_address"),
-            # Few names are in these, so a filter for them would otherwise read all the rest.
+            # Few names are reserved, withdrawn or have a standing. Without these three indexes, a
+            # filter for such names would read all the others too.
             models.Index(fields=["key"], condition=Q(state="reserved"), name="name_reserved"),
             models.Index(fields=["key"], condition=Q(state="withdrawn"), name="name_withdrawn"),
             models.Index(
                 fields=["standing", "key"], condition=Q(standing__gt=""), name="name_standing"
             ),
-            # The same again, in the order of a register.
+            # Pages list names in the order of `sort_key`, and need the same indexes in that order.
             models.Index(fields=["sort_key"], name="name_sorted"),
             models.Index(
                 fields=["sort_key"], condition=Q(state="reserved"), name="name_sorted_reserved"
@@ -148,8 +165,9 @@ class Name(models.Model):
 
         Browsers and proxies rewrite “//” and “/../” in a path, so such a name goes in the query.
         """
-        is_plain = not re.search(r"/(?:\.|%2E)*(?:/|$)", self.urn, re.IGNORECASE)
-        return f"/{self.urn}" if is_plain else f"/uri-res/N2L?{self.urn}"
+        # This matches a path segment that is empty or has only dots. %2E is an encoded dot.
+        may_be_rewritten = re.search(r"/(?:\.|%2E)*(?:/|$)", self.urn, re.IGNORECASE)
+        return f"/uri-res/N2L?{self.urn}" if may_be_rewritten else f"/{self.urn}"
 
     @property
     def is_public(self) -> bool:

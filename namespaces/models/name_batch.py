@@ -11,6 +11,7 @@ class NameBatch(models.Model):
     actor = models.ForeignKey(
         settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True, related_name="+"
     )
+    # The repository or archive that was harvested, if the batch is a harvest.
     depositor = models.ForeignKey(
         "namespaces.Depositor", models.PROTECT, null=True, blank=True, related_name="+"
     )
@@ -20,11 +21,14 @@ class NameBatch(models.Model):
         blank=True, default="", db_default="", help_text="Only its branches’ maintainers see it."
     )
     branches = models.ManyToManyField("namespaces.Branch", related_name="batches")
+    # How many names the batch has created, and how many it has changed.
     created = models.PositiveBigIntegerField(default=0)
     updated = models.PositiveBigIntegerField(default=0)
-    # The batch's history entries lie between these ids. An index by batch would slow a load.
+    # The batch's history entries have ids above `after_entry`, up to `last_entry`. They are found
+    # by this range, because an index of the history by batch would slow a large import.
     after_entry = models.PositiveBigIntegerField(default=0)
     last_entry = models.PositiveBigIntegerField(default=0)
+    # Undoing a batch writes a new batch, which points here to the one that it undoes.
     undoes = models.ForeignKey(
         "self", models.DO_NOTHING, null=True, blank=True, related_name="undoings"
     )

@@ -17,8 +17,8 @@ class Holds(IntEnum):
     STATE = auto()
     URN = auto()
     DAY = auto()  # or a month, or a year
-    STANDING = auto()
-    OWN_VALUES = auto()  # one for each column that its branch has declared
+    STANDING = auto()  # "provisional", "deprecated" or nothing
+    OWN_VALUES = auto()  # a value for each extra column that the name's branch has declared
 
 
 class NameField(NamedTuple):
@@ -26,11 +26,11 @@ class NameField(NamedTuple):
     holds: Holds
     label: str
     help_text: str = ""
-    on_tombstone: bool = False  # it can still be changed once the name is withdrawn
+    on_tombstone: bool = False  # The field can still be changed once the name is withdrawn.
 
     @property
     def heading(self) -> str:
-        """Its column in a file."""
+        """The heading of the field's column in a CSV file or a spreadsheet."""
         return "url" if self.holds is Holds.ADDRESSES else self.key
 
 
@@ -65,11 +65,11 @@ TABULAR = tuple(field for field in FIELDS if field.holds is not Holds.OWN_VALUES
 HEADINGS = ("urn", *(field.heading for field in TABULAR))
 # The fields that the reply to a check or a resolution includes.
 RECORD = tuple(field for field in TABULAR if field.holds is not Holds.DAY)
-# Those of them that the database holds as they are, and not as JSON.
+# The keys of the RECORD fields that are stored as plain text, and not as JSON.
 PLAIN_KEYS = tuple(field.key for field in RECORD if field.holds is not Holds.ADDRESSES)
-# Those of them that can still be changed on a withdrawn name.
+# The RECORD fields that can still be changed on a withdrawn name, whose page is its "tombstone".
 TOMBSTONE = tuple(field for field in RECORD if field.on_tombstone)
-# The rest of them, which describe a name when it is given out.
+# The other RECORD fields. The form for a new name asks for these.
 DESCRIPTION = tuple(field for field in RECORD if not field.on_tombstone)
 
 _BLANKS = {Holds.ADDRESSES: [], Holds.STATE: "assigned"}
@@ -82,7 +82,11 @@ def keys_holding(*kinds: Holds) -> list[str]:
 
 
 def built_in_heading(label: str) -> str:
-    """Return the one of HEADINGS that a label is, or "". Addresses may be headed "URL 2"."""
+    """Return which of HEADINGS a column's label means, or "" if it means none of them.
+
+    "Title" gives "title". A file may have several columns of addresses, so "URLs", "URL 2" and
+    "url_3" all give "url".
+    """
     name = label.strip().lower()
     if re.fullmatch(r"urls?[ _.-]?[0-9]*", name):
         return "url"

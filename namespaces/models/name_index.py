@@ -1,7 +1,7 @@
 """The tables of the two indexes in which names are searched: by words, and by address.
 
-NameWords and NameAddress are the indexes. WordsChange and AddressChange are their backlogs, which
-names/searching/indexing.py works off.
+NameWords and NameAddress are the indexes. Each has a backlog of the names that must be indexed
+again: WordsChange and AddressChange. names/searching/indexing.py empties the backlogs.
 """
 
 from typing import Any
@@ -13,7 +13,7 @@ from .search import WordsField
 
 
 class NameChange(models.Model):
-    """A name that an index has yet to catch up with. Triggers add one at each write."""
+    """A name that must be indexed again. A database trigger adds a row when a name is written."""
 
     name_id = models.BigIntegerField()
 
@@ -32,7 +32,7 @@ class AddressChange(NameChange):
 
 
 class IndexEntry(models.Model):
-    """A row of an index. It repeats the fields that searches filter by, so they need no join."""
+    """A row of an index. It copies the name's fields that searches filter by, to avoid a join."""
 
     key = KeyField()
     state = models.TextField()
@@ -43,7 +43,7 @@ class IndexEntry(models.Model):
 
 
 class NameWords(IndexEntry):
-    """A name, its title and its values, without case or accents."""
+    """A name's searchable text: its URN, title and column values, without case or accents."""
 
     name_id = models.BigIntegerField(primary_key=True)
     sort_key = KeyField(null=True)
@@ -78,7 +78,12 @@ class NameAddress(IndexEntry):
 
 @WordsField.register_lookup
 class HasTrigrams(models.Lookup[Any]):
-    """Match the NameWords that hold every run of three characters in each of the given words."""
+    """Match the NameWords rows that contain every trigram of the given words.
+
+    A trigram is a run of three characters: "fern" has "fer" and "ern". The database indexes them,
+    which lets a search find part of a word. Migrations create SQLite's full-text table
+    `name_trigrams` and PostgreSQL's function `trigrams_of`.
+    """
 
     lookup_name = "has_trigrams"
     prepare_rhs = False
@@ -91,5 +96,6 @@ class HasTrigrams(models.Lookup[Any]):
 
     def as_postgresql(self, compiler: Any, connection: Any) -> tuple[str, list[Any]]:
         table = compiler.quote_name_unless_alias(self.lhs.alias)
-        # The subquery hides how common the trigrams are, so the planner always takes the index.
+        # PostgreSQL would ignore the index for trigrams that it knows to be common. It cannot see
+        # the value of a subquery while it plans, so this way it always uses the index.
         return f"trigrams_of({table}.words) @> (SELECT trigrams_of(%s))", [" ".join(self.rhs)]

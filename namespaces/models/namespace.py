@@ -19,10 +19,11 @@ from .choices import Kind, Origin, Status
 from .revision import Revision, RevisionQuerySet
 from .search import SearchEntry, search_terms
 
-# IANA's schema has no place for an entry's origin, so a reference with this ending carries it.
+# This site exports its namespaces in IANA's XML format, which cannot say that an entry is local. So
+# the export gives each local namespace a reference whose label ends with these words.
 LOCAL_MARK = "not registered with IANA"
 
-# What `keyed_by` holds while the keys are on their way from one set of rules to another.
+# The value of `Namespace.keyed_by` while the names are being given the keys of new rules.
 CHANGING = "changing"
 
 
@@ -36,7 +37,7 @@ class NamespaceQuerySet(models.QuerySet["Namespace"]):
         return self.filter(nid=nid.lower()) if is_nid(nid) else self.none()
 
     def listed(self) -> Self:
-        """Add `version` to each row. A subquery, so that only the rows of one page pay for it."""
+        """Add `version` to each row. With a subquery, only the rows that are shown look it up."""
         current = Revision.objects.filter(pk=OuterRef("current")).order_by()
         return self.annotate(version=Subquery(current.values("version")))
 
@@ -66,6 +67,7 @@ class NamespaceQuerySet(models.QuerySet["Namespace"]):
             return Q(pk__in=SearchEntry.objects.filter(words__has_prefixes=wanted).values("pk"))
 
         forms = [form for term in terms for form in term]
+        # For a single word, take its shortest form, so that "maps" also finds "map" in a title.
         phrase = min(forms, key=len) if len(terms) == 1 else query
         rank = Case(
             When(nid=query, then=0),
@@ -77,7 +79,8 @@ class NamespaceQuerySet(models.QuerySet["Namespace"]):
             default=6,
         )
         with_every_word = self.filter(having(*terms) | Q(nid__contains=query))
-        if not or_some or len(terms) == 1 or is_nid(query) or with_every_word.exists():
+        may_drop_words = or_some and len(terms) > 1 and not is_nid(query)
+        if not may_drop_words or with_every_word.exists():
             return with_every_word.order_by(rank, "nid")
         count = reduce(add, (Case(When(having(term), then=1), default=0) for term in terms))
         with_any_word: Any = self.filter(having(forms)).annotate(words_found=count)
@@ -121,9 +124,12 @@ class Namespace(models.Model):
         default="",
         help_text="A digest of the rules that made its names' keys.",
     )
+    # When the names were last given new keys. Once this is set, a trigger refuses new names from
+    # servers of old releases, which might make their keys by outdated rules.
     rekeyed = models.DateTimeField(
         null=True, blank=True, help_text="From then on, the database takes only checked keys."
     )
+    # The template that is in force.
     current = models.OneToOneField(
         "namespaces.Revision", models.PROTECT, null=True, blank=True, related_name="+"
     )
@@ -162,7 +168,7 @@ class Namespace(models.Model):
 
     @property
     def is_from_another_instance(self) -> bool:
-        """Whether it was imported from the export of a registry where it is local."""
+        """Whether it was registered on another site like this one, and imported from there."""
         return has_local_mark(self.references)
 
     @property
@@ -170,26 +176,32 @@ class Namespace(models.Model):
         return rules_in_force(self.nid, self.is_ours, self.current.rules if self.current else None)
 
     def wordings(self, version: int) -> RevisionQuerySet:
-        """Return the texts of a version that may be read, oldest first.
+        """Return a version's original text and its corrections, as far as they may be shown.
 
-        A takedown withholds the text that it replaces. Of an imported namespace, only the latest
-        text may be read, since that may be another site's redaction of the texts before it.
+        A takedown publishes a redacted copy as a correction, and withholds the text that it
+        replaces. An imported namespace shows only its latest text, because the site that it came
+        from may have redacted the earlier ones.
         """
         texts = self.revisions.filter(version=version)
         return texts.filter(withheld=False) if self.is_ours else texts.served()
 
     def wording_at(self, version: int, time: datetime.datetime) -> Revision | None:
-        """Return a version as it read at that time, or the copy that a takedown made of that."""
+        """Return a version as it read at that time. If that text is withheld, return the next."""
         then = self.revisions.filter(version=version, published__lte=time).listed().last()
         correction = then.correction if then else 0
         return self.wordings(version).filter(correction__gte=correction).first()
 
     def version_at_iana(self, version: int) -> int:
-        """Return IANA's number for one of its versions. For a local one, IANA would start at 1."""
+        """Return the number that IANA gives, or would give, to one of this namespace's versions.
+
+        IANA starts at 1, however many versions there were here. So a local namespace would get 1,
+        and an adopted one is `versions_ahead` of IANA's numbers.
+        """
         return 1 if self.is_local else max(version - (self.versions_ahead or 0), 1)
 
     @property
     def pattern(self) -> NamePattern | None:
+        """A regular expression and an ABNF grammar for its names, made from the rules in force."""
         return RegisteredNamespace(self.nid, rules=self.rules_in_force).pattern
 
     def is_maintained_by(self, account_id: int | None) -> bool:

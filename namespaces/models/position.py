@@ -1,4 +1,4 @@
-"""Each expert's verdict on a round, such as approving it or asking for changes."""
+"""Each expert's position on a round of review, such as approving it or asking for changes."""
 
 from django.conf import settings
 from django.db import models
@@ -12,7 +12,7 @@ class Stance(models.TextChoices):
 
 
 class Position(models.Model):
-    """Where one expert stands on one round. Earlier stances remain among the events."""
+    """One expert's current stance on one round. Any earlier stance is recorded only as an Event."""
 
     round = models.ForeignKey("namespaces.Round", models.PROTECT, related_name="positions")
     expert = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="positions")

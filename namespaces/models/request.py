@@ -17,6 +17,8 @@ from .event import Action, Event
 from .namespace import Namespace
 from .round import Round
 
+# Filters for the requests that wait for the experts, and for a registrar. On the fast track, which
+# standards bodies use, the experts only advise, so no request waits for them.
 WITH_EXPERTS = Q(state=State.IN_REVIEW) & ~Q(track=Track.FAST)
 WITH_REGISTRARS = Q(state__in=(State.AWAITING_DIRECTION, State.AWAITING_COMPLETION))
 
@@ -36,7 +38,8 @@ class RequestQuerySet(models.QuerySet["Request"]):
     def written_by(self, account: Account) -> Self:
         """The requests that a person may edit: their own, and those that are shared with them."""
         coauthored = account.coauthored.filter(has_left=False).values("request")
-        # Maintainers share the revisions of their namespace, except an outsider's private draft.
+        # A namespace's maintainers can all edit a request to revise it. The exception is a draft
+        # whose owner is not a maintainer, which stays private.
         owner_maintains = Exists(
             Namespace.objects.filter(pk=OuterRef("revises"), maintainers=OuterRef("owner"))
         )
@@ -52,7 +55,10 @@ class RequestQuerySet(models.QuerySet["Request"]):
         return self.filter(_overdue())
 
     def listed(self) -> Self:
-        """Add what a list shows: `contested`, `is_overdue` and `round_number`."""
+        """Add what a list shows: `contested`, `is_overdue` and `round_number`.
+
+        A request is contested if it has a rival, which is another open request for the same NID.
+        """
         rivals = Request.objects.asking_for_a_nid().filter(nid=OuterRef("nid"))
         latest = Round.objects.filter(pk=OuterRef("latest_round")).order_by()
         return self.prefetch_related("owner", "revises").annotate(
@@ -65,8 +71,8 @@ class RequestQuerySet(models.QuerySet["Request"]):
 class Request(models.Model):
     """A new registration or a revision, on its way through review.
 
-    Its own fields repeat the latest round and are public. What the registrant is still
-    writing lies in the Draft.
+    Fields such as `nid` and `title` are copies from the latest round, and are public. What the
+    registrant is still writing is in the Draft, which is private.
     """
 
     owner = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="requests")
@@ -113,7 +119,7 @@ class Request(models.Model):
 
     @property
     def subject(self) -> str:
-        """What is asked for, in words that hold nothing a person typed but the NID."""
+        """What is asked for. Apart from the NID, this contains no text that a person typed."""
         if self.revises_id:
             return f"revision of {self.nid}"
         return self.nid or "an informal namespace"
@@ -135,7 +141,7 @@ class Request(models.Model):
 
     @property
     def wants_a_nid(self) -> bool:
-        """Whether it asks for a new formal NID, which §5.1 must allow."""
+        """Whether it asks for a new formal NID, which must meet the rules of RFC 8141 §5.1."""
         return self.kind == Kind.FORMAL and not self.revises_id
 
     @property
@@ -160,10 +166,11 @@ class Request(models.Model):
 
     @property
     def page_key(self) -> str:
-        """A summary of the request that each button sends back, to detect an outdated page.
+        """A summary of the request, which each form sends back so that a stale page is noticed.
 
-        The part before the slash is the round and the state. The part after it, the objections and
-        the rival requests, is compared only for a decision.
+        "12-in_review/1-40" means the round with id 12, in review, with 1 objection, and with
+        request 40 asking for the same NID. The part after the slash is compared only for a
+        decision.
         """
         rivals = "-".join(str(pk) for pk in self.rivals().values_list("pk", flat=True))
         return f"{self.latest_round_id}-{self.state}/{self.round.objections}-{rivals}"
@@ -184,6 +191,6 @@ class Request(models.Model):
         return self.events.for_timeline().filter(action__in=adverse).last()
 
     def rivals(self) -> RequestQuerySet:
-        """The other open requests for the same NID (§6.2)."""
+        """Return the other open requests for the same NID (RFC 8141 §6.2)."""
         others = Request.objects.asking_for_a_nid().filter(nid=self.nid).exclude(pk=self.pk)
         return others if self.is_open and self.wants_a_nid else others.none()

@@ -14,7 +14,7 @@ from .template_fields import TemplateFields
 
 class RevisionQuerySet(models.QuerySet["Revision"]):
     def served(self) -> Self:
-        """The latest correction of each version, which is what the version's address serves."""
+        """Filter for the latest correction of each version, which the version's page shows."""
         later = Revision.objects.filter(
             namespace=OuterRef("namespace"),
             version=OuterRef("version"),
@@ -28,10 +28,11 @@ class RevisionQuerySet(models.QuerySet["Revision"]):
 
 
 class Revision(TemplateFields):
-    """One published template. The database allows only withholding or redacting it."""
+    """One published template. The database refuses any edit but withholding or redacting it."""
 
     namespace = models.ForeignKey("namespaces.Namespace", models.PROTECT, related_name="revisions")
     version = models.PositiveIntegerField()
+    # 0 for the version as it was first published, and then 1, 2 and so on for its corrections.
     correction = models.PositiveIntegerField(default=0)
     date = models.DateField(null=True, blank=True)
     rules = models.JSONField(default=dict, blank=True)
@@ -44,6 +45,7 @@ class Revision(TemplateFields):
         blank=True, default="", db_default="", help_text="Why a registrar made this correction."
     )
     published = models.DateTimeField(default=timezone.now)
+    # A takedown has hidden this text from the public.
     withheld = models.BooleanField(default=False)
 
     objects = RevisionQuerySet.as_manager()

@@ -21,7 +21,10 @@ NARROWING = ("abnf-narrowed", "equivalence-narrowed", "names-refused")
 
 
 class Round(TemplateFields):
-    """One submission, frozen and public. The database allows only withholding or redacting it."""
+    """One submission of a request, which is public and no longer changes.
+
+    The database refuses any edit but a takedown's, which can withhold (hide) or redact the text.
+    """
 
     request = models.ForeignKey("namespaces.Request", models.PROTECT, related_name="rounds")
     number = models.PositiveIntegerField()
@@ -66,7 +69,7 @@ class Round(TemplateFields):
 
     @property
     def narrows(self) -> bool:
-        """Whether the rules refuse a name that was valid, or tell equivalent spellings apart."""
+        """Whether the new rules refuse a name that was valid, or drop an equivalence."""
         return any(finding["code"] in NARROWING for finding in self.findings)
 
     @property
@@ -74,9 +77,10 @@ class Round(TemplateFields):
         return Rules.from_dict(self.rules)
 
     def experts_remarks(self) -> list[Comment]:
-        """Return the comments that start experts' unresolved threads about fields, oldest first.
+        """Return the experts' unresolved remarks on fields of the template, oldest first.
 
-        Threads from earlier rounds count too. Only the latest MOST_REMARKS are returned.
+        A remark is the comment that starts a thread. Remarks on earlier rounds count too. Only the
+        latest MOST_REMARKS are returned.
         """
         starts = self.request.events.filter(
             is_experts_remark(), ~is_resolved(), round__number__lte=self.number
@@ -84,9 +88,9 @@ class Round(TemplateFields):
         return starts.latest_comments(MOST_REMARKS)
 
     def fields_needing_work(self, is_met: Callable[[Comment], bool] = lambda _: False) -> list[str]:
-        """Return the fields of the open threads that experts began on this very round.
+        """Return the template's fields on which experts made unresolved remarks in this round.
 
-        A remark for which `is_met` is true does not count.
+        `is_met` says whether the draft already satisfies a remark. Such a remark does not count.
         """
         fields: set[str] = set()
         for remark in self.experts_remarks():

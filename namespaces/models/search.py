@@ -11,11 +11,12 @@ from typing import Any
 
 from django.db import models
 
-# PostgreSQL refuses a tsvector of 1 MB.
+# The most words that are indexed for one namespace. PostgreSQL limits its tsvector to 1 MB.
 MOST_WORDS = 10_000
-# Anything shorter starts too many words to be of use, or to be looked up quickly.
+# A search word of this length also matches longer words: "libr" finds "library". A shorter prefix
+# would match too many words to be useful or fast.
 SHORTEST_PREFIX = 4
-MOST_TERMS = 12
+MOST_TERMS = 12  # words of a query
 # Pairs of an ending and its replacement, which turn a plural into a singular or the reverse.
 _ENDINGS = [
     ("ies", "y"),
@@ -26,7 +27,7 @@ _ENDINGS = [
     ("ches", "ch"),
     ("shes", "sh"),
 ]
-# In a search among URN namespaces, these tell nothing.
+# Queries ignore these words, because nearly every namespace would match them.
 _STOP_WORDS = {
     *("a", "an", "and", "about", "for", "in", "is", "of", "on", "or", "the", "to", "with"),
     *("what", "which", "namespace", "namespaces", "nid", "nids", "urn", "urns"),
@@ -34,9 +35,10 @@ _STOP_WORDS = {
 
 
 def words_of(text: str) -> list[str]:
-    """The distinct words, without case or accents."""
+    """Return the distinct words of a text, without case or accents, and cut to 20 characters."""
+    # NFKD splits each accent from its letter, and the range matches those accents.
     plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text)).casefold()
-    plain = re.sub(r"\brfc(?=[0-9])", "rfc ", plain)  # Cited with and without the space.
+    plain = re.sub(r"\brfc(?=[0-9])", "rfc ", plain)  # People write both "RFC8141" and "RFC 8141".
     words = dict.fromkeys(word[:20] for word in re.findall(r"[^\W_]+", plain))
     return list(words)[:MOST_WORDS]
 
@@ -47,8 +49,8 @@ def search_terms(query: str) -> list[list[str]]:
     Stop words are left out, unless the query has no others.
     """
     words = words_of(query)[:MOST_TERMS]
-    telling = [word for word in words if word not in _STOP_WORDS]
-    return [_forms(word) for word in telling or words]
+    significant = [word for word in words if word not in _STOP_WORDS]
+    return [_forms(word) for word in significant or words]
 
 
 def _forms(word: str) -> list[str]:
@@ -62,14 +64,18 @@ def _forms(word: str) -> list[str]:
 
 
 class WordsField(models.TextField[str, str]):
-    """Words between spaces, which a migration indexes with FTS5 or with GIN."""
+    """Words separated by spaces.
+
+    A migration adds the full-text index: the table `search_index` on SQLite, and the column
+    `vector` on PostgreSQL.
+    """
 
 
 @WordsField.register_lookup
 class HasPrefixes(models.Lookup[Any]):
-    """Match rows that have a word from each of the given lists.
+    """Match rows that have a word from each of the lists that `search_terms` returns.
 
-    A word of SHORTEST_PREFIX characters or more also matches any word that it begins.
+    A word of SHORTEST_PREFIX characters or more also matches any longer word that starts with it.
     """
 
     lookup_name = "has_prefixes"
@@ -82,8 +88,8 @@ class HasPrefixes(models.Lookup[Any]):
 
     def as_postgresql(self, compiler: Any, connection: Any) -> tuple[str, list[Any]]:
         table = compiler.quote_name_unless_alias(self.lhs.alias)
-        # The subquery hides how common the words are. Knowing it, the planner would pass over
-        # the index and unpack every vector.
+        # For words that it knows to be common, PostgreSQL would ignore the index and read every
+        # row. It cannot see the value of a subquery while it plans, so this way it uses the index.
         sql = f"{table}.vector @@ (SELECT %s::tsquery)"
         return sql, [" & ".join(self._terms("'{}'", ":*", " | "))]
 

@@ -36,7 +36,7 @@ class SiteProfile(models.Model):
 
     @property
     def legal_pages(self) -> list[LegalPage]:
-        """The pages that the footer links to. One with no text does not exist."""
+        """The pages that the footer links to. A page with no text is left out."""
         pages = [
             LegalPage("privacy", "Privacy notice", self.privacy_notice),
             LegalPage("imprint", "Imprint", self.imprint),
@@ -45,5 +45,5 @@ class SiteProfile(models.Model):
 
     @cached_property
     def logo_digest(self) -> str:
-        """Text that differs for each logo, so that no cache can show an earlier one."""
+        """A hash of the logo for use in its URL, so that browsers never show an outdated logo."""
         return hashlib.sha256(self.logo).hexdigest()[:12] if self.logo else ""

@@ -1,11 +1,15 @@
-"""The order of a register, in which 2 comes before 10, and 007 before 99.
+"""Make the keys by which pages sort names, so that 2 comes before 10, and 007 before 99.
 
-A sort key is an equivalence key in which each number is written as two digits for its length, then
-the number without its leading zeros, and then a "#" for each of those. So "urn:x:10" gives
-"urn:x:0210", and "urn:x:007" gives "urn:x:017##". No name has a "#", so each can be read back.
+A sort key is an equivalence key in which each number is rewritten in three parts: its length as two
+digits, the number without its leading zeros, and one "#" for each leading zero.
 
-The key is made in Python and stored. An index on an expression would need a function that SQLite's
-own tools lack.
+    urn:x:10   ->  urn:x:0210
+    urn:x:007  ->  urn:x:017##
+
+No name contains a "#", so `key_of` can turn a sort key back into the equivalence key.
+
+The sort key is made in Python and stored. The database could compute it only with a custom
+function, which SQLite's own tools would lack when they open the file.
 """
 
 import re
@@ -14,7 +18,7 @@ from string import digits
 MOST_DIGITS = 40  # Longer numbers sort last, and among themselves as text.
 _NUMBER = re.compile("[0-9]+")
 _SORTABLE_NUMBER = re.compile("[0-9]{2}(?P<digits>[0-9]*)(?P<zeros>#*)")
-_LENGTHS = [f"{length:02}" for length in range(MOST_DIGITS + 1)]
+_LENGTHS = [f"{length:02}" for length in range(MOST_DIGITS + 1)]  # "00", "01", "02" and so on
 
 
 def sort_key(key: str) -> str:
@@ -26,10 +30,11 @@ def key_of(sort_key: str) -> str:
 
 
 def sort_prefixes(prefix: str) -> list[str]:
-    """Return, in order, how the sort keys of the names under a prefix can begin.
+    """Return, in order, the prefixes of the sort keys of the names under a prefix.
 
-    There is one way, unless the prefix ends within a number, as "urn:isbn:978" does. Then there is
-    one for each length that the whole number may have, and those also take in "urn:isbn:0978".
+    Usually there is just one. But "urn:isbn:978" ends within a number of unknown length, so it
+    gives one for each length: "urn:isbn:03978", "urn:isbn:04978" and so on. These also match names
+    with leading zeros, such as "urn:isbn:0978", which the caller must filter out.
     """
     start = prefix.rstrip(digits)
     if start == prefix:

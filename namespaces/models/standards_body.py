@@ -1,4 +1,4 @@
-"""Standards bodies, whose representatives can register a namespace on the fast track."""
+"""Standards bodies. Their representatives can use the fast track, where experts only advise."""
 
 from django.conf import settings
 from django.db import models
@@ -7,7 +7,7 @@ from registry.accounts.models import validate_one_line
 
 
 class Body(models.Model):
-    """A standards development organisation or scientific society (§6.3)."""
+    """A standards development organisation or scientific society (RFC 8141 §6.3)."""
 
     name = models.CharField(max_length=200, unique=True, validators=[validate_one_line])
     recognised = models.BooleanField(
@@ -30,5 +30,6 @@ class Body(models.Model):
         return self.representatives.filter(pk=account_id).exists()
 
 
-# The class keeps its short name, which is in admin's addresses and in backups.
+# Other modules use this clearer name. The model itself cannot be renamed, because "body" appears in
+# the admin's URLs and in backups.
 StandardsBody = Body

@@ -4,10 +4,11 @@ from django.db import models
 
 
 class MonthlyTally(models.Model):
-    """How often a branch's own names were asked for in one month. It says nothing of who asked."""
+    """How often the resolver was asked for a branch's names in one month, but not by whom."""
 
     branch = models.ForeignKey("namespaces.Branch", models.CASCADE, related_name="tallies")
     month = models.DateField(help_text="Its first day.")
+    # The number of requests that got each kind of answer.
     resolved = models.PositiveBigIntegerField(default=0)
     withdrawn = models.PositiveBigIntegerField(default=0)
     unknown = models.PositiveBigIntegerField(default=0)
@@ -25,6 +26,7 @@ class UnknownName(models.Model):
     branch = models.ForeignKey("namespaces.Branch", models.CASCADE, related_name="unknown_names")
     urn = models.TextField()
     count = models.PositiveBigIntegerField(default=0)
+    # The day on which the name was last asked for.
     last = models.DateField()
 
     class Meta:

@@ -7,7 +7,10 @@ from urnkit.urn.limits import TITLE_LENGTH
 
 
 class TemplateFields(models.Model):
-    """A title and the prose fields of Appendix A, as drafts, rounds and revisions hold them."""
+    """A title, and the text fields of the template in RFC 8141's Appendix A.
+
+    Drafts, rounds and revisions all inherit these columns.
+    """
 
     title = models.CharField(max_length=TITLE_LENGTH, blank=True)
     registrant = models.TextField(blank=True)
@@ -25,8 +28,9 @@ class TemplateFields(models.Model):
         abstract = True
 
     def texts(self) -> dict[str, str]:
+        """Return the text fields by their keys, without the title."""
         return {key: getattr(self, key) for key in TEXT_FIELDS}
 
     def wording(self) -> dict[str, str]:
-        """Return the title and the prose fields."""
+        """Return the title and the text fields."""
         return {"title": self.title} | self.texts()

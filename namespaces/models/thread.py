@@ -1,7 +1,8 @@
-"""Threads, as filters on events.
+"""Query filters that find the discussion threads among a request's events.
 
-A thread is a comment and the events whose `thread` is that comment. Whether it is resolved is read
-from those events, so nothing in the record ever has to change.
+There is no Thread model. A thread is its first comment, together with the events whose `thread` is
+that comment: replies, and the events that resolve or reopen it. Whether a thread is resolved is
+worked out from those events, so no stored row ever has to change.
 """
 
 from django.db.models import Exists, OuterRef, Q
@@ -10,9 +11,10 @@ from .event import REVIEWERS, Action, Capacity, Event
 
 _REMARKS = (Action.COMMENT, Action.SUGGEST, Action.REQUEST_CHANGES, Action.OBJECT)
 
-STARTS_THREAD = Q(thread=None, comment__isnull=False) & (
-    Q(action__in=_REMARKS) | ~Q(comment__fields=[])
-)
+_IS_ABOUT_FIELDS = ~Q(comment__fields=[])  # The comment names some fields of the template.
+
+# A comment that is not a reply starts a thread, if it is one of the _REMARKS or is about fields.
+STARTS_THREAD = Q(thread=None, comment__isnull=False) & (Q(action__in=_REMARKS) | _IS_ABOUT_FIELDS)
 
 
 def by_author() -> Q:
@@ -21,13 +23,16 @@ def by_author() -> Q:
 
 
 def by_expert() -> Q:
-    """Return a filter for the events of those who were experts at the time, and not authors."""
+    """Return a filter for the events of those who acted as an expert or as a registrar."""
     return Q(capacity__in=REVIEWERS)
 
 
 def is_experts_remark() -> Q:
-    """Return a filter for the starts of experts' threads on fields, unless they are withheld."""
-    return STARTS_THREAD & by_expert() & ~Q(comment__fields=[]) & Q(comment__withheld=False)
+    """Return a filter for the events with which an expert starts a thread about fields.
+
+    Comments that a takedown has withheld are left out.
+    """
+    return STARTS_THREAD & by_expert() & _IS_ABOUT_FIELDS & Q(comment__withheld=False)
 
 
 def is_resolved(by: Q | None = None) -> Exists:
@@ -35,6 +40,7 @@ def is_resolved(by: Q | None = None) -> Exists:
 
     `by` limits who must have resolved it, as in `is_resolved(by_expert())`.
     """
+    # A thread is resolved if it has a RESOLVE event with no UNRESOLVE event after it.
     reopened = Event.objects.filter(
         thread=OuterRef("thread"), action=Action.UNRESOLVE, pk__gt=OuterRef("pk")
     )

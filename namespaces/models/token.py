@@ -8,7 +8,10 @@ from django.utils import timezone
 
 
 def digest_of(secret: str) -> str:
-    """Return what is stored of a token. It is long and random, so a quick hash is enough."""
+    """Return the hash that is stored in place of a token's secret.
+
+    The secret is long and random, so it needs no slow hash as a password would.
+    """
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
 
 
@@ -18,9 +21,12 @@ class Token(models.Model):
     owner = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="tokens")
     digest = models.CharField(max_length=64, unique=True)
     label = models.CharField(max_length=100, blank=True)
+    # The token can write only the names that begin with this prefix.
     prefix = models.TextField(blank=True, help_text="Empty for all that its owner maintains.")
     created = models.DateTimeField(default=timezone.now)
     expires = models.DateField(null=True, blank=True, help_text="The last day on which it works.")
+    # A backup may hold tokens that were revoked later. So after a restore, each token is paused
+    # until its owner resumes it.
     paused = models.DateTimeField(null=True, blank=True, help_text="Set by a restore.")
 
     class Meta:

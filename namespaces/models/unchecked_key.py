@@ -6,8 +6,9 @@ from django.db import models
 
 
 def unchecked_key(to: str, **options: Any) -> "models.ForeignKey[Any, Any]":
-    """Return a foreign key with no constraint and no index, since both would slow a load.
+    """Return a foreign key with no constraint and no index, since both would slow a large import.
 
-    Use it only where the row that is pointed to outlives the row that points to it.
+    The database will not notice if the target row is deleted. So use this only where the target is
+    never deleted before the rows that point to it.
     """
     return models.ForeignKey(to, models.DO_NOTHING, db_constraint=False, db_index=False, **options)

@@ -12,7 +12,7 @@ from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
-KEPT_FOR = datetime.timedelta(hours=1)  # after it was last sent, checked or confirmed
+KEPT_FOR = datetime.timedelta(hours=1)  # after `Upload.touched`, the time of the upload's last use
 PIECE_BYTES = 2**20
 
 
@@ -22,21 +22,28 @@ class UploadQuerySet(models.QuerySet["Upload"]):
 
 
 class Upload(models.Model):
-    """A file of names that waits to be confirmed. The file goes once it is loaded."""
+    """A file of names that waits while its owner looks at a preview and confirms the import.
+
+    An upload can store two files, called its parts: the uploaded file, and a file of the rows that
+    were refused. Each is stored in UploadPieces. The uploaded file is deleted after the import.
+    """
 
     ticket = models.UUIDField(primary_key=True, default=uuid.uuid4)
     owner = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="uploads")
     branch = models.ForeignKey("namespaces.Branch", models.PROTECT, related_name="+")
     file_name = models.TextField(blank=True, default="", db_default="")
     is_large = models.BooleanField(default=False, help_text="Only the job process reads it.")
+    # The owner's choices for reading the file, such as what each of its columns is used for.
     choices = models.JSONField(default=dict, blank=True, help_text="How `report` has read it.")
     batch = models.ForeignKey(
         "namespaces.NameBatch", models.PROTECT, null=True, blank=True, related_name="+"
     )
     touched = models.DateTimeField(default=timezone.now)
+    # When the preview in `report` was made.
     checked = models.DateTimeField(null=True, blank=True)
     report = models.JSONField(default=dict, blank=True, help_text="What loading it would do.")
     is_writing = models.BooleanField(default=False, help_text="Its load has begun, or has ended.")
+    # The message that the owner is shown after the import. It is empty until then.
     loaded = models.CharField(max_length=200, blank=True, help_text="What its load did.")
 
     objects = UploadQuerySet.as_manager()
@@ -48,7 +55,7 @@ class Upload(models.Model):
         return reverse("upload-preview", args=[self.branch_id, self.ticket])
 
     def store(self, part: str, file: IO[bytes]) -> None:
-        """Keep a file as this part, in place of any other. No worker ever holds all of it."""
+        """Store a file as this part, replacing any earlier one. Only one piece is in memory."""
         self.discard(part)
         file.seek(0)
         while content := file.read(PIECE_BYTES):
