@@ -20,7 +20,10 @@ from registry.outbox.compose import write_to, write_to_addresses
 
 @transaction.atomic
 def create_account(email: str, password: str | None, name: str, role: str) -> Account:
-    """Create an account for which the operator vouches."""
+    """Create an account on the operator's authority.
+
+    If the account is for an expert or a registrar, that is recorded as an Event.
+    """
     account = Account.objects.create_user(email, password, name, role)
     if role != Role.REGISTRANT:
         _record(account, None, f"It was created for a {Role(role).label.lower()}.")
@@ -28,7 +31,7 @@ def create_account(email: str, password: str | None, name: str, role: str) -> Ac
 
 
 def add_expert(subject: None, by: Account, account: Account) -> None:
-    """Make someone an expert, once they have accepted the invitation. A registrar stays one.
+    """Make someone an expert, once they have accepted the invitation. A registrar keeps that role.
 
     `subject` is unused. Every function in `invitations.APPOINTMENTS` takes the same arguments.
     """
@@ -39,21 +42,23 @@ def add_expert(subject: None, by: Account, account: Account) -> None:
 
 
 def change_role(account: Account, by: Account, role: str) -> None:
-    """Give someone another role, and drop the invitations that they may no longer make.
+    """Give someone another role, and delete any invitations that the new role may not send.
 
     Someone who stops being an expert also loses their approvals of requests that are undecided.
     """
     with registry_lock():
         require_registrar(by)
-        if account == by:  # So there is always a registrar.
+        if account == by:  # This ensures that at least one registrar always remains.
             raise NotAllowed("Only another registrar can change your role.")
         before = Account.objects.get(pk=account.pk).role
-        if Account.objects.filter(pk=account.pk).exclude(role=role).update(role=role):
+        has_changed = Account.objects.filter(pk=account.pk).exclude(role=role).update(role=role)
+        if has_changed:
             account.role = role
             drop_invitations(account, OfferedPost.EXPERT)
-            if role == Role.REGISTRANT:
+            if role == Role.REGISTRANT:  # This is the ordinary role, which cannot review.
                 approvals = account.positions.filter(stance=Stance.APPROVE)
-                undecided = (*OPEN_STATES, State.REJECTED)  # An appeal can reopen one.
+                # A rejected request counts as undecided, because an appeal can reopen it.
+                undecided = (*OPEN_STATES, State.REJECTED)
                 approvals.filter(round__request__state__in=undecided).delete()
             announce_role(account, by, before)
 
@@ -86,7 +91,7 @@ def rename_account(account: Account, by: Account, name: str) -> None:
             return
         account.display_name = name
         account.save(update_fields=["display_name"])
-        # The event is for ever, so it quotes neither name: one may be abuse.
+        # An event is never deleted, and either name may be abusive, so the event quotes neither.
         _record(account, by, "Its display name was changed.")
         if account != by and not stored.closed:
             news = f"{by} has changed your public name from “{stored}” to “{account}”"
@@ -94,7 +99,10 @@ def rename_account(account: Account, by: Account, name: str) -> None:
 
 
 def remove_second_factor(account: Account, by: Account) -> bool:
-    """Remove it and sign its owner out, as the device may be lost. Return whether there was one."""
+    """Remove an account's two-factor authentication, and return whether it had any.
+
+    The owner is also signed out everywhere, because their device may have been lost.
+    """
     with registry_lock():
         require_registrar(by)
         deleted, _ = Authenticator.objects.filter(user=account).delete()
@@ -112,6 +120,7 @@ def announce_role(account: Account, by: Account, before: str) -> None:
     old = f"a {Role(before).label.lower()}"
     new = f"a {Role(account.role).label.lower()}"
     _record(account, by, f"It was that of {old}, and is now that of {new}.")
+    # The roles are listed from the lowest to the highest.
     is_promotion = Role.values.index(account.role) > Role.values.index(before)
     if is_promotion:
         announce_post([account], by, new)
@@ -125,7 +134,7 @@ def _record(account: Account, by: Account | None, detail: str) -> None:
 
 
 def _tell(account: Account, subject: str, news: str) -> None:
-    """Write to an account's owner, even if it is locked."""
+    """Mail an account's owner. `write_to` would skip a locked account, so this uses the address."""
     write_to_addresses([account.email], subject, "mail/account.txt", {"news": news})
 
 
