@@ -1,1 +1,7 @@
-"""The pages of a branch. `branch_page` shows one, and `delegation` and `upkeep` change it."""
+"""The pages of a branch, which is the part of a namespace whose names begin with one prefix.
+
+- `branch_page` shows a branch and its names to anyone.
+- `delegation` opens a branch for other people, and takes it back.
+- `requests` lets people ask for a name, and lets maintainers answer.
+- `upkeep`, `columns` and `grammar` are where its maintainers change it.
+"""

@@ -1,4 +1,7 @@
-"""A branch's public pages: the register of its names, the page About, and its downloads."""
+"""A branch's public pages: the list of its names, its About page, and its downloads.
+
+A branch is the part of a namespace whose names begin with one prefix, such as urn:example:maps:.
+"""
 
 from itertools import chain
 
@@ -29,16 +32,20 @@ MOST_HISTORY = 20
 def detail(request: HttpRequest, prefix: str) -> HttpResponse:
     branch = find_branch(prefix)
     if branch is None:
-        # Terminals and mail programs leave the punctuation at its end out of a link.
+        # Terminals and mail programs drop a final ":" from a link, so try adding a separator.
         if meant := branch_meant_by(prefix):
             return redirect(meant)
         raise Http404("No branch has that prefix.")
     reader = Actor(account_of(request))
     state = request.GET.get("state", "")
     words = unwrap(request.GET.get("q", ""))[:200]
-    # The page has one filter, `state`, whose value is either a state or a standing.
-    kinds = {"state": NameState.values, "standing": Standing.values}
-    chosen = {kind: state for kind, values in kinds.items() if state in values}
+    # The page's one filter, `?state=`, takes either a state, such as "withdrawn", or a standing,
+    # such as "deprecated". `chosen` is the matching keyword argument for the listing, if any.
+    chosen = {}
+    if state in NameState.values:
+        chosen["state"] = state
+    if state in Standing.values:
+        chosen["standing"] = state
     listing = NameListing(branch.prefix, reader, words=words, **chosen)
     names, next_after, is_ready = listing.register_page(request.GET.get("after", ""), NAMES_A_PAGE)
     count, is_exact = count_public(branch.prefix)
@@ -46,16 +53,17 @@ def detail(request: HttpRequest, prefix: str) -> HttpResponse:
         "branch": branch,
         "children": branch.children.count(),
         "table": register_table(names, branch) if names else None,
-        "count": count if is_exact else round(count, -3),
+        "count": count if is_exact else round(count, -3),  # to the nearest thousand
         "is_exact": is_exact,
-        "next_after": next_after,
-        "is_ready": is_ready,
+        "next_after": next_after,  # `?after=` for the next page, or None on the last
+        "is_ready": is_ready,  # False if the list ends early, since its index is still being built
         "words": words,
         "state": state,
         "is_search": bool(words or chosen),
-        "depositors": branch.depositors.filter(is_active=True),
+        "depositors": branch.depositors.filter(is_active=True),  # the repositories that feed it
     }
     if reader.maintains(branch):
+        # Some branches must confirm each year that they are still maintained.
         context |= {"maintains": True, "must_confirm": is_due_soon(branch)}
     return render(request, "branches/branch.html", context)
 
@@ -70,7 +78,7 @@ def about(request: HttpRequest, pk: int) -> HttpResponse:
         "maintainers": maintainers_of(branch),
         "depositors": branch.depositors.filter(is_active=True),
         "pattern": pattern_of(branch),
-        "set_spec": set_spec(branch.prefix),
+        "set_spec": set_spec(branch.prefix),  # the branch's name as a set in OAI-PMH
         "page": page_of(request, branch.children.all(), 100),
         "history": public_history(branch, request.GET.get("history", 1), MOST_HISTORY),
     }
@@ -87,7 +95,11 @@ def download(request: HttpRequest, pk: int) -> HttpResponseBase:
 
 @require_safe
 def mapping(request: HttpRequest, pk: int) -> HttpResponseBase:
-    """Send the Swedish mapping file. A resolver that polls it gets 304 until a name changes."""
+    """Send the branch's names and URLs, in the XML format that Sweden's national resolver reads.
+
+    The ETag changes only when the registry or one of the namespace's names does. Until then, a
+    resolver that polls the file gets a 304.
+    """
     branch = get_object_or_404(Branch, pk=pk)
     entries = HistoryEntry.objects.filter(namespace=branch.namespace_id, public=True)
     latest = entries.values_list("pk", flat=True).last()

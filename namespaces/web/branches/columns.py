@@ -1,4 +1,7 @@
-"""The pages on which a branch's own columns are declared, changed and removed."""
+"""The pages on which a branch's maintainers add, change and remove its own columns.
+
+Such a column is an extra field that every name in the branch can have, such as "Author".
+"""
 
 from typing import Any
 
@@ -39,6 +42,7 @@ class EditColumn(FormPage):
         return column
 
     def stored(self) -> dict[str, Any]:
+        """Return the column's present values, which fill the form and reveal a stale page."""
         values = {key: getattr(self.subject, key) for key in (*ColumnForm.base_fields, "removed")}
         return values | {"choices": "\n".join(self.subject.choices)}
 

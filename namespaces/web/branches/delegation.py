@@ -1,4 +1,9 @@
-"""The pages that delegate a branch, ask for one, take one back, or replace its maintainers."""
+"""The pages that delegate a branch, ask for one, take one back, or replace its maintainers.
+
+A branch is the part of a namespace whose names begin with one prefix. To delegate a branch is to
+open it for other people to maintain. Each page is a `FormPage`: `find` looks up its subject and
+checks the person's rights, and `act` makes the change.
+"""
 
 from typing import Any
 
@@ -21,6 +26,7 @@ from registry.http.throttle import throttle
 from .forms import BranchRequestForm, DelegationForm, ReplaceMaintainersForm
 
 MOST_BRANCHES_NAMED = 10
+# A key of `TakeBack.stored`. The keys there are phrases, since an error message quotes them.
 THEIR_BRANCHES = "the list of their branches within it"
 
 
@@ -28,6 +34,7 @@ class PrefixPage(FormPage):
     """A form for new prefixes, which shows any warning before it acts."""
 
     def find(self, **address: Any) -> Any:
+        """Return the nearest branch that contains the proposed prefix, or else the namespace."""
         self.namespace = namespace_or_404(address["nid"])
         self.initial = {"prefix": self.request.GET.get("prefix") or f"urn:{self.namespace}:"}
         around = NamespaceSnapshot(self.namespace).branches.longest(self.initial["prefix"])
@@ -36,8 +43,10 @@ class PrefixPage(FormPage):
     def confirmed(self, plan: delegation.Plan) -> list[str] | None:
         """Return the prefixes to go on with, or None if the plan's warnings have yet to be shown.
 
-        The warning's buttons send back the plan's digest, so they confirm only the plan that was
-        shown. One button takes the safer prefixes that the plan proposes.
+        A plan says what opening the prefixes would do. It warns, for example, of a prefix with no
+        separator at its end, and then proposes "safer" prefixes that have one. The warning has a
+        button for each choice. Both send back the plan's digest, so that they confirm only the plan
+        that was shown.
         """
         answer = self.request.POST.get("confirm")
         if answer == f"safer {plan.digest}":
@@ -70,7 +79,7 @@ class Delegate(PrefixPage):
         prefixes = self.confirmed(plan)
         if prefixes is None:
             return self.render_to_response(self.get_context_data(plan=plan))
-        throttle(self.request, "maintainers")  # Each invitation is a mail to a stranger.
+        throttle(self.request, "maintainers")  # This mails any address, so its rate is limited.
         opened, invited = delegate(prefixes, self.account, maintainers, **fields)
         _tell_who_is_invited(self.request, invited)
         return self.done(f"Opened: {', '.join(map(str, opened))}", opened[0])
@@ -86,6 +95,7 @@ class AskForBranch(PrefixPage):
     )
 
     def act(self, prefix: str, **fields: str) -> HttpResponse:
+        # There is no actor, because someone who only asks need not have the right to open it.
         plan = delegation.plan(self.namespace.nid, [prefix], None)
         prefixes = self.confirmed(plan)
         if prefixes is None:
@@ -107,6 +117,7 @@ class TakeBack(FormPage):
         return branch
 
     def stored(self) -> dict[str, Any]:
+        """Return what the person was shown. If it has changed since, the form is refused."""
         people = list(self.subject.maintainers.order_by("pk"))
         nested = delegation.nested_branches(self.subject, people).values_list("prefix", flat=True)
         return {
@@ -115,6 +126,7 @@ class TakeBack(FormPage):
         }
 
     def get_form(self, form_class: Any = None) -> Any:
+        """Return the form, with a box for any branches that the same people maintain within."""
         form = super().get_form()
         self.introduction = f"{type(self).introduction} Its names and its history stay."
         if self.subject.resolver:

@@ -1,4 +1,7 @@
-"""The forms about branches. Their rules lie in namespaces.names, and not here."""
+"""The forms on a branch's pages. A branch is the part of a namespace under one prefix.
+
+The forms only parse what was typed. The package namespaces.names decides whether it is allowed.
+"""
 
 from typing import Any
 
@@ -22,6 +25,7 @@ from urnkit.urn import limits
 
 from ..drafts.field_help import RESOLVERS
 
+LONGEST_EMAIL = 254
 POLICIES = [
     (Policy.CLOSED, "Closed: only its maintainers assign names"),
     (Policy.FIRST_COME, "First Come First Served: anyone who signs in gets a free name at once"),
@@ -30,11 +34,11 @@ POLICIES = [
 
 
 class PeopleField(forms.CharField):
-    """E-mail addresses, between commas or spaces."""
+    """A list of e-mail addresses, separated by commas, semicolons or spaces."""
 
     def clean(self, value: Any) -> list[str]:
         addresses = super().clean(value).replace(",", " ").replace(";", " ").lower().split()
-        if not 0 < len(addresses) <= MOST_ADDRESSES or max(map(len, addresses)) > 254:
+        if not 0 < len(addresses) <= MOST_ADDRESSES or max(map(len, addresses)) > LONGEST_EMAIL:
             raise forms.ValidationError(f"Give from 1 to {MOST_ADDRESSES} e-mail addresses.")
         for address in addresses:
             validate_email(address)
@@ -49,6 +53,7 @@ def maintainers() -> PeopleField:
 
 
 class DelegationForm(Form):
+    # `prefix` is typed as Any, here and below, because Django's Form has an attribute of that name.
     prefix: Any = SeveralValuesField(
         are_prefixes=True,
         label="Prefix",

@@ -1,7 +1,11 @@
 """The page on which a branch's own grammar is made with the rules builder.
 
-The button "use" starts a job, which tries the grammar on the branch's recorded names. If the job
-has something to report first, it leads back here with `?tried=`.
+A branch is the part of a namespace under one prefix. Its grammar narrows the namespace's rules for
+the names there. The builder makes it from example names or a pattern, such as urn:maps:{sheet}.
+
+The button "use" starts a job, which tries the grammar on the branch's recorded names. If some of
+them break it, the job saves nothing and leads back here, with `?tried=` and the job's id. The page
+then lists those names, and the person can accept that and press the button again.
 """
 
 import hashlib
@@ -30,7 +34,10 @@ from urnkit.grammar.lint.examples import try_examples
 
 
 class BranchPartForm(PartForm):
-    """A part's choices, without those on equivalence, which is the namespace's to settle."""
+    """The form for one part of the pattern.
+
+    It has no option to ignore leading zeros, since only a namespace decides which names are equal.
+    """
 
     zeros = forms.ChoiceField(
         choices=[("count", "Allowed"), ("refused", builder.LEADING_ZEROS["refused"])],
@@ -56,14 +63,19 @@ class BranchGrammar(BranchFormPage):
         return self._show(request.POST.dict())
 
     def _show(self, typed: dict[str, Any] | None, tried: Any = None) -> HttpResponse:
-        """Show the builder, after carrying out "use" or "remove" if one was pressed."""
+        """Show the builder, after carrying out "use" or "remove" if one was pressed.
+
+        `typed` is the form's data, or None to start from the branch's present grammar. `tried` is
+        the result of the job that found names which break the new grammar.
+        """
         branch = self.subject
         nid = self.subject.namespace.nid
         if typed is None:
-            form = BranchBuilderForm.reopened(nid, Rules.from_dict(branch.rules), 0)
+            form = BranchBuilderForm.reopened(nid, Rules.from_dict(branch.rules), edition=0)
         else:
             form = BranchBuilderForm(nid, self._with_proposal(typed))
         form.full_clean()
+        # The page sends this digest back as `replaces`, which reveals a change meanwhile.
         digest = hashlib.sha256(json.dumps(branch.rules, sort_keys=True).encode()).hexdigest()
         context = {"form": form, "branch": branch, "tried": tried, "pattern": pattern_of(branch)}
         action = self.request.POST.get("action")
@@ -81,20 +93,25 @@ class BranchGrammar(BranchFormPage):
                 return self._use(rules)
         except Refused as refusal:
             form.add_error(None, str(refusal))
-        # The page keeps the digest that it was opened with, until "use" or "remove" has checked it.
+        # Other buttons pass the old digest on, so that they cannot hide a change by someone else.
         takes_new_digest = typed is None or action in ("use", "remove")
         context["replaces"] = digest if takes_new_digest else form.data.get("replaces")
         context["faulty"] = form.faulty_parts()
         return render(self.request, "branches/grammar.html", context)
 
     def _with_proposal(self, typed: dict[str, Any]) -> dict[str, Any]:
-        """Propose a pattern for what follows the prefix, which itself never varies."""
+        """Return the form's data with a pattern proposed from the examples, if one is wanted.
+
+        The builder might take a piece of the branch's prefix for a part that varies. So it is given
+        the examples without the prefix, and the prefix is then put back in its pattern.
+        """
         prefix = self.subject.spelling
         nid = self.subject.namespace.nid
         examples = typed.get("examples", "").split()
         head = f"urn:{nid}:"
         is_asked = typed.get("action") == "propose" or not typed.get("pattern")
-        if not (is_asked and examples and all(each.startswith(prefix) for each in examples)):
+        are_in_branch = bool(examples) and all(each.startswith(prefix) for each in examples)
+        if not (is_asked and are_in_branch):
             return typed
         rests = "\n".join(head + each.removeprefix(prefix) for each in examples)
         proposal = BuilderForm(nid, {"examples": rests, "action": "propose"})
@@ -104,7 +121,10 @@ class BranchGrammar(BranchFormPage):
         return typed | {"pattern": pattern, "action": "show"}
 
     def _built(self, form: BuilderForm, context: dict[str, Any]) -> Rules:
-        """Return the rules, and give the form an error for whatever keeps them from being used."""
+        """Build and return the rules. Give the form an error for whatever makes them unusable.
+
+        The example names that the rules accept and refuse are put in `context`.
+        """
         assert form.design is not None
         throttle(self.request, "live_check")
         rules = builder.build(form.design, form.nid, form.names).rules
@@ -115,18 +135,20 @@ class BranchGrammar(BranchFormPage):
         for finding in check_rules(rules, form.nid):
             if finding.is_error:
                 form.add_error(None, finding.message)
-        keys = (key_and_fault(each.text, form.nid, matcher)[0] for each in passing)
+        # At least one accepted example must lie in this branch, going by its equivalence key.
+        keys_and_faults = (key_and_fault(each.text, form.nid, matcher) for each in passing)
         starts = self.subject.prefix.lower(), self.subject.spelling.lower()
-        if not any(key.lower().startswith(starts) for key in keys):
+        if not any(key.lower().startswith(starts) for key, _ in keys_and_faults):
             form.add_error("pattern", f"Begin it with the branch’s prefix, {self.subject.spelling}")
         elif form.has_new_parts and self.request.POST.get("action") == "use":
             form.add_error("pattern", "The pattern has new parts. Check what each holds.")
         return rules
 
     def _use(self, rules: Rules) -> HttpResponse:
+        """Start the job that tries the rules on the recorded names, and then saves them."""
         sent = self.request.POST.dict()
         branch = self.subject
-        accepted = sent.pop("accepted", "")
+        accepted = sent.pop("accepted", "")  # how many broken names the person has agreed to
         job = start(
             try_and_narrow,
             self.account,

@@ -1,7 +1,11 @@
 """The pages for requests within a namespace: ask for a name, and answer or amend a request.
 
-A request for a name and a request for a branch are both a `BranchRequest`, and are answered on the
-same page.
+These are not requests to register a namespace. Here someone asks for one name, or for a branch,
+which is all the names under a prefix. Both are a `BranchRequest`, and are answered on the same page
+by the maintainers of the enclosing branch.
+
+Each page is a `FormPage`. `find` looks up its subject, and `act` makes the change. `stored` returns
+what the person was shown, and the form is refused if that has changed since.
 """
 
 from contextlib import AbstractContextManager
@@ -38,7 +42,8 @@ class AskForName(RecordPage):
 
     def find(self, **address: Any) -> Branch:
         branch = get_object_or_404(Branch, **address)
-        if self.request.method != "POST":  # What was typed is kept.
+        # On a POST, `act` makes this check instead, so that a refusal keeps what was typed.
+        if self.request.method != "POST":
             requests.require_takes_requests(branch)
         self.introduction = "The name is held for you while the branch’s maintainers decide."
         if branch.policy == Policy.FIRST_COME:
@@ -49,7 +54,7 @@ class AskForName(RecordPage):
         return branch
 
     def get_initial(self) -> dict[str, Any]:
-        return {"urn": self.subject.spelling}
+        return {"urn": self.subject.spelling}  # the branch's prefix, as its names spell it
 
     def get_form(self, form_class: Any = None) -> Any:
         form = super().get_form()
@@ -60,12 +65,15 @@ class AskForName(RecordPage):
         return form
 
     def act(self, urn: str, purpose: str, **fields: Any) -> HttpResponse:
-        requests.require_takes_requests(self.subject)  # before it says which names are free
+        # Check this first, so that a closed branch does not reveal which of its names are free.
+        requests.require_takes_requests(self.subject)
         snapshot = NamespaceSnapshot.read(self.subject.namespace.nid)
         throttle(self.request, "live_check")
         urn, _ = wanted_names.require_free(snapshot, self.subject, urn)
-        if question := self.asks_first(list(advice_on(urn, snapshot.matcher))):
-            return question
+        # If the namespace's rules warn about this name, show the warnings once before going on.
+        warning_page = self.asks_first(list(advice_on(urn, snapshot.matcher)))
+        if warning_page:
+            return warning_page
         throttle(self.request, "maintainers")
         asked = requests.ask_for_name(self.subject, self.account, urn, self.form.details(), purpose)
         if asked.is_open:
@@ -92,7 +100,7 @@ def live_name(request: HttpRequest, pk: int) -> HttpResponse:
         context: dict[str, Any] = {"urn": urn, "advice": list(advice_on(urn, snapshot.matcher))}
     except Refused as refusal:
         context = {}
-        if typed.strip() != branch.spelling:  # The form starts with the bare prefix.
+        if typed.strip() != branch.spelling:  # The bare prefix is the initial value, not an error.
             context["refusal"] = refusal
     return render(request, "branches/_live_name.html", context)
 
@@ -105,6 +113,7 @@ class RequestPage(FormPage):
         self.decides = asked is not None and requests.may_answer(asked, self.by)
         if asked is None or not (self.decides or asked.applicant == self.account):
             raise Http404("You have no part in a request with that number.")
+        # This is the enclosing branch, whose maintainers decide. If it is None, the registrars do.
         self.around = requests.deciding_branch(asked, NamespaceSnapshot(asked.namespace))
         return asked
 
@@ -121,12 +130,17 @@ class AnswerBranchRequest(RequestPage):
     template_name = "branches/request.html"
 
     def stored(self) -> dict[str, Any]:
-        """Nobody approves an amendment, or a handing over of names, that they have not seen."""
+        """Return what must not have changed since the page was shown.
+
+        For a name, that is its URN and details, which the applicant can amend. For a branch, it is
+        the warnings, such as that existing names would be handed over with it.
+        """
         details = [f"{label}: {text}" for label, text in self.details().items() if text]
         asked = self.subject
         if asked.is_for_name:
             return {"what is asked for": [asked.spelling, *details]}
-        if asked.is_open and self.decides and self.request.POST.get("action") in (None, "approve"):
+        is_showing_or_approving = self.request.POST.get("action") in (None, "approve")
+        if asked.is_open and self.decides and is_showing_or_approving:
             return {"the warning about it": self.warnings()}
         return {}
 
@@ -137,9 +151,11 @@ class AnswerBranchRequest(RequestPage):
         else:
             page = Branch(prefix=asked.prefix).get_absolute_url()
         remarks = asked.remarks.select_related("author")
+        # `granted` is the address that the name or branch has once the request is approved.
         return super().get_context_data(wish=asked, granted=page, remarks=remarks, **context)
 
     def warnings(self) -> list[str]:
+        """Return what the person who decides should know before approving the request."""
         asked = self.subject
         try:
             if asked.is_for_name:

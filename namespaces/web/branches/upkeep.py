@@ -1,4 +1,8 @@
-"""The pages for a branch's settings and maintainers, and for what its maintainers must confirm."""
+"""The pages for a branch's settings and maintainers, and for what its maintainers must confirm.
+
+A branch is the part of a namespace under one prefix. Each page is a `FormPage`: `find` looks up the
+branch and checks the person's rights, and `act` makes the change.
+"""
 
 from typing import Any
 
@@ -23,7 +27,9 @@ class BranchSettings(BranchFormPage):
     button = "Save"
 
     def stored(self) -> dict[str, Any]:
-        # The next number is left empty, as names may be minted while the page is open.
+        """Return the present settings, which fill the form and reveal a stale page."""
+        # `next_number` is left out, because it goes up whenever a name is minted (generated), and
+        # that must not make the page stale. `children_confirm` is stored as a date instead.
         keys = (
             key
             for key in SettingsForm.base_fields
@@ -43,7 +49,8 @@ class BranchSettings(BranchFormPage):
             fields["next_number"] = next_number
         upkeep.change_settings(self.subject, self.by, **fields)
         address = fields["resolver"]
-        if fields["resolver_kind"] == "url" and address and "{" not in address:
+        lacks_placeholder = address and "{" not in address
+        if fields["resolver_kind"] == "url" and lacks_placeholder:
             messages.warning(
                 self.request,
                 "The resolver has no placeholder, such as {NSS}, so it sends every name that is "
@@ -55,7 +62,8 @@ class BranchSettings(BranchFormPage):
 class Maintainers(FormPage):
     def find(self, **address: Any) -> Branch:
         branch = get_object_or_404(Branch, **address)
-        if not self.by.may_take_back(branch):  # Whoever delegated it can see to its invitations.
+        # This page is for the branch's maintainers, and also for those of its parent.
+        if not self.by.may_take_back(branch):
             self.by.require_maintains(branch)
         return branch
 
@@ -69,13 +77,13 @@ class Maintainers(FormPage):
                 return self.done(f"{account} is no longer a maintainer.")
             except Refused as refusal:
                 messages.error(request, str(refusal))
-        if branch.is_root:  # Its maintainers are its namespace's.
+        if branch.is_root:  # A root branch has the same maintainers as its namespace.
             form = change_maintainers(request, branch.namespace)
         else:
             form = change_invitations(request, OfferedPost.BRANCH_MAINTAINER, branch)
         maintains = self.by.maintains(branch)
         may_take_back = self.by.may_take_back(branch)
-        if form is None:
+        if form is None:  # A change was made. This person may no longer have access to the page.
             return redirect(request.path if maintains or may_take_back else branch)
         context = {
             "branch": branch,
@@ -91,6 +99,8 @@ class Maintainers(FormPage):
 
 
 class ConfirmMaintained(BranchFormPage):
+    """The yearly confirmation that a parent branch can require of the branches within it."""
+
     title = "Do you still maintain this branch?"
 
     def act(self) -> HttpResponse:
@@ -99,6 +109,8 @@ class ConfirmMaintained(BranchFormPage):
 
 
 class ConfirmList(BranchFormPage):
+    """Lets a branch take new names again, once those of its former maintainers are recorded."""
+
     title = "Is the branch’s whole list of names loaded?"
     introduction = (
         "Confirm only once every name that its former maintainers gave out is recorded here. A "
@@ -111,6 +123,8 @@ class ConfirmList(BranchFormPage):
 
 
 class ConfirmSequence(BranchFormPage):
+    """After a restore from a backup, asks from which number new names are to be minted."""
+
     form_class = NextNumberForm
     title = "Confirm the next number"
 
