@@ -33,15 +33,18 @@ _LONG_AGO = datetime.datetime(2000, 1, 1, tzinfo=datetime.UTC)
 
 @contextmanager
 def registry_lock(*, changes_index: bool = True) -> Iterator[None]:
-    """Open a transaction that no other public write overlaps.
+    """Open a transaction that holds the one lock for the whole site.
 
-    Writes are rare, so one lock costs little and settles every race: for a NID, for the next
-    informal number, and between the order of sequence numbers and the order of commits. For a write
-    that leaves every NID, rule and branch alone, `changes_index=False` spares the workers a reload.
+    Such writes are rare, so one lock costs little. It decides who gets a NID or the number of the
+    next informal namespace, and it makes the log of changes be numbered in the order of commits.
+
+    Each worker keeps an index of the NIDs, rules and branches in memory. If the write changes none
+    of those, pass `changes_index=False`, and the workers will not reload that index.
     """
     with transaction.atomic():
         limit_lock_wait()
-        # The update takes the row lock, and tells every worker to drop what it has cached.
+        # The Ledger table has a single row, and updating that row takes the lock. Workers watch the
+        # row's stamps, and drop their caches when a stamp changes.
         stamps = {"stamp": uuid.uuid4()}
         if changes_index:
             stamps["index_stamp"] = stamps["stamp"]
@@ -55,15 +58,19 @@ def registry_lock(*, changes_index: bool = True) -> Iterator[None]:
 def names_lock(*nids: str) -> Iterator[None]:
     """Open a transaction in which nobody else changes these namespaces' names, branches or rules.
 
-    It leaves every cache alone. Whoever needs both locks takes registry_lock first. Take it before
-    you add a history entry or read the time for a name's `updated`, or a mirror may miss the write.
+    It clears no cache. Code that needs both locks must take `registry_lock` first.
+
+    Take this lock before you add a history entry, or read the clock for a name's `updated`.
+    Otherwise a mirror that asks for the changes since some point may miss the write.
     """
     with transaction.atomic():
         limit_lock_wait()
-        # In one order, so that two writers never wait for each other. SQLite has one lock only.
+        # Always lock the rows in the same order, so that two writers cannot deadlock. On SQLite
+        # this does nothing, since a transaction there locks the whole database.
         rows = Namespace.objects.filter(nid__in=nids).order_by("pk")
         list(rows.select_for_update(no_key=True).values_list("pk"))
         if connection.vendor == "postgresql":
+            # Show when this write began: see _WRITER_LOCK_CLASS.
             key = (_WRITER_LOCK_CLASS << 32) + int(timezone.now().timestamp())
             with connection.cursor() as cursor:
                 cursor.execute("SELECT pg_advisory_xact_lock_shared(%s)", [key])
@@ -71,10 +78,10 @@ def names_lock(*nids: str) -> Iterator[None]:
 
 
 def names_committed_until() -> datetime.datetime:
-    """Return a time such that every change to a name that is dated earlier has been committed.
+    """Return a time before which every change to a name has been committed.
 
-    That is the present, unless a write is under way. A reader who later asks for the names that
-    were updated from this time on therefore misses none. It does not wait for the writers.
+    That is the present, unless a write is under way. A mirror that later asks for the names updated
+    since this time will therefore miss none. This function does not wait for the writers.
     """
     now = timezone.now()
     if connection.vendor == "postgresql":
@@ -86,6 +93,7 @@ def names_committed_until() -> datetime.datetime:
         return min(now, datetime.datetime.fromtimestamp(began, datetime.UTC))
     if not is_being_written():
         return now
-    # SQLite has one writer at a time, so this one began after the last that has committed.
+    # SQLite has one writer at a time, so the write that is under way began after the latest
+    # committed change.
     latest = Name.objects.aggregate(time=Max("updated"))["time"]
     return min(now, latest or _LONG_AGO)

@@ -1,8 +1,9 @@
 """Carry a refusal out of a background job, to the person who started the job.
 
-registry/jobs knows nothing of `Refused`, and would log one as a failure. A task that is decorated
-with `refusable_task` stores the refusal as its result. The job's page then shows it, or a caller
-raises it again with `raise_any_refusal`.
+`Refused` is the exception that tells a user why an action is not allowed. registry/jobs does not
+know that exception, and would log it as a failure. So a task that is decorated with
+`refusable_task` catches the refusal and stores it as its result. The job's page then shows the
+refusal, or a caller raises it again with `raise_any_refusal`.
 """
 
 from collections.abc import Callable
@@ -15,11 +16,11 @@ from urnkit.urn import Finding
 
 from .refusals import Busy, Refused, Stale
 
-Result = dict[str, Any]
+Result = dict[str, Any]  # what a task returns, which is stored with its job as JSON
 
 
 class CutShort(Stale):
-    """Work in many steps has ended early. The message says why, and how much was written."""
+    """A refusal raised when long work ends early. Its message says why, and what was written."""
 
 
 class Interrupted(CutShort):
@@ -29,7 +30,11 @@ class Interrupted(CutShort):
 def refusable_task(
     name: str, title: str
 ) -> Callable[[Callable[..., Result]], Callable[..., Result]]:
-    """Mark a task that may be refused. If the task raises Busy, its job is retried later."""
+    """Return a decorator that registers a function as a task, and stores any refusal.
+
+    `name` identifies the task in stored jobs, and `title` is shown on a job's page. If the task
+    raises Busy, its job is retried later.
+    """
 
     def mark(function: Callable[..., Result]) -> Callable[..., Result]:
         @wraps(function)
@@ -55,9 +60,11 @@ def refusable_task(
 
 
 def _with_what_was_written(refusal: Refused, progress: Progress) -> str:
-    """Return a refusal's message, and what the job wrote before it, perhaps in an earlier run."""
+    """Return a refusal's message, followed by a sentence on how much the job had written."""
+    # The message of a CutShort has that sentence already.
     if progress.job is None or isinstance(refusal, CutShort):
         return str(refusal)
+    # Read the stored row, since an earlier run of the job may have done the writing.
     so_far = Job.objects.filter(pk=progress.job.pk).values_list("so_far", flat=True).first()
     return f"{refusal} {so_far}" if so_far else str(refusal)
 

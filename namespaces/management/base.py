@@ -40,9 +40,11 @@ T = TypeVar("T")
 
 @contextmanager
 def ready_database(command: str) -> Iterator[None]:
-    """Bring the database up to date, or set it up if this command may."""
+    """Bring the database up to date. If it is empty, set it up, provided that this command may."""
     with plain_database_errors():
         contents = require_our_database(may_be_empty=may_create_site(command))
+        # If a site has run in this data folder and its database has gone, only `restore` may make a
+        # new one.
         if contents == Contents.NOTHING and command != "restore":
             refuse_missing_database()
         if needs_data_folder(command, contents):
@@ -55,7 +57,7 @@ def ready_database(command: str) -> Iterator[None]:
 
 @contextmanager
 def plain_database_errors() -> Iterator[None]:
-    """Report the database's absence in one line."""
+    """Turn a database error into a CommandError, which is printed as one line."""
     try:
         yield
     except (DatabaseError, InterfaceError) as error:
@@ -68,8 +70,10 @@ def plain_database_errors() -> Iterator[None]:
 
 
 class RegistryCommand(BaseCommand):
-    # The checks import every view, which would double the time that a short command takes.
+    # Skip Django's system checks. They import every view, which would double the time that a short
+    # command takes.
     requires_system_checks = []
+    # Django's own options, which --help leaves out.
     suppressed_base_arguments = {
         "--force-color",
         "--no-color",
@@ -81,11 +85,15 @@ class RegistryCommand(BaseCommand):
     }
 
     def database(self) -> AbstractContextManager[None]:
-        """Return the context in which the command runs. A command's name is its module's."""
-        return ready_database(command=self.__module__.rpartition(".")[2])
+        """Return the context manager that prepares the database for this command."""
+        _, _, command_name = self.__module__.rpartition(".")
+        return ready_database(command_name)
 
     def check_options(self, options: dict[str, Any]) -> None:
-        """Raise CommandError for what is wrong in any database, before a site is created."""
+        """Raise CommandError if the options are wrong. Subclasses can override this.
+
+        It runs before the database is touched, so that a mistyped command creates no site.
+        """
 
     def execute(self, *args: Any, **options: Any) -> Any:
         self.check_options(options)
@@ -102,7 +110,7 @@ class RegistryCommand(BaseCommand):
 
 class NamesCommand(RegistryCommand):
     def run_from_argv(self, argv: list[str]) -> None:
-        """Take SIGTERM as Ctrl-C, so that work which is cut short can say how far it came."""
+        """Treat SIGTERM like Ctrl-C, so that interrupted work can report how much it did."""
         signal.signal(signal.SIGTERM, signal.default_int_handler)
         try:
             super().run_from_argv(argv)
@@ -146,12 +154,13 @@ class NamesCommand(RegistryCommand):
                 running.covered_by(task, key, running.NO_PROGRESS, **arguments) as progress,
             ):
                 return work(progress)
-            # The work could not run now. Take over the job that is in the way, if nobody runs it.
+            # Postponed or Busy was raised, probably because another job has this key. If no process
+            # is running that job, claim it and get it out of the way.
             other = Job.objects.filter(key=key, finished=None).first()
             if other and running.claim(other):
                 if other.owner_id:  # Its owner is waiting for the result on the job's page.
                     running.run(other)
-                else:
+                else:  # Nobody waits for it, and `work` is about to do the same.
                     other.delete()
             elif not has_told:
                 self.tell("Another process is at this work. Waiting for it.")

@@ -1,8 +1,8 @@
 """Decide whether a command may set up a new site in an empty database.
 
 By default the database lies under the current folder. A command that is run in the wrong folder
-must not quietly create an empty site there. So only `serve` and `restore` always may create one. A
-few others may if the operator has set URN_REGISTRY_DATA or DATABASE_URL, and the rest never.
+must not quietly create an empty site there. So only `serve` and `restore` can always create a site.
+A few other commands can if the operator has set URN_REGISTRY_DATA or DATABASE_URL.
 """
 
 from pathlib import Path
@@ -15,7 +15,8 @@ from .database_contents import Contents, database_contents
 from .database_setup import database_name
 
 CREATE_ANYWHERE = ("serve", "restore")
-# These need no earlier data, so they may come first once the operator has named the place.
+# These commands are useful on an empty site. They may create one if the operator has said where,
+# with URN_REGISTRY_DATA (settings.DATA_IS_NAMED) or DATABASE_URL (settings.DATABASE_IS_NAMED).
 CREATE_WHERE_TOLD = (
     "add_user",
     "createsuperuser",
@@ -35,7 +36,10 @@ def may_create_site(command: str) -> bool:
 
 
 def require_our_database(*, may_be_empty: bool) -> Contents:
-    """Return what the database holds. Refuse if it is not the one that the operator can mean."""
+    """Return what the database holds.
+
+    Refuse a database with another program's tables, and an empty one unless `may_be_empty` is set.
+    """
     contents = database_contents()
     if contents == Contents.OTHER_TABLES:
         raise CommandError(
@@ -53,10 +57,10 @@ def require_our_database(*, may_be_empty: bool) -> Contents:
 
 
 def refuse_missing_database() -> None:
-    """Refuse a data folder in which a site has run, if its database is neither there nor named.
+    """Refuse if a site has run in the data folder, but no database is there or in DATABASE_URL.
 
-    DATABASE_URL was probably forgotten. An empty site would answer in place of the real one, and
-    its backups would replace the real one's.
+    The operator has probably forgotten to set DATABASE_URL. A new, empty site would then answer in
+    place of the real one, and its backups would replace the real site's backups.
     """
     if settings.DATABASE_IS_NAMED or not settings.HAS_RUN_HERE:
         return
@@ -71,7 +75,8 @@ def refuse_missing_database() -> None:
 def needs_data_folder(command: str, contents: Contents) -> bool:
     """Return whether to make the data folder if it is missing.
 
-    A command that only visits a site through DATABASE_URL leaves none wherever it is run.
+    A command that reaches an existing site through DATABASE_URL alone needs no data folder, and
+    should not leave one behind in the current folder.
     """
     is_new_site = contents == Contents.NOTHING
     return is_new_site or settings.DATA_IS_NAMED or command in CREATE_ANYWHERE

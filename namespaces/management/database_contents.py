@@ -16,13 +16,14 @@ from django.db import connection
 
 from namespaces.models import Ledger
 
-# An empty table that stands while the first migrations run. It shows that the tables of a set-up
-# that is under way, or was cut short, are ours.
+# The name of an empty table that exists only while migrations run. If a set-up is under way or was
+# interrupted, this table shows that the other tables are ours.
 SETUP_MARK = "urn_registry_being_set_up"
 
 SQLITE_TABLES = "SELECT name FROM sqlite_master WHERE type = 'table' AND name NOT LIKE 'sqlite_%'"
-# A table outside the search path comes with its schema, so it is never taken for one of ours.
-# An extension's own tables are left out, since a hosted database may come with some.
+# List the ordinary ('r') and partitioned ('p') tables outside PostgreSQL's own schemas. A table
+# outside the search path is named with its schema, so it is never mistaken for one of ours. Tables
+# of extensions ('e') are left out, since a new hosted database may already have some.
 POSTGRESQL_TABLES = """
     SELECT t.oid::regclass::text FROM pg_class t JOIN pg_namespace s ON s.oid = t.relnamespace
     WHERE t.relkind IN ('r', 'p') AND s.nspname !~ '^pg_' AND s.nspname <> 'information_schema'
@@ -41,7 +42,7 @@ class Contents(enum.Enum):
 
 def database_contents() -> Contents:
     tables = _table_names()
-    if Ledger._meta.db_table in tables:
+    if Ledger._meta.db_table in tables:  # Every registry has this table.
         return Contents.REGISTRY
     if tables and SETUP_MARK not in tables:
         return Contents.OTHER_TABLES
@@ -57,14 +58,15 @@ def _table_names() -> list[str]:
     path = Path(connection.settings_dict["NAME"])
     if not path.is_file():
         return []
-    # Django's connection would switch the file to WAL, and the file may not be ours.
+    # Use a plain connection. Django's would switch the file to write-ahead logging, and so change a
+    # file that may not be ours.
     with connection.wrap_database_errors, closing(sqlite3.connect(path, timeout=30)) as plain:
         return [name for (name,) in plain.execute(SQLITE_TABLES)]
 
 
 @contextmanager
 def own_connection() -> Iterator[psycopg.Connection[Any]]:
-    """Connect to PostgreSQL outside the pool, which would hide why it cannot connect."""
+    """Open a direct connection to PostgreSQL. Django's pool would hide why connecting failed."""
     params = connection.get_connection_params() | {"autocommit": True}
     with connection.wrap_database_errors, psycopg.connect(**params) as own:
         yield own

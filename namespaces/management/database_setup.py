@@ -28,9 +28,10 @@ from registry.data_folder import LOCK_FILE
 
 from .database_contents import SETUP_MARK, own_connection
 
-# Not the key 8141 alone, which the first release may have left locked behind PgBouncer.
+# The lock's key is the pair (8141, 1). The first release used the single key 8141, and may have
+# left that one locked for good behind PgBouncer.
 TRY_LOCK = "SELECT pg_try_advisory_xact_lock(8141, 1)"
-QUIET_SECONDS = 5
+QUIET_SECONDS = 5  # After waiting this long for the lock, a process says that it is waiting.
 NO_WAY_BACK = "To go back, restore a backup from before the upgrade into a new database."
 
 
@@ -49,9 +50,9 @@ def prepare_database() -> None:
 
 
 def make_private_file() -> None:
-    """Make a new SQLite file for its owner alone, since others may be able to enter the folder."""
+    """Create the SQLite file so that only its owner can read it, even in a shared folder."""
     if connection.vendor == "sqlite" and not connection.connection:
-        with suppress(OSError):  # Connecting then reports it.
+        with suppress(OSError):  # If this fails, connecting will fail too and report why.
             Path(connection.settings_dict["NAME"]).touch(mode=0o600)
 
 
@@ -61,7 +62,10 @@ def needs_migrating() -> bool:
 
 
 def refuse_going_back(plan: list[tuple[Any, bool]], **signal: Any) -> None:
-    """Stop `migrate` before it takes a migration back, which drops tables with what they hold."""
+    """Stop `migrate` from reversing a migration, which could drop tables and their data.
+
+    This receives Django's `pre_migrate` signal.
+    """
     if any(is_backwards for _, is_backwards in plan):
         raise CommandError(
             f"Migrating backwards would lose data, so nothing was done. {NO_WAY_BACK}"
@@ -69,7 +73,7 @@ def refuse_going_back(plan: list[tuple[Any, bool]], **signal: Any) -> None:
 
 
 def _refuse_later_release() -> None:
-    """Refuse a database that a later release has upgraded, whose rules this one does not know."""
+    """Refuse a database that a later release has upgraded, since this code could damage it."""
     loader = MigrationLoader(connection)
     for app, name in loader.applied_migrations:
         if app in loader.migrated_apps and (app, name) not in loader.disk_migrations:
@@ -80,6 +84,7 @@ def _refuse_later_release() -> None:
 
 
 def _migrate() -> None:
+    """Apply the migrations. Meanwhile the table SETUP_MARK shows that the database is ours."""
     with connection.cursor() as cursor:
         cursor.execute(f"CREATE TABLE IF NOT EXISTS {SETUP_MARK} (unused integer)")
     call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
@@ -88,7 +93,7 @@ def _migrate() -> None:
 
 
 def database_name() -> str:
-    """Return words that tell an operator which database this is. They hold no password."""
+    """Return a description of the database for error messages. It never includes a password."""
     config = connection.settings_dict
     if connection.vendor != "postgresql":
         return f"the SQLite database {config['NAME']}"
@@ -110,14 +115,16 @@ def _file_lock() -> Iterator[None]:
 def _advisory_lock() -> Iterator[None]:
     """Hold PostgreSQL's lock for setting up, and wait for it if another process has it.
 
-    The lock belongs to a transaction, since behind PgBouncer a session never ends. A process that
-    waits polls and does not block, so that it leaves the connections to the lock's holder.
+    The lock is tied to a transaction and not to a session, since behind PgBouncer a session never
+    ends. A waiting process polls instead of blocking, so that it does not occupy a connection that
+    the lock's holder needs.
     """
     speak_at = time.monotonic() + QUIET_SECONDS
     with own_connection() as own:
         while True:
             with own.transaction():
                 if own.execute(TRY_LOCK).fetchall() == [(True,)]:
+                    # This transaction stays idle during the set-up, so switch off its timeout.
                     own.execute("SET LOCAL idle_in_transaction_session_timeout = 0")
                     yield
                     return

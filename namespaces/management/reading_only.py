@@ -21,28 +21,34 @@ from .database_setup import database_name, needs_migrating
 
 
 class ReadingCommand(RegistryCommand):
-    registry = IANA
+    registry = IANA  # the namespaces to check against. `database` adds those of the site.
     has_site = False
-    is_current = False  # Whether the database is fully migrated. If not, only namespaces are read.
+    # Whether the site's database has all of this release's migrations. If it does not, a command
+    # can read its namespaces, but not its names.
+    is_migrated = False
 
     @contextmanager
     def database(self) -> Iterator[None]:
         with plain_database_errors():
             self.has_site = self._finds_site()
             if self.has_site:
-                self.is_current = not needs_migrating()
+                self.is_migrated = not needs_migrating()
                 entries = dict(IANA.entries) | load_entries()
                 self.registry = Registry(entries, timezone.now().date())
             yield
 
     def _finds_site(self) -> bool:
+        """Return whether the database holds a registry."""
         try:
             contents = database_contents()
         except (DatabaseError, InterfaceError):
-            if settings.HAS_RUN_HERE:  # Without the site's own namespaces, it would answer wrongly.
+            # If a site has run in this data folder, the built-in list would give wrong answers
+            # about that site's own namespaces, so the command must fail.
+            if settings.HAS_RUN_HERE:
                 raise
             self.stderr.write(f"The built-in list is used, since {database_name()} cannot be read.")
             return False
+        # For the same reason, fail if a site has run here and its database has gone.
         if contents == Contents.NOTHING:
             refuse_missing_database()
         return contents == Contents.REGISTRY

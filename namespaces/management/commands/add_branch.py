@@ -1,4 +1,8 @@
-"""`urn-registry add_branch`: open a branch, with existing accounts as its maintainers."""
+"""`urn-registry add_branch`: open a branch, with existing accounts as its maintainers.
+
+A branch is the part of a namespace whose names begin with one prefix, such as urn:example:maps:. A
+branch can never be deleted, so any warning stops the command unless --confirm is given.
+"""
 
 from argparse import ArgumentParser
 from typing import Any
@@ -15,37 +19,56 @@ from ..base import NamesCommand
 
 
 class Command(NamesCommand):
-    help = "Open a branch of a namespace, or delegate one."
+    help = "Open a branch of a namespace, and appoint its maintainers."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("prefix", metavar="PREFIX", help="such as urn:fdc:example.org:")
         parser.add_argument(
-            "--maintainer", metavar="EMAIL", action="append", required=True, help="may be repeated"
+            "prefix",
+            metavar="PREFIX",
+            help="open the branch at this prefix, such as urn:fdc:example.org:",
         )
-        parser.add_argument("--title", default="", metavar="T")
         parser.add_argument(
-            "--mint", default="", metavar="PATTERN", help="such as {year}:{sequence}"
+            "--maintainer",
+            metavar="EMAIL",
+            action="append",
+            required=True,
+            help="appoint this account as a maintainer; may be repeated",
         )
-        parser.add_argument("--organisation", default="", metavar="NAME")
-        parser.add_argument("--reason", default="", help="why this organisation holds it")
+        parser.add_argument("--title", default="", metavar="T", help="give the branch this title")
+        parser.add_argument(
+            "--mint",
+            default="",
+            metavar="PATTERN",
+            help="generate new names by this pattern, such as {year}:{sequence}",
+        )
+        parser.add_argument(
+            "--organisation",
+            default="",
+            metavar="NAME",
+            help="name the organisation that holds the branch",
+        )
+        parser.add_argument(
+            "--reason", default="", help="say why the organisation holds the branch"
+        )
         parser.add_argument(
             "--confirm",
             action="store_true",
-            help="open it even if it takes over names, or looks like a slip",
+            help="open the branch even if it takes over names, or its prefix looks mistyped",
         )
 
     def handle(self, *args: Any, prefix: str, maintainer: list[str], **options: Any) -> None:
         details = {key: options[key] for key in ("title", "mint", "organisation", "reason")}
         maintainers = [self.account(email) for email in maintainer]
-        nid = split_prefix(prefix)[0]
-        with changing_branches(nid):
+        nid, _ = split_prefix(prefix)
+        with changing_branches(nid):  # This holds the locks, so the plan cannot go stale.
             plan = delegation.plan(nid, [prefix], OPERATOR)
             if plan.warnings and not options["confirm"]:
                 raise Refused(
                     f"Nothing was opened. {plan.doubts} A branch cannot be deleted. To open this "
                     "one all the same, add --confirm."
                 )
-            ((branch, _),) = delegation.open_branches([prefix], OPERATOR, maintainers, **details)
+            opened = delegation.open_branches([prefix], OPERATOR, maintainers, **details)
+        branch, _proposal = opened[0]
         for warning in plan.warnings:
             self.tell(f"Warning: {warning}")
         self.stdout.write(f"Opened {branch} at {settings.SITE_URL}{branch.get_absolute_url()}")

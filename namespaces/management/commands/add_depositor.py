@@ -1,7 +1,8 @@
-"""`urn-registry add_depositor`: let a repository or an archive feed names to a branch.
+"""`urn-registry add_depositor`: let a repository or an archive supply a branch with names.
 
-A depositor either writes through the API with an account's token (--account), or has a source that
-this site harvests (--harvest).
+Such a supplier is called a depositor. It either writes through the API with an account's token
+(--account), or publishes a list of its names that this site harvests (--harvest). An archive
+creates no names, and only adds the URLs of its copies to existing ones.
 """
 
 from argparse import ArgumentParser
@@ -18,37 +19,48 @@ from ..base import NamesCommand
 
 
 class Command(NamesCommand):
-    help = "Let a repository or an archive feed a branch, by writing or by being harvested."
+    help = "Let a repository or an archive supply a branch, through the API or by being harvested."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("prefix", metavar="PREFIX", help="the branch's")
-        parser.add_argument("--title", required=True, metavar="T", help="it is public")
-        how = parser.add_mutually_exclusive_group(required=True)
-        how.add_argument("--account", metavar="EMAIL", help="the account that writes")
-        how.add_argument("--harvest", metavar="URL", help="the source that is harvested")
-        parser.add_argument("--format", choices=SourceFormat.values, default="")
-        parser.add_argument("--set", default="", metavar="S", help="an OAI-PMH setSpec")
+        parser.add_argument("prefix", metavar="PREFIX", help="add the depositor to this branch")
         parser.add_argument(
-            "--recent-only", action="store_true", help="the source leaves older records out"
+            "--title", required=True, metavar="T", help="give the depositor this public title"
+        )
+        how = parser.add_mutually_exclusive_group(required=True)
+        how.add_argument(
+            "--account", metavar="EMAIL", help="let this account write as the depositor"
+        )
+        how.add_argument("--harvest", metavar="URL", help="harvest the names from this URL")
+        parser.add_argument(
+            "--format", choices=SourceFormat.values, default="", help="harvest in this format"
+        )
+        parser.add_argument("--set", default="", metavar="S", help="harvest only this OAI-PMH set")
+        parser.add_argument(
+            "--recent-only",
+            action="store_true",
+            help="expect the source to list only its recent records",
         )
         parser.add_argument(
             "--addresses",
             metavar="START",
             action="append",
-            help="how its addresses must begin; may be repeated",
+            help="accept only URLs that begin like this; may be repeated",
         )
         parser.add_argument(
-            "--archive", action="store_true", help="it only adds its copies' addresses"
+            "--archive",
+            action="store_true",
+            help="let the depositor only add URLs to existing names",
         )
         parser.add_argument(
             "--take-over",
             action="store_true",
-            help="give it those of the maintainers' names that it goes on to deposit",
+            help="hand a name from the maintainers to the depositor when it deposits that name",
         )
 
     def handle(self, *args: Any, prefix: str, account: str | None, **options: Any) -> None:
         branch = self.branch(prefix)
-        if account is not None and (options["format"] or options["set"] or options["recent_only"]):
+        has_harvest_options = options["format"] or options["set"] or options["recent_only"]
+        if account is not None and has_harvest_options:
             raise Refused("--format, --set and --recent-only go with --harvest, not --account.")
         if account is None and not (options["harvest"] and options["format"]):
             formats = ", ".join(SourceFormat.values)

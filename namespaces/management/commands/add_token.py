@@ -9,11 +9,15 @@ from ..base import NamesCommand
 
 
 class Command(NamesCommand):
-    help = "Print a new token, with which a program writes names as this person."
+    help = "Print a new API token, with which a program can write names on behalf of an account."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("email", metavar="EMAIL")
-        parser.add_argument("--prefix", default="", help="default: all that the person may write")
+        parser.add_argument("email", metavar="EMAIL", help="make the token for this account")
+        parser.add_argument(
+            "--prefix",
+            default="",
+            help="limit the token to this prefix; by default it writes wherever the account may",
+        )
 
     def handle(self, *args: Any, email: str, prefix: str, **options: Any) -> None:
         self.stdout.write(make_token(self.account(email), prefix, label="From the command line"))

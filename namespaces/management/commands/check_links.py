@@ -1,7 +1,8 @@
 """`urn-registry check_links`: check now whether the URLs of a name or a branch still work.
 
-The command makes those links due, runs the same checker as the job process, and prints the results:
-by host for a branch, and by URL for a name.
+Each URL has a Link row, which says when its next check is due. The command makes those links due
+now, runs the same checker as the job process, and prints the results: by host for a branch, and by
+URL for a name.
 """
 
 from argparse import ArgumentParser
@@ -16,7 +17,7 @@ from namespaces.links import checking, results, watching
 from namespaces.models import Branch, Link, Name, NameState
 from namespaces.names.reading.lookup import branch_meant_by, find_branch, find_name
 from namespaces.refusals import Refused
-from registry.http.fetching import OFF
+from registry.http.fetching import OFF as FETCHING_IS_OFF
 from registry.jobs.running import NO_PROGRESS, Progress
 from urnkit.urn.display import printable
 
@@ -26,14 +27,18 @@ MOST_HOSTS_LISTED = 100
 
 
 class Command(NamesCommand):
-    help = "Check now each address of a name or under a branch, whether or not link checks are on."
+    help = "Check the URLs of a name or a branch now, even if its regular link checks are off."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("prefix", metavar="PREFIX|URN", help="a branch's prefix, or one name")
+        parser.add_argument(
+            "prefix",
+            metavar="PREFIX|URN",
+            help="check the branch with this prefix, or this one name",
+        )
 
     def handle(self, *args: Any, prefix: str, **options: Any) -> None:
         if not settings.FETCH:
-            raise Refused(OFF)
+            raise Refused(FETCHING_IS_OFF)
         branch = find_branch(prefix)
         name = find_name(prefix)
         if branch:
@@ -47,6 +52,7 @@ class Command(NamesCommand):
 
     def check_branch(self, branch: Branch) -> None:
         links = Link.objects.current().filter(branch__in=branch.with_descendants())
+        # The sweep gives each URL a Link and makes it due. `links` is lazy, so it includes those.
         watching.sweep(branch, NO_PROGRESS, is_due=True, with_children=True)
         self.check_due(links)
         hosts = results.by_host(links)
@@ -72,12 +78,15 @@ class Command(NamesCommand):
             elif link.finding:
                 line += f" {link.finding}"
             if link.vouched:
+                # A maintainer has said that the URL works, whatever the checks find.
                 line += f" A maintainer vouched for it on {link.vouched:%Y-%m-%d}."
             self.stdout.write(printable(line))
         if not name.urls:
             self.stdout.write(f"{name} has no address.")
 
     def check_due(self, links: QuerySet[Link]) -> None:
+        """Check the links that are due, after waiting for any other process that is checking."""
+
         def check(progress: Progress) -> None:
             checking.Checker(links, progress).run()
 
@@ -86,6 +95,7 @@ class Command(NamesCommand):
 
         began = timezone.now()
         self.run_exclusively(check, checking.check_task, checking.JOB_KEY, is_done)
+        # The checker notes the time if it suspects this site's own network of being down.
         last_outage = cache.get(checking.OUTAGE_CACHE_KEY)
         if last_outage and last_outage > began:
             self.tell("Nearly every host failed, so the fault may be here. That was not counted.")

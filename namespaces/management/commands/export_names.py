@@ -16,18 +16,22 @@ from ..base import NamesCommand
 
 
 class Command(NamesCommand):
-    help = "Print the names under a prefix, reserved ones included, as CSV that imports back."
+    help = "Print the names under a prefix, including reserved ones, as CSV for import_names."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("prefix", metavar="PREFIX")
+        parser.add_argument(
+            "prefix", metavar="PREFIX", help="export the names that begin with this"
+        )
 
     def handle(self, *args: Any, prefix: str, **options: Any) -> None:
         nid, _ = split_prefix(prefix)
-        NamespaceSnapshot.read(nid)  # This refuses a mistyped NID, which would give an empty list.
+        # Reading the namespace refuses a mistyped NID, which would otherwise give an empty list.
+        NamespaceSnapshot.read(nid)
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(encoding="utf-8")
         listing = NameListing(key_prefix(prefix), OPERATOR)
-        if not listing.page("", 1).names:
+        first_page = listing.page("", 1)  # from the start, with at most one name
+        if not first_page.names:
             self.tell(f"No name is recorded under {listing.prefix}")
         for chunk in csv_chunks(listing):
             self.stdout.write(chunk, ending="")

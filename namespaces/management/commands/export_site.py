@@ -12,11 +12,20 @@ from ..base import NamesCommand
 
 
 class Command(NamesCommand):
-    help = "Write a copy of all that is public, which plain nginx serves."
+    help = "Write a static copy of the public site, which nginx can serve by itself."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("folder", metavar="DIR", type=Path, help="empty, or an earlier copy")
-        parser.add_argument("--listen", help=f"default: as the earlier copy, or {DEFAULT_LISTEN}")
+        parser.add_argument(
+            "folder",
+            metavar="DIR",
+            type=Path,
+            help="write to this folder, which must be empty or hold an earlier copy",
+        )
+        parser.add_argument(
+            "--listen",
+            help="make nginx listen at this address and port; default: where the earlier copy "
+            f"listened, or else {DEFAULT_LISTEN}",
+        )
 
     def handle(self, *args: Any, folder: Path, listen: str | None, **options: Any) -> None:
         replaces_a_copy = (folder / "nginx.conf").exists()

@@ -1,7 +1,11 @@
-"""`urn-registry harvest`: harvest the depositors' sources now, and print what each gave.
+"""`urn-registry harvest`: read names from the depositors' sources now, and print the results.
 
-The job process does the same by the clock. Here the sources are read one after another, and one
-that fails does not stop the rest. namespaces/harvesting/ does the work.
+A depositor is a repository or an archive that supplies a branch with names, and its source is the
+URL that lists them. The job process harvests on a schedule. This command reads the sources one
+after another, and one that fails does not stop the rest. namespaces/harvesting/ does the work.
+
+A run that would change or drop most of a source's names is "held back": it writes nothing until
+someone accepts its changes.
 """
 
 import sys
@@ -29,19 +33,25 @@ MOST_NOTES_LISTED = 100
 
 
 class Command(NamesCommand):
-    help = "Harvest the sources of the branches now. It exits 1 if one cannot be read to its end."
+    help = "Harvest the depositors' sources now. Exit 1 if a source cannot be read to its end."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument(
-            "prefix", metavar="PREFIX", nargs="?", help="only those of the branches under this"
+            "prefix",
+            metavar="PREFIX",
+            nargs="?",
+            help="harvest only the branches under this prefix",
         )
-        parser.add_argument("--full", action="store_true", help="ask for every record")
-        parser.add_argument("--dry-run", action="store_true", help="write no name")
+        parser.add_argument(
+            "--full", action="store_true", help="ask for every record, not just the changed ones"
+        )
+        parser.add_argument("--dry-run", action="store_true", help="report, but write no names")
         parser.add_argument(
             "--accept", action="store_true", help="accept the changes that were last held back"
         )
 
     def handle(self, *args: Any, prefix: str | None, **options: Any) -> None:
+        # A depositor with no format writes through the API, and is not harvested.
         sources = Depositor.objects.exclude(format="")
         if prefix is not None:
             sources = sources.filter(starting_with("branch__prefix", key_prefix(prefix)))
@@ -55,7 +65,7 @@ class Command(NamesCommand):
             sys.exit(1)
 
     def _harvest_all(self, sources: list[Depositor], options: dict[str, Any]) -> None:
-        """Harvest them in turn. One that asks for a wait lets the others go first."""
+        """Harvest the sources in turn. A source that asks us to wait is retried at the end."""
         retry_at: dict[Depositor, float] = {}
         for source in sources:
             is_only_one_left = source is sources[-1] and not retry_at
@@ -67,7 +77,10 @@ class Command(NamesCommand):
             self._harvest(source, options, may_wait=True)
 
     def _harvest(self, source: Depositor, options: dict[str, Any], may_wait: bool) -> float | None:
-        """Harvest one source. If it is put off, return the seconds that it has asked for."""
+        """Harvest one source, report the result, and return None.
+
+        If the source asks us to wait and `may_wait` is false, return the seconds to wait instead.
+        """
         if not source.is_active:
             self.tell(f"“{source}” is stopped, or awaits its preview, so it is left out.")
             return None
@@ -79,32 +92,37 @@ class Command(NamesCommand):
             )
             self.all_succeeded = False
             return None
-        accepted = last.changes if options["accept"] and last and may_accept(last) else {}
+        accepted: dict[str, int] = {}  # digests of the held-back changes that this run may write
+        if options["accept"] and last and may_accept(last):
+            accepted = last.changes
         run_options = {"full": options["full"], "preview": options["dry_run"], "accepted": accepted}
 
         def work(progress: Progress) -> HarvestRun | HarvestPostponed:
             try:
                 return run_harvest(source, progress, may_wait=may_wait, **run_options)
             except HarvestPostponed as postponed:
-                # If this were raised, the job process would take over the harvest at once.
+                # Return the exception as a value. Raising it would release the job, and the job
+                # process would take over the harvest at once.
                 return postponed
 
         key = job_key(source, preview=options["dry_run"])
         try:
+            # If this command is killed, the job process calls `harvest_task` with these keywords.
+            # `back` is the page that a job returns to, and a command has none.
             result = self.run_exclusively(
                 work, harvest_task, key, depositor=source.pk, back="", **run_options
             )
         except Interrupted as cut:
             goes_on = "The job process finishes this harvest, or you can run it again."
             raise Refused(f"{source}: {cut} {goes_on}") from None
-        except Stale as stale:
+        except Stale as stale:  # For example, the depositor was stopped meanwhile.
             self.tell(f"{source}: {stale}")
             self.all_succeeded = False
             return None
         if isinstance(result, HarvestPostponed):
             self.tell(f"“{source}” asks for a wait, so the others are read first.")
             return result.seconds
-        assert result is not None
+        assert result is not None  # `run_exclusively` returns None only if it is given `is_done`.
         self._report(result)
         if result.outcome in (HarvestRun.Outcome.FAILED, HarvestRun.Outcome.PARTIAL):
             self.all_succeeded = False
@@ -114,13 +132,14 @@ class Command(NamesCommand):
         source = run.depositor
         notes = run.notes.exclude(kind__in=[HarvestNote.Kind.NEW, HarvestNote.Kind.CHANGED])
         for note in notes[:MOST_NOTES_LISTED]:
+            # A note without a message is about a name that the source has dropped.
             message = note.message or "The source no longer gives it. It is not withdrawn."
             self.tell(f"{note.get_kind_display()}: {note.subject}: {message}")
         if stripped := run.counts.get("stripped"):
             self.tell(f"Characters that XML forbids were left out: {stripped:,}.")
         if run.cause:
             self.tell(f"{source}: {run.get_outcome_display()}. {run.cause}")
-        if run.outcome == run.Outcome.WAITING and not run.is_preview:
+        if run.outcome == run.Outcome.WAITING and not run.is_preview:  # It was held back.
             self.tell("To accept it, run this again with --accept.")
         page = settings.SITE_URL + run.get_absolute_url()
         self.stdout.write(printable(f"{source}: {summary(run)} See {page}"))

@@ -21,6 +21,7 @@ from namespaces.iana.index_xml import Record
 from namespaces.management.base import RegistryCommand
 from namespaces.workflow.namespaces.iana_import import ImportOutcome, ImportResult
 
+# How the last line of the report words a result. The others, such as "added", are printed as is.
 _SUMMARY_WORDS = {
     ImportResult.CONFLICT: "in conflict",
     ImportResult.SKIPPED: "with something skipped",
@@ -35,22 +36,37 @@ class Command(RegistryCommand):
             "path",
             nargs="?",
             type=Path,
-            help="urn-namespaces.xml, or a folder laid out like IANA's",
+            help="read this urn-namespaces.xml, or this folder that is laid out like IANA's site",
         )
-        parser.add_argument("--rfc-dir", type=Path, metavar="DIR", help="a folder of rfcNNNN.txt")
+        parser.add_argument(
+            "--rfc-dir",
+            type=Path,
+            metavar="DIR",
+            help="read RFCs from this folder of rfcNNNN.txt files",
+        )
         parser.add_argument("--dry-run", action="store_true", help="report, but change nothing")
         web = parser.add_argument_group("downloading")
         web.add_argument(
             "--download", action="store_true", help="fetch from IANA and the RFC Editor"
         )
-        web.add_argument("--iana-url", default=IANA, metavar="URL", help="default: %(default)s")
-        web.add_argument("--rfc-url", default=RFC_TEXTS, metavar="URL", help="default: %(default)s")
+        web.add_argument(
+            "--iana-url",
+            default=IANA,
+            metavar="URL",
+            help="fetch IANA's files from here (default: %(default)s)",
+        )
+        web.add_argument(
+            "--rfc-url",
+            default=RFC_TEXTS,
+            metavar="URL",
+            help="fetch RFCs from here (default: %(default)s)",
+        )
         web.add_argument(
             "--timeout",
             type=float,
             default=TIMEOUT_SECONDS,
             metavar="SECONDS",
-            help="how long a server may be silent (default: %(default)g)",
+            help="give up on a server that is silent for this long (default: %(default)g)",
         )
         web.add_argument("--no-progress", action="store_true", help="show no progress bar")
 
@@ -59,7 +75,8 @@ class Command(RegistryCommand):
             is_quiet = options["no_progress"] or not options["download"]
             return tqdm(records, "Downloading", unit="NID", file=self.stderr, disable=is_quiet)
 
-        self.stderr.ending = ""  # the bar redraws one line
+        # Stop Django from adding a newline to each write, since the progress bar redraws one line.
+        self.stderr.ending = ""
         try:
             outcomes = import_from(_source(options), dry_run=options["dry_run"], progress=progress)
         except ImportRefused as error:
@@ -71,6 +88,7 @@ class Command(RegistryCommand):
             self.stdout.write("This was a dry run: nothing was changed.")
 
     def _report(self, outcomes: list[ImportOutcome]) -> None:
+        """Print a line for each result and reason, with its NIDs, and then the totals."""
         for result in ImportResult:
             by_reason: dict[str, list[str]] = {}
             for outcome in outcomes:
@@ -86,7 +104,11 @@ class Command(RegistryCommand):
 
 
 def _count_namespaces(outcomes: list[ImportOutcome]) -> Counter[ImportResult]:
-    """Count the namespaces by result. One with several counts under the first in ImportResult."""
+    """Count the namespaces by result.
+
+    A namespace can have several outcomes. It is counted once, under whichever of its results is
+    listed first in ImportResult.
+    """
     result_by_nid: dict[str, ImportResult] = {}
     for result in ImportResult:
         for outcome in outcomes:
@@ -96,7 +118,8 @@ def _count_namespaces(outcomes: list[ImportOutcome]) -> Counter[ImportResult]:
 
 
 def _source(options: dict[str, Any]) -> IanaFiles:
-    if options["download"] == bool(options["path"]):
+    """Return where to read IANA's files: a folder, or IANA's website."""
+    if options["download"] == bool(options["path"]):  # Both were given, or neither.
         raise CommandError("Give either a PATH or --download.")
     if options["path"]:
         return Folder(options["path"], options["rfc_dir"])

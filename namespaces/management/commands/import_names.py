@@ -1,8 +1,13 @@
 """`urn-registry import_names`: record or update the names in a CSV file or a spreadsheet.
 
 namespaces/lists/ does the work, in three passes: it reads the file, checks every row, and writes.
-This module turns the options into that package's Choices, and prints its report. Where the file
-leaves a doubt, such as what a column means, the command says which option settles it.
+This module turns the options into that package's Choices, and prints its report. The report groups
+the rows by "cause": what will happen to a row, a warning about it, or why it is refused.
+
+Each column of the file has a "use", which is the field of a name that it fills. A use is either
+built in, such as "title", or an extra column that a branch has declared. For an extra column, the
+use is the prefix OWN followed by the heading, as in "own:Shelf mark". If the file can be read in
+more than one way, the command says which option to pass.
 """
 
 import gc
@@ -40,6 +45,7 @@ from urnkit.urn.display import printable
 
 from ..base import NamesCommand
 
+# Without --all, the report lists only this many rows of each cause.
 MOST_LINES_PER_CAUSE = 5
 
 
@@ -50,72 +56,95 @@ class Command(NamesCommand):
     )
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("file", metavar="FILE", help="- reads standard input")
-        parser.add_argument("--update", action="store_true", help="change names that are recorded")
+        parser.add_argument("file", metavar="FILE", help="read this file, or standard input for -")
         parser.add_argument(
-            "--only-update", action="store_true", help="the same, but create no name"
+            "--update", action="store_true", help="also change names that are already recorded"
+        )
+        parser.add_argument(
+            "--only-update", action="store_true", help="change recorded names, and refuse new ones"
         )
         parser.add_argument(
             "--erase-blanks",
             action="store_true",
-            help="in an update, let a blank cell erase the old value, which is otherwise kept",
+            help="let a blank cell erase the old value in an update; by default the value is kept",
         )
         parser.add_argument(
             "--allow-doubtful",
             action="store_true",
-            help="names that look like slips, such as one with its prefix twice, are meant",
+            help="accept names that look like typing errors, such as one with its prefix twice",
         )
-        parser.add_argument("--reason", default="", help="for the history of each name")
+        parser.add_argument(
+            "--reason", default="", help="record this reason in each name's history"
+        )
         parser.add_argument(
             "--column",
             metavar="USE=HEADING",
             action="append",
             default=[],
-            help=f"use a column as one of {', '.join(HEADINGS)}, as one of the branch's own, or "
-            "as none, with ignore; may be repeated",
+            help=f"read the column HEADING as USE, which is one of {', '.join(HEADINGS)} or an "
+            "extra column of the branch; ignore=HEADING leaves the column out; may be repeated",
         )
         parser.add_argument(
-            "--keep-columns", action="store_true", help="declare the file's other columns"
+            "--keep-columns",
+            action="store_true",
+            help="keep the file's unknown columns, by adding them to the branch as extra columns",
         )
         parser.add_argument(
             "--state",
             metavar="STATE=WORD",
             action="append",
             default=[],
-            help="read a word of the file's own as a state or a standing; may be repeated",
+            help="read WORD in the state column as STATE, as in deprecated=Old; may be repeated",
         )
         parser.add_argument(
             "--not-a-state",
             metavar="HEADING",
             action="append",
             default=[],
-            help="this column does not say whether a name may be published; may be repeated",
+            help="treat words such as “reserved” in this column as ordinary text, and not as a "
+            "name's state; may be repeated",
         )
-        parser.add_argument("--sheet", default="", metavar="NAME", help="of a workbook")
-        parser.add_argument("--all", action="store_true", help="list every row of each cause")
-        parser.add_argument("--bad-rows", metavar="FILE", help="write those there, with reasons")
+        parser.add_argument(
+            "--sheet", default="", metavar="NAME", help="read this sheet of a workbook"
+        )
+        parser.add_argument(
+            "--all", action="store_true", help="list every row in the report, not just a few"
+        )
+        parser.add_argument(
+            "--bad-rows",
+            metavar="FILE",
+            help="copy the refused rows to this new CSV file, each with the reason for its refusal",
+        )
         parser.add_argument("--dry-run", action="store_true", help="report, but write nothing")
         parser.add_argument(
-            "--skip-invalid", action="store_true", help="write the good rows anyway"
+            "--skip-invalid",
+            action="store_true",
+            help="write the good rows even if others are refused",
         )
-        parser.add_argument("--encoding", help="of a text file, such as cp1250; default: detected")
+        parser.add_argument(
+            "--encoding",
+            help="read a text file in this encoding, such as cp1250; default: detect it",
+        )
 
     def run_from_argv(self, argv: list[str]) -> None:
-        # Rows hold no reference cycles, and the garbage collector would spend a fifth of the time
-        # looking for some. This is not done in `handle`, which other code may call.
+        # Run the garbage collector rarely. Rows hold no reference cycles, yet it would spend a
+        # fifth of the time looking for some. The setting affects the whole process, so it is not
+        # made in `handle`, which other code may call.
         gc.set_threshold(100_000)
         super().run_from_argv(argv)
 
     def handle(self, *args: Any, file: str, **options: Any) -> None:
         if options["bad_rows"] and Path(options["bad_rows"]).exists():
             raise CommandError(f"{options['bad_rows']} exists. Give --bad-rows a new name.")
+        # The extra columns of all branches, by their headings in lower case.
         declared = by_heading(Column.objects.filter(removed=False))
         choices = _choices(options, declared)
         with _opened(str(file)) as data:
             names = NameFile(FileTable(data, choices), declared.values())
             _stop_on_unclear_columns(names)
             most_lines = None if options["all"] else MOST_LINES_PER_CAUSE
-            with closing(ListLoad(names, OPERATOR, "pass --allow-doubtful", most_lines)) as load:
+            load = ListLoad(names, OPERATOR, how_to_allow="pass --allow-doubtful", most=most_lines)
+            with closing(load):
                 # Maintainers see the file's name, so the operator's folders are left out of it.
                 file_name = "" if file == "-" else printable(Path(file).name)
                 self._load(load, NameBatch(reason=choices.reason, file_name=file_name), **options)
@@ -133,12 +162,16 @@ class Command(NamesCommand):
             load.check(progress)
         _stop_on_state_words(load)
         new_columns = load.new_columns()
-        too_many = why_too_many(new_columns)
-        if too_many:
-            raise CommandError(too_many)
+        too_many_columns = why_too_many(new_columns)  # a message, or ""
+        if too_many_columns:
+            raise CommandError(too_many_columns)
         self._tell_of_columns(load, load.file)
+        # Warnings are always listed. What happens to the other good rows is listed only in an
+        # update, in a dry run, or with --all.
+        lists_outcomes = load.write_options.update or dry_run or options["all"]
         for cause in report.causes():
-            if cause.is_advice or load.write_options.update or dry_run or options["all"]:
+            is_warning = cause.is_advice
+            if is_warning or lists_outcomes:
                 self.tell(f"{cause.title}: {cause.total:,}")
                 self._list_rows(cause)
         # The bad rows are saved first, so that no name is written if saving them fails.
@@ -156,6 +189,8 @@ class Command(NamesCommand):
         # Someone else's write can make a row bad between the check and our own write.
         if bad_rows_file and report.problem_count > bad_before_writing:
             _write_bad_rows(load, bad_rows_file, "wb")
+        # The batch has a primary key only if something was written. Undoing it takes back updates
+        # and new columns, but no new public name.
         if batch.pk and (report.outcomes["updated"] or new_columns):
             self.tell(f"To undo its changes and its columns: urn-registry undo_batch {batch.pk}")
         self._conclude(load, has_written=may_write, skip_invalid=skip_invalid)
@@ -186,8 +221,13 @@ class Command(NamesCommand):
         for note in names.notes:
             self.tell(note)
         if names.table.is_encoding_guessed:
-            self.tell("Or name it with --encoding. With --update, that mends what a guess wrote.")
-        if unknown := sorted(names.state_words - names.table.choices.states.keys()):
+            self.tell(
+                "If the file’s encoding was guessed wrongly, name it with --encoding. Add "
+                "--update to correct text that was already loaded with the wrong encoding."
+            )
+        # The words in the state column that are not understood, and that no --state explains.
+        unknown = sorted(names.state_words - names.table.choices.states.keys())
+        if unknown:
             self.tell(
                 f"Say what each of these means, with --state STATE=WORD: {', '.join(unknown)}"
             )
@@ -203,6 +243,7 @@ class Command(NamesCommand):
         self._tell_of_ignored_columns(load, names)
 
     def _tell_of_ignored_columns(self, load: ListLoad, names: NameFile) -> None:
+        """List the visible columns that are left out. Fail if an update then has nothing to use."""
         ignored = [each for each in names.layout.ignored if not each.is_hidden][:20]
         if not ignored:
             return
@@ -215,6 +256,7 @@ class Command(NamesCommand):
             raise CommandError(f"No column that is used could change a name. {advice}")
 
     def _list_rows(self, cause: Cause) -> None:
+        """Print the first rows of one cause, and say how many more there are."""
         shown = 0
         for number, text, changes in cause.lines:
             details = "".join(f" {label}: “{old}” → “{new}”." for label, old, new in changes)
@@ -256,19 +298,22 @@ def _stop_on_unclear_columns(names: NameFile) -> None:
 
 
 def _stop_on_state_words(load: ListLoad) -> None:
-    """Stop if a cell outside the state column seems to say that its name must not be public."""
-    words = load.state_words()
-    if not words:
+    """Stop if a cell outside the state column seems to say that its name must not be public.
+
+    An example is "reserved" in a column headed "Notes". A public name can never be deleted.
+    """
+    cells = load.state_words()
+    if not cells:
         return
-    word = words[0]
-    proposed = dict(load.file.proposals([word])).get("state")
-    if proposed and proposed.number == word.number:
-        remedy = f"Pass {_column_options([('state', proposed)])} to use it as the state"
+    cell = cells[0]  # It has its column's `number` and `heading`, and a `question` to print.
+    likely_state_column = dict(load.file.proposals([cell])).get("state")
+    if likely_state_column and likely_state_column.number == cell.number:
+        remedy = f"Pass {_column_options([('state', likely_state_column)])} to use it as the state"
     else:
         remedy = "Give that row its state in a column headed “state”"
     raise CommandError(
-        f"{word.question} Nothing was written. {remedy}. If the word means something else there, "
-        f"pass --not-a-state {shlex.quote(word.heading)}"
+        f"{cell.question} Nothing was written. {remedy}. If the word means something else there, "
+        f"pass --not-a-state {shlex.quote(cell.heading)}"
     )
 
 
@@ -280,11 +325,17 @@ def _column_options(uses: list[tuple[str, FileColumn]]) -> str:
 def _read_column_option(
     option: str, declared: Mapping[str, Column], may_declare: bool
 ) -> tuple[str, str]:
-    """Return the use and the heading that a --column option gives."""
+    """Return the use and the heading that a --column option gives.
+
+    The use is "" for a column that is to be ignored. With `may_declare`, the use can be an extra
+    column that no branch has yet.
+    """
     use, _, heading = (each.strip() for each in option.partition("="))
     if not (use and heading):
         raise CommandError("Write --column as USE=HEADING, as in --column title=Name")
-    if built_in_heading(use) or use == "ignore":
+    if use == "ignore":
+        return "", heading
+    if built_in_heading(use):
         return built_in_heading(use), heading
     if column := declared.get(use.casefold()):
         return OWN + column.label, heading
@@ -314,7 +365,7 @@ def _write_bad_rows(load: ListLoad, name: str, mode: str) -> None:
 
 @contextmanager
 def _opened(name: str) -> Iterator[BinaryIO]:
-    """Open a file that can be read twice, by way of a copy if it is a pipe."""
+    """Open a file so that it can be read twice. A pipe is first copied to a temporary file."""
     with ExitStack() as stack:
         try:
             file = sys.stdin.buffer if name == "-" else stack.enter_context(Path(name).open("rb"))
@@ -332,5 +383,6 @@ def _opened(name: str) -> Iterator[BinaryIO]:
 
 @contextmanager
 def _progress_bar(stage: str, total: int | None = None) -> Iterator[Counting]:
+    """Show a progress bar on a terminal, and yield the function that adds to its count."""
     with tqdm(desc=stage, total=total, unit=" names", delay=1, leave=False, disable=None) as bar:
         yield bar.update

@@ -1,11 +1,11 @@
 """`urn-registry lint_template`: check a registration template in a file.
 
-This is urnkit's `template` command. Where there is a site, it also knows the NIDs that are
-registered or requested there.
+This is urnkit's `template` command. If there is a site, the check also knows which NIDs are
+registered or requested there. ReadingCommand sets `self.has_site` and `self.registry`.
 """
 
+import argparse
 import sys
-from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from django.core.management import CommandError
@@ -20,14 +20,16 @@ from ..reading_only import ReadingCommand
 class Command(ReadingCommand):
     help = COMMANDS["template"]
 
-    def add_arguments(self, parser: ArgumentParser) -> None:
+    def add_arguments(self, parser: argparse.ArgumentParser) -> None:
         template.add_arguments(parser)
 
     def handle(self, *args: Any, **options: Any) -> None:
         requested = requested_nids() if self.has_site else set()
-        streams = self.stdout.write, self.stderr.write
+        arguments = argparse.Namespace(**options)
         try:
-            status = template.run(Namespace(**options), self.registry, *streams, requested)
+            status = template.run(
+                arguments, self.registry, self.stdout.write, self.stderr.write, requested
+            )
         except UnreadableDocument as error:
             raise CommandError(error, returncode=CANNOT_RUN) from error
         if status:

@@ -1,7 +1,9 @@
 """`urn-registry move_addresses`: change how the URLs under a branch begin, as when a site moves.
 
-The move runs as a job, which the command waits for. Given only a prefix, the command lists the
-rules that earlier moves have left on that branch. namespaces/links/moving.py does the work.
+The move runs as a job, which the command waits for. namespaces/links/moving.py does the work.
+
+A move leaves a rule on the branch, which rewrites the old URLs that repositories send later. If the
+command is given only a prefix, it lists that branch's rules.
 """
 
 import time
@@ -21,19 +23,26 @@ from ..base import NamesCommand
 
 
 class Command(NamesCommand):
-    help = "Replace one beginning of addresses by another, in the names under a branch."
+    help = "Replace the beginning OLD by NEW in the URLs of all the names under a branch."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument(
-            "prefix", metavar="PREFIX", help="the branch's; alone, it lists the rules"
+            "prefix",
+            metavar="PREFIX",
+            help="work in this branch; without OLD and NEW, list the rules of its earlier moves",
         )
         parser.add_argument(
-            "old", metavar="OLD", nargs="?", help="such as http://repo.example.org/"
+            "old", metavar="OLD", nargs="?", help="replace this, such as http://repo.example.org/"
         )
         parser.add_argument(
-            "new", metavar="NEW", nargs="?", help="such as https://example.org/repo/"
+            "new",
+            metavar="NEW",
+            nargs="?",
+            help="put this in its place, such as https://example.org/repo/",
         )
-        parser.add_argument("--reason", default="", metavar="R", help="for each name's history")
+        parser.add_argument(
+            "--reason", default="", metavar="R", help="record this reason in each name's history"
+        )
         parser.add_argument("--dry-run", action="store_true", help="only say what would move")
 
     def handle(
@@ -45,12 +54,14 @@ class Command(NamesCommand):
         if new is None:
             raise Refused("Give the new beginning too.")
         branch = self.branch(prefix)
+        # With `patient`, a long job runs here too, instead of being left to the job process.
         job = start_move(
             branch, OPERATOR, old, new, options["reason"], dry_run=options["dry_run"], patient=True
         )
         try:
             _wait_for(job)
         except KeyboardInterrupt:
+            # `job.so_far` is a sentence that says how much has been written, or "".
             goes_on = "This command was interrupted, but the job process goes on with the move."
             raise Refused(f"{goes_on} {job.so_far}".strip()) from None
         raise_any_refusal(job)
@@ -63,6 +74,7 @@ class Command(NamesCommand):
             self.tell(f"{sample['urn']}: {sample['old']} → {sample['new']}")
         for refusal in report["refusals"]:
             self.tell(f"Refused: {refusal}")
+        # These URLs are on the old host, but do not begin with OLD, so they were not moved.
         for group in report["staying_at"]:
             self.tell(f"Staying at {group['site']}: {group['count']:,}, such as {group['example']}")
         line = summary(report)
@@ -86,7 +98,7 @@ class Command(NamesCommand):
 
 
 def _wait_for(job: Job) -> None:
-    """Wait until a job has finished, and run it here whenever no other process has it."""
+    """Wait until a job has finished. If no other process is running the job, run it here."""
     while not job.finished:
         time.sleep(1)
         job.refresh_from_db()

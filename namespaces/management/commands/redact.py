@@ -2,6 +2,9 @@
 
 The command reads the passage from standard input, lists the places that hold it, and redacts them.
 It then searches again, and reports anything that is left. namespaces/takedown/ does the work.
+
+A "look-alike" is a near match, such as the same number without its country code. The command lists
+look-alikes, but never changes them.
 """
 
 import io
@@ -27,29 +30,32 @@ from urnkit.urn.display import printable
 
 class Command(RegistryCommand):
     help = (
-        "Take the passage on standard input down from the whole site. Look-alikes, such as a "
+        "Read a passage on standard input, and remove it from the site. Look-alikes, such as a "
         "number without its country code, are listed and not changed. Exit 1 if the passage or a "
         "look-alike is left."
     )
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("--reason", required=True, metavar="R", help="it is public")
         parser.add_argument(
-            "--dry-run", action="store_true", help="list the places, and change nothing"
+            "--reason", required=True, metavar="R", help="give the reason, which will be public"
+        )
+        parser.add_argument(
+            "--dry-run", action="store_true", help="list where the passage is, but change nothing"
         )
         parser.add_argument("--exact", action="store_true", help="do not list look-alikes")
 
     def handle(self, *args: Any, reason: str, dry_run: bool, exact: bool, **options: Any) -> None:
         passage = read_passage(_input())
-        checked_reason(reason, passage)
+        checked_reason(reason, passage)  # Refuse a blank or overlong reason before the long search.
         found = survey(passage, OPERATOR, NO_PROGRESS)
         if exact:
-            found.look_alikes = PreviewLines()
+            found.look_alikes = PreviewLines()  # an empty list
         if found.is_empty:
-            raise CommandError(NOTHING)
+            raise CommandError(NOTHING)  # The message says that nothing holds the passage.
         self._list("These places hold the passage:", found.places)
         self._list("These hold it, and cannot be changed:", found.staying)
-        # This command never changes a look-alike, so the consequences of doing so are not shown.
+        # A line's `consequences` are the side effects of redacting it. This command never redacts a
+        # look-alike, so they are left out.
         alike = [line._replace(consequences=[]) for line in found.look_alikes.listed]
         self._list(
             "These are look-alikes, and are not changed:",
@@ -59,6 +65,7 @@ class Command(RegistryCommand):
             self.stdout.write("This was a dry run: nothing was changed.")
             return
         try:
+            # The takedown is a job. Renewing its lease stops the job process from taking it over.
             with renewing_leases():
                 left = take_down(passage.words, OPERATOR, reason, found)
         except KeyboardInterrupt:
@@ -67,6 +74,7 @@ class Command(RegistryCommand):
         self._report(left, exact)
 
     def _report(self, left: Survey, exact: bool) -> None:
+        """Print what the second search found, and exit 1 if anything is left that counts."""
         if left.is_empty:
             self.stdout.write(f"The passage is redacted. {GONE}")
         elif left.holds_the_passage:
@@ -93,17 +101,20 @@ class Command(RegistryCommand):
 
 
 def _as_text(line: PreviewLine) -> str:
+    """Return one place as a line: the row and its field, each match in «», and any notes."""
     excerpts = [f"…{before}«{words}»{after}…" for before, words, after in line.excerpts]
-    notes = [line.stays, *line.consequences]
+    why_unchangeable = line.stays  # "" if the place can be redacted
+    notes = [why_unchangeable, *line.consequences]
     return one_line(" ".join([f"{line.holder} ({line.field})", *excerpts, *notes]))
 
 
 def _input() -> str:
-    """Return standard input, as Unix or Windows tools write it."""
+    """Return the text on standard input, which is UTF-8 or another encoding of Unicode."""
     data = sys.stdin.buffer.read(4 * limits.COMMENT_LENGTH + 1)  # A character has up to 4 bytes.
     encoding = encoding_of(io.BytesIO(data))
     try:
-        # No guess is taken, since a wrong one would miss the passage.
+        # A guessed encoding such as cp1252 is not used, since a wrong guess would change the
+        # passage and the search would miss it.
         words = data.decode(encoding if is_unicode(encoding) else "utf-8")
     except UnicodeError:
         raise CommandError("Standard input is not UTF-8. Give the passage as UTF-8.") from None

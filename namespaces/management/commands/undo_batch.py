@@ -1,4 +1,8 @@
-"""`urn-registry undo_batch`: take back what one import or move changed in recorded names."""
+"""`urn-registry undo_batch`: take back what one import or move changed in recorded names.
+
+Each import, and each move of URLs, is stored as a numbered batch. namespaces/undoing/ does the
+work.
+"""
 
 from argparse import ArgumentParser
 from typing import Any
@@ -16,14 +20,21 @@ from ..base import NamesCommand
 
 class Command(NamesCommand):
     help = (
-        "Undo a batch, after stopping it if it still runs. Each field or address gets its old "
-        "value if it still holds what the batch wrote, and all else is listed. The names that the "
-        "batch made public stay."
+        "Undo a batch, and stop it first if it is still running. Each field or URL gets its old "
+        "value back, unless it has been changed again since. Whatever cannot be undone is listed. "
+        "Names that the batch made public stay public."
     )
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("batch", metavar="NUMBER", type=int, help="as import_names printed it")
-        parser.add_argument("--reason", default="", help="for the history of each name")
+        parser.add_argument(
+            "batch",
+            metavar="NUMBER",
+            type=int,
+            help="undo this batch, whose number import_names or move_addresses printed",
+        )
+        parser.add_argument(
+            "--reason", default="", help="record this reason in each name's history"
+        )
 
     def handle(self, *args: Any, batch: int, reason: str, **options: Any) -> None:
         found = NameBatch.objects.filter(pk=batch).first()
