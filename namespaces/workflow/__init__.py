@@ -4,8 +4,12 @@ Each function takes the objects and the acting account. It checks role and state
 writes, records the event and queues the mail, all in one transaction. It raises Refused, having
 changed nothing, when a rule forbids the action.
 
-`requests` leads from a draft to a decision, `discussion` holds the threads on the way, and
-`namespaces` changes what has been registered. Each action ends in `events` and `mail`.
+- `requests` takes a request from its draft to a decision.
+- `discussion` handles the comments and suggestions on a request.
+- `namespaces` changes a namespace that has been registered.
+- `own_site` changes the site's logo and texts.
+- `resuming` and `skipping` put a site back in service after a restore from backup.
+- `events` records each action, and `mail` tells people about it.
 """
 
 from namespaces.refusals import NotAllowed, NoteNeeded, Refused, Stale

@@ -31,9 +31,11 @@ def record_move(
 ) -> Event:
     """Move the request to its next state, record the event and queue its mail.
 
-    `note` is what the person wrote, and is stored as a comment, with `fields`, `quote` and
-    `suggestion`. `detail` is a sentence that the registry adds. `by` is None when the registry
-    itself acts.
+    `by` is None when the registry itself acts, and `detail` is a sentence that the registry adds.
+
+    `note` is what the person wrote, and is stored as a comment. The comment may name some `fields`
+    of the template, `quote` a passage, and give a `suggestion` to replace that passage. If the
+    event continues a thread, `thread` is that thread's first comment.
     """
     note = checked_note(note)
     comment = None
@@ -47,11 +49,13 @@ def record_move(
             quote=quote,
             suggestion=suggestion,
         )
-    if action not in (Action.CONTEST, Action.WITHHOLD):  # These two are not in the table of moves.
+    # CONTEST announces another request for the same NID, and WITHHOLD records that text was taken
+    # down. Neither is a move, so neither can change the request's state.
+    if action not in (Action.CONTEST, Action.WITHHOLD):
         advance(request, action)
     event = request.events.create(
         actor=by,
-        capacity=capacity_of(by, request),
+        capacity=capacity_of(by, request),  # whether they acted as author, expert or registrar
         action=action,
         round=request.round,
         comment=comment,
@@ -74,7 +78,10 @@ def checked_note(note: str) -> str:
 
 
 def require_note(note: str, *reasons: str) -> str:
-    """Return the checked note. If any `reasons` are given, refuse an empty note and show them."""
+    """Return the checked note, or refuse an empty one if there are `reasons` why it is needed.
+
+    Each reason is a sentence for the refusal, such as "Say why you object."
+    """
     note = checked_note(note)
     if reasons and not note:
         raise NoteNeeded(f"Write a note. {' '.join(reasons)}")

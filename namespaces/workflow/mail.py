@@ -2,6 +2,9 @@
 
 The mail goes to the outbox in the caller's transaction, so an action that is rolled back sends
 nothing. All mail about one request forms one thread in a mail program.
+
+An expert often comments several times and then decides. The outbox holds back the mail about those
+steps for a while, and joins it into one message for each reader.
 """
 
 from datetime import timedelta
@@ -27,7 +30,8 @@ from .discussion.questions import open_questions
 from .discussion.unchanged import asked_but_unchanged
 from .requests.next_move import has_next_move
 
-# Every event is mailed to every reader, so both the readers and the size of a mail are limited.
+# Each event is mailed to everyone who follows the request. To limit the amount of mail, only the
+# latest commenters count as followers, and a very long template is left out of their copies.
 MOST_COMMENTERS = 20
 MOST_TEMPLATE_CHARACTERS = 100_000
 DISCUSSION_ACTIONS = (Action.COMMENT, Action.RESOLVE, Action.UNRESOLVE)
@@ -44,7 +48,7 @@ def announce(request: Request, event: Event) -> None:
         round = request.round
         context["template"] = write_template(round.template, round.title, round.proposed_rules)
         context["unchanged"] = [field.label for field in asked_but_unchanged(request, round)]
-        if settings.LIST_ADDRESS:
+        if settings.LIST_ADDRESS:  # The mailing list gets the whole template, however long.
             _compose(request, settings.LIST_ADDRESS, "mail/event.txt", context, event).send()
         if len(context["template"]) > MOST_TEMPLATE_CHARACTERS:
             context["template"] = "The template is too long to send to each reader."
@@ -76,7 +80,9 @@ def _review_key(request: Request, event: Event) -> str | None:
 
     Return None if the event is not a reviewer's step.
     """
-    if event.action == Action.REPORT:  # It belongs with the approval that issued it.
+    # The registry issues the experts' report by itself after the last approval, so the two events
+    # go in the same mail.
+    if event.action == Action.REPORT:
         event = request.events.filter(action=Action.APPROVE).latest("pk")
     return f"review {request.pk} {event.actor_id}" if event.capacity in REVIEWERS else None
 
@@ -88,9 +94,10 @@ def _leaves_review_unfinished(request: Request, event: Event) -> bool:
     if event.action not in (*DISCUSSION_ACTIONS, Action.SUGGEST, Action.APPROVE):
         return False
     position = request.round.positions.filter(expert=event.actor).first()
-    if position is None:
+    if position is None:  # They have yet to approve, request changes, object or recuse themselves.
         return True
-    # The last approval that is needed leads on to Register, or to the report.
+    # If they have approved and no more approvals are needed, another step follows: they register
+    # the request, or the registry issues the report. Neither happens on the fast track.
     is_approval = position.stance == Stance.APPROVE and request.track != Track.FAST
     return is_approval and not lacks_approvals(request)
 
@@ -101,19 +108,23 @@ def drop_queued_mail(event: Event) -> None:
 
 
 def remind(request: Request) -> None:
-    """Tell those who can take an overdue request further."""
+    """Mail a reminder to the people who can act on an overdue request."""
     for reader in whoever_must_act(request):
         _compose(request, reader.email, "mail/reminder.txt", {}, None).send()
 
 
 def announce_to_maintainers(namespace: Namespace, event: Event, unmailed: Account | None) -> None:
+    """Mail the maintainers and the person whom the event is about, but not whoever acted."""
     people = {*namespace.maintainers.all(), event.subject} - {event.actor, unmailed}
     context = {"namespace": namespace, "event": event}
     write_to(filter(None, people), f"Namespace {namespace.nid}", "mail/namespace.txt", context)
 
 
 def whoever_must_act(request: Request) -> list[Account]:
-    """Return who can take the review further. Registrars stand in for experts (RFC 8126 §5.2)."""
+    """Return the experts or the registrars who have to take the review's next step.
+
+    If no expert may judge the request, the registrars stand in for them (RFC 8126 §5.2).
+    """
 
     def judges_with(role: Role) -> list[Account]:
         return [each for each in Account.objects.with_role(role) if may_judge(each, request)]
@@ -150,9 +161,11 @@ def _readers_of(request: Request, event: Event) -> set[Account]:
         people.add(thread.author)
         if event.action == Action.RESOLVE and not event.comment:
             # A thread that is resolved without a note is news only to those who wrote in it.
-            writers = {thread.author_id, *thread.sequels.values_list("actor", flat=True)}
+            later_writers = thread.sequels.values_list("actor", flat=True)
+            writers = {thread.author_id, *later_writers}
             people = {account for account in people if account.pk in writers}
-    # The registrant keeps their own submission as a receipt, and as the start of the thread.
+    # Nobody gets mail about their own action, except for a submission. That mail is a receipt, and
+    # starts the thread in their mail program.
     left_out = None if event.action == Action.SUBMIT else event.actor
     return {account for account in people if account.is_active and account != left_out}
 
@@ -167,7 +180,7 @@ def _followers_of(request: Request) -> set[Account]:
     people.update([request.owner, *request.current_coauthors()])
     if request.revises:
         people.update(request.revises.maintainers.all())
-    if request.body:
+    if request.body:  # the standards body that applies, on the fast track
         people.update(request.body.representatives.all())
     return people
 

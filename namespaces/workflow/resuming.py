@@ -1,8 +1,12 @@
 """End the hold that follows a restore, once a registrar has said which numbers come next.
 
 A backup lacks the numbers that the site gave out after it was made: informal NIDs such as urn-9,
-and names minted by sequence. The site is held so that it gives none of them out a second time. The
-page in admin and the `resume` command both call `resume`.
+and the serial numbers in names that it generated ("minted"). So a restored site is held: it gives
+out nothing new, because it might use a number twice. The page in admin and the `resume` command
+both call `resume`.
+
+A branch is the part of a namespace under one prefix. It "mints by sequence" if its pattern for new
+names, `Branch.mint`, contains {sequence}.
 """
 
 from collections.abc import Iterator, Mapping
@@ -24,7 +28,8 @@ from .requests.publishing import next_informal_number
 from .skipping import BranchSequence
 
 NOT_HELD = "This site is not held, so there is nothing to resume."
-# What else a restore has undone, and people must repair. The page and the command both show it.
+# A restore also undoes these things, which people must repair by hand. The page and the command
+# both show this list.
 REMINDERS = (
     "Repeat every later takedown now. Text that was redacted or withheld since is public again.",
     "Repeat every later change of rights: accounts that were locked or closed, and roles and "
@@ -58,7 +63,7 @@ def informal_counter() -> Counter:
 
 
 def sequence_counters() -> dict[str, Counter]:
-    """Return the counter of each branch that mints by sequence or has done so, by its prefix."""
+    """Return a counter, keyed by prefix, for each branch that mints by sequence or once did."""
     return {prefix: _counter_of(sequence) for prefix, sequence in _sequences()}
 
 
@@ -70,7 +75,7 @@ def _sequences() -> Iterator[tuple[str, BranchSequence]]:
 
 
 def _counter_of(sequence: BranchSequence) -> Counter:
-    return Counter(f"The next number of {sequence.branch.prefix}", sequence.number_after(0))
+    return Counter(f"The next number of {sequence.branch.prefix}", sequence.number_after(skip=0))
 
 
 def required_hold() -> Hold:
@@ -85,11 +90,13 @@ def resume(
 ) -> None:
     """Set the next numbers, and let the site give things out again.
 
-    `sequences` has the next number by prefix. Every other sequence passes over `skip` numbers.
+    `sequences` maps a branch's prefix to its next number. Each branch that is not listed there
+    skips `skip` numbers.
     """
     by.require_registrar()
     nids = Branch.objects.order_by().values_list("namespace__nid", flat=True).distinct()
-    # Without the names lock, a mint could read the old number and then find the hold ended.
+    # Without the names lock, someone who is minting could read a branch's old number, then find
+    # that the hold has ended, and so use that number.
     with registry_lock(), names_lock(*nids):
         hold = required_hold()
         informal_counter().require_allowed(next_informal)

@@ -1,7 +1,12 @@
-"""Work out where a branch's sequence stands after so many more names have been minted.
+"""Work out a branch's next serial number, supposing that some more names had been minted.
 
-Minting steps over a number whose name is recorded, is invalid or lies in a child branch. So with
-maps:1 and maps:2 loaded, the next number is 3, and after two more names it is 5.
+A branch is the part of a namespace under one prefix. It mints (generates) names from a pattern such
+as "map-{sequence}". A restored backup lacks the latest of those names, so `resuming` uses this
+module to skip their numbers.
+
+Plain addition is not enough, because minting passes over any number whose name is already recorded,
+is invalid, or lies in a child branch. If the next number is 1 and map-2 is recorded, then skipping
+two names (map-1 and map-3) leads to 4.
 """
 
 import re
@@ -16,7 +21,7 @@ from namespaces.names.writing.mint_patterns import LARGEST_NUMBER, Minter
 from namespaces.refusals import Refused
 from registry.database.paging import each_row
 
-MOST_TRIED = 100_000  # numbers that can be skipped where each has to be tried
+MOST_TRIED = 100_000  # the largest skip in a branch whose numbers have to be tried one by one
 _SAMPLE_SIZE = 24
 
 
@@ -42,7 +47,7 @@ class BranchSequence:
 
     @cached_property
     def _minter(self) -> Minter | None:
-        """None if the branch cannot mint by sequence as it is."""
+        """The branch's minter, or None if its pattern has no {sequence} or cannot be used."""
         if "{sequence" not in self.branch.mint:
             return None
         try:
@@ -54,9 +59,11 @@ class BranchSequence:
     def _is_regular(self) -> bool:
         """Whether the next number can be calculated, without trying each number in turn.
 
-        It can if only recorded names are in the way, and each shows its number in its key.
+        It can if recorded names are the only reason to pass over a number, and a name's number can
+        be read from its equivalence key. A sample of the next few names tests both.
         """
         assert self._minter is not None
+        # A child branch with a digit in its own part of the prefix could contain some numbers.
         for prefix in self.branch.children.values_list("prefix", flat=True):
             if re.search(r"\d", prefix.removeprefix(self.branch.prefix)):
                 return False
@@ -69,7 +76,7 @@ class BranchSequence:
     def _recorded_numbers(self) -> list[int]:
         """The numbers still to come whose names are recorded already, in order."""
         if "{random" in self.branch.mint or "{uuid" in self.branch.mint:
-            return []  # No such name comes up again.
+            return []  # A name with a random part will not match one that is recorded.
         numbers = set()
         names = Name.objects.under(self.branch.prefix).values("id", "key")
         for name in each_row(names, 5_000):
@@ -85,6 +92,7 @@ class BranchSequence:
     @cached_property
     def _key_pattern(self) -> re.Pattern[str]:
         """The mint pattern as a regular expression, whose first group is the sequence number."""
+        # "map-{sequence}.v1" is split into "map-", "{sequence}" and ".v1".
         pieces = re.split(r"(\{[^{}]*\})", self.branch.mint)
         return re.compile(re.escape(self.branch.prefix) + "".join(map(_as_regex, pieces)))
 
@@ -95,16 +103,17 @@ class BranchSequence:
                 f"{self.branch} can skip at most {MOST_TRIED:,} numbers, since its pattern cannot "
                 "use every number. Give its next number."
             )
-        minter.invalid_in_a_row = 0
+        minter.invalid_in_a_row = 0  # `has_run_out` depends on this count, so start it afresh.
         number = self.branch.next_number
         left_to_skip = skip
         size = _SAMPLE_SIZE
         while not minter.has_run_out:
             number = minter.past_children(number)
+            # There is a candidate name for each number, or None if that name cannot be used.
             candidates = minter.candidates(range(number, number + size))
-            taken = recorded(dict(filter(None, candidates)))
+            taken = recorded({each.urn: each.key for each in candidates if each})
             for candidate in candidates:
-                if candidate and candidate[0] not in taken:
+                if candidate and candidate.urn not in taken:
                     if not left_to_skip:
                         return number
                     left_to_skip -= 1
@@ -116,7 +125,7 @@ class BranchSequence:
 
 
 def _as_regex(piece: str) -> str:
-    """Return what a placeholder, or the text between two, looks like in a name of today."""
+    """Return a regular expression for one piece of a mint pattern, in a name minted today."""
     if not piece.startswith("{"):
         return re.escape(piece)
     kind, _, size = piece.strip("{}").partition(":")
@@ -131,4 +140,4 @@ def _as_regex(piece: str) -> str:
             return f".{{{size}}}"
         case "uuid":
             return ".{36}"
-    return "."  # a check character
+    return "."  # The only other placeholder is {check}, which gives one character.

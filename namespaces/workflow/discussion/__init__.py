@@ -1,7 +1,10 @@
 """What people say to each other about a request.
 
-`threads` and `suggestions` carry the discussion, and `quotations` finds its passages in the
-template. `outcomes` says what became of a suggestion, and `merging` allows for others near it.
-`unchanged` says what the experts have yet to get, and `questions` what the authors have yet
-to hear. `appeals` finds the comments on a rejection that await a registrar.
+- `threads` adds comments and replies, and `suggestions` lets an expert propose a new wording.
+- `quotations` finds a quoted passage in the template.
+- `outcomes` works out whether the authors took a suggestion. It uses `merging` when several
+  suggestions change the same passage.
+- `unchanged` finds the changes that experts asked for and the authors have not made.
+- `questions` finds the authors' questions that no expert has answered.
+- `appeals` finds the appeals against a rejection that no registrar has answered.
 """

@@ -1,7 +1,7 @@
 """The appeals that await a registrar (RFC 8126 §10).
 
-An appeal is a comment on a rejected request, by anyone but its reviewers. A registrar answers it
-with a comment, or by reopening the request.
+An appeal is a comment on a rejected request, by anyone who is not acting as an expert or a
+registrar. A registrar answers it with a comment, or by reopening the request.
 """
 
 from django.db.models import Exists, OuterRef, Q
@@ -13,6 +13,7 @@ from namespaces.models.thread import by_expert
 
 def open_appeals() -> EventQuerySet:
     """Return the events of the appeals that no registrar has answered, oldest first."""
+    # A later rejection counts as an answer too, so comments from before the rejection are left out.
     answers = Event.objects.filter(
         Q(action=Action.REJECT) | Q(action=Action.COMMENT, capacity=Capacity.REGISTRAR),
         request=OuterRef("request"),

@@ -4,11 +4,12 @@ Take the passage "names are never reused". One expert suggests "URNs are never r
 "names are never reassigned". Once the first is applied, the second one's passage is gone, yet the
 two do not conflict.
 
-So each suggestion is reduced to its hunks, as in a diff: the runs of words that it does change.
-Only the hunks of other suggestions are allowed for, because any other change to the passage may
-alter what the wording means.
+So each suggestion is reduced to its hunks, as in a diff: the runs of words that it really changes.
+A suggestion still applies if the hunks of other suggestions explain every change to its passage.
+After any other change it does not, because its wording might then mean something else.
 
-Throughout, `then` is the list of words on which the suggestion was made, and `now` the later one.
+Throughout, `then` is the text as it was when the suggestion was made, and `now` is the later text.
+Each is a list of words, with a start marker at index 0 and an end marker last.
 """
 
 import re
@@ -20,7 +21,8 @@ from typing import NamedTuple
 from rapidfuzz.distance import Indel
 
 MOST_SEARCH_STEPS = 20_000
-# A word as `folded` makes it, which joins one that is wrapped after a hyphen.
+# A word is a run of non-spaces. As in `quotations.folded`, a line break after a hyphen does not end
+# it, so "well-\nknown" is one word.
 _WORD = re.compile(r"(?:-\n\s*|\S)+")
 
 Pair = tuple[int, int]  # a word's index in `then`, and its index in `now`
@@ -37,6 +39,7 @@ class Hunk(NamedTuple):
 
 def kept_words(then: list[str], now: list[str]) -> list[Pair]:
     """Return the old and new index of each word that stays: "a b c" to "b c" is (1, 0), (2, 1)."""
+    # Each distinct word gets a number, and the two lists of numbers are compared.
     numbers: dict[str, int] = {}
     old = [numbers.setdefault(word, len(numbers)) for word in then]
     new = [numbers.setdefault(word, len(numbers)) for word in now]
@@ -46,9 +49,10 @@ def kept_words(then: list[str], now: list[str]) -> list[Pair]:
 
 def hunks_of(old: list[str], new: list[str], first: int) -> list[Hunk]:
     """Return what changes when `new` replaces `old`, which begins at word `first` of its text."""
+    # A hunk is whatever lies between one kept word and the next. An imaginary kept word at each end
+    # lets the loop find the changes at the very start and end too.
     kept = [(-1, -1), *kept_words(old, new), (len(old), len(new))]
     hunks = []
-    # A hunk is whatever lies between one kept word and the next.
     for (old_kept, new_kept), (old_stop, new_stop) in pairwise(kept):
         old_start, new_start = old_kept + 1, new_kept + 1
         if old_start < old_stop or new_start < new_stop:
@@ -58,7 +62,10 @@ def hunks_of(old: list[str], new: list[str], first: int) -> list[Hunk]:
 
 
 def carried_over(hunk: Hunk, now_at: dict[int, int]) -> Hunk | None:
-    """Return the hunk as it applies to another text, given where each kept word is in that one."""
+    """Return the hunk with its position in another text, or None if its words are not all there.
+
+    `now_at` maps the index of each word that both texts share to its index in the other text.
+    """
     length = hunk.stop - hunk.first
     first = now_at.get(hunk.first)
     if first is None and length == 0 and hunk.first - 1 in now_at:
@@ -76,16 +83,17 @@ def find_hunks(
     starts: Iterable[Pair],
     ends: set[Pair],
 ) -> tuple[int, ...] | None:
-    """Return where each of `own` stands in `now`, or None if the suggestions cannot explain it.
+    """Return the index in `now` of each of a suggestion's `own` hunks, or None if there is no fit.
 
-    It looks for a way to turn `then` into `now`, from one of `starts` to one of `ends`, that uses
-    all of `own`, any of `others`, and no other change.
+    This looks for a way to turn a stretch of `then` into a stretch of `now`. The way must use all
+    of `own`, may use any of `others`, and must make no other change. `starts` and `ends` are the
+    unchanged words after which the stretch may begin, and before which it may end.
     """
     others_at = defaultdict(list)
     for hunk in others:
         others_at[hunk.first].append(hunk)
-    # A depth-first search. Each way is an index in `then`, an index in `now`, and the places of
-    # the own hunks that have been passed. A step passes one unchanged word, or one hunk.
+    # This is a depth-first search. Each partial way holds the next index in `then`, the next index
+    # in `now`, and the indexes in `now` of the own hunks that it has found so far.
     ways: list[tuple[int, int, tuple[int, ...]]] = [(old + 1, new + 1, ()) for old, new in starts]
     seen: set[tuple[int, int, int]] = set()
     while ways and len(seen) < MOST_SEARCH_STEPS:
@@ -96,12 +104,16 @@ def find_hunks(
             continue
         seen.add((old, new, len(found)))
         next_own = own[len(found)] if len(found) < len(own) else None
+        # No step may go past the next own hunk, or past the end marker.
         limit = next_own.first if next_own else len(then) - 1
+        # Three steps are possible. The first passes an unchanged word, if an end still lies ahead.
         if old < limit and then[old] == now[new] and any(old < end for end, _ in ends):
             ways.append((old + 1, new + 1, found))
+        # The second passes a hunk of another suggestion.
         for hunk in others_at[old]:
             if hunk.stop <= limit and _has_words_at(hunk, now, new):
                 ways.append((hunk.stop, new + len(hunk.words), found))
+        # The third passes the next own hunk, and notes where it was found.
         if next_own and old == next_own.first and _has_words_at(next_own, now, new):
             ways.append((next_own.stop, new + len(next_own.words), (*found, new)))
     return None
@@ -112,9 +124,10 @@ def _has_words_at(hunk: Hunk, now: list[str], at: int) -> bool:
 
 
 def with_hunks(text: str, wording: str, hunks: Sequence[Hunk]) -> str | None:
-    """Return the text with the hunks, spaced as in their wording, or None if markup would break.
+    """Apply the hunks to the text. Return None if that would split a pair of backticks.
 
-    The hunks count the text's words from 1.
+    `wording` is the suggestion as it was typed, and supplies the new words with their spacing.
+    A hunk's `first` and `stop` count the text's words from 1, because of the start marker.
     """
     old, new = _words_and_gaps(text), _words_and_gaps(wording)
     merged = list(old)
@@ -124,7 +137,7 @@ def with_hunks(text: str, wording: str, hunks: Sequence[Hunk]) -> str | None:
         new_start = 2 * hunk.at
         new_end = 2 * (hunk.at + len(hunk.words))
         pieces = new[new_start : new_end + 1]
-        # The wording does not say what lies before its first word, or after its last.
+        # The wording has no real gap before its first word or after its last, so keep the text's.
         if new_end == len(new) - 1:
             pieces[-1] = old[end]
         if new_start == 0:
@@ -136,7 +149,10 @@ def with_hunks(text: str, wording: str, hunks: Sequence[Hunk]) -> str | None:
 
 
 def _words_and_gaps(text: str) -> list[str]:
-    """Return the text in pieces: a gap, a word, a gap and so on. Bare backticks are in a gap."""
+    """Split the text into a gap, a word, a gap and so on: "a b" gives "", "a", " ", "b", "".
+
+    Backticks that stand alone, such as a code fence, count as part of a gap.
+    """
     spans = [word.span() for word in _WORD.finditer(text) if word[0].strip("`")]
     cuts = [0, *(cut for span in spans for cut in span), len(text)]
     return [text[start:end] for start, end in pairwise(cuts)]

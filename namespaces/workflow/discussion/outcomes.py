@@ -6,7 +6,14 @@ it has anything else.
 
 The text of the suggestion's own round (`then`) is lined up with the later one (`now`), word by
 word, as a diff does. Only what stands in the passage's place counts, however often the same words
-occur elsewhere. `merging` explains hunks.
+occur elsewhere.
+
+Several suggestions may change the same passage. To tell their changes apart, each is divided into
+hunks: the runs of words that it really changes (see `merging`).
+
+Texts are compared "folded": on one line, and without the marks for code and bold. A topic is what a
+comment is about: a field of the template, the NID, or the rules. Each topic is stored in one
+column, except for the rules, which have several.
 """
 
 from bisect import bisect_left
@@ -21,13 +28,15 @@ from namespaces.models import Action, Comment, Draft, Event, Round
 from .merging import Hunk, carried_over, find_hunks, hunks_of, kept_words, with_hunks
 from .quotations import folded, topic_texts
 
+# A changed passage is shown with this many words on each side, and cut off at this length.
 CONTEXT_WORDS = 4
-MOST_SHOWN_CHARACTERS = 600  # of a passage that has changed
-DISTINCT_WORDS = 4  # A passage of this length is taken to be the same one wherever it has moved.
-# A search for hunks may start and end at so many unchanged words on each side of the passage.
+MOST_SHOWN_CHARACTERS = 600
+# A passage of at least this many words is distinctive enough to be recognised after it has moved.
+DISTINCT_WORDS = 4
+# A search for hunks reaches up to this many unchanged words beyond each end of the passage.
 ANCHOR_WORDS = 10
-# Other suggestions may have changed the passage too. So many of the latest are allowed for, from
-# so many rounds with suggestions before and after the suggestion's own.
+# Only the request's latest MOST_SUGGESTIONS are considered as other changes to a passage. They must
+# also come from within NEARBY_ROUNDS of the passage's round, counting only rounds with suggestions.
 MOST_SUGGESTIONS = 200
 NEARBY_ROUNDS = 3
 # Markers around each list of words, so that every passage has a neighbour on both sides.
@@ -37,7 +46,7 @@ END = "\0end"
 
 class SuggestionOutcome(NamedTuple):
     verdict: Literal["taken", "unchanged", "changed"]
-    passage: str = ""  # what stands in the place of one that has changed, with the words around it
+    passage: str = ""  # if "changed", the text that is now in its place, with the words around it
 
 
 class WordEdit(NamedTuple):
@@ -52,20 +61,23 @@ class WordEdit(NamedTuple):
 
 
 class QuotedText(NamedTuple):
-    """The text in which a suggestion's passage stood."""
+    """Identifies the text from which a suggestion's passage was quoted."""
 
-    round: int
+    round: int  # its primary key
     topic: str
     column: str
 
 
 class LaterSpan(NamedTuple):
-    """The words that now lie between the nearest that have stayed on each side of a passage."""
+    """A passage's place in the later text, which is `now[start:end]`.
+
+    The place is bounded by the nearest word on each side of the passage that is in both texts.
+    """
 
     start: int
     end: int
-    keeps_left: bool  # whether that nearest word was the passage's neighbour
-    keeps_right: bool
+    keeps_left: bool  # whether the word just before the passage is still there
+    keeps_right: bool  # whether the word just after it is
 
 
 class Outcomes:
@@ -78,18 +90,21 @@ class Outcomes:
         self._hunks_on = cache(self._gather_hunks)
 
     def of(self, comment: Comment) -> SuggestionOutcome | None:
-        """Return the outcome, or None for a comment that shows no suggestion."""
+        """Return the outcome, or None if the comment has no suggestion that may be shown."""
         if (wording := comment.public_suggestion) is None:
             return None
         source = self._source(comment)
-        if source is None:  # A redaction has changed one and not the other.
+        if source is None:  # A registrar has redacted either the quote or the round, but not both.
             return SuggestionOutcome("changed")
         alignment = self._alignment(source)
         others = self._others(comment, source) if alignment.then != alignment.now else []
         return alignment.judge(folded(comment.quote), wording, comment.pk in self._applied, others)
 
     def merged(self, comment: Comment) -> tuple[str, str] | None:
-        """Return a column and its text with this suggestion put in beside others, if it can be."""
+        """Apply a suggestion to a passage that other suggestions have already changed.
+
+        Return the column's name and its new text, or None if the changes cannot be combined.
+        """
         source = self._source(comment)
         if source is None or comment.suggestion is None:
             return None
@@ -114,7 +129,10 @@ class Outcomes:
         return [hunk for pk, hunk in self._hunks_on(source) if pk != comment.pk]
 
     def _gather_hunks(self, source: QuotedText) -> list[tuple[int, Hunk]]:
-        """Return the hunks that were suggested for a text, each with the key of its comment."""
+        """Return (comment's primary key, hunk) for each change that was suggested for a text.
+
+        Hunks from nearby rounds are included, with their positions converted to this text's.
+        """
         rounds = sorted({source.round, *(each.round_id for each in self._suggestions)})
         at = rounds.index(source.round)
         found = []
@@ -132,9 +150,8 @@ class Outcomes:
             words = _words(text)
             now_at = dict(kept_words(words, _words(self._text_of(source))))
             for each in comments:
-                for hunk in _hunks(
-                    words, _word_edit(text, folded(each.quote), each.suggestion or "")
-                ):
+                edit = _word_edit(text, folded(each.quote), each.suggestion or "")
+                for hunk in _hunks(words, edit):
                     if carried := carried_over(hunk, now_at):
                         found.append((each.pk, carried))
         return found
@@ -151,7 +168,7 @@ class Outcomes:
 
     @cached_property
     def _applied(self) -> set[int]:
-        """The keys of the suggestions that an author applied with the button."""
+        """The primary keys of the suggestions that an author applied with the Apply button."""
         events = Event.objects.filter(request=self.document.request_id, action=Action.APPLY)
         return set(events.values_list("thread", flat=True))
 
@@ -181,7 +198,8 @@ class Alignment:
         self.then = _words(then)
         self.now = _words(now)
         # The texts are lined up twice, forwards and backwards. Where words repeat, the two results
-        # can differ, and a passage's place is then in doubt.
+        # can differ, so a passage has two possible places. Each result in `kept` lists the old and
+        # the new index of every word that is in both texts.
         last_then = len(self.then) - 1
         last_now = len(self.now) - 1
         backwards = kept_words(self.then[::-1], self.now[::-1])[::-1]
@@ -221,23 +239,28 @@ class Alignment:
         return shown
 
     def _beside_others(self, edit: WordEdit, others: list[Hunk]) -> SuggestionOutcome | None:
-        """Return the outcome, if other suggestions explain all else that differs in the passage."""
+        """Return the outcome if suggestions explain every change to the passage, or else None."""
         own = _hunks(self.then, edit)
         if own and self._find(edit, own, others) is not None:
             return SuggestionOutcome("taken")
         return SuggestionOutcome("unchanged") if self.hunks_to_apply(edit, others) else None
 
     def hunks_to_apply(self, edit: WordEdit, others: list[Hunk]) -> list[Hunk]:
-        """Return the edit's hunks at their places in the later text, if all their words stand."""
+        """Return the edit's hunks, with their positions in the later text.
+
+        Return an empty list unless all the words that they would replace are still there.
+        """
         own = _hunks(self.then, edit)
+        # To find those words, search for hunks that replace them with themselves.
         as_they_were = [each._replace(words=self.then[each.first : each.stop]) for each in own]
-        # An addition that is there as part of another's must not be made again.
-        rivals = [
+        # Another suggestion may add the same words at the same place as this one. Its hunk is left
+        # out, so that the search fails if it was applied, and the words are not added twice.
+        duplicates = [
             other
             for other, each in product(others, own)
             if other.first == each.first == each.stop and set(each.words) <= set(other.words)
         ]
-        others = [each for each in others if each not in rivals]
+        others = [each for each in others if each not in duplicates]
         places = self._find(edit, as_they_were, others) or ()
         return [
             hunk._replace(first=at, stop=at + hunk.stop - hunk.first)
@@ -269,7 +292,8 @@ class Alignment:
         stop = edit.stop - edit.tail
         if start >= stop:  # The edit only adds.
             return False
-        if stop - start < DISTINCT_WORDS - 1:  # So few words are looked for with their neighbours.
+        # One or two words could occur anywhere, so look for them together with their neighbours.
+        if stop - start < DISTINCT_WORDS - 1:
             start = max(start - 1, 1)
             stop = min(stop + 1, len(self.then) - 1)
         removed = " ".join(self.then[start:stop])
@@ -279,14 +303,17 @@ class Alignment:
         return self.now_text.count(removed) >= self.then_text.count(removed)
 
     def _fills(self, edit: WordEdit, place: LaterSpan, was_applied: bool) -> bool:
-        """Return whether the wording stands in the place, with nothing between it and a neighbour.
+        """Return whether the suggested words are in the passage's place, between its neighbours.
 
-        So “must not” is not “must”. Another sentence may follow a whole one, and a wording that
-        was applied by the button may since have lost a neighbour.
+        The neighbours are the words that came just before and after the passage. Checking them
+        means that a text with "must not" does not count as taking the suggestion "must".
         """
         adds = edit.head + edit.tail < len(edit.words)
         ends_sentence = adds and edit.words[-1][-1] in ".!?"
-        # On a side that is "freed", the wording need not touch the passage's old neighbour.
+        # On a "freed" side, the neighbour is not checked. There are three reasons to free a side:
+        # - The wording begins (or ends) with unchanged words, which serve as its neighbours.
+        # - The wording ends a sentence, so a new sentence may follow it.
+        # - The Apply button put the wording in, and the neighbour has been edited away since.
         frees_left = edit.head > 0 or (adds and was_applied and not place.keeps_left)
         frees_right = (
             edit.tail > 0 or ends_sentence or (adds and was_applied and not place.keeps_right)
@@ -296,6 +323,8 @@ class Alignment:
         needle = [*left, *edit.words, *right]
         for at in range(max(place.start - len(needle), 0), place.end + 1):
             if self.now[at] == needle[0] and self.now[at : at + len(needle)] == needle:
+                # Where a neighbour is checked and is still there, the match must reach that end of
+                # the place. Otherwise it has matched another occurrence of the same word.
                 meets_left = at <= place.start or frees_left or not place.keeps_left
                 meets_right = at + len(needle) >= place.end or frees_right or not place.keeps_right
                 if meets_left and meets_right:
@@ -307,7 +336,7 @@ def _word_edit(text: str, quote: str, wording: str) -> WordEdit:
     """Return the suggestion in whole words, since a quote may start or end within one."""
     at = text.find(quote)
     end = at + len(quote)
-    first = 1 + text.count(" ", 0, at)
+    first = 1 + text.count(" ", 0, at)  # Index 0 is the START marker.
     before = text[text.rfind(" ", 0, at) + 1 : at]  # the rest of the quote's first word
     after = text[end:].partition(" ")[0]  # and of its last
     wording = before + wording + after

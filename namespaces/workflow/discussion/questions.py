@@ -1,8 +1,11 @@
 """Find the questions of a request's authors that no expert has answered yet.
 
-A question is a comment that starts a thread, or a reply with a question mark. An expert answers it
-in its thread, with a comment on the same field or on the whole, or with the note on a move.
-Resolving the thread settles it too.
+A question is an author's comment that starts a thread, or their reply if it has a question mark.
+It counts as answered once any of these has happened:
+
+- An expert has replied in its thread, or someone has resolved the thread.
+- An expert has commented on the same fields of the template, or on the request as a whole.
+- An expert has approved, requested changes or objected, with a note.
 """
 
 from collections.abc import Iterable
@@ -16,16 +19,18 @@ from namespaces.models import Action, Event
 from namespaces.models.request import RequestQuerySet
 from namespaces.models.thread import by_author, by_expert
 
-# "?=", "?+" and an address's query are no question marks.
+# A "?" counts only before a space, the end of the text or closing punctuation, as in "(why?)". That
+# leaves out the "?=" and "?+" of a URN, and the "?" in a URL. A full-width one always counts.
 _QUESTION_MARK = r"\?(\s|$|[)”*_!])|？"
 _COLUMNS = ("pk", "request", "action", "thread", "comment", "about", "is_question", "is_experts")
 _POSITIONS = (Action.APPROVE, Action.REQUEST_CHANGES, Action.OBJECT)
 
 
 def open_questions(requests: RequestQuerySet) -> dict[int, list[int]]:
-    """Return the keys of the unanswered events, oldest first, for each open request that has any.
+    """Map each open request that has unanswered questions to their events, oldest first.
 
-    It reads the events once. As nested queries, its cost would hang on the database's statistics.
+    Requests and events are both given by primary key. The events are read once and matched up in
+    Python, because nested queries would be fast or slow depending on the database's statistics.
     """
     asking = Event.objects.filter(by_author(), action=Action.COMMENT, request__in=requests.open())
     is_question = by_author() & Q(action=Action.COMMENT, comment__withheld=False)
@@ -44,21 +49,25 @@ def open_questions(requests: RequestQuerySet) -> dict[int, list[int]]:
 
 
 def _unanswered(latest_first: Iterable[Any]) -> list[int]:
-    """Return the keys of one request's open questions, oldest first.
+    """Return the primary keys of one request's unanswered questions, oldest first.
 
-    The events are read backwards, so an answer is met before its question.
+    Each event is a named tuple of _COLUMNS, where `about` lists the fields that its comment is
+    about. The latest event comes first, so an answer is met before its question.
     """
     keys = []
     answered_threads = set()
     answered_fields = []
     for event in latest_first:
-        thread = event.thread or event.comment
+        thread = event.thread or event.comment  # A thread is identified by its first comment.
         is_answered = thread in answered_threads or event.about in answered_fields
+        answers_its_thread = event.thread and (event.is_experts or event.action == Action.RESOLVE)
+        # The comment on a WITHHOLD event is the reason for taking text down, and answers nothing.
+        is_experts_remark = event.is_experts and event.comment and event.action != Action.WITHHOLD
         if event.is_question and not is_answered:
             keys.append(event.pk)
-        elif event.thread and (event.is_experts or event.action == Action.RESOLVE):
+        elif answers_its_thread:
             answered_threads.add(thread)
-        elif event.is_experts and event.comment and event.action != Action.WITHHOLD:
+        elif is_experts_remark:
             if not event.about or event.action in _POSITIONS:
                 break  # A remark on the whole request answers every earlier question.
             answered_fields.append(event.about)

@@ -3,7 +3,8 @@
 A passage is copied from a page, where line breaks and the marks of code and bold do not show. So
 texts are compared in their "folded" form, which has neither.
 
-A topic is what a comment is about: one field of the template, the NID, or the rules.
+A topic is what a comment is about: one field of the template, the NID, or the rules. Each topic is
+one column of a draft, except for the rules, which take several.
 """
 
 import re
@@ -16,7 +17,8 @@ from urnkit.grammar import RULE_LABELS, Rules, rules_as_typed
 
 CONTEXT_WORDS = 2
 _RULE_COLUMNS = [key for key in RULE_LABELS if key != "resolver_kind"]
-_MARKS = re.compile(r"`|\*{2,}")
+_MARKS = re.compile(r"`|\*{2,}")  # as in `code` and **bold**
+# Folding removes the marks, and also a line break after a hyphen, as in "well-\nknown".
 _UNSEEN = re.compile(rf"{_MARKS.pattern}|(?<=-)\n\s*")
 _WORD_START = re.compile(r"(?<=\s)(?=\S)")
 
@@ -28,7 +30,7 @@ class QuotedSpan(NamedTuple):
 
 
 def topic_texts(document: Round | Draft, topic: str) -> dict[str, str]:
-    """Return the texts that a topic stands for, by the draft's columns, with the main one first."""
+    """Return the text of each of a topic's columns. For the rules, the ABNF comes first."""
     if topic == "nid":
         return {"nid": document.nid.lower()}
     if topic != "rules":
@@ -55,7 +57,7 @@ def folded_topic(document: Round | Draft, topic: str) -> str:
 
 
 def places_of(passage: str, texts: dict[str, str]) -> list[QuotedSpan]:
-    """Return where the passage stands: nowhere, in one place, or in the first two of several."""
+    """Return where the passage occurs. The search stops at two places, which shows ambiguity."""
     wanted = folded(passage)
     if not wanted:
         return []
@@ -71,13 +73,16 @@ def places_of(passage: str, texts: dict[str, str]) -> list[QuotedSpan]:
 
 
 def _unfolded(text: str, within: str, start: int, end: int) -> tuple[int, int]:
-    """Return the span of `text` that a span of its folded form came from."""
+    """Convert a span of `within`, the folded form of `text`, to the matching span of `text`."""
     shown = _MARKS.sub(lambda mark: " " * len(mark[0]), text)
-    # Both forms have the same visible characters in the same order, so those are counted.
+    # Both forms have the same visible characters in the same order. So count the visible characters
+    # before a position in the folded form, and look up that number in `visible`.
     visible = [at for at, character in enumerate(shown) if not character.isspace()]
     first = visible[start - within.count(" ", 0, start)]
     after = visible[end - within.count(" ", 0, end) - 1] + 1
-    for mark in ("`", "**"):  # They go in pairs.
+    # Marks come in pairs. Widen the span to take in an opening mark just before it, and the closing
+    # mark just after it if the span would otherwise leave a pair open.
+    for mark in ("`", "**"):
         if text.endswith(mark, 0, first) and text.count(mark, 0, first) % 2:
             first -= len(mark)
         if text.startswith(mark, after) and text.count(mark, first, after) % 2:
@@ -86,11 +91,13 @@ def _unfolded(text: str, within: str, start: int, end: int) -> tuple[int, int]:
 
 
 def narrowed(old: str, new: str, texts: dict[str, str]) -> tuple[str, str]:
-    """Return only the part of a field that changes, with enough around it to stand in one place.
+    """Cut a field's old and new text down to the part that differs, and return both parts.
 
-    So several suggestions on one field can all be applied.
+    Enough unchanged words are kept on each side for the old part to occur only once in `texts`.
+    Because each suggestion then replaces only a passage, several on one field can all be applied.
     """
     before, after = _WORD_START.split(old), _WORD_START.split(new)
+    # Count the words that are the same at the start, and at the end.
     head = Prefix.similarity(before, after)
     tail = Postfix.similarity(before[head:], after[head:])
     context = CONTEXT_WORDS

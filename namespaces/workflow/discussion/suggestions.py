@@ -37,7 +37,11 @@ def suggest(
     note: str = "",
     round_seen: int | None = None,
 ) -> Comment:
-    """Start a thread that suggests `wording` for a passage or, with no quote, for a whole field."""
+    """Start a thread that suggests `wording` in place of `quote`.
+
+    With no quote, the wording replaces the whole field. It is then refused unless `round_seen`, the
+    number of the round that the expert's page showed, is still the latest.
+    """
     wording = clean_text(wording)
     note = checked_note(note)
     with locked_move(Action.SUGGEST, request, by):
@@ -103,16 +107,20 @@ def _with_wording(
     (field,) = comment.fields
     quote = comment.quote
     texts = topic_texts(draft, field)
-    if not quote and not main_text(draft, field):
-        return next(iter(texts)), wording
+    if not quote and not main_text(draft, field):  # The field was empty, and still is.
+        main_column = next(iter(texts))
+        return main_column, wording
+    # "Unchanged" means that the authors have not reworded the passage themselves.
     is_unchanged = outcomes.of(comment) == SuggestionOutcome("unchanged")
     places = places_of(quote, texts) if is_unchanged else []
     if len(places) == 1:
         column, start, end = places[0]
         text = texts[column]
-        if not wording and text[start - 1 : start] in ("", " ") and text[end : end + 1] == " ":
+        before, after = text[start - 1 : start], text[end : end + 1]  # one character, or ""
+        if not wording and before in ("", " ") and after == " ":
             end += 1  # Deleting the passage would otherwise leave two spaces.
         return column, text[:start] + wording + text[end:]
+    # Other suggestions may have changed some of the passage's words. Try to combine the changes.
     if is_unchanged and (merged := outcomes.merged(comment)):
         return merged
     if not quote:

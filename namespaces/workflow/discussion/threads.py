@@ -54,10 +54,12 @@ def _set_state(action: Action, thread: Comment, by: Account, note: str) -> None:
         if resolved != should_be_resolved:
             record_move(request, action, by, note, thread=thread)
         elif note:
-            reply(thread, by, note)  # Someone else was first, and the words must not be lost.
+            # The thread is already in that state. Post the note as a reply, so that it is not lost.
+            reply(thread, by, note)
 
 
 def _require_thread(thread: Comment) -> Event:
+    """Return the event with which this comment started a thread, or refuse if it started none."""
     if start := Event.objects.filter(STARTS_THREAD, comment=thread).first():
         return start
     raise Refused("That comment does not start a thread.")
@@ -66,7 +68,11 @@ def _require_thread(thread: Comment) -> Event:
 def comment(
     request: Request, by: Account, text: str, fields: Sequence[str] = (), *, quote: str = ""
 ) -> Comment:
-    """Start a thread on the latest round: on the whole, on fields, or on a field's passage."""
+    """Start a thread on the latest round.
+
+    The comment is about the whole template, unless it names `fields`. If it names just one, it may
+    also `quote` a passage of that field.
+    """
     text = checked_note(text)
     if not text:
         raise Refused("Write your comment first.")
@@ -87,7 +93,10 @@ def require_quotable(request: Request, fields: Sequence[str]) -> None:
 def quoted_passage(
     request: Request, fields: Sequence[str], quote: str, *, once: bool = False
 ) -> str:
-    """Return the passage as the latest round has it. With `once`, it must stand in one place."""
+    """Find the quote in the latest round, and return it with that round's spacing and markup.
+
+    With `once`, refuse a quote that occurs more than once.
+    """
     require_quotable(request, fields)
     texts = topic_texts(request.round, fields[0])
     places = places_of(clean_text(quote), texts)

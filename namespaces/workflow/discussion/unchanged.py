@@ -16,15 +16,16 @@ from namespaces.models.thread import by_expert, is_experts_remark, is_resolved
 from .outcomes import Outcomes
 from .quotations import folded_topic
 
-# Rounds are large, and each that is compared has to be read.
+# Each round that is compared has to be loaded, and rounds are large. So only the latest rounds and
+# the latest comments that ask for a change are considered.
 MOST_ROUNDS = 10
 MOST_ASKED = 200
 
 
 class UnchangedField(NamedTuple):
     field: str
-    thread: Comment  # the latest that asks for it
-    is_reworded: bool = False  # its passage has changed, but not as was suggested
+    thread: Comment  # the latest comment that asks for a change to the field
+    is_reworded: bool = False  # The authors changed the passage, but not in the suggested way.
 
     @property
     def label(self) -> str:
@@ -32,15 +33,17 @@ class UnchangedField(NamedTuple):
 
 
 def asked_but_unchanged(request: Request, document: Round | Draft) -> list[UnchangedField]:
-    """Return the unmet requests for a change, without those whose passage was reworded."""
+    """Return the same as `asked_but_unmet`, but leave out passages that the authors reworded."""
     return [each for each in asked_but_unmet(request, document) if not each.is_reworded]
 
 
 def asked_but_unmet(request: Request, document: Round | Draft) -> list[UnchangedField]:
-    """Return the fields, in order, in which an earlier request for a change has not been met.
+    """Return the fields in which `document` lacks a change that was asked for in an earlier round.
 
-    An author cannot clear one by resolving its thread. An expert can.
+    They come in the template's order. A comment stops counting if an expert resolves its thread,
+    but not if an author does.
     """
+    # A draft has no number, so it counts as the next round.
     number = document.number if isinstance(document, Round) else request.rounds.count() + 1
     if number == 1:
         return []
@@ -52,6 +55,8 @@ def asked_but_unmet(request: Request, document: Round | Draft) -> list[Unchanged
     found = {}  # by field and `is_reworded`, so a later comment replaces an earlier one
     for comment in asked:
         comment.round = rounds[comment.round_id]
+        # A suggested wording has an outcome: "taken", "unchanged" or "changed". A plain comment has
+        # None, and any edit to its field satisfies it.
         outcome = outcomes.of(comment)
         for field in comment.fields:
             if outcome and outcome.verdict != "taken":
@@ -63,13 +68,18 @@ def asked_but_unmet(request: Request, document: Round | Draft) -> list[Unchanged
 
 
 def _asked(request: Request, numbers: range) -> list[Comment]:
-    """Return the suggestions, the objections, and all remarks on a round that was sent back."""
+    """Return the experts' comments that ask for a change, in the rounds with these numbers.
+
+    Suggestions and objections always do. Any other comment on a field does only if an expert
+    requested changes to its round.
+    """
     sent_back = Event.objects.filter(round=OuterRef("round"), action=Action.REQUEST_CHANGES)
     events = request.events.filter(
         is_experts_remark(),
         Q(action__in=(Action.SUGGEST, Action.OBJECT)) | Exists(sent_back),
         ~is_resolved(by_expert()),
-        round__withheld=False,  # "Unchanged" would tell what it said.
+        # If a round's text was taken down, calling a field unchanged would reveal that text.
+        round__withheld=False,
         round__number__gte=numbers.start,
         round__number__lt=numbers.stop,
     )

@@ -1,5 +1,8 @@
 """Change a registered namespace: its versions, its status and its maintainers.
 
-Only `builtin_nids` and `iana_import` change the text of one of IANA's. `adoption` makes a local
-namespace IANA's, and its rules are then changed by `adopted_rules`.
+`versions`, `corrections`, `status` and `maintainers` each change what their name says.
+
+The text of IANA's namespaces is changed only by `builtin_nids` and `iana_import`. If IANA registers
+a namespace that began here, `adoption` turns the local entry into IANA's. After that, a registrar
+changes its rules through `adopted_rules`.
 """

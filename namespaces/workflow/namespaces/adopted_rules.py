@@ -2,6 +2,8 @@
 
 Such a namespace is revised at IANA, which knows nothing of these rules. So a registrar changes
 them, with no review, and only in a way that leaves every recorded name valid and distinct.
+
+Throughout, `base` is the Revision whose rules are being changed. It must still be the current one.
 """
 
 from django.urls import reverse
@@ -33,6 +35,8 @@ def change_rules(
         with registry_lock():
             _publish(base, by, rules, reason)
         return
+    # The names' equivalence keys may change. Trying the rules on every name and preparing the new
+    # keys can take long, so both are done before the locks are taken.
     with changing_rules(namespace.nid, rules, progress) as change:
         if findings := list(change.trial.findings()):
             raise Refused(findings[0].message, findings)
@@ -46,11 +50,13 @@ def change_rules(
 def change_rules_task(
     progress: Progress, base: int, by: int, rules: dict[str, object], note: str, back: str
 ) -> Result:
+    """Run `change_rules` as a job. If it is refused, the job's page links to the URL `back`."""
     revision = Revision.objects.get(pk=base)
     wanted = Rules.from_dict(rules)
     namespace = revision.namespace
-    # They may be in force already, if this job was killed as it ended.
-    if namespace.current == revision or (namespace.rules_in_force or Rules()) != wanted:
+    # A job that is killed runs again, and its first run may already have published the rules.
+    is_done = namespace.current != revision and (namespace.rules_in_force or Rules()) == wanted
+    if not is_done:
         change_rules(revision, Account.objects.get(pk=by), wanted, note, progress)
     page = reverse("version-corrections", args=[namespace.nid, revision.version])
     return {"page": page, "messages": [["success", "The new rules are in force."]]}

@@ -1,4 +1,8 @@
-"""Make a local namespace IANA's entry, once IANA has registered that same namespace."""
+"""Turn a local namespace into IANA's entry, once IANA has registered that same namespace.
+
+When an import finds that IANA lists a NID which is also registered here, it stores IANA's data as
+an `IanaEntry`. A registrar compares the two, and adopts the entry if they are the same namespace.
+"""
 
 from django.utils import timezone
 
@@ -26,7 +30,10 @@ NOW_IANAS = "The namespace is now IANA’s, so ask IANA for this correction."
 
 
 def adopt(namespace: Namespace, by: Account, reason: str) -> None:
-    """Take IANA's dates, references and text. Rules, branches, maintainers and names stay."""
+    """Give the namespace IANA's dates, references and text.
+
+    It keeps its rules, branches, maintainers and names.
+    """
     with registry_lock():
         require_registrar(by)
         namespace.refresh_from_db()
@@ -41,6 +48,7 @@ def adopt(namespace: Namespace, by: Account, reason: str) -> None:
         namespace.origin = Origin.IANA
         namespace.conflict = ""
         namespace.adopted = namespace.updated = timezone.now().date()
+        # IANA numbers the versions afresh, so remember how far this site's numbers are ahead.
         namespace.versions_ahead = versions_ahead(namespace, entry.version)
         for key in ("registered", "references", "template_url", "index_date"):
             setattr(namespace, key, getattr(entry, key))

@@ -1,4 +1,8 @@
-"""Enter the NIDs that ship with the code, with this project's description of each."""
+"""Store the list of IANA's namespaces that ships with the code, so that a new site starts with it.
+
+This project wrote a short description of each. When a release changes one, the stored namespace is
+updated, unless it was registered here or on another site like this one.
+"""
 
 from collections.abc import Iterator
 
@@ -38,5 +42,6 @@ def _outdated(builtin: list[Namespace]) -> Iterator[Namespace]:
             }
             for key, value in changes.items():
                 setattr(existing, key, value)
+            # Without a built-in description, the title comes from an import, and must be kept.
             if changes and shipped.description:
                 yield existing

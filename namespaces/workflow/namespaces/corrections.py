@@ -1,7 +1,11 @@
 """Correct the wording of a local namespace's current version, under the same number.
 
-A correction is a new Revision with the same version, date and rules. The one before it stays, so
-the two give the public diff, and a takedown reaches both as it does any revision.
+A correction is a new Revision with the same version, date and rules. The earlier Revision is kept,
+so anyone can see what was changed.
+
+A registrar publishes a correction directly. A maintainer asks for one with a CorrectionRequest,
+called `asked` below, which a registrar approves or declines. Throughout, `base` is the Revision
+that is being corrected.
 """
 
 from namespaces.locks import registry_lock
@@ -34,7 +38,7 @@ def correct(base: Revision, by: Account, wording: dict[str, str], reason: str) -
 def ask_correction(
     base: Revision, by: Account, wording: dict[str, str], reason: str
 ) -> CorrectionRequest:
-    """Put a maintainer's correction before the registrars."""
+    """Store a maintainer's request for a correction, and mail the registrars."""
     require_may_correct(base.namespace, by)
     reason = require_note(reason, ASK_FOR_REASON)
     changes = _checked_changes(base, wording)
@@ -58,11 +62,14 @@ def ask_correction(
 def approve_correction(asked: CorrectionRequest, by: Account, answer: str = "") -> Revision:
     """Publish what was asked for, with the maintainer's reason."""
     require_registrar(by)
-    answer = require_note(answer)
+    answer = require_note(answer)  # With no prompt given, the answer may be empty.
     base = _require_publishable(asked)
     changes = _checked_changes(base, asked.changes)
     with registry_lock():
-        if _require_publishable(asked) != base or not changes.items() <= asked.changes.items():
+        # The checks above ran without the lock, so read the namespace and the request again.
+        is_same_base = _require_publishable(asked) == base
+        is_still_asked_for = changes.items() <= asked.changes.items()
+        if not (is_same_base and is_still_asked_for):
             raise Stale("The text has just changed, so nothing was done. Read it again.")
         correction = _publish(base, by, changes, asked.reason, unmailed=asked.applicant)
         close_correction(asked, by, Outcome.APPROVED, answer)
@@ -113,9 +120,10 @@ def why_not_publishable(asked: CorrectionRequest) -> str:
 
 
 def corrected_since(accepted: Round, namespace: Namespace) -> dict[str, str]:
-    """Return the fields that were corrected during a revision's review, and that it leaves alone.
+    """Return the corrections that were published after the `accepted` round was submitted.
 
-    The round is frozen, so registering it as it stands would bring the old words back.
+    The round still has the old words, so publishing it unaltered would undo those corrections.
+    Fields that the round itself rewrites are left out.
     """
     current = namespace.current
     if current is None:
@@ -123,7 +131,8 @@ def corrected_since(accepted: Round, namespace: Namespace) -> dict[str, str]:
     before = namespace.wording_at(current.version, accepted.submitted) or current
     corrected = _untouched_changes(before, current, accepted)
     if Rules.from_dict(accepted.rules).abnf != Rules.from_dict(current.rules).abnf:
-        corrected.pop("syntax", None)  # It was checked only against the grammar that now ends.
+        # The corrected Syntax was checked against the old grammar, and may not fit the new one.
+        corrected.pop("syntax", None)
     return corrected
 
 
@@ -140,7 +149,10 @@ def _untouched_changes(old: Revision, new: Revision, copy: Round | Draft) -> dic
 
 
 def _checked_changes(base: Revision, wording: dict[str, str]) -> dict[str, str]:
-    """Return the fields that differ, or refuse. A grammar is slow to check, so take no lock yet."""
+    """Return the fields of `wording` that differ from `base`. Refuse if one has an error.
+
+    Checking a grammar is slow, so call this before taking the lock.
+    """
     before = base.wording()
     if wording.get("registrant"):
         wording = wording | {"registrant": _with_notice(wording["registrant"], base.registrant)}
@@ -158,7 +170,8 @@ def _checked_changes(base: Revision, wording: dict[str, str]) -> dict[str, str]:
         registered=NidSet(()),
         rules=Rules.from_dict(base.rules),
     )
-    # An error in a field that stays as it is must not keep a contact from being corrected.
+    # Only errors in the changed fields count. An old error elsewhere must not stop someone from
+    # correcting a contact address, say.
     errors = [finding for finding in findings if finding.is_error and finding.field in changes]
     if errors:
         message = errors[0].message
@@ -169,7 +182,10 @@ def _checked_changes(base: Revision, wording: dict[str, str]) -> dict[str, str]:
 
 
 def _with_notice(registrant: str, published: str) -> str:
-    """Return a corrected Registrant field, with the fast track's notice if it was left out."""
+    """Return the corrected Registrant field, with FAST_TRACK_NOTICE put back if it was removed.
+
+    RFC 8141 asks for that notice if a standards body registered the namespace on the fast track.
+    """
     notices = [line for line in published.splitlines() if line.startswith(FAST_TRACK_NOTICE)]
     if not notices or FAST_TRACK_NOTICE in registrant:
         return registrant
@@ -218,10 +234,11 @@ def _publish(
         namespace.save(update_fields=["title"])
     correction = republish(base, reason=reason, **changes)
     for draft in Draft.objects.select_for_update().filter(base=base):
-        # A draft of a revision would otherwise undo the correction.
+        # Copy the correction into each draft of a revision, which would otherwise undo it.
         vars(draft).update(_untouched_changes(base, correction, draft))
         draft.base = correction
-        # A page that is open on the draft is now stale.
+        # Count this as a save from elsewhere, so a page that shows the old draft cannot overwrite
+        # the correction without a warning.
         draft.edition += 1
         draft.tab = None
         draft.save()
@@ -231,7 +248,10 @@ def _publish(
 
 
 def _mail_about(asked: CorrectionRequest, by: Account) -> None:
-    """Mail the registrars of a request or its end, and the applicant of any outcome."""
+    """Mail the applicant, and also the registrars if the request is new or has been cancelled.
+
+    The person who acted gets no mail.
+    """
     readers = {asked.applicant}
     if asked.outcome in (Outcome.OPEN, Outcome.CANCELLED):
         readers.update(Account.objects.with_role(Role.REGISTRAR))

@@ -4,6 +4,10 @@ The package `namespaces.iana` reads IANA's index and documents, and calls `impor
 entry, this module adds or updates the namespace, and publishes each text that is new. An older
 index never undoes a newer one. If IANA lists an NID that is also registered here, the local entry
 stays, and the conflict is recorded.
+
+The index is IANA's list of namespaces. It can also be exported by another site like this one, and
+then includes that site's local namespaces. Such a namespace is "local elsewhere", and a mark among
+its references says so.
 """
 
 import datetime
@@ -25,7 +29,9 @@ from urnkit.registration import LABELS, Template, syntax_disagreement
 
 from .versions import publish, record_change
 
+# A Revision's `source` is like "RFC 8141", or "template file", or "" if it was written here.
 RFC_SOURCE = "RFC "
+# The import's report mentions any of these fields that could not be read from a document.
 _ESSENTIAL_FIELDS = ("date", "registrant", "syntax", "assignment")
 
 
@@ -39,7 +45,7 @@ class ListedNamespace:
     updated: datetime.date | None = None
     references: list[dict[str, str]] = field(default_factory=list)
     template_url: str = ""
-    is_local_elsewhere: bool = False  # the index is an instance's export, and this is its own entry
+    is_local_elsewhere: bool = False
 
 
 @dataclass(frozen=True)
@@ -58,11 +64,11 @@ class ImportedText:
 
 @dataclass(frozen=True)
 class ImportEntry:
-    """A listing, its texts from oldest to newest, and why any other text could not be had."""
+    """Everything that was read about one namespace."""
 
     listing: ListedNamespace
-    texts: list[ImportedText] = field(default_factory=list)
-    gaps: list[str] = field(default_factory=list)
+    texts: list[ImportedText] = field(default_factory=list)  # from oldest to newest
+    gaps: list[str] = field(default_factory=list)  # why each missing text could not be read
 
 
 class ImportResult(StrEnum):
@@ -91,9 +97,10 @@ def import_entries(
     builtin_date: datetime.date,
     dry_run: bool = False,
 ) -> list[ImportOutcome]:
-    """Apply an index of `index_date` in one transaction, and say what became of each entry.
+    """Import an index's entries in one transaction, and return what became of each.
 
-    `builtin_date` is how recent the facts are that ship with the code.
+    `index_date` is the date of the index. One that has none counts as older than any other.
+    `builtin_date` is the date of the copy of IANA's list that ships with the code.
     """
     outcomes: list[ImportOutcome] = []
     with registry_lock():
@@ -144,10 +151,12 @@ def _import_entry(
         was_local_elsewhere = namespace.is_from_another_instance
         yield from _update(namespace, listing, is_older_index=index_date < known_on)
         if was_local_elsewhere and not namespace.is_from_another_instance:
-            theirs = entry.texts[-1].template.version if entry.texts else None
-            namespace.versions_ahead = versions_ahead(namespace, theirs)
+            # IANA has now registered the other site's namespace, and numbers its versions afresh.
+            ianas_version = entry.texts[-1].template.version if entry.texts else None
+            namespace.versions_ahead = versions_ahead(namespace, ianas_version)
             namespace.save(update_fields=["versions_ahead"])
 
+    # No texts ship with the code, so `builtin_date` plays no part here.
     is_older_index = index_date < (namespace.index_date or datetime.date.min)
     for text in entry.texts:
         if outcome := import_text(namespace, text, is_older_index):
@@ -158,13 +167,14 @@ def _import_entry(
 
 
 def _facts(listing: ListedNamespace, namespace: Namespace | None = None) -> dict[str, object]:
-    """Return the columns that the listing gives. What it leaves out is never removed."""
+    """Return the listing's values by column. Empty ones are left out, so they erase nothing."""
     keys = ["registered", "updated", "references", "template_url"]
     if namespace and namespace.is_ours:
-        keys.remove("updated")  # It says when the entry changed here, by IANA's doing or ours.
+        keys.remove("updated")  # For a namespace of ours, this is when it changed on this site.
     facts = {key: getattr(listing, key) for key in keys if getattr(listing, key)}
     if namespace and namespace.is_from_another_instance and not listing.is_local_elsewhere:
-        facts["references"] = listing.references  # It has been adopted, so the local mark goes.
+        # The namespace is IANA's now. Replace its references even by none, to remove the mark.
+        facts["references"] = listing.references
     return facts
 
 
@@ -193,7 +203,8 @@ def _record_conflict(
         namespace.save(update_fields=["conflict"])
         record_change(namespace, ChangeAction.UPDATED)
     reason = "registered here and at IANA; the local entry stands, and its page says so"
-    # IANA picks informal numbers, so the same number is chance and never the same namespace.
+    # Only a formal NID can be adopted. IANA assigns informal NIDs such as urn-9 by its own count,
+    # so a match with one of ours is a coincidence.
     if namespace.kind == Kind.FORMAL:
         _keep_for_adoption(namespace, entry, index_date)
         reason += ". If it is the same namespace, a registrar can adopt it in admin"
@@ -201,14 +212,17 @@ def _record_conflict(
 
 
 def _keep_for_adoption(namespace: Namespace, entry: ImportEntry, index_date: datetime.date) -> None:
-    """Store IANA's side for a registrar to compare. The first time, tell those concerned."""
+    """Store IANA's entry, so that a registrar can compare it with the local one and adopt it.
+
+    The first time, mail the registrars and the namespace's maintainers.
+    """
     kept, is_new = IanaEntry.objects.get_or_create(namespace=namespace)
     if index_date < (kept.index_date or datetime.date.min):
         return
     kept.index_date = None if index_date == datetime.date.min else index_date
     vars(kept).update(_facts(entry.listing, namespace))
-    if whole := [text for text in entry.texts if not _is_partial(text)]:
-        text = whole[-1]
+    if complete_texts := [text for text in entry.texts if not _is_partial(text)]:
+        text = complete_texts[-1]
         vars(kept).update(text.template.texts())
         kept.version = text.template.version
         kept.date = text.template.date
@@ -247,7 +261,8 @@ def _update(
 
 
 def _is_older_listing(namespace: Namespace, listing: ListedNamespace, is_older_index: bool) -> bool:
-    if namespace.adopted:  # Its date of update is this site's, so only the index's date counts.
+    # An adopted namespace's `updated` is this site's own date, and cannot be compared with IANA's.
+    if namespace.adopted:
         return is_older_index
     listed_on = listing.updated or listing.registered or datetime.date.min
     stored_on = namespace.updated or namespace.registered or datetime.date.min
@@ -279,7 +294,7 @@ def _publish_text(
     current = namespace.current
     title = text.title  # An empty title leaves the namespace's own in place.
     detail = f"version {version} from {text.source}"
-    if current and _is_partial(text):
+    if current and _is_partial(text):  # Take the fields that it lacks from the current version.
         given = {field: value for field, value in template.texts().items() if value}
         template = Template.from_texts(
             current.texts() | given, nid=template.nid, version=version, date=template.date
@@ -289,13 +304,14 @@ def _publish_text(
     if absent := [LABELS[key] for key in _ESSENTIAL_FIELDS if not getattr(template, key)]:
         detail += f", with no readable {' or '.join(absent)}"
     inherited: dict[str, Any] = {}
-    if current and namespace.adopted:
+    if current and namespace.adopted:  # It keeps the title and the rules that it was given here.
         title = ""
         namespace.updated = timezone.now().date()
         inherited = {"rules": current.rules}
         if version == current.version:
             inherited["round"] = current.round
-    if title and not namespace.description:  # A built-in title says more than a document's.
+    # A namespace with a description ships with the code. Its title is better than a document's.
+    if title and not namespace.description:
         namespace.title = title
     namespace.save(update_fields=["title", "updated"])
     revision = publish(
@@ -340,7 +356,9 @@ def _is_partial(text: ImportedText) -> bool:
 
 
 def _was_seen(namespace: Namespace, text: ImportedText, template: Template) -> bool:
-    # The document is compared too, so that a better reader never makes corrections by itself.
+    """Return whether this document, or the template in it, has been imported before."""
+    # A later release may parse the same document differently. Comparing the documents too keeps
+    # that from being published as a correction.
     return any(
         revision.source_text == text.document or revision.template == template
         for revision in namespace.revisions.filter(source=text.source)
@@ -350,7 +368,11 @@ def _was_seen(namespace: Namespace, text: ImportedText, template: Template) -> b
 def _why_not_publish(
     current: Revision | None, text: ImportedText, version: int, is_older_index: bool
 ) -> str:
-    """Return why the text must not replace the current one, or "" if it may."""
+    """Return why the text must not replace the current one, or "" if it may.
+
+    An RFC never replaces a template file. Otherwise the higher version wins. Within one version, a
+    template file replaces an RFC, and neither an older RFC nor an older index replaces anything.
+    """
     if current is None:
         if text.rfc and not text.template.syntax:
             return f"{text.source} replaces only some fields, and the version before is not on file"

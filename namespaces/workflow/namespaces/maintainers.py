@@ -9,7 +9,7 @@ from registry.accounts.models import Account
 
 
 def add_maintainer(namespace: Namespace, by: Account, account: Account) -> None:
-    """Make someone a maintainer, once they have accepted. The caller holds the lock."""
+    """Make someone a maintainer, once they accept the invitation. The caller holds the lock."""
     if not namespace.is_maintained_by(account.pk):
         namespace.maintainers.add(account)
         record_on_namespace(namespace, Action.ADD_MAINTAINER, by, subject=account)

@@ -11,6 +11,7 @@ from registry.accounts.models import Account
 
 from .versions import record_change
 
+# How each new status is reported in the log of changes that mirrors follow.
 STATUS_CHANGES = {
     Status.ACTIVE: ChangeAction.REACTIVATED,
     Status.DEPRECATED: ChangeAction.DEPRECATED,

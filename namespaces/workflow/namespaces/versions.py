@@ -1,4 +1,8 @@
-"""Add a version to a namespace, and tell mirrors and the search index of a change."""
+"""Publish a version of a namespace, and record any change to a namespace.
+
+A change is recorded in two places: the search index, and a numbered log. Mirrors, which keep a copy
+of this registry, read that log from the API's changes/.
+"""
 
 from typing import Any
 
@@ -9,12 +13,13 @@ from namespaces.models import Change, ChangeAction, Ledger, Namespace, Revision,
 from namespaces.models.search import words_of
 from urnkit.registration import Template
 
-# Appendix A asks that use of the fast track be plain from the Registrant field.
+# Standards bodies can register on a "fast track". Appendix A of RFC 8141 asks that the template's
+# Registrant field then say so.
 FAST_TRACK_NOTICE = "Registered on the fast track (RFC 8141, Section 6.3)"
 
 
 def publish(namespace: Namespace, template: Template, **fields: Any) -> Revision:
-    """Add `template` as its version, or as that version's next correction.
+    """Store `template` as a Revision. If its version already exists, it becomes a correction.
 
     `fields` are the revision's other columns. The caller holds the lock, and calls record_change.
     """
@@ -53,6 +58,7 @@ def record_change(namespace: Namespace, action: ChangeAction, version: int | Non
     """Log a saved change for mirrors, and refresh the search index. The caller holds the lock."""
     index_words(namespace)
     last = Change.objects.aggregate(last=Max("sequence"))["last"] or 0
+    # After a restore, mirrors may have seen numbers that the backup lacks. Never reuse those.
     last = max(last, Ledger.objects.get().skipped_sequence)
     if version is None and namespace.current:
         version = namespace.current.version

@@ -1,1 +1,4 @@
-"""What the operator says of the site. `logo` checks an image, and `profile` saves the changes."""
+"""Change the site's own logo and texts, such as its privacy notice.
+
+`logo` checks an uploaded image, and `profile` saves the changes.
+"""

@@ -1,4 +1,4 @@
-"""Change the site's logo, introduction, example, privacy notice and imprint."""
+"""Change the site's logo, introduction, example URN, privacy notice and imprint."""
 
 from namespaces.caching import nid_index
 from namespaces.locks import registry_lock
@@ -11,7 +11,11 @@ from .logo import checked_logo
 
 
 def change_profile(by: Actor, logo: bytes | None = None, **texts: str) -> list[str]:
-    """Store what is given, and return the labels of what has changed. An empty value removes."""
+    """Store the given values, and return the labels of the fields that have changed.
+
+    The keys of `texts` are fields of SiteProfile. An empty value clears its field, and a `logo` of
+    None leaves the logo as it is.
+    """
     by.require_registrar()
     given: dict[str, str | bytes] = dict(texts)
     if logo is not None:

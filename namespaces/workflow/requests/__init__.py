@@ -1,7 +1,13 @@
-"""A request's way from a draft to a decision.
+"""Take a request from its draft to a decision.
 
-It passes through `drafts`, `submission`, `positions`, `decisions` and `publishing`. Each step asks
-`moves` whether it is allowed, and a submission also asks `findings`.
-`next_move` and `review_queue` say whom a request waits for, and `deadlock` when that is nobody.
-`builder_choices` keeps what an author has not yet put in the draft.
+A request passes through `drafts`, `submission`, `positions`, `decisions` and `publishing`, in that
+order. `moves` says who may take each step, and when.
+
+- `findings` collects a draft's errors and warnings, and `seen_warnings` finds the warnings that its
+  author has not been shown.
+- `next_move` and `review_queue` say who has to act next. `deadlock` notices when nobody can.
+- `long_moves` submits or registers in a background job, when that would take long.
+- `coauthors` changes a request's authors.
+- `builder_choices` stores what an author has entered in the rules builder.
+- `unsubmitted_edits` rescues edits that were made after the last round.
 """

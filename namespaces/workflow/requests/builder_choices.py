@@ -1,6 +1,8 @@
-"""Keep an author's choices in the rules builder with the draft, until they are used or forgotten.
+"""Store what an author has entered in the rules builder, so that they can come back to it later.
 
-Each author has a set of their own, so co-authors never replace each other's.
+The builder (web/drafts/rules_builder.py) is a page that makes a draft's rules from example names.
+The author's entries on that page are called choices. They are stored until the author puts the
+resulting rules in the draft, or discards the choices. Each co-author has a separate set.
 """
 
 import hashlib
@@ -14,19 +16,26 @@ from urnkit.urn import is_nid
 
 from .findings import draft_template
 
+# The fields of a draft that the builder writes.
 BUILDER_FIELDS = ("abnf", "examples", "counterexamples", "validators", "equivalence")
 
 
 @transaction.atomic
 def keep_choices(draft: Draft, by: Account, typed: dict[str, str]) -> BuilderChoices:
-    """Store the page's fields in place of this author's last ones, with what the draft has now."""
-    stored = Draft.objects.select_for_update().filter(pk=draft.pk).first()
-    if stored is None or not (by.is_active and stored.request.is_written_by(by)):
+    """Store `typed`, the builder's form fields, in place of this author's earlier choices."""
+    # Someone may have discarded the draft since the caller read it. So look for its row again,
+    # and lock that row until the choices are stored.
+    locked = Draft.objects.select_for_update().filter(pk=draft.pk).first()
+    if locked is None or not (by.is_active and locked.request.is_written_by(by)):
         raise NotAllowed("This draft has been discarded, or you are not one of its authors.")
     values = {
         "typed": typed,
+        # When the author returns, the builder compares these two values with the draft. A
+        # difference means that someone has changed the draft's NID or rules in the meantime.
         "nid": usable_nid(draft),
         "rules_digest": rules_digest(draft),
+        # A draft's `edition` counts its saves, and the page sends back the count that it saw.
+        # If the two differ, the author made these choices without seeing the latest draft.
         "was_fresh": typed.get("edition") == str(draft.edition),
     }
     choices, _ = BuilderChoices.objects.update_or_create(draft=draft, author=by, defaults=values)
@@ -48,6 +57,6 @@ def usable_nid(draft: Draft) -> str:
 
 
 def rules_digest(draft: Draft) -> str:
-    """Return a digest of the fields that the builder writes."""
+    """Return a hash of the draft's BUILDER_FIELDS, which changes whenever one of them does."""
     texts = [getattr(draft, key) for key in BUILDER_FIELDS]
     return hashlib.sha256(ascii(texts).encode()).hexdigest()

@@ -10,7 +10,7 @@ from registry.accounts.models import Account
 
 @transaction.atomic
 def add_coauthor(request: Request, by: Account, account: Account) -> None:
-    """Make someone a co-author, once they have accepted."""
+    """Make someone a co-author, once they have accepted the invitation."""
     if account.pk != request.owner_id:
         request.coauthors.update_or_create(account=account, defaults={"has_left": False})
 
@@ -20,12 +20,16 @@ def remove_coauthor(request: Request, by: Account, account: Account) -> None:
     with registry_lock():
         if by != account:
             require_may_fill(OfferedPost.COAUTHOR, request, by)
+        # The row is kept, because a former co-author still may not judge the request.
         request.coauthors.filter(account=account).update(has_left=True)
         drop_invitations(account, OfferedPost.COAUTHOR, request)
 
 
 def hand_over(request: Request) -> None:
-    """Make the next author the registrant, if there is one, in place of a closed account."""
+    """Replace a registrant whose account is closed by another author, if there is one.
+
+    The old registrant is recorded as a co-author who has left.
+    """
     if successor := next_author(request):
         successor.coauthored.filter(request=request).delete()
         request.coauthors.update_or_create(account=request.owner, defaults={"has_left": True})
@@ -34,7 +38,7 @@ def hand_over(request: Request) -> None:
 
 
 def next_author(request: Request) -> Account | None:
-    """Return who could carry the request on without its registrant."""
+    """Return a maintainer or a co-author who could take over from the registrant, or None."""
     maintainers = list(request.revises.maintainers.all()) if request.revises else []
     for account in [*maintainers, *request.current_coauthors()]:
         if account.is_active and account != request.owner and request.is_written_by(account):

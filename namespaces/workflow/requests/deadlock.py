@@ -2,6 +2,9 @@
 
 For example, a request is stuck when the site's only expert is also its registrant. A registrar then
 has to appoint another expert.
+
+To judge a request is to approve, register or reject it. A request on the fast track has a `body`:
+the standards body that applies, whose representative decides when its review is complete.
 """
 
 from itertools import islice
@@ -18,7 +21,7 @@ from .decisions import lasting_obstacle, why_request_not_ready
 
 
 def why_stuck(request: Request) -> str | None:
-    """Return why an open request cannot go on as things stand, and what would free it."""
+    """Return why an open request is stuck and what would free it, or None if it is not stuck."""
     if not request.is_open:
         return None
     if obstacle := lasting_obstacle(request):
@@ -48,15 +51,19 @@ def _why_nobody_can_judge(request: Request) -> str | None:
     needs_approvals = lacks_approvals(request)
     if request.turn == "registrar" and not needs_approvals:
         return None
+    # Even when a request has all its approvals, it takes one expert to register it.
     needed = settings.APPROVALS_NEEDED if needs_approvals else 1
     if not _has_judges(request, Account.objects.experts(), needed):
-        lack = (
+        problem = (
             "No expert can review it"
             if needed == 1
             else f"It needs {needed} approvals, and too few experts can give one"
         )
-        return _shortage(request, lack, "expert")
-    return why_request_not_ready(request) if request.state == State.AWAITING_DIRECTION else None
+        return _shortage(request, problem, "expert")
+    if request.state == State.AWAITING_DIRECTION:
+        # The review had ended, but one of its approvals no longer counts and must be replaced.
+        return why_request_not_ready(request)
+    return None
 
 
 def _has_judges(request: Request, people: QuerySet[Account], count: int) -> bool:
@@ -65,9 +72,10 @@ def _has_judges(request: Request, people: QuerySet[Account], count: int) -> bool
     return len(list(islice(judges, count))) == count
 
 
-def _shortage(request: Request, lack: str, role: str) -> str:
+def _shortage(request: Request, problem: str, role: str) -> str:
+    """Return the message for a request that too few people with this role may judge."""
     reason = (
-        f"{lack}, since nobody may judge a request if they have a part in it or have recused "
+        f"{problem}, since nobody may judge a request if they have a part in it or have recused "
         f"themselves. A registrar can appoint another {role}."
     )
     if request.round.positions.filter(stance=Stance.RECUSE).exists():

@@ -1,7 +1,15 @@
 """Register, reject or reopen a request, and say what each of these decisions needs.
 
 A decision may need two things: a request that is ready (`why_not_ready`), and a note that explains
-something (`reasons_needed`). Pages ask the same functions, to show both beforehand.
+something (`reasons_needed`). Pages call the same two functions, so that they can show what is
+needed before the button is pressed.
+
+A request's track says who decides. On the community track, an expert does. On the standards track,
+a registrar does, at the direction of an approving body. On the fast track, the standards body that
+applies (`request.body`) asks a registrar to complete the registration.
+
+`seen` is always the request's `page_key`, a summary of its state, as the person's page showed it.
+If the request has changed since then, nothing is done.
 """
 
 from django.conf import settings
@@ -38,19 +46,18 @@ def register(
     seen: str | None = None,
     progress: Progress = NO_PROGRESS,
 ) -> Namespace:
-    """Publish the latest round, and send back any other request for the same NID.
-
-    `seen` is the `page_key` of the page on which the button was pressed. If the request has changed
-    since, nothing is done.
-    """
+    """Publish the latest round. Any other request for the same NID goes back to its authors."""
     request.refresh_from_db()
     if request.is_open and (errors := grammar_errors(request.round)):
+        # Someone who may not register the request at all is told that instead.
         require(by, Action.REGISTER, request, seen)
         raise Refused(f"{errors[0].message} The registrant must submit another round.", errors)
     namespace = request.revises
     if namespace and request.is_open:
         if seen is None:
-            seen = request.page_key  # The rules that are tried must be those that are published.
+            # The rules are checked before the lock is taken. If another round is submitted
+            # meanwhile, this key makes the move fail, so unchecked rules are never published.
+            seen = request.page_key
         rules = accepted_rules(request.round, namespace)
         if changes_keys(namespace, rules):
             return _register_with_new_keys(request, namespace, rules, by, note, seen, progress)
@@ -69,7 +76,8 @@ def _register_with_new_keys(
 ) -> Namespace:
     """Publish a revision whose rules may change the equivalence keys of recorded names.
 
-    Trying the rules and preparing the new keys can take long, so both come before the locks.
+    The new rules are first tried on every recorded name. Then `prepare` stores each name's new key
+    beside its old one. Both steps can take long, so they are done before the locks are taken.
     """
     _require_ready(request, by, note, seen)
     with changing_rules(namespace.nid, rules, progress) as change:
@@ -77,6 +85,7 @@ def _register_with_new_keys(
         errors = [finding for finding in findings if finding.is_error]
         if errors:
             raise Refused(errors[0].message, findings)
+        # The remaining findings are warnings. If there are any, the note must not be empty.
         require_note(note, *(warning.message for warning in findings))
         change.prepare()
         with locked_move(Action.REGISTER, request, by, seen), names_lock(namespace.nid):
@@ -95,6 +104,7 @@ def _require_ready(request: Request, by: Account, note: str, seen: str | None) -
 
 
 def _publish(request: Request, by: Account, note: str, seen: str | None) -> Namespace:
+    """Publish the request, and send back its rivals: the other open requests for its NID."""
     note = _require_ready(request, by, note, seen)
     rivals = list(request.rivals())
     revision = publish_request(request)
@@ -126,13 +136,13 @@ def reopen(request: Request, by: Account, note: str, *, seen: str | None = None)
                 raise Refused(f"A later revision of “{namespace}” has been published since.")
             require_can_revise(namespace, request.owner)
         record_move(request, Action.REOPEN, by, note)
-        if request.round.withheld:
+        if request.round.withheld:  # A registrar has hidden its text, so nobody can review it.
             record_move(request, Action.SEND_BACK, None, detail="The round is withheld.")
-        announce_rivals(request, set())
+        announce_rivals(request, known=set())
 
 
 def why_not_reopen(request: Request) -> str | None:
-    """Return why nobody could carry a rejected request on, or None."""
+    """Return why a rejected request cannot be reopened, or None if it can."""
     if request.owner.closed and not next_author(request):
         return (
             "Its registrant’s account is closed, and it has no other author. Anyone who wants the "
@@ -144,7 +154,7 @@ def why_not_reopen(request: Request) -> str | None:
 def ask_completion(
     request: Request, by: Account, note: str = "", *, seen: str | None = None
 ) -> None:
-    """Record that the standards body declares the application mature (§6.3 step 4)."""
+    """Record that the standards body asks to complete the registration (RFC 8141 §6.3, step 4)."""
     with locked_move(Action.ASK_COMPLETION, request, by, seen):
         if obstacle := why_request_not_ready(request):
             raise Refused(obstacle)
@@ -153,7 +163,10 @@ def ask_completion(
 
 
 def why_not_ready(request: Request) -> str | None:
-    """Return what prevents registration whatever note is written, or None."""
+    """Return why the request cannot be registered now, or None.
+
+    Either the request lacks something, or the whole site is on hold after a restore from backup.
+    """
     return why_held() or why_request_not_ready(request)
 
 
@@ -168,7 +181,9 @@ def why_request_not_ready(request: Request) -> str | None:
             f"Registering needs {needed} {noun} of this round, and it has {approvals_of(request)}."
         )
         given = request.round.positions.filter(stance=Stance.APPROVE).count()
-        if request.state == State.AWAITING_DIRECTION or given > approvals_of(request):
+        # A request gets to AWAITING_DIRECTION only with enough approvals, so it has lost one.
+        has_lost_one = request.state == State.AWAITING_DIRECTION or given > approvals_of(request)
+        if has_lost_one:
             return (
                 f"{count} An approval counts only while its author is an expert with no part in "
                 "the request, so another expert must approve."
@@ -192,7 +207,8 @@ def lasting_obstacle(request: Request) -> str | None:
             "Its registrant’s account is closed, so nobody would maintain the namespace. Reject "
             "it. If it has another author, reopening it then makes them the registrant."
         )
-    if request.is_orphaned and not request.owner.closed:  # Reopening hands that one over.
+    # A rejected request whose registrant's account is closed gets a new registrant when reopened.
+    if request.is_orphaned and not request.owner.closed:
         return (
             f"Its registrant no longer maintains “{request.revises}”. A maintainer can invite them "
             "back, or take it over by submitting another round."
@@ -201,7 +217,10 @@ def lasting_obstacle(request: Request) -> str | None:
 
 
 def reasons_needed(request: Request, action: Action) -> list[str]:
-    """Return what the note on this move must explain. An empty list makes the note optional."""
+    """Return what the note on this move must explain. An empty list makes the note optional.
+
+    A round `narrows` if its rules refuse names that were valid, or drop an equivalence.
+    """
     if action == Action.REJECT:
         return ["Give the reason for the rejection."]
     if action == Action.REOPEN:
@@ -219,7 +238,7 @@ def reasons_needed(request: Request, action: Action) -> list[str]:
 
 
 def experts_reasons(request: Request) -> list[str]:
-    """Return what the expert whose move ends the review must explain."""
+    """Return what an expert must explain if their approval or registration ends the review."""
     reasons = []
     if request.round.objections:
         reasons.append("An expert’s objection stands: say why this should go ahead.")

@@ -1,10 +1,13 @@
 """Save, restore and discard a draft, which is the authors' private working copy of a request.
 
-Each save raises the draft's `edition`, and records the `tab`: a random id of the page that saved.
-Together they show when a save would overwrite one from another page. Earlier texts are kept as
-`DraftState` rows, which an author can restore.
+A draft's `edition` counts its saves, and its `tab` is the random id of the browser tab that saved
+it last. A page sends back the edition that it showed and its own id. So a save can be refused if it
+would overwrite one from another tab.
 
-Nothing here is public, so it needs no lock on the registry.
+The text that a save replaces is kept as a "state" (a `DraftState` row), which an author can
+restore.
+
+A draft is not public, so nothing here takes the registry's lock.
 """
 
 import uuid
@@ -22,16 +25,16 @@ from urnkit.grammar import Rules, rules_as_typed
 
 from .moves import require
 
-MOST_STATES = 100
+MOST_STATES = 100  # of one draft
 MOST_CHARACTERS = 3_000_000  # in all the states of one draft
-# A page saves itself while it is typed in. Such saves keep a state only this often, unless they
-# remove a passage of some length.
+# The page saves automatically while the author types. Those saves keep a state only once in each
+# STATE_INTERVAL, unless they remove at least LEAST_CUT_CHARACTERS of text.
 STATE_INTERVAL = timedelta(minutes=10)
 LEAST_CUT_CHARACTERS = 20
 
 
 def draft_of_revision(namespace: Namespace, by: Account) -> Draft:
-    """Return an unsaved draft that starts from the current version."""
+    """Return an unsaved draft that starts from the namespace's current version."""
     draft = Draft(
         request=Request(owner=by, revises=namespace),
         nid=namespace.nid,
@@ -50,7 +53,7 @@ def draft_of_revision(namespace: Namespace, by: Account) -> Draft:
 
 
 def unfinished_revision(namespace: Namespace, by: Account) -> Request | None:
-    """Return the revision that this person can go on with, open or not yet submitted."""
+    """Return this person's open request to revise the namespace, or else their draft of one."""
     begun = Request.objects.written_by(by).filter(revises=namespace)
     return begun.open().first() or begun.filter(state=State.DRAFT).first()
 
@@ -76,8 +79,9 @@ def require_can_revise(namespace: Namespace, by: Account, request: Request | Non
 def save_draft(
     draft: Draft, by: Account, *, edition: int | None = None, tab: uuid.UUID | None = None
 ) -> Request:
-    """Store `draft`, new or not. `edition` is the one that the page `tab` was showing."""
-    # One person's saves run in turn, so two saves from one new page make one draft.
+    """Store a new or changed draft. `edition` and `tab` are the values that the page sent back."""
+    # Locking the account makes one person's saves run one at a time. So if a new page saves twice,
+    # the second save finds the request that the first created, and does not create another.
     Account.objects.select_for_update(no_key=True).get(pk=by.pk)
     if draft.request.pk is None:
         draft.request = _started_in(tab, draft, by) or draft.request
@@ -130,9 +134,11 @@ def _differences(stored: Draft, typed: Draft) -> str:
 
 
 def is_overtaken(stored: Draft, edition: int | None, tab: uuid.UUID | None) -> bool:
-    """Return whether another page has saved the draft since `tab` was shown `edition`."""
+    """Return whether another tab has saved the draft since this tab loaded it at `edition`."""
+    if edition is None or not stored.edition:  # There is nothing to compare.
+        return False
     is_same_tab = tab is not None and tab == stored.tab
-    return bool(stored.edition) and edition not in (None, stored.edition) and not is_same_tab
+    return edition != stored.edition and not is_same_tab
 
 
 @transaction.atomic
@@ -152,14 +158,14 @@ def _started_in(tab: uuid.UUID | None, draft: Draft, by: Account) -> Request | N
         request__owner=by, request__revises=draft.request.revises, tab=tab
     )
     earlier = same_page.order_by("pk").last()
-    # Someone who goes back after submitting, and fills the form in anew, means a second request.
+    # Someone who submits, goes back and fills in the form again wants a second request.
     if earlier is None or earlier.request.state != State.DRAFT:
         return None
     return earlier.request
 
 
 def _keep_state(stored: Draft, new: Draft) -> None:
-    """Keep `stored`, which `new` is about to replace. The caller holds its row's lock."""
+    """Copy `stored` to a state before `new` replaces it. The caller has locked the draft's row."""
     is_unchanged = not stored.differences(new)
     is_blank = not stored.differences(Draft())
     if is_unchanged or is_blank:
@@ -169,7 +175,10 @@ def _keep_state(stored: Draft, new: Draft) -> None:
     is_same_page = new.tab is not None and new.tab == stored.tab
     is_recent = latest is not None and timezone.now() - latest.saved < STATE_INTERVAL
     is_cut = any(_is_cut(texts[key], text) for key, text in new.typed().items())
-    if is_same_page and is_recent and not is_cut and stored.offers == new.offers:
+    # `offers` holds texts from an uploaded document. It changes when the author uploads one, or
+    # chooses between its text and their own.
+    is_ordinary_typing = is_same_page and not is_cut and stored.offers == new.offers
+    if is_ordinary_typing and is_recent:
         return
     size = sum(map(len, texts.values()))
     DraftState.objects.create(draft=stored, saved=stored.saved, size=size, **texts)

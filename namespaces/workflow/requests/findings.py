@@ -2,6 +2,9 @@
 
 The checks themselves are in urnkit, which knows no database. This module gives them what the
 registry holds now: the NIDs that are taken or requested, and a namespace's current version.
+
+A draft can give its grammar twice: for people in the template's Syntax field, and for the registry
+in its rules. A `Disagreement` is the finding that the two accept different names.
 """
 
 from collections.abc import Iterator
@@ -22,12 +25,13 @@ from urnkit.urn import Finding, NidSet, check_formal_nid, has_errors
 
 
 def draft_template(draft: Draft) -> Template:
-    """The template as it would be submitted today."""
+    """Return the draft's template as it would be submitted today."""
     if namespace := draft.request.revises:
         nid = namespace.nid
     else:
+        # An informal namespace gets its NID, such as urn-9, only when it is registered.
         nid = PLACEHOLDER_NID if draft.kind == Kind.INFORMAL else draft.nid
-    # Only ASCII is folded: the Kelvin sign would otherwise pass for a "k".
+    # A NID that is not ASCII is invalid, and must stay so: lower() turns the Kelvin sign into "k".
     if nid != PLACEHOLDER_NID and nid.isascii():
         nid = nid.lower()
     return Template.from_texts(
@@ -36,14 +40,15 @@ def draft_template(draft: Draft) -> Template:
 
 
 def draft_rules(draft: Draft) -> tuple[Rules, list[Finding]]:
-    """Return the draft's rules, and an error for each list of steps that cannot be read."""
+    """Return the draft's rules, and an error for each of their fields that cannot be parsed."""
     return read_typed_rules({key: getattr(draft, key) for key in RULE_LABELS})
 
 
 def previous_rules(namespace: Namespace | None) -> Rules | None:
-    """Return the rules whose names a revision must go on accepting, if there are any.
+    """Return a local namespace's current rules. A revision should still accept their names.
 
-    Built-in rules are this project's own, and bind nobody at IANA.
+    Return None for one of IANA's namespaces. Its rules were not written at IANA, so a revision need
+    not agree with them.
     """
     if namespace is None or not namespace.is_local:
         return None
@@ -55,8 +60,8 @@ def draft_findings(
 ) -> list[Finding]:
     """Return the draft's findings, with the errors first.
 
-    If `tried_for` maintains the namespace under revision, the new rules are also tried on its
-    recorded names.
+    `tried_for` is the person who will read them. If that person maintains the namespace that is
+    being revised, the new rules are also tried on its recorded names.
     """
     request = draft.request
     namespace = request.revises
@@ -92,18 +97,21 @@ def draft_disagreement(draft: Draft) -> Disagreement | None:
 def grammar_errors(submitted: Round) -> list[Finding]:
     """Return an error if the grammar in a round's Syntax disagrees with the round's rules.
 
-    Submission refuses such a round, but a redaction or an earlier release may have left one.
+    Such a round cannot be submitted today. But it may date from an earlier release of this
+    program, or a registrar may have redacted part of its text.
     """
     found = _disagreement(submitted.template.nid, submitted.syntax, submitted.proposed_rules)
     return [found.finding] if found and found.finding.is_error else []
 
 
-@lru_cache(maxsize=32)  # Each view of a page asks, and a proof can take a second.
+# Comparing two grammars can take a second, and would otherwise be repeated on every page view.
+@lru_cache(maxsize=32)
 def _disagreement(nid: str, syntax: str, rules: Rules) -> Disagreement | None:
     return syntax_disagreement(Template(nid, syntax=syntax), rules)
 
 
 def is_long_to_check(draft: Draft) -> bool:
+    """Return whether the draft's rules must be tried on so many names that it takes a job."""
     return is_long_to_try(draft.request.revises, draft_rules(draft)[0])
 
 
@@ -128,7 +136,10 @@ def nid_findings(nid: str, apart_from: Request | None = None) -> list[Finding]:
 
 
 def nid_errors_under_lock(nid: str) -> list[Finding]:
-    """Check §5.1 against the database itself, as the index may be a moment behind."""
+    """Return the NID's errors (RFC 8141 §5.1), such as that it is taken.
+
+    This reads the database, because the cached `nid_index` may be a moment out of date.
+    """
     taken = NidSet(Namespace.objects.named(nid).values_list("nid", flat=True))
     return [finding for finding in check_formal_nid(nid, taken) if finding.is_error]
 

@@ -1,7 +1,9 @@
 """Submit or register a revision as a background job, when its rules must be tried on many names.
 
-`submit_later` and `register_later` queue the job, and the two tasks below run it. A task's `number`
-is the request's, `by` is an account's key, and `back` is the page to return to.
+`submit_later` and `register_later` queue the job, and the two tasks at the end of this file run it.
+In both tasks, `number` is the request's primary key, and `by` is the account's. `back` is the URL
+of the form, to which the job's page links if the task is refused. A task returns the `page` to show
+next, and any `messages` to show on it.
 """
 
 from django.urls import reverse
@@ -39,12 +41,16 @@ def submit_later(draft: Draft, by: Account, note: str, seen_warnings: list[str])
 
 
 def warnings_of_job(draft: Draft, by: Account) -> list[Finding]:
-    """Return the warnings at which this person's last job stopped, if the draft is unchanged."""
+    """Return the warnings that stopped this person's last job from submitting the draft.
+
+    Return an empty list if the draft has been saved again since.
+    """
     job = by.jobs.filter(key=_submit_job_key(draft, by), finished__isnull=False).last()
     return [Finding(**each) for each in job.result.get("warnings", ())] if job else []
 
 
 def _submit_job_key(draft: Draft, by: Account) -> str:
+    # `edition` counts the draft's saves, so each save leads to a different key.
     return f"submit {draft.pk} {draft.edition} by {by.pk}"
 
 
@@ -64,6 +70,10 @@ def submit_revision(
     back: str,
     seen: list[str] | None = None,
 ) -> Result:
+    """Submit the draft, unless it has changed or has warnings that its author has not seen.
+
+    `seen` holds the keys of the warnings that the author's page showed.
+    """
     request = Request.objects.filter(pk=number, draft__edition=edition).first()
     if request is None:
         raise Stale("The draft has changed since you sent it, so it was not submitted.")
@@ -80,8 +90,10 @@ def submit_revision(
 def register_revision(
     progress: Progress, number: int, by: int, note: str, seen: str, back: str
 ) -> Result:
+    """Register the request, unless it has changed since the page showed `seen`, its `page_key`."""
     request = Request.objects.get(pk=number)
-    if request.state != State.REGISTERED:  # It may be, if this job was killed as it ended.
+    # A job that is killed runs again, and its first run may already have registered the request.
+    if request.state != State.REGISTERED:
         register(request, Account.objects.get(pk=by), note, seen=seen, progress=progress)
     news = f"“{request.nid}” is published at version {request.round.version}."
     return {"page": back, "messages": [["success", news]]}

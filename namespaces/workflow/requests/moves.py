@@ -1,8 +1,21 @@
 """Declare the legal moves of a request, and who may make them.
 
 The table MOVES is the whole review process. Pages and admin take their buttons from
-`available_moves`, and each action runs inside `locked_move`, so the two cannot disagree. Section
-numbers are those of RFC 8141.
+`available_moves`, and each action runs inside `locked_move`. Both read the table, so a page offers
+exactly the moves that are allowed.
+
+A request is on one of three tracks, which differ in who decides:
+
+- Community: an expert registers it.
+- Standards: the experts' approvals produce a report for a standards body. The request then awaits
+  that body's direction (its decision), which a registrar carries out.
+- Fast: a standards body itself applies, and the experts only advise. The body's representative
+  asks for completion, and a registrar registers it (RFC 8141 §6.3).
+
+Each form sends back the request's `page_key`, so that a move from an outdated page can be refused.
+The key has four parts, "round-state/objections-rivals". So "12-in_review/0-7" means that the round
+with id 12 is in review, has 0 objections, and has request 7 as a rival for the same NID. Below,
+`seen` is the key that the form sent back.
 """
 
 import re
@@ -35,17 +48,20 @@ AUTHOR = Eligibility(
 )
 PARTY = Eligibility("the registrant or a maintainer", is_party)
 REPRESENTATIVE = Eligibility("a representative of the standards body", represents_body)
+# Every registrar is also an expert.
 EXPERT = Eligibility("an expert who has no conflict and is not recused", may_judge)
 REGISTRAR = Eligibility(
     "a registrar who has no conflict and is not recused",
     lambda account, request: account.is_registrar,
     among=EXPERT,
 )
+# An approval lapses if its author stops being an expert, or comes to have a conflict of interest.
 STAND_IN = Eligibility(
     "an expert who replaces an approval that has lapsed",
     lambda account, request: lacks_approvals(request),
     among=EXPERT,
 )
+# No person can make these moves. They follow automatically from other actions.
 REGISTRY = Eligibility("the registry itself", lambda account, request: False)
 
 
@@ -55,9 +71,9 @@ class RequestMove:
 
     action: Action
     tracks: Collection[Track]
-    sources: Collection[State]
+    sources: Collection[State]  # the states from which the move can be made
     who: Eligibility
-    target: State | None = None  # None leaves the state as it is
+    target: State | None = None  # the state to which it leads, or None if the state stays
 
     @property
     def label(self) -> str:
@@ -66,26 +82,32 @@ class RequestMove:
 
 _LABELS = {Action.SUBMIT: "Submit for review", Action.ASK_COMPLETION: "Ask for completion"}
 
+# Short names for the table's tracks.
 ALL = tuple(Track)
-JUDGED = (Track.COMMUNITY, Track.STANDARDS)
+JUDGED = (Track.COMMUNITY, Track.STANDARDS)  # those on which the experts do more than advise
 COMMUNITY = [Track.COMMUNITY]
 STANDARDS = [Track.STANDARDS]
 FAST = [Track.FAST]
+
+# Short names for the table's states.
 REVIEW = [State.IN_REVIEW]
-DIRECTION = [State.AWAITING_DIRECTION]
+DIRECTION = [State.AWAITING_DIRECTION]  # waiting for the standards body's decision
 PUBLIC = [state for state in State if state != State.DRAFT]
 
 MOVES = (
     RequestMove(Action.SUBMIT, ALL, [State.DRAFT, *OPEN_STATES], AUTHOR, State.IN_REVIEW),
     RequestMove(Action.COMMENT, ALL, PUBLIC, ANYONE),
+    # An expert suggests a wording, and an author applies it to the draft.
     RequestMove(Action.SUGGEST, ALL, OPEN_STATES, EXPERT),
     RequestMove(Action.APPLY, ALL, OPEN_STATES, AUTHOR),
-    RequestMove(Action.RESOLVE, ALL, OPEN_STATES, ANYONE),  # `threads` says whose threads
+    # These two close and reopen a thread of comments. Anyone may do that to a thread that they
+    # started. For other people's threads, discussion/threads.py makes a further check.
+    RequestMove(Action.RESOLVE, ALL, OPEN_STATES, ANYONE),
     RequestMove(Action.UNRESOLVE, ALL, OPEN_STATES, ANYONE),
     RequestMove(Action.APPROVE, ALL, REVIEW, EXPERT),
     RequestMove(Action.APPROVE, STANDARDS, DIRECTION, STAND_IN),
     RequestMove(Action.REQUEST_CHANGES, JUDGED, REVIEW, EXPERT, State.CHANGES_REQUESTED),
-    RequestMove(Action.REQUEST_CHANGES, FAST, REVIEW, EXPERT),  # §6.3: advice only
+    RequestMove(Action.REQUEST_CHANGES, FAST, REVIEW, EXPERT),  # only advice, so the state stays
     RequestMove(Action.OBJECT, ALL, REVIEW, EXPERT),
     RequestMove(Action.RECUSE, ALL, REVIEW, EXPERT),
     RequestMove(
@@ -137,7 +159,7 @@ def can(account: Account | None, action: Action, request: Request) -> bool:
 
 
 def require(account: Account, action: Action, request: Request, seen: str | None = None) -> None:
-    """Refuse unless the move is open to this person. `seen` is the page_key that they saw."""
+    """Refuse unless the move is open to this person, and their page was up to date."""
     if seen is not None and _is_stale(seen, action, request):
         raise Stale(
             "This request has changed since you opened the page, so nothing was done. "
@@ -157,20 +179,21 @@ def require(account: Account, action: Action, request: Request, seen: str | None
 
 def is_of_earlier_round(seen: str, request: Request) -> bool:
     """Return whether a round has been submitted since the page with this page_key was opened."""
-    return seen.partition("-")[0] not in ("", str(request.latest_round_id))
+    seen_round_id, _, _ = seen.partition("-")
+    return seen_round_id != "" and seen_round_id != str(request.latest_round_id)
 
 
 def _is_stale(seen: str, action: Action, request: Request) -> bool:
-    """Return whether the request has changed, since the page was shown, in a way that matters.
-
-    A page_key reads "round-state/objections-rivals", such as "12-in_review/0-7". Most moves need
-    only the part before the slash to be the same.
-    """
-    # A note cannot answer an objection or a rival that its writer has not seen.
+    """Return whether the request has changed, since the page was shown, in a way that matters."""
+    # Whoever ends a review has to explain in a note why it goes ahead despite any objections or
+    # rivals. They must have seen all of those, so the whole key has to match.
     may_end_review = action == Action.APPROVE and request.track == Track.STANDARDS
     if action == Action.REGISTER or may_end_review:
         return seen != request.page_key
-    return seen.partition("/")[0] != request.page_key.partition("/")[0]
+    # For any other move, only the round and the state have to match.
+    seen_round_and_state, _, _ = seen.partition("/")
+    round_and_state, _, _ = request.page_key.partition("/")
+    return seen_round_and_state != round_and_state
 
 
 def _what_changed(seen: str, request: Request) -> str:
@@ -192,6 +215,7 @@ def locked_move(
     action: Action, request: Request, by: Account, seen: str | None = None
 ) -> Iterator[None]:
     """Take the lock, read `request` afresh, and refuse unless the move is allowed."""
+    # Only registering changes the index of NIDs, which each worker keeps in memory.
     with registry_lock(changes_index=action == Action.REGISTER):
         request.refresh_from_db()
         require(by, action, request, seen)

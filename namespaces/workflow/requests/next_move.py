@@ -1,6 +1,9 @@
 """Work out whether it is an expert's turn on a request.
 
-The review queue, the request's page and its mail all ask here, so they agree.
+The review queue, the request's page and the mail about it all use this module, so they agree.
+
+An expert judges a round by taking a position on it: they approve, request changes, object or recuse
+themselves. That is stored both as a `Position` and as an `Event` in the request's timeline.
 """
 
 from django.conf import settings
@@ -26,7 +29,8 @@ def work_of(account: Account) -> Q:
     judged = Event.objects.filter(
         ~Exists(reopened), actor=account, action__in=Stance.values, request__state=State.IN_REVIEW
     )
-    # An approval is deleted when its author stops being an expert, and its event stays.
+    # The event alone is not enough. If someone stops being an expert, their approval's Position is
+    # deleted but its event stays, and they must judge again if they are reappointed.
     positions = Position.objects.filter(expert=account, round__in=judged.values("round"))
     approved = (
         counted_approvals()
@@ -35,12 +39,15 @@ def work_of(account: Account) -> Q:
         .annotate(approvals=Count("pk"))
         .filter(approvals__gte=settings.APPROVALS_NEEDED)
     )
-    unread = ~Q(latest_round__in=positions.values("round"))
+    not_yet_judged = ~Q(latest_round__in=positions.values("round"))
     has_approvals = Q(latest_round__in=approved.values("round"))
+    # Only on the community track does an expert register. On the others, a registrar does.
     can_register = Q(track=Track.COMMUNITY) & has_approvals
-    waiting = Q(state=State.IN_REVIEW) & (unread | can_register)
-    # An approval has lapsed since the report, so another expert must give one.
+    waiting = Q(state=State.IN_REVIEW) & (not_yet_judged | can_register)
+    # A request gets to AWAITING_DIRECTION with enough approvals. If one of them has stopped
+    # counting since, another expert must approve.
     waiting |= Q(state=State.AWAITING_DIRECTION) & ~has_approvals
     if account.is_registrar:
         waiting |= WITH_REGISTRARS
+    # An expert is barred from a request if they have a conflict of interest or are recused.
     return waiting & ~barred(account)

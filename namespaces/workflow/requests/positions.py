@@ -10,6 +10,7 @@ from registry.accounts.models import Account
 from .decisions import experts_reasons
 from .moves import locked_move
 
+# These stances need a note. An expert who writes none is shown the prompt.
 NOTE_PROMPTS = {
     Stance.REQUEST_CHANGES: ["Say what should change."],
     Stance.OBJECT: ["Say why you object."],
@@ -25,7 +26,14 @@ def take_position(
     fields: Sequence[str] = (),
     seen: str | None = None,
 ) -> None:
-    """Take or change a position. On the standards track, enough approvals issue the report."""
+    """Record the expert's position on the latest round, in place of any earlier one of theirs.
+
+    On the standards track, a standards body has the final say. There, the last approval that is
+    needed also issues the experts' report to that body.
+
+    `fields` are the template's fields that the note is about. `seen` is the request's `page_key` as
+    the expert's page showed it. If the request has changed since then, nothing is done.
+    """
     action = Action(stance)
     with locked_move(action, request, by, seen):
         note = require_note(note, *NOTE_PROMPTS.get(stance, []))
@@ -35,7 +43,7 @@ def take_position(
             require_note(note, *experts_reasons(request))
         record_move(request, action, by, note, fields=fields)
         if issues_report:
-            record_move(request, Action.REPORT, None)
+            record_move(request, Action.REPORT, by=None)
 
 
 def _completes_review(request: Request) -> bool:

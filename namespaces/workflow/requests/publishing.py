@@ -32,6 +32,7 @@ def publish_request(request: Request) -> Revision:
         registered=today,
     )
     filled = partial(_with_nid, namespace)
+    # Keep any corrections that were made to the current version while this round was in review.
     wording = accepted.wording() | corrected_since(accepted, namespace)
     texts = {key: filled(text) for key, text in wording.items()}
 
@@ -41,7 +42,7 @@ def publish_request(request: Request) -> Revision:
     if not request.revises:
         namespace.maintainers.add(request.owner)
 
-    if request.body:
+    if request.body:  # A standards body applied on the fast track, and the template must say so.
         notice = f"{FAST_TRACK_NOTICE} for {request.body}."
         if notice not in texts["registrant"]:
             texts["registrant"] += f"\n\n{notice}"
@@ -55,6 +56,7 @@ def publish_request(request: Request) -> Revision:
     )
     record_change(namespace, ChangeAction.REVISED if request.revises else ChangeAction.REGISTERED)
     if not request.revises:
+        # Open the branch that covers the whole namespace, so that names can be recorded in it.
         open_root(namespace, Actor(request.owner))
     return revision
 
@@ -80,8 +82,10 @@ def _with_nid(namespace: Namespace, text: str) -> str:
 
 
 def next_informal_number() -> int:
-    """Return the N of the next urn-N (§5.2). The only gaps are those that follow a restore."""
+    """Return the N of the next informal NID, urn-N (RFC 8141 §5.2)."""
     nids = Namespace.objects.filter(kind=Kind.INFORMAL).values_list("nid", flat=True)
     highest = max((informal_number(nid) or 0 for nid in nids), default=0)
+    # A restored backup may lack numbers that were already given out. So after each restore, a
+    # registrar says which number comes next, and a Hold row stores it.
     after_restores = Hold.objects.aggregate(number=Max("next_informal"))["number"] or 1
     return max(highest + 1, after_restores)

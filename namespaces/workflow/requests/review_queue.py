@@ -1,4 +1,8 @@
-"""List the requests that wait for an expert or a registrar, and send reminders of overdue ones."""
+"""List the requests that wait for an expert or a registrar, and send reminders of overdue ones.
+
+Two filters recur. `work_of(account)` matches the requests that an expert has yet to judge, or could
+register. `barred(account)` matches those in which they have a conflict of interest or are recused.
+"""
 
 from collections.abc import Iterable
 from datetime import timedelta
@@ -26,21 +30,26 @@ def requests_waiting_for(account: Account, asking: Iterable[int] | None = None) 
     If all the experts have responded and a request is still open, it returns to every expert's
     queue. A registrar also gets appeals, and requests that nobody can take further.
 
-    `asking` holds the keys of the requests with an open question, if the caller has them already.
+    `asking` holds the primary keys of the requests in which an author's question is unanswered.
+    A caller who already has them can pass them in, to save queries.
     """
     asking = open_questions(Request.objects.all()) if asking is None else asking
     own = work_of(account)
-    unclaimed = _unclaimed(Request.objects.filter(WITH_EXPERTS).exclude(own), account)
-    waiting = own | (Q(pk__in={*asking, *unclaimed}) & ~barred(account))
+    others_in_review = Request.objects.filter(WITH_EXPERTS).exclude(own)
+    unattended = _in_no_other_queue(others_in_review, account)
+    waiting = own | (Q(pk__in={*asking, *unattended}) & ~barred(account))
     if account.is_registrar:  # Even one who cannot judge a request can appoint someone who can.
-        stuck = Request.objects.filter(barred(account), pk__in=unclaimed)
-        waiting |= Q(pk__in=[each.pk for each in stuck if why_stuck(each)])
+        perhaps_stuck = Request.objects.filter(barred(account), pk__in=unattended)
+        waiting |= Q(pk__in=[each.pk for each in perhaps_stuck if why_stuck(each)])
         waiting |= Q(pk__in=_appeals_for(account))
     return Request.objects.filter(waiting)
 
 
 def _appeals_for(registrar: Account) -> set[int]:
-    """Return the keys of the appealed requests that this registrar may judge, or that none may."""
+    """Return the primary keys of the requests whose appeal this registrar should see.
+
+    A request that they are barred from is left out, unless every other registrar is barred too.
+    """
     keys = set(open_appeals().values_list("request", flat=True))
     appealed = Request.objects.filter(pk__in=keys)
     not_theirs = set(appealed.filter(barred(registrar)).values_list("pk", flat=True))
@@ -52,8 +61,8 @@ def _appeals_for(registrar: Account) -> set[int]:
     return keys
 
 
-def _unclaimed(requests: RequestQuerySet, account: Account) -> set[int]:
-    """Return the keys of the requests in which no other expert has a next move."""
+def _in_no_other_queue(requests: RequestQuerySet, account: Account) -> set[int]:
+    """Return the primary keys of the requests in which no other expert has anything to do."""
     keys = set(requests.values_list("pk", flat=True))
     if not keys:
         return keys
@@ -65,14 +74,18 @@ def _unclaimed(requests: RequestQuerySet, account: Account) -> set[int]:
 
 
 def remind_overdue() -> int:
-    """Remind those whose turn is overdue, once in each review period. Returns how many requests."""
+    """Send a reminder about each overdue request, and return the number of those requests.
+
+    A request gets at most one reminder in REVIEW_DAYS, and never more than one a day.
+    """
     now = timezone.now()
     period = timedelta(days=max(settings.REVIEW_DAYS, 1))
     due = Request.objects.overdue().filter(Q(reminded=None) | Q(reminded__lte=now - period))
     count = 0
     for request in due:
         with transaction.atomic():
-            # Of several servers, only the one whose update finds the row sends the mail.
+            # Several servers may run this at once. Only one of their updates still matches the
+            # row, so only one sends the mail.
             if due.filter(pk=request.pk).update(reminded=now):
                 remind(request)
                 count += 1

@@ -1,7 +1,8 @@
-"""Tell which of a draft's warnings its author has not been shown.
+"""Find the warnings on a draft that its author has not been shown.
 
-A page that shows warnings sends their keys back. So a page that is stale, or a button that is
-pressed twice, vouches only for the warnings that were on it.
+An author may submit a draft that has warnings, but must see them first. Each warning has a key,
+which is a short hash. A page that shows warnings sends their keys back with its form. So even if
+the page is out of date, only the warnings that were really on it count as seen.
 """
 
 import hashlib
@@ -14,7 +15,7 @@ from urnkit.urn import Finding
 
 
 class UnseenWarnings(Refused):
-    """Nothing was submitted, since its author has yet to see some of the warnings in `findings`."""
+    """The draft was not submitted, because its author has not seen all of its warnings."""
 
 
 def warning_keys(findings: Iterable[Finding]) -> list[str]:
@@ -24,7 +25,10 @@ def warning_keys(findings: Iterable[Finding]) -> list[str]:
 def unseen_warnings(
     request: Request, by: Account, findings: Iterable[Finding], seen: Collection[str]
 ) -> list[Finding]:
-    """Return the warnings that are not in `seen`, nor on a round that this person submitted."""
+    """Return the warnings whose keys are not in `seen`.
+
+    If this person submitted the latest round, that round's warnings count as seen too.
+    """
     known = set(seen)
     last = request.latest_round
     if last and request.events.filter(action=Action.SUBMIT, round=last, actor=by).exists():
@@ -33,6 +37,6 @@ def unseen_warnings(
 
 
 def _key(finding: Finding) -> str:
-    # The line is left out, since an edit above a warning does not make it a new one.
+    # The line number is left out, so that a warning keeps its key when lines are added above it.
     identity = ascii((finding.code, finding.field, finding.message, finding.example))
     return hashlib.sha256(identity.encode()).hexdigest()[:16]

@@ -1,6 +1,8 @@
 """Submit a draft as a request's next round, or withdraw the request.
 
 A round is a frozen, public copy of the draft. A rival is another open request for the same NID.
+The `base` of a revision's draft is the published version from which it started. A round or a
+version is `withheld` if a registrar has taken its text down.
 """
 
 from collections import Counter
@@ -24,7 +26,7 @@ from .moves import locked_move, require
 from .seen_warnings import UnseenWarnings, unseen_warnings
 
 NOT_READY = "The template is not ready to submit."
-MOST_CONTEST_NOTICES = 2
+MOST_CONTEST_NOTICES = 2  # how often one request is told that it has a new rival
 
 
 def submit(
@@ -38,9 +40,12 @@ def submit(
 ) -> Round:
     """Freeze the draft as the next round, with `note` as its cover note.
 
-    Submitting the round under review again makes no round, and a new note becomes a comment.
-    A page gives the draft's `edition` that it showed, and the keys of the warnings that it showed.
-    Any other warning then raises UnseenWarnings.
+    If the draft is the same as the round that is under review, no round is added, and a new note
+    becomes a comment.
+
+    The last two arguments say what the author's page showed. `edition` is the draft's count of
+    saves, and Stale is raised if it has gone up. `seen_warnings` holds the keys of the warnings,
+    and UnseenWarnings is raised if the draft has any others.
     """
     require(by, Action.SUBMIT, request)
     note = checked_note(note)
@@ -58,7 +63,8 @@ def submit(
         draft = Draft.objects.get(request=request)
         if _content(draft) != content:
             raise Stale("The draft changed while it was being checked. Read it and submit again.")
-        # The note has now been sent. One that was saved meanwhile waits for the next round.
+        # Clear the draft's cover note, now that it is being sent. If someone has saved a different
+        # note meanwhile, it stays for the next round.
         Draft.objects.filter(request=request, cover_note=note).update(cover_note="")
         if _is_under_review(request, content):
             if note and not request.round.comments.filter(author=by, text=note).exists():
@@ -97,7 +103,7 @@ def _add_round(
     )
     for key in ("nid", "title", "kind", "track", "body"):
         setattr(request, key, content[key])
-    if request.is_orphaned:
+    if request.is_orphaned:  # Its registrant no longer maintains the namespace that it revises.
         request.owner = by
     request.submitted = request.submitted or request.round.submitted
 
@@ -108,7 +114,10 @@ def withdraw(request: Request, by: Account, note: str = "", *, seen: str | None 
 
 
 def announce_rivals(request: Request, known: set[Request]) -> None:
-    """Tell this request and its new rivals for the NID of each other. All of them stand (§6.2)."""
+    """Post a notice on this request and on each new rival, saying that they want the same NID.
+
+    Rivals in `known` have been announced before. All the requests stay open (RFC 8141 §6.2).
+    """
     rivals = [rival for rival in request.rivals().order_by("pk") if rival not in known]
     if not rivals:
         return
@@ -117,7 +126,7 @@ def announce_rivals(request: Request, known: set[Request]) -> None:
     record_move(
         request, Action.CONTEST, None, detail=notice.format(rivals[0].pk, request.nid, others)
     )
-    # Past a few, one more rival is no news, and the mail would grow with the square of them.
+    # Each rival gets only a few notices. Otherwise n requests for one NID would send n² mails.
     told = Event.objects.filter(request__in=rivals, action=Action.CONTEST)
     times_told = Counter(told.values_list("request", flat=True))
     for rival in rivals:
@@ -131,6 +140,7 @@ def _content(draft: Draft) -> dict[str, Any]:
     """Return the columns of the round that this draft would become."""
     rules, _ = draft_rules(draft)
     template = draft_template(draft)
+    # A new informal namespace gets its NID, such as urn-9, only when it is registered.
     awaits_number = draft.kind == Kind.INFORMAL and not draft.request.revises_id
     return template.texts() | {
         "nid": "" if awaits_number else template.nid,
@@ -171,11 +181,13 @@ def _require_current_base(draft: Draft, by: Account) -> None:
 def _taken_down_findings(draft: Draft) -> list[Finding]:
     """Return an error for each field that holds what was redacted from the draft's base.
 
-    A takedown now reaches drafts too, so only a draft from the first release can be in this state.
+    A redaction changes drafts too, but did not in this program's first release. So only a draft
+    from that time can still hold such text.
     """
     base = draft.base
     if base is None or not base.withheld:
         return []
+    # The redacted copy of the base, which the site now shows in its place.
     served = base.namespace.revisions.served().get(version=base.version)
     before = _free_text(base, Rules.from_dict(base.rules))
     after = _free_text(served, Rules.from_dict(served.rules))
@@ -188,11 +200,14 @@ def _taken_down_findings(draft: Draft) -> list[Finding]:
 
 
 def _require_not_withheld(draft: Draft) -> None:
-    """Refuse a draft that says all that a withheld round said, in this request or another."""
+    """Refuse a draft that still contains the whole text of a withheld round.
+
+    That round may belong to this request, or to another by the same registrant.
+    """
     texts = _free_text(draft, draft_rules(draft)[0])
     request = draft.request
     theirs = Q(request=request) | Q(request__owner=request.owner_id)
-    for withheld in Round.objects.filter(theirs, withheld=True).iterator(5):
+    for withheld in Round.objects.filter(theirs, withheld=True).iterator(chunk_size=5):
         withheld_texts = _free_text(withheld, Rules.from_dict(withheld.rules))
         if all(one_line(withheld_texts[key]) in one_line(text) for key, text in texts.items()):
             raise Refused(

@@ -17,7 +17,7 @@ from .findings import draft_rules
 
 
 def unsubmitted_edits(draft: Draft) -> dict[str, str]:
-    """Return the draft's texts that its request's last round lacks, by field."""
+    """Return the draft's text for each field in which it differs from the last round."""
     last = draft.request.round
     sent = {"title": last.title, "cover_note": "", **last.texts()}
     rules, unreadable = draft_rules(draft)
@@ -25,10 +25,13 @@ def unsubmitted_edits(draft: Draft) -> dict[str, str]:
     sent_rules = rules_as_typed(last.proposed_rules)
     edits = {key: typed[key] for key, text in sent.items() if typed[key] != text}
     if draft.base and draft.base.published > last.submitted:
-        # A correction since the last round went into the draft, but was no edit of its authors.
+        # The version that this draft revises (its base) was corrected after the last round, and
+        # the correction was copied into the draft. That does not count as an edit by the authors.
         wording = draft.base.wording()
         edits = {key: text for key, text in edits.items() if text != wording.get(key)}
-    if unreadable or rules != last.proposed_rules:  # The same rules can be typed in many ways.
+    # The same rules can be typed in many ways, so their texts are compared only if the parsed rules
+    # differ, or if some of the draft's cannot be parsed.
+    if unreadable or rules != last.proposed_rules:
         edits |= {key: typed[key] for key in RULE_LABELS if getattr(draft, key) != sent_rules[key]}
     return edits
 
@@ -52,16 +55,19 @@ def why_edits_cannot_revise(draft: Draft, by: Account) -> str:
 
 @transaction.atomic
 def revise_with_edits(draft: Draft, by: Account) -> Request:
-    """Start a revision of what a request registered, with the edits that came too late for it."""
+    """Start a revision of the registered namespace, with the draft's unsubmitted edits in it."""
     if not (by.is_active and draft.request.is_written_by(by)):
         raise NotAllowed("Only the authors of a draft can use its edits.")
-    # Two presses run in turn, so the second finds the first one's revision.
+    # Lock the account. If the button is pressed twice, the second press then waits for the first,
+    # finds its revision, and is refused.
     Account.objects.select_for_update(no_key=True).get(pk=by.pk)
     if obstacle := why_edits_cannot_revise(draft, by):
         raise Refused(obstacle)
     namespace = Namespace.objects.named(draft.request.nid).get()
     revision = draft_of_revision(namespace, by)
     for key, text in unsubmitted_edits(draft).items():
-        is_numbered = namespace.kind == Kind.INFORMAL and key != "title"  # A title might not fit.
-        setattr(revision, key, fill_placeholder(text, namespace.nid) if is_numbered else text)
+        # The draft of an informal namespace has a placeholder for its NID, which is now known. The
+        # title is left alone, because the real NID could make it too long.
+        needs_nid = namespace.kind == Kind.INFORMAL and key != "title"
+        setattr(revision, key, fill_placeholder(text, namespace.nid) if needs_nid else text)
     return save_draft(revision, by)
