@@ -1,4 +1,8 @@
-"""Show the first rows of an uploaded file in its preview, as they would be published."""
+"""Show the first rows of an uploaded file in its preview, as they would be published.
+
+A column's `use` is the field of a name that it fills, such as "title", or "" if it is left out. For
+an extra column that a branch has declared, the use is OWN followed by the column's heading.
+"""
 
 from typing import Any
 
@@ -11,15 +15,18 @@ from namespaces.names.writing.storage import Record, read_records
 MOST_ROWS = 5
 CELL_CHARACTERS = 120
 
-FirstRow = dict[str, Any]  # It is stored as JSON, with the upload.
+# One row of the preview, which is stored as JSON with the upload. It has the keys "line" and
+# "cells", and `show` adds "outcome" and "state".
+FirstRow = dict[str, Any]
 
 
 class FirstRows:
-    """Each row holds the file's own cells, until `show` replaces them by what would be stored."""
+    """The rows of a preview. They hold the file's own cells until `show` replaces those."""
 
     def __init__(self, layout: Layout, columns: list[FileColumn]) -> None:
         self.columns = columns
         self.by_line: dict[int, FirstRow] = {}
+        # Lists that were pasted together repeat the header, which is not a row of data.
         body = [(line, cells) for line, cells in layout.body if cells != layout.header]
         for line, cells in body[:MOST_ROWS]:
             texts = [cells[column.at] if column.at < len(cells) else "" for column in columns]
@@ -28,13 +35,14 @@ class FirstRows:
     def show(self, write: PlannedWrite, headings: dict[str, str]) -> None:
         """Replace a row's cells by the values that its name would have after this write.
 
-        `headings` has the headings of the branch's own columns, by their keys.
+        `headings` maps the key under which each extra column is stored, such as "c7", to its label.
         """
         row = self.by_line[write.keyed.row.number]
         record = write.values
-        if write.name:
+        if write.name:  # The name is recorded already, so `write.values` has only the changes.
             record = read_records([write.name.pk]).get(write.name.pk, write.old) | write.values
-        # A column that is yet to be declared has its heading for a key.
+        # The values of the extra columns, by heading. A column that the load has yet to create has
+        # no key, so its value is under its heading already.
         values = {
             headings.get(key, key).casefold(): value
             for key, value in record.get("fields", {}).items()
@@ -50,14 +58,15 @@ class FirstRows:
                 texts.append(values.get(column.use.removeprefix(OWN).casefold(), ""))
             elif column.use:
                 texts.append(record.get(column.use, ""))
-            else:
+            else:  # The column is left out, so it keeps the file's own cell.
                 texts.append(row["cells"][str(column.number)])
         row["cells"] = self._by_number(texts)
         row["outcome"] = write.outcome
+        # A "standing" is "provisional" or "deprecated". It says more than the state "assigned".
         row["state"] = record.get("standing") or record.get("state", "")
 
     def _addresses(self, record: Record) -> dict[int, str]:
-        """Return one address for each column of addresses. The last column gets all the rest."""
+        """Return a URL for each URL column, by its number. The last column gets all the rest."""
         numbers = [column.number for column in self.columns if column.use == "url"]
         urls = record.get("urls", [])
         last = len(numbers) - 1

@@ -5,7 +5,11 @@ The upload's jobs and the command `import_names` both take these steps:
     with closing(ListLoad(file, by, how_to_allow, most)) as load:
         load.read()         # validate each row by itself
         load.check()        # compare the rows with what is recorded, and fill `load.report`
-        load.write(batch)   # if the report and `load.state_words()` allow it
+        load.write(batch)   # unless the report or `load.state_words()` shows a reason to stop
+
+A "state word" is a cell such as "reserved" outside the state column. It suggests that the row's
+name should not be published. A file can also add extra columns to a branch, which is called
+declaring them.
 """
 
 import pickle
@@ -35,11 +39,11 @@ from .report import Report
 # One transaction writes about this many rows, or about this many bytes if that comes first.
 CHUNK = 2_000
 CHUNK_BYTES = 2**21
-ROWS_A_REPORT = 100  # between two reports of progress
-MOST_ASKED = 20  # columns with state words that the user is asked about
+ROWS_A_REPORT = 100  # Progress is reported each time this many rows have been read.
+MOST_ASKED = 20  # The user is asked about state words in at most this many columns.
 
-Counting = Callable[[int], object]  # It is told how many more rows are done.
-Notes = dict[int, list[RowWarning]]  # by line
+Counting = Callable[[int], object]  # a callback that is told how many more rows are done
+Notes = dict[int, list[RowWarning]]  # warnings about what was corrected in each row, by line
 
 
 def _ignore(_: object) -> None:
@@ -47,11 +51,14 @@ def _ignore(_: object) -> None:
 
 
 class ListLoad:
-    """One file that is being loaded. Its rows wait in a table on disk, until the load is closed.
+    """One file that is being loaded. Its rows wait in a temporary SQLite database until `close`.
 
-    The rows are taken in the order of their keys, which brings repeats together and lets the
-    database append to its index. The report shows `most` rows of each cause. `how_to_allow` is the
-    advice for a name that looks like a typing error, such as "pass --allow-doubtful".
+    The rows are processed in the order of their equivalence keys. That brings rows for the same
+    name together, and lets the site's database append to its index.
+
+    The report lists at most `most` rows in each of its groups, or all of them for None.
+    `how_to_allow` tells the user how to accept a name that looks mistyped, such as "pass
+    --allow-doubtful".
     """
 
     def __init__(self, file: NameFile, by: Actor, how_to_allow: str, most: int | None) -> None:
@@ -68,13 +75,15 @@ class ListLoad:
             how_to_allow=how_to_allow,
         )
         self._scratch = scratch_database()
+        # `row` is a pickle of the name's NID, URN, fields, fault and warnings: see `read`.
         self._scratch.execute("CREATE TABLE rows (key, line, row)")
         self._scratch.execute(
             "CREATE TABLE state_words (number, heading, line INTEGER PRIMARY KEY, text)"
         )
         self.report = Report(self._scratch, most)
         self._planner = WritePlanner(by, self.write_options, self._pending)
-        # The kinds that all values so far would fit, for each column that may be declared.
+        # A new column becomes a column of links or of dates if all its values fit that kind. For
+        # each new heading, this holds the kinds that no value has ruled out yet.
         self._possible_kinds = {
             heading: {"link", "date"} for heading in self.write_options.declares
         }
@@ -83,10 +92,10 @@ class ListLoad:
         self._scratch.close()
 
     def read(self, progress: Counting = _ignore) -> int:
-        """Check each row by itself, store those that pass, and return how many they are."""
+        """Check each row by itself, store those that pass, and return how many passed."""
         count = 0
         problems: list[RowError] = []
-        staged = []
+        staged = []  # good rows that have yet to be stored
         has_successors = False
         for number, (line, given, notes, state_word) in enumerate(self.file, 1):
             if state_word:
@@ -94,6 +103,7 @@ class ListLoad:
             try:
                 if isinstance(given, BadRow):
                     raise given
+                # `fault` is why the namespace's rules reject the name, or "". `check` acts on it.
                 row, key, fault = self._planner.keyed(read_row(line, given))
                 stored = pickle.dumps((row.nid, row.urn, row.fields, fault, notes))
                 staged.append((key, line, stored))
@@ -106,7 +116,7 @@ class ListLoad:
                 self._stage(staged, problems)
                 progress(ROWS_A_REPORT)
         self._stage(staged, problems)
-        if has_successors:  # `_pending` will look them up by key.
+        if has_successors:  # `_pending` will look up the successors' rows by key.
             self._scratch.execute("CREATE INDEX by_key ON rows (key, line)")
         return count
 
@@ -118,8 +128,8 @@ class ListLoad:
     ) -> None:
         """Compare the rows with each other and with what is recorded, and write nothing.
 
-        `replacing` is told the primary keys of the names that would be updated, and `first_rows`
-        what would be written for each of those rows.
+        `replacing` is called with the primary keys of the names that would be updated. `first_rows`
+        is an upload's preview, and is told what would be written for each row that it shows.
         """
         for chunk, notes in self._chunks():
             planned, problems = self._planner.plan(chunk)
@@ -139,19 +149,23 @@ class ListLoad:
             progress(len(chunk))
 
     def state_words(self) -> list[StateWord]:
-        """Return the first cell of each column that speaks against publishing its row's name.
+        """Return the first state word of each column that has any.
 
-        While there is one, nothing may be written. The column's other words may mean as much, so
-        it would not be enough to skip those rows.
+        The caller must write nothing if there is one. Skipping those rows would not be enough,
+        since the column may have other words with the same meaning that were not recognised.
         """
-        # With min(), SQLite takes the other values from the row that has the least.
+        # With min(line), SQLite takes `heading` and `text` from the row that has the lowest line.
         query = "SELECT number, heading, min(line), text FROM state_words GROUP BY number LIMIT ?"
         return [StateWord(*row) for row in self._scratch.execute(query, [MOST_ASKED])]
 
     def new_columns(self) -> list[Column]:
-        """Return the columns that writing would declare, each on the topmost branch to lack it."""
+        """Return the extra columns that writing would declare, as unsaved rows.
+
+        Branches inherit columns, so each is declared only on the outermost branch that lacks it.
+        """
         columns = []
-        # In this order, a branch is followed by the branches within it.
+        # The planner has a `rules` object for each branch that the file writes to. Sorting them by
+        # prefix puts each branch just before the branches within it.
         branches = sorted(self._planner.rules.values(), key=lambda rules: rules.branch.prefix)
         for heading, kinds in self._possible_kinds.items():
             kind = next(iter(kinds)) if len(kinds) == 1 else "text"
@@ -160,8 +174,9 @@ class ListLoad:
             for rules in branches:
                 if heading not in rules.lacking:
                     continue
-                # A parent's download has its children's columns too, blank in the parent's rows.
-                has_values = rules.lacking[heading]
+                # The download of a parent branch includes its children's columns, which are blank
+                # in the parent's rows. Loading that file must not add them to the parent.
+                has_values = rules.lacking[heading]  # whether any row of this branch fills it
                 if not has_values and not is_new:
                     continue
                 if declared_on and rules.branch.prefix.startswith(declared_on):
@@ -180,13 +195,16 @@ class ListLoad:
     ) -> None:
         """Write every row that is still good, and report any that has gone bad meanwhile.
 
-        Raises CutShort if it ends early, as it does once `require` refuses.
+        `require` is called in each transaction, and raises if the actor may no longer write. If the
+        work ends early, for that or another reason, this raises CutShort.
         """
+        # The new columns are declared first, so the planner need not allow for missing ones.
         write_options = self.write_options._replace(declares=())
         with in_steps(batch, self.by, job, require=require) as step:
             declare_columns(self.new_columns(), self.by, batch)
-            self.report.outcomes.clear()
+            self.report.outcomes.clear()  # From here on, count what is really written.
             for chunk, _ in self._chunks():
+                # Each step is one transaction, which locks the namespaces of this chunk's names.
                 with step(*{keyed.row.nid for keyed in chunk}):
                     # Rules and rights may have changed while the lock was not held.
                     planner = WritePlanner(self.by, write_options, self._pending)
@@ -197,7 +215,7 @@ class ListLoad:
                 progress(len(chunk))
 
     def write_bad_rows(self, output: IO[bytes], progress: Counting = _ignore) -> None:
-        """Write each bad row as CSV, after its line and its reason."""
+        """Write the bad rows as CSV. Each starts with its line number and why it was refused."""
         for line in bad_row_lines(self.file, self.report.problem_on):
             output.write(line.encode(errors="replace"))
             progress(1)
@@ -210,7 +228,10 @@ class ListLoad:
         problems.clear()
 
     def _pending(self, key: str) -> Row | None:
-        """Return the file's row with this key, if any. It may be another row's successor."""
+        """Return the file's row with this key, if any.
+
+        The planner asks this when a row names a successor, which may be new in the same file.
+        """
         found = self._scratch.execute("SELECT line, row FROM rows WHERE key = ?", [key]).fetchone()
         if found is None:
             return None
@@ -219,6 +240,7 @@ class ListLoad:
         return Row(line, nid, urn, fields)
 
     def _headings(self, branch: Branch) -> dict[str, str]:
+        """Return the headings of a branch's extra columns, by the columns' keys."""
         columns = self._planner.rules[branch.pk].columns.values()
         return {column.key: column.label for column in columns}
 
@@ -230,13 +252,14 @@ class ListLoad:
                 kinds -= {kind for kind in kinds if not all(_fits(kind, text) for text in texts)}
 
     def _chunks(self) -> Iterator[tuple[list[KeyedRow], Notes]]:
-        """Yield the rows in the order of their keys, with all those of one key in one chunk."""
+        """Yield the rows in chunks, ordered by key. Rows with the same key share a chunk."""
         rows = self._scratch.execute("SELECT key, line, row FROM rows ORDER BY key, line")
         chunk: list[KeyedRow] = []
         notes: Notes = {}
         size = 0
         for key, line, stored in rows:
-            if (len(chunk) >= CHUNK or size > CHUNK_BYTES) and key != chunk[-1].key:
+            is_full = len(chunk) >= CHUNK or size > CHUNK_BYTES
+            if is_full and key != chunk[-1].key:
                 yield chunk, notes
                 chunk = []
                 notes = {}
@@ -251,9 +274,10 @@ class ListLoad:
 
 
 def _fits(kind: str, text: str) -> bool:
-    """Return whether a column of this kind would hold a text just as it is."""
+    """Return whether a column of this kind, "link" or "date", would store a text unchanged."""
     if kind == "link":
         return bool(is_plain_address(text)) or (not address_fault(text) and as_uri(text) == text)
+    # A date needs a hyphen, so that a column of numbers such as 2021 is not taken for years.
     with suppress(ValueError):
         return "-" in text and iso_date(text[:20]) == text
     return False

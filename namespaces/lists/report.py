@@ -7,7 +7,7 @@ row is refused. Each cause has a code and a title. The rows wait on disk, as the
 import json
 import sqlite3
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from django.utils.text import Truncator, get_text_list
@@ -19,6 +19,7 @@ from namespaces.names.writing.problems import RowError, RowWarning
 from namespaces.names.writing.storage import changes_between
 
 SHOWN_CHARACTERS = 200  # of a value
+# The titles of the causes, by their codes. First, what will happen to a good row.
 OUTCOMES = {
     "new-public": "New public names, which can never be deleted",
     "withdrawal": "Names that will be withdrawn",
@@ -26,8 +27,10 @@ OUTCOMES = {
     "change": "Names that will change",
     "new-reserved": "New reserved names",
 }
-# What is probably wrong with a name that is written all the same.
+# Signs that a name is wrong, although it will be written. DOUBTS are the likely typing errors,
+# which are only warnings if the user has allowed them, and are otherwise refusals.
 _WARNINGS = {"nss-advice": "Names that go against their namespace’s advice", **DOUBTS}
+# Lesser advice, which mostly says how a cell was corrected.
 _REMARKS = {
     "successor-unrecorded": "Successors that are not recorded",
     "column-ignored": "Cells that are left out",
@@ -36,6 +39,7 @@ _REMARKS = {
     "url-space": "Addresses with a space",
 }
 ADVICE = _WARNINGS | _REMARKS
+# Why a row is refused.
 REFUSALS = {
     **DOUBTS,
     "urn-syntax": "Not a URN",
@@ -85,7 +89,7 @@ class Line(NamedTuple):
 
     number: int
     text: str
-    changes: list[tuple[str, str, str]]  # label, old and new
+    changes: list[tuple[str, str, str]]  # each changed field's label, old value and new value
 
 
 class Cause(NamedTuple):
@@ -102,7 +106,11 @@ class Cause(NamedTuple):
 
 
 class Report:
-    """Keeps every bad row, and the first `most` rows of each other cause. None keeps them all."""
+    """What one load would do. The rows are kept in tables of `scratch`, a temporary database.
+
+    Every bad row is kept. Of each other cause only the first `most` rows are kept, or all of them
+    if `most` is None.
+    """
 
     def __init__(self, scratch: sqlite3.Connection, most: int | None) -> None:
         self.most = most
@@ -115,6 +123,7 @@ class Report:
 
     @property
     def tally(self) -> str:
+        """The counts as a phrase, such as "3 created, 1 updated, 0 unchanged"."""
         kinds = CREATED, UPDATED, UNCHANGED
         return ", ".join(f"{self.outcomes[kind]:,} {kind}" for kind in kinds)
 
@@ -132,6 +141,7 @@ class Report:
 
     @property
     def changes(self) -> int:
+        """How many names are created or updated."""
         return self.outcomes[CREATED] + self.outcomes[UPDATED]
 
     def refuse(self, problems: Iterable[RowError]) -> None:
@@ -141,10 +151,20 @@ class Report:
         self.problem_count += self._scratch.executemany(insert, rows).rowcount
 
     def count(self, writes: Iterable[PlannedWrite]) -> None:
+        """Add writes to the totals. A row that exactly repeats an earlier one is not counted."""
         self.outcomes.update(write.outcome for write in writes if not write.is_repeat)
 
-    def describe(self, write: PlannedWrite, notes: Iterable[RowWarning], headings: Any) -> None:
-        """Note what a row would do. `headings` gives those of a branch's columns, by their keys."""
+    def describe(
+        self,
+        write: PlannedWrite,
+        notes: Iterable[RowWarning],
+        headings: Callable[..., Mapping[str, str]],
+    ) -> None:
+        """File a good row under its outcome, and under each piece of advice about it.
+
+        `notes` are the warnings from reading the row. `headings(branch)` returns the headings of a
+        branch's extra columns, by the keys that they are stored under.
+        """
         line = write.keyed.row.number
         for code, message in (*write.advice, *notes):
             if self._count_row(code):
@@ -157,17 +177,21 @@ class Report:
             self._add(code, line, write.urn, shown_changes(changes, headings(write.branch)))
 
     def causes(self) -> Iterator[Cause]:
-        for code in filter(self._totals.get, _ORDER):
+        """Yield the causes of the good rows, with the gravest first."""
+        for code in _ORDER:
+            if not self._totals[code]:
+                continue
             query = "SELECT line, text, changes FROM lines WHERE code = ? ORDER BY line"
             rows = self._scratch.execute(query, [code])
             lines = (Line(line, text, json.loads(changes)) for line, text, changes in rows)
             yield Cause(code, (OUTCOMES | ADVICE)[code], self._totals[code], lines)
 
     def causes_of_bad_rows(self) -> Iterator[Cause]:
+        """Yield the reasons for which rows are refused, in the order in which the file has them."""
         totals = "SELECT code, count(*) FROM problems GROUP BY code ORDER BY min(line)"
         for code, total in self._scratch.execute(totals).fetchall():
             query = "SELECT line, message FROM problems WHERE code = ? ORDER BY line LIMIT ?"
-            rows = self._scratch.execute(query, [code, self.most or -1])
+            rows = self._scratch.execute(query, [code, self.most or -1])  # -1 means no limit.
             title = REFUSALS.get(code, "Other bad rows")
             yield Cause(code, title, total, (Line(line, text, []) for line, text in rows))
 
@@ -194,14 +218,21 @@ def count_of_names(count: int) -> str:
 def shown_changes(
     changes: Mapping[str, Any], headings: Mapping[str, str]
 ) -> list[tuple[str, str, str]]:
-    """Return the label, the old and the new text of each field and column that changes."""
+    """Return the label, the old and the new text of each field and column that changes.
+
+    `changes` maps each field's key to its old and new values. Under the key "fields", those two
+    values are dictionaries of the extra columns, whose labels are in `headings`.
+    """
     rows: list[tuple[str, Any, Any]] = []
     for key, old_and_new in changes.items():
         if key == "urls":
             rows.append((_label(key), *_shown_addresses(*old_and_new)))
+        # "fields" and "depositor_id" are handled below. "deposits", which records who gave each
+        # address, is not shown.
         elif key not in ("fields", "deposits", "depositor_id"):
             rows.append((_label(key), *old_and_new))
-    if "depositor_id" in changes:  # A planned write changes this only by taking the name over.
+    # A write changes the depositor only when a repository takes a name over from the maintainers.
+    if "depositor_id" in changes:
         rows.append((_label("belongs_to"), "the maintainers", "this depositor"))
     old, new = changes.get("fields", ({}, {}))
     rows += [(headings.get(key, key), old[key], new[key]) for key in old]
@@ -234,7 +265,7 @@ def _outcome(write: PlannedWrite) -> str:
         return "new-public"
     if write.outcome == CREATED:
         return "new-reserved"
-    if "state" in write.values:
+    if "state" in write.values:  # Apart from publishing, withdrawal is the only change of state.
         return "withdrawal"
     lost_columns = write.old.get("fields", {}).keys() - write.values.get("fields", {}).keys()
     blanks_a_field = not all(write.values.values())

@@ -5,16 +5,19 @@
 3. `confirm` starts the job `load_upload`. That checks the file once more, and writes only if the
    result is still what the preview showed.
 
-A job's `ticket` is the upload's id, and `back` is the branch's page.
+In both tasks, `ticket` is the upload's primary key, and `back` is the address of the branch's page.
+A task returns the "page" to show next, with any "messages" for it.
 """
 
 import datetime
+import os
 import tempfile
 import uuid
 from collections.abc import Container, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from typing import IO, Any
 
+from django.db.models import QuerySet
 from django.template.defaultfilters import pluralize
 from django.utils import timezone
 
@@ -41,27 +44,33 @@ from .first_rows import FirstRows
 from .loading import ListLoad
 from .report import Cause, Report, count_of_names
 
-MOST_WAITING = 5  # for one person
-MOST_LINES = 10  # of each cause
-MOST_COLUMNS = 120
+MOST_WAITING = 5  # unfinished jobs, and also unconfirmed uploads, that one person may have
+MOST_LINES = 10  # rows that the preview lists in each group of its report
+MOST_COLUMNS = 120  # columns, and also sheets, that the preview lists
 EXPIRED = "The upload has expired. Choose the file again."
+# An upload stores up to two files: the one that was uploaded, and a copy of its refused rows.
 FILE, BAD_ROWS = UploadPiece.Part.FILE, UploadPiece.Part.BAD_ROWS
-# The default choices, as an upload stores them. There "uses" is a dict, by the column's number.
+# The default choices, in the form in which an upload stores them. In that form, "uses" maps a
+# column's number to the field that the column fills, as in {"3": "title"}.
 UNCHOSEN: dict[str, Any] = Choices(guesses=True)._asdict() | {"uses": {}}
-ALLOW_DOUBTFUL = "Names that look like slips are meant"  # the label of its box
-LOADED = "The file is loaded"
+ALLOW_DOUBTFUL = "Names that look like slips are meant"  # the label of that option's checkbox
+LOADED = "The file is loaded"  # how the message begins after a complete load
 
 
 def receive(
     branch: Branch, by: Account, file: IO[bytes], file_name: str = "", **choices: Any
 ) -> tuple[Upload, Job]:
-    """Store a file, in place of the person's oldest if they have many, and start checking it."""
+    """Store a file, and start checking it.
+
+    If the person has too many unconfirmed uploads, the oldest are deleted to make room.
+    """
     Actor(by).require_maintains(branch)
     if by.jobs.filter(finished=None).count() >= MOST_WAITING:
         raise Busy("The registry is busy with your earlier uploads. Wait for those first.")
     older = _idle().filter(owner=by, loaded="").order_by("-touched")[MOST_WAITING - 1 :]
     Upload.objects.filter(pk__in=list(older.values_list("pk", flat=True))).delete()
-    is_large = max(file.seek(0, 2), unpacked_size(file)) > limits.UPLOAD_BYTES
+    size = file.seek(0, os.SEEK_END)
+    is_large = max(size, unpacked_size(file)) > limits.UPLOAD_BYTES
     upload = by.uploads.create(branch=branch, file_name=file_name, is_large=is_large)
     upload.store(FILE, file)
     return upload, check_again(upload, choices)
@@ -80,15 +89,16 @@ def forget_old_uploads() -> None:
     _idle().exclude(pk__in=Upload.objects.current()).delete()
 
 
-def _idle() -> Any:
+def _idle() -> QuerySet[Upload]:
     """Return the uploads for which no job is waiting or running."""
     unfinished = Job.objects.filter(finished=None, key__startswith="upload ")
     keys = unfinished.values_list("key", flat=True)
-    return Upload.objects.exclude(pk__in=[uuid.UUID(str(key).split()[1]) for key in keys])
+    busy_ids = [uuid.UUID(str(key).removeprefix("upload ")) for key in keys]  # See `_start`.
+    return Upload.objects.exclude(pk__in=busy_ids)
 
 
 def _start(task: Any, upload: Upload, **arguments: Any) -> Job:
-    """Start a job on an upload. A large file is left to the job process."""
+    """Start a job on an upload. A small file is begun here, and a large one is only queued."""
     Upload.objects.filter(pk=upload.pk).update(touched=timezone.now())
     arguments |= {"ticket": str(upload.pk), "back": upload.branch.get_absolute_url()}
     begin: Any = queue if upload.is_large else start
@@ -100,6 +110,7 @@ def _start(task: Any, upload: Upload, **arguments: Any) -> Job:
 def check_upload(
     progress: Progress, ticket: str, back: str, choices: dict[str, Any] = UNCHOSEN
 ) -> Result:
+    """Check the file with these choices and store the preview, unless its load has begun."""
     upload = _stored(ticket)
     if not upload.is_writing:
         upload.choices = choices
@@ -110,16 +121,21 @@ def check_upload(
 
 @refusable_task("load_upload", "Loading a list of names")
 def load_upload(progress: Progress, ticket: str, back: str, skips: bool, reason: str) -> Result:
+    """Check the file again, and write its names if the confirmed preview is still true."""
     upload = _stored(ticket)
     shown = upload.report  # the preview that was confirmed
-    if not upload.loaded:
+    if not upload.loaded:  # This holds the final message once the load has ended.
         check = _UploadCheck(upload, progress)
         with check.done() as load:
-            difference = (
-                check.difference(load.report, shown, skips) if load else "Choose its columns first."
-            )
-            # If this job was killed while writing and now runs again, the changes are its own.
-            if load is None or (difference and not upload.is_writing):
+            if load is None:
+                difference = "Choose its columns first."
+            elif upload.is_writing:
+                # This job was killed while writing, and is running again. The names differ from
+                # the preview because of its own writes, so it carries on.
+                difference = ""
+            else:
+                difference = check.difference(load.report, shown, skips)
+            if load is None or difference:
                 warning = (
                     f"Nothing was written. {difference} Check the preview, then confirm again."
                 )
@@ -130,12 +146,14 @@ def load_upload(progress: Progress, ticket: str, back: str, skips: bool, reason:
             Upload.objects.filter(pk=ticket).update(is_writing=True, batch=batch)
             progress.stage("Writing", check.count)
             try:
-                load.write(batch, progress, progress, check.require_maintainer)
+                load.write(batch, progress, job=progress, require=check.require_maintainer)
             except CutShort:
                 _end(upload, f"The load stopped early, after {_written(batch)}.")
                 raise
         _end(upload, _outcome(load.report, shown, batch))
-    if upload.pieces.exists():  # Only the file of bad rows can be left, and its page offers that.
+    # The uploaded file has been deleted, so any stored pieces belong to the file of bad rows. The
+    # upload's page offers that file for download.
+    if upload.pieces.exists():
         return {"page": upload.get_absolute_url(), "messages": []}
     level = "success" if is_whole(upload) else "warning"
     return {"page": back, "messages": [[level, upload.loaded]]}
@@ -147,6 +165,7 @@ def is_whole(upload: Upload) -> bool:
 
 
 def _outcome(report: Report, shown: dict[str, Any], batch: NameBatch) -> str:
+    """Return the message for a load that ran to its end. `shown` is the confirmed preview."""
     refused = report.problem_count - shown["problem_count"]
     if refused > 0:
         return (
@@ -169,6 +188,7 @@ def _written(batch: NameBatch) -> str:
 
 
 def _end(upload: Upload, outcome: str) -> None:
+    """Store the load's final message, and delete the uploaded file and its preview."""
     upload.loaded = outcome
     row = Upload.objects.filter(pk=upload.pk)
     row.update(loaded=outcome, report={}, choices={}, touched=timezone.now())
@@ -189,13 +209,17 @@ class _UploadCheck:
         self.progress = progress
         self.count = 0  # rows that are valid by themselves
         self.by = Actor(upload.owner, upload.branch.prefix)
-        self.since: datetime.datetime | None = upload.checked  # when the preview was made
-        self.about: dict[str, Any] = {}  # the report that it has stored
-        self.changed = ""  # a name that it would update, and that has changed since then
+        self.since: datetime.datetime | None = upload.checked  # when the last preview was made
+        self.preview: dict[str, Any] = {}  # the new preview, once this check has stored it
+        # The URN of a name that the file would update, and that has changed since that preview.
+        self.changed = ""
 
     @contextmanager
     def done(self) -> Iterator[ListLoad | None]:
-        """Store the report, and yield the load unless the person must choose something first."""
+        """Check the file, store the new preview, and yield the ListLoad that can write the file.
+
+        Yield None instead if the preview has a question that the user must answer first.
+        """
         began = timezone.now()
         with ExitStack() as stack:
             with self._deleted_if_refused():
@@ -209,7 +233,7 @@ class _UploadCheck:
                     how = f"tick “{ALLOW_DOUBTFUL}”"
                     load = stack.enter_context(closing(ListLoad(file, self.by, how, MOST_LINES)))
                     self._check(load, began)
-            yield None if self.about.get("question") else load
+            yield None if self.preview.get("question") else load
 
     def require_maintainer(self) -> None:
         self.by.require_maintains(Branch.objects.get(pk=self.upload.branch_id))
@@ -218,7 +242,7 @@ class _UploadCheck:
         """Return how the load would differ from the preview that was confirmed, or ""."""
         if "tally" not in shown:
             return "The file had not been checked yet."
-        if not _has_same_columns(self.about, shown):
+        if not _has_same_columns(self.preview, shown):
             return "The branch’s columns have changed since you saw the preview."
         if self.changed:
             return f"{self.changed} has been changed since you saw the preview."
@@ -230,6 +254,7 @@ class _UploadCheck:
 
     @contextmanager
     def _deleted_if_refused(self) -> Iterator[None]:
+        """Delete the upload if the block refuses it, unless the registry is only busy."""
         try:
             yield
         except Busy:
@@ -239,19 +264,23 @@ class _UploadCheck:
             raise Refused(str(refusal), field="file") from None
 
     def _file(self, data: Any) -> NameFile:
+        """Open the uploaded bytes as a list of names, with the user's choices."""
         chosen = self.upload.choices
         uses = [(use, f"#{number}") for number, use in chosen["uses"].items()]
         choices = Choices(**chosen | {"uses": uses})
+        # Reporting a progress of 0 keeps the job's lease while a workbook is being parsed.
         table = FileTable(data, choices, is_limited=True, tick=lambda: self.progress(0))
         return NameFile(table, columns_under(self.upload.branch.prefix))
 
     def _check(self, load: ListLoad, began: datetime.datetime) -> None:
+        """Check every row, and store either the full preview or a question for the user."""
         self.count = load.read(self.progress)
         self.progress.stage("Checking", self.count)
         report = load.report
         file = load.file
         first_rows = FirstRows(file.layout, _first_columns(file))
         load.check(self.progress, self._look_for_changes, first_rows)
+        # Cells such as "reserved" outside the state column. The user must say what they mean.
         words = load.state_words()
         if self.upload.is_writing:  # A killed load is resuming, so the confirmed preview stays.
             if words:
@@ -273,7 +302,7 @@ class _UploadCheck:
                 self.upload.store(BAD_ROWS, bad_rows)
         for line, row in first_rows.by_line.items():
             row["problem"] = report.problem_on(line)
-        about = _description_of(file) | {
+        preview = _description_of(file) | {
             "rows": list(first_rows.by_line.values()),
             "tally": report.tally,
             "summary": report.summary,
@@ -286,7 +315,7 @@ class _UploadCheck:
             "new_columns": [column.description for column in new_columns],
             "new_headings": list(dict.fromkeys(column.label for column in new_columns)),
         }
-        self._store(about, began)
+        self._store(preview, began)
 
     def _look_for_changes(self, keys: list[int]) -> None:
         """Note in `changed` a name with one of these ids that has changed since the preview."""
@@ -295,14 +324,18 @@ class _UploadCheck:
             self.changed = later.values_list("urn", flat=True).first() or ""
 
     def _store(self, report: dict[str, Any], began: datetime.datetime) -> None:
-        self.about = report
+        self.preview = report
         stored = {"report": report, "choices": self.upload.choices, "checked": began}
         Upload.objects.filter(pk=self.upload.pk).update(**stored, touched=timezone.now())
 
 
 def _description_of(file: NameFile, words: Sequence[StateWord] = ()) -> dict[str, Any]:
-    """Return how a file is read, and what must be settled before it can be loaded."""
+    """Return the part of a preview that says how a file is read, with any question for the user.
+
+    `words` are cells such as "reserved" that were found outside the state column.
+    """
     layout = file.layout
+    # The numbers of the columns that the user is asked about, or has already said hold no states.
     asked = {layout.named(f"#{word.number}").number for word in words}
     asked |= {layout.named(wanted).number for wanted in layout.choices.not_states}
     proposed = {column.number: use for use, column in file.proposals(words)}
@@ -336,14 +369,16 @@ def _first_columns(file: NameFile, asked: Container[int] = ()) -> list[FileColum
     ]
 
 
-def _has_same_columns(about: dict[str, Any], shown: dict[str, Any]) -> bool:
-    return about.get("new_columns") == shown["new_columns"] and _uses(about) == _uses(shown)
+def _has_same_columns(new: dict[str, Any], shown: dict[str, Any]) -> bool:
+    return new.get("new_columns") == shown["new_columns"] and _uses(new) == _uses(shown)
 
 
 def _uses(report: dict[str, Any]) -> dict[str, str]:
+    """Return the field that each used column of a preview fills, by the column's number."""
     return {column["number"]: column["use"] for column in report["columns"] if column["use"]}
 
 
 def _as_data(cause: Cause) -> dict[str, Any]:
+    """Return one group of the report's rows in a form that can be stored as JSON."""
     lines = [line._asdict() for line in cause.lines]
     return cause._asdict() | {"lines": lines, "is_advice": cause.is_advice}

@@ -3,6 +3,9 @@
 The copy must mean what the original did: a row that is not corrected is refused again, and a
 corrected row loses nothing. CSV has no links, hidden columns or struck-through cells, so those are
 spelled out with `text_marks`.
+
+A column's "use" is the field of a name that it fills, such as "title". The use of an extra column
+that a branch has declared is OWN followed by its heading.
 """
 
 from collections.abc import Callable, Iterator
@@ -17,8 +20,13 @@ from .text_marks import HIDDEN, IGNORE, heading_with_use, with_marks
 
 
 def bad_row_lines(file: NameFile, problem_on: Callable[[int], str]) -> Iterator[str]:
-    """Yield the header, then for each row of the file its copy, or "" if it is good."""
+    """Yield the header, and then a line of CSV for each bad row of the file.
+
+    `problem_on(line)` returns why a row is refused, or "". A good row yields "", so that the caller
+    can report progress for every row.
+    """
     layout = file.layout
+    # If the file is itself a file of bad rows, `layout.offset` skips its first two columns.
     headings = [_heading(layout.column_at(index)) for index in range(layout.offset, layout.width)]
     if not layout.header and layout.width == 1:
         headings = ["urn"]
@@ -30,12 +38,16 @@ def bad_row_lines(file: NameFile, problem_on: Callable[[int], str]) -> Iterator[
 
 
 def _heading(column: FileColumn) -> str:
-    """Return a column's heading, with its use wherever the heading alone would give another."""
+    """Return a heading for the copy, which gives the column the same use as in the original.
+
+    If the heading alone would not do that, it gets a mark, as in "Name [use: title]".
+    """
     heading, use = column.heading, column.use
     if column.is_hidden:
         return heading_with_use(heading, IGNORE if column.is_chosen else HIDDEN)
-    is_kept = use == column.own and not built_in_heading(heading)
-    if use == column.usual_use or is_kept:
+    follows_from_heading = use == column.usual_use
+    is_extra_column_of_that_name = use == column.own and not built_in_heading(heading)
+    if follows_from_heading or is_extra_column_of_that_name:
         return heading
     return heading_with_use(heading, use.removeprefix(OWN) or IGNORE)
 
@@ -43,7 +55,8 @@ def _heading(column: FileColumn) -> str:
 def _copies(file: NameFile, cells: list[str]) -> Iterator[str]:
     """Yield a row's cells as plain text, with their links and faults spelled out."""
     layout = file.layout
-    # A fault of the whole row, such as being hidden, is in every cell. Only the URN is marked.
+    # A fault of the whole row, such as being hidden, is attached to every cell. The copy marks only
+    # the URN with it, so that the user has just one mark to remove.
     row_fault = None
     if layout.names_at < len(cells) and all(marked(cell).fault for cell in cells):
         row_fault = marked(cells[layout.names_at]).fault
@@ -52,7 +65,8 @@ def _copies(file: NameFile, cells: list[str]) -> Iterator[str]:
         use = layout.column_at(index).use
         shows_fault = cell.fault is not None and (cell.fault != row_fault or use == "urn")
         needs_check = shows_fault or file.is_misread_as_text(cell, use)
-        if use == "url" and cell.link and not is_link(cell):
+        is_label_of_link = cell.link and not is_link(cell)  # such as "See here"
+        if use == "url" and is_label_of_link:
             yield with_marks(cell.link.strip().replace(" ", "%20"), needs_check)
         else:
             yield with_marks(file.with_settled_date(cell, use), needs_check)
@@ -60,5 +74,6 @@ def _copies(file: NameFile, cells: list[str]) -> Iterator[str]:
 
 def _line(cells: list[str]) -> str:
     """Return a line of CSV, with an apostrophe before each cell that would run as a formula."""
-    # Unlike in `csv_line`, a cell that has its apostrophe already gets no second one.
+    # These cells are copied raw from the user's file, so one that is escaped already must not be
+    # escaped again. `csv_line` would do that.
     return quoted_line(f"'{cell}" if cell.startswith(tuple("=+-@")) else cell for cell in cells)

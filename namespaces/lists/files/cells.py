@@ -1,17 +1,20 @@
 """The rows and cells that the reader of every format yields, and tests of what a cell holds.
 
-A cell is a plain `str`. Where a file says more of a cell than its text, such as a link or that the
-cell is struck through, the cell is a MarkedCell.
+A cell is a plain `str`. If the file says more about a cell than its text, such as that it has a
+link or is struck through, the cell is a MarkedCell.
 """
 
 from urnkit.urn.typed import unwrap
 
-FORMATS = "CSV, TSV, .xlsx, .ods, a Markdown table or one URN a line"
+FORMATS = "CSV, TSV, .xlsx, .ods, a Markdown table or one URN a line"  # for messages
 HEADER_LINES = 50  # The header must be among this many rows at the top.
 LONGEST_LINE = 200_000  # characters
 
 NumberedRow = tuple[int, list[str]]  # the line on which a row starts, and its cells
-Fault = tuple[str, str]  # the code and the message for a row that uses a cell
+# What is wrong with a cell, as an error code and a message. A row is refused if it has a faulty
+# cell in a column that is loaded.
+Fault = tuple[str, str]
+# The fault of a struck-through cell. Unlike other faults, it is excused on a withdrawn name.
 STRUCK = (
     "cell-struck",
     "It is struck through. Give its name the state “withdrawn”, delete the row, or take the line "
@@ -20,11 +23,13 @@ STRUCK = (
 
 
 class MarkedCell(str):
-    """A cell's text, with its link or with a fault that refuses any row which uses the cell."""
+    """A cell's text, together with its link or its fault."""
 
     link: str
     fault: Fault | None
-    link_formula: str  # a HYPERLINK formula that computes an address, which the file does not store
+    # The cell's HYPERLINK formula, if that computes its URL. A file stores only the label of such a
+    # link, so the URL is unknown.
+    link_formula: str
 
     __slots__ = ("fault", "link", "link_formula")
 
@@ -47,7 +52,7 @@ def marked(
     """
     if not isinstance(cell, MarkedCell):
         return MarkedCell(cell, link, fault, link_formula)
-    # A withdrawn name may be struck through, which must not excuse the row's being hidden.
+    # STRUCK can be excused, so it must give way to a fault that cannot, such as a hidden row.
     if fault is None or cell.fault not in (None, STRUCK):
         fault = cell.fault
     return MarkedCell(cell, link or cell.link, fault, link_formula or cell.link_formula)
@@ -63,8 +68,13 @@ def is_link(cell: str) -> bool:
 
 
 def urn_within(cell: str) -> str:
-    """Return the URN in a cell that is one, or that starts with a resolver's link, or ""."""
+    """Return the URN in a cell, or "" if it has none.
+
+    The cell can be the URN itself, the URN in brackets or quotes, or a resolver's link such as
+    https://example.org/urn:example:1.
+    """
     if "urn" not in cell.lower():
         return ""
-    found = unwrap(cell.split()[0] if is_link(cell) else cell, "")
+    text = cell.split()[0] if is_link(cell) else cell  # Ignore any words after a link.
+    found = unwrap(text, ends="")  # Keep final punctuation, which may be part of the URN.
     return found if is_urn(found) else ""

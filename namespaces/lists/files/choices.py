@@ -3,26 +3,32 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-# Each pair is a use and its column, by heading or by number: [("urn", "ID"), ("title", "#3")]
+# A column's "use" is the field of a name that it fills. Each pair has a use, and then a column's
+# heading or number: [("urn", "ID"), ("title", "#3")]
 Uses = Sequence[tuple[str, str]]
 
 
 class Choices(NamedTuple):
-    """An upload stores these as JSON, under the names of the fields."""
+    """How to read one file. An upload stores these as JSON, so do not rename a field."""
 
-    sheet: str = ""
-    encoding: str | None = None
+    sheet: str = ""  # the workbook's sheet to read, or "" to pick the likeliest
+    encoding: str | None = None  # the text file's encoding, or None to detect it
     uses: Uses = ()
-    guesses: bool = False  # columns get their likely uses, which only a preview can show
-    keeps: bool = False  # every other column becomes one of the branch's own
-    states: Mapping[str, str] = {}  # what each of the file's own words means, by its lower case
-    not_states: Sequence[str] = ()  # the columns in which a word such as "reserved" is no state
+    # Guess the uses of columns with unknown headings. The upload page sets this, since its preview
+    # lets the user check the guesses.
+    guesses: bool = False
+    keeps: bool = False  # columns that have no use are added to the branch as extra columns
+    # What the file's own words for states mean, in lower case, such as {"obsolete": "withdrawn"}.
+    states: Mapping[str, str] = {}
+    # The columns in which a word such as "reserved" is ordinary text, and not a name's state.
+    not_states: Sequence[str] = ()
     update: bool = False  # rows may change names that are recorded already
     only_update: bool = False  # as `update`, but no row may create a name
     erases: bool = False  # in an update, a blank cell erases the old value
     allow_doubtful: bool = False  # names that look like typing errors are accepted
     reason: str = ""  # for the history of each name
-    withdrawal_reason: str = ""  # for each withdrawn name that has none, in place of `reason`
+    # The reason for withdrawing each name whose row gives none. If this is empty, `reason` is used.
+    withdrawal_reason: str = ""
 
     @property
     def may_update(self) -> bool:

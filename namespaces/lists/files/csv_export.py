@@ -1,4 +1,4 @@
-"""Write names as CSV that imports back to the same names."""
+"""Write names as CSV, in such a way that importing the file gives the same names again."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -12,17 +12,21 @@ from namespaces.names.reading.listing import NameListing
 from .text_marks import MARK
 
 PIECE_CHARACTERS = 2**16
-# The start of a cell that would be read as a formula, or as one of `text_marks`. Writing adds an
-# apostrophe, and reading removes one. Leading apostrophes match too, so "'=1" survives both.
+# The start of a cell that would not be read as plain text. A spreadsheet would run "=1" as a
+# formula, and our importer would read "#CHECK" as one of its `text_marks`. Writing puts an
+# apostrophe before such a cell, and reading removes it. The pattern also matches after apostrophes,
+# so that the text '=1 is written as ''=1 and read back unchanged.
 _FORMULA = re.compile(rf"'*(?:[=+@-]|{MARK})")
-# Where a semicolon or a tab is the separator, a spreadsheet would start a new cell at one.
+# Semicolons and tabs are quoted too, since some spreadsheets treat them as separators.
 _NEEDS_QUOTES = re.compile(r'[,;\t"\r\n]')
 
 
 def csv_chunks(listing: NameListing) -> Iterator[str]:
     """Yield the header and the rows, in pieces of about PIECE_CHARACTERS."""
-    # Columns of different branches that have the same heading share one column of the file.
+    # A branch can declare extra columns for its names. If the extra columns of several branches
+    # have the same heading, they share one column of the file.
     shown = by_heading(listing.columns)
+    # The position of each extra column, by the key under which `name.fields` stores its value.
     index_by_key = {
         column.key: list(shown).index(column.label.casefold()) for column in listing.columns
     }
@@ -64,6 +68,9 @@ def unescape_formula(cell: str) -> str:
 
 
 def _cell(name: Name, key: str, holds: Holds) -> Any:
+    """Return the text of one built-in field. `holds` says what kind of value the field has."""
     if holds is Holds.ADDRESSES:
         return " ".join(name.urls)
-    return name.assignment if holds is Holds.DAY else getattr(name, key)
+    if holds is Holds.DAY:
+        return name.assignment  # the day, the month or the year in which it was assigned
+    return getattr(name, key)

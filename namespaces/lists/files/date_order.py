@@ -1,17 +1,18 @@
-"""Tell from a column's other dates whether 04.03.2024 has its day or its month first.
+"""Work out whether 04.03.2024 has its day or its month first, from its column's other dates.
 
-Dates are read by our own code, because dateutil turns a year such as 2021 into a day.
+This does not use dateutil, which would turn a bare year such as 2021 into a full date.
 """
 
 import re
 
-# The groups are the first number, the separator, the second number and the year.
+# A date such as 04.03.2024 or 4/3/2024. The groups are the first number, the separator, the second
+# number and the year.
 _NUMERIC = re.compile(r"([0-9]{1,2})([-/. ]+)([0-9]{1,2})[-/. ]+([0-9]{4})(?![0-9])")
 MONTHS = 12
 
 
 class DateOrder:
-    """What the dates of one column show about their order. 25.03.2024 has its day first."""
+    """The order of day and month in one column, as shown by dates such as 25.03.2024."""
 
     def __init__(self) -> None:
         # Kept for each separator, so that 25.03.2024 says nothing about 04/03/2024.
@@ -30,7 +31,7 @@ class DateOrder:
             self._orders_seen.setdefault(separator, set()).add("month first")
 
     def settled(self, text: str) -> str:
-        """Return a date as YYYY-MM-DD if all the others agree on the order, or else unchanged."""
+        """Return a date as YYYY-MM-DD if the column has shown just one order, or else unchanged."""
         found = _NUMERIC.match(text)
         if not found:
             return text
@@ -42,7 +43,7 @@ class DateOrder:
             month, day = first, second
         else:
             return text
-        rest = text[found.end() :]
+        rest = text[found.end() :]  # such as a time of day
         return f"{year}-{month:0>2}-{day:0>2}{rest}"
 
 

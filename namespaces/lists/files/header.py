@@ -1,4 +1,8 @@
-"""Find a table's header among its first rows, since a title or notes may stand above it."""
+"""Find a table's header among its first rows, since a title or notes may stand above it.
+
+`top` is those first rows, each as its line number and its cells. `uses` is the user's choice of
+columns, as pairs such as ("urn", "ID"), which says that the column headed "ID" holds the URNs.
+"""
 
 import re
 from collections import Counter
@@ -11,18 +15,23 @@ from .cells import NumberedRow, is_link, is_urn, urn_within
 from .choices import Uses
 from .text_marks import heading_and_use
 
-_LIKE_A_URN = re.compile(r"\w:\S+:")  # It also finds a mistyped one, such as "unr:example:1".
+# Two colons within one word. This finds a URN even if it is mistyped, as in "unr:example:1".
+_LIKE_A_URN = re.compile(r"\w:\S+:")
 
 
 def is_header(cells: list[str], uses: Uses) -> bool:
-    """Return whether a row has the heading of the names, which is "urn" unless one was chosen."""
+    """Return whether a row is the header: it has the URN column's heading, and holds no URN.
+
+    That heading is "urn" unless the user chose another. A heading marked "[use: urn]" counts too.
+    """
+    # A column that was chosen by its number, such as "#3", says nothing about the heading.
     chosen = [column for use, column in uses if use == "urn" and not column.startswith("#")]
     wanted = one_line(chosen[0]).casefold() if chosen else "urn"
-    has_heading = any(
-        " ".join(cell.split()).casefold() == wanted or heading_and_use(cell)[1] == "urn"
-        for cell in cells
-    )
-    return has_heading and not any(map(is_urn, cells))
+    for cell in cells:
+        _, marked_use = heading_and_use(cell)
+        if " ".join(cell.split()).casefold() == wanted or marked_use == "urn":
+            return not any(map(is_urn, cells))
+    return False
 
 
 def header_row(top: list[NumberedRow], uses: Uses) -> int | None:
@@ -30,7 +39,7 @@ def header_row(top: list[NumberedRow], uses: Uses) -> int | None:
     index = next((index for index, (_, cells) in enumerate(top) if is_header(cells, uses)), None)
     if index is None:
         return _guess_header(top)
-    header_line = top[index][0]
+    header_line, _ = top[index]
     for line, cells in top[:index]:
         if is_urn(cells[0]):
             raise Refused(
@@ -42,27 +51,30 @@ def header_row(top: list[NumberedRow], uses: Uses) -> int | None:
 
 def _guess_header(top: list[NumberedRow]) -> int | None:
     """Return the index of the row with the most filled cells, among those above the first name."""
-    filled_cells = {}  # by the index of each row that could be the header
-    for index, (_, cells) in enumerate(top[: _first_row_with_name(top)]):
+    lines = [line for line, _ in top]
+    rows = [cells for _, cells in top]
+    above_names = rows[: _first_row_with_name(top)]  # all the rows, if none has a name
+    filled_cells = {}  # how many cells are filled, by the index of each row with no link or URN
+    for index, cells in enumerate(above_names):
         if not any(is_link(cell) or _LIKE_A_URN.search(cell) for cell in cells):
             filled_cells[index] = sum(1 for cell in cells if cell.strip())
-    if all(len(cells) == 1 for _, cells in top):
+    # In a file with a single column, only the first row can be the header.
+    if all(len(cells) == 1 for cells in rows):
         return 0 if 0 in filled_cells else None
     candidates = [index for index, count in filled_cells.items() if count > 1]
     if not candidates:
         return None
 
-    # A row of data that still lacks its name may be fuller than the header. So prefer a row with a
-    # heading such as "title", or else the line just above the fullest, if that is one cell short.
-    with_known_heading = [
-        index for index in candidates if any(map(built_in_heading, top[index][1]))
-    ]
+    # A row of data whose URN is still blank may be fuller than the header. So prefer a row that has
+    # a known heading, such as "title". Failing that, prefer the line just above the fullest row, if
+    # it has just one cell fewer.
+    with_known_heading = [index for index in candidates if any(map(built_in_heading, rows[index]))]
     if with_known_heading:
         return max(with_known_heading, key=lambda index: filled_cells[index])
     fullest = max(candidates, key=lambda index: filled_cells[index])
     previous = fullest - 1
     if previous in candidates:
-        is_line_above = top[previous][0] == top[fullest][0] - 1
+        is_line_above = lines[previous] == lines[fullest] - 1
         if is_line_above and filled_cells[previous] == filled_cells[fullest] - 1:
             return previous
     return fullest
@@ -71,10 +83,10 @@ def _guess_header(top: list[NumberedRow]) -> int | None:
 def _first_row_with_name(top: list[NumberedRow]) -> int | None:
     """Return the index of the first row of data, or None if no row has a name.
 
-    The title above a table may mention a URN too. So a prefix such as "urn:example:" does not
-    count, and a column counts only if it has over half as many names as the column with most.
+    The title above a table may mention a URN too. So a prefix such as "urn:example:" is ignored,
+    and so is any column that has at most half as many URNs as the column with the most.
     """
-    places = []
+    places = []  # the row and the column of each URN
     for row, (_, cells) in enumerate(top):
         for column, cell in enumerate(cells):
             urn = urn_within(cell)

@@ -3,11 +3,11 @@
 A use is one of these:
 
     "urn", "url", "title", …     a field that every name has, from HEADINGS
-    "own:Shelf mark"             a column of the branch's own, with its heading
+    "own:Shelf mark"             an extra column that a branch declares, called its "own" column
     ""                           none, so the column is left out
 
-The user's choice counts most, then a mark in the heading such as "Name [use: title]", then the
-heading itself, and last a guess from the column's cells.
+A column's use is decided by the first of these that applies: the user's choice, a mark in the
+heading such as "Name [use: title]", the heading itself, and a guess from the column's cells.
 """
 
 import re
@@ -27,9 +27,11 @@ from .header import header_row
 from .likely_uses import is_address_heading, likely_use
 from .text_marks import HIDDEN, IGNORE, heading_and_use
 
-OWN = "own:"  # before the heading of a branch's own column, as a use
+OWN = "own:"
 MOST_URL_COLUMNS = 100
-BAD_ROW_HEADINGS = ("Line in the file", "Why it is refused")  # They are never read back.
+# Refused rows can be downloaded as a "file of bad rows", corrected and uploaded again. That file
+# starts with these two columns, which are ignored when it is read.
+BAD_ROW_HEADINGS = ("Line in the file", "Why it is refused")
 _NEEDS_HEADER = (
     f"Add a first line that names the columns: {', '.join(HEADINGS)}. Only urn is needed."
 )
@@ -40,14 +42,14 @@ class FileColumn:
     """One column of a file, with its use."""
 
     at: int  # its index among a row's cells
-    number: int  # as a person names it, from 1
+    number: int  # its number as the user sees it, counted from 1
     heading: str
-    samples: list[str]  # its cells in the first rows, less the blank ones
+    samples: list[str]  # its non-blank cells in the first rows
     use: str = ""
-    usual_use: str = ""  # the one that its heading gives
+    usual_use: str = ""  # the use that its heading alone would give it
     own: str = ""  # the use that would keep it as a column of the branch's own
     is_chosen: bool = False  # a person gave it its use
-    is_hidden: bool = False  # by its sheet, and nobody has chosen to use it all the same
+    is_hidden: bool = False  # the sheet hides it, and nobody has chosen to use it anyway
 
     @property
     def is_dismissed(self) -> bool:
@@ -59,7 +61,7 @@ class FileColumn:
         return likely_use(self.heading, self.samples)
 
     def holds(self, test: Callable[[str], object]) -> bool:
-        """Return whether at least half of the samples pass a test."""
+        """Return whether there are samples, and at least half of them pass a test."""
         passed = sum(1 for sample in self.samples if test(sample))
         return passed > 0 and passed >= len(self.samples) / 2
 
@@ -67,8 +69,9 @@ class FileColumn:
 class Layout:
     """The columns of a table and their uses, worked out from `top`, the table's first rows.
 
-    `declared` has the headings of the branches' own columns, by their lower case. `hidden` has the
-    numbers of the columns that a sheet hides, counted from 1.
+    Each row of `top` is a line number and a list of cells. `declared` has the headings of the
+    branches' own columns, as in {"shelf mark": "Shelf mark"}. `hidden` has the numbers of the
+    columns that a sheet hides, counted from 1.
     """
 
     def __init__(
@@ -82,33 +85,38 @@ class Layout:
         self.notes: list[str] = []  # for the user, on how the file is read
         self.question = ""  # what the user must settle before the file can be read
         header_index = header_row(top, choices.uses)
-        self.header = [] if header_index is None else top[header_index][1]
-        self.body = top if header_index is None else top[header_index + 1 :]
+        self.header: list[str] = []
+        self.body = top
+        if header_index is not None:
+            _, self.header = top[header_index]
+            self.body = top[header_index + 1 :]
         self.width = len(self.header) or max(len(cells) for _, cells in top)
-        # A file of bad rows begins with two columns of its own, which have no numbers.
+        # How many columns to skip at the left: the two that a file of bad rows adds, or none.
         self.offset = 2 if tuple(self.header[:2]) == BAD_ROW_HEADINGS else 0
         self._hidden = hidden
         self._likely_names: list[FileColumn] = []  # columns of URNs, for the user to choose from
-        self._by_place = self._columns()
+        self._by_place = self._columns()  # by index
         self._assign_uses(top, declared)
         self.question = self.question or self._question_about_uses()
         # The index of the column of names.
         self.names_at = next((column.at for column in self.columns if column.use == "urn"), 0)
 
     def _assign_uses(self, top: list[NumberedRow], declared: Mapping[str, str]) -> None:
+        """Give each column the use of its heading, apply any choices, and guess the rest."""
         for column in self.columns:
             column.use = column.usual_use = _use_named(column.heading, declared)
         self._name_own_columns(declared)
         self._apply_marks_and_choices(declared)
         if not any(column.use == "urn" for column in self.columns):
             self._find_urns(top)
-        # The headings of a file of bad rows already say how its columns were used.
+        # Make no guesses in a file of bad rows, whose headings already record each column's use.
         if self.choices.guesses and not self.offset:
             self._apply_likely_uses()
         for column in self.ignored:
             if column.is_hidden:
                 self.notes.append(f"The column “{column.heading}” is hidden, so it is left out.")
             elif self.choices.keeps and not column.is_chosen:
+                # The user has asked to keep all remaining columns as the branch's own.
                 column.use = column.own
 
     @property
@@ -131,15 +139,16 @@ class Layout:
         return tuple(use.removeprefix(OWN) for use in uses if use.startswith(OWN))
 
     def column_at(self, at: int) -> FileColumn:
-        """Return a column, even one with no heading whose first rows are empty."""
+        """Return the column at an index, or a blank one if it has no heading and no samples."""
         return self._by_place.get(at) or self._new_column(at, "", [])
 
     def named(self, wanted: str) -> FileColumn:
         """Return the column with a heading, or with a number such as "#3"."""
         heading = one_line(wanted).casefold()
         number = re.fullmatch(r"(?:#|column )([1-9][0-9]{0,5})", heading)
-        # "#3" always means the third column, but "Column 3" may be the heading of another.
-        if not (number and heading.startswith("#")):
+        # "#3" always means the third column. "Column 3" does so only if no column has that heading.
+        is_only_a_number = number and heading.startswith("#")
+        if not is_only_a_number:
             for column in self.columns:
                 if column.heading.casefold() == heading:
                     return column
@@ -150,7 +159,7 @@ class Layout:
         raise Refused(f"No column is headed {quote_excerpt(wanted)}. There are {listed}.")
 
     def proposals(self) -> list[tuple[str, FileColumn]]:
-        """Return a likely use for some of the columns that are left out. None is applied."""
+        """Return pairs of a likely use and a column that is left out, to suggest to the user."""
         proposed = {}
         if self._likely_names:
             proposed["urn"] = self._likely_names[0]
@@ -158,10 +167,11 @@ class Layout:
             return list(proposed.items())
         taken = {column.use for column in self.columns}
         for column in self.ignored:
-            if not (column.is_hidden or column.is_chosen or column is proposed.get("urn")):
-                use = column.likely_use
-                if use and use not in taken:
-                    proposed.setdefault(use, column)
+            if column.is_hidden or column.is_chosen or column is proposed.get("urn"):
+                continue
+            use = column.likely_use
+            if use and use not in taken:
+                proposed.setdefault(use, column)
         return list(proposed.items())
 
     def _columns(self) -> dict[int, FileColumn]:
@@ -191,6 +201,7 @@ class Layout:
             heading = declared.get(column.heading.casefold(), column.heading)
             if heading.casefold() in taken or built_in_heading(heading):
                 heading = f"{heading} ({column.at + 1})"
+                # This repeats a declared heading. Use it only if the numbered one is declared too.
                 if column.use.startswith(OWN):
                     column.use = OWN + heading if heading.casefold() in declared else ""
             taken.add(heading.casefold())
@@ -217,7 +228,7 @@ class Layout:
         self._apply(uses)
 
     def _apply(self, uses: Mapping[int, str]) -> None:
-        """Give these uses to the columns with these indexes, and take them from any others."""
+        """Give each column in `uses`, by index, its chosen use. Other columns lose those uses."""
         given = set(uses.values()) - {"url"}  # Only addresses can have several columns.
         for column in self.columns:
             if column.at in uses:
@@ -228,9 +239,9 @@ class Layout:
                 column.use = ""
 
     def _apply_likely_uses(self) -> None:
-        """Give the title, the address and the state each to the first column that seems to hold it.
+        """Guess the uses "title", "url" and "state", and give each to the first column that fits.
 
-        If a person has chosen another use for that column, no second column takes its place.
+        If the user has chosen something else for that column, the use is not given to another.
         """
         taken = {column.usual_use for column in self.columns}
         taken |= {column.use for column in self.columns if column.use != "url"}
@@ -238,7 +249,7 @@ class Layout:
         free = [
             column for column in free if column.use != "urn" and column not in self._likely_names
         ]
-        # Of two columns of links, "Link" goes before "Picture".
+        # Try headings such as "Link" first, so that a column of links headed "Picture" loses.
         for column in sorted(free, key=lambda column: not is_address_heading(column.heading)):
             use = column.likely_use
             if use and use not in taken:
@@ -256,7 +267,8 @@ class Layout:
         found = [column for column in candidates if column.holds(is_urn)]
         if not found:
             found = [column for column in candidates if column.holds(urn_within)]
-        if not self.header and self.width == 1 and any(map(urn_within, self.columns[0].samples)):
+        is_plain_list = not self.header and self.width == 1
+        if is_plain_list and any(map(urn_within, self.columns[0].samples)):
             self.columns[0].use = "urn"
         elif len(found) > 1:
             self.question = f"Several columns hold URNs: {_listed(found)}. Say which has the names."
@@ -274,7 +286,7 @@ class Layout:
             self.question = _no_urns(top)
 
     def _question_about_uses(self) -> str:
-        """Return what is wrong if too many columns are used, or two for the same field, or ""."""
+        """Return a message if too many columns are used or two fill the same field, or else ""."""
         uses = [column.use.casefold() for column in self.columns if column.use]
         if uses.count("url") > MOST_URL_COLUMNS:
             return f"The header has more than {MOST_URL_COLUMNS} columns of addresses."

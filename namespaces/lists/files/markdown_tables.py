@@ -1,4 +1,4 @@
-"""Read the table of names in a Markdown file, and pass over the text around it.
+"""Read the table of names in a Markdown file, and ignore the text around it.
 
 The lines are read one by one, so that memory does not grow with the file. markdown-it reads only
 the cells that contain Markdown syntax.
@@ -24,19 +24,26 @@ from .cells import (
     urn_within,
 )
 
-_RULE_CELL = re.compile(r":?-+:?")
-_PIPE = re.compile(r"(?<!\\)\|")
+_RULE_CELL = re.compile(r":?-+:?")  # a cell of the line under a header, such as --- or :-:
+_PIPE = re.compile(r"(?<!\\)\|")  # a pipe with no backslash before it
+# A character that may start Markdown within a cell, such as code, emphasis or a link.
 _INLINE_SYNTAX = re.compile(r"[`*_\[<~\\&]")
 _NOT_IN_USE = re.compile(r"\b(?:reserved|withdrawn)\b", re.I)
 
 
 class _MarkdownTable(NamedTuple):
     header: NumberedRow
-    section: str  # the heading above it
+    section: str  # the title of the section in which the table stands
 
     @property
     def headings(self) -> list[str]:
-        return [cell.casefold() for cell in self.header[1]]
+        _, cells = self.header
+        return [cell.casefold() for cell in cells]
+
+    @property
+    def line(self) -> int:
+        line, _ = self.header
+        return line
 
 
 def has_markdown_table(lines: Iterable[str]) -> bool:
@@ -44,21 +51,26 @@ def has_markdown_table(lines: Iterable[str]) -> bool:
 
 
 def markdown_rows(lines: Iterable[str]) -> Iterator[NumberedRow]:
-    """Yield the header and the rows of the tables that hold names. A legend is passed over."""
+    """Yield one header, and then the rows of all the tables that hold names.
+
+    Those tables must all have the same headings. Any other table, such as a legend, is skipped.
+    """
     first_table = None
+    # Each pair is a table and one of its rows. Group them by the table.
     for table, pairs in groupby(_rows_of_tables(lines), key=lambda pair: pair[0]):
         rows = (row for _, row in pairs)
         top = list(islice(rows, HEADER_LINES))
         is_like_first = first_table is not None and table.headings == first_table.headings
-        if not (is_like_first or "urn" in table.headings or _has_names(top)):
+        holds_names = is_like_first or "urn" in table.headings or _has_names(top)
+        if not holds_names:
             continue
         if first_table is None:
             first_table = table
             yield table.header
         elif not is_like_first:
             raise Refused(
-                f"The table on line {table.header[0]} has other headings than the one on line "
-                f"{first_table.header[0]}. Put each in a file of its own."
+                f"The table on line {table.line} has other headings than the one on line "
+                f"{first_table.line}. Put each in a file of its own."
             )
         fault = _missing_state(table)
         for number, cells in chain(top, rows):
@@ -68,9 +80,10 @@ def markdown_rows(lines: Iterable[str]) -> Iterator[NumberedRow]:
 
 
 def _missing_state(table: _MarkdownTable) -> Fault | None:
-    """Return a fault if only a section's heading, such as "Reserved", gives the names' state.
+    """Return a fault if the names' state is given only by a section's title, such as "Reserved".
 
-    Without the fault, those names would be published as assigned.
+    A fault is an error code and a message, with which each row is refused. Without it, those names
+    would be published as assigned.
     """
     has_state_column = "state" in table.headings or "status" in table.headings
     if has_state_column or not _NOT_IN_USE.search(table.section):
@@ -90,23 +103,24 @@ def _rows_of_tables(lines: Iterable[str]) -> Iterator[tuple[_MarkdownTable, Numb
     table = None
     section = ""
     is_unbroken = False  # no blank line has come since the table's header
-    # A header is known by the line that follows it, so the last line is given a blank one.
+    # A header is recognised by the line after it, so read the lines in pairs. A blank line is added
+    # at the end, to make a pair with the last one.
     for (number, line), (_, following) in pairwise(chain(_shown_lines(lines), [(0, "")])):
         if _is_header(line, following):
             table = _MarkdownTable((number, _cells(line)), section)
             is_unbroken = True
-        elif re.match(r"#{1,6}\s", line):
+        elif re.match(r"#{1,6}\s", line):  # the title of a section
             table = None
             section = line.strip("# ")
         elif not line:
             is_unbroken = False
-        # A row that a blank line has cut off from its table is still meant as a row.
+        # After a blank line, a line still counts as a row of the table if it starts with a pipe.
         elif table and (is_unbroken or line.startswith("|")) and not _is_rule(line):
             yield table, (number, _cells(line))
 
 
 def _shown_lines(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
-    """Yield each line with its number, without comments and blocks of code."""
+    """Yield each line with its number. HTML comments and fenced blocks of code are blanked."""
     is_in_code = is_in_comment = False
     for number, line in enumerate(lines, 1):
         if not is_in_comment and line.lstrip().startswith(("```", "~~~")):
@@ -146,9 +160,10 @@ def _cells(line: str) -> list[str]:
 
 
 def _cell(source: str) -> str:
-    """Return the text of a cell as it is shown, with its first link."""
+    """Return a cell's text as it is shown, marked with its first link and any strike-through."""
     if is_urn(source) or (is_link(source) and "<" not in source):
-        # Within a bare name or address, a star or an underscore is no emphasis.
+        # A star or an underscore in a bare URN or URL is not emphasis, so skip the parser, and only
+        # remove any backslash before one.
         return re.sub(r"\\([*_~])", r"\1", source)
     text = link = ""
     is_struck = False

@@ -3,6 +3,12 @@
 Under the header "urn, title, url", a row becomes {"urn": …, "title": …, "urls": […]}. A row with a
 fault that only the file shows, such as a hidden cell, becomes a BadRow. The values themselves are
 validated later, by `names.writing.rows`.
+
+A column's "use" is the field that it fills, such as "title". The use of an extra column that a
+branch has declared is OWN followed by its heading.
+
+A published name can never be deleted. So the cells outside the state column are searched for "state
+words" such as "reserved", which suggest that the row's name should not be published.
 """
 
 import pickle
@@ -29,33 +35,34 @@ _UNKNOWN_LETTER = (
     "A URN or an address has a letter beyond ASCII, and the file’s encoding is only a guess. Save "
     "the file as UTF-8."
 )
-MOST_STATE_WORDS = 20
-_STANDINGS = frozenset(Standing.values)
+MOST_STATE_WORDS = 20  # unknown words in the state column that are collected, to ask the user about
+_STANDINGS = frozenset(Standing.values)  # "provisional" and "deprecated"
 
 
 class FileRow(NamedTuple):
     line: int
     given: dict[str, Any] | BadRow  # the fields, or why the row is refused
-    notes: list[RowWarning]  # on what `tidying` corrected
-    state_word: StateWord | None = None  # a cell that speaks against publishing the name
+    notes: list[RowWarning]  # warnings about what was corrected in the row
+    state_word: StateWord | None = None  # the row's first state word, if it has any
 
 
 class NameFile:
     """A table that is read as a list of names. Iterating over it yields a FileRow for each row.
 
-    `declared` are the columns of the branches in which the names may lie.
+    `declared` has the extra columns of the branches to which the names may belong.
     """
 
     def __init__(self, table: FileTable, declared: Iterable[Column] = ()) -> None:
         self.table = table
         self._rows = iter(table)
         top = list(islice(self._rows, HEADER_LINES))
-        # In a workbook with several sheets, the user can still choose another sheet.
+        # An empty sheet is not refused if the workbook has others, so that the user can pick one.
         if not top and len(table.sheets) <= 1:
             raise Refused("The file holds no names.")
         own_columns = by_heading(declared)
         headings = {folded: column.label for folded, column in own_columns.items()}
-        self.layout = Layout(top or [(1, [""])], table.choices, headings, table.hidden_columns)
+        blank_row = (1, [""])  # Layout needs at least one row.
+        self.layout = Layout(top or [blank_row], table.choices, headings, table.hidden_columns)
         self.notes = [*table.notes, *self.layout.notes]
         self.state_words: set[str] = set()  # the unknown words so far in the column of states
         self._skips_blanks = table.choices.may_update and not table.choices.erases
@@ -73,18 +80,23 @@ class NameFile:
         self._state_heading = next((column.heading for column in used if column.use == "state"), "")
         self._has_states = bool(self._state_heading)
         self._state_tests = self._tests_of_columns()
-        # Under a heading such as "Public" a blank says no, so short rows are padded to reach it.
+        # Under a heading such as "Public", a blank cell means no. A row may end before that column,
+        # so short rows are padded with blanks to reach it.
         blank_matters = [index for index, test in enumerate(self._state_tests) if test and test("")]
         self._padded_width = max(blank_matters, default=-1) + 1
 
     def proposals(self, words: Iterable[StateWord]) -> list[tuple[str, FileColumn]]:
-        """Return the likely uses, by the first rows and by the state words of the whole file."""
+        """Return pairs of a likely use and a column, to suggest to the user.
+
+        If the file has no state column, a column in which one of `words` was found is suggested.
+        """
         proposed = dict(self.layout.proposals())
         if self._has_states:
             return list(proposed.items())
         for word in words:
             column = self.layout.named(f"#{word.number}")
-            if (not column.use or column.use.startswith(OWN)) and column.likely_use != "title":
+            has_no_built_in_use = not column.use or column.use.startswith(OWN)
+            if has_no_built_in_use and column.likely_use != "title":
                 proposed["state"] = column
                 break
         return list(proposed.items())
@@ -116,15 +128,17 @@ class NameFile:
                 yield row
 
     def with_settled_date(self, cell: str, use: str) -> str:
-        """Return a cell, as ISO 8601 if it has a date that needs the column's others to be read."""
+        """Return a cell's text. A date like 04.03.2024 becomes ISO 8601 if its order is known."""
         if use in self._date_orders and has_two_readings(cell.strip()):
             return self._date_orders[use].settled(cell.strip())
         return cell
 
     def is_misread_as_text(self, cell: MarkedCell, use: str) -> bool:
-        """Return whether a refused cell might wrongly pass once it is copied to the bad rows.
+        """Return whether a refused cell might be wrongly accepted from a plain-text copy.
 
-        That copy lacks the other rows' dates, the cell's formula, and the doubt about the encoding.
+        Refused rows are copied to a CSV file, for the user to correct and upload again. That copy
+        has lost the column's other dates, the cell's formula, and the fact that the encoding was
+        guessed.
         """
         if use in self._date_orders and has_two_readings(self.with_settled_date(cell, use).strip()):
             return True
@@ -135,6 +149,7 @@ class NameFile:
         try:
             given = self._given(cells, notes)
         except BadRow as fault:
+            # The row's state is unknown, unless there is no state column: then it is "assigned".
             word = None if self._has_states else self._state_word(line, cells)
             return FileRow(line, fault, [], word)
         is_assigned = given.get("state", "").lower() in ("", "assigned")
@@ -153,13 +168,15 @@ class NameFile:
         return is_ambiguous
 
     def _tests_of_columns(self) -> list[Callable[[str], object] | None]:
-        """Return for each column how to tell a state in it, or None if it need not be looked at."""
+        """Return each column's test for state words, or None for a column that is not searched."""
         layout = self.layout
+        # Skip the columns that the user says hold no states, and the two that are added to a copy
+        # of refused rows.
         cleared = {layout.named(wanted).at for wanted in layout.choices.not_states}
         cleared |= {at for at, cell in enumerate(layout.header) if cell in BAD_ROW_HEADINGS}
         tests: list[Callable[[str], object] | None] = []
         for column in map(layout.column_at, range(layout.width)):
-            # Whoever chose to leave out a column that they can see has looked at it.
+            # If the user chose to leave a visible column out, assume that they have read it.
             was_seen = column.is_dismissed and not column.is_hidden
             if was_seen or column.at in cleared or column.use in ("urn", "state"):
                 tests.append(None)
@@ -177,7 +194,10 @@ class NameFile:
         return None
 
     def _dates(self, given: dict[str, Any]) -> Iterator[tuple[DateOrder, dict[str, str], str]]:
-        """Yield for each of a row's dates its column's order, and the dict and key that hold it."""
+        """Yield (order, values, key) for each date in a row.
+
+        `order` is the column's DateOrder, and the date is `values[key]`, where it can be replaced.
+        """
         for use, order in self._date_orders.items():
             values = given.get("fields", {}) if use.startswith(OWN) else given
             key = use.removeprefix(OWN)
@@ -223,30 +243,34 @@ class NameFile:
         if self._has_states:
             given["state"] = self._state(given.get("state", "").lower())
         if given.get("state", "").lower() in _STANDINGS and not given.get("standing"):
-            # A list may give "deprecated" as a state. Here that is an assigned name's standing.
+            # A file may give "deprecated" as a state. In this registry, such a name has the state
+            # "assigned", and "deprecated" goes in a separate field, its standing.
             given["standing"] = given["state"]
             given["state"] = "assigned"
         if struck and given.get("state", "").lower() != "withdrawn":
-            raise BadRow(STRUCK[0], f"See “{struck}”. {STRUCK[1]}")
+            code, message = STRUCK
+            raise BadRow(code, f"See “{struck}”. {message}")
         return given
 
     def _state(self, word: str) -> str:
-        """Return what a word of the state's column means, or the word itself if nobody has said."""
+        """Return the state that a word in the state column means, or the word if it is unknown."""
         meant = state_meant(self._state_heading, word)
         if meant is None and len(self.state_words) < MOST_STATE_WORDS:
             self.state_words.add(word[:100])
-        if meant == word:  # one of the registry's own
+        # The user cannot redefine the registry's own words, such as "reserved".
+        if meant == word:
             return word
         return self.table.choices.states.get(word, word if meant is None else meant)
 
     def _unmarked(self, cell: MarkedCell, use: str, heading: str) -> str:
-        """Return what to read from a marked cell, or raise its fault as a BadRow.
+        """Return what to read from a cell that has a link or a fault, or raise its fault as BadRow.
 
-        In a column of the branch's own, the cell's link replaces or follows its text.
+        An extra column keeps a cell's link. In a column of links it replaces the text, and in any
+        other it is added after the text.
         """
         if cell.fault and cell.fault != STRUCK:  # STRUCK is allowed on a withdrawn name.
             code, message = cell.fault
-            is_of_cell = code.startswith("cell-")
+            is_of_cell = code.startswith("cell-")  # The other faults concern the whole row.
             raise BadRow(code, f"See “{heading}”. {message}" if is_of_cell else message)
         if self._lacks_link(cell, use):
             raise BadRow(
@@ -260,7 +284,7 @@ class NameFile:
         return cell
 
     def _lacks_link(self, cell: MarkedCell, use: str) -> bool:
-        """Return whether this use needs a cell's link, which only its formula could give."""
+        """Return whether a cell's URL is needed but missing, because a formula computes it."""
         if not cell.link_formula or is_link(cell):
             return False
         return use in self._link_uses or (use in ("urn", "successor") and not urn_within(cell))

@@ -6,9 +6,12 @@ An .xlsx file stores a value and a format, and not the text that the user saw:
     1234.5             #,##0.00     1,234.50
     4 March 2024       mmm yyyy     2024-03
 
-A number gets English punctuation, since a workbook does not store the user's. A date becomes
-ISO 8601, with no more than its format shows. A format that is not understood in full gives a cell
-with a fault.
+Numbers get the English decimal point and comma, since a workbook does not store the user's locale.
+Dates become ISO 8601, with only the parts that their format shows. If a format is not fully
+understood, the cell is marked with a fault, so that its row is refused.
+
+A format has up to four "sections", separated by semicolons: for positive numbers, negative numbers,
+zero and text.
 """
 
 import datetime
@@ -21,15 +24,18 @@ from urnkit.registration.template.text import quote_excerpt
 
 from .cells import MarkedCell
 
-DIGITS_KEPT = 15  # by a spreadsheet, of any number
+DIGITS_KEPT = 15  # A spreadsheet keeps only this many digits of a number.
 LONGEST_FORMAT = 255  # characters
 # One piece of a format: "a quoted text", [a bracket], a character after \ or _ or *, a keyword, a
 # run of one letter of a date such as yyyy, or any other character.
 _TOKEN = re.compile(r'"[^"]*"|\[[^\]]*\]|[\\_*].|general|am/pm|([ymdhs])\1*|.', re.I | re.S)
 _COLOUR = re.compile(r"\[(?:black|blue|cyan|green|magenta|red|white|yellow|color ?\d+)\]", re.I)
+# A piece that has a meaning: a placeholder or sign such as 0 or %, a [bracket], or letters.
 _CODE = re.compile(r"[0#?.,%@]|\[.*|[a-z].*", re.I)
+# Each stands for one digit. If the number has no digit there, only 0 shows anything.
 _PLACEHOLDERS = ("0", "#", "?")
-# What may stand in a month or a year without changing its meaning, unlike "before" or "?".
+# Text that a format for a month or a year can add without changing the date's meaning: punctuation,
+# and words such as 年 (year) or "de" (of). Text such as "before" or "?" would change it.
 _DATE_FILLER = re.compile(r"(?:[\s./,'’年月년월-]|de|г)*")
 
 
@@ -74,7 +80,7 @@ def _unreadable(value: object, format: str) -> MarkedCell:
 
 @lru_cache(256)
 def _sections(format: str) -> list[list[FormatToken]]:
-    """Return the parts of a format: for positive numbers, negative ones, zero and text."""
+    """Split a format into its sections, each as a list of tokens."""
     if len(format) > LONGEST_FORMAT:
         raise UnknownFormat
     sections: list[list[FormatToken]] = [[]]
@@ -96,7 +102,8 @@ def _token(piece: str) -> FormatToken:
     if _COLOUR.fullmatch(piece):
         return FormatToken()
     if piece.startswith("[$"):  # a currency's sign, and a language: [$€-407]
-        return FormatToken(text=piece[2:-1].partition("-")[0])
+        currency, _, _language = piece[2:-1].partition("-")
+        return FormatToken(text=currency)
     return FormatToken(code=piece.lower()) if _CODE.fullmatch(piece) else FormatToken(text=piece)
 
 
@@ -106,12 +113,13 @@ def _text(value: str, sections: list[list[FormatToken]]) -> str:
     if len(sections) < 4 and FormatToken("@") not in tokens:
         return value
     text = "".join(value if code in ("@", "general") else text for code, text in tokens)
-    if value.strip() and not text.strip():
+    if value.strip() and not text.strip():  # The format hides the value.
         raise UnknownFormat
     return text
 
 
 def _number(value: float, sections: list[list[FormatToken]]) -> str:
+    """Show a number, with the section of the format that applies to its sign."""
     if not abs(value) < 10**DIGITS_KEPT:
         raise UnknownFormat
     if any(code.startswith("[") for tokens in sections for code, _ in tokens):
@@ -120,24 +128,25 @@ def _number(value: float, sections: list[list[FormatToken]]) -> str:
         sections = sections[:-1]  # That section is for text.
     sign = ""
     if value < 0 and len(sections) > 1:
-        tokens = sections[1]  # It shows the sign in its own way.
+        tokens = sections[1]  # The section for negative numbers has its own sign.
     elif value == 0 and len(sections) > 2:
-        tokens = sections[2]
+        tokens = sections[2]  # the section for zero
     else:
         tokens = sections[0]
         if value < 0:
             sign = "-"
     text = _unsigned(Decimal(f"{abs(value):.{DIGITS_KEPT}g}"), tokens)
     text = " ".join(text.split())
-    if value and not text:
+    if value and not text:  # The format hides the value.
         raise UnknownFormat
     is_shown_as_zero = not re.search("[1-9]", text)
     return text if is_shown_as_zero else sign + text
 
 
 def _unsigned(number: Decimal, tokens: list[FormatToken]) -> str:
+    """Show a number that is not negative, with one section of a format."""
     codes = {code for code, _ in tokens} - {""}
-    if codes <= {"general", "@"}:
+    if codes <= {"general", "@"}:  # There are no placeholders, so the number is shown as it is.
         return "".join(f"{number:f}" if code else text for code, text in tokens)
     is_fraction = "?" in codes and FormatToken(text="/") in tokens
     unknown_codes = codes - {*_PLACEHOLDERS, ".", ",", "%"}
@@ -149,6 +158,7 @@ def _unsigned(number: Decimal, tokens: list[FormatToken]) -> str:
     point = tokens.index(FormatToken(".")) if "." in codes else len(tokens)
     before, after = tokens[:point], tokens[point + 1 :]
     places = sum(code in _PLACEHOLDERS for code, _ in after)
+    # Round halves up, as a spreadsheet does, with enough precision for the longest format.
     exact = Context(prec=2 * LONGEST_FORMAT, rounding=ROUND_HALF_UP)
     rounded = exact.quantize(number, Decimal(1).scaleb(-places))
     whole, _, decimals = f"{rounded:f}".partition(".")
@@ -166,10 +176,12 @@ def _whole_part(digits: str, tokens: list[FormatToken]) -> str:
     codes = [code for code, _ in tokens if code]
     if digits and not codes:
         raise UnknownFormat
-    # A comma between placeholders groups thousands. At either end it would divide the number.
+    # A comma between placeholders groups thousands. A comma at either end is not supported: after
+    # the placeholders, it would divide the number by 1,000.
     if codes and "," in (codes[0], codes[-1]):
         raise UnknownFormat
     placeholders = [code for code in codes if code != ","]
+    # Pad with zeros as far as the leftmost 0 of the format.
     if "0" in placeholders:
         digits = digits.zfill(len(placeholders) - placeholders.index("0"))
     remaining = list(reversed(digits))
@@ -206,13 +218,15 @@ def _decimal_part(digits: str, tokens: list[FormatToken]) -> str:
 
 
 def _date(value: datetime.date, tokens: list[FormatToken]) -> str:
+    """Show a date as ISO 8601, with only the parts that its format has: y, m, d, h and s."""
     codes = [code for code, _ in tokens if code]
     letters = {code[0] for code in codes}
     if not isinstance(value, datetime.datetime):
         value = datetime.datetime.combine(value, datetime.time())
     if not letters & {"y", "d"}:
         return _time(value.time(), tokens)
-    if "y" not in letters:  # as when a spreadsheet has turned a typed 3-4 into 3 April
+    # A date with no year is probably a typed "3-4" that the spreadsheet turned into 3 April.
+    if "y" not in letters:
         raise UnknownFormat
     if "d" not in letters:
         if not _DATE_FILLER.fullmatch("".join(text for _, text in tokens)):
@@ -232,7 +246,9 @@ def _time(value: datetime.time | datetime.timedelta, tokens: list[FormatToken]) 
     else:
         seconds = round(value.total_seconds())
     codes = {code for code, _ in tokens}
-    if seconds < 0 or not codes & {"h", "hh", "[h]", "[hh]", "s", "ss"}:
+    # Without hours or seconds beside it, "m" means the month and not the minutes.
+    has_hours_or_seconds = codes & {"h", "hh", "[h]", "[hh]", "s", "ss"}
+    if seconds < 0 or not has_hours_or_seconds:
         raise UnknownFormat
     hour = seconds // 3600 % 24
     numbers = {
@@ -247,6 +263,7 @@ def _time(value: datetime.time | datetime.timedelta, tokens: list[FormatToken]) 
         letter = code.strip("[]")
         texts[code] = str(number)
         texts[code.replace(letter, letter * 2)] = f"{number:02}"
-    if codes - {"", *texts}:
+    unknown_codes = codes - {"", *texts}
+    if unknown_codes:
         raise UnknownFormat
     return "".join(texts[code] if code else text for code, text in tokens)

@@ -1,7 +1,10 @@
 """Read the sheets of an .ods file as a person sees them.
 
-odfdo reads the cells. It would hold the whole document, at ten times its size, so it is given one
-row at a time. All sheets lie in one part, so they are read once, into a temporary file.
+An .ods file is a ZIP archive, in which content.xml holds all the sheets. That XML is parsed once,
+and the rows are pickled into a temporary file, the "spool", from which any sheet can be read.
+
+The odfdo library reads the cells. It is given one at a time, since holding the whole document would
+take ten times the document's size in memory.
 
 `tables` imports this module late, since odfdo and lxml would cost every worker some megabytes.
 """
@@ -31,7 +34,9 @@ from .workbooks import (
     refuse_as_too_large,
 )
 
-CELL_BYTES = 10  # the least that a cell would take, if it were written out and not repeated
+# A file can say "repeat this cell 1,000 times". Towards the limit on size, each copy counts as its
+# text plus this many bytes.
+CELL_BYTES = 10
 _ROW, _CELL = f"{TABLE}table-row", f"{TABLE}table-cell"
 
 
@@ -41,34 +46,35 @@ class _Sheet:
 
     start: int  # where its rows begin in the temporary file
     stored: int = 0  # how many rows it has there. A repeated row is stored once.
-    last_row: int = 0
+    last_row: int = 0  # the number of the last row that has been parsed
     hidden_columns: set[int] = field(default_factory=set)
-    column_styles: list[str | None] = field(default_factory=list)
-    rows: SheetRows = field(default_factory=SheetRows)
+    column_styles: list[str | None] = field(default_factory=list)  # each column's default style
+    rows: SheetRows = field(default_factory=SheetRows)  # tracks merged cells from row to row
 
 
 class OdsWorkbook:
-    """Implements `workbooks.Workbook`. `tick` is called after each row that is parsed.
+    """Implements `workbooks.Workbook`. `tick` is called after each row, to report progress.
 
     With `is_limited`, a workbook is refused if it is too large once its repeated rows and cells are
     counted in full.
     """
 
     def __init__(self, archive: zipfile.ZipFile, is_limited: bool, tick: Callable[[], Any]) -> None:
-        self.hidden: list[str] = []
+        self.hidden: list[str] = []  # the titles of hidden sheets
         self.hidden_columns: set[int] = set()
         self._sheets: dict[str, _Sheet] = {}
         self._styles = Styles()
         self._tick = tick
         self._is_limited = is_limited
-        self._size = 0  # of the rows so far, in about the bytes that they would take unrepeated
+        self._size = 0  # roughly the bytes of the rows so far, with every repeat counted
         self._spool = tempfile.TemporaryFile()  # noqa: SIM115
         weakref.finalize(self, _discard, self._spool)
         with plain_errors():
-            for part in ("styles.xml", "content.xml"):
-                if part == "content.xml" or part in archive.namelist():
-                    with archive.open(part) as source:
-                        self._read(source)
+            if "styles.xml" in archive.namelist():
+                with archive.open("styles.xml") as source:
+                    self._read(source)
+            with archive.open("content.xml") as source:
+                self._read(source)
         self.sheets = list(self._sheets)
 
     def rows(self, title: str) -> Iterator[NumberedRow]:
@@ -76,8 +82,8 @@ class OdsWorkbook:
         self.hidden_columns = sheet.hidden_columns
         position = sheet.start
         for _ in range(sheet.stored):
-            self._spool.seek(position)  # Another reading may have moved on meanwhile.
-            numbers, cells = pickle.load(self._spool)
+            self._spool.seek(position)  # Another call of `rows` may have moved the file's position.
+            numbers, cells = pickle.load(self._spool)  # A repeated row has several numbers.
             position = self._spool.tell()
             for number in numbers:
                 yield number, list(cells)
@@ -85,7 +91,7 @@ class OdsWorkbook:
     def _read(self, source: IO[bytes]) -> None:
         """Parse one XML part of the file, and store its styles and its sheets' rows."""
         table = None  # the element of the current sheet
-        sheet = _Sheet(0)
+        sheet = _Sheet(start=0)  # a placeholder until the first sheet begins
         for event, element in _events(source):
             if event == "start":
                 if element.tag == f"{TABLE}table" and _is_sheet(element):
@@ -97,7 +103,9 @@ class OdsWorkbook:
                 element.getparent().remove(element)  # to free its memory
                 self._tick()
             elif element.tag == f"{TABLE}table-column":
-                if element.getparent().tag != f"{TABLE}table" or element.getparent() is table:
+                parent = element.getparent()
+                is_of_other_table = parent.tag == f"{TABLE}table" and parent is not table
+                if not is_of_other_table:
                     _add_columns(sheet, element)
             elif element.get(f"{STYLE}name"):
                 self._styles.add(element)
@@ -110,6 +118,7 @@ class OdsWorkbook:
         return self._sheets[title]
 
     def _add_row(self, sheet: _Sheet, row: Any) -> None:
+        """Store a row in the spool, unless it is empty."""
         first = sheet.last_row + 1
         sheet.last_row += _count(row, "number-rows-repeated")
         values = self._values(sheet, row, first)
@@ -127,7 +136,7 @@ class OdsWorkbook:
         sheet.stored += 1
 
     def _values(self, sheet: _Sheet, row: Any, number: int) -> dict[int, str]:
-        """Return what a row shows, by its columns. A covered cell shows nothing."""
+        """Return a row's texts by column number. A cell that a merged one covers has no text."""
         values: dict[int, str] = {}
         column = 1
         for cell in row.iterchildren(_CELL, f"{TABLE}covered-table-cell"):
@@ -152,7 +161,11 @@ def _discard(spool: IO[bytes]) -> None:
 
 
 def _events(source: IO[bytes]) -> Iterator[tuple[str, Any]]:
-    """Yield the start and the end of each element, unless there are too many to hold."""
+    """Yield the start and the end of each XML element.
+
+    Refuse a file that could fill the memory: one with too many elements, or with a DOCTYPE, which
+    can define entities.
+    """
     elements_in_row = elements_outside_rows = open_rows = 0
     options = {"resolve_entities": False, "remove_comments": True, "remove_pis": True}
     for event, element in etree.iterparse(source, ("start", "end"), **options):
@@ -179,6 +192,7 @@ def _is_sheet(table: Any) -> bool:
 
 
 def _add_columns(sheet: _Sheet, element: Any) -> None:
+    """Note the default style of a run of columns, and whether they are hidden."""
     first = len(sheet.column_styles) + 1
     count = min(_count(element, "number-columns-repeated"), MOST_COLUMNS + 1 - first)
     sheet.column_styles += [element.get(f"{TABLE}default-cell-style-name")] * count
@@ -200,5 +214,5 @@ def _is_hidden(row_or_column: Any) -> bool:
 
 
 def _count(element: Any, attribute: str) -> int:
-    """Return how often an element is repeated, or how many rows it spans: at least 1."""
+    """Return an attribute that counts repeats or merged rows. If missing or below 1, it is 1."""
     return max(int(element.get(f"{TABLE}{attribute}", 1)), 1)

@@ -1,4 +1,8 @@
-"""Read one cell of an .ods file, which stores both its value and the text that it shows."""
+"""Read one cell of an .ods file, which stores both its value and the text that it shows.
+
+The `cell`, `style` and `paragraph` arguments are lxml elements. A cell that cannot be trusted is
+returned as a MarkedCell with a "fault", which is an error code and a message for its row.
+"""
 
 import datetime
 import re
@@ -11,6 +15,7 @@ from .cells import LONGEST_LINE, STRUCK, MarkedCell, marked
 from .number_formats import shown
 from .workbooks import error_cell, formula_cell, refuse_as_no_list
 
+# XML namespaces, in the form that lxml puts before a tag or an attribute.
 OFFICE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}"
 STYLE = "{urn:oasis:names:tc:opendocument:xmlns:style:1.0}"
 TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
@@ -19,7 +24,8 @@ _NUMBER = "{urn:oasis:names:tc:opendocument:xmlns:datastyle:1.0}"
 _LIBREOFFICE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
 _HREF = "{http://www.w3.org/1999/xlink}href"
 
-# The elements of a date's style, and the codes that .xlsx has for them.
+# A date's style is translated into an .xlsx format, so that `shown` can handle both kinds of file.
+# These are the style's elements, with the .xlsx code for each.
 _DATE_CODES = {
     "year": "yyyy",
     "month": "mm",
@@ -30,7 +36,7 @@ _DATE_CODES = {
     "quarter": "Q",
     "week-of-year": "WW",
 }
-_SCIENTIFIC = re.compile(r"-?[0-9][.,]?[0-9]*E[+-][0-9]+")
+_SCIENTIFIC = re.compile(r"-?[0-9][.,]?[0-9]*E[+-][0-9]+")  # such as 9.78E+12
 _HIDDEN_BY_FORMAT = (
     "cell-format",
     "Its format hides its value. Give it another format, or empty the cell.",
@@ -41,10 +47,11 @@ class Styles:
     """Which sheets are hidden, which cells are struck through, and how much of a date is shown."""
 
     def __init__(self) -> None:
-        self.of_hidden_sheets: set[str] = set()
-        self._date_formats: dict[str, str] = {}  # by the name of a data style
-        self._cell_styles: dict[str, tuple[str | None, str | None]] = {}  # data style, and parent
-        self._struck: set[str] = set()  # names of the styles of cells and of text
+        self.of_hidden_sheets: set[str] = set()  # names of the styles that hide a sheet
+        self._date_formats: dict[str, str] = {}  # by the name of a date's style
+        # For each cell style: the names of its data style (a number or date format) and its parent.
+        self._cell_styles: dict[str, tuple[str | None, str | None]] = {}
+        self._struck: set[str] = set()  # names of the styles that strike text through
 
     def add(self, style: Any) -> None:
         name = style.get(f"{STYLE}name")
@@ -53,9 +60,9 @@ class Styles:
         elif style.get(f"{STYLE}family") in ("table-cell", "text"):
             parent = style.get(f"{STYLE}parent-style-name")
             self._cell_styles[name] = style.get(f"{STYLE}data-style-name"), parent
-            lines = {child.get(f"{STYLE}text-line-through-style") for child in style} - {None}
-            # A style that says nothing about striking through inherits that from its parent.
-            is_struck = lines != {"none"} if lines else parent in self._struck
+            # This is "none" or a kind of line, such as "solid". If it is not set, it is inherited.
+            strikes = {child.get(f"{STYLE}text-line-through-style") for child in style} - {None}
+            is_struck = (strikes != {"none"}) if strikes else (parent in self._struck)
             if is_struck:
                 self._struck.add(name)
         elif any(child.get(f"{TABLE}display") == "false" for child in style):
@@ -66,7 +73,8 @@ class Styles:
 
     def date_format(self, cell_style: str | None) -> str:
         """Return the format of a cell's date, as .xlsx would write it."""
-        for _ in range(10):  # Styles inherit from each other, and might do so in a circle.
+        # Go up through the style's parents. The limit stops a circle of styles.
+        for _ in range(10):
             data_style, cell_style = self._cell_styles.get(cell_style or "", (None, None))
             if data_style in self._date_formats:
                 return self._date_formats[data_style or ""]
@@ -81,7 +89,7 @@ def _date_code(part: Any) -> str:
 
 def cell_text(cell: Any, styles: Styles, style_name: str | None) -> str:
     """Return what a cell shows, with its link or its fault."""
-    # Only these are shown. A comment on the cell has paragraphs too, further down.
+    # Only the cell's direct children are shown. The paragraphs of a comment are nested deeper.
     paragraphs = list(cell.iterchildren(f"{_TEXT}p", f"{_TEXT}h"))
     # Links and spans are read first, since `_paragraph_text` removes elements.
     links = [a.get(_HREF, "") for paragraph in paragraphs for a in paragraph.iter(f"{_TEXT}a")]
@@ -92,29 +100,33 @@ def cell_text(cell: Any, styles: Styles, style_name: str | None) -> str:
     kind = cell.get(f"{OFFICE}value-type")
     if "error" in (kind, cell.get(f"{_LIBREOFFICE}value-type")):
         return error_cell(text or "#N/A")
+    # The stored text is used, except in these cases: a date that its format hides, any other date
+    # (which becomes ISO 8601), a number that has lost digits, and a value with no text.
     if kind == "date" and paragraphs and not text.strip():
         text = _value_without_text(cell, has_format=True)
     elif kind == "date":
         value: datetime.date = Element.from_tag(cell).value  # type: ignore[attr-defined]
         text = shown(value, styles.date_format(style_name))
-    elif kind == "float" and _SCIENTIFIC.fullmatch(text):  # 9.78E+12 has lost digits.
+    elif kind == "float" and _SCIENTIFIC.fullmatch(text):
         text = shown(float(cell.get(f"{OFFICE}value")), "General")
     elif kind and not text:
         text = _value_without_text(cell, has_format=bool(paragraphs))
 
     formula = cell.get(f"{TABLE}formula")  # such as "of:=A1"
     if formula is not None:
+        # None means that the file stores no result for the formula.
         result = text if kind or paragraphs else None
         text = formula_cell(formula.partition("=")[2], result)
     if text and (has_struck_part or styles.is_struck(style_name)):
         text = marked(text, fault=STRUCK)
-    # A link to a place in the workbook leads to no address.
+    # Drop links to places within the workbook, such as "#Sheet2", which are not URLs.
     links = [link for link in links if not link.startswith("#")]
     return marked(text, link=links[0]) if links and text else text
 
 
 def _paragraph_text(paragraph: Any) -> str:
-    if not len(paragraph):  # as nearly all are, and odfdo takes ten times as long
+    # Nearly every paragraph has no child elements. Read those directly, which is ten times as fast.
+    if not len(paragraph):
         return paragraph.text or ""
     # <text:s text:c="9"/> stands for nine spaces, so a short file can hold a huge text.
     spaces = sum(int(run.get(f"{_TEXT}c", 1)) for run in paragraph.iter(f"{_TEXT}s"))
@@ -127,7 +139,11 @@ def _paragraph_text(paragraph: Any) -> str:
 
 
 def _value_without_text(cell: Any, has_format: bool) -> str:
-    """Return a value that has no text: its format hides it, or a program has stored none."""
+    """Return the value of a cell that shows no text.
+
+    With `has_format`, the cell's format hides the value, which is a fault unless the value is zero
+    or false. Otherwise the program that wrote the file stored no text, and the value is used.
+    """
     value = Element.from_tag(cell).value  # type: ignore[attr-defined]
     if value is None or value == "":
         return ""

@@ -20,20 +20,26 @@ _DESCRIPTION_BY_FIRST_BYTES = {
     b"{\\rtf": f"an RTF document. {_COPY}",
     b"\x1f\x8b": f"a compressed file. {_UNPACK}",
 }
-# The first pattern that matches the start of a text counts. Those for XML and JSON must not match a
-# list that writes its names as <urn:…> or [urn:…].
+# The patterns are tried in order on the start of a text, and the first match wins.
 _DESCRIPTION_BY_PATTERN = {
+    # XML that has <office:document>, and also mentions a spreadsheet.
     r"<(?=.*<office:document\b)(?=.*opendocument\.spreadsheet|.*<office:spreadsheet)": (
         f"a flat OpenDocument spreadsheet (.fods). {_OPEN}"
     ),
+    # Any other XML that has <office:document>.
     r"<(?=.*<office:document\b)": f"a flat OpenDocument file, such as .fods. {_OPEN}",
+    # XML that has <Workbook> or <ss:Workbook>.
     r"<(?=.*<(?:ss:)?Workbook\b)": f"an Excel 2003 XML spreadsheet. {_OPEN}",
+    # Text that starts with "<", and has a tag such as <html> or <table>.
     r"(?=<).*<(?:!doctype html|html|body|table)[\s>]": f"a web page (HTML). {_COPY}",
+    # An XML declaration, a comment, a doctype, or a start tag with a later </ or />. A list that
+    # writes its names as <urn:…> or <https:…> must not match.
     r"<\?xml|<!--|<!doctype|<(?!urn:|https?:)[\w:.-]+(?:\s[^<>]*)?>.*(?:</|/>)": f"XML. {_CONVERT}",
+    # {" or {} starts an object, and [" [{ [[ or [] an array. A list of [urn:…] must not match.
     r'\{\s*["}]|\[\s*["{\[\]]': f"JSON. {_CONVERT}",
 }
-_ODS = b"application/vnd.oasis.opendocument.spreadsheet"
-_STRICT = b"purl.oclc.org/ooxml/spreadsheetml"
+_ODS = b"application/vnd.oasis.opendocument.spreadsheet"  # the media type of .ods
+_STRICT = b"purl.oclc.org/ooxml/spreadsheetml"  # the XML namespace of Excel's "Strict" format
 
 
 def refuse_other_binary(start: bytes) -> None:
@@ -73,7 +79,7 @@ def workbook_kind(archive: zipfile.ZipFile) -> str:
 
 
 def _start_of(archive: zipfile.ZipFile, name: str) -> bytes:
-    """Return the first bytes of a file in an archive, or none if there is no such file."""
+    """Return the first bytes of a file in an archive, or no bytes if there is no such file."""
     if name not in archive.namelist():
         return b""
     with archive.open(name) as part:

@@ -3,6 +3,10 @@
 `state_meant` translates a cell in the column that is used as the state. `state_test` watches the
 other columns: a published name can never be deleted, so a load stops to ask if a cell there says
 something like "reserved".
+
+A name's state is "assigned" (public), "reserved" (private) or "withdrawn". An assigned name can
+also have a "standing", which is "provisional" or "deprecated". A "tick" is a yes in a yes-or-no
+column.
 """
 
 import re
@@ -14,6 +18,7 @@ from django.utils import timezone
 
 from urnkit.registration.template.text import quote_excerpt
 
+# The words for each state in several languages, as alternatives for a regular expression.
 _ASSIGNED = (
     "assigned|active|live|published|public|current|in use|registered|issued|vergeben|zugewiesen"
     "|aktiv|veröffentlicht|öffentlich|actif|attribuée?|publiée?|activ[oa]|asignad[oa]"
@@ -23,7 +28,8 @@ _RESERVED = (
     "reserved|reserviert|réservée?|reservad[oa]|riservat[oa]|gereserveerd|reserverad|varattu"
 )
 _WITHDRAWN = "withdrawn|zurückgezogen|retirée?|retirad[oa]|ritirat[oa]|ingetrokken"
-# These mean "reserved" as a heading or as a state. In other columns they are ordinary values.
+# These mean "reserved" only as a heading, or in a column of states. Elsewhere they are ordinary
+# text.
 _NOT_PUBLIC = (
     "unassigned|not assigned|unpublished|not public|do not publish|embargo(?:ed)?|private"
     "|confidential|internal|vertraulich"
@@ -35,16 +41,21 @@ _MEANINGS = {
     "provisional": re.compile("provisional"),
     "deprecated": re.compile("deprecated"),
 }
-_PUBLISHED_STATES = ("", "assigned", "provisional", "deprecated")
+_PUBLISHED_STATES = ("", "assigned", "provisional", "deprecated")  # No state, "", means assigned.
 
-# "Reserved for the survey" and "Withdrawn (2021)" give a state, and "Reserved seats" does not.
+# What must follow a word for it to count as a state: the end of the cell, punctuation, a number, or
+# a word such as "for". So "Reserved for the survey" and "Withdrawn (2021)" count, but "Reserved
+# seats" does not.
 _END = r"(?=\s*(?:$|[^\w\s])|\s+(?:\d|(?:for|until|by|on|in|since|as|pending)\b))"
+# A cell that starts with a word for "reserved" or "withdrawn", after any punctuation.
 _SAYS_STATE = re.compile(rf"\W{{0,20}}(?:{_RESERVED}|{_WITHDRAWN}){_END}", re.I)
+# A heading such as "Status", "State", "State of record" or "State (2021)", but not "State library".
 _STATUS_HEADING = re.compile(
     r"status\b|\b(?:state|zustand|statut|état|estado|stato|tila|visibility)(?:\W*$| of | ?\()"
 )
-# Headings of columns that hold a yes or a no, by what a yes means. "public" means assigned too, but
-# there a no or a blank means reserved.
+# Headings of yes-or-no columns, such as "Is public?" or "Embargoed until", by what a yes means. A
+# yes under "public" also means assigned. It is listed apart because a no or a blank there means
+# reserved.
 _TICK_HEADINGS = {
     "public": re.compile(r"(?:is )?(?:public|publish|visible|öffentlich)\W*$"),
     "assigned": re.compile(r"(?:is )?(?:published|active|live|aktiv|veröffentlicht)\W*$"),
@@ -53,8 +64,8 @@ _TICK_HEADINGS = {
     ),
     "withdrawn": re.compile(rf"\W*(?:is )?(?:{_WITHDRAWN}|deleted){_END}"),
 }
-# What a no means under each of those. A name that is not active may be reserved or withdrawn, so
-# there a person must say which.
+# What a no means under each kind of heading. None means unknown: a name that is not "active" may be
+# reserved or withdrawn, so the user must say which. "" means that the cell gives no state.
 _MEANING_OF_NO = {"public": "reserved", "assigned": None, "reserved": "assigned", "withdrawn": ""}
 _YES = re.compile(r"y|yes|true|1|x|✓|✔|ja|wahr|oui|s[ií]")
 # A whole cell that is a year, an ISO day with any time, or a day such as 04.03.2021.
@@ -82,7 +93,10 @@ class StateWord(NamedTuple):
 
 
 def state_meant(heading: str, cell: str) -> str | None:
-    """Return the state or the standing that a cell gives, "" for none, or None if it is unknown."""
+    """Return the state or the standing that a cell under this heading gives.
+
+    Return "" if the cell gives none, and None if its word is not understood.
+    """
     word = cell.strip().lower()
     yes_means = _meaning_of_tick(heading)
     if not word:
@@ -95,13 +109,17 @@ def state_meant(heading: str, cell: str) -> str | None:
 
 
 def _is_yes(word: str, yes_means: str) -> bool:
-    """Return whether a cell is a tick, or a date. A name is public only from a day in the past."""
+    """Return whether a cell in a yes-or-no column means yes.
+
+    A date means yes once it has come, so "Published: 2099" does not. Under a heading that means
+    "reserved", any date does.
+    """
     if _YES.fullmatch(word):
         return True
     date = _DATE.fullmatch(word)
     if date is None:
         return False
-    if yes_means == "reserved":  # such as the end of an embargo
+    if yes_means == "reserved":  # The date may be the end of an embargo.
         return True
     # 04.03.2021 may have its day or its month first, so it counts as the last day of its year.
     latest = date["iso"] or f"{date['year']}-12-31"
@@ -109,10 +127,11 @@ def _is_yes(word: str, yes_means: str) -> bool:
 
 
 def state_test(heading: str) -> Callable[[str], object]:
-    """Return the test of whether a cell under this heading may mean that a name is not assigned.
+    """Return a test of whether a cell under this heading may mean that its name is not assigned.
 
     No list of such words could be complete. So under a heading such as "Status" or "Public", the
-    test is true of every word that is not known to mean "assigned".
+    test flags every word except those that are known to mean "assigned". Under any other heading,
+    it flags only words for "reserved" and "withdrawn".
     """
     if _meaning_of_tick(heading) or is_status_heading(heading):
         return lambda cell: state_meant(heading, cell) not in _PUBLISHED_STATES
@@ -123,9 +142,9 @@ def is_status_heading(heading: str) -> bool:
     return bool(_STATUS_HEADING.search(_plain(heading)))
 
 
-@lru_cache(maxsize=256)  # It is asked for each row.
+@lru_cache(maxsize=256)  # This is called for each row.
 def _meaning_of_tick(heading: str) -> str:
-    """Return what a yes means under a heading, or "" if the heading asks for no yes or no."""
+    """Return what a yes means under a heading, or "" if this is not a yes-or-no column."""
     plain = _plain(heading)
     return next((meaning for meaning, words in _TICK_HEADINGS.items() if words.match(plain)), "")
 

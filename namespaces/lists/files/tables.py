@@ -21,7 +21,7 @@ from .workbooks import Workbook, plain_errors, require_small_enough
 
 
 class FileTable:
-    """The rows of a text file or of one sheet, less the blank ones. They can be read many times.
+    """The non-blank rows of a text file or of one sheet. They can be iterated over many times.
 
     `is_limited` applies the limits on an upload's size. `tick` is called often during long steps,
     so that a job can report progress.
@@ -102,7 +102,10 @@ class FileTable:
 
 
 def every_row(file: BinaryIO) -> Iterator[list[str]]:
-    """Yield the cells of an upload, on all of its sheets, with their links."""
+    """Yield each row of every sheet of an upload, as its cells followed by their links.
+
+    A takedown uses this to search the whole file for a passage that must be removed.
+    """
     table = FileTable(file, Choices(), is_limited=True)
     rows: Iterable[NumberedRow] = (
         chain(*map(table.book.rows, table.sheets)) if table.book else table
@@ -116,6 +119,7 @@ def _workbook(file: BinaryIO, is_limited: bool, tick: Callable[[], Any]) -> Work
         kind = workbook_kind(archive)
     if is_limited:
         require_small_enough(archive)
+    # The readers are imported late, since their libraries would cost every worker some megabytes.
     if kind == "xlsx":
         from .xlsx import XlsxWorkbook
 
@@ -126,19 +130,27 @@ def _workbook(file: BinaryIO, is_limited: bool, tick: Callable[[], Any]) -> Work
 
 
 def _score_as_list(rows: Iterator[NumberedRow]) -> int:
-    """Return how many of a sheet's first rows have URNs.
+    """Return a score for how much a sheet looks like a list of names.
 
-    A sheet that starts with a URN, or has a column headed "urn", scores more than any count.
+    The score is how many of its first rows have URNs. If the sheet also starts with a URN, or has a
+    column headed "urn", it gets a score that beats any such count.
     """
     top = [cells for _, cells in islice(rows, HEADER_LINES)]
     rows_with_urns = sum(1 for cells in top if any(map(urn_within, cells)))
-    if rows_with_urns and (is_urn(top[0][0]) or any(is_header(cells, ()) for cells in top)):
+    if not rows_with_urns:
+        return 0
+    first_cell = top[0][0]
+    if is_urn(first_cell) or any(is_header(cells, uses=()) for cells in top):
         return HEADER_LINES + 1
     return rows_with_urns
 
 
 def _filled_rows(rows: Iterator[NumberedRow]) -> Iterator[NumberedRow]:
-    """Yield the rows that are not blank, with any `text_marks` in their cells read."""
+    """Yield the rows that are not blank.
+
+    A cell with a mark such as "#CHECK" or "#N/A" is converted into a cell with a fault or a link.
+    See `text_marks`.
+    """
     for line, cells in rows:
         text = "".join(cells)
         if len(text) > LONGEST_LINE:

@@ -1,12 +1,15 @@
 """Spell out in a cell's text what CSV cannot hold, and read that back.
 
-The file of bad rows uses these marks, so that it means what the original did:
+Refused rows are copied into a CSV file, for the user to correct and upload again. These marks make
+the copy mean what the original did:
 
-    #CHECK text              the cell had a fault, and makes a bad row until the mark is removed
+    #CHECK text              the cell had a fault, so its row is refused until the mark is removed
     #LINK address text       the cell is a link
-    heading [use: state]     the column was given a use, or `ignore`, or was `hidden`
+    heading [use: state]     the column was used to fill the field "state"
+    heading [use: ignore]    the column was left out
+    heading [use: hidden]    the sheet hid the column
 
-An error such as #N/A is read too, since a spreadsheet writes it into CSV as text.
+An error such as #N/A is also read as a fault, since a spreadsheet writes it into CSV as text.
 """
 
 import re
@@ -14,11 +17,12 @@ import re
 from .cells import MarkedCell, marked
 from .workbooks import error_cell
 
-IGNORE, HIDDEN = "ignore", "hidden"  # as the use in a heading
-# A spreadsheet's error, such as #N/A, #DIV/0!, #NAME? or #####.
+IGNORE, HIDDEN = "ignore", "hidden"
+# A spreadsheet's error, such as #N/A (#NV in German), #DIV/0!, #NAME? or #####.
 _ERROR = r"#(?:N/A|NV|[A-Z/0]{3,12}[!?]|#{3,})"
-# The start of any text that `read_marks` would not leave as it is.
+# The start of any cell that `read_marks` treats as marked. Exports escape text that matches this.
 MARK = rf"#CHECK(?:\s|$)|#LINK |{_ERROR}$"
+# A marked heading, such as "Name [use: title]". The groups are the heading and the use.
 _USE = re.compile(r"(.*?) ?\[use: ([^\[\]]+)\]", re.S)
 _UNCHECKED = (
     "cell-unchecked",
@@ -40,7 +44,8 @@ def read_marks(cell: str) -> str:
     if not re.match(MARK, text):
         return cell
     if text.startswith("#CHECK"):
-        # A cell must not become blank, or its row might be passed over.
+        # If nothing follows the mark, keep the mark as the text. A blank row would be skipped, and
+        # so escape being refused.
         return marked(_with_link(text.removeprefix("#CHECK").strip()) or text, fault=_UNCHECKED)
     if isinstance(cell, MarkedCell) and cell.fault:
         return cell
@@ -48,6 +53,7 @@ def read_marks(cell: str) -> str:
 
 
 def _with_link(text: str) -> str:
+    """Turn "#LINK address text" into a cell with that link. Return any other text unchanged."""
     if not text.startswith("#LINK "):
         return text
     link, _, shown = text.removeprefix("#LINK ").partition(" ")
@@ -61,5 +67,6 @@ def heading_with_use(heading: str, use: str) -> str:
 def heading_and_use(cell: str) -> tuple[str, str]:
     """Return a heading without its mark, and the use that the mark gives, or ""."""
     text = cell.strip()
-    found = _USE.fullmatch(text) if text.endswith("]") and len(text) < 1_000 else None
+    may_have_mark = text.endswith("]") and len(text) < 1_000
+    found = _USE.fullmatch(text) if may_have_mark else None
     return (found[1], found[2]) if found else (text, "")

@@ -1,9 +1,11 @@
 """Read a text file as rows of cells: CSV, TSV, a Markdown table or one URN a line.
 
-The separator is the one that sets the heading "urn" apart. In a file with no such heading, it is
-guessed from what stands around the URNs, which can themselves contain "," and ";".
+The separator is whichever character splits off the heading "urn" as a cell. If a file has no such
+heading, the separator is guessed from the characters around the URNs. That takes care, since a URN
+can itself contain "," and ";".
 
-`csv.Sniffer` would not do: it splits a `lex` name at its semicolon.
+`csv.Sniffer` would not do, because it splits a name such as urn:lex:it:stato:legge:2000;56 at its
+semicolon.
 """
 
 import csv
@@ -34,7 +36,10 @@ _UNCLOSED_QUOTE = (
 def text_rows(
     file: BinaryIO, encoding: str, is_header: Callable[[list[str]], bool]
 ) -> Iterator[NumberedRow]:
-    """Yield every row. Where no separator is found, a line is one cell."""
+    """Yield every row with its line number. If no separator is found, each line is one cell.
+
+    `is_header` tests whether a list of cells is the header.
+    """
     lines = _lines(file, encoding)
     beginning = list(islice(lines, PROSE_LINES))
     lines = chain(beginning, lines)
@@ -53,7 +58,7 @@ def text_rows(
         return
     for number, line in enumerate(chain(start, lines), 1):
         text = line.strip()
-        if re.fullmatch('".*"', text):
+        if re.fullmatch('".*"', text):  # CSV with a single column may still quote its cells.
             text = text[1:-1].replace('""', '"')
         yield number, [text]
 
@@ -61,9 +66,10 @@ def text_rows(
 def _separated(lines: Iterator[str], separator: str) -> Iterator[NumberedRow]:
     """Yield the rows of CSV or TSV.
 
-    A stray quotation mark makes the csv module fail, or join several rows into one. In CSV that is
-    a fault. In TSV, many programs quote nothing, so the mark is only text: the row's first line is
-    split at its tabs, and a new reader starts from the next line.
+    A stray quotation mark makes the csv module fail, or join several rows into one. In CSV, the
+    file or the joined row is then refused. In TSV the mark is treated as text, since many programs
+    quote nothing there. The row's first line is split at its tabs, and a new reader starts from the
+    next line.
     """
     row_lines: list[str] = []  # the lines that the reader has taken for the current row
     put_back: deque[str] = deque()  # lines to be read again
@@ -106,16 +112,19 @@ def _reader(lines: Iterable[str], separator: str, strict: bool = False) -> Itera
 
 
 def _swallows_a_row(lines: list[str], width: int, separator: str) -> bool:
-    """Return whether the first line of a row and a later one each look like a whole row."""
+    """Return whether a stray quotation mark seems to have joined several rows into one.
+
+    The sign is that the first line and a later one each have a URN in the same column.
+    """
     in_first_line = _urn_places(lines[0], width, separator)
     return any(in_first_line & _urn_places(line, width, separator) for line in lines[1:])
 
 
 def _urn_places(line: str, width: int, separator: str) -> set[tuple[int, bool]]:
-    """Return the index of each URN in a line of at least `width` cells.
+    """Return where a line has URNs, or nothing if it has fewer than `width` cells.
 
-    With each index goes whether a space follows the next separator. That tells the row
-    "urn:example:1,Title" from the sentence "urn:example:1, which is older".
+    Each place is a cell's index, and whether the next cell starts with a space. The space
+    distinguishes the sentence "urn:example:1, which is older" from the row "urn:example:1,Title".
     """
     cells = line.rstrip("\r\n").split(separator)
     if len(cells) < width:
@@ -129,6 +138,7 @@ def _urn_places(line: str, width: int, separator: str) -> set[tuple[int, bool]]:
 
 
 def _separator_of_header(lines: list[str], is_header: Callable[[list[str]], bool]) -> str | None:
+    """Return the separator that splits one of these lines into a header, or None."""
     for line in lines:
         for separator in sorted(SEPARATORS, key=line.count, reverse=True):
             cells = [cell.strip().strip('"') for cell in line.split(separator)]
@@ -154,28 +164,34 @@ def _separator_around_urns(lines: list[str]) -> str | None:
             continue
         divides_most = len(rows) > len(urn_lines) / 2
         divides_all = len(rows) == len(urn_lines)
-        if (mark in in_header and divides_most) or (
-            divides_all and not _is_part_of_urns(mark, urn_lines)
-        ):
-            # Divided at the wrong mark, a URN runs on past the right one, into the next cell.
+        agrees_with_header = mark in in_header and divides_most
+        if agrees_with_header or (divides_all and not _is_part_of_urns(mark, urn_lines)):
+            # If a line is split at the wrong mark, the URN's cell still contains the right one. So
+            # count the rows in which the URN's cell contains none of the header's marks.
             clean_rows = sum(
                 any(urn_within(cell) and in_header.isdisjoint(cell) for cell in cells)
                 for cells in rows
             )
-            # Each item counts only where those before it are equal.
+            # Scores are compared item by item. So prefer a mark that the header has, then more
+            # clean rows, then more divided rows, then a tab, and last more cells.
             scores[mark] = (mark in in_header, clean_rows, len(rows), mark == "\t", len(rows[0]))
     return max(scores, key=lambda mark: scores[mark], default=None)
 
 
 def _is_part_of_urns(mark: str, lines: list[str]) -> bool:
-    """Return whether lines that all contain a mark, such as "urn:example:a,b", are whole URNs."""
+    """Return whether a mark belongs to the URNs, as the comma may in "urn:example:a,b".
+
+    Every one of the lines contains the mark. If it is not part of the URNs, it is a separator.
+    """
     if not all(map(is_urn, lines)):
         return False
     if any(re.search(rf"\{mark}(?:https?:|$)", line) for line in lines):
         return False  # The mark stands before an address, or before an empty cell.
     if len(lines) == 1:
         return True
-    # The namespace's rules decide: they must like the whole lines better than their first parts.
+    # Let the namespace's rules decide. The whole lines must all be valid, and at least one must
+    # have no warning. Cutting a line at the mark must also cause an error or a warning at least
+    # once.
     verdicts = [check(line) for line in lines]
     if not all(verdict.valid for verdict in verdicts):
         return False
@@ -198,11 +214,14 @@ def _lines(file: BinaryIO, encoding: str) -> Iterator[str]:
                 if number <= 2:  # Programs write JSON and XML on one line, or on two.
                     refuse_other_text(line.lstrip("\ufeff"))
                 raise Refused(f"Line {number} is not a line of text. Give {FORMATS}.")
+            # Drop any byte order mark. Never yield "", which `_separated` treats as the end of the
+            # file.
             yield line.lstrip("\ufeff") or "\n"
     except UnicodeError:
         name = encoding.removesuffix("-sig")
         raise Refused(f"After line {number}, the file is not {name}. Save it as UTF-8.") from None
     finally:
-        # Left attached, the wrapper would close the file. Detaching fails if the file is closed.
+        # Detach the wrapper, or it would close the caller's file when it is discarded. This raises
+        # ValueError if the file is already closed.
         with suppress(ValueError):
             text.detach()

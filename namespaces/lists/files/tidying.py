@@ -1,8 +1,10 @@
-"""Correct the usual slips in a list's URNs and addresses, and add a warning to `notes` for each.
+"""Correct common mistakes in a list's URNs and URLs.
 
 https://example.org/urn:example:1    becomes    urn:example:1
 urn:example:café                     becomes    urn:example:caf%C3%A9
 https://example.org/a b.pdf          becomes    https://example.org/a%20b.pdf
+
+Each correction adds a warning to the caller's list `notes`, which the load's report shows.
 """
 
 import re
@@ -15,9 +17,10 @@ from urnkit.registration.template.text import quote_excerpt
 
 from .cells import is_link, urn_within
 
-# Such as "report.pdf", or "copy(2).pdf?page=3".
+# Text that ends with a file extension, such as "report.pdf" or "copy(2).pdf?page=3".
 _ENDS_A_FILE_NAME = re.compile(r".*\w\)?\.\w{2,5}(?:[?#]\S*)?")
-# An address that lacks its scheme, such as "example.org/a". "data.tar.gz" is not one.
+# An address that lacks its scheme. It starts with "www.", or has a host such as "example.org" or
+# "example.ac.uk". "data.tar.gz" looks like the last, so the ending "gz" is excluded.
 _HOST = re.compile(r"(?i)www\.|[\w.-]+\.(?:org|com|net|edu|gov|[\w-]+\.[a-z]{2}(?<!gz))(?:/|$)")
 # The start of a remark: a bracket, a label such as "mirror:", punctuation alone, "and" or "or".
 _STARTS_A_REMARK = re.compile(r"(?i)[(\[<]|\w+:|\W+$|(?:and|or)$")
@@ -27,6 +30,7 @@ def tidy_urn(cell: str, notes: list[RowWarning]) -> str:
     """Return the URN in a cell, taken out of any resolver's link and with its letters encoded."""
     urn = cell.strip()
     if urn[:4].lower() != "urn:":
+        # If the cell has no text, try its hyperlink, which only some cells have.
         found = urn_within(urn or getattr(cell, "link", ""))
         if found:
             message = f"{found} is taken from {quote_excerpt(urn, 120)}."
@@ -46,7 +50,7 @@ def tidy_urn(cell: str, notes: list[RowWarning]) -> str:
 def addresses_in(cell: str, notes: list[RowWarning]) -> list[str]:
     """Return the addresses in a cell. A space within the path of one becomes %20."""
     link = getattr(cell, "link", "")
-    if link and not is_link(cell):
+    if link and not is_link(cell):  # The cell is a hyperlink with a label, such as "See here".
         return [link.strip().replace(" ", "%20")]
     words = cell.split()
     if len(words) <= 1:
@@ -57,9 +61,11 @@ def addresses_in(cell: str, notes: list[RowWarning]) -> list[str]:
 def _addresses_on_line(line: str, notes: list[RowWarning]) -> list[str]:
     """Return a line's addresses. Any other word is returned too, for validation to refuse."""
     urls: list[str] = []
+    # Take the words in runs: those that start with http:// or https://, and those that do not.
     for are_addresses, group in groupby(line.split(), is_link):
         words = list(group)
-        if are_addresses or not urls or not _continue_address(urls[-1], words):
+        continues_last = not are_addresses and urls and _continue_address(urls[-1], words)
+        if not continues_last:
             urls += words
             continue
         pieces = [urls[-1], *words]
@@ -72,14 +78,14 @@ def _addresses_on_line(line: str, notes: list[RowWarning]) -> list[str]:
 
 def _continue_address(url: str, words: list[str]) -> bool:
     """Return whether these words are the rest of an address, and not a remark about it."""
-    has_path = url.count("/") >= 3
+    has_path = url.count("/") >= 3  # Two of the slashes are those of "https://".
     if not has_path or url.endswith((",", ";")):
         return False
     if any("://" in word or _HOST.match(word) for word in words):
         return False
     if _ENDS_A_FILE_NAME.fullmatch(words[-1]):
         return True
-    path = url.split("/", 3)[3]
+    _scheme, _, _host, path = url.split("/", 3)
     if url.endswith("/") or _ENDS_A_FILE_NAME.fullmatch(path):
         return False  # The address is complete without them.
     return not _STARTS_A_REMARK.match(words[0])

@@ -1,4 +1,9 @@
-"""What the readers of .xlsx and .ods share: their limits, and how they make cells and rows."""
+"""What the readers of .xlsx and .ods share: their limits, and how they make cells and rows.
+
+A workbook is a ZIP archive of XML files, its "parts". A small one can unpack to a huge size, which
+is why there are limits. A cell that cannot be trusted gets a "fault", which is an error code and a
+message with which its row is refused.
+"""
 
 import re
 import zipfile
@@ -12,18 +17,19 @@ from registry.jobs.running import Postponed
 
 from .cells import MarkedCell, NumberedRow, marked
 
-MOST_ROWS = 2**20
-MOST_COLUMNS = 1_000  # that are read
-# Elements of XML. These two limits bound what a parser holds in memory.
+MOST_ROWS = 2**20  # as in Excel
+MOST_COLUMNS = 1_000  # Any further columns are ignored.
+# These two limits on XML elements bound what a parser holds in memory.
 MOST_ELEMENTS_IN_A_ROW = 100_000
 MOST_ELEMENTS_OUTSIDE_ROWS = 300_000
 MOST_MERGED_COLUMNS = 2_000_000  # the widths of a sheet's merged cells, added up
 MOST_UNPACKED_BYTES = 200 * 2**20  # of a whole upload
-MOST_BYTES_IN_MEMORY = 24 * 2**20  # of its parts other than sheets and pictures
+MOST_BYTES_IN_MEMORY = 24 * 2**20  # of an upload's parts, except its sheets and pictures
 
 ROW_HIDDEN = "row-hidden", "The row is hidden. Show it if it should be loaded, or else delete it."
 _NO_VALUE = "It has a formula with no stored value. Open the workbook, and save it again."
-# HYPERLINK("address", "label"), where the address is written out. The groups are those two texts.
+# HYPERLINK("address", "label"), with the address as a literal text. The groups are the address and
+# the label. The label's group is None if the label is missing or computed.
 _FIXED_LINK = re.compile(r'HYPERLINK\(\s*"([^"]+)"\s*(?:[,;]\s*(?:"([^"]*)"|.*))?\)', re.I)
 
 
@@ -31,7 +37,7 @@ class Workbook(Protocol):
     """What `tables` needs of a workbook. Sheets are named by their titles."""
 
     sheets: list[str]
-    hidden: list[str]  # those of the sheets that are hidden
+    hidden: list[str]  # the titles of the hidden sheets
     hidden_columns: set[int]  # of the sheet that was read last, counted from 1
 
     def rows(self, title: str) -> Iterator[NumberedRow]:
@@ -42,11 +48,16 @@ class SheetRows:
     """Makes the rows of one sheet, from top to bottom. Rows and columns count from 1."""
 
     def __init__(self) -> None:
-        self._merged: dict[int, tuple[int, str]] = {}  # by column: the last row, and the text
-        self._widths = 0
+        # The merged cells that are still open. For each column: the last row covered, and its text.
+        self._merged: dict[int, tuple[int, str]] = {}
+        self._widths = 0  # the total width of the merged cells so far
 
     def merge(self, text: str, columns: range, last_row: int) -> None:
-        """Note a merged cell. Each of its rows gets the text in the first column, then blanks."""
+        """Note a merged cell.
+
+        In every row that it covers, its first column gets the text, and its other columns are
+        blank.
+        """
         columns = range(columns.start, min(columns.stop, MOST_COLUMNS + 1))
         self._widths += len(columns)
         if self._widths > MOST_MERGED_COLUMNS:
@@ -55,7 +66,7 @@ class SheetRows:
             self._merged[column] = (last_row, text if column == columns.start else "")
 
     def cells(self, number: int, values: Mapping[int, str], is_hidden: bool) -> list[str]:
-        """Return the cells of a row, from those of its values that are not empty."""
+        """Return the cells of row `number`. `values` has its non-empty texts, by column."""
         if number > MOST_ROWS:
             raise Refused(f"This workbook has a row past {MOST_ROWS:,}, the last that Excel has.")
         self._merged = {
@@ -94,12 +105,13 @@ def unpacked_size(file: IO[bytes]) -> int:
     try:
         with zipfile.ZipFile(file) as archive:
             return sum(part.file_size for part in archive.infolist())
-    except Exception:  # Whatever is wrong with it is told when it is read.
+    except Exception:  # If the file is damaged, reading it later will report that.
         return 0
 
 
 def require_small_enough(archive: zipfile.ZipFile) -> None:
     """Refuse an upload that is too large once it is unpacked."""
+    # Sheets are streamed and pictures are skipped. Any other part may be held in memory whole.
     never_held = re.compile(r"xl/worksheets/[^/]+\.xml|content\.xml|(?:xl/media|Pictures)/.*")
     parts = archive.infolist()
     held = sum(part.file_size for part in parts if not never_held.fullmatch(part.filename))
@@ -122,7 +134,7 @@ def plain_errors() -> Iterator[None]:
     """Turn whatever a parser raises into a refusal."""
     try:
         yield
-    except (Refused, Postponed):
+    except (Refused, Postponed):  # Postponed comes from reporting progress, and pauses the job.
         raise
     except Exception as error:
         if is_out_of_room(error):

@@ -1,7 +1,8 @@
 """Read the sheets of an .xlsx file as a person sees them.
 
-openpyxl reads the workbook's texts and styles. Its streaming reader tells neither of hidden rows
-nor of formulas that have no value, so the rows are read here.
+openpyxl reads the workbook's styles, and its "shared strings": the list of texts to which cells
+refer by index. The rows are parsed here, because openpyxl's streaming reader reports neither hidden
+rows nor formulas that have no stored value.
 
 `tables` imports this module late, since openpyxl would cost every worker some megabytes.
 """
@@ -28,7 +29,7 @@ from .number_formats import shown
 from .workbooks import MOST_COLUMNS, SheetRows, error_cell, formula_cell, plain_errors
 from .xlsx_marks import SheetMarks, is_hidden
 
-_MAIN = f"{{{SHEET_MAIN_NS}}}"
+_MAIN = f"{{{SHEET_MAIN_NS}}}"  # the XML namespace before each tag, as "{http://…}"
 # How a workbook writes a control character: _x000D_ is a carriage return.
 _ESCAPED = re.compile(r"_x(00[01][0-9A-Fa-f])_")
 
@@ -41,7 +42,7 @@ class _Style(NamedTuple):
 
 
 class XlsxWorkbook:
-    """Implements `workbooks.Workbook`. `tick` is called often while a sheet is scanned."""
+    """Implements `workbooks.Workbook`. `tick` is called often, to report a job's progress."""
 
     def __init__(self, file: IO[bytes], tick: Callable[[], Any]) -> None:
         self.tick = tick
@@ -74,6 +75,7 @@ class XlsxWorkbook:
                     yield number, rows.cells(number, values, is_row_hidden)
 
     def _marks(self, title: str) -> SheetMarks:
+        """Scan a sheet for its hidden columns, merged cells and links."""
         path = self._paths[title]
         targets = {}  # the address of each link, by its id
         relations = get_rels_path(path)  # type: ignore[no-untyped-call]
@@ -86,7 +88,7 @@ class XlsxWorkbook:
     def _parsed(self, title: str) -> Iterator[tuple[int, bool, dict[int, str]]]:
         """Yield each row's number, whether it is hidden, and its values by their columns."""
         number = 0
-        shared_links: dict[str, str] = {}
+        shared_links: dict[str, str] = {}  # HYPERLINK formulas that cells share: see `_formula`
         with self.archive.open(self._paths[title]) as source:
             for event, element in iterparse(source, ("start", "end")):
                 if element.tag == f"{_MAIN}sheetData":
@@ -94,7 +96,8 @@ class XlsxWorkbook:
                         return
                     sheet_data = element
                 elif event == "end" and element.tag == f"{_MAIN}row":
-                    # A row or a cell that does not give its place follows the one before it.
+                    # "r" is the row's number. A row without it follows the row before. "ht" is its
+                    # height, and a height of 0 hides it.
                     number = int(float(element.get("r", number + 1)))
                     yield number, is_hidden(element.attrib, "ht"), self._row(element, shared_links)
                     sheet_data.clear()  # to free the row's memory
@@ -103,13 +106,18 @@ class XlsxWorkbook:
         """Return the texts of a row's cells, by their columns.
 
         In the XML, a cell <c> has its place in r, its style in s and its type in t. It holds a
-        value <v>, a formula <f> or an inline string <is>.
+        value <v>, a formula <f> or an inline string <is>. The types are "n" (number), "b"
+        (boolean), "d" (date), "e" (error), "s" (index of a shared string), "str" (a formula's text)
+        and "inlineStr".
         """
         values = {}
         column = 0
         for cell in row.iterfind(f"{_MAIN}c"):
             place = cell.get("r")
-            column = coordinate_to_tuple(place)[1] if place else column + 1
+            if place:  # such as "B3"
+                _, column = coordinate_to_tuple(place)
+            else:
+                column += 1
             if not len(cell):  # It has nothing but a style.
                 continue
             style = self._style(int(cell.get("s") or 0))
@@ -131,6 +139,7 @@ class XlsxWorkbook:
         return any(isinstance(part, TextBlock) and part.font.strike for part in text)
 
     def _text(self, cell: Any, style: _Style, formula: str | None) -> str:
+        """Return what a cell shows. An error, or a formula with no value, is marked as a fault."""
         kind = cell.get("t", "n")
         if kind == "inlineStr":
             plain_runs = cell.findall(f"{_MAIN}is/{_MAIN}t")
@@ -164,14 +173,16 @@ class XlsxWorkbook:
         return _ESCAPED.sub(lambda found: chr(int(found[1], 16)), text)
 
     def _style(self, number: int) -> _Style:
+        """Return the style with this index in the workbook."""
         if number not in self._styles:
+            # openpyxl offers a style only through a cell, so make a dummy cell that has it.
             cell: Any = ReadOnlyCell(self.book.worksheets[0], 1, 1, None, style_id=number)
             format = cell.number_format
             format_id = cell.style_array.numFmtId
             is_date = numbers.is_date_format(format)
             is_duration = numbers.is_timedelta_format(format)
-            # Some built-in formats depend on the user's language. openpyxl calls those General, so
-            # they get a format here that `shown` will refuse.
+            # Some built-in formats depend on the user's language, and openpyxl wrongly reports them
+            # as "General". Give them a made-up format that `shown` will refuse.
             is_built_in = format_id < numbers.BUILTIN_FORMATS_MAX_SIZE
             if is_built_in and format_id not in numbers.BUILTIN_FORMATS:
                 format = f"[built-in {format_id}]"
@@ -183,7 +194,11 @@ class XlsxWorkbook:
 
 
 def _formula(element: Any, shared_links: dict[str, str]) -> str | None:
-    """Return a cell's formula. One that is filled down a column is stored only in the first."""
+    """Return the formula in a cell's <f> element, or None if the cell has none.
+
+    A formula that was filled down a column is stored only in its first cell. If it is a HYPERLINK,
+    it is remembered in `shared_links` for the later cells. For any other formula they get "".
+    """
     if element is None:
         return None
     formula = element.text or ""

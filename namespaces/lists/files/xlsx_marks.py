@@ -24,7 +24,7 @@ _BLOCK_BYTES = 2**18
 def is_hidden(attributes: Mapping[str, str], size: str) -> bool:
     """Return whether a row or a column is hidden, or has been dragged to no height or width.
 
-    `size` names the attribute that has its height or width.
+    `size` names the attribute to look at: "ht" for a row's height, or "width" for a column's.
     """
     return attributes.get("hidden") in ("1", "true") or float(attributes.get(size) or 1) == 0
 
@@ -32,20 +32,23 @@ def is_hidden(attributes: Mapping[str, str], size: str) -> bool:
 class SheetMarks:
     """What one pass over a sheet's XML finds. Rows and columns count from 1.
 
-    `targets` has the address of each link, by its id.
+    `targets` has the URL of each link, by the id with which the sheet refers to it. `tick` is
+    called after each block of XML, so that a job can report progress.
     """
 
     def __init__(self, source: IO[bytes], targets: dict[str, str], tick: Callable[[], Any]) -> None:
-        self.merged: dict[int, list[tuple[range, int]]] = {}  # by first row: columns and last row
-        self.links: dict[int, dict[int, str]] = {}  # by row and column
+        # The merged cells, by their first row. Each is its range of columns and its last row.
+        self.merged: dict[int, list[tuple[range, int]]] = {}
+        self.links: dict[int, dict[int, str]] = {}  # URLs, by row and then by column
         self.hidden_columns: set[int] = set()
         self._targets = targets
-        self._in_rows = False
+        self._in_rows = False  # whether the parser is inside <sheetData>, which holds the rows
         self._element_count = 0  # since the start of the last row
         self._linked_cells = 0
         parser = expat.ParserCreate()
         parser.StartElementHandler = self._start
         parser.EndElementHandler = self._end
+        # Refuse a DOCTYPE, since the entities that it defines could expand to fill the memory.
         parser.StartDoctypeDeclHandler = lambda *_: refuse_as_no_list()
         while block := source.read(_BLOCK_BYTES):
             parser.Parse(block)
@@ -53,18 +56,18 @@ class SheetMarks:
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
         self._element_count += 1
-        if self._element_count > (
-            MOST_ELEMENTS_IN_A_ROW if self._in_rows else MOST_ELEMENTS_OUTSIDE_ROWS
-        ):
+        limit = MOST_ELEMENTS_IN_A_ROW if self._in_rows else MOST_ELEMENTS_OUTSIDE_ROWS
+        if self._element_count > limit:
             refuse_as_no_list()
-        if len(tag) == 1:  # Nearly all elements are cells and their values, <c> and <v>.
+        if len(tag) == 1:  # Return early for cells and values, <c> and <v>, which are most tags.
             return
-        match tag.rpartition(":")[2]:
+        match tag.rpartition(":")[2]:  # the tag without any prefix such as "x:"
             case "row" if self._in_rows:
                 self._element_count = 0
             case "sheetData":
                 self._in_rows = True
             case "col" if is_hidden(attributes, "width"):
+                # One <col> describes all the columns from "min" to "max".
                 last = min(int(attributes["max"]), MOST_COLUMNS)
                 self.hidden_columns.update(range(max(int(attributes["min"]), 1), last + 1))
             case "mergeCell":
@@ -78,6 +81,8 @@ class SheetMarks:
             self._in_rows = False
 
     def _link(self, attributes: dict[str, str]) -> None:
+        """Note the URL of a <hyperlink>, for each row of the first column that it covers."""
+        # The attribute is usually "r:id", but a file can choose another prefix.
         key = next((value for name, value in attributes.items() if name.endswith(":id")), "")
         if target := self._targets.get(key):
             if fragment := attributes.get("location"):
@@ -92,4 +97,5 @@ class SheetMarks:
 
 def _boundaries(cells: str) -> list[int]:
     """Return the left, top, right and bottom of a range: [2, 3, 4, 5] for "B3:D5"."""
+    # A range such as "B:D" has no rows, and openpyxl gives None for those.
     return [boundary or 1 for boundary in range_boundaries(cells)]

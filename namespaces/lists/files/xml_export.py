@@ -1,7 +1,10 @@
 """Write names in the XML formats that national resolvers read.
 
-FORMATS has Dublin Core and xepicur, which the OAI-PMH provider serves. `mapping_chunks` writes the
-Swedish resolver's file. Templates would take most of a harvest's time, so strings are joined here.
+FORMATS has the two that this site serves over OAI-PMH, the protocol by which libraries harvest
+records: Dublin Core, and the German National Library's xepicur. `mapping_chunks` writes the file of
+URNs and URLs that the Swedish resolver reads.
+
+The XML is built from strings, since Django's templates would take most of the time of a request.
 """
 
 import re
@@ -21,13 +24,15 @@ from namespaces.names.reading.listing import windows_of
 
 NAMES_AT_ONCE = 500
 DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
+# A pattern for the characters that XML forbids, such as most control characters.
 NOT_IN_XML = "[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]"
+# xepicur labels each URN with one of these. The first that fits is used, so the longest come first.
 _EPICUR_SCHEMES = ("urn:nbn:de", "urn:nbn:at", "urn:nbn:ch", "urn:nbn", "urn")
 _strip = re.compile(NOT_IN_XML).sub
 
 
 def tag(name: str, text: object, attributes: str = "") -> str:
-    """Return an element that holds a text, less any character that XML forbids."""
+    """Return an element that holds a text, without any characters that XML forbids."""
     return f"<{name}{attributes}>{escape(_strip('', str(text)))}</{name}>"
 
 
@@ -43,17 +48,22 @@ def root(name: str, namespace: str, schema: str) -> str:
 
 
 def set_spec(prefix: str) -> str:
-    """Return a branch's set of OAI-PMH. A colon would mean a hierarchy, so it becomes “_”."""
+    """Return the name of the OAI-PMH set that holds the branch with this prefix.
+
+    A colon would mean a hierarchy of sets, so "urn:example:" becomes "urn_example_". Other special
+    characters are written as "~" and their code in hexadecimal.
+    """
     escaped = re.sub(r"[^A-Za-z0-9:.-]", lambda found: f"~{ord(found[0]):02X}", prefix)
     return escaped.replace(":", "_")
 
 
 def _locations(urn: str, urls: list[str]) -> list[str]:
-    """Return where a name resolves. With no address, that is its page."""
+    """Return the URLs to which a name resolves. A name with none resolves to its page here."""
     return [as_uri(url) for url in urls] or [settings.SITE_URL + page_of_name(urn)]
 
 
 def _dublin_core(name: Name) -> str:
+    """Return a name's record in Dublin Core, starting with the end of the root's start tag."""
     title = tag("dc:title", name.title) if name.title else ""
     locations = _locations(name.urn, name.urls)
     identifiers = "".join(tag("dc:identifier", each) for each in (name.urn, *locations))
@@ -61,8 +71,10 @@ def _dublin_core(name: Name) -> str:
 
 
 def _epicur(name: Name) -> str:
+    """Return a name's record in xepicur, starting with the ">" of the root's start tag."""
     urn = name.urn.lower()
     scheme = next(start for start in _EPICUR_SCHEMES if urn.startswith((f"{start}:", f"{start}-")))
+    # `deposits` records which repository or archive supplied each URL.
     archived_urls = {deposit["url"] for deposit in name.deposits if deposit.get("archive")}
     parts = [
         '><administrative_data><delivery><update_status type="urn_new"/></delivery>',
@@ -114,9 +126,11 @@ def mapping_chunks(prefix: str) -> Iterator[str]:
         f'{DECLARATION}<records xmlns="urn:nbn:se:uu:ub:epc-schema:rs-location-mapping">\n'
         "<protocol-version>3.0</protocol-version>\n"
     )
-    # Anyone can ask for this file. Models, and Django's reading of JSON, would be most of its cost.
+    # Anyone can ask for this file, so it must be cheap. Making model instances, and letting Django
+    # decode the JSON, would be most of its cost.
     assigned = Name.objects.filter(state="assigned").order_by("key")
     rows = assigned.values_list("urn", Cast("urls", TextField()))
+    # Each window is a filter for the next NAMES_AT_ONCE names.
     for window in windows_of(prefix, NAMES_AT_ONCE):
         yield "".join(_mapping_record(urn, orjson.loads(urls)) for urn, urls in rows.filter(window))
     yield "</records>\n"
