@@ -1,8 +1,8 @@
 """Decide what one HTTP reply, or a failure to get one, says about an address.
 
-The result is `ok` or `failing` only if a reader with a browser would agree. Everything else is
-`unknown`, such as a 403, which many servers give only to robots. A false `failing` would in time
-make the resolver pass over an address that works.
+The result is `ok` or `failing` only if a person with a browser would agree. Everything else is
+`unknown`, such as a 403, which many servers give only to robots. The reason for this caution is
+that the resolver stops using an address that keeps failing.
 """
 
 import hashlib
@@ -15,13 +15,17 @@ from registry.http.fetching import BadCertificate, FetchFailed, NotPublic, Reply
 from .missing_pages import steady_text
 
 _WORKING_STATUSES = (200, 203, 206)
-# Servers give other errors, 503 too, to robots alone.
+# Other errors, including 503, do not count as failures, since many servers give them only to
+# robots.
 _FAILING_STATUSES = (404, 410, 500, 502, 504)
-# Signs of a challenge for robots, from Cloudflare, AWS, Anubis or Imperva.
+# Signs of a "bot wall", a page that challenges robots. The headers are those of Cloudflare and AWS.
+# The texts in the HTML are those of Anubis, Cloudflare and Imperva.
 _BOT_WALL_HEADERS = ("cf-mitigated", "x-amzn-waf-action")
 _BOT_WALL_HTML = re.compile(
     rb"/\.within\.website/|/cdn-cgi/challenge-platform/h/|_Incapsula_Resource\?C"
 )
+# A redirect in HTML: <meta http-equiv="refresh" content="0; url=…">. One that directly follows
+# <noscript> is ignored, since an ordinary browser does not obey it.
 _META_REFRESH = re.compile(rb"(?i)(?<!<noscript>)<meta\s[^<>]{0,40}refresh[^<>]{0,40}url=")
 
 
@@ -35,20 +39,24 @@ class LinkFinding(NamedTuple):
 
 
 class Landing(NamedTuple):
-    """The page on which an address ended.
+    """The page at which an address ended, after any redirects.
 
-    If many addresses end on one page, that is probably an error page. `recording` then stores
-    `if_shared` for them.
+    If many addresses end at one page, that is probably an error page. `recording` notices this by
+    comparing the digests, and then stores the finding `if_shared` for those addresses.
     """
 
-    digest: str
+    digest: str  # of the page's HTML, or of its URL
     if_shared: LinkFinding
 
 
 class ProbeResult(NamedTuple):
+    """The finding for one address, and what is needed to compare its page with other pages."""
+
     finding: LinkFinding
     landing: Landing | None = None
-    text_digest: str = ""  # of `steady_text`, if a whole page of HTML was read
+    # A digest of the page's text, if a whole page of HTML was read. `probing` compares it with the
+    # page that the site gives for an address that cannot exist.
+    text_digest: str = ""
 
 
 OK = LinkFinding(Health.OK)
@@ -59,7 +67,8 @@ BOT_WALL = LinkFinding(Health.UNKNOWN, "A bot wall stands in front of it.")
 REFRESHES = LinkFinding(
     Health.UNKNOWN, "Its page sends a browser on to another, which is not checked."
 )
-# The text may be “Not found”, but it may also be a script that goes on to show the right record.
+# These two are not failures. The shared page may say “Not found”, but it may also be a script that
+# goes on to show the right record.
 SAME_TEXT = LinkFinding(Health.UNKNOWN, "It gives exactly the same page as many other addresses.")
 LIKE_MISSING = LinkFinding(
     Health.UNKNOWN, "It gives the same text as an address that cannot exist."
@@ -72,13 +81,13 @@ def judge_failure(failure: FetchFailed) -> LinkFinding:
         return NOT_PUBLIC
     if isinstance(failure, Unreachable | BadCertificate):
         return LinkFinding(Health.FAILING, str(failure), may_be_our_fault=True, is_host_wide=True)
-    # A browser might succeed: it waits longer, fetches a missing intermediate certificate, and is
-    # not cut off for being a robot.
+    # After any other failure, a browser might still succeed. It waits longer, fetches a missing
+    # intermediate certificate, and is not cut off for being a robot.
     return LinkFinding(Health.UNKNOWN, str(failure))
 
 
 def judge_reply(reply: Reply) -> ProbeResult:
-    """Judge a reply that is no redirect."""
+    """Judge a reply that is not an HTTP redirect."""
     html, is_whole = _read_html(reply)
     if any(header in reply.headers for header in _BOT_WALL_HEADERS) or _BOT_WALL_HTML.search(html):
         return ProbeResult(BOT_WALL)
@@ -94,8 +103,9 @@ def judge_reply(reply: Reply) -> ProbeResult:
         )
     if _META_REFRESH.search(html) or "url=" in reply.headers.get("Refresh", "").lower():
         return ProbeResult(REFRESHES)
-    # Addresses that differ only in their fragments rightly give one page.
-    if is_whole and "html" in reply.headers.get("Content-Type", "") and "#" not in reply.url:
+    is_html_page = is_whole and "html" in reply.headers.get("Content-Type", "")
+    # Addresses that differ only after a "#" rightly give the same page, so they are not compared.
+    if is_html_page and "#" not in reply.url:
         landing = Landing(digest_of(html), if_shared=SAME_TEXT)
         return ProbeResult(OK, landing, text_digest=digest_of(steady_text(html)))
     return ProbeResult(OK)
@@ -106,13 +116,13 @@ def digest_of(data: bytes) -> str:
 
 
 def _read_html(reply: Reply) -> tuple[bytes, bool]:
-    """Return the body, if it may be HTML, and whether that is all of it."""
+    """Return the body and whether it is complete. Skip a body that is declared not to be HTML."""
     if "html" not in reply.headers.get("Content-Type", "html"):
         return b"", False
     body = bytearray()
     try:
         for piece in reply.pieces():
             body += piece
-    except FetchFailed:  # The status has come, which is what counts.
+    except FetchFailed:  # The status has arrived, so the reply can still be judged.
         return bytes(body), False
     return bytes(body), True

@@ -8,7 +8,8 @@ import re
 
 from namespaces.names.addresses import site_of
 
-NO_RECORD = "9081726354"  # It is a number, since many sites look up nothing else.
+# An id that no site is likely to have. It is a number, since many sites accept only numbers as ids.
+NO_RECORD = "9081726354"
 
 _PIECE = re.compile(r"[^/?&=]+")  # a segment of the path, or a key or value of the query
 _TAG = re.compile(rb"<[^<>]*>")
@@ -17,7 +18,11 @@ _DIGIT_OR_SLASH = re.compile(rb"[\d/]")
 
 
 def impossible_neighbour(url: str) -> str:
-    """Return an address like this one at which nothing can be, such as /item/9081726354."""
+    """Return an address that looks like this one, but should not exist.
+
+    Each piece that has a digit is replaced, so /item/5 gives /item/9081726354. If there is no
+    digit, the last segment is replaced, so /item/map gives the same.
+    """
     site = site_of(url)
     rest = url.removeprefix(site)
     if _DIGIT.search(rest):
@@ -31,6 +36,10 @@ def _without_record_number(piece: re.Match[str]) -> str:
 
 
 def steady_text(html: bytes) -> bytes:
-    """Return a page's text, without the times, tokens and addresses that differ in each reply."""
+    """Return the part of a page's text that stays the same from one reply to the next.
+
+    Tags are dropped. So is each word with a digit or a slash, which may be a time, a token or a
+    URL.
+    """
     words = _TAG.sub(b" ", html).split()
     return b" ".join(word for word in words if not _DIGIT_OR_SLASH.search(word))

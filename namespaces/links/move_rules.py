@@ -1,8 +1,11 @@
 """Create, list and retire the MoveRules that a move of addresses leaves behind.
 
-With the rule A → B, a depositor that still sends A/1 gets B/1 recorded. `names.writing.move_rules`
-applies the rules. A move leaves one rule on each branch in which its maker may write, so that each
-branch's maintainers can retire their own.
+A move replaces one beginning of URLs by another. A depositor (a repository that supplies names) may
+go on sending the old URLs. With the rule A → B, a depositor that sends A/1 gets B/1 recorded.
+`names.writing.move_rules` applies the rules.
+
+A move leaves a copy of its rule on each branch where the person who made it may write. So each
+branch's maintainers can retire (switch off) their own copy.
 """
 
 from collections.abc import Iterator
@@ -31,7 +34,10 @@ def maintained_under(prefix: str, by: Actor) -> QuerySet[Branch]:
 
 
 def rules_for(branch: Branch, by: Actor) -> QuerySet[MoveRule]:
-    """Return all a branch's rules to a maintainer, and to a depositor those that hold for it."""
+    """Return the branch's rules that the actor may see.
+
+    A maintainer sees retired rules too. A depositor sees only the rules in force that apply to it.
+    """
     rules = branch.move_rules.filter(undone_by=None)
     if by.maintains(branch):
         return rules
@@ -40,7 +46,7 @@ def rules_for(branch: Branch, by: Actor) -> QuerySet[MoveRule]:
 
 
 def add_rules(branch: Branch, by: Actor, move: AddressMove, batch: NameBatch) -> None:
-    """Leave a rule wherever the actor writes under a branch. The caller holds the lock."""
+    """Add a rule to each branch that the move can reach. The caller holds `names_lock`."""
     rules = [
         MoveRule(
             branch=reached,
@@ -48,18 +54,25 @@ def add_rules(branch: Branch, by: Actor, move: AddressMove, batch: NameBatch) ->
             old=move.old,
             new=move.new,
             depositor=depositor,
-            # A token that is limited to part of the branch leaves a rule for only that part.
+            # `by.limit` is the prefix to which a token is limited, or "". If that covers only part
+            # of the branch, so does the rule.
             prefix="" if reached.prefix.startswith(by.limit) else by.limit,
         )
         for reached, depositor in _branches_reached(branch, by)
     ]
-    MoveRule.objects.bulk_create(rules, 500)
-    batch.branches.add(branch)  # So it can be undone from there, however soon it is cut short.
+    MoveRule.objects.bulk_create(rules, batch_size=500)
+    # List the batch on the branch now, so that it can be undone even if it stops before any name
+    # moves.
+    batch.branches.add(branch)
 
 
 def _branches_reached(branch: Branch, by: Actor) -> Iterator[tuple[Branch, Depositor | None]]:
-    """Yield each branch whose names a move can change, with the actor's depositor there or None."""
-    prefix = max(branch.prefix, by.limit, key=len)
+    """Yield each branch in which the actor's move can change names.
+
+    With each branch comes the depositor that the actor writes as, or None for a maintainer.
+    """
+    prefix = max(branch.prefix, by.limit, key=len)  # the narrower of the two
+    # The innermost branch that contains the whole prefix.
     top = NamespaceSnapshot(branch.namespace).branches.longest(prefix) or branch
     maintained = set(maintained_under(top.prefix, by).values_list("pk", flat=True))
     is_depositor = bool(depositors_of(by.account))
@@ -73,7 +86,10 @@ def _branches_reached(branch: Branch, by: Actor) -> Iterator[tuple[Branch, Depos
 
 
 def retired_with(rule: MoveRule, by: Actor) -> QuerySet[MoveRule]:
-    """Return a rule and its copies in the actor's branches below, if they are in force."""
+    """Return the rules that retiring this one would end, if they are still in force.
+
+    Those are the rule itself, and its copies in the branches below that the actor maintains.
+    """
     return rule.batch.move_rules.filter(
         old=rule.old,
         new=rule.new,
@@ -85,9 +101,11 @@ def retired_with(rule: MoveRule, by: Actor) -> QuerySet[MoveRule]:
 
 
 def starts_to_keep(rule: MoveRule, by: Actor) -> dict[Depositor, list[str]]:
-    """Return, by depositor, the beginnings that it is allowed only because of this rule.
+    """Return, for each depositor, the URL beginnings that only this rule allows it to use.
 
-    `retire` adds them to the depositor's settings, or its moved addresses would be refused.
+    A depositor can be limited to URLs that begin with one of its `starts`. The rule A → B lets a
+    depositor that is limited to A use B too. `retire` must add B to its `starts`, or its moved URLs
+    would be refused.
     """
     retiring = set(retired_with(rule, by).values_list("pk", flat=True))
     branches = retired_with(rule, by).values("branch")
@@ -105,7 +123,7 @@ def starts_to_keep(rule: MoveRule, by: Actor) -> dict[Depositor, list[str]]:
 
 
 def retire(rule: MoveRule, by: Actor) -> None:
-    """End a rule and leave the names as they are. Depositors stay allowed the new beginning."""
+    """Switch a rule off. Names keep their moved URLs, and depositors may go on using those."""
     with names_lock(rule.branch.namespace.nid):
         by.require_maintains(Branch.objects.get(pk=rule.branch_id))
         if not retired_with(rule, by).filter(pk=rule.pk).exists():

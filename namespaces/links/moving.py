@@ -3,6 +3,9 @@
 A maintainer does this when a repository moves, say from http://old.example.org/ to
 https://example.org/repo/. A move is a job, which writes one batch that can be undone, and leaves a
 rule for later writes (see `move_rules`). A preview is the same job with nothing stored.
+
+A depositor is a repository or an archive that supplies URLs, and can move its own. A name's
+`deposits` record which depositor supplied each of its URLs.
 """
 
 import hashlib
@@ -40,7 +43,8 @@ from .watching import sweep_soon
 
 NAMES_AT_ONCE = 2_000
 MOST_SHOWN = 10  # samples and refusals in a report
-MOST_JOBS_PER_ACCOUNT = 50  # that are unfinished
+MOST_JOBS_PER_ACCOUNT = 50  # unfinished jobs
+# The fields of a KnownName, followed by the name's URLs.
 _NAME_COLUMNS = "pk", "urn", "key", "lookup_key", "state", "urls"
 
 
@@ -62,6 +66,7 @@ def _read_beginning(text: str, field: str) -> str:
 def require_may_move(branch: Branch, by: Actor) -> None:
     if not (by.maintains(branch) or by.depositors_in(branch)):
         raise NotAllowed(f"Only a maintainer or a depositor of {branch} can move addresses there.")
+    # A token can be limited to one prefix. That must contain the branch, or lie within it.
     if not (branch.prefix.startswith(by.limit) or by.limit.startswith(branch.prefix)):
         raise NotAllowed(f"This token is limited to {by.limit}")
 
@@ -69,7 +74,10 @@ def require_may_move(branch: Branch, by: Actor) -> None:
 def start_move(
     branch: Branch, by: Actor, old: str, new: str, reason: str, *, dry_run: bool, **options: Any
 ) -> Job:
-    """Start the job that moves the addresses, or that only reports what it would do."""
+    """Start the job that moves the addresses, or with `dry_run` only reports what it would do.
+
+    `options` are passed on to `start`, and from there to `move_task`.
+    """
     require_may_move(branch, by)
     move = read_move(old, new)
     account = by.account.pk if by.account else None
@@ -111,28 +119,37 @@ def move_task(
     back: str = "",
     token: int | None = None,
 ) -> Result:
-    """Move the addresses as the NameBatch `batch`, or only preview that if there is none."""
+    """Move the addresses, and record that in the NameBatch `batch`. Without one, only preview.
+
+    A job's arguments are JSON, so `branch`, `account`, `batch` and `token` are primary keys. No
+    account means the operator. `limit` is the token's prefix, and `back` is the page that will show
+    the report.
+    """
     by = Actor(Account.objects.get(pk=account), limit, token=token) if account else OPERATOR
     within = Branch.objects.get(pk=branch)
-    written = NameBatch.objects.filter(pk=batch).first() if batch else None
+    stored_batch = NameBatch.objects.filter(pk=batch).first() if batch else None
 
     def require_right() -> None:
         require_may_move(Branch.objects.get(pk=branch), by)
 
-    if written:
-        with in_steps(written, by, progress, require=require_right) as step:
-            report = _Mover(within, by, AddressMove(old, new), step).run(progress)
+    if stored_batch:
+        # `steps` opens each transaction, and checks in each that the actor still has the right.
+        with in_steps(stored_batch, by, progress, require=require_right) as steps:
+            report = _Mover(within, by, AddressMove(old, new), steps).run(progress)
     else:
         by.require_still_valid()
         require_right()
-        report = _Mover(within, by, AddressMove(old, new), None).run(progress)
+        report = _Mover(within, by, AddressMove(old, new), steps=None).run(progress)
     assert progress.job is not None
     page = f"{back}?job={progress.job.pk}"
     return {"page": page, "report": report | {"old": old, "new": new, "reason": reason}}
 
 
 class _Mover:
-    """One move, or with no `steps` its preview. It can begin again, and moves nothing twice."""
+    """Carries out one move, or previews it if `steps` is None.
+
+    If the job is killed, it can safely run again, and moves no address twice.
+    """
 
     def __init__(self, branch: Branch, by: Actor, move: AddressMove, steps: Steps | None) -> None:
         self.branch = branch
@@ -141,20 +158,21 @@ class _Mover:
         self.steps = steps
         self.batch = steps.batch if steps else None
         self.nid = branch.namespace.nid
-        self.counts = Counter[str]()
+        self.counts = Counter[str]()  # names that are "moved", "not_yours" or "refused"
         self.samples: list[dict[str, str]] = []
         self.refusals: list[str] = []
-        self.depositor_ids: set[int | None] = set()  # of those whose addresses have moved
-        self.staying = StayingAddresses(move)
-        self.prefix = max(branch.prefix, by.limit, key=len)
+        self.depositor_ids: set[int | None] = set()  # the depositors whose URLs have moved
+        self.staying = StayingAddresses(move)  # counts the URLs that are left on the old host
+        self.prefix = max(branch.prefix, by.limit, key=len)  # the narrower of the two
         self.done_up_to = ""  # the key of the last name that an earlier attempt moved
 
     def run(self, progress: Progress) -> dict[str, Any]:
         progress.stage("Moving addresses" if self.batch else "Looking for the addresses")
         if self.batch:
             self._resume(self.batch)
-            # The rule comes before any name moves, so that no depositor writes behind the move.
-            # A move of nothing is probably a mistake, and leaves none.
+            # Add the rule before any name moves. Otherwise a depositor could write an old URL to a
+            # name that the move has already passed. A move that matches nothing is probably a
+            # mistake, so it gets no rule.
             if self.batch.updated or self._would_move_any(progress):
                 with self._step():
                     self._add_rules(self.batch)
@@ -166,7 +184,7 @@ class _Mover:
             progress(len(names))
         if self.batch:
             self.batch.refresh_from_db()
-            sweep_soon(self.batch)
+            sweep_soon(self.batch)  # Have link checks look at the new URLs.
         return self._report()
 
     def _report(self) -> dict[str, Any]:
@@ -187,15 +205,20 @@ class _Mover:
         }
 
     def _resume(self, batch: NameBatch) -> None:
-        """Learn what an earlier attempt did. It went through the names in the order of keys."""
+        """Find out from the history how far an earlier attempt came, and whose URLs it moved.
+
+        Names are moved in the order of their keys, so the last entry has the highest key.
+        """
         entries = HistoryEntry.objects.filter(batch=batch, pk__lte=batch.last_entry)
         rows = entries.values_list("pk", "name__key", "changes")
         for chunk in in_runs(rows, NAMES_AT_ONCE, after=batch.after_entry):
             for _, key, changes in chunk:
                 self.done_up_to = key
-                self._note_depositors(*changes.get("deposits", ([], [])))
+                before, after = changes.get("deposits", ([], []))
+                self._note_depositors(before, after)
 
     def _note_depositors(self, before: list[Record], after: list[Record]) -> None:
+        """Note the depositor ("by") of each deposit that the move has changed."""
         self.depositor_ids.update(deposit.get("by") for deposit in after if deposit not in before)
 
     def _add_rules(self, batch: NameBatch) -> None:
@@ -204,21 +227,26 @@ class _Mover:
             add_rules(self.branch, self.by, self.move, batch)
 
     def _would_move_any(self, progress: Progress) -> bool:
+        """Return whether the move would change at least one name."""
         for window in self._windows():
             names = self._names_to_move(window, None)
-            for some in (names[:1], names[1:]):  # The first name nearly always settles it.
+            # Try the first name by itself, since that nearly always gives the answer.
+            for some in (names[:1], names[1:]):
                 _, writes, _ = self._plan(some)
                 if any(write.outcome == UPDATED for write in writes):
                     return True
-            progress(0)
+            progress(0)  # This keeps the job's lease.
         return False
 
     def _windows(self) -> Iterator[Q]:
-        """Yield filters that each pass the next few names, in the order of their keys."""
+        """Yield filters that each select the next NAMES_AT_ONCE names, in the order of keys."""
         return windows_of(self.prefix, NAMES_AT_ONCE)
 
     def _names_to_move(self, window: Q, staying: StayingAddresses | None) -> list[KnownName]:
-        """Return the names with an address that moves. Tell `staying` of the other addresses."""
+        """Return the names in a window that have a URL to move.
+
+        If `staying` is given, it is told of the URLs that do not move.
+        """
         candidates = Name.objects.filter(window, self.staying.on_old_host).exclude(
             state="withdrawn"
         )
@@ -231,12 +259,14 @@ class _Mover:
                 names.append(name)
             if not (staying and unmoved):
                 continue
-            # A reserved name may be someone else's secret.
-            if name.state != "reserved" or planner.is_own(Row(0, self.nid, name.urn, {}), name.key):
+            # A reserved name is private, so its URLs are reported only to its own maintainers.
+            row = Row(number=0, nid=self.nid, urn=name.urn, fields={})
+            if name.state != "reserved" or planner.is_own(row, name.key):
                 staying.note(unmoved)
         return names
 
     def _step(self) -> AbstractContextManager[None]:
+        """Return a transaction that holds the namespace's lock. A preview needs none."""
         return self.steps(self.nid) if self.steps else nullcontext()
 
     def _plan(
@@ -245,7 +275,7 @@ class _Mover:
         """Plan the move of these names. An error's `row` is the index of its name."""
         planner = WritePlanner(self.by, WriteOptions(update=True, move=self.move))
         rows = [
-            KeyedRow(Row(index, self.nid, name.urn, {}), name.key, "")
+            KeyedRow(Row(index, self.nid, name.urn, fields={}), name.key, fault="")
             for index, name in enumerate(names)
         ]
         writes, errors = planner.plan(rows, {name.urn: name for name in names})
@@ -257,7 +287,7 @@ class _Mover:
             self._note_error(names[error.row], error)
         writes = []
         for write in planned:
-            if write.outcome != UPDATED:  # Its old addresses are another writer's.
+            if write.outcome != UPDATED:  # Its old URLs belong to another depositor or maintainer.
                 self.counts["not_yours"] += 1
             elif write.keyed.key > self.done_up_to:
                 writes.append(write)
@@ -267,7 +297,8 @@ class _Mover:
                 self.samples.append(self._sample(write))
         self.counts["moved"] += len(writes)
         if self.batch and writes:
-            self._add_rules(self.batch)  # The first old address may have come only just now.
+            # There is no rule yet if the first matching URL was written after `run` looked.
+            self._add_rules(self.batch)
             planner.store(writes, self.batch)
 
     def _note_error(self, name: KnownName, error: RowError) -> None:
@@ -275,17 +306,22 @@ class _Mover:
             self.counts["refused"] += 1
             if len(self.refusals) < MOST_SHOWN:
                 self.refusals.append(f"{name.urn}: {error.message}")
-        elif name.state != "reserved":  # Someone else's reserved name is their secret.
+        elif name.state != "reserved":  # Even a count would reveal someone else's reserved name.
             self.counts["not_yours"] += 1
 
     def _sample(self, write: PlannedWrite) -> dict[str, str]:
+        """Return one URL of a name before and after the move, as an example for the report."""
         taken = [url for url in write.old["urls"] if self.move.takes(as_uri(url))]
         gone = [url for url in taken if url not in write.values["urls"]]
         old = gone[0] if gone else taken[0]
         return {"urn": write.urn, "old": old, "new": self.move.target_of(as_uri(old))}
 
     def _sources_at_old_address(self) -> list[str]:
-        """Return the titles of the actor's sources whose own address may have to change too."""
+        """Return the titles of the depositors that are still harvested from the old place.
+
+        A move does not change the URL from which a depositor is harvested, so the report warns of
+        these. Only the branches that the actor maintains are searched.
+        """
         old_host = host_of(self.move.old)
         leaves_host = host_of(self.move.new) != old_host
         branches = maintained_under(self.branch.prefix, self.by)
@@ -305,7 +341,7 @@ def summary(report: dict[str, Any]) -> str:
         text += f" Left alone, as not yours: {report['not_yours']:,}."
     if report["refused"]:
         text += f" Left alone, as refused: {report['refused']:,}."
-    # A job that ended before an upgrade has neither of these.
+    # The stored report of an earlier release has neither "staying" nor "sources".
     if report.get("staying"):
         verb = "would stay" if report["dry_run"] else "stay"
         text += f" Other addresses that {verb} on the old host: {report['staying']:,}."

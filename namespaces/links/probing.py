@@ -3,6 +3,9 @@
 A Prober is shared by the threads of `checking`. It obeys robots.txt, Crawl-delay and Retry-After,
 and sends each host one request at a time. It follows redirects itself, so that those limits hold
 for every host on the way. Nothing here touches the database.
+
+A "host" is a name such as example.org, and a "site" is a scheme with a host, such as
+https://example.org.
 """
 
 import threading
@@ -36,12 +39,14 @@ from .robots import RobotRules
 REQUEST_SECONDS = 20
 MOST_BYTES = 2**20
 ACCEPT = "text/html,*/*;q=0.8"  # Some servers give a reader's page only to those who ask for HTML.
-LONGEST_WAIT_SECONDS = 30  # A thread waits so long for a host, and otherwise leaves it for later.
+# A thread waits at most this long for a host's next turn. Otherwise the host is left for later.
+LONGEST_WAIT_SECONDS = 30
 LONGEST_RETRY_AFTER_SECONDS = 7 * 86_400
-# After so many, the host's other addresses get the same finding without a request.
+# After this many identical failures of a whole host, such as a refused connection, its other
+# addresses get the same finding without being requested.
 MOST_HOST_FAILURES_IN_A_ROW = 3
 MOST_ROBOTS_FILES_KEPT = 300
-# A robots.txt that has been unreadable for so long counts as absent (RFC 9309 §2.3.1.4).
+# A robots.txt that has been unreadable for this long counts as absent (RFC 9309 §2.3.1.4).
 ROBOTS_UNREADABLE_SECONDS = 30 * 86_400
 
 FORBIDDEN = LinkFinding(Health.UNKNOWN, "A robots.txt forbids checking it.")
@@ -49,7 +54,8 @@ NOT_WEB = LinkFinding(Health.UNKNOWN, "It redirects to something that is no http
 RESTING = LinkFinding(Health.UNKNOWN, "It redirects to a host that has asked for a rest.")
 CIRCLE = LinkFinding(Health.FAILING, "It redirects in a circle.")
 NEEDS_COOKIES = LinkFinding(Health.UNKNOWN, "It redirects again and again, and may need cookies.")
-LONG_CHAIN = LinkFinding(Health.UNKNOWN, fetching.TOO_MANY_REDIRECTS)  # A browser follows more.
+# This is not a failure, since a browser follows more redirects than we do.
+LONG_CHAIN = LinkFinding(Health.UNKNOWN, fetching.TOO_MANY_REDIRECTS)
 
 
 class Redirect(NamedTuple):
@@ -59,21 +65,24 @@ class Redirect(NamedTuple):
 
 @dataclass
 class Visit:
-    """Some addresses of one host to check, and the results. Both are by the Links' primary keys."""
+    """Some addresses of one host to check, and the results. Both use Link ids as their keys."""
 
     host: str
     urls: dict[int, str]
     results: dict[int, ProbeResult] = field(default_factory=dict)
-    for_all: tuple[str, LinkFinding] | None = None  # a scheme, and what holds for all its addresses
+    # Set if the whole host fails: the scheme that failed, and the finding that `checking` then
+    # stores for all the host's due addresses with that scheme.
+    for_all: tuple[str, LinkFinding] | None = None
     rests_until: float = 0  # If the host has sent Retry-After: until when, as a Unix time.
 
     @property
     def has_asked(self) -> bool:
-        """Whether any request went out. None does for an address that is not public."""
+        """Whether any request was sent. No request is sent to an address that is not public."""
         return any(result.finding != NOT_PUBLIC for result in self.results.values())
 
     @property
     def may_be_our_fault(self) -> bool:
+        """Whether an outage of this site's own network could explain every result."""
         return all(result.finding.may_be_our_fault for result in self.results.values())
 
 
@@ -90,15 +99,16 @@ class Prober:
     def __init__(self) -> None:
         self.open_at: dict[str, float] = {}  # by host, the Unix time of its next allowed request
         self.unreadable_since: dict[str, float] = {}  # by site, since when robots.txt has failed
-        self.stopped = threading.Event()
+        self.stopped = threading.Event()  # `checking` sets this to end all visits
         self._rules: dict[str, RobotRules] = {}  # by site, the oldest first
-        self._missing_page_digests: dict[str, str] = {}  # by site
+        # By site, a digest of the page that it gives for an address that cannot exist.
+        self._missing_page_digests: dict[str, str] = {}
         self._locks = defaultdict[tuple[str, str], threading.Lock](threading.Lock)
         self._lock_of_locks = threading.Lock()
 
     def visit(self, visit: Visit, deadline: float) -> None:
         """Check a visit's addresses in turn until the deadline, and fill in its results."""
-        previous = None
+        previous = None  # the scheme and the finding of the last address
         failures_in_a_row = 0
         for pk, url in visit.urls.items():
             if time.monotonic() > deadline or self.stopped.is_set():
@@ -145,12 +155,18 @@ class Prober:
                 return ProbeResult(RESTING)
         if found.finding.health == Health.OK:
             return self._unless_missing(chain[-1], judge_redirects(chain, found))
-        # The first host did answer, and its other addresses may lead elsewhere.
+        # The failure came after a redirect. The first host did answer, so our network works, and
+        # that host's other addresses may lead elsewhere.
         return ProbeResult(found.finding._replace(may_be_our_fault=False, is_host_wide=False))
 
     def _unless_missing(self, url: str, result: ProbeResult) -> ProbeResult:
-        """Return the result, but `unknown` for a page that the site gives for any address."""
-        if result.finding.health != Health.OK or not result.text_digest or is_front_page(url):
+        """Return the result, or `unknown` if the page is really a “Not found” with status 200.
+
+        To find out, ask the site once for an address that cannot exist, and compare the two pages.
+        """
+        is_working_html = result.finding.health == Health.OK and result.text_digest
+        # Many sites show their front page for any address, and the front page itself does exist.
+        if not is_working_html or is_front_page(url):
             return result
         site = site_of(url)
         with self._lock("missing page", site):
@@ -182,14 +198,16 @@ class Prober:
                 target = reply.redirect
                 if target is None:
                     return judge_reply(reply)
-                if "/.within.website/" in target:  # the challenge page of Anubis
+                if (
+                    "/.within.website/" in target
+                ):  # Anubis, a filter for robots, challenges them here.
                     return ProbeResult(BOT_WALL)
                 return Redirect(as_uri(target), "Set-Cookie" in reply.headers)
         except FetchFailed as failure:
             return ProbeResult(judge_failure(failure))
 
     def _rules_for(self, site: str) -> RobotRules | LinkFinding:
-        """Return a site's rules for robots, or why none of its pages can be asked for."""
+        """Return a site's rules for robots, or a finding that says why it cannot be checked."""
         kept = self._rules.get(site)
         if kept and kept.are_fresh:
             return kept
@@ -197,7 +215,8 @@ class Prober:
         if isinstance(found, RobotRules):
             self.unreadable_since.pop(site, None)
         elif found.health == Health.UNKNOWN and found != NOT_PUBLIC:
-            # Otherwise a site that answers everything with an error would never be broken.
+            # robots.txt is unreadable. In the end, act as if there were none. Otherwise a site that
+            # answers everything with an error would never be checked, and never count as broken.
             since = self.unreadable_since.setdefault(site, time.time())
             if time.time() - since >= ROBOTS_UNREADABLE_SECONDS:
                 found = RobotRules()
@@ -216,14 +235,15 @@ class Prober:
                     url = as_uri(reply.redirect)
             except FetchFailed as failure:
                 finding = judge_failure(failure)
-                if finding.is_host_wide and not redirects:  # No page there could be fetched either.
+                # If the site itself cannot be reached, its pages would fail in the same way.
+                if finding.is_host_wide and not redirects:
                     return finding
                 return _no_rules(finding.text)
             except _RetryLater:
                 if not redirects:
                     raise
                 return _no_rules(RESTING.text)
-        return RobotRules()
+        return RobotRules()  # After too many redirects, everything is allowed.
 
     @contextmanager
     def _request(self, url: str, delay_seconds: float = 0) -> Iterator[Reply]:
@@ -256,9 +276,10 @@ class Prober:
                 self.open_at[host] = max(self.open_at.get(host, 0), time.time() + pause)
 
     def _lock(self, purpose: str, place: str) -> threading.Lock:
-        """Return the lock for one purpose at one host or site.
+        """Return the lock for one purpose, such as "robots.txt", at one host or site.
 
-        Redirects can lead several threads to a site at once, and only one should ask it.
+        Redirects can lead several threads to the same site at once, and only one should send a
+        request.
         """
         with self._lock_of_locks:
             return self._locks[purpose, place]
@@ -269,8 +290,9 @@ def _rules_in(reply: Reply) -> RobotRules | LinkFinding:
     if 200 <= reply.status < 300:
         return RobotRules(reply.pieces())
     if 400 <= reply.status < 500 and reply.status != 429:
-        return RobotRules()
-    # A proxy of our own may give 502 for every host, but 503 is how many hosts meet any robot.
+        return RobotRules()  # There is no file, so everything is allowed.
+    # A proxy of our own could give these statuses for every host. 503 is left out, since many hosts
+    # give it to every robot.
     may_be_our_fault = reply.status in (500, 502, 504)
     return _no_rules(f"It answers {reply.status}.")._replace(may_be_our_fault=may_be_our_fault)
 
@@ -281,7 +303,7 @@ def _no_rules(cause: str) -> LinkFinding:
 
 
 def _judge_endless(chain: list[str], sets_cookies: bool) -> LinkFinding:
-    """Judge a chain of more redirects than are followed."""
+    """Judge a chain of redirects that is longer than we follow."""
     if sets_cookies:
         return NEEDS_COOKIES
     return CIRCLE if chain[-1] in chain[:-1] else LONG_CHAIN

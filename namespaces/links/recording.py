@@ -1,8 +1,8 @@
 """Store what a check has found as a Link's health, and set the time of its next check.
 
-One failure makes a link `failing`. It becomes `broken`, which the resolver passes over, only after
-three failures over at least a week. It then stays broken until a check succeeds or a maintainer
-vouches for it.
+One failure makes a link `failing`. After three failures over at least a week it becomes `broken`,
+and the resolver skips it. It then stays broken until a check succeeds, or until a maintainer
+"vouches" for it by saying that it works.
 """
 
 import datetime
@@ -21,22 +21,27 @@ BROKEN_AFTER_FAILURES = 3
 BROKEN_AFTER = datetime.timedelta(days=7)
 DAYS_TO_NEXT_CHECK = {Health.OK: 30, Health.FAILING: 2, Health.UNKNOWN: 7}
 VOUCH_LASTS = datetime.timedelta(days=365)
-# A page is suspect if so many names of one branch end on it, by as many different addresses.
+# If this many names of one branch, with as many different addresses, all end at the same page, that
+# page is suspected of being an error page.
 FEWEST_SHARING_A_PAGE = 5
 
 
 def record_results(results: dict[int, ProbeResult]) -> None:
-    """Store each result, by the primary key of its Link."""
+    """Store each result, by the primary key of its Link.
+
+    A result's `landing` identifies the page at which the address ended. If that page is suspect,
+    the landing's `if_shared` finding is stored in place of the result's own.
+    """
     links = Link.objects.filter(pk__in=results)
     digests = {pk: result.landing.digest for pk, result in results.items() if result.landing}
     cases = [When(pk=pk, then=Value(digest)) for pk, digest in digests.items()]
-    links.update(landing=Case(*cases))
+    links.update(landing=Case(*cases))  # A link that has no landing gets NULL.
     shared = _shared_landings(set(digests.values()))
     branch_ids = dict(links.values_list("pk", "branch"))
 
     links_by_finding = defaultdict[LinkFinding, list[int]](list)
     suspect_landings = set()
-    for pk, (finding, landing, _) in results.items():
+    for pk, (finding, landing, _text_digest) in results.items():
         if landing and (branch_ids.get(pk), landing.digest) in shared:
             finding = landing.if_shared
             suspect_landings.add((branch_ids[pk], landing))
@@ -44,14 +49,15 @@ def record_results(results: dict[int, ProbeResult]) -> None:
     for finding, link_ids in links_by_finding.items():
         record(Link.objects.filter(pk__in=link_ids), finding)
 
-    # The first links that ended on such a page were judged before it was suspect.
+    # The first links that ended at such a page were judged before it was suspect, so make them due
+    # for another check.
     for branch_id, landing in suspect_landings:
         ending_there = Link.objects.current().filter(landing=landing.digest, branch=branch_id)
         ending_there.exclude(finding=landing.if_shared.text).update(due=timezone.now())
 
 
 def _shared_landings(digests: set[str]) -> set[tuple[int, str]]:
-    """Return the branch and the digest of each of these pages on which many names end."""
+    """Return (branch id, digest) for each of these pages that is suspect in a branch."""
     groups = Link.objects.current().filter(landing__in=digests).values_list("branch", "landing")
     counted = groups.annotate(names=Count("name", distinct=True), urls=Count("url", distinct=True))
     return {
@@ -64,20 +70,22 @@ def _shared_landings(digests: set[str]) -> set[tuple[int, str]]:
 def record(links: QuerySet[Link], finding: LinkFinding) -> None:
     """Store that a check has just found this at each of the links."""
     now = timezone.now()
-    links = links.filter(is_former=False)
+    links = links.filter(is_former=False)  # Skip addresses that their names no longer have.
+    # NOT_VOUCHED and WORKING are dictionaries of field values. First, end any expired vouching.
     links.filter(vouched__lte=now - VOUCH_LASTS).update(**NOT_VOUCHED)
     found = {"finding": finding.text, "checked": now}
     if finding.health == Health.OK:
         links.update(**found, **WORKING, **NOT_VOUCHED, due=next_check(Health.OK))
         return
 
-    # A maintainer has seen that the page works although checks find this.
+    # If a maintainer has vouched for a link despite this very finding, count it as working.
     is_vouched = Q(vouched__isnull=False, vouched_despite=finding.text)
     links.filter(is_vouched).update(**found, **WORKING, due=next_check(Health.OK))
 
     others = links.exclude(is_vouched)
     due = next_check(finding.health)
-    if finding.health == Health.UNKNOWN:  # It is no sign of life, so earlier failures still count.
+    # An unknown result does not show that the link works, so its count of failures is kept.
+    if finding.health == Health.UNKNOWN:
         others.update(**found, due=due, health=_broken_or(Health.UNKNOWN))
         return
     others.update(
@@ -92,6 +100,7 @@ def record(links: QuerySet[Link], finding: LinkFinding) -> None:
 
 
 def next_check(health: Health) -> Case:
+    """Return the value for `due` after a check with this result."""
     return if_watched(timezone.now() + datetime.timedelta(days=DAYS_TO_NEXT_CHECK[health]))
 
 

@@ -1,7 +1,7 @@
 """Decide whether redirects that end on a working page have led to the page that was asked for.
 
-Many sites redirect a dead address to their front page, a login or an error page. Those have
-different words in every language, so only the addresses are compared. From /item/5, a redirect to
+Many sites redirect a dead address to their front page, a login or an error page. The text of those
+pages differs in every language, so only the addresses are compared. From /item/5, a redirect to
 /record/5 is `ok`, one to / is `failing`, and one to /login?next=/item/5 is `unknown`.
 """
 
@@ -20,28 +20,34 @@ LOGIN = LinkFinding(
 )
 UNRELATED = LinkFinding(Health.UNKNOWN, "It redirects to a page that may not be the same one.")
 
+# What follows the host in a front page's address: nothing, "/" or "/index.html", perhaps with an
+# empty query ("?") or an empty route of a script ("#/" or "#!/").
 _FRONT_PAGE = re.compile(r"/?(?:index\.\w+)?\??(?:#!?/?)?")
-_FILE_ENDING = re.compile(r"(?:/index)?\.[a-z]{2,5}$")
-_WORD = re.compile(r"[^\W_]+")
+_FILE_ENDING = re.compile(r"(?:/index)?\.[a-z]{2,5}$")  # such as ".pdf" or "/index.html"
+_WORD = re.compile(r"[^\W_]+")  # a run of letters and digits
 _DIGIT = re.compile(r"\d")
-_ERROR_STATUS = re.compile(r"\D*[45][01]\d\D*")
+_ERROR_STATUS = re.compile(r"\D*[45][01]\d\D*")  # such as "404" or "error500"
 
 
 def judge_redirects(chain: list[str], at_end: ProbeResult) -> ProbeResult:
-    """Judge the first address of a chain. `at_end` is what the last one gave."""
+    """Judge the first address of a chain of redirects. `at_end` is the last address's result."""
     first = chain[0]
     last = chain[-1]
+    # A front page may redirect anywhere, and a change of only the scheme or host is harmless.
     if is_front_page(first) or _after_site(first) == _after_site(last):
         return at_end
     if any(_looks_like_a_login(last, before=url) for url in chain[:-1]):
         return ProbeResult(LOGIN)
-    if _identifying_words(first) <= set(_words(_after_site(last))):
+    keeps_identifier = _identifying_words(first) <= set(_words(_after_site(last)))
+    if keeps_identifier:
         return at_end
     if "#" in first:  # A browser keeps the fragment, and a script may find the record by it.
         return ProbeResult(UNRELATED)
     if any(is_front_page(url) and _bare_host(url) == _bare_host(first) for url in chain):
         return ProbeResult(FRONT_PAGE)
-    landing = Landing(digest_of(last.encode()), SAME_PAGE)
+    # The two addresses have nothing in common. Accept the new one if it looks like a record's. If
+    # many other addresses turn out to end there too, `recording` will store SAME_PAGE instead.
+    landing = Landing(digest_of(last.encode()), if_shared=SAME_PAGE)
     finding = OK if _ends_in_number(last) else UNRELATED
     return at_end._replace(finding=finding, landing=landing)
 
@@ -51,13 +57,16 @@ def is_front_page(url: str) -> bool:
 
 
 def _looks_like_a_login(url: str, before: str) -> bool:
-    """Return whether its query says where to go next, as /login?next=/item/5 does."""
+    """Return whether a URL's query holds the address `before`, as /login?next=/item/5 does."""
     query = _after_site(url).partition("?")[2]
     return not is_front_page(before) and _after_site(before) in query
 
 
 def _identifying_words(url: str) -> set[str]:
-    """Return an address's last word with a digit, or else the words of its last segment."""
+    """Return the words that identify a record: {"5"} for /item/5, {"old", "map"} for /old-map.
+
+    That is the last word with a digit or, if there is none, all the words of the last segment.
+    """
     rest = _FILE_ENDING.sub("", _after_site(url))
     numbers = [word for word in _words(rest) if _DIGIT.search(word)]
     if numbers:
@@ -66,7 +75,7 @@ def _identifying_words(url: str) -> set[str]:
 
 
 def _ends_in_number(url: str) -> bool:
-    """Return whether it looks like one record's address, as /items/7f3a does and /404 does not."""
+    """Return whether a URL looks like one record's, as /items/7f3a does and /404 does not."""
     without_parameters = re.split("[?;]", _after_site(url))[0]
     words = _words(_last_segment(without_parameters))
     return any(_DIGIT.search(word) and not _ERROR_STATUS.fullmatch(word) for word in words)

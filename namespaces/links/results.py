@@ -1,6 +1,7 @@
 """Report what link checks have found: by host, as CSV and in a weekly mail.
 
-A Link's `told` is the health that was last mailed, so a mail lists only what has changed since.
+A Link is one address of one name, and its `health` is the result of its checks. Its field `told` is
+the health that was last mailed, so a mail lists only the links where the two differ.
 """
 
 import datetime
@@ -36,7 +37,11 @@ Tally = tuple[str, Counter[str]]  # a host, and how many of its addresses have e
 
 
 def links_for(branch: Branch, by: Actor) -> QuerySet[Link]:
-    """Return the branch's links for a maintainer, and for a depositor its own."""
+    """Return the links that the actor may see.
+
+    A maintainer sees the branch's links. A depositor (a repository that supplies addresses) sees
+    the links of the addresses that it supplied.
+    """
     if by.maintains(branch):
         return Link.objects.current().filter(branch=branch)
     if depositors := by.depositors_in(branch):
@@ -62,24 +67,28 @@ def _worst_first(tally: Tally) -> tuple[int, int, int, str]:
 def dead_links(links: QuerySet[Link], after: tuple[str, int], size: int) -> list[Link]:
     """Return a page of the broken links, followed by the failing ones.
 
-    `after` is the health and the key of the last link on the page before. Each health is read by
+    `after` is the health and the id of the last link on the page before. Each health is read by
     itself, straight from an index, so a late page costs no more than the first.
     """
-    last_health, last_key = after
+    last_health, last_id = after
     page: list[Link] = []
-    for health in DEAD[DEAD.index(last_health) :]:
-        later = links.filter(health=health, pk__gt=last_key if health == last_health else 0)
+    remaining_healths = DEAD[DEAD.index(last_health) :]
+    for health in remaining_healths:
+        after_id = last_id if health == last_health else 0  # A new health starts at its first link.
+        later = links.filter(health=health, pk__gt=after_id)
         page += later.order_by("pk").prefetch_related("name", "depositor")[: size - len(page)]
     return page
 
 
 def csv_chunks(links: QuerySet[Link]) -> Iterator[str]:
+    """Yield the links as CSV, in pieces. A byte order mark tells spreadsheets that it is UTF-8."""
     headings = ["host", "url", "health", "finding", "checked", "failing_since", "failures"]
     yield "\ufeff" + csv_line(["urn", *headings, "depositor", "vouched"])
     rows = links.values_list("pk", "name__urn", *headings, "depositor__title", "vouched")
+    # Start at the lowest id, so that the first query does not scan the other branches' links.
     first = links.values_list("pk", flat=True).order_by("pk").first() or 1
     for chunk in in_runs(rows, ROWS_AT_ONCE, after=first - 1):
-        yield "".join(csv_line(map(_cell, row[1:])) for row in chunk)
+        yield "".join(csv_line(map(_cell, values)) for _pk, *values in chunk)
 
 
 def _cell(value: object) -> str:
@@ -89,8 +98,9 @@ def _cell(value: object) -> str:
 
 
 def mail_changes() -> None:
-    """Tell each branch's people what has changed, at most once a week, and only if anything has."""
+    """Mail each branch's changes of health, if it has any, at most once a week."""
     now = timezone.now()
+    # A branch has a LinkWatch while its link checks are on.
     ready = LinkWatch.objects.filter(Q(mailed=None) | Q(mailed__lte=now - MAILED_EVERY))
     for watch in ready.select_related("branch"):
         links = Link.objects.current().filter(branch=watch.branch)
@@ -98,21 +108,24 @@ def mail_changes() -> None:
         if not changed.exists():
             continue
         with transaction.atomic():
-            # Of several servers, only the one whose update finds the row sends the mail.
+            # Several servers may get here at once. Only one's update matches the row, and that one
+            # sends the mail.
             if not ready.filter(pk=watch.pk).update(mailed=now):
                 continue
             _mail(watch.branch, changed)
-        turns = Turns()
-        told = changed.filter(checked__lte=timezone.now())
-        while keys := list(told.values_list("pk", flat=True)[:ROWS_AT_ONCE]):
+        # Mark the changes as told, a batch at a time. An updated link drops out of `mailed`. A link
+        # that is checked from now on is left for the next mail.
+        mailed = changed.filter(checked__lte=timezone.now())
+        turns = Turns()  # It pauses now and then, so that other writers get SQLite's lock.
+        while ids := list(mailed.values_list("pk", flat=True)[:ROWS_AT_ONCE]):
             with turns:
-                Link.objects.filter(pk__in=keys).update(told=F("health"))
+                Link.objects.filter(pk__in=ids).update(told=F("health"))
 
 
 def _mail(branch: Branch, changed: QuerySet[Link]) -> None:
-    """Mail all the changes to the maintainers, and to each depositor those of its addresses."""
+    """Mail all the changes to the maintainers. Mail each depositor its own addresses' changes."""
     maintainers = maintainers_of(branch)
-    mails = [(list(maintainers), changed)]
+    mails = [(list(maintainers), changed)]  # each mail's readers and links
     depositor_accounts = Account.objects.filter(
         depositors__in=changed.values("depositor"), depositors__is_active=True
     )

@@ -1,7 +1,7 @@
 """Read a site's robots.txt (RFC 9309), to learn which addresses link checks may request.
 
-Protego matches the rules, because `urllib.robotparser` takes the first match and not the longest,
-and knows no wildcards.
+The Protego library matches the rules. `urllib.robotparser` would not do: it obeys the first
+matching rule instead of the longest, and does not support wildcards.
 """
 
 import time
@@ -13,12 +13,15 @@ from protego import Protego
 from namespaces.names.addresses import site_of
 from registry.http.fetching import ROBOT_NAME
 
-MOST_BYTES = 500 * 1024  # §2.5
-KEPT_SECONDS = 3_600  # §2.4 allows a day.
+MOST_BYTES = 500 * 1024  # RFC 9309 §2.5 requires reading at least this much.
+KEPT_SECONDS = 3_600  # RFC 9309 §2.4 allows caching the file for up to a day.
 
 
 class RobotRules:
-    """What one site allows this robot. `pieces` are its file's bytes. With none, all is allowed."""
+    """What one site allows this robot to request.
+
+    `pieces` are the bytes of the site's robots.txt. Without them, everything is allowed.
+    """
 
     def __init__(self, pieces: Iterable[bytes] = ()) -> None:
         self._text = "\n".join(_simplified(_first_lines(pieces)))
@@ -30,12 +33,13 @@ class RobotRules:
         return time.monotonic() < self._expires
 
     def allow(self, url: str) -> bool:
-        # Rules match only the path and query, and Protego raises on some odd user names.
+        # Replace the scheme and host by dummies. Rules match only the path and the query, and
+        # Protego raises an error on some unusual user names in a URL.
         plain = f"http://host{url.removeprefix(site_of(url))}"
         return _parsed(self._text).can_fetch(plain, ROBOT_NAME)
 
 
-# Parsed rules take many times the memory of their text, so only those in use are kept.
+# Parsed rules take many times the memory of their text, so only the latest few are kept.
 @lru_cache(32)
 def _parsed(text: str) -> Protego:
     return Protego.parse(text)
@@ -47,7 +51,7 @@ def _first_lines(pieces: Iterable[bytes]) -> list[str]:
     for piece in pieces:
         data += piece
         if len(data) > MOST_BYTES:
-            # The last line is cut, and half a rule would match too much.
+            # Drop the last line, which may be cut off. Half a rule would match too many addresses.
             return _lines(data[: MOST_BYTES + 1])[:-1]
     return _lines(data)
 
@@ -57,15 +61,16 @@ def _lines(data: bytes) -> list[str]:
 
 
 def _simplified(lines: list[str]) -> Iterator[str]:
-    """Yield the lines that we obey, with one name for all other robots.
+    """Yield only the lines that we obey, with every other robot's name replaced by "other".
 
-    Protego copies each rule for each robot in its group, so a small file could fill the memory.
+    Protego copies each rule for each robot in its group, so a small file that names many robots
+    could fill the memory.
     """
     for line in lines:
         field, _, value = line.partition("#")[0].partition(":")
         field = field.strip().lower()
         if field == "user-agent":
-            robot = value.partition("/")[0].strip().lower()
+            robot = value.partition("/")[0].strip().lower()  # without a version such as "/2.1"
             yield f"user-agent: {robot if robot in ('*', ROBOT_NAME) else 'other'}"
         elif field in ("allow", "disallow", "crawl-delay"):
             yield f"{field}: {value}"

@@ -1,7 +1,8 @@
 """Count the addresses that a move leaves behind on the old host, for the move's report.
 
-A move from http://example.org/ does not take https://www.example.org/1. The count shows a
-maintainer that a second move is needed.
+A move replaces one beginning of URLs by another. A move from http://example.org/ does not change
+https://www.example.org/1, which begins differently. The count shows a maintainer that a second move
+is needed.
 """
 
 from collections import Counter
@@ -16,19 +17,23 @@ MOST_SITES_SHOWN = 10
 
 
 class StayingAddresses:
-    """Another scheme or port, letter case and `www.` all count as the same host."""
+    """Counts the URLs that stay on a move's old host.
+
+    Hosts are compared without regard to the scheme, the port, letter case and "www.".
+    """
 
     def __init__(self, move: AddressMove) -> None:
         self.move = move
         self.host = _bare_host(move.old)
-        # A filter that passes every name with an address there, and a few others.
+        # A query filter with which `moving` finds the names to look at. It matches every name that
+        # has a URL on the host, and perhaps a few others.
         self.on_old_host = mentioning(self.host)
         self.count = 0
-        self._counts = Counter[str]()
-        self._examples: dict[str, str] = {}
+        self._counts = Counter[str]()  # by site, such as "https://www.example.org"
+        self._examples: dict[str, str] = {}  # the first URL of each site
 
     def note(self, urls: list[str]) -> None:
-        """Count those of these unmoved addresses that lie on the old host."""
+        """Count the URLs that are on the old host, unless they already have the new beginning."""
         for url in map(as_uri, urls):
             if _bare_host(url) != self.host or self.move.has_arrived(url):
                 continue

@@ -1,7 +1,10 @@
 """Convert the moves that releases before 0.2.0 stored into MoveRules.
 
-Those releases kept a list of moves on each harvested depositor, in `Depositor.moves`. This runs
-after an older database is migrated or an older backup is restored.
+A move replaces one beginning of URLs by another. Its MoveRule then rewrites the old URLs that a
+depositor (a repository) sends later. The earlier releases instead kept a list of moves on each
+harvested depositor, in `Depositor.moves`. This module calls such a depositor a source.
+
+The conversion runs after an older database is migrated, or an older backup is restored.
 """
 
 from typing import Any
@@ -27,26 +30,39 @@ def upgrade_moves() -> None:
 
 
 def _add_rules(source: Depositor, remembered: dict[str, Any]) -> None:
+    """Create the rules for one entry of `source.moves`.
+
+    The entry has the move's "batch", its "old" and "new" beginnings, and "is_followed", which says
+    whether the source's harvests applied the move.
+    """
     batch = NameBatch.objects.get(pk=remembered["batch"])
     move = AddressMove(remembered["old"], remembered["new"])
     branches: set[Branch] = {source.branch}
-    if source.is_archive:  # It gives addresses in the branches below its own too.
+    if source.is_archive:  # An archive also supplies URLs in the branches below its own.
         branches.update(batch.branches.filter(starting_with("prefix", source.branch.prefix)))
     defaults = {
         "splits_segments": _has_split_a_segment(batch, move),
-        # A source that could not follow the move was told to give new addresses, so needs no rule.
+        # If its harvests did not apply the move, the source was told to send the new URLs itself.
+        # So its rule starts out retired, which means switched off.
         "retired": None if remembered["is_followed"] else timezone.now(),
     }
     for branch in branches:
         rule, _ = MoveRule.objects.get_or_create(
             defaults, branch=branch, batch=batch, old=move.old, new=move.new
         )
-        if rule.retired and remembered["is_followed"]:  # This source needs it all the same.
+        # Sources share a rule. Another source may have created it as retired, but this one needs
+        # it.
+        if rule.retired and remembered["is_followed"]:
             MoveRule.objects.filter(pk=rule.pk).update(retired=None)
 
 
 def _has_split_a_segment(batch: NameBatch, move: AddressMove) -> bool:
-    """Return whether a move took an address that it would leave today, as /item-7 under /item-."""
+    """Return whether an old move matched a URL in the middle of a path segment.
+
+    A move from /item- used to match /item-7, and today it would not. If it did match such a URL,
+    its rule must keep the old behaviour.
+    """
+    # A beginning that ends with a slash, or with the host, cannot end inside a segment.
     if move.old.endswith("/") or move.old == site_of(move.old):
         return False
     as_it_was = move._replace(splits_segments=True)

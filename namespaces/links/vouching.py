@@ -1,7 +1,8 @@
 """Let a maintainer vouch for an address: say that it works, although its checks fail.
 
-Some sites refuse every robot, and serve browsers well. The Link keeps the finding that was
-overruled, in `vouched_despite`. `recording` then counts that same finding as a success.
+Some sites refuse every robot, but work well in a browser. The address's Link row stores the finding
+that the maintainer overruled, in `vouched_despite`. When a later check has that same finding,
+`recording` counts it as a success.
 """
 
 from django.utils import timezone
@@ -17,7 +18,8 @@ from .recording import if_watched, next_check
 
 
 def require_may_vouch(link: Link, by: Actor) -> None:
-    # `link.branch` may be out of date: a new branch gets its names' Links only in the next sweep.
+    # Look the branch up afresh. After a new branch is opened, `link.branch` still points to its
+    # parent until the daily update of Links.
     by.require_maintains(branch_of(link.name))
 
 
@@ -28,6 +30,7 @@ def vouch(link: Link, by: Actor) -> None:
         if link.health in (Health.OK, Health.UNCHECKED):
             raise Refused("No check speaks against this address, so it needs no vouching.")
         if link.health == Health.BROKEN:
+            # Remember this, so that `stop_vouching` can make the link broken again.
             link.was_broken_since = link.failing_since
         Link.objects.filter(pk=link.pk).update(
             **WORKING,
@@ -35,20 +38,24 @@ def vouch(link: Link, by: Actor) -> None:
             vouched_by=by.account,
             vouched_despite=link.finding,
             was_broken_since=link.was_broken_since,
-            told=Health.OK,
+            told=Health.OK,  # The weekly mail need not report this as a change.
             due=next_check(Health.OK),
         )
 
 
 def stop_vouching(link: Link, by: Actor) -> None:
-    """Make the link broken again if it was, and otherwise leave it to the next check."""
+    """Take the vouching back, and make the link due if its branch's checks are on.
+
+    A link that was broken before the vouching becomes broken again.
+    """
     with names_lock(link.name.namespace.nid):
         link = _read_again(link, by)
         if link.vouched is None:
             raise Refused("Nobody vouches for this address.")
         if link.was_broken_since:
             link.health, link.failing_since = Health.BROKEN, link.was_broken_since
-        elif link.health == Health.OK:  # Any other health is what a check has found since.
+        # The `ok` came from the vouching. Any other health came from a later check, and is kept.
+        elif link.health == Health.OK:
             link.health = Health.UNCHECKED
         Link.objects.filter(pk=link.pk).update(
             **NOT_VOUCHED,

@@ -1,8 +1,10 @@
 """Switch a branch's link checks on and off, and keep a Link row for each address of its names.
 
-A branch's checks are on while it has a LinkWatch. Writing a name creates no Link. Instead a
-"sweep" goes through the branch's names once a day, adds the Links that are missing and retires
-those whose addresses have gone. `checking` then checks each Link that is due.
+A branch's checks are on while it has a LinkWatch row. Writing a name creates no Link. Instead, a
+"sweep" goes through the branch's names once a day. It adds the Links that are missing, and retires
+those whose addresses have gone. `checking` then checks each Link whose `due` time has come.
+
+In this module, `is_due` asks a sweep to make all the Links due now, and not only the new ones.
 """
 
 import datetime
@@ -36,6 +38,7 @@ from .checking import ROWS_AT_ONCE, queue_check
 
 SWEPT_EVERY = datetime.timedelta(days=1)
 _NAME_COLUMNS = "pk", "key", "urls", "deposits"
+# New Links are inserted with raw SQL. These columns differ for each, and the rest are constant.
 _LINK_COLUMNS = "name_id", "url", "branch_id", "depositor_id", "host", "due"
 _NEW_LINK_VALUES = {
     "health": Health.UNCHECKED.value,
@@ -48,7 +51,7 @@ _NEW_LINK_VALUES = {
 
 
 def set_checks(branch: Branch, by: Actor, is_on: bool) -> None:
-    """Switch checks on or off. Results stay, so a broken address is still passed over."""
+    """Switch checks on or off. Results are kept, so the resolver still skips a broken address."""
     with names_lock(branch.namespace.nid):
         by.require_maintains(Branch.objects.get(pk=branch.pk))
         if is_on:
@@ -90,7 +93,7 @@ def is_sweeping(branch: Branch) -> bool:
 
 
 def queue_link_work() -> None:
-    """Queue the sweep of one branch whose day is up, and the checks that are due."""
+    """Queue a sweep of one branch that has not had one for a day, and the checks that are due."""
     is_stale = Q(swept=None) | Q(swept__lte=timezone.now() - SWEPT_EVERY)
     watch = LinkWatch.objects.filter(is_stale).first() if settings.FETCH else None
     if watch:
@@ -108,6 +111,8 @@ def _sweep_key(branch: Branch, is_due: bool) -> str:
 
 
 def _queue_sweep(branch: Branch, *, is_due: bool) -> None:
+    """Queue a sweep, and note the time so that the daily sweep is not queued as well."""
+    # The update finds a row only if the branch's checks are on.
     was_on = bool(LinkWatch.objects.filter(branch=branch).update(swept=timezone.now()))
     key = _sweep_key(branch, is_due)
     queue(sweep_task, None, key, branch=branch.pk, is_due=is_due, was_on=was_on)
@@ -120,11 +125,12 @@ def sweep_task(progress: Progress, branch: int, is_due: bool, was_on: bool) -> R
     return {}
 
 
+# Stored jobs refer to this task as "forget_task", so that name must not change.
 @refusable_task("forget_task", "Stopping link checks")
 def stop_task(progress: Progress, branch: int) -> Result:
-    """Forget when the branch's links were due."""
+    """Clear `due` on the branch's links, unless its checks have been switched on again."""
     links = Link.objects.filter(branch=branch, branch__watch=None).exclude(due=None)
-    turns = Turns()
+    turns = Turns()  # It pauses now and then, so that other writers get SQLite's lock.
     for rows in in_runs(links.values_list("pk"), ROWS_AT_ONCE):
         with turns:
             links.filter(pk__in=[pk for (pk,) in rows]).update(due=None)
@@ -142,33 +148,38 @@ def sweep(
 ) -> None:
     """Give each address of the branch's names a Link. A new Link is due at once.
 
-    With `is_due`, the old ones become due too. `with_children` takes in the branches within this
+    With `is_due`, the old ones become due too. `with_children` includes the branches within this
     one. With `while_on`, the sweep ends early if the branch's checks are switched off.
     """
     progress.stage("Listing addresses")
     turns = Turns()
     names = Name.objects.filter(state="assigned")
+    # Each window is a filter for the next ROWS_AT_ONCE names.
     for window in windows_of(branch.prefix, ROWS_AT_ONCE):
         with turns, names_lock(branch.namespace.nid):
             if while_on and not LinkWatch.objects.filter(branch=branch).exists():
                 return
             snapshot = NamespaceSnapshot.read(branch.namespace.nid)
-            snapshot.require_keyed()
+            snapshot.require_keyed()  # This raises Busy while the names' keys are being changed.
             rows = list(names.filter(window).values_list(*_NAME_COLUMNS))
-            snapshot.branches.expect([key for _, key, _, _ in rows])
-            own = {}  # Both have each name's branch, by the name's primary key.
+            keys = {pk: key for pk, key, _urls, _deposits in rows}
+            snapshot.branches.expect(list(keys.values()))  # Fetch their branches in one query.
+            # Sort the names into those that this sweep covers, and those of child branches. Both
+            # dictionaries map a name's primary key to its branch.
+            own = {}
             in_children = {}
-            for pk, key, _, _ in rows:
+            for pk, key in keys.items():
                 name_branch = snapshot.branches.longest(key)
                 if with_children or name_branch == branch:
                     own[pk] = name_branch
                 else:
                     in_children[pk] = name_branch
-            _sync_links([row for row in rows if row[0] in own], own)
+            own_rows = [(pk, *rest) for pk, *rest in rows if pk in own]
+            _sync_links(own_rows, own)
             links = Link.objects.current().filter(name__in=own)
             if is_due:
                 links.update(due=timezone.now())
-            elif while_on:
+            elif while_on:  # Checks are on, so every link needs a time for its next check.
                 links.filter(due=None).update(due=timezone.now())
             _pass_on_links(branch, in_children)
         progress(len(rows))
@@ -182,6 +193,7 @@ def _sync_links(rows: Sequence[Any], branches: dict[int, Any]) -> None:
     # By name and address: the branch and the depositor that its Link should have.
     wanted: dict[tuple[int, str], tuple[int, int | None]] = {}
     for name_id, _, urls, deposits in rows:
+        # A name's deposits record which depositor (a repository or archive) supplied each URL.
         givers = {deposit["url"]: deposit.get("by") for deposit in deposits}
         for url in urls:
             wanted[name_id, url] = branches[name_id].pk, givers.get(url)
@@ -194,6 +206,7 @@ def _sync_links(rows: Sequence[Any], branches: dict[int, Any]) -> None:
             gone.append(pk)
             continue
         branch_id, depositor_id = wanted.pop((name_id, url))
+        # A "former" Link was kept when its name lost the address, which has now come back.
         if is_former or (branch_id, depositor_id) != (old_branch_id, old_depositor_id):
             links.filter(pk=pk).update(branch=branch_id, depositor=depositor_id, is_former=False)
     links.filter(pk__in=gone).retire()
@@ -211,7 +224,8 @@ def _sync_links(rows: Sequence[Any], branches: dict[int, Any]) -> None:
 def _pass_on_links(branch: Branch, children: dict[int, Any]) -> None:
     """Give child branches the Links of the names that they have taken over from this branch.
 
-    The Links stop being due, since a child may not want checks.
+    `children` maps each such name's primary key to its branch. The Links stop being due, since a
+    child may not want checks.
     """
     links_by_child = defaultdict[Branch, list[int]](list)
     for pk, name_id in branch.links.filter(name__in=children).values_list("pk", "name"):

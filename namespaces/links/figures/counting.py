@@ -1,7 +1,8 @@
 """Count each branch's resolutions, and the unknown names that people ask for.
 
 The resolver counts in this worker's memory, so no resolution waits for the database. A background
-thread calls `store_counts` every STORING_SECONDS.
+thread calls `store_counts` every STORING_SECONDS. That adds the counts to the branch's
+MonthlyTally, and to its list of UnknownNames: URNs that were asked for but are not recorded.
 """
 
 import datetime
@@ -18,10 +19,10 @@ from namespaces.models import Branch, MonthlyTally, UnknownName
 from registry.database import outage
 
 STORING_SECONDS = 2
-MOST_HELD = 1_000  # unknown names, in one worker between two stores
+MOST_HELD = 1_000  # unknown names that one worker holds in memory
 MOST_KEPT = 200  # unknown names in the database, for one branch
-MOST_KEPT_IN_ALL = 20_000  # and for the whole site
-LONGEST_KEPT = 200  # characters of an unknown name
+MOST_KEPT_IN_ALL = 20_000  # unknown names in the database, for the whole site
+LONGEST_KEPT = 200  # An unknown name with more characters is counted, but not listed.
 KEPT_FOR = datetime.timedelta(days=400)  # after an unknown name was last asked for
 OUTCOMES = ("resolved", "withdrawn", "unknown")
 
@@ -44,8 +45,8 @@ _ADD_TO_UNKNOWN = f"""
 logger = logging.getLogger(__name__)
 _lock = threading.Lock()
 _is_failing = False  # so that an outage is logged only once
-_outcomes = Counter[tuple[str, str]]()  # by the branch's prefix, and one of OUTCOMES
-_unknown = Counter[tuple[str, str]]()  # by the branch's prefix, and the name
+_outcomes = Counter[tuple[str, str]]()  # requests, by (branch's prefix, one of OUTCOMES)
+_unknown = Counter[tuple[str, str]]()  # requests, by (branch's prefix, unknown name)
 
 
 def count(prefix: str, outcome: str = "resolved") -> None:
@@ -64,7 +65,10 @@ def count_unknown(prefix: str, urn: str) -> None:
 
 
 def store_counts() -> None:
-    """Add what has been counted to the database. If that fails, the totals are kept for later."""
+    """Add what has been counted to the database.
+
+    If that fails, the counts of outcomes are kept for the next try, and the unknown names are lost.
+    """
     global _is_failing
     with _lock:
         outcomes = _outcomes.copy()
@@ -78,7 +82,9 @@ def store_counts() -> None:
     except Exception as error:
         with _lock:
             _outcomes.update(outcomes)
-        if not isinstance(error, outage.ERRORS):
+        if not isinstance(
+            error, outage.ERRORS
+        ):  # Only a database that is down or busy is expected.
             raise
         if not _is_failing:
             logger.warning("Counts of requests will be stored later: %s", outage.cause(error))
@@ -94,7 +100,8 @@ def _store(outcomes: Counter[tuple[str, str]], unknown: Counter[tuple[str, str]]
     today = timezone.localdate()
     prefixes = {prefix for prefix, _ in outcomes}
     branches = dict(Branch.objects.filter(prefix__in=prefixes).values_list("prefix", "pk"))
-    # Sorted, so that two workers cannot deadlock. A tally's row also locks its branch's list.
+    # The rows are sorted, so that two workers cannot deadlock. Updating a branch's tally locks that
+    # row, which also stops two workers from changing the branch's unknown names at once.
     tallies: list[tuple[Any, ...]] = [
         (branch, today.replace(day=1), *(outcomes[prefix, outcome] for outcome in OUTCOMES))
         for prefix, branch in sorted(branches.items())
@@ -126,6 +133,7 @@ def _changes_to_lists(asked: list[UnknownName]) -> tuple[list[UnknownName], list
 
     added, dropped = [], []
     for branch in fresh:
+        # Once the site is full, a branch's list can still change, but cannot grow.
         room = len(stored[branch]) if is_site_full else MOST_KEPT
         kept = _worth_keeping(fresh[branch] + stored[branch], room)
         added += [name for name in fresh[branch] if name.urn in kept]
@@ -139,6 +147,7 @@ def _worth_keeping(latest_first: list[UnknownName], room: int) -> set[str]:
     for name in latest_first:
         totals[name.urn] += name.count
     most_asked = [urn for urn, _ in totals.most_common(room // 2)]
-    # Without room for the latest, a new name could never catch up.
+    # Fill the rest with the latest names, which come first in `totals`. Otherwise a new name would
+    # be dropped each time, and its count could never grow.
     in_order = dict.fromkeys([*most_asked, *totals])
     return set(islice(in_order, room))

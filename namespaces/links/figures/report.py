@@ -1,4 +1,4 @@
-"""Gather a branch's figures, for its maintainers' yearly report."""
+"""Gather a branch's statistics, such as its names by year, for its maintainers' yearly report."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
@@ -26,7 +26,7 @@ from registry.database.paging import each_row
 
 from .counting import OUTCOMES
 
-MOST_UNKNOWN = 50
+MOST_UNKNOWN = 50  # how many of the URNs that were asked for, but are not recorded, are listed
 
 
 class Figure(NamedTuple):
@@ -34,7 +34,7 @@ class Figure(NamedTuple):
 
     key: str
     title: str
-    heading: str  # what each row is
+    heading: str  # of the column of labels, such as "Year"
     rows: list[tuple[str, int]]
 
     @property
@@ -43,6 +43,8 @@ class Figure(NamedTuple):
 
 
 class _ArrayLength(Func):
+    """The length of a JSON array, in SQL."""
+
     function = "json_array_length"
     output_field = IntegerField()
 
@@ -53,14 +55,15 @@ class _ArrayLength(Func):
 def figures_of(branch: Branch, year: str = "") -> list[Figure]:
     """Return the figures of a branch, including the branches within it.
 
-    Reserved and unknown names are private, so only the branch's own are counted or listed.
+    Reserved names and unknown names (asked for, but not recorded) are private to each branch's
+    maintainers. So those of the branches within this one are left out.
 
-    With a year, only that year's names and requests are counted. The names by year, the health of
-    addresses and the unknown names are the same whatever the year.
+    With a year, only that year's names and requests are counted. The year does not affect three
+    figures: the names by year, the health of addresses, and the list of unknown names.
     """
     years = Counter[str]()
     states = Counter[str]()
-    depositors = Counter[int | None]()
+    depositors = Counter[int | None]()  # names, by their depositor's id. None is the maintainers.
     address_count = 0
     for assigned_in, state, depositor_id, name_count, url_count in _groups_of_names(branch):
         years[assigned_in or "Unknown"] += name_count
@@ -92,6 +95,7 @@ def years_with_requests(branch: Branch) -> set[str]:
 
 def as_csv(figures: list[Figure]) -> str:
     rows = ([figure.title, label, str(count)] for figure in figures for label, count in figure.rows)
+    # The byte order mark tells a spreadsheet program that the file is UTF-8.
     return "\ufeff" + "".join(map(csv_line, [["figure", "item", "count"], *rows]))
 
 
@@ -103,16 +107,18 @@ def _depositor_rows(counts: Counter[int | None]) -> list[tuple[str, int]]:
 
 
 def _health_rows(branch: Branch, address_count: int) -> list[tuple[str, int]]:
+    """Count the branch's addresses by what link checks have found, the worst result first."""
     links = Link.objects.current().filter(branch__in=branch.with_descendants())
     checked = links.exclude(health=Health.UNCHECKED)
     counts = Counter(dict(checked.values_list("health").annotate(count=Count("*")).order_by()))
-    # An address that has never been checked may have no Link at all.
+    # An address that has never been checked may have no Link row, so count those by subtraction.
+    # The result can be negative while Links of removed addresses remain.
     counts[Health.UNCHECKED] = max(0, address_count - counts.total())
     return [(health.label, counts[health]) for health in WORST_FIRST]
 
 
 def _requests_by_month(branch: Branch, year: str) -> dict[str, list[tuple[str, int]]]:
-    """Return the count of each month, for each of a request's OUTCOMES."""
+    """Return rows of a month and its number of requests, for each of the OUTCOMES."""
     tallies = MonthlyTally.objects.filter(branch__in=branch.with_descendants())
     if year:
         tallies = tallies.filter(month__year=int(year))
@@ -127,9 +133,11 @@ def _requests_by_month(branch: Branch, year: str) -> dict[str, list[tuple[str, i
 def _groups_of_names(branch: Branch) -> Iterator[Any]:
     """Count the public names and their addresses by year, state and depositor, in one query.
 
-    A name with no date of assignment counts in the year of its first public history entry.
+    Each row is (year, state, depositor's id, number of names, number of addresses).
     """
     first = HistoryEntry.objects.filter(name=OuterRef("pk"), public=True).values("time")[:1]
+    # Use the day of assignment if it is known, or else the month or year (`assigned_in`), or else
+    # the time of the name's first public history entry. Each starts with the year.
     when = Coalesce(
         Cast("assigned", TextField()),
         NullIf("assigned_in", Value("")),
@@ -148,13 +156,18 @@ def _count_reserved(branch: Branch) -> int:
         return reserved.count()
     branches = BranchFinder(branch.namespace).all()
     names = each_row(reserved.values("id", "key"), 5_000)
+    # A name belongs to the branch whose prefix is the longest that matches its key.
     return sum(branches.longest(name["key"]) == branch for name in names)
 
 
 def _most_asked(branch: Branch) -> list[tuple[str, int]]:
-    """Return the unknown names that were asked for most, less any that are recorded by now."""
+    """Return the unknown names that were asked for most, except any that are recorded by now."""
     asked = dict(UnknownName.objects.filter(branch=branch).values_list("urn", "count"))
     index = nid_index.current()
     entry = index.entries[branch.namespace.nid]
-    known = public_records({urn: entry.key_of(urn.split(":", 2)[2]) for urn in asked}, index)
+    equivalence_keys = {}
+    for urn in asked:
+        _scheme, _nid, nss = urn.split(":", 2)
+        equivalence_keys[urn] = entry.key_of(nss)
+    known = public_records(equivalence_keys, index)
     return [(urn, count) for urn, count in asked.items() if urn not in known][:MOST_UNKNOWN]
