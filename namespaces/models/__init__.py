@@ -7,18 +7,20 @@ Registering a namespace:
 
 - A Request starts as a private Draft. Each submission freezes a Round, which gathers Comments and
   the experts' Positions. Events record who did what, and tie comments into threads.
-- An accepted round becomes a Revision of a Namespace. A Change tells mirrors of that.
-- A CorrectionRequest asks to correct a Revision's wording. An IanaEntry waits to be adopted.
+- An accepted round becomes a Revision of a Namespace, and is logged as a Change for mirrors.
+- A CorrectionRequest asks to correct a Revision's wording.
+- An IanaEntry holds IANA's entry for a NID that is also registered here, until it is adopted.
 
 Recording names:
 
 - A namespace is divided into Branches. Their maintainers declare Columns and record Names.
 - Each change to a name or a branch is a HistoryEntry, and a NameBatch groups those of one write.
-- Depositors record names too, and those that are harvested have HarvestRuns. A MoveRule turns their
-  old addresses into new ones.
+- A Depositor is a repository or an archive that supplies names too. If this site fetches them from
+  it, each fetch is a HarvestRun. A MoveRule rewrites the outdated addresses that depositors send.
 - A Link holds what a check found at an address, and a MonthlyTally counts resolutions.
 
-The site itself has a SiteProfile, a Ledger that writers lock, and a Hold after each restore.
+The site itself has a SiteProfile, and a Ledger row that writers lock. After a restore from a
+backup, a Hold stops the site from giving anything out until someone resumes it.
 """
 
 from .branch import Branch, Policy

@@ -1,4 +1,8 @@
-"""A branch: the part of a namespace whose names begin with one prefix, with its settings."""
+"""A branch: the part of a namespace whose names begin with one prefix, with its settings.
+
+For example, a library may look after the branch urn:example:maps:, and delegate
+urn:example:maps:old: to someone else as a child branch.
+"""
 
 import datetime
 from urllib.parse import quote
@@ -18,12 +22,15 @@ CONFIRMATION_PERIOD = datetime.timedelta(days=365)
 
 
 def as_path_segment(urn: str) -> str:
-    """Return a URN or prefix as it is written in an address, which the server decodes once."""
+    """Percent-encode a URN or a prefix for use as one segment of a URL's path."""
     return quote(urn, safe=":@!$&'()*+,;=")
 
 
 class Policy(models.TextChoices):
-    """How someone else gets a name in a branch. The last two are RFC 8126's, §4.4 and §4.5."""
+    """How someone who is not a maintainer gets a name in a branch.
+
+    The last two are defined in RFC 8126, §4.4 and §4.5.
+    """
 
     CLOSED = "closed", "Closed"
     FIRST_COME = "first-come", "First Come First Served"
@@ -34,6 +41,7 @@ class BranchQuerySet(models.QuerySet["Branch"]):
     def orphaned(self) -> "BranchQuerySet":
         """Filter for the delegated branches that nobody maintains or has been invited to."""
         ours = Namespace.objects.ours()
+        # Leave out the root branches of our namespaces, which have the namespace's maintainers.
         delegated = self.filter(taken_back=False).exclude(parent=None, namespace__in=ours)
         invited = Invitation.objects.open().exclude(branch=None).values("branch")
         return delegated.exclude(maintainers__is_active=True).exclude(pk__in=invited)
@@ -42,7 +50,8 @@ class BranchQuerySet(models.QuerySet["Branch"]):
 class Branch(models.Model):
     """The part of a namespace that someone here looks after. It is never deleted.
 
-    A name belongs to the branch with the longest prefix of its key, so no row ties the two.
+    A name has no foreign key to its branch. It belongs to the branch whose prefix is the longest
+    that matches the name's equivalence key.
     """
 
     namespace = models.ForeignKey("namespaces.Namespace", models.PROTECT, related_name="branches")
@@ -50,6 +59,7 @@ class Branch(models.Model):
         "self", models.PROTECT, null=True, blank=True, related_name="children"
     )
     prefix = KeyField(help_text="How the equivalence keys of its names begin.")
+    # The prefix as its owners write it. To "mint" is to generate new names from the pattern `mint`.
     spelling = models.TextField(help_text="How the names that it mints begin.")
     title = models.CharField(max_length=TITLE_LENGTH, blank=True)
     organisation = models.CharField(max_length=TITLE_LENGTH, blank=True)
@@ -67,21 +77,29 @@ class Branch(models.Model):
     maintainers = models.ManyToManyField(
         settings.AUTH_USER_MODEL, blank=True, related_name="branches"
     )
+    # The parent's maintainers have ended the delegation.
     taken_back = models.BooleanField(
         default=False, help_text="Whoever maintains its parent maintains it."
     )
+    # The outside resolver for names that are not recorded here: see `own_resolver`.
     resolver_kind = models.CharField(max_length=16, default="url")
     resolver = models.TextField(blank=True)
+    # While this is set, new names can come only from an uploaded list. Otherwise the new
+    # maintainers might give out a name that the earlier ones had already used.
     awaits_list = models.BooleanField(
         default=False, help_text="It changed hands, and may have names that are not recorded."
     )
+    # A pattern such as "{year}:{sequence}", and the number that {sequence} gets next.
     mint = models.CharField(max_length=TITLE_LENGTH, blank=True)
     next_number = models.PositiveBigIntegerField(default=1)
-    # Only releases before 0.2.0 set this. Such a branch stays paused until its number is confirmed.
+    # Only releases before 0.2.0 set this. Minting stays paused until `next_number` is confirmed.
     sequence_paused = models.BooleanField(default=False, help_text="Set by a restore.")
+    # A branch can require its children's maintainers to confirm each year that they are still
+    # there.
     confirmations_since = models.DateField(
         null=True, blank=True, help_text="Since when its children must confirm each year."
     )
+    # When this branch's maintainers last confirmed that, and when they were last reminded to.
     confirmed = models.DateField(default=timezone.localdate)
     reminded = models.DateField(null=True, blank=True)
 
@@ -118,7 +136,7 @@ class Branch(models.Model):
 
     @property
     def confirmation_due(self) -> datetime.date | None:
-        """The day by which its maintainers must confirm that they are still there, if they must."""
+        """The day by which the maintainers must next confirm, or None if they need not."""
         if self.parent is None or self.taken_back or self.parent.confirmations_since is None:
             return None
         return max(self.parent.confirmations_since, self.confirmed) + CONFIRMATION_PERIOD

@@ -11,8 +11,9 @@ from urnkit.urn.limits import TITLE_LENGTH
 class BranchRequest(models.Model):
     """A private request for a branch or a name. The enclosing branch's maintainers decide it.
 
-    While a request for a name is open, `held` is that name, which is reserved. `details` has the
-    title, addresses and values that the name will get.
+    While a request for a name is open, that name is reserved, and `held` points to it. `details`
+    has the title, the addresses and the other values that the name will get if the request is
+    approved.
     """
 
     class Outcome(models.TextChoices):
@@ -41,12 +42,14 @@ class BranchRequest(models.Model):
         related_name="+",
     )
     details = models.JSONField(blank=True, default=dict, db_default={})
+    # What is asked for. `prefix` has it as an equivalence key, and `spelling` as it is written.
     prefix = models.TextField(help_text="The name's key, or how the keys of the branch's begin.")
     spelling = models.TextField()
     organisation = models.CharField(max_length=TITLE_LENGTH)
     purpose = models.TextField()
     created = models.DateTimeField(default=timezone.now)
     outcome = models.CharField(max_length=16, choices=Outcome, default=Outcome.WAITING)
+    # What the maintainers said when they decided.
     answer = models.TextField(blank=True)
 
     class Meta:
@@ -78,7 +81,8 @@ class Remark(models.Model):
     author = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+")
     created = models.DateTimeField(default=timezone.now)
     text = models.TextField(blank=True)
-    changes = models.JSONField(default=list, blank=True)  # [label, old, new], if they amended it
+    # If the remark came with changes to the request: [label, old value, new value] for each field.
+    changes = models.JSONField(default=list, blank=True)
 
     class Meta:
         ordering = ["pk"]

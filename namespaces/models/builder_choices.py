@@ -5,7 +5,12 @@ from django.db import models
 
 
 class BuilderChoices(models.Model):
-    """What one author of a draft has entered in the rules builder, and not yet used."""
+    """What one author has entered in the rules builder, but has not yet applied to the draft.
+
+    The author can leave the page and come back to these choices. `nid`, `rules_digest` and
+    `was_fresh` describe the draft when the choices were stored, so that the page can tell whether
+    the draft has changed since.
+    """
 
     draft = models.ForeignKey("namespaces.Draft", models.CASCADE, related_name="builder_choices")
     author = models.ForeignKey(

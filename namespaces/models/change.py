@@ -17,9 +17,11 @@ class ChangeAction(models.TextChoices):
 
 
 class Change(models.Model):
-    """The append-only log that mirrors follow.
+    """One entry in the log that mirrors read to keep their copies up to date.
 
-    `sequence` rises in the order of commits, and jumps after a restore.
+    Entries are never changed or deleted. `sequence` rises in the order in which they were
+    committed. It jumps ahead after a restore from a backup, so that no number that a mirror has
+    seen is reused.
     """
 
     sequence = models.PositiveBigIntegerField(primary_key=True)

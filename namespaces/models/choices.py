@@ -1,31 +1,50 @@
-"""The vocabularies that several models share."""
+"""The sets of choices that several models share."""
 
 from django.db import models
 
 
 class Kind(models.TextChoices):
+    """A formal namespace has a NID of its own choosing. An informal one gets urn-<number>."""
+
     FORMAL = "formal"
     INFORMAL = "informal"
 
 
 class Status(models.TextChoices):
+    """Whether a namespace is still in use."""
+
     ACTIVE = "active"
     DEPRECATED = "deprecated"
     OBSOLETE = "obsolete"
 
 
 class Origin(models.TextChoices):
+    """Whether a namespace came from IANA's registry, or was registered on this site."""
+
     IANA = "iana", "IANA"
     LOCAL = "local"
 
 
 class Track(models.TextChoices):
+    """Who decides a request.
+
+    On the community track, an expert does. On the standards track, the experts approve and a
+    standards body then directs the registration. On the fast track, which is for recognised bodies,
+    the experts only advise.
+    """
+
     COMMUNITY = "community"
     STANDARDS = "standards"
     FAST = "fast"
 
 
 class State(models.TextChoices):
+    """Where a request is in its review.
+
+    AWAITING_DIRECTION waits for the standards body's decision, on the standards track.
+    AWAITING_COMPLETION waits for a registrar to complete the registration, on the fast track.
+    """
+
     DRAFT = "draft"
     IN_REVIEW = "in_review", "In review"
     CHANGES_REQUESTED = "changes_requested", "Changes requested"
@@ -36,6 +55,7 @@ class State(models.TextChoices):
     WITHDRAWN = "withdrawn"
 
 
+# The states of a request that has been submitted, and not yet decided or withdrawn.
 OPEN_STATES = (
     State.IN_REVIEW,
     State.CHANGES_REQUESTED,

@@ -7,7 +7,8 @@ from django.db import models
 class Coauthor(models.Model):
     """A person who accepted an invitation to write a request with its registrant.
 
-    The row stays when they leave, because they may never judge what they helped to write.
+    The row is kept if they leave, because a person must never review a request that they helped to
+    write.
     """
 
     request = models.ForeignKey("namespaces.Request", models.CASCADE, related_name="coauthors")

@@ -22,6 +22,7 @@ class Column(models.Model):
     branch = models.ForeignKey("namespaces.Branch", models.PROTECT, related_name="columns")
     label = models.CharField(max_length=TITLE_LENGTH, help_text="Its heading.")
     kind = models.CharField(max_length=16, choices=Kind, default=Kind.TEXT)
+    # The allowed values, if the kind is CHOICE.
     choices = models.JSONField(default=list, blank=True)
     required = models.BooleanField(default=False)
     removed = models.BooleanField(default=False, help_text="Its values are kept, but not shown.")
@@ -37,11 +38,15 @@ class Column(models.Model):
 
     @property
     def key(self) -> str:
-        """The key in `Name.fields`. Django would take a bare number for an index into a list."""
+        """The key in `Name.fields`, such as "c7".
+
+        It starts with a letter because Django's JSON lookups treat a bare number as a list index.
+        """
         return f"c{self.pk}"
 
     @property
     def description(self) -> str:
+        """The column in words, such as "Shelf mark (text; required)"."""
         holds = ", ".join(self.choices) if self.kind == self.Kind.CHOICE else self.kind
         if self.required:
             holds += "; required"

@@ -6,7 +6,7 @@ from django.urls import reverse
 
 from urnkit.registration import LABELS, TEXT_FIELDS
 
-# What a comment can be about.
+# The parts of a template that a comment can be about, with their labels.
 TOPICS = {"nid": LABELS["nid"], "title": "Title"} | {key: LABELS[key] for key in TEXT_FIELDS}
 TOPICS["rules"] = "Machine-readable rules"
 
@@ -17,18 +17,21 @@ class Markup(models.TextChoices):
 
 
 class Comment(models.Model):
-    """A person's words on a round: a remark, a reply, or the note given with a move."""
+    """What a person wrote about a round: a remark, a reply, or a note with a decision."""
 
     round = models.ForeignKey("namespaces.Round", models.PROTECT, related_name="comments")
     author = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="comments")
+    # The keys in TOPICS that the comment is about.
     fields = models.JSONField(default=list, blank=True, help_text="Empty for the whole template.")
     text = models.TextField()
-    # The default is for rows that an earlier release wrote, in a database or in a backup.
+    # The default is for comments from earlier releases, which were plain text.
     markup = models.CharField(max_length=16, choices=Markup, default=Markup.PLAIN)
     quote = models.TextField(blank=True, default="", help_text="A passage of the round's field.")
+    # NULL means that the comment suggests nothing.
     suggestion = models.TextField(  # noqa: DJ001
         null=True, blank=True, help_text="What should replace the quote. Empty deletes it."
     )
+    # A registrar has hidden the comment from the public. A round can be withheld too.
     withheld = models.BooleanField(default=False)
 
     class Meta:
@@ -47,7 +50,7 @@ class Comment(models.Model):
 
     @property
     def hides_passage(self) -> bool:
-        """Whether it has a quote or a suggestion that would repeat what is withheld."""
+        """Whether the quote and suggestion are hidden, since the comment or round is withheld."""
         has_passage = bool(self.quote) or self.suggestion is not None
         return has_passage and (self.withheld or self.round.withheld)
 

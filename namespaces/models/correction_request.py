@@ -35,6 +35,7 @@ class CorrectionRequest(models.Model):
     applicant = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
     created = models.DateTimeField(default=timezone.now)
     outcome = models.CharField(max_length=16, choices=Outcome, default=Outcome.OPEN)
+    # What the reviewer said when deciding.
     answer = models.TextField(blank=True)
 
     objects = CorrectionRequestQuerySet.as_manager()
@@ -61,6 +62,6 @@ class CorrectionRequest(models.Model):
 
     @property
     def proposal(self) -> Revision:
-        """The corrected text, unsaved."""
+        """An unsaved Revision that shows the template as it would be after the correction."""
         wording = self.base.wording() | self.changes
         return Revision(rules=self.base.rules, **wording)

@@ -1,4 +1,8 @@
-"""Repositories and archives that supply a branch with names and addresses."""
+"""Repositories and archives that supply a branch with names and addresses.
+
+A depositor either writes through the API, or is "harvested": this site regularly fetches a list of
+names from its `source`, usually over the protocol OAI-PMH.
+"""
 
 import datetime
 
@@ -10,7 +14,7 @@ from urnkit.urn.limits import TITLE_LENGTH
 
 
 class SourceFormat(models.TextChoices):
-    """How a source gives its names. All but the last are a metadataPrefix of OAI-PMH."""
+    """The format of a source. Each value but the last is an OAI-PMH `metadataPrefix`."""
 
     OAI_DC = "oai_dc", "oai_dc: Dublin Core, over OAI-PMH"
     EPICUR = "epicur", "epicur: the German format, over OAI-PMH"
@@ -21,20 +25,23 @@ class SourceFormat(models.TextChoices):
 class Trouble(models.TextChoices):
     """What is wrong with a depositor's harvests. The field is blank while all is well."""
 
-    FAILING = "failing"
-    WAITING = "waiting"
-    PARTIAL = "partial"
+    FAILING = "failing"  # The source cannot be harvested.
+    WAITING = "waiting"  # A harvest would change most names, and waits for a maintainer to accept.
+    PARTIAL = "partial"  # The source gives only part of its list.
 
 
 class Depositor(models.Model):
-    """A repository or an archive that feeds a branch. It is kept once it has given anything.
+    """A repository or an archive that supplies a branch.
 
-    It has an account that writes, or else a source that is harvested.
+    It has either an `account` that writes, or a `source` that is harvested. Once it has supplied
+    anything, it is never deleted.
     """
 
     branch = models.ForeignKey("namespaces.Branch", models.PROTECT, related_name="depositors")
     title = models.CharField(max_length=TITLE_LENGTH)
+    # An archive creates no names. It only adds the addresses of its copies to existing ones.
     is_archive = models.BooleanField(default=False, help_text="It never changes.")
+    # If it deposits a name that the maintainers recorded, the name becomes the depositor's.
     takes_over = models.BooleanField(
         default=False, db_default=False, help_text="It gets the maintainers’ names that it writes."
     )
@@ -45,6 +52,7 @@ class Depositor(models.Model):
     )
     source = models.TextField(blank=True, help_text="The address that is harvested.")
     format = models.CharField(max_length=16, choices=SourceFormat, blank=True)
+    # The OAI-PMH set to harvest, or "" for the whole source.
     set_spec = models.CharField(max_length=TITLE_LENGTH, blank=True)
     is_recent_only = models.BooleanField(
         default=False, db_default=False, help_text="Its source leaves older records out."
@@ -52,11 +60,13 @@ class Depositor(models.Model):
     # Only releases before 0.2.0 fill this, and links/upgrades.py turns it into MoveRules.
     moves = models.JSONField(default=list, blank=True, help_text="Those that its harvests follow.")
 
-    # The state of its harvests. `mark` is the day up to which the source has been read.
+    # The remaining fields track its harvests. `due` is the time of the next one.
     due = models.DateTimeField(null=True, blank=True)
+    # The day up to which the source has been read. Later harvests ask only for changes since then.
     mark = models.DateField(
         null=True, blank=True, help_text="By its own clock, when the last whole run began."
     )
+    # The day of the last harvest that asked for every record.
     read_in_full = models.DateField(null=True, blank=True)
     position = models.JSONField(
         default=dict, blank=True, help_text="How far a first run has come, in case it is killed."
@@ -78,7 +88,7 @@ class Depositor(models.Model):
 
     @property
     def terms(self) -> tuple[object, ...]:
-        """The settings that decide which names and addresses a harvest takes."""
+        """The settings that decide what a harvest takes, for detecting that one has changed."""
         return self.source, self.format, self.set_spec, self.starts, self.takes_over
 
     @property

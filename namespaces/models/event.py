@@ -1,7 +1,4 @@
-"""The permanent record of what people did to requests, namespaces, accounts and the site.
-
-An event stores the capacity in which its actor acted, since an account's role can change later.
-"""
+"""The permanent record of what people did to requests, namespaces, accounts and the site."""
 
 from typing import Self
 
@@ -53,7 +50,7 @@ class Action(models.TextChoices):
 
 
 class Capacity(models.TextChoices):
-    """What someone was to a request when they acted on it. For anyone else it is blank."""
+    """The role in which someone acted on a request. It is blank for a member of the public."""
 
     AUTHOR = "author"
     EXPERT = "expert", "Designated expert"
@@ -72,20 +69,21 @@ class EventQuerySet(models.QuerySet["Event"]):
         return self.select_related("actor", *rounds).defer(*deferred)
 
     def latest_comments(self, most: int) -> list[Comment]:
-        """Return the comments of the latest of these events, oldest first."""
-        # Not `event__in`: with stale statistics, PostgreSQL runs that subquery again for each row.
+        """Return the comments of the last `most` of these events, oldest first."""
+        # Query the events, and not Comment with `event__in`. If its statistics are stale,
+        # PostgreSQL would run that subquery again for each comment.
         latest = self.select_related("comment").reverse()[:most]
         return [event.comment for event in latest if event.comment][::-1]
 
 
 class Event(models.Model):
-    """Who did what, when and why. The database allows only redacting its detail."""
+    """Who did what, when and why. The database refuses any change except redacting `detail`."""
 
     time = models.DateTimeField(default=timezone.now)
     actor = models.ForeignKey(
         settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True, related_name="+"
     )
-    # The actor's role is stored, since roles change later. It is null unless there is a request.
+    # The actor's role at the time, since it can change later. It is null if there is no request.
     capacity = models.CharField(max_length=16, choices=Capacity, null=True, blank=True)  # noqa: DJ001
     action = models.CharField(max_length=24, choices=Action)
     request = models.ForeignKey(
@@ -97,13 +95,14 @@ class Event(models.Model):
     namespace = models.ForeignKey(
         "namespaces.Namespace", models.PROTECT, null=True, blank=True, related_name="events"
     )
-    # A note on a request is a comment, so that it can be withheld while the event stands.
+    # The actor's note. It is a separate row, so that it can be hidden while the event stays public.
     comment = models.OneToOneField("namespaces.Comment", models.PROTECT, null=True, blank=True)
     # The comment that starts the thread in which this happened.
     thread = models.ForeignKey(
         "namespaces.Comment", models.PROTECT, null=True, blank=True, related_name="sequels"
     )
-    # The person to whom this was done. A name in `detail` could not follow a change of that name.
+    # The person to whom this was done, such as a new maintainer. It is a foreign key and not text
+    # in `detail`, so that the event shows the person's current name.
     subject = models.ForeignKey(
         settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True, related_name="+"
     )
@@ -120,7 +119,7 @@ class Event(models.Model):
 
     @property
     def role(self) -> str:
-        """The role in which the actor reviewed the request, in words, or nothing."""
+        """The role in which the actor reviewed the request, in words, or "" for a non-reviewer."""
         return Capacity(self.capacity).label.lower() if self.capacity in REVIEWERS else ""
 
     @property

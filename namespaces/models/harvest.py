@@ -1,4 +1,8 @@
-"""What harvesting stores: each run, its notes, and which names each source has given."""
+"""What harvesting stores: each run, its notes, and which names each source has given.
+
+To harvest is to fetch the list of names from a depositor, which is a repository or an archive. The
+URL of that list is the depositor's source, and each entry in it is a record.
+"""
 
 from django.db import models
 from django.urls import reverse
@@ -13,22 +17,29 @@ class HarvestRun(models.Model):
     class Outcome(models.TextChoices):
         RUNNING = "running", "Running"
         DONE = "done", "Done"
-        PARTIAL = "partial", "Not whole"
+        PARTIAL = "partial", "Not whole"  # The source gave only part of its list.
+        # The run would change or drop most of the names, so a maintainer must accept it first.
         WAITING = "waiting", "Held back"
         FAILED = "failed", "Failed"
         INTERRUPTED = "interrupted", "Interrupted"
 
     depositor = models.ForeignKey("namespaces.Depositor", models.CASCADE, related_name="runs")
+    # The batch of changes that the run wrote, if any, by which the run can be undone.
     batch = models.ForeignKey(
         "namespaces.NameBatch", models.PROTECT, null=True, blank=True, related_name="+"
     )
     began = models.DateTimeField(default=timezone.now)
+    # The run asked only for the records that had changed since this day.
     since = models.DateField(null=True, blank=True, help_text="Empty if it asked for everything.")
     is_preview = models.BooleanField(default=False)
     outcome = models.CharField(max_length=16, choices=Outcome, default=Outcome.RUNNING)
     cause = models.TextField(blank=True, help_text="Why it stopped short, or was held back.")
+    # The source asked, with the header Retry-After, not to be contacted before this time.
     busy_until = models.DateTimeField(null=True, blank=True, help_text="By its Retry-After.")
+    # How many records or names had each result, for the run's summary.
     counts = models.JSONField(default=dict, blank=True)
+    # When a maintainer accepts a held-back run, its `changes` become the next run's `accepted`. So
+    # that run can tell whether the source still asks for the same changes.
     changes = models.JSONField(default=dict, blank=True, help_text="Digests of what it would do.")
     accepted = models.JSONField(
         blank=True,
@@ -48,14 +59,14 @@ class HarvestRun(models.Model):
 
 
 class HarvestNote(models.Model):
-    """What a run has to say of one record or name."""
+    """One line of a run's report, about one record or name."""
 
     class Kind(models.TextChoices):
         NEW = "new"
         CHANGED = "changed"
         REFUSED = "refused"
         WARNING = "warning"
-        DROPPED = "dropped"
+        DROPPED = "dropped"  # The source no longer lists the name.
 
     run = models.ForeignKey(HarvestRun, models.CASCADE, related_name="notes")
     kind = models.CharField(max_length=16, choices=Kind)
@@ -73,13 +84,16 @@ class HarvestNote(models.Model):
 class HarvestedName(models.Model):
     """The fact that a depositor's source gave a name.
 
-    `record` and `said` are digests and not texts, so a takedown has nothing to redact here.
+    `record` is a digest of the record's identifier. `said` is a digest of its title and addresses,
+    by which a later run sees whether they have changed. Since neither is text, a takedown has
+    nothing to redact here.
     """
 
     depositor = unchecked_key("namespaces.Depositor", related_name="harvested")
     name = unchecked_key("namespaces.Name", related_name="+")
     record = models.BigIntegerField(help_text="Of the identifier of the record that gave it.")
     said = models.BigIntegerField(help_text="Of the title and addresses that were last taken.")
+    # The source no longer lists the name. A maintainer then either withdraws the name or keeps it.
     is_dropped = models.BooleanField(default=False)
     dropped_on = models.DateField(null=True, blank=True)
     is_kept = models.BooleanField(
