@@ -2,7 +2,9 @@
 
 A subclass sets `form_class` and `template_name`, and writes two methods. `find` looks up what the
 URL names and checks the person's rights. `act` gets the valid fields, and makes the change. A page
-that replaces stored values also writes `stored`, so that an outdated form is refused.
+that replaces stored values also overrides `stored`, so that an outdated form is refused.
+
+The argument `address` always holds the URL's parameters, such as {"pk": 7}.
 """
 
 from contextlib import AbstractContextManager
@@ -34,11 +36,13 @@ class FormPage(FormView[Any]):
 
     form_class: Any = Form
     template_name = "forms/page.html"
-    takes_names = False  # Whether it adds names. If so, it warns when the site is held.
+    # Whether the page adds names. If so, it warns when the site is on hold after a restore.
+    takes_names = False
     title = introduction = ""
     button = "Confirm"
-    subject: Any = None  # what is acted on
-    unsent: QueryDict | None = None  # what was sent after the sign-in had ended
+    subject: Any = None  # what `find` returned, such as a branch or a name
+    # A form that was posted after the session had expired. It is shown again after signing in.
+    unsent: QueryDict | None = None
 
     @classmethod
     def as_view(cls, **attributes: Any) -> Any:
@@ -49,7 +53,10 @@ class FormPage(FormView[Any]):
         """Return the subject that the URL's parameters name, if this person may act on it."""
 
     def stored(self) -> dict[str, Any]:
-        """Return what the form would replace or relies on, as StaleAwareForm takes it."""
+        """Return the stored values that the form replaces or relies on, by field name or label.
+
+        The form is refused if any of them has changed since the page was shown.
+        """
         return {}
 
     def lock(self) -> AbstractContextManager[Any]:
@@ -66,11 +73,14 @@ class FormPage(FormView[Any]):
         return redirect(where or self.subject)
 
     def job_in_query(self) -> Job | None:
-        """Return the job that `?job=` names, if it is this person's. It has a report to show."""
+        """Return the job that `?job=` names, if it is this person's.
+
+        A finished job sends the person back with that parameter, so the page can show its report.
+        """
         number = self.request.GET.get("job", "")
         if not number.isdecimal():
             return None
-        return self.account.jobs.filter(pk=number[:18]).first()
+        return self.account.jobs.filter(pk=number[:18]).first()  # 18 digits fit in 64 bits.
 
     def job_of_this_page(self) -> Job | None:
         """Return the job that `?job=` names, but only if its result leads to this very page."""
@@ -111,7 +121,8 @@ class FormPage(FormView[Any]):
         if isinstance(self.subject, Branch):
             context["branch"] = self.subject  # The page then has the branch's tabs.
         if self.unsent:
-            # Several ticks share one name, and a box that was cleared is not sent at all.
+            # `unsent.dict()` is wrong for checkboxes: it keeps only one value for each name, and
+            # has no entry for a cleared box. So let each checkbox's widget read its own value.
             form = context["form"]
             for name, field in form.fields.items():
                 if isinstance(field.widget, forms.CheckboxInput | forms.CheckboxSelectMultiple):
@@ -123,7 +134,8 @@ class FormPage(FormView[Any]):
         try:
             return self.act(**form.cleaned_data)
         except Refused as refusal:
-            problems = getattr(refusal, "problems", [refusal])  # A refusal of rows has several.
+            # A refusal to write names lists several problems. Any other refusal is one problem.
+            problems = getattr(refusal, "problems", [refusal])
             for problem in problems:
                 field = problem.field if problem.field in form.fields else None
                 form.add_error(field, problem.message)
@@ -134,7 +146,7 @@ class FormPage(FormView[Any]):
 
 
 class BranchFormPage(FormPage):
-    """A form for the maintainers of a branch."""
+    """A form for the maintainers of a branch, which is the part of a namespace under one prefix."""
 
     def find(self, **address: Any) -> Branch:
         branch = get_object_or_404(Branch, **address)

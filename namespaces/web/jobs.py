@@ -20,10 +20,12 @@ def progress(request: HttpRequest, pk: int) -> HttpResponse:
     job = signed_in(request).jobs.filter(pk=pk).first()
     if job is None:
         raise Http404("You have no job with that number. One that has ended is kept for a day.")
-    if "page" in job.result:
+    if "page" in job.result:  # The job has ended, and names the page to redirect to.
         return outcome_or_progress(request, job)
-    typed = job.arguments | job.result
-    context = {"job": job, "note": typed.get("note"), "back": typed.get("back")}
+    # If the job fails, the page shows the `note` that the person typed, so that it is not lost,
+    # and links to `back`, the URL from which they came.
+    details = job.arguments | job.result
+    context = {"job": job, "note": details.get("note"), "back": details.get("back")}
     response = render(request, "job.html", context | {"has_runner": process.is_running()})
     if not job.finished:
         response["Refresh"] = REFRESH_SECONDS

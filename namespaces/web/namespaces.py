@@ -1,4 +1,7 @@
-"""The pages of a namespace: its versions, their downloads, and its maintainers."""
+"""The pages of a namespace: its versions, their downloads, and its maintainers.
+
+For IANA's namespaces, this project ships a "built-in" title, description and rules.
+"""
 
 from dataclasses import replace
 from typing import Any
@@ -91,7 +94,7 @@ def maintainers(request: HttpRequest, nid: str) -> HttpResponse:
     if not maintains_namespace(account, namespace):
         raise PermissionDenied(f"Only a maintainer of “{namespace}” can open this page.")
     form = change_maintainers(request, namespace)
-    if form is None:
+    if form is None:  # A change was made. The person may have removed themselves.
         stays = namespace.is_maintained_by(account.pk)
         return redirect(request.path if stays else namespace)
     return render(request, "namespaces/maintainers.html", {"namespace": namespace, "form": form})
@@ -111,6 +114,7 @@ def _show(
         "title": namespace.title,
         "rules": rules,
         "rules_source": None if namespace.is_ours else builtin_source(namespace.nid),
+        # Whether its specification at IANA prescribes no particular form of name.
         "names_are_open": not (namespace.is_ours or is_old) and leaves_names_open(namespace.nid),
         "diagrams": railroad_diagrams(rules) if rules else [],
         "examples": _examples(namespace, revision, rules),
@@ -124,15 +128,16 @@ def _show(
     }
     if revision:
         context |= _about_version(namespace, revision)
-    with in_turn_if_large(revision):
+    with in_turn_if_large(revision):  # To save memory, large templates are rendered one at a time.
         return render(request, "namespaces/detail.html", context)
 
 
 def _about_version(namespace: Namespace, revision: Revision) -> dict[str, Any]:
     context: dict[str, Any] = {"is_corrected": namespace.wordings(revision.version).count() > 1}
-    if revision.source:
+    if revision.source:  # It was imported from IANA, whose version numbers can differ from ours.
         context["iana_version"] = namespace.version_at_iana(revision.version)
-    # A built-in title describes the entry, and belongs to no one version.
+    # An old version is shown under its own title. But a namespace with a description has a built-in
+    # title, which suits all its versions.
     if revision != namespace.current and not namespace.description:
         context["title"] = revision.title
     return context
@@ -144,7 +149,8 @@ def _examples(namespace: Namespace, revision: Revision | None, rules: Rules | No
     in_text = (
         example_urns("\n\n".join(revision.texts().values()), namespace.nid) if revision else []
     )
-    # The examples in built-in rules are made up, so a registration's own come first.
+    # The first source that has a valid example is used. The examples in built-in rules are made up,
+    # so for IANA's namespaces the ones in the registration's text come first.
     if namespace.is_ours or revision != namespace.current:
         sources = [of_rules, in_text]
     else:

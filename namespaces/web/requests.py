@@ -3,6 +3,9 @@
 On a request's page, anyone who is signed in can comment, and the registrant can withdraw. The
 experts' buttons are in admin. In these views `request` is the HTTP request, and `req` the request
 for a namespace.
+
+A form's `seen` field sends back `req.page_key`, a summary of the request's state, so that an action
+from an outdated page is refused. A round is `withheld` if a registrar has taken its text down.
 """
 
 from typing import Any
@@ -26,6 +29,8 @@ from registry.forms.unsent import keeps_unsent_form, take_unsent_form
 from registry.http.throttle import Throttled, throttle, with_throttle_status
 from urnkit.registration import write_template
 
+# The actions that a registrant takes on this page. Asking for completion ends the review on the
+# fast track, which standards bodies use.
 REGISTRANT_MOVES = {
     Action.ASK_COMPLETION.value: workflow.ask_completion,
     Action.WITHDRAW.value: workflow.withdraw,
@@ -47,7 +52,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         return redirect("edit-request", pk)
     req = public_request(pk)
     if request.method != "POST":
-        kept = take_unsent_form(request)
+        kept = take_unsent_form(request)  # a form that was posted after the session had expired
         if kept and kept.get("action") in REGISTRANT_MOVES:
             context = {"req": req, "form": NoteForm(kept), "action": kept["action"]}
             return render(request, "requests/confirm.html", context)
@@ -106,7 +111,8 @@ def report(request: HttpRequest, pk: int) -> HttpResponse:
     issued = req.events.filter(action=Action.REPORT).last()
     if issued is None or issued.round is None or issued.round.withheld:
         raise Http404("This request has no experts’ report.")
-    # Today's positions would lack the approval of someone who has since stopped being an expert.
+    # Read the experts' positions from the events before the report. The Position rows would not do,
+    # because an approval is deleted when its author stops being an expert.
     taken = req.events.filter(round=issued.round, action__in=Stance.values, pk__lt=issued.pk)
     context = {
         "req": req,
@@ -126,7 +132,7 @@ def _as_text(shown: Round) -> str:
 
 
 def _move(request: HttpRequest, req: Request) -> HttpResponse:
-    """Asking for completion acts at once. Withdrawal cannot be undone, so it is confirmed."""
+    """Carry out one of REGISTRANT_MOVES. A withdrawal is final, so first ask for confirmation."""
     account = signed_in(request)
     action = Action(request.POST["action"])
     form = NoteForm(request.POST)
@@ -142,7 +148,7 @@ def _move(request: HttpRequest, req: Request) -> HttpResponse:
                 return redirect(req)
         except workflow.Refused as refusal:
             req.refresh_from_db()
-            # The next press answers the request as it stands now.
+            # Give the form the current key, so that a second try is not refused as outdated.
             form = NoteForm({"note": note, "seen": req.page_key})
             form.add_error(None, str(refusal))
             status = 403 if isinstance(refusal, workflow.NotAllowed) else 200
@@ -156,7 +162,7 @@ def _show(request: HttpRequest, req: Request, shown: Round, form: CommentForm) -
     context: dict[str, Any] = {
         "moves": moves,
         "comment_form": form,
-        "origin": "request",
+        "origin": "request",  # The forms in the threads return to this page.
     }
     if account and not req.is_open:
         is_author = Request.objects.written_by(account).filter(pk=req.pk).exists()
@@ -167,7 +173,7 @@ def _show(request: HttpRequest, req: Request, shown: Round, form: CommentForm) -
         context["completion_reasons"] = workflow.reasons_needed(req, Action.ASK_COMPLETION)
         context["obstacle"] = workflow.why_not_ready(req)
     actions = [move.action for move in moves.values()]
-    with in_turn_if_large(shown):
+    with in_turn_if_large(shown):  # To save memory, large templates are rendered one at a time.
         context = round_context(req, shown, request.GET, actions, account) | context
         return render(request, "requests/detail.html", context)
 

@@ -1,4 +1,9 @@
-"""The list of a branch's batches, such as uploads and harvests, and the page that undoes one."""
+"""The page that lists a branch's batches, and the page that undoes one.
+
+A batch is a set of changes to names that were made together, such as one upload. It may also have
+changed the branch's extra columns. A batch that moved URLs to a new prefix leaves "move rules",
+which rewrite the old URLs that a repository sends later.
+"""
 
 from typing import Any
 
@@ -30,15 +35,15 @@ class Batches(BranchFormPage):
             "undoings"
         )
         page = page_of(self.request, batches.reverse(), 50)
-        # These batches changed columns, or left a move rule, so they too can be undone.
-        declaring = self.subject.history.exclude(batch=None).values_list("batch", flat=True)
-        moving = self.subject.move_rules.values_list("batch", flat=True)
+        # A batch that changed columns or left a move rule can be undone even if it updated no name.
+        changed_columns = self.subject.history.exclude(batch=None).values_list("batch", flat=True)
+        left_rules = self.subject.move_rules.values_list("batch", flat=True)
         return super().get_context_data(
-            page=page, with_settings={*declaring, *moving}, undo=self._undo_report()
+            page=page, with_settings={*changed_columns, *left_rules}, undo=self._undo_report()
         )
 
     def _undo_report(self) -> Any:
-        """Return the report of the undoing that has led here, if one has."""
+        """Return the report of the undo job that redirected to this page, or None."""
         job = self.job_in_query()
         return job.result.get("undo") if job else None
 
@@ -56,7 +61,9 @@ class UndoBatch(BranchFormPage):
         entries = changes_of(self.batch, self.subject.prefix).filter(public=True)
         shown = with_headings(list(entries.select_related("name")[:MOST_SHOWN]))
         columns = column_changes_of(self.batch, self.subject.prefix)
-        here = Actor(self.account, self.subject.prefix)
+        # Undoing a move ends its rules, and undoing an undo brings them back. The page shows one
+        # such rule of each kind, from this branch or those below it.
+        here = Actor(self.account, limit=self.subject.prefix)
         context["ending"] = rules_to_end(self.batch, here).filter(retired=None).first()
         context["returning"] = rules_to_bring_back(self.batch, here).filter(retired=None).first()
         return super().get_context_data(batch=self.batch, entries=shown, columns=columns, **context)

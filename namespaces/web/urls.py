@@ -1,4 +1,7 @@
-"""The URL of every page of the site. The API and admin have lists of their own."""
+"""The URL of every page of the site. The API and admin have lists of their own.
+
+`read_cached` lets the server keep a view's reply in memory until the registry changes.
+"""
 
 from django.urls import include, path, re_path
 from django.views.generic import RedirectView, TemplateView
@@ -17,7 +20,8 @@ from .names import name_actions, name_page
 from .people import accounts, coauthors, invitations, my_page, tokens
 from .public import check_urn, feeds, front_page, model_template, own_site, resolver, welcome
 
-# A prefix or a URN can hold any character, so the forms find theirs by its number.
+# The next three lists are included under branch/<pk>/, depositor/<pk>/ and name/<pk>/. They use a
+# primary key because a prefix or a URN can contain slashes, so nothing could follow it in a path.
 branch_forms = [
     path("about/", branch_page.about, name="about-branch"),
     path("add/", name_actions.AddName.as_view(), name="add-name"),
@@ -138,9 +142,11 @@ urlpatterns = [
     path("imprint/", read_cached(own_site.legal_page), {"slug": "imprint"}, name="imprint"),
     path("logo.png", read_cached(own_site.logo), name="logo"),
     path("uri-res/<service>", resolver.resolve, name="uri-res"),
+    # National resolvers use the next three forms of link, and printed links must keep working.
     re_path(r"^resolve/?$", resolver.resolve, name="swedish-link"),
     path("urn/resolver.pl", resolver.resolve, name="old-german-link"),
     path("redirect/<path:urn>", resolver.resolve, name="redirect-link"),
+    # This site's own form of link, such as /urn:example:a.
     re_path(rf"^(?P<urn>{URN_IN_PATH}(?s:.*))$", resolver.resolve, name="pasted-urn"),
     path("branches/<path:prefix>", branch_page.detail, name="branch"),
     path("names/<path:urn>", name_page.detail, name="name"),

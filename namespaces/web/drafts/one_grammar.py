@@ -15,13 +15,14 @@ GRAMMAR_CHOICES = (FROM_SYNTAX, FROM_RULES)
 
 
 def take_one_grammar(draft: Draft, data: QueryDict) -> None:
-    """Carry out the choice in `data`, which is a valid form of the draft, on its own fields."""
+    """Change `data`, the draft's posted form, so that both fields have the chosen grammar."""
     found = draft_disagreement(draft)
     if found is None:
         return
     if data["action"] == FROM_RULES:
         data["syntax"] = with_abnf(draft.syntax, draft.abnf)
         return
-    data["abnf"] = found.abnf
-    if len(grammars_in(draft.syntax)) > 1:  # The others would disagree in their turn.
+    data["abnf"] = found.abnf  # the grammar from Syntax
+    # If Syntax has several grammars, keep only this one. The others would disagree with the rules.
+    if len(grammars_in(draft.syntax)) > 1:
         data["syntax"] = with_abnf(draft.syntax, found.abnf)

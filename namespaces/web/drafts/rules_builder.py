@@ -1,8 +1,15 @@
 """The page on which a registrant builds a draft's rules without writing ABNF.
 
-A POST first stores the page's choices with the draft. What follows depends on its `action`: "keep"
-is the script's autosave, "forget" drops the choices, and "use" writes the rules into the draft. Any
-other button just shows the page again, from the stored choices.
+What the author has entered on the page is called their choices. These are stored beside the draft
+(as `kept` below), and the page is always drawn from them. A POST's `action` says what to do:
+
+- "keep" stores the choices. The page's script sends it as an autosave.
+- "use" stores them, and writes the resulting rules into the draft.
+- "forget" deletes them.
+- Any other button stores them, and shows the page again.
+
+A draft's `edition` counts its saves. The form sends back the edition that it showed, so that a save
+from another tab is noticed.
 """
 
 from typing import Any
@@ -46,17 +53,18 @@ from .editing import own_draft
 
 @keeps_unsent_form
 @login_required
-@never_cache  # so that Back shows the choices that are kept
+@never_cache  # so that the browser's Back button shows the latest choices
 def build(request: HttpRequest, pk: int) -> HttpResponse:
     draft = own_draft(request, pk)
     is_post = request.method == "POST"
     if not is_post and not workflow.can(signed_in(request), Action.SUBMIT, draft.request):
-        return redirect("edit-request", pk)  # which says why
+        return redirect("edit-request", pk)  # That page says why the draft cannot be changed.
     action = request.POST.get("action")
     author = signed_in(request)
     kept = kept_choices(draft, author)
     if action == "keep" and _is_superseded(request, kept):
         return HttpResponse(status=204)
+    # A GET may bring back a form that was posted after the person's session had expired.
     sent = request.POST if is_post else take_unsent_form(request)
     if action == "forget":
         forget_choices(draft, author)
@@ -66,7 +74,7 @@ def build(request: HttpRequest, pk: int) -> HttpResponse:
         except workflow.NotAllowed as refusal:
             raise Http404(str(refusal)) from None
     if is_post and action != "use":
-        # Browsers cannot go back to the reply to a POST that they may not store.
+        # Redirect, because a browser's Back button cannot return to an uncached reply to a POST.
         return HttpResponse(status=204) if action == "keep" else redirect("build-rules", pk)
     return _show_or_use(request, draft, kept)
 
@@ -89,7 +97,7 @@ def _show_or_use(request: HttpRequest, draft: Draft, kept: BuilderChoices | None
     if form.nid not in ("", PLACEHOLDER_NID) and not draft.request.revises:
         context["nid_findings"] = nid_findings(form.nid, apart_from=draft.request)
     try:
-        if form.design:
+        if form.design:  # The choices are complete enough to describe a name's structure.
             throttle(request, "live_check")
             built = builder.build(form.design, form.nid, form.names, rules, draft.syntax)
             context |= _report(built, form.nid, draft)
@@ -105,14 +113,18 @@ def _show_or_use(request: HttpRequest, draft: Draft, kept: BuilderChoices | None
 
 
 def _is_superseded(request: HttpRequest, kept: BuilderChoices | None) -> bool:
-    """Return whether this autosave arrives after a button of the same page was pressed."""
+    """Return whether this autosave arrives late, after a button on the same page was pressed."""
     last = kept.typed if kept else {}
-    return bool(last.get("action") != "keep" and last.get("once", "") == request.POST.get("once"))
+    was_button = last.get("action") != "keep"
+    # The hidden field `once` has a new random value each time that the page is shown.
+    is_same_page = last.get("once", "") == request.POST.get("once")
+    return bool(was_button and is_same_page)
 
 
 def _own_fields(sent: QueryDict) -> dict[str, str]:
-    """Return the builder's fields, without the page's token or anything else that was sent."""
+    """Return the builder's fields, without the CSRF token or anything else that was sent."""
     known = {*BuilderForm.base_fields, *PartForm.base_fields, "action", "move_to", "once"}
+    # Each part of a name has its own PartForm, whose fields are sent as "<prefix>-<field>".
     keys = (key for key in sent if key.rpartition("-")[2] in known)
     return {storable(key): storable(sent.get(key, "")) for key in keys}
 
@@ -121,11 +133,14 @@ def _form_of(draft: Draft, kept: BuilderChoices) -> BuilderForm:
     """Return the form with the stored choices, allowing for what has changed in the draft since."""
     data = dict(kept.typed)
     nid = usable_nid(draft)
-    is_same = kept.was_fresh and kept.rules_digest == rules_digest(draft)
-    if is_same and data["edition"] != str(draft.edition):
-        # Only other fields were saved since, but Syntax may no longer be what they agreed to lose.
+    has_seen_rules = kept.was_fresh and kept.rules_digest == rules_digest(draft)
+    if has_seen_rules and data["edition"] != str(draft.edition):
+        # The draft has been saved since, but with the same rules, so the choices still apply. Its
+        # Syntax text may have changed, though, so the author must agree again to replace anything.
         data |= {"edition": draft.edition, "replace_abnf": False, "syntax": "keep"}
-    if kept.nid != nid:  # It was changed in the form, after these were typed.
+    # `move_to` asks to rewrite the examples with another NID. `chosen_nid` is a NID that the author
+    # picked on this page, in place of the draft's.
+    if kept.nid != nid:  # The draft's NID has changed since the choices were stored.
         data |= {"move_to": nid, "chosen_nid": ""}
     chosen = data.get("move_to") or data.get("chosen_nid", "")
     if is_nid(chosen) and not draft.request.revises:
@@ -142,21 +157,23 @@ def _show(request: HttpRequest, context: dict[str, Any]) -> HttpResponse:
 
 
 def _report(built: builder.Built, nid: str, draft: Draft) -> dict[str, Any]:
+    """Return the part of the page's context that shows the built rules and how they behave."""
     tried = try_examples(built.rules, nid)
     findings = check_rules(built.rules, nid, previous=previous_rules(draft.request.revises))
     return {
         "built": built,
+        # The new rules without their examples, and the author's own lines that they still contain.
         "written": Rules(built.rules.abnf, (), (), built.rules.validators, built.rules.equivalence),
         "kept": [text for text in rules_as_typed(built.kept).values() if text],
         "passing": [each for each in tried if each.accepted],
         "failing": [each for each in tried if not each.accepted],
-        # The two lists already show which examples are on the wrong side.
+        # `passing` and `failing` already show any example that gets the wrong verdict.
         "findings": [each for each in findings if each.code != "example-mismatch"],
     }
 
 
 def _refuse_unless_ready(
-    form: BuilderForm, context: dict[str, Any], unread: list[str | None]
+    form: BuilderForm, context: dict[str, Any], unreadable_fields: list[str | None]
 ) -> None:
     """Give the form an error for each thing that the registrant must settle first."""
     if form.has_new_parts:
@@ -170,7 +187,7 @@ def _refuse_unless_ready(
         )
     if context["abnf_is_mine"] and not form.cleaned_data["replace_abnf"]:
         form.add_error("replace_abnf", "Tick this to replace your ABNF, or go back to keep it.")
-    for field in set(unread) & set(BUILDER_FIELDS):
+    for field in set(unreadable_fields) & set(BUILDER_FIELDS):
         form.add_error(
             None, f"A line under {field} in the form cannot be read. Mend it there first."
         )
@@ -179,10 +196,10 @@ def _refuse_unless_ready(
 def _save(request: HttpRequest, form: BuilderForm, draft: Draft, built: builder.Built) -> bool:
     """Write the rules into the draft. Return False if the form has gained an error instead."""
     data = form.cleaned_data
-    stored = draft.edition
+    edition = draft.edition
     if workflow.is_overtaken(draft, data["edition"], data["tab"]):
-        # What they agreed to replace may not be what is there now.
-        form.data |= {"edition": stored, "replace_abnf": False, "syntax": "keep"}
+        # The ABNF or Syntax that the author agreed to replace may have changed, so ask again.
+        form.data |= {"edition": edition, "replace_abnf": False, "syntax": "keep"}
         form.add_error(
             None,
             "This draft was saved from another tab or window, perhaps by a co-author, after you "
@@ -198,6 +215,8 @@ def _save(request: HttpRequest, form: BuilderForm, draft: Draft, built: builder.
     typed = rules_as_typed(built.rules)
     for key in BUILDER_FIELDS:
         setattr(draft, key, typed[key])
+    # The builder also describes the rules in English, for the Syntax field. `whole_syntax` is None
+    # if that field holds only the author's own text. They then choose "add", "replace" or "keep".
     choices = {"add": f"{draft.syntax}\n\n{built.syntax}", "replace": built.syntax}
     if syntax := built.whole_syntax or choices.get(data["syntax"]):
         draft.syntax = syntax
@@ -205,7 +224,7 @@ def _save(request: HttpRequest, form: BuilderForm, draft: Draft, built: builder.
     else:
         sentences.append("Your Syntax text is unchanged: check that it agrees with them.")
     try:
-        workflow.save_draft(draft, signed_in(request), edition=stored, tab=data["tab"])
+        workflow.save_draft(draft, signed_in(request), edition=edition, tab=data["tab"])
     except workflow.Refused as refusal:
         form.add_error(None, str(refusal))
         return False

@@ -1,4 +1,10 @@
-"""The page that shows a draft's warnings, asks for a cover note, and submits the draft."""
+"""The page that shows a draft's warnings, asks for a cover note, and submits the draft.
+
+The form sends back two things that it showed: the draft's `edition`, which counts its saves, and
+the keys of its warnings. So nobody submits a text, or a warning, that they have not seen.
+
+In these views `request` is the HTTP request, and `req` the request for a namespace.
+"""
 
 from collections.abc import Sequence
 
@@ -41,7 +47,7 @@ def submit(request: HttpRequest, pk: int) -> HttpResponse:
         if not workflow.can(account, Action.SUBMIT, req):
             messages.info(request, "This request is closed, so it can have no new round.")
             return redirect(req)
-        kept = take_unsent_form(request)
+        kept = take_unsent_form(request)  # a form that was posted after the session had expired
         return _page(request, req, CoverNoteForm(kept) if kept else None)
     form = CoverNoteForm(request.POST)
     if not form.is_valid():
@@ -49,6 +55,7 @@ def submit(request: HttpRequest, pk: int) -> HttpResponse:
     try:
         is_back = "back" in request.POST
         note = form.cleaned_data["cover_note"]
+        # The "back" button returns to the draft without submitting it, but still saves the note.
         writes = not is_back or note != req.draft.cover_note
         if writes and request.POST.get("edition") != str(req.draft.edition):
             raise workflow.Stale(
@@ -64,10 +71,14 @@ def submit(request: HttpRequest, pk: int) -> HttpResponse:
 def submit_or_confirm(request: HttpRequest, draft: Draft) -> HttpResponse:
     """Submit a draft that was just saved or read, or first ask its author to confirm.
 
-    They are asked about warnings that their page did not show, a document's texts that await a
-    choice, and changes that experts asked for. That page is the outcome of a save, so a second
-    send gets it again and saves nothing.
-    Raises Refused or Throttled, for the caller to show in its own form.
+    The author has to confirm if the draft has any of these:
+
+    - warnings that their page did not show,
+    - "offers", which are texts from an uploaded document that they have yet to accept or decline,
+    - fields that are unchanged although an expert asked for a change.
+
+    The page that asks is marked with `as_outcome`. So if the same form is sent again, it gets that
+    page again and does not save twice. Refused and Throttled are left for the caller to show.
     """
     account = signed_in(request)
     req = draft.request
@@ -76,7 +87,7 @@ def submit_or_confirm(request: HttpRequest, draft: Draft) -> HttpResponse:
     if is_in_doubt and "confirm" not in request.POST:
         return as_outcome(_page(request, req))
     throttle(request, "submit")
-    earlier = req.latest_round_id
+    earlier_round_id = req.latest_round_id
     note = checked_note(draft.cover_note)
     seen = request.POST.get("seen_warnings", "").split()
     if is_long_to_check(draft):
@@ -85,7 +96,7 @@ def submit_or_confirm(request: HttpRequest, draft: Draft) -> HttpResponse:
         submitted = workflow.submit(req, account, note, edition=draft.edition, seen_warnings=seen)
     except UnseenWarnings as unseen:
         return as_outcome(_page(request, req, findings=unseen.findings))
-    if submitted.pk != earlier:
+    if submitted.pk != earlier_round_id:
         messages.success(request, SUBMITTED)
     else:
         messages.info(
@@ -133,7 +144,9 @@ def _findings_now(request: HttpRequest, draft: Draft) -> list[Finding]:
     try:
         throttle(request, "lint")
     except Throttled:
-        return []  # The page then vouches for no warning, and submitting shows them.
+        return []  # No warning then counts as seen, so pressing Submit will show them.
     if not is_long_to_check(draft):
         return draft_findings(draft, account)
+    # Trying the new rules on all the recorded names takes a background job. Use the warnings of
+    # the last such job, or else check the draft without the names.
     return warnings_of_job(draft, account) or draft_findings(draft)

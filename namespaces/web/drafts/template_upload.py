@@ -1,7 +1,11 @@
-"""Fill the form's empty fields from an uploaded or pasted template, and offer the rest.
+"""Fill in a draft's form from an uploaded or pasted document.
 
-A document can hold several templates, and each is a `Reading`. One is taken, and the page lets the
-registrant choose another. Text that fits no field goes under Additional Information.
+Only empty fields are filled. If a field already has text (`mine`), the document's text (`theirs`)
+is stored in `draft.offers`, and the registrant chooses between the two later. Text that fits no
+field is called "unplaced", and goes under Additional Information.
+
+A document can hold several templates, and each is a `Reading`. One is taken at first. If the
+registrant then picks another, `which` is its index, and the first one's text is taken out again.
 """
 
 from collections.abc import Iterator
@@ -35,7 +39,7 @@ ADDITIONAL = "additional_information"
 
 
 def read_templates(request: HttpRequest, form: DocumentForm) -> list[Reading]:
-    """Return the document's templates, or none when `form` has gained an error instead."""
+    """Return the document's templates. On failure, add an error to `form` and return []."""
     if not form.is_valid():
         return []
     try:
@@ -49,7 +53,7 @@ def read_templates(request: HttpRequest, form: DocumentForm) -> list[Reading]:
 def take_template(
     draft: Draft, data: QueryDict, readings: list[Reading], which: int | None
 ) -> dict[str, Any]:
-    """Put one template in the form's `data` and the draft's offers. Returns the page's context."""
+    """Put one template in the form's `data` and the draft's offers. Return the page's context."""
     reading = _chosen_reading(draft, readings, which)
     if which is not None:
         _take_back(draft, data, readings)
@@ -60,11 +64,12 @@ def take_template(
         data[ADDITIONAL] = appended(text_of(data, ADDITIONAL), reading.unplaced)
     took_rules = _take_rules(draft, data, reading.rules)
     took_abnf = "syntax" in filled and not reading.rules and _take_abnf(draft, data)
-    marks = {"unplaced": took_unplaced, "rules": took_rules or took_abnf}
+    # The page sends "filled" back in a hidden field, so that `_take_back` knows what to remove.
+    also_filled = {"unplaced": took_unplaced, "rules": took_rules or took_abnf}
     return {
         "reading": reading,
         "readings": readings,
-        "filled": " ".join([*filled, *(key for key in marks if marks[key])]),
+        "filled": " ".join([*filled, *(key for key in also_filled if also_filled[key])]),
         "filled_labels": labels,
         "passed_over": passed_over,
         "took_rules": took_rules,
@@ -85,26 +90,31 @@ def _chosen_reading(draft: Draft, readings: list[Reading], which: int | None) ->
 
 
 def _take_texts(draft: Draft, data: QueryDict, reading: Reading) -> tuple[list[str], list[str]]:
-    """Fill or offer each field. Return the keys that were filled, and the labels passed over."""
+    """Fill in each empty field, and offer the document's text for the others.
+
+    Return the keys of the fields that were filled, and the labels of those that were passed over
+    because the document says only something like "TODO" or "None".
+    """
     filled = []
     passed_over = []
     for key, theirs in _texts(reading).items():
         mine = text_of(data, key)
-        if not theirs or (key == "nid" and draft.request.revises) or has(mine, theirs):
+        is_fixed = key == "nid" and draft.request.revises  # A revision cannot change the NID.
+        if not theirs or is_fixed or has(mine, theirs):
             continue
         if not mine.strip():
             put(data, key, theirs)
             filled.append(key)
         elif is_unwritten(theirs) or says_nothing(theirs):
             passed_over.append(TYPED_FIELDS[key])
-        elif key != "nid" or mine.lower() != theirs.lower():
+        elif key != "nid" or mine.lower() != theirs.lower():  # A NID's letter case does not count.
             earlier_offer = draft.offers.get(key, "") if key in TEXT_FIELDS else ""
             draft.offers[key] = appended(earlier_offer, theirs)
     return filled, passed_over
 
 
 def _texts(reading: Reading) -> dict[str, str]:
-    """Return the template's fields, without the text that fits none."""
+    """Return the text of each of the template's fields, without the unplaced text."""
     nid = reading.template.nid if reading.kind == "formal" else PLACEHOLDER_NID
     texts = {"nid": nid, "title": reading.title, **with_cited_grammar(reading).texts()}
     return texts | {ADDITIONAL: texts[ADDITIONAL].removesuffix(reading.unplaced).rstrip()}
@@ -126,6 +136,7 @@ def _take_back(draft: Draft, data: QueryDict, readings: list[Reading]) -> None:
                     data["kind"] = Kind.FORMAL
         if "rules" in filled and _rules_in(data) == (rules, []):
             _put_rules(data, Rules())
+        # Also withdraw the offers that came from this template.
         offered = {*_texts(other).items()}
         if offered_rules(draft) == rules:
             offered |= {*_as_fields(rules).items()}
@@ -135,11 +146,13 @@ def _take_back(draft: Draft, data: QueryDict, readings: list[Reading]) -> None:
 
 
 def _as_fields(rules: Rules) -> dict[str, str]:
+    """Return the rules as the form's fields hold them. The form always has a kind of resolver."""
     typed = rules_as_typed(rules)
-    return typed | {"resolver_kind": typed["resolver_kind"] or "url"}  # One is always selected.
+    return typed | {"resolver_kind": typed["resolver_kind"] or "url"}
 
 
 def _rules_in(data: QueryDict) -> tuple[Rules, list[Finding]]:
+    """Return the rules in the form, and an error for each of their fields that cannot be parsed."""
     return read_typed_rules({key: clean_text(text_of(data, key)) for key in RULE_LABELS})
 
 
@@ -161,8 +174,10 @@ def _take_rules(draft: Draft, data: QueryDict, rules: Rules | None) -> bool:
 
 
 def _take_abnf(draft: Draft, data: QueryDict) -> bool:
-    """Copy the ABNF in Syntax to the grammar field if it has no error, and say whether it did."""
-    abnf = "" if text_of(data, "abnf").strip() else find_abnf(clean_text(text_of(data, "syntax")))
+    """Copy any valid ABNF in Syntax to the grammar field, if that is empty. Return True if done."""
+    if text_of(data, "abnf").strip():
+        return False
+    abnf = find_abnf(clean_text(text_of(data, "syntax")))
     nid = draft.nid if draft.request.revises else text_of(data, "nid")
     if not abnf or has_errors(check_rules(Rules(abnf), nid)):
         return False
@@ -176,5 +191,5 @@ def _reading_findings(draft: Draft, reading: Reading) -> Iterator[Finding]:
     if revised and nid and nid != revised.nid:
         message = f"The document is for “{nid}”, and this revises “{revised}”. Is it the right one?"
         yield Finding("nid-changed", "warning", "nid", message, "6.2")
-    # The registry sets those two itself.
+    # The registry sets the version and the date itself, so findings about them do not matter.
     yield from (each for each in reading.findings if each.field not in ("version", "date"))

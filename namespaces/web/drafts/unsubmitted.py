@@ -1,4 +1,8 @@
-"""The page that shows a closed request's unsubmitted edits, and starts a revision with them."""
+"""The page that shows a closed request's unsubmitted edits, and starts a revision with them.
+
+A request can be decided while its authors are still editing the draft. This page keeps what they
+wrote after the last round from being lost.
+"""
 
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
@@ -25,7 +29,7 @@ def edits(request: HttpRequest, pk: int) -> HttpResponse:
     account = signed_in(request)
     refusal = None
     req = draft.request
-    if workflow.can(account, Action.SUBMIT, req):
+    if workflow.can(account, Action.SUBMIT, req):  # It is not closed, so they can still edit it.
         return redirect("edit-request", pk)
     if request.method == "POST":
         try:

@@ -1,4 +1,9 @@
-"""List, add, change and stop a branch's depositors."""
+"""List, add, change and stop a branch's depositors.
+
+A depositor is a repository or an archive that supplies names and URLs for a branch (the part of a
+namespace under one prefix). Either its manager is invited by e-mail and writes through the API, or
+this site harvests it by fetching its records. A preview is a harvest that writes nothing.
+"""
 
 from typing import Any
 
@@ -32,7 +37,10 @@ class SavingPage(FormPage):
     """The base of the two pages that save a depositor: adding one, and changing one."""
 
     def follow_up(self, depositor: Depositor, email: str, *, needs_preview: bool) -> HttpResponse:
-        """Invite the account, or show the preview. A refusal takes back what was saved."""
+        """After saving a depositor, invite its manager or start a preview, if either is needed.
+
+        Call this in the transaction that saves, so that a refusal here undoes the save.
+        """
         if email:
             invite(OfferedPost.DEPOSITOR, depositor, self.account, email)
             return self.done(
@@ -52,8 +60,10 @@ class Depositors(SavingPage, BranchFormPage):
         return super().get_context_data(depositors=listed, **context)
 
     def act(self, email: str, **fields: Any) -> HttpResponse:
-        throttle(self.request, "maintainers")  # Each is a mail to a stranger, or a fetch.
+        # Limit the rate, because each new depositor makes the site send mail or fetch a URL.
+        throttle(self.request, "maintainers")
         with transaction.atomic():
+            # A harvested depositor stays inactive until a maintainer has seen its preview.
             new = depositors.add_depositor(self.subject, self.by, is_active=bool(email), **fields)
             return self.follow_up(new, email, needs_preview=True)
 
@@ -76,16 +86,18 @@ class EditDepositor(SavingPage):
 
     def act(self, email: str, **fields: Any) -> HttpResponse:
         throttle(self.request, "maintainers")
-        source = self.subject
-        old_terms = source.terms
+        depositor = self.subject
+        old_terms = depositor.terms  # the settings that decide what a harvest takes
         with transaction.atomic():
-            depositors.change_depositor(source, self.by, **fields)
-            needs_preview = source.is_harvested and source.terms != old_terms and not job_of(source)
-            return self.follow_up(source, email, needs_preview=needs_preview)
+            depositors.change_depositor(depositor, self.by, **fields)
+            changes_harvest = depositor.is_harvested and depositor.terms != old_terms
+            # No preview is started while a harvest or another preview is under way.
+            needs_preview = changes_harvest and not job_of(depositor)
+            return self.follow_up(depositor, email, needs_preview=needs_preview)
 
 
 class DepositorDetail(FormPage):
-    """A depositor's page. Maintainers get its buttons, and its own account can only read it."""
+    """A depositor's page. The branch's maintainers can act on it. Its manager can only read it."""
 
     template_name = "harvesting/depositor.html"
 
@@ -99,13 +111,16 @@ class DepositorDetail(FormPage):
     def get(self, request: HttpRequest, *args: Any, **address: Any) -> HttpResponse:
         runs = [(each, summary(each)) for each in self.subject.runs.reverse()]
         job = job_of(self.subject)
-        has_runner = process.is_running()
+        has_runner = process.is_running()  # whether any process is there to run background jobs
         context = self.get_context_data(depositor=self.subject, runs=runs, job=job)
-        moves = BranchMoveRules(self.subject.branch).at("", self.subject)
-        # The URL prefixes that move rules add, after the depositor's own.
+        # A depositor may give only URLs that begin with one of its `starts`. When maintainers move
+        # URLs to a new prefix, `widened` adds that prefix to the end of the list.
+        moves = BranchMoveRules(self.subject.branch).at(key="", depositor=self.subject)
         context["moved_starts"] = moves.widened(self.subject).starts[len(self.subject.starts) :]
         context["has_moves"] = any(rule.is_in_force for rule in moves.rules)
         if self.maintains:
+            # These names' records have vanished from the repository. The form sends `gone_seen`
+            # back, so that "keep-all" is refused if the list has changed meanwhile.
             listed = gone.gone_from(self.subject)
             context["gone"] = page_of(request, listed.select_related("name"), GONE_ON_A_PAGE)
             context["gone_seen"] = gone.fingerprint(listed)

@@ -1,4 +1,8 @@
-"""The forms of a depositor. Their rules lie in names/branches/depositors.py."""
+"""The forms that add and change a depositor: a repository or an archive that supplies URLs.
+
+Either its manager is invited by e-mail and writes through the API, or this site harvests (fetches)
+its records over OAI-PMH. The values are checked further in names/branches/depositors.py.
+"""
 
 from typing import Any
 
@@ -51,7 +55,7 @@ class DepositorForm(Form):
         given = self.cleaned_data
         if given.get("email") and given.get("source"):
             self.add_error("email", "Give an e-mail address or an OAI-PMH base URL, but not both.")
-        elif given.get("email"):
+        elif given.get("email"):  # It will not be harvested, so clear the settings for that.
             given |= {"format": "", "set_spec": "", "is_recent_only": False}
         return given
 

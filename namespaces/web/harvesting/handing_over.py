@@ -1,5 +1,7 @@
-"""The page "Hand names over", which gives the maintainers' names to a repository, or takes them
-back.
+"""The page "Hand names over", which changes who owns some of a branch's names.
+
+A name belongs either to its branch's maintainers or to one repository (a `Depositor`), and a
+repository can change only its own names. This page gives names to a repository, or takes them back.
 
 The first POST starts a job that makes a preview, and leads back here with `?job=`. The second POST
 confirms that preview.
@@ -53,7 +55,7 @@ class HandNamesOver(FormPage):
         self.by.require_maintains(depositor.branch)
         if depositor.is_archive:
             raise Http404("An archive has no names of its own.")
-        self.shown = self.job_of_this_page()
+        self.shown = self.job_of_this_page()  # the finished job whose report the page shows
         self.report = self.shown.result["report"] if self.shown else {}
         return depositor
 
@@ -72,7 +74,8 @@ class HandNamesOver(FormPage):
 
     def act(self, way: str, start: str, address: str, reason: str) -> HttpResponse:
         choice = read_choice(self.subject, HandoverChoice(start, address, takes_back=way == "back"))
-        # Only the very choice that was previewed is carried out. Any other gets a preview first.
+        # The choice is carried out only if it is exactly the one that was previewed. `previewed` is
+        # then the time of that preview. If it stays "", the job makes a new preview instead.
         previewed = ""
         if "confirm" in self.request.POST and self.report.get("choice") == choice._asdict():
             previewed = self.report["previewed"]
@@ -80,7 +83,8 @@ class HandNamesOver(FormPage):
             self.subject, self.by, choice, reason, previewed, self.request.path
         )
         if previewed and self.shown:
-            self.shown.delete()  # The preview is no longer true, even if the job was cut short.
+            # Names may have changed even if the job was cut short, so the preview is out of date.
+            self.shown.delete()
         else:
             raise_any_refusal(job)
         return outcome_or_progress(self.request, job)

@@ -1,4 +1,10 @@
-"""The page of one harvest, or of a preview."""
+"""The page that reports on one harvest: a run that fetched a repository's records.
+
+A preview is a run that writes nothing. A run that would change most of the repository's names also
+writes nothing at first. For both, the page has a button to go ahead and write the changes.
+
+A `HarvestNote` is one line of the report, about one record or name.
+"""
 
 from typing import Any
 
@@ -13,6 +19,8 @@ from namespaces.web.form_page import FormPage
 
 Kind = HarvestNote.Kind
 NoteList = tuple[HarvestNote.Kind, str, int]  # a kind of note, its heading, and how many there are
+# These kinds of note each have a list with this heading. Of new and changed names, the page shows
+# only a sample.
 LISTS = {Kind.REFUSED: "Refused", Kind.WARNING: "Warnings", Kind.DROPPED: "No longer given"}
 
 
@@ -55,7 +63,8 @@ class HarvestRunPage(FormPage):
         for kind, heading, total in lists:
             if kind == self.request.GET.get("list"):
                 return kind, heading, total
-        return lists[0] if lists else (Kind.REFUSED, "", 0)
+        empty_list = (Kind.REFUSED, "", 0)
+        return lists[0] if lists else empty_list
 
     def act(self) -> HttpResponse:
         return redirect(runs.go_ahead(self.subject, self.by))

@@ -1,1 +1,1 @@
-"""The pages on which dead addresses are found and mended, and a branch's figures."""
+"""The pages on which maintainers find and mend dead URLs, and see a branch's statistics."""

@@ -1,4 +1,11 @@
-"""What link checks have found in a branch, for its maintainers and depositors."""
+"""The pages that show what link checks have found in a branch.
+
+A `Link` is one address (URL) of one name, and its `health` is the result of its checks. It is
+"dead" if it is failing or broken. A maintainer can "vouch" for an address, to say that it works
+although its checks fail.
+
+The branch's maintainers can open these pages, and so can the repositories that supply its URLs.
+"""
 
 import re
 from collections import Counter
@@ -22,7 +29,7 @@ DEAD_ON_A_PAGE = 100
 
 
 class Checks(FormPage):
-    """The counts for each host or, with `?host=`, that host's doubtful addresses."""
+    """Show the counts for each host. With `?host=`, list that host's doubtful addresses instead."""
 
     template_name = "links/checks.html"
 
@@ -42,6 +49,7 @@ class Checks(FormPage):
             context["dead"] = sum(totals[each] for each in results.DEAD)
             context["page"] = page_of(self.request, rows, 100)
         else:
+            # An address is doubtful if its check did not succeed, or if someone vouches for it.
             doubtful = self.links.filter(host=host).exclude(
                 health__in=[Health.OK, Health.UNCHECKED], vouched=None
             )
@@ -53,11 +61,11 @@ class Checks(FormPage):
             healths=results.WORST_FIRST,
             maintains=self.by.maintains(branch),
             is_on=LinkWatch.objects.filter(branch=branch).exists(),
-            is_sweeping=watching.is_sweeping(branch),
+            is_sweeping=watching.is_sweeping(branch),  # A job is collecting the addresses to check.
             due=checking.due(self.links).count(),
             outage=cache.get(checking.OUTAGE_CACHE_KEY),
             may_fetch=settings.FETCH,
-            has_runner=process.is_running(),
+            has_runner=process.is_running(),  # whether any process is there to run background jobs
             **context,
         )
 
@@ -80,11 +88,14 @@ class DeadAddresses(Checks):
     http_method_names = ["get", "head"]
 
     def get(self, request: HttpRequest, *args: Any, **address: Any) -> HttpResponse:
-        # A page starts after the health and key of the last link shown, as in ?after=broken-42.
+        # `?after=broken-42` gives the health and the primary key of the previous page's last link.
+        # The broken links come first, so the first page starts after "broken-0".
         after = re.fullmatch(r"(\w+)-([0-9]{1,18})", request.GET.get("after", "broken-0"))
         if after is None or after[1] not in results.DEAD:
             raise Http404("The list has no such page.")
-        links = results.dead_links(self.links, (after[1], int(after[2])), DEAD_ON_A_PAGE + 1)
+        health, pk = after.groups()
+        # Fetch one link more than is shown, to learn whether there is a next page.
+        links = results.dead_links(self.links, (health, int(pk)), DEAD_ON_A_PAGE + 1)
         context = {
             "branch": self.subject,
             "links": links[:DEAD_ON_A_PAGE],

@@ -1,4 +1,7 @@
-"""A branch's figures, for one year or for all, as a page with charts and as CSV."""
+"""A branch's statistics, for one year or for all years, as a page with charts and as CSV.
+
+Each `Figure` is one table, whose rows are (label, count).
+"""
 
 import re
 from typing import Any
@@ -17,7 +20,9 @@ class Figures(BranchFormPage):
     def get_context_data(self, **context: Any) -> dict[str, Any]:
         year = _chosen_year(self.request)
         figures = {each.key: each for each in figures_of(self.subject, year)}
-        years = {year, *dict(figures["year"].rows), *years_with_requests(self.subject)}
+        # Offer each year in which names were assigned or resolved. `_is_year` drops other labels.
+        years_with_names = [label for label, _ in figures["year"].rows]
+        years = {year, *years_with_names, *years_with_requests(self.subject)}
         return super().get_context_data(
             figures={key: _chart(each) for key, each in figures.items()},
             year=year,
@@ -45,7 +50,7 @@ def _is_year(text: str) -> bool:
 
 
 def _chart(figure: Figure) -> dict[str, Any]:
-    """Give each row the length of its bar, in hundredths of the longest."""
+    """Return the figure with a bar for each row. Its length is a percentage of the longest bar."""
     most = max((count for _, count in figure.rows), default=0)
     bars = []
     for label, count in figure.rows:

@@ -1,7 +1,10 @@
 """The page "Move addresses", which replaces one URL prefix by another in a branch's names.
 
 The first POST starts a dry run, and leads back here with `?job=` to show the preview. The second
-POST confirms it. The page also lists the rules that earlier moves have left.
+POST confirms it.
+
+A move from A to B leaves a rule: if a repository (a "depositor") still sends A/1, then B/1 is
+recorded. The page lists those rules, and `Retire` switches one off.
 """
 
 from typing import Any
@@ -34,7 +37,7 @@ class MoveAddresses(FormPage):
     def find(self, **address: Any) -> Branch:
         branch = get_object_or_404(Branch, **address)
         moving.require_may_move(branch, self.by)
-        self.shown = self.job_of_this_page()
+        self.shown = self.job_of_this_page()  # the finished job whose report the page shows
         self.report = self.shown.result.get("report") if self.shown else None
         return branch
 
@@ -54,7 +57,10 @@ class MoveAddresses(FormPage):
         )
 
     def _rules(self) -> dict[str, Any]:
-        """Return a page of the branch's rules, each with where it leads after all later ones."""
+        """Return the context for one page of the branch's rules.
+
+        Each rule is listed with its final target. After A → B and B → C, both rules end at C.
+        """
         branch = self.subject
         rules = move_rules.rules_for(branch, self.by)
         rules = rules.select_related("batch__actor", "depositor", "retired_by").reverse()
@@ -63,8 +69,8 @@ class MoveAddresses(FormPage):
         batches = branch.batches.filter(pk__in=[each.batch_id for each in page])
         listed = []
         for rule in page:
-            end = moves.at(rule.prefix, rule.depositor).possible_target_of(rule.old)
-            listed.append((rule, AddressMove.of(rule), end))
+            final_target = moves.at(rule.prefix, rule.depositor).possible_target_of(rule.old)
+            listed.append((rule, AddressMove.of(rule), final_target))
         return {
             "page": page,
             "rules": listed,
@@ -72,7 +78,8 @@ class MoveAddresses(FormPage):
         }
 
     def act(self, old: str, new: str, reason: str) -> HttpResponse:
-        # Only the very move that was previewed is carried out. Any other gets a preview first.
+        # The move is carried out only if it is exactly the one that was previewed. Otherwise the
+        # job makes a new preview.
         is_confirmed = False
         if "confirm" in self.request.POST and self.report and self.report["dry_run"]:
             move = moving.read_move(old, new)
@@ -87,7 +94,8 @@ class MoveAddresses(FormPage):
             back=self.request.path,
         )
         if is_confirmed and self.shown:
-            # The preview is no longer true, even if the move was cut short. The job's page says so.
+            # Names may have changed even if the move was cut short, so the preview is out of date.
+            # Any refusal is shown on the job's own page.
             self.shown.delete()
         else:
             raise_any_refusal(job)
@@ -105,7 +113,10 @@ class Retire(BranchFormPage):
     def get_context_data(self, **context: Any) -> dict[str, Any]:
         return super().get_context_data(
             rule=self.rule,
+            # How many copies of the rule, in branches below this one, will be retired with it.
             below=move_rules.retired_with(self.rule, self.by).exclude(pk=self.rule.pk).count(),
+            # The URL prefixes that each depositor may use only because of this rule. Retiring the
+            # rule adds them to the depositor's own settings.
             starts=list(move_rules.starts_to_keep(self.rule, self.by).items()),
             **context,
         )

@@ -1,4 +1,7 @@
-"""The page on which a maintainer vouches that an address works, whatever link checks find."""
+"""The page on which a maintainer vouches for a URL: says that it works, although its checks fail.
+
+Some sites refuse every robot, and still serve browsers.
+"""
 
 from contextlib import AbstractContextManager
 from typing import Any
@@ -23,13 +26,15 @@ class Vouch(FormPage):
         return link
 
     def stored(self) -> dict[str, Any]:
+        # The form is refused if a newer check has changed either value. The keys are the words by
+        # which the error message refers to them.
         return {"its health": self.subject.health, "its last finding": self.subject.finding}
 
     def lock(self) -> AbstractContextManager[Any]:
         return names_lock(self.subject.name.namespace.nid)
 
     def listing(self) -> str:
-        """Return the list from which the maintainer came."""
+        """Return the URL of the list from which the maintainer came."""
         link = self.subject
         if self.request.GET.get("list") == "dead":
             return reverse("branch-dead-links", args=[link.branch_id])

@@ -1,1 +1,1 @@
-"""The pages on which a list is uploaded, previewed and loaded."""
+"""The pages on which a file of names, such as a spreadsheet, is uploaded, previewed and loaded."""

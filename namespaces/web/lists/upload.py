@@ -1,4 +1,9 @@
-"""Upload a file of names to a branch. The next page shows what it would change, to confirm."""
+"""The pages on which a maintainer loads a file of names into a branch.
+
+`ChooseFile` receives the file, and starts a job that checks it. `UploadPreview` shows what the file
+would change, and loads it once the maintainer confirms. `BadRows` downloads the rows that were
+refused. The `ticket` in their URLs is the upload's primary key.
+"""
 
 from typing import Any
 
@@ -38,7 +43,7 @@ class ChooseFile(BranchFormPage):
     def act(self, file: Any, **options: bool) -> HttpResponse:
         upload, job = uploads.receive(self.subject, self.account, file, file.name, **options)
         raise_any_refusal(job)
-        if "page" not in job.result:
+        if "page" not in job.result:  # The check has not finished, so show its progress.
             return redirect(job)
         return redirect(upload)
 
@@ -69,14 +74,19 @@ class UploadPreview(BranchFormPage):
     post = get
 
     def _start(self, upload: Upload, form: PreviewForm) -> Job:
-        """Start a job that loads the file if it is confirmed as shown, or checks it again."""
+        """Start a job that loads the file, if the person confirmed it without changing a choice.
+
+        Otherwise start a job that makes a new preview.
+        """
         pressed = self.request.POST
         if "confirm" in pressed and not form.is_changed:
-            skips = pressed["confirm"] == "skip"
+            skips = pressed["confirm"] == "skip"  # the button "Load the good rows"
             reason = form.cleaned_data["reason"]
             return uploads.confirm(upload, skips=skips, reason=reason)
         if "confirm" in pressed:
             messages.warning(self.request, CHANGED)
+        # "propose" is the button "Use the proposed columns". "keep" is "Keep all columns", which
+        # also accepts those proposals.
         keeps = "keep" in pressed
         choices = form.choices(keeps=keeps, as_proposed=keeps or "propose" in pressed)
         return uploads.check_again(upload, choices)
@@ -91,10 +101,11 @@ class UploadPreview(BranchFormPage):
         if reason and batch and reason != batch.reason:
             warning = f"The file was already loaded, so this reason is not stored: {reason[:1_000]}"
             messages.error(self.request, warning)
-        is_whole = uploads.is_whole(self.upload)
+        is_whole = uploads.is_whole(self.upload)  # whether the load ran to its end
+        # After a load, the only pieces that an upload still stores are those of its bad rows.
         has_bad_rows = self.upload.pieces.exists()
         if is_whole and not has_bad_rows:
-            return self.done(self.upload.loaded)
+            return self.done(message=self.upload.loaded)
         context = {"upload": self.upload, "is_whole": is_whole, "has_bad_rows": has_bad_rows}
         return render(self.request, "lists/loaded.html", context)
 

@@ -1,7 +1,15 @@
 """The form that takes a file of names, and the form on its preview that says how to read it.
 
-A column's "use" is the field that it is read into, such as the URN or the title. The preview's form
-is built from the upload's report, so its fields differ from file to file.
+A column's "use" is the field that it is read into, such as the URN or the title. A use that starts
+with OWN stands for an extra column that the branch defines for itself. An empty use leaves the
+column out.
+
+A name's state is assigned, reserved or withdrawn. A file may have its own words for those, such as
+"aktiv", and the form asks what they mean. If such words appear in a column that is not used as the
+state, the form asks the person to confirm that it is "not a state".
+
+The preview's form is built from `upload.report`, which the last check of the file stored. So its
+fields differ from file to file.
 """
 
 from collections.abc import Sequence
@@ -22,6 +30,7 @@ from urnkit.urn import limits
 
 USES = [("", "Leave it out"), ("urn", "Name (URN)")]
 USES += [(each.heading, "Address (URL)" if each.key == "urls" else each.label) for each in TABULAR]
+# The check may propose a use for a column. The page describes each proposal in these words.
 PROPOSED = {"urn": "the name", "url": "the address", "title": "the title", "state": "the state"}
 STATES = [("", "Choose a state"), *((each, each.capitalize()) for each in STATE_WORDS)]
 WRITE_OPTIONS = ("update", "only_update", "erases", "allow_doubtful")
@@ -39,7 +48,7 @@ class WriteOptionsForm(Form):
 class UploadForm(WriteOptionsForm):
     file = forms.FileField(
         help_text=(
-            f"{FORMATS}, up to {limits.NAME_FILE_BYTES >> 20} MB, with any headings. "
+            f"{FORMATS}, up to {limits.NAME_FILE_BYTES // 2**20} MB, with any headings. "
             "You will see a preview before anything is published."
         )
     )
@@ -47,7 +56,7 @@ class UploadForm(WriteOptionsForm):
 
 
 class PreviewForm(WriteOptionsForm):
-    """The choices on the preview. It starts with those by which the report was made."""
+    """The form on the preview page. Its initial values are the choices that made this preview."""
 
     allow_doubtful = forms.BooleanField(
         required=False,
@@ -72,16 +81,19 @@ class PreviewForm(WriteOptionsForm):
         report = upload.report
         self.upload = upload
         self.bad_codes = {problem["code"] for problem in report.get("bad", [])}
-        self.chosen = UNCHOSEN | upload.choices
+        self.chosen = UNCHOSEN | upload.choices  # the earlier choices, on top of the defaults
         self.initial = {key: self.chosen[key] for key in (*WRITE_OPTIONS, *REASONS)}
-        # The file's columns by their numbers, and its unknown states by their fields' names.
         self.columns = {column["number"]: column for column in report.get("columns", [])}
+        # The file's own words for states, each under the name of the field that asks about it.
         self.words = {f"state{n}": word for n, word in enumerate(report.get("state_words", []))}
         self._add_sheet_field()
         self._add_column_fields(columns)
         self._add_state_fields()
+        # The form is refused as outdated if anything in `stored` changes after the page is shown.
+        # That includes the time of the check, because the same choices can give a different
+        # preview once the recorded names have changed.
         self.stored = {key: self.initial[key] for key in self.fields}
-        if upload.checked:  # The same choices can give another preview, once names have changed.
+        if upload.checked:
             time = timezone.localtime(upload.checked).time().isoformat("milliseconds")
             self.stored |= {"the time of the preview": time}
         self.mark_stored_fields()
@@ -105,6 +117,7 @@ class PreviewForm(WriteOptionsForm):
             )
             if column.get("has_state_words"):
                 key = f"not_state{number}"
+                # In the stored choices, "#3" refers to column number 3.
                 self.initial[key] = f"#{number}" in self.chosen["not_states"]
                 label = f"“{column['heading']}” does not say whether a name may be published"
                 self.fields[key] = forms.BooleanField(label=label, required=False)
@@ -117,7 +130,10 @@ class PreviewForm(WriteOptionsForm):
             self.fields[key] = forms.ChoiceField(choices=STATES, label=label, required=False)
 
     def table(self) -> dict[str, Any]:
-        """Return the first rows, and for each column the list that chooses its use."""
+        """Return the file's first rows as a table, with the column of URNs first.
+
+        Each column is headed by the drop-down list that chooses its use.
+        """
         columns = sorted(self.columns.values(), key=lambda each: each["use"] != "urn")
         rows = [
             row | {"cells": [(each["use"], row["cells"].get(each["number"])) for each in columns]}
@@ -144,9 +160,10 @@ class PreviewForm(WriteOptionsForm):
 
     @property
     def is_changed(self) -> bool:
-        """Whether the file would now be loaded otherwise than the preview shows."""
+        """Whether the person has changed a choice, so that the preview may no longer be right."""
         changed = set(self.changed_data)
-        # A first reason only goes into the history, unless withdrawn names are waiting for one.
+        # Typing a reason where there was none does not affect the preview. The exception is when
+        # rows were refused because they withdraw a name without a reason.
         if not (self.initial["reason"] or self.needs_reason):
             changed.discard("reason")
         return bool(changed)
@@ -157,13 +174,17 @@ class PreviewForm(WriteOptionsForm):
 
     @property
     def has_options(self) -> bool:
-        """Whether one of the options is on, or would mend a bad row. They are then unfolded."""
+        """Whether the page should unfold WRITE_OPTIONS, because one is on or would fix a row."""
         is_on = any(self[key].value() for key in WRITE_OPTIONS)
         return is_on or bool(self.bad_codes & {"exists", *DOUBTS})
 
     @property
     def next_step(self) -> str:
-        """Which of the page's buttons is the main one."""
+        """What the person should do next, which decides the page's main button.
+
+        They accept the proposed uses ("propose"), give a missing reason or meaning ("answer"), or
+        load the file ("confirm"). If it would change nothing, they "update" the preview.
+        """
         if self.proposals():
             return "propose"
         if self.needs_reason or not all(self.initial[key] for key in self.words):
@@ -171,20 +192,25 @@ class PreviewForm(WriteOptionsForm):
         return "confirm" if self.upload.report.get("changes") else "update"
 
     def choices(self, *, keeps: bool, as_proposed: bool) -> dict[str, Any]:
-        """Return the choices for another check. With `keeps`, no visible column is left out."""
+        """Return the choices with which to check the file again.
+
+        With `as_proposed`, columns get their proposed uses. With `keeps`, each unused column
+        becomes one of the branch's own, unless it is hidden in the spreadsheet.
+        """
         data = self.cleaned_data
         chosen = {key: data[key] for key in (*WRITE_OPTIONS, *REASONS)}
         chosen["states"] = {word: data[key] for key, word in self.words.items() if data[key]}
         chosen |= {"sheet": data.get("sheet", ""), "keeps": keeps, "uses": {}}
-        if "sheet" in self.changed_data:  # Another sheet has other columns.
+        if "sheet" in self.changed_data:  # The choices about columns do not fit another sheet.
             return chosen
         chosen["not_states"] = [f"#{each}" for each in self.columns if data.get(f"not_state{each}")]
         return chosen | {"uses": self._chosen_uses(keeps, as_proposed)}
 
     def _chosen_uses(self, keeps: bool, as_proposed: bool) -> dict[str, str]:
-        """Return only the uses that the person has chosen, as the command's options would.
+        """Return the use of each column for which the person has made a choice, now or earlier.
 
-        A list that they have not touched says nothing, and so settles no doubt about its column.
+        A use that the site only guessed is left out. Otherwise the next check would take it for the
+        person's decision, and stop asking about that column.
         """
         uses = {}
         for number, column in self.columns.items():
@@ -195,7 +221,7 @@ class PreviewForm(WriteOptionsForm):
             if as_proposed and column.get("proposed") and not (is_touched or is_dismissed):
                 uses[number] = column["proposed"]
             elif keeps and not use and not column.get("is_hidden"):
-                continue
+                continue  # With no use given, the next check makes it one of the branch's own.
             elif is_touched or was_kept or number in self.chosen["uses"]:
                 uses[number] = use
         return uses

@@ -1,1 +1,1 @@
-"""The pages of names. `name_page` shows one, and `name_actions` writes one."""
+"""The pages about single names. `name_page` shows a name, and `name_actions` adds or changes it."""

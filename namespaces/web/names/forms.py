@@ -1,4 +1,11 @@
-"""The forms about names. Their rules lie in namespaces.names, and not here."""
+"""The forms that add, edit, withdraw or ask for a name. `namespaces.names` checks their values.
+
+Every name has the built-in fields of models/name_fields.py, and each form shows one group of them:
+DESCRIPTION for a name in use, or TOMBSTONE for a withdrawn one. The name's branch (the part of the
+namespace under its prefix) can define further fields, which are called its own columns.
+
+A depositor is a repository or an archive that supplies some of a name's addresses (URLs).
+"""
 
 from collections.abc import Sequence
 from typing import Any
@@ -18,6 +25,7 @@ STATES = [
     ("assigned", "Assigned: public, and can never be deleted"),
     ("reserved", "Reserved: only maintainers see it, and it can be deleted"),
 ]
+# A name's "standing" tells readers whether to rely on it.
 STANDINGS = [
     ("", "In normal use"),
     ("provisional", "Provisional: it may still be withdrawn"),
@@ -53,7 +61,7 @@ def _column_field(column: Column, present: str) -> forms.Field:
         hint = f"Required. {hint}".strip()
     if column.kind != Column.Kind.CHOICE:
         return line(column.label, hint, limits.OWN_VALUE_LENGTH)
-    # A value that has since left the list can stay.
+    # Offer the present value too, even if it has been removed from the column's choices.
     choices = [(each, each or "—") for each in dict.fromkeys(["", *column.choices, present])]
     return forms.ChoiceField(choices=choices, label=column.label, help_text=hint, required=False)
 
@@ -62,7 +70,8 @@ def as_typed(name: Name, columns: Sequence[Column]) -> dict[str, str]:
     """Return a name's fields as a form shows them."""
     values = {field.key: getattr(name, field.key) for field in TABULAR}
     own = {each.key: name.fields.get(each.key, "") for each in columns}
-    urls = "\n".join(Addresses(vars(name), None).own if name.deposits else name.urls)
+    # The form's box holds only the maintainers' URLs, and not those that depositors gave.
+    urls = "\n".join(Addresses(vars(name), depositor=None).own if name.deposits else name.urls)
     return values | own | {"urls": urls, "assigned": name.assignment}
 
 
@@ -85,7 +94,7 @@ class RecordForm(Form):
         """Return the form as a row for `write_names`. A field that was not sent keeps its value."""
         row = {key: value for key, value in self.cleaned_data.items() if key in self.data}
         own = {each.label: row.pop(each.key) for each in self.columns if each.key in row}
-        if row.get("assigned") == "":
+        if row.get("assigned") == "":  # The date of assignment was left blank.
             row["assigned"] = UNKNOWN
         return row | {"fields": own}
 
@@ -96,7 +105,7 @@ class AddForm(RecordForm):
     )
 
     def clean_urn(self) -> str:
-        """Ask about a last full stop, since the name is for good."""
+        """Question a URN that ends in punctuation, because a public name can never be changed."""
         urn: str = self.cleaned_data["urn"]
         meant = unwrap(self.data["urn"])
         if urn != meant:
@@ -110,7 +119,7 @@ class EditForm(RecordForm):
     name_fields = (*DESCRIPTION, BY_KEY["successor"], BY_KEY["assigned"])
 
     def offer_to_remove(self, addresses: Sequence[Address]) -> None:
-        """Add a box for each address that a depositor gave."""
+        """Add a checkbox for removing each address that a depositor gave."""
         choices = [
             (address.url, f"{address.url} from {address.depositor}")
             for address in addresses
@@ -137,6 +146,8 @@ class WithdrawalForm(RecordForm):
 
 
 class NameRequestForm(AddForm):
+    """The form with which someone asks a branch's maintainers for a name."""
+
     name_fields = BY_KEY["title"], BY_KEY["urls"]
 
     def details(self) -> dict[str, str]:

@@ -1,7 +1,10 @@
 """The pages on which a maintainer adds, mints, edits, withdraws, reinstates or deletes a name.
 
-Adding and editing first write as a dry run. If that gives warnings, `asks_first` shows them, and
-the person has to press the button again.
+To mint a name is to have the site generate it, from the pattern of its branch.
+
+Adding and editing first write as a dry run. If that gives warnings (`advice`), `asks_first` shows
+them, and the person has to press the button again. Those warnings cover names that look like
+mistakes, so these pages can pass `allow_doubtful=True`.
 """
 
 import hashlib
@@ -42,7 +45,6 @@ class AddName(RecordPage, BranchFormPage):
         return {"urn": self.subject.spelling}
 
     def act(self, **fields: Any) -> HttpResponse:
-        # asks_first sees to it that a doubtful name is meant.
         (planned,) = write_names([self.form.row()], self.by, dry_run=True, allow_doubtful=True)
         if question := self.asks_first(planned.advice):
             return question
@@ -61,14 +63,16 @@ class MintName(RecordPage, BranchFormPage):
 
     def act(self, **fields: Any) -> HttpResponse:
         urls = self.form.row().get("urls", [])
-        others = warnings_of_other_names(self.subject, {"": urls})[""]  # It has no URN yet.
-        if question := self.asks_first([RowWarning("url-in-use", each) for each in others]):
+        # Warn of URLs that another name already has. The new name has no URN yet, so "" stands in.
+        warnings = warnings_of_other_names(self.subject, {"": urls})[""]
+        if question := self.asks_first([RowWarning("url-in-use", each) for each in warnings]):
             return question
-        # A form that is sent twice has the same key, and so mints only one name. The key is stored
-        # in the name's transaction, so this holds even if the worker dies before it replies.
+        # The hidden field `once` identifies this copy of the form. So a form that is sent twice has
+        # the same key, and mints only one name. The key is stored in the name's transaction, so
+        # this holds even if the worker dies before it replies.
         once = self.request.POST.get("once", "")
         key = hashlib.sha256(ascii((once, fields)).encode()).hexdigest() if once else ""
-        writes: list[PlannedWrite] = []
+        writes: list[PlannedWrite] = []  # `mint_names` fills this, unless the form is a repeat.
         (urn,) = mint_names(self.subject, self.by, [self.form.row()], key, writes)
         matcher = NamespaceSnapshot(self.subject.namespace).matcher
         advice = writes[0].advice if writes else advice_on(urn, matcher)
@@ -112,6 +116,7 @@ class EditName(RecordPage, NameFormPage):
         form = super().get_form()
         if isinstance(form, EditForm):
             form.offer_to_remove(Addressbook([self.subject]).addresses_of(self.subject))
+        # A public name cannot go back to being reserved, so its form loses the choice of state.
         if self.subject.is_public and form.fields.pop("state", None):
             self.introduction = (
                 "The name must go on standing for the same thing. Its public history will show "
@@ -123,7 +128,6 @@ class EditName(RecordPage, NameFormPage):
         return self.save({"urn": self.subject.urn, **self.form.row()})
 
     def save(self, row: dict[str, Any]) -> HttpResponse:
-        # asks_first sees to it that a doubtful name is meant.
         (planned,) = write_names([row], self.by, update=True, dry_run=True, allow_doubtful=True)
         if question := self.asks_first(planned.advice):
             return question
@@ -157,7 +161,7 @@ class Reinstate(NameFormPage):
     form_class = ReasonForm
     title = "Reinstate the name?"
     button = "Reinstate"
-    initial = {"reason": ""}  # and not the tombstone's
+    initial = {"reason": ""}  # Otherwise the field would start with the reason for the withdrawal.
     introduction = (
         "The name will resolve again, and stand for the same thing as before. It keeps its title "
         "and its addresses, and gets back its earlier standing and successor."

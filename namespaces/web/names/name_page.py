@@ -1,4 +1,4 @@
-"""A name's permanent page, which becomes its tombstone once it is withdrawn."""
+"""A name's permanent page. If the name is withdrawn, the page stays and says why."""
 
 from contextlib import suppress
 
@@ -30,7 +30,11 @@ UNKNOWN = "No such name is recorded here."
 
 @require_safe
 def detail(request: HttpRequest, urn: str) -> HttpResponse:
-    """Show the name in the URL. Its path can be read in two ways, and the likelier comes first."""
+    """Show the name in the URL.
+
+    A URN can contain percent signs, so the path may or may not need decoding. Try the likelier
+    spelling first, and the other if that finds nothing.
+    """
     likelier, other = spellings_in(raw_path(request).removeprefix("/names/"))
     if likelier != other:
         name = find_name(likelier)
@@ -65,6 +69,8 @@ def show_name(request: HttpRequest, urn: str, status: int = 200) -> HttpResponse
     if name.is_public:
         context["predecessors"] = predecessors_of(name)
     else:
+        # The name is reserved. `wish` is the request for which it is being held, if there is one.
+        # `elsewhere` is where the public is sent, since to them the name looks unrecorded.
         context["wish"] = BranchRequest.objects.filter(held=name).first()
         with suppress(Unresolvable):
             context["elsewhere"] = resolve_name(name.urn, nid_index.current()).resolution.url

@@ -1,4 +1,7 @@
-"""The base class of the pages whose form holds a name's fields and its branch's own columns."""
+"""The base class of the pages that add or edit a name.
+
+Their form has the name's built-in fields, and any extra columns that its branch has defined.
+"""
 
 import hashlib
 from collections.abc import Sequence
@@ -20,6 +23,7 @@ class RecordPage(FormPage):
 
     @property
     def branch(self) -> Branch:
+        """The name's branch. A page whose subject is a name, and not a branch, overrides this."""
         branch: Branch = self.subject
         return branch
 

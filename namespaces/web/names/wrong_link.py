@@ -20,7 +20,11 @@ MOST_SEARCH_CHARACTERS = 100
 
 
 def show_wrong_link(request: HttpRequest, text: str, cause: str, status: int) -> HttpResponse:
-    """Offer the name that was probably meant, or else its register, or else its namespace."""
+    """Show why `text` leads nowhere, and link to the name that was probably meant.
+
+    If there is no such name, link to the branch or the namespace in which it would be. `cause` is
+    the error message to show.
+    """
     index = nid_index.current()
     verdict = check_urn(text, index.entries)
     other_spellings = near_urns(verdict)
@@ -29,7 +33,9 @@ def show_wrong_link(request: HttpRequest, text: str, cause: str, status: int) ->
     if meant:
         return render(request, "public/near_miss.html", context | {"meant": meant}, status=status)
     branch = _branch(verdict, index)
-    nid = unwrap(text).partition(":")[2].partition(":")[0]
+    # The text may not be a valid URN, so just take what stands between its first two colons.
+    _, _, after_scheme = unwrap(text).partition(":")
+    nid, _, _ = after_scheme.partition(":")
     more = {
         "other_spellings": other_spellings,
         "branch": branch,
@@ -57,6 +63,6 @@ def _branch(verdict: Verdict, index: NidIndex) -> Branch | None:
 
 
 def _last_word(text: str) -> str:
-    """Return the end of a URN, which is likeliest to tell its name from others."""
+    """Return a URN's last word, for the page's search box. It is usually the most distinctive."""
     words = re.findall(r"\w+", unquote(text))
     return words[-1][-MOST_SEARCH_CHARACTERS:] if words else ""

@@ -38,8 +38,10 @@ def first_registrar(request: HttpRequest, token: str) -> HttpResponse:
     account = None
     if form.is_bound:
         with registry_lock():
-            if not opens_first_registrar(token):
+            if not opens_first_registrar(token):  # Someone may have used it just before the lock.
                 raise spent
+            # Delete any unverified sign-up with this address, which would make the form invalid.
+            # If the form is invalid anyway, the rollback below restores that sign-up.
             Account.objects.release(request.POST.get("email", "").strip())
             if form.is_valid():
                 data = form.cleaned_data
@@ -73,7 +75,10 @@ def profile(request: HttpRequest) -> HttpResponse:
 
 @login_required
 def close(request: HttpRequest) -> HttpResponse:
-    """Ask for the password. Someone who has none first confirms who they are in another way."""
+    """Close the person's account, once they have entered their password.
+
+    An account from single sign-on has no password, so allauth confirms its owner in another way.
+    """
     if signed_in(request).has_usable_password():
         return _close(request)
     try:
@@ -81,7 +86,8 @@ def close(request: HttpRequest) -> HttpResponse:
     except ReauthenticationRequired:
         if request.method != "POST":
             raise
-        # allauth would keep this POST, and act on it at some later confirmation.
+        # allauth would store this POST, and replay it whenever the person next confirms who they
+        # are. That could close the account unexpectedly, so start again with a GET.
         return redirect(request.path)
     return response
 
@@ -94,7 +100,8 @@ def _close(request: HttpRequest) -> HttpResponse:
     if form.is_valid():
         throttle(request, "profile")
         try:
-            if not form.fields or account.check_password(form.cleaned_data["password"]):
+            needs_password = "password" in form.fields
+            if not needs_password or account.check_password(form.cleaned_data["password"]):
                 close_account(account, account)
                 logout(request)
                 messages.success(request, "Your account is closed, and your address is erased.")

@@ -28,7 +28,9 @@ def coauthors(request: HttpRequest, pk: int) -> HttpResponse:
             messages.success(request, f"{leaver} is no longer a co-author.")
             return redirect("my-requests" if leaver == account else request.path)
     form = change_invitations(request, OfferedPost.COAUTHOR, req)
-    if form is None:
+    if form is None:  # An invitation was sent or cancelled.
         return redirect(request.path)
-    context = {"req": req, "people": people.values(), "form": form, "leads": is_party(account, req)}
+    # Only the registrant, or a maintainer of the revised namespace, may invite or remove others.
+    leads = is_party(account, req)
+    context = {"req": req, "people": people.values(), "form": form, "leads": leads}
     return render(request, "people/coauthors.html", context)

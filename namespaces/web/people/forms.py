@@ -11,7 +11,7 @@ from registry.accounts.models import Account
 
 
 class SignupFieldsForm(forms.Form):
-    """What sign-up asks besides allauth's own fields."""
+    """Extra fields for allauth's sign-up form. allauth calls `signup` to store them."""
 
     display_name = forms.CharField(
         max_length=100,

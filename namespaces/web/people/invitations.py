@@ -23,6 +23,7 @@ def answer(request: HttpRequest, pk: int) -> HttpResponse:
     try:
         if request.POST.get("action") == "accept":
             accept_invitation(invitation, account)
+            # As text, an invitation is the post that it offers.
             messages.success(request, f"You are now {invitation}.")
             return redirect(invitation.request or invitation.depositor or "my-requests")
         if request.POST.get("action") == "decline":

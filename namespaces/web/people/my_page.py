@@ -1,4 +1,4 @@
-"""“My work”: what waits for a person, and then what they maintain and have asked for."""
+"""The page “My work”, which lists a person's tasks, what they maintain, and their requests."""
 
 from django.contrib.auth.decorators import login_required
 from django.db.models import Q
@@ -29,12 +29,13 @@ def mine(request: HttpRequest) -> HttpResponse:
     is_closed = ~Q(state__in=[State.DRAFT, *OPEN_STATES])
     requests = requests.alias(is_closed=is_closed).order_by("is_closed", "-pk")
     corrections = CorrectionRequest.objects.filter(applicant=account).select_related("namespace")
-    # A branch that was granted is among their branches.
+    # Their requests for a branch or a name. An approved branch is left out, because it is already
+    # listed among those that they maintain.
     branch_requests = account.branch_requests.exclude(outcome="approved", wants="branch")
     context = {
         "invitations": invitations[:MOST_SHOWN],
         "tasks": tasks_of(account, maintained),
-        "roots": [each for each in branches if each.is_root],
+        "roots": [each for each in branches if each.is_root],  # Each covers a whole namespace.
         "branches": [each for each in branches if not each.is_root],
         "depositors": account.depositors.select_related("branch")[:MOST_SHOWN],
         "page": page_of(request, requests, 50),

@@ -30,17 +30,25 @@ class TokenForm(Form):
     )
 
 
-@method_decorator([never_cache, demands_second_factor], "dispatch")  # A token outlives a session.
+# A token keeps working after the session ends, so a session that lacks a required second factor
+# must not be able to make one.
+@method_decorator([never_cache, demands_second_factor], "dispatch")
 class Tokens(FormPage):
     form_class = TokenForm
     template_name = "people/tokens.html"
 
     def get_initial(self) -> dict[str, Any]:
+        # Suggest a branch that the person maintains, or else one for which they run a repository.
         deposited_in = (each.branch for each in depositors_of(self.account))
         first = branches_of(self.account).first() or next(deposited_in, None)
         return {"prefix": self.request.GET.get("prefix") or first or ""}
 
     def post(self, request: HttpRequest, *args: Any, **address: Any) -> HttpResponse:
+        """Revoke or resume a token if its button was pressed. Otherwise make a new token.
+
+        A restore from backup pauses every token, until its owner resumes it.
+        """
+        # Each button sends a primary key. It is cut to 18 digits below, so that it fits in 64 bits.
         to_revoke = request.POST.get("revoke", "")
         to_resume = request.POST.get("resume", "")
         if to_revoke.isdecimal():
@@ -59,4 +67,5 @@ class Tokens(FormPage):
             raise Refused(message, field="prefix")
         context = {"secret": make_token(self.account, **fields), "prefix": fields["prefix"]}
         context["depositors"] = depositors_of(self.account)
+        # With `as_outcome`, a form that is sent twice gets this page again, and no second token.
         return as_outcome(render(self.request, "people/new_token.html", context))

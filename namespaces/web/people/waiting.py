@@ -1,4 +1,8 @@
-"""List what waits for a person, for the top of their own page."""
+"""List the tasks that wait for a person, for the top of their page “My work”.
+
+A branch is the part of a namespace under one prefix. A depositor is a repository or an archive that
+supplies a branch with URLs. It is called a source if this site harvests (fetches) its records.
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -25,7 +29,7 @@ from namespaces.workflow.requests import review_queue
 from registry.accounts.models import Account
 
 MOST_OF_A_KIND = 200
-MOST_REVIEWS = 5  # The queue has the rest.
+MOST_REVIEWS = 5  # Any others are behind a link to the review queue.
 TROUBLES: dict[str, str] = {
     Trouble.FAILING: "cannot be harvested",
     Trouble.PARTIAL: "gives only part of its list",
@@ -41,7 +45,10 @@ class Task(NamedTuple):
 
 
 def tasks_of(account: Account, branches: QuerySet[Branch]) -> list[Task]:
-    """Return the tasks of a person who maintains `branches`. What others wait for comes first."""
+    """Return the tasks of a person who maintains `branches`.
+
+    Tasks that keep other people waiting come first.
+    """
     return [
         *_own_requests(account),
         *_reviews(account),
@@ -101,12 +108,13 @@ def _requests_in_branches(account: Account) -> Iterator[Task]:
 
 
 def _confirmations(branches: QuerySet[Branch]) -> Iterator[Task]:
+    """Yield a task for each thing that the maintainers of these branches have to confirm."""
     for branch in branches.select_related("parent"):
-        if branch.awaits_list:
+        if branch.awaits_list:  # It has new maintainers, and may have names that are not recorded.
             action = f"Upload the whole list of {branch}"
             detail = "No new name can be given out until you confirm that the list is loaded."
             yield Task(action, branch.get_absolute_url(), detail)
-        if branch.sequence_paused:
+        if branch.sequence_paused:  # A restore from backup has left its next number in doubt.
             url = reverse("confirm-sequence", args=[branch.pk])
             yield Task(f"Confirm the next number of {branch}", url, "Minting is paused until then.")
         if branch.confirmation_due and is_due_soon(branch):
@@ -118,6 +126,7 @@ def _confirmations(branches: QuerySet[Branch]) -> Iterator[Task]:
 
 
 def _sources(branches: QuerySet[Branch]) -> Iterator[Task]:
+    """Yield a task for each source whose harvest has trouble, or that has only had a trial run."""
     is_previewed = Q(is_active=False, runs__is_preview=True)
     sources = Depositor.objects.filter(Q(trouble__gt="") | is_previewed, branch__in=branches)
     for source in sources.distinct().select_related("branch")[:MOST_OF_A_KIND]:
@@ -131,10 +140,11 @@ def _sources(branches: QuerySet[Branch]) -> Iterator[Task]:
 
 
 def _broken_addresses(account: Account, branches: QuerySet[Branch]) -> Iterator[Task]:
-    """Yield a task for each branch that has some, as a maintainer or as a depositor sees them."""
+    """Yield a task for each branch with broken URLs that this person maintains or has deposited."""
     broken = Link.objects.current().filter(health=Health.BROKEN).order_by()
     maintained = broken.filter(branch__in=branches)
-    # A depositor's list is on its own branch's page, and takes in the branches within that one.
+    # A depositor's broken URLs are all listed on its own branch's page, even those that are in
+    # smaller branches. So they are counted under the depositor's branch.
     depositors = account.depositors.filter(is_active=True).exclude(branch__in=branches)
     deposited = broken.filter(depositor__in=depositors)
     counts = dict(deposited.values_list("depositor__branch").annotate(count=Count("*")))
@@ -151,6 +161,7 @@ def _broken_addresses(account: Account, branches: QuerySet[Branch]) -> Iterator[
 
 
 def _lapsed_branches(branches: QuerySet[Branch]) -> Iterator[Task]:
+    """Yield a task for each child branch whose maintainers missed their yearly confirmation."""
     children = Branch.objects.filter(parent__in=branches, parent__confirmations_since__isnull=False)
     lapsed = [each for each in children.select_related("parent") if each.has_lapsed]
     for branch in lapsed[:MOST_OF_A_KIND]:

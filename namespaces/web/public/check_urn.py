@@ -1,6 +1,8 @@
 """The page /check/, which checks one URN or a pasted list, and compares two for equivalence.
 
-A list can be large, so the page is put together in pieces to save memory: see SLOT and `_page`.
+A pasted list can be large, and Django's templates copy their text once for each enclosing tag. To
+save memory, the template prints the marker SLOT in place of the list, and again in place of the
+table's rows. `_page` then replaces the two markers.
 """
 
 import io
@@ -27,28 +29,29 @@ from urnkit.grammar.verdicts.check_urn import parse_within_limit
 from urnkit.urn import URNSyntaxError, limits
 from urnkit.urn.typed import dropped_ending, each_entry, each_line, each_name
 
-# Past this, results come as a table, since a card for each would bury the failures.
+# Each URN's result is shown as a card. A longer list than this gets a table instead, in which the
+# failures are easier to find.
 MOST_CARDS = 5
 ROWS_AT_ONCE = 50
-# A template copies its text once for each enclosing tag, so a large text goes into the page as
-# bytes, where the template printed this. Nobody can type it, since it is never sent.
+# The marker is random and never reaches a browser, so nobody can put it in their input.
 SLOT = secrets.token_hex(16)
 CHARACTERS_AT_ONCE = 50_000
 
 
 class ListInSlot(forms.Textarea):
-    """Leaves the place of the list open, for `_page` to fill."""
+    """A text area that prints SLOT in place of its value."""
 
     def format_value(self, value: Any) -> str:
         return SLOT
 
 
 class ListForm(forms.Form):
-    count = 0  # of names
+    # `clean_urn` sets these two attributes.
+    count = 0  # how many names the list has
     is_tidied = False  # whether any line held more than a bare name
     urn = forms.CharField(
         label="URNs",
-        strip=False,  # It would copy the whole list.
+        strip=False,  # Stripping would make a copy of the whole list.
         help_text=f"One a line, or divided by commas. Up to {limits.BATCH_SIZE:,}.",
         widget=ListInSlot({"rows": 4, "spellcheck": "false", "class": "mono"}),
     )
@@ -82,7 +85,7 @@ class PairForm(forms.Form):
     b = WellFormedUrn(label="Second URN")
 
     def dropped_endings(self) -> list[tuple[str, str]]:
-        """Return the label of each URN that lost its last punctuation, with what it lost."""
+        """Return (label, punctuation) for each field whose final punctuation was ignored."""
         endings = ((str(field.label), dropped_ending(field.value() or "")) for field in self)
         return [(label, ending) for label, ending in endings if ending]
 
@@ -92,6 +95,7 @@ def check(request: HttpRequest) -> HttpResponse:
     data = request.POST or request.GET
     pair_data = {key: _shortened(data.get(key, "")) for key in ("a", "b")}
     is_comparing = "compare" in data or any(pair_data.values())
+    # A blank list is an error, unless the person is comparing two URNs instead.
     is_listing = "urn" in data and (not is_comparing or any(each_line(data["urn"])))
     names = ListForm(data if is_listing else None)
     pair = PairForm(pair_data if is_comparing else None)
@@ -107,6 +111,7 @@ def check(request: HttpRequest) -> HttpResponse:
         return _page(request, context)
     typed = names.cleaned_data["urn"]
     verdicts = check_urns(map(_shortened, each_name(typed)), entries)
+    # Punctuation at the end of an entry, as in "urn:example:a.", is ignored. The page says so.
     endings = map(dropped_ending, each_entry(typed))
     try:
         if names.count > MOST_CARDS:
@@ -119,7 +124,8 @@ def check(request: HttpRequest) -> HttpResponse:
     context |= {"count": names.count, "valid_count": sum(each.verdict.valid for each in cards)}
     page = _page(request, context | {"cards": list(zip(cards, endings, strict=True))})
     has_names = any(each.verdict.nid in index.branches for each in cards)
-    if not has_names:  # Writing a name leaves the caches alone, so its record is never cached.
+    # Writing a name does not clear the cache, so a page that may show a name must not be cached.
+    if not has_names:
         allow_read_cache(request)
     return page
 
@@ -130,7 +136,10 @@ def _table_page(
     verdicts: Iterator[Verdict],
     endings: Iterator[str],
 ) -> HttpResponse:
-    """Render the verdicts as rows, which wait in a file until the count above them is known."""
+    """Render the verdicts as a table.
+
+    The totals come above the table, so the rows are kept in a temporary file until all are counted.
+    """
     valid_count = problem_count = 0
     with SpooledTemporaryFile(2**20) as rows:
         while batch := list(islice(verdicts, ROWS_AT_ONCE)):
@@ -145,7 +154,7 @@ def _table_page(
 
 
 def _shortened(text: str) -> str:
-    """Return as much of a URN as is worth showing: past the limit it is malformed in any case."""
+    """Cut a very long URN to one character over the limit, so that it still fails as too long."""
     return text.strip()[: limits.URN_LENGTH + 1]
 
 

@@ -1,4 +1,4 @@
-"""Atom feeds of the latest requests and changes."""
+"""Atom feeds of the latest requests, and of the latest changes to namespaces."""
 
 import datetime
 from collections.abc import Iterable
@@ -20,7 +20,8 @@ class AtomFeed(Feed[Any, None]):
     author_name = settings.SITE_NAME
 
     def item_title(self, item: Any) -> Any:
-        return str(item)  # Django would escape it for HTML, but Atom's title is text.
+        # Django's default escapes the title as HTML, but in Atom a title is plain text.
+        return str(item)
 
 
 class RequestFeed(AtomFeed):
@@ -37,7 +38,7 @@ class RequestFeed(AtomFeed):
         return item.submitted
 
     def item_updateddate(self, item: Request) -> datetime.datetime:
-        return item.waiting_since
+        return item.waiting_since  # when it entered its present state
 
 
 class ChangeFeed(AtomFeed):

@@ -1,4 +1,9 @@
-"""The front page: one box that takes a NID, words, a prefix or a whole URN, and what it finds."""
+"""The front page, with its search box and the results of a search.
+
+The box takes a NID, some words, a prefix or a whole URN. It finds namespaces, recorded names and
+branches. A branch, which pages call a register, is the part of a namespace under one prefix. Only a
+namespace with branches can have recorded names.
+"""
 
 import re
 from collections.abc import Iterator
@@ -34,7 +39,7 @@ MOST_SNIPPETS = 25
 
 @require_safe
 def home(request: HttpRequest) -> HttpResponse:
-    if is_resolving(request):
+    if is_resolving(request):  # a link such as /?identifier=urn:example:a
         return resolver.resolve(request)
     form = SearchForm(request.GET)
     status = 200 if form.is_valid() else 400
@@ -44,15 +49,16 @@ def home(request: HttpRequest) -> HttpResponse:
     index = nid_index.current()
     query = _tidied(typed)
     context["tidied"] = query if query != typed else ""
-    context["suggestion"] = suggested_urn(query)
+    context["suggestion"] = suggested_urn(query)  # the URN for a bare identifier, such as an ISBN
 
-    # Writing a name leaves the caches alone, so a page that may show names is never cached.
+    # Writing a name does not clear the cache, so a page that may show names must not be cached.
     has_names = False
     if _starts_like_urn(query):
-        nid, _, nss = query[4:].partition(":")
+        nid, _, nss = query[len("urn:") :].partition(":")
         has_names = nid.lower() in index.branches
         branch = context["branch"] = find_branch(query) if has_names else None
         (result,) = with_records([check_urn(query, index.entries)], index)
+        # Show the URN's verdict, unless the query is only a NID or only a branch's prefix.
         if nss and (result.name or not branch):
             context["result"] = result
         query = nid  # The list below then shows the URN's namespace.
@@ -61,7 +67,9 @@ def home(request: HttpRequest) -> HttpResponse:
         context["found"] = search_registers(query[:200])
     listed = Namespace.objects.filter(**chosen)
     if not context["is_search"]:
-        listed = listed.filter(origin=Origin.IANA)  # The site's own stand above the list.
+        # The site's own namespaces are shown separately, above this list.
+        listed = listed.filter(origin=Origin.IANA)
+    # With `or_some`, if no namespace has all the words, those that have some of them are listed.
     page = page_of(request, listed.search(query[:200], or_some=True), 200)
     if not (context["is_search"] or form.errors or page.has_previous()):
         context |= {"example": welcome.example(), "kept": welcome.kept_here()}
@@ -75,7 +83,8 @@ def home(request: HttpRequest) -> HttpResponse:
         context |= {"nid": query.lower(), "is_free": not has_errors(findings), "findings": findings}
         top_result = page[0].nid if page else None
         context["near"] = [near for near in near_nids(query, index.entries) if near != top_result]
-    # What is recorded here comes first, unless the query is a NID or these are further results.
+    # Names and branches are shown before namespaces, unless the query is a registered NID or this
+    # is a later page of the results.
     context["namespaces_first"] = bool(page) and (query in index.nids or page.has_previous())
     context |= {"page": page, "rows": _with_snippets(list(page), query)}
     response = render(request, "public/home.html", context, status=status)
@@ -92,9 +101,10 @@ def _tidied(typed: str) -> str:
     """Return a URN without the link or punctuation around it, and any other query as it is."""
     unwrapped = unwrap(typed)
     query = unwrapped if _starts_like_urn(unwrapped) else typed
-    with_ending = unwrap(typed, "")
+    # A branch's prefix can end in a full stop. Keep the final punctuation if that finds a branch.
+    with_ending = unwrap(typed, ends="")
     if query != with_ending and _starts_like_urn(query) and find_branch(with_ending):
-        return with_ending  # A prefix can end in a full stop.
+        return with_ending
     return query
 
 
@@ -105,7 +115,7 @@ MOST_SEARCHED = 20_000  # characters of a template
 class Snippet(NamedTuple):
     """Text around a match. `pieces` alternate between plain text and words that matched."""
 
-    source: str
+    source: str  # the label of the text that it comes from, or "" for the description
     pieces: list[str]
 
 
@@ -120,7 +130,8 @@ def _with_snippets(
 
 
 def snippet(namespace: Namespace, query: str) -> Snippet | None:
-    """Return the first place, outside its NID, where a word of the query stands."""
+    """Return the first passage of the namespace's texts that has a word of the query, or None."""
+    # Each word is looked for in all its forms, such as "library" and "libraries".
     wanted = [form for forms in search_terms(query) for form in forms]
     for source, text in _texts(namespace):
         matches = _matches(text, wanted)
@@ -129,6 +140,7 @@ def snippet(namespace: Namespace, query: str) -> Snippet | None:
             continue
         # The description, which has no label, is shown whole.
         start, end = _span_around(text, first_match) if source else (0, len(text))
+        # Collect the offsets at which the snippet is cut: its start, and both ends of each match.
         edges = [start, *first_match]
         for match_start, match_end in matches:
             if match_end > end:
@@ -144,7 +156,10 @@ def snippet(namespace: Namespace, query: str) -> Snippet | None:
 
 
 def _span_around(text: str, match: tuple[int, int]) -> tuple[int, int]:
-    """Return the match with a margin on each side. It starts at a word, unless that is far off."""
+    """Return the span of a match, with MARGIN characters added on each side.
+
+    The start moves back to the beginning of a word, but by at most another MARGIN characters.
+    """
     start, end = match
     word_start = text.rfind(" ", 0, max(start - MARGIN, 0)) + 1
     return max(word_start, start - 2 * MARGIN), end + MARGIN
@@ -165,17 +180,26 @@ def _texts(namespace: Namespace) -> Iterator[tuple[str, str]]:
 
 
 def _matches(text: str, wanted: list[str]) -> Iterator[tuple[int, int]]:
-    """Yield the words that the search index would match: see models/search.py."""
+    """Yield the span of each word in the text that matches one of the `wanted` words.
+
+    A word matches as it does in the search index (models/search.py): it is equal to a wanted word,
+    or starts with one that is long enough. "RFC8141" counts as the two words "rfc" and "8141".
+    """
     plain = text.casefold()
     if text.isascii() and not any(word in plain for word in wanted):
         return
-    # [^\W_] is a letter or a digit. In ASCII text, `start` skips every word that does not begin
-    # like a wanted one, with or without "rfc" in front.
-    start = rf"(?<![^\W_])(?=(?:rfc)?(?:{'|'.join(wanted)}))" if text.isascii() else ""
-    for match in re.finditer(rf"{start}[^\W_]+", text, re.IGNORECASE):
-        words = (
-            [match[0].lower()] if match[0].isalpha() and match[0].isascii() else words_of(match[0])
-        )
+    letter_or_digit = r"[^\W_]"
+    pattern = rf"{letter_or_digit}+"
+    if text.isascii():
+        # For speed, skip the words that cannot match. That is not safe in other text, where a word
+        # may match only after its accents are removed.
+        at_word_start = rf"(?<!{letter_or_digit})"
+        begins_as_wanted = rf"(?=(?:rfc)?(?:{'|'.join(wanted)}))"
+        pattern = at_word_start + begins_as_wanted + pattern
+    for match in re.finditer(pattern, text, re.IGNORECASE):
+        found = match[0]
+        # `words_of` is slow, and a word of plain ASCII letters does not need it.
+        words = [found.lower()] if found.isalpha() and found.isascii() else words_of(found)
         if any(
             word == each or (len(each) >= SHORTEST_PREFIX and word.startswith(each))
             for word in words
@@ -191,7 +215,7 @@ class SearchForm(forms.Form):
     origin = forms.ChoiceField(choices=[("", "Any"), *Origin.choices], required=False)
 
     def filters_in_use(self) -> list[str]:
-        """Return the label of each choice that narrows the list, for when they are folded away."""
+        """Return the label of each chosen filter, to show while the filters are folded away."""
         labels = dict([*Kind.choices, *Status.choices, *Origin.choices])
         chosen = [self.cleaned_data.get(key) for key in ("kind", "status", "origin")]
         return [str(labels[value]) for value in chosen if value]

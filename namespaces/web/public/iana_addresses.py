@@ -1,4 +1,7 @@
-"""The index and the template files, at the addresses that they have at IANA."""
+"""Serve the list of namespaces (the index) and their templates, at the same paths as IANA does.
+
+A program that reads IANA's registry can then read this site, by changing only the host.
+"""
 
 from django.http import HttpRequest, HttpResponse, HttpResponseBadRequest, HttpResponseNotFound
 from django.urls import include, path, re_path
@@ -15,6 +18,11 @@ PLAIN_TEXT = "text/plain; charset=utf-8"
 
 @require_safe
 def index_xml(request: HttpRequest) -> HttpResponse:
+    """Return the index as XML.
+
+    IANA has linked to templates in two ways, and `?shape=` chooses one: by URL in an <xref>
+    element, or by relative path in a <file> element.
+    """
     shape = request.GET.get("shape", "xref")
     if shape not in ("xref", "file"):
         return HttpResponseBadRequest("Give shape=xref or shape=file.\n", content_type=PLAIN_TEXT)
@@ -55,7 +63,7 @@ for kind in Kind:
             {"kind": kind},
             name=f"{kind}-template",
         ),
-        # Where IANA's index has placed the same files since it began to name them with <file>.
+        # The same template again, at the path to which a <file> element in the index leads.
         path(
             f"assignments/{REGISTRY_ID}/{template_path(kind, '<str:nid>')}",
             read_cached(template_file),
@@ -65,7 +73,7 @@ for kind in Kind:
     ]
 urlpatterns = [
     path("", include((files, "iana"))),
-    # IANA's page for people. Here the front page lists the namespaces.
+    # At IANA these paths show the index as a web page. Here the front page does that.
     re_path(
         rf"^assignments/{REGISTRY_ID}(?:/|/{REGISTRY_ID}\.x?html)?$",
         RedirectView.as_view(pattern_name="home"),

@@ -1,4 +1,4 @@
-"""A complete template for a made-up namespace, which the guide offers as a model."""
+"""A complete template for a made-up namespace, which the site's guide shows as an example."""
 
 import datetime
 
@@ -13,13 +13,15 @@ from urnkit.registration import Template, write_template
 
 NID = "footbridge"
 TITLE = "Footbridges and their inspections"
+# The structure of a name, as the rules builder describes it: {country}:{number}[:{inspected}]
+# `lead` is the fixed text before a part, and square brackets enclose what is optional.
 DESIGN = Design(
     (
         Part("country", holds="country", case_counts=False),
-        Part("number", ":", "checked", 6, 6),
-        Part("inspected", "[:", "date"),
+        Part("number", lead=":", holds="checked", least=6, most=6),  # ends in a check digit
+        Part("inspected", lead="[:", holds="date"),
     ),
-    "]",
+    tail="]",
 )
 EXAMPLES = ("urn:footbridge:NL:407106", "urn:footbridge:NZ:001230:2024-03-19")
 RESOLVER = Resolver("url", "https://example.org/bridges/{NSS:/}")
@@ -75,7 +77,10 @@ TEXTS = {
 
 
 def model() -> tuple[Template, Rules]:
-    """Return the model. The rules builder writes its rules, and so can reopen them."""
+    """Return the example's template and rules.
+
+    The rules builder makes the rules, so anyone who starts from this example can edit them there.
+    """
     built = build(DESIGN, NID, EXAMPLES, Rules(resolver=RESOLVER))
     texts = TEXTS | {"syntax": f"{built.syntax}\n\n{MEANING}"}
     template = Template.from_texts(texts, nid=NID, version=1, date=datetime.date(2025, 1, 15))

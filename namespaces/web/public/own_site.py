@@ -1,4 +1,4 @@
-"""The operator's logo, privacy notice and imprint."""
+"""Serve the site's own logo, privacy notice and imprint."""
 
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render

@@ -1,6 +1,7 @@
-"""Resolve a URN over HTTP, at /uri-res/ (RFC 2169 and RFC 2483) and at the links that are printed.
+"""Resolve a URN over HTTP, for links such as /urn:example:a and /uri-res/N2L?urn:example:a.
 
-The RFCs name the services: N2L redirects to a URL, N2Ls lists all URLs, and N2C describes the name.
+RFC 2169 and RFC 2483 name the services: N2L redirects to a URL, N2Ls lists all URLs, and N2C
+describes the name. A withdrawn name gets a "tombstone": a 410 reply that says why it was withdrawn.
 """
 
 from django.http import HttpRequest, HttpResponse, JsonResponse
@@ -28,26 +29,34 @@ from urnkit.grammar import Unresolvable, check_urn
 @require_safe
 @vary_on_headers("Accept")
 def resolve(request: HttpRequest, service: str = "N2L", urn: str = "") -> HttpResponse:
+    # The argument `urn` is not used, because Django has decoded it, and in a URN "%2F" is not "/".
     text = urn_asked_for(request) or ""
     for_browser = is_browser(request)
     try:
         answer = resolve_name(text, nid_index.current(), service)
     except Unresolvable as fault:
         return _miss(request, text, fault)
-    if answer.branch and request.method == "GET":
+    if answer.branch and request.method == "GET":  # Count it in the statistics of its branch.
         counting.count(answer.branch, "withdrawn" if answer.is_withdrawn else "resolved")
     if address := answer.redirect(for_browser=for_browser):
         shared = {} if has_credentials(request) else {"Cache-Control": SHARED}
         return HttpResponse(status=303, headers={"Location": address, **shared})
-    if answer.record and answer.is_withdrawn and answer.service != "N2C" and for_browser:
+    wants_tombstone = answer.is_withdrawn and answer.service != "N2C"
+    if answer.record and wants_tombstone and for_browser:
         return show_name(request, answer.record.urn, status=410)
+    # If the URL's host comes from the URN itself, anyone could make this site redirect to any host.
+    # So a browser is only shown the URL.
     if answer.resolution.chosen_by_name and for_browser:
         return render(request, "public/destination.html", {"url": answer.resolution.url})
     return _description(request, text, answer)
 
 
 def _miss(request: HttpRequest, text: str, fault: Unresolvable) -> HttpResponse:
-    """Say why, and offer the name that was probably meant, and the branch in which it would lie."""
+    """Reply to a URN that cannot be resolved.
+
+    The reply gives the reason. Where they are known, it adds the name that was probably meant, and
+    the branch (the part of the namespace) to which the URN would belong.
+    """
     status = 400 if fault.invalid else 404
     branch = None
     if isinstance(fault, NotRecorded):
@@ -64,7 +73,8 @@ def _description(request: HttpRequest, text: str, answer: ResolverAnswer) -> Htt
     """Answer without a redirect: with a tombstone, a list of URLs, or a description in JSON."""
     index = nid_index.current()
     verdict = check_urn(text, index.entries)
-    name = verdict.equivalence_key  # Only what equivalent names share goes into the answer.
+    # Answer with the equivalence key, so that all spellings of a name get the same reply.
+    name = verdict.equivalence_key
     record = None
     if answer.record and name:
         record = public_records({verdict.assigned_name: name}, index).get(verdict.assigned_name)

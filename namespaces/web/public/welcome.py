@@ -1,6 +1,10 @@
-"""What the front page shows before anyone searches: an example, and what this site keeps.
+"""What the front page shows before a search: an example URN, and our namespaces and registers.
 
-None of it reads a recorded name, since the page is cached and a name's write leaves caches alone.
+"Register" is the pages' word for a branch: the part of a namespace under one prefix, in which names
+are recorded.
+
+Nothing here may read a recorded name, because the page is cached and writing a name does not clear
+the cache.
 """
 
 from typing import NamedTuple
@@ -14,7 +18,7 @@ from namespaces.caching import site_profile
 from namespaces.models import Branch, Namespace
 from namespaces.presenting.view_shortcuts import page_of
 
-MOST_SHOWN = 12  # namespaces, and as many registers
+MOST_SHOWN = 12  # in each of the two lists
 REGISTERS_A_PAGE = 120
 
 
@@ -44,7 +48,8 @@ def example() -> ExampleUrn:
 
 
 def kept_here() -> KeptHere:
-    # The adopted come first, since the link to the rest lists only local ones.
+    # Ordering by origin puts adopted namespaces first. They must not be cut off, because the page's
+    # link to the remaining namespaces lists only local ones.
     ours = Namespace.objects.ours().order_by("origin", "status", "nid")
     namespaces = list(ours[: MOST_SHOWN + 1])
     registers = list(_registers()[: MOST_SHOWN + 1])
@@ -63,7 +68,10 @@ def all_registers(request: HttpRequest) -> HttpResponse:
 
 
 def _registers() -> QuerySet[Branch]:
-    """Return the branches, the outermost first. A root branch is listed with its namespace."""
+    """Return the branches, the outermost first.
+
+    A branch that covers a whole namespace of ours is left out, since that namespace is listed.
+    """
     depth = Case(When(parent=None, then=0), When(parent__parent=None, then=1), default=2)
     branches = Branch.objects.exclude(parent=None, namespace__in=Namespace.objects.ours())
     return branches.only("prefix", "title", "organisation", "taken_back").order_by(depth, "prefix")
