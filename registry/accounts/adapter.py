@@ -40,11 +40,17 @@ class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
             raise ImmediateHttpResponse(too_many_requests(request, seconds=300)) from None
 
     def _get_login_attempts_cache_key(self, request: HttpRequest, **credentials: Any) -> str:
-        """Count by the account alone. allauth adds the host, which a client can spell many ways."""
+        """Count failed logins by the e-mail address alone.
+
+        allauth's key includes the Host header, which a client could vary to get more tries.
+        """
         return str(credentials.get("email", credentials.get("username", ""))).lower()
 
     def add_message(self, request: HttpRequest, *args: Any, **options: Any) -> None:
-        """Say what to do after too many wrong codes, where allauth would only say to wait."""
+        """After too many wrong tries at a mailed code, tell the person how to get a new code.
+
+        allauth's own message only tells them to wait.
+        """
         if options.get("message") == self.error_messages[_TOO_MANY]:
             if request.path == reverse("account_confirm_reauthentication_code"):
                 step = "Press “Send me a code”"
@@ -66,7 +72,7 @@ class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
         return reverse("admin:index" if account.is_expert else "my-requests")
 
     def is_reauthentication_required(self, *, app: str, **options: Any) -> bool:
-        """Let a fresh sign-in at the identity provider stand for a password that nobody has."""
+        """For an account with no password, accept a recent sign-in at the identity provider."""
         if not self.request.user.has_usable_password() and has_just_signed_in(self.request):
             return False
         return bool(super().is_reauthentication_required(app=app, **options))
@@ -83,7 +89,10 @@ class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
         return methods
 
     def get_reset_password_from_key_url(self, key: str) -> str:
-        """Lead to the public address, since whoever asks for the link chooses the Host header."""
+        """Build the link from PUBLIC_URL, if that is set.
+
+        allauth uses the Host header, so whoever asks for the mail could choose where it leads.
+        """
         link: str = super().get_reset_password_from_key_url(key)
         return settings.PUBLIC_URL + urlsplit(link).path if settings.PUBLIC_URL else link
 

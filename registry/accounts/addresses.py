@@ -2,7 +2,10 @@
 
 Anyone can type someone else's address into a form. So an address is verified by a code, which works
 only in the browser that asked for it. The address's owner can therefore never complete a sign-up
-that someone else began. And until an address is verified, its owner can still claim it.
+that someone else began.
+
+An unverified sign-up must not keep the real owner from using their address. So these forms call
+`Account.objects.release`, which deletes any such sign-up.
 """
 
 from typing import Any
@@ -28,10 +31,10 @@ class EmailSignupForm(forms.SignupForm):  # type: ignore[misc]
         return _require_may_get_code(super().clean_email())
 
     def try_save(self, request: HttpRequest) -> Any:
-        """Take the place of an earlier sign-up that was never verified, whoever made it."""
+        """Delete any unverified sign-up with this address, and then save the new one."""
         email = self.cleaned_data["email"]
         Account.objects.release(email)
-        self.validate_unique_email(email)
+        self.validate_unique_email(email)  # Check again, since the address may be free now.
         return super().try_save(request)
 
 
@@ -42,7 +45,7 @@ class NewAddressForm(forms.AddEmailForm):  # type: ignore[misc]
 
 class CodeForm(forms.ConfirmEmailVerificationCodeForm):  # type: ignore[misc]
     def clean_code(self) -> str:
-        """Let a change of address take the place of a sign-up that was never verified."""
+        """If the code is for a change of address, delete any unverified sign-up that has it."""
         if self.user and self.user.email != self.email:
             Account.objects.release(self.email)
         code: str = super().clean_code()
@@ -50,9 +53,9 @@ class CodeForm(forms.ConfirmEmailVerificationCodeForm):  # type: ignore[misc]
 
 
 def _require_may_get_code(email: str) -> str:
-    """Return the address, or refuse it if it has been sent too many codes of late.
+    """Return the address, or refuse it if too many codes have recently been sent to it.
 
-    allauth would refuse it only after making the change, and would name no cause.
+    allauth has the same limit, but applies it only after saving the form, and does not say why.
     """
     if not ratelimit.consume(context.request, action="confirm_email", key=email, dry_run=True):
         raise ValidationError(NO_MORE_MAIL)
@@ -61,7 +64,7 @@ def _require_may_get_code(email: str) -> str:
 
 class ResetPasswordForm(forms.ResetPasswordForm):  # type: ignore[misc]
     def clean_email(self) -> str:
-        """Pass over an address to which an account has only begun to change."""
+        """Send the link only to an account's current address, and not to an unverified new one."""
         email: str = super().clean_email()
         self.users: list[Account] = [
             user for user in self.users if user.email.lower() == email.lower()
@@ -73,7 +76,8 @@ class ResetPasswordForm(forms.ResetPasswordForm):  # type: ignore[misc]
 def _count_as_verified(request: HttpRequest, user: Account, **signal: Any) -> None:
     """Count a password reset as verifying the address, since its link came by mail.
 
-    Someone else may have signed up with the address, so any sign-in that they linked is removed.
+    If the address was unverified, a stranger may have made the account, and linked their own single
+    sign-on to it. So any such link is removed.
     """
     addresses = EmailAddress.objects.filter(user=user)
     if not addresses.filter(verified=True).exists():
@@ -87,7 +91,7 @@ def _adds_an_address(request: HttpRequest) -> bool:
 
 @method_decorator(reauthentication_required(enabled=_adds_an_address), "post")
 class ChangeAddress(views.EmailView):  # type: ignore[misc]
-    """allauth's page for changing one's address, which here also warns the present address."""
+    """allauth's page for changing one's address. This also mails a warning to the old address."""
 
     def form_valid(self, form: Any) -> Any:
         new = form.cleaned_data["email"]

@@ -16,13 +16,17 @@ def account_of(request: HttpRequest) -> Account | None:
 
 
 def signed_in(request: HttpRequest) -> Account:
-    """Return the account, in a view that demands one."""
+    """Return the account. Call this only in a view that requires signing in."""
     assert isinstance(request.user, Account)
     return request.user
 
 
 def demands_second_factor(view: Callable[..., Any]) -> Callable[..., Any]:
-    """Decorate a view so that someone whose role is suspended is first sent to set up the app."""
+    """Decorate a view so that anyone who lacks a required second factor must first set one up.
+
+    A site can require an authenticator app of its experts and registrars. `role_is_suspended` is
+    true for those who have not met that requirement.
+    """
 
     @wraps(view)
     def wrapper(request: HttpRequest, *args: Any, **kwargs: Any) -> Any:

@@ -19,10 +19,13 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 
-SESSION_KEY = "provider_auth_time"
+SESSION_KEY = "provider_auth_time"  # The session keeps the latest `auth_time` under this key.
+# This marks a sign-in that `confirm` started. When the provider answers, `single_sign_on` sees the
+# mark and calls `finish_confirming`.
 CONFIRMING = "confirming"
 CODE_BY_MAIL_PAGE = "account_request_reauthentication_code"
-# Under the five minutes for which a sign-in counts, so that time is left to make the change.
+# The provider must ask the person to sign in again if their last sign-in is older than this.
+# allauth accepts a sign-in for five minutes, so that leaves four in which to make the change.
 MAX_AGE_SECONDS = 60
 CLOCK_SKEW_SECONDS = 60
 
@@ -47,7 +50,7 @@ def can_confirm_at_provider(account: Any) -> bool:
 
 @login_required
 def confirm(request: HttpRequest, provider_id: str) -> HttpResponse:
-    """Offer to sign in at the provider again, and lead there."""
+    """Show a button for signing in at the provider again. On a POST, redirect to the provider."""
     next_url = get_next_redirect_url(request) or reverse("profile")
     if not can_confirm_at_provider(request.user):
         return redirect(reverse(CODE_BY_MAIL_PAGE, query={"next": next_url}))
@@ -61,7 +64,10 @@ def confirm(request: HttpRequest, provider_id: str) -> HttpResponse:
 
 
 def finish_confirming(request: HttpRequest, sociallogin: Any) -> HttpResponse:
-    """Judge the provider's answer, and lead back to the change or to another way to confirm it."""
+    """Check that the same person has just signed in at the provider, and send them back.
+
+    If the check fails, offer a code by mail instead. `sociallogin` is allauth's SocialLogin.
+    """
     name = settings.OIDC["name"]
     next_url = sociallogin.state["next"]
     auth_time = sociallogin.state["auth_time"]

@@ -32,7 +32,7 @@ class Role(models.TextChoices):
 
 
 def validate_one_line(value: str) -> None:
-    """Refuse what cannot be seen, apart from any script's space and a joiner inside a word."""
+    """Refuse line breaks and invisible characters. Spaces (category Zs) and _JOINER are allowed."""
     letters = _JOINER.sub("", value)
     if not all(each.isprintable() or unicodedata.category(each) == "Zs" for each in letters):
         raise ValidationError("Remove the line breaks and invisible characters.")
@@ -65,23 +65,30 @@ class AccountManager(BaseUserManager["Account"]):
         return unused.exclude(emailaddress__verified=True)
 
     def release(self, email: str) -> None:
-        """Take the address from whoever has claimed it and never verified it."""
+        """Free an address that someone has entered but never verified, so its owner can use it.
+
+        This deletes an unfinished change to that address, and an unverified sign-up with it.
+        """
         from allauth.account.models import EmailAddress
 
         EmailAddress.objects.filter(email__iexact=email, verified=False, primary=False).delete()
-        with suppress(ProtectedError):  # A registrar has locked it, and the record names it.
+        # If a registrar has locked the account, an event refers to it, so it cannot be deleted.
+        with suppress(ProtectedError):
             self.unproven().filter(email__iexact=email).delete()
 
     def forget_old_sign_ups(self) -> None:
         """Delete the sign-ups that nobody has verified in time.
 
-        A locked one keeps its address, and one that represents a standards body keeps its post.
+        Two kinds are kept: a locked account, so that its address stays blocked, and an account that
+        a registrar has named as the representative of a standards body.
         """
         untouched = self.unproven().filter(is_active=True, bodies=None)
         old = untouched.filter(joined__lt=timezone.now() - KEEP_UNVERIFIED_FOR)
         for pk in old.values_list("pk", flat=True):
-            with suppress(ProtectedError):  # A registrar has acted on it, and the record names it.
-                old.filter(pk=pk).delete()  # It is left if it has been verified meanwhile.
+            # If a registrar has acted on the account, an event refers to it, so it has to stay.
+            with suppress(ProtectedError):
+                # Filtering `old` again spares an account that has been verified in the meantime.
+                old.filter(pk=pk).delete()
 
     def with_address(self, email: str) -> "Account | None":
         """Return the active account that has verified this address."""
@@ -111,7 +118,8 @@ class Account(AbstractBaseUser):
 
     objects: ClassVar[AccountManager] = AccountManager()
 
-    # Set for one request, by a session or a token that lacks the second factor.
+    # This is not stored. It is set for one HTTP request if the role requires a second factor, and
+    # the session or token lacks it. The account then has only a registrant's rights.
     role_is_suspended = False
 
     USERNAME_FIELD = EMAIL_FIELD = "email"
@@ -131,7 +139,7 @@ class Account(AbstractBaseUser):
     def is_expert(self) -> bool:
         return self.is_active and self.role != Role.REGISTRANT and not self.role_is_suspended
 
-    # What Django admin asks of a user. The role is the only source of rights.
+    # Django admin needs the following attributes and methods. All of them depend only on the role.
 
     is_staff = is_expert
     is_superuser = is_registrar
