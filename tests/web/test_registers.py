@@ -22,7 +22,7 @@ def test_a_thousand_names_show_on_one_page(register, client):
     write_names([{"urn": f"{R}{n:04}", "title": "<b>"} for n in range(1_001)], OPERATOR)
     record(f"{R}secret", state="reserved")
     page = client.get(register.get_absolute_url())
-    assert (page.text.count("<tr><th scope"), "1,001 public names" in text(page)) == (1_000, True)
+    assert (page.text.count('<th scope="row"'), "1,001 public names" in text(page)) == (1_000, True)
     assert "<strong>well</strong>" in page.text
     assert not any(each in page.text for each in ("<b>", "<script>", "secret"))
 
