@@ -104,7 +104,7 @@ def _loosely_meant_by(name: str) -> str | None:
 def _is_typo(name: str, setting: str) -> bool:
     """Return whether the name differs from the setting by at most two letters.
 
-    A short setting allows only one, or URN_REGISTRY_HOME would be a typo for URN_REGISTRY_NAME.
+    A short setting allows only one, or HOME would count as a typo for NAME.
     """
     is_short = len(setting.removeprefix(PREFIX)) <= 5
     return _letters_wrong(name, setting) <= (1 if is_short else 2)
