@@ -60,8 +60,12 @@ class AccountManager(BaseUserManager["Account"]):
         return self.create_user(email, password, role=Role.REGISTRAR)
 
     def unproven(self) -> models.QuerySet["Account"]:
-        """Return the sign-ups that never verified their address, and so never did anything."""
-        unused = self.filter(last_login=None, role=Role.REGISTRANT)
+        """Return the sign-ups that never verified their address, and so never did anything.
+
+        Those that a registrar has given a role, or named as the representative of a standards body,
+        are left out. Deleting one would undo the appointment without a trace.
+        """
+        unused = self.filter(last_login=None, role=Role.REGISTRANT, bodies=None)
         return unused.exclude(emailaddress__verified=True)
 
     def release(self, email: str) -> None:
@@ -79,11 +83,10 @@ class AccountManager(BaseUserManager["Account"]):
     def forget_old_sign_ups(self) -> None:
         """Delete the sign-ups that nobody has verified in time.
 
-        Two kinds are kept: a locked account, so that its address stays blocked, and an account that
-        a registrar has named as the representative of a standards body.
+        A locked account is kept, so that its address stays blocked.
         """
-        untouched = self.unproven().filter(is_active=True, bodies=None)
-        old = untouched.filter(joined__lt=timezone.now() - KEEP_UNVERIFIED_FOR)
+        unlocked = self.unproven().filter(is_active=True)
+        old = unlocked.filter(joined__lt=timezone.now() - KEEP_UNVERIFIED_FOR)
         for pk in old.values_list("pk", flat=True):
             # If a registrar has acted on the account, an event refers to it, so it has to stay.
             with suppress(ProtectedError):

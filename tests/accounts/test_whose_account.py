@@ -67,6 +67,15 @@ def test_a_reset_takes_the_account_from_a_stranger(client, stranger):
     assert not strangers_password_works()
 
 
+def test_a_second_sign_up_does_not_delete_a_representative(client, stranger, registrar):
+    body = make_body(registrar, Account.objects.get(email=ADDRESS))
+    sign_up(Client())
+    assert body.representatives.get().email == ADDRESS
+    client.post("/accounts/password/reset/", {"email": ADDRESS})
+    press(client, client.get(link_in_last_mail(), follow=True), "Change password", **NEW_PASSWORD)
+    assert (is_signed_in(client), strangers_password_works()) == (True, False)
+
+
 def test_a_code_never_verifies_a_later_sign_up_by_a_stranger(client):
     page = sign_up(client)
     code = last_code()
