@@ -47,6 +47,9 @@ def test_a_round_takes_its_cover_note_with_it(owner, registrar, client):
     withhold_round(workflow.submit(request, owner, "Ring me at home."), registrar, "Private.")
     for address in (f"/api/v1/requests/{request.pk}/", f"/requests/{request.pk}/rounds/1/"):
         assert "Ring me" not in client.get(address).text
+    page = client.get(request.get_absolute_url()).text
+    assert "Ring me" not in page
+    assert "#cover-note" not in page
 
 
 def test_a_published_round_cannot_be_withheld(namespace, registrar, as_):

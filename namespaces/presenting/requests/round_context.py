@@ -64,7 +64,7 @@ def round_context(
         "has_report": any(event.action == Action.REPORT for event in milestones),
         "cover": cover,
     }
-    if cover and cover.comment_id:
+    if cover and cover.comment_id and not shown.withheld:
         # The timeline skips the comments in this set, because the page shows them elsewhere.
         context["in_threads"].add(cover.comment_id)
     if reader:  # The page's summary lists only a few open threads, so put the reader's own first.
