@@ -1,7 +1,7 @@
 """Show the first rows of an uploaded file in its preview, as they would be published.
 
 A column's `use` is the field of a name that it fills, such as "title", or "" if it is left out. For
-an extra column that a branch has declared, the use is OWN followed by the column's heading.
+an extra column that a branch has declared, the use is OWN and the heading, as in "own:Author".
 """
 
 from typing import Any
@@ -66,7 +66,10 @@ class FirstRows:
         row["state"] = record.get("standing") or record.get("state", "")
 
     def _addresses(self, record: Record) -> dict[int, str]:
-        """Return a URL for each URL column, by its number. The last column gets all the rest."""
+        """Share out a name's URLs among the file's URL columns, and return them by column number.
+
+        Each column gets one URL, except the last, which gets all that remain.
+        """
         numbers = [column.number for column in self.columns if column.use == "url"]
         urls = record.get("urls", [])
         last = len(numbers) - 1

@@ -39,7 +39,7 @@ from .report import Report
 # One transaction writes about this many rows, or about this many bytes if that comes first.
 CHUNK = 2_000
 CHUNK_BYTES = 2**21
-ROWS_A_REPORT = 100  # Progress is reported each time this many rows have been read.
+PROGRESS_EVERY = 100  # Progress is reported each time this many rows have been read.
 MOST_ASKED = 20  # The user is asked about state words in at most this many columns.
 
 Counting = Callable[[int], object]  # a callback that is told how many more rows are done
@@ -81,7 +81,7 @@ class ListLoad:
             "CREATE TABLE state_words (number, heading, line INTEGER PRIMARY KEY, text)"
         )
         self.report = Report(self._scratch, most)
-        self._planner = WritePlanner(by, self.write_options, self._pending)
+        self._planner = WritePlanner(by, self.write_options, self._row_with_key)
         # A new column becomes a column of links or of dates if all its values fit that kind. For
         # each new heading, this holds the kinds that no value has ruled out yet.
         self._possible_kinds = {
@@ -103,7 +103,8 @@ class ListLoad:
             try:
                 if isinstance(given, BadRow):
                     raise given
-                # `fault` is why the namespace's rules reject the name, or "". `check` acts on it.
+                # `fault` is why the namespace's rules reject the name, or "". Such a row is stored
+                # too, and `check` decides whether to refuse it.
                 row, key, fault = self._planner.keyed(read_row(line, given))
                 stored = pickle.dumps((row.nid, row.urn, row.fields, fault, notes))
                 staged.append((key, line, stored))
@@ -112,11 +113,11 @@ class ListLoad:
                 count += 1
             except BadRow as error:
                 problems.append(error.at(line))
-            if number % ROWS_A_REPORT == 0:
-                self._stage(staged, problems)
-                progress(ROWS_A_REPORT)
-        self._stage(staged, problems)
-        if has_successors:  # `_pending` will look up the successors' rows by key.
+            if number % PROGRESS_EVERY == 0:
+                self._flush(staged, problems)
+                progress(PROGRESS_EVERY)
+        self._flush(staged, problems)
+        if has_successors:  # `_row_with_key` will look up the successors' rows by key.
             self._scratch.execute("CREATE INDEX by_key ON rows (key, line)")
         return count
 
@@ -164,20 +165,23 @@ class ListLoad:
         Branches inherit columns, so each is declared only on the outermost branch that lacks it.
         """
         columns = []
-        # The planner has a `rules` object for each branch that the file writes to. Sorting them by
-        # prefix puts each branch just before the branches within it.
-        branches = sorted(self._planner.rules.values(), key=lambda rules: rules.branch.prefix)
+        # The planner has a `rules` object for each branch that the file writes to. `rules.columns`
+        # has the branch's existing columns. `rules.lacking` has the file's headings that the branch
+        # lacks, and whether any of its rows fills each, as in {"Author": True}.
+        # Sorting by prefix puts each branch just before the branches within it.
+        all_rules = sorted(self._planner.rules.values(), key=lambda rules: rules.branch.prefix)
         for heading, kinds in self._possible_kinds.items():
+            # Both kinds are left only if the column has no values, and then it is one of text.
             kind = next(iter(kinds)) if len(kinds) == 1 else "text"
-            is_new = not any(heading.casefold() in rules.columns for rules in branches)
+            exists_elsewhere = any(heading.casefold() in rules.columns for rules in all_rules)
             declared_on = None  # the prefix of the last branch that got this column
-            for rules in branches:
+            for rules in all_rules:
                 if heading not in rules.lacking:
                     continue
                 # The download of a parent branch includes its children's columns, which are blank
                 # in the parent's rows. Loading that file must not add them to the parent.
-                has_values = rules.lacking[heading]  # whether any row of this branch fills it
-                if not has_values and not is_new:
+                has_values = rules.lacking[heading]
+                if exists_elsewhere and not has_values:
                     continue
                 if declared_on and rules.branch.prefix.startswith(declared_on):
                     continue  # It inherits the column.
@@ -206,8 +210,8 @@ class ListLoad:
             for chunk, _ in self._chunks():
                 # Each step is one transaction, which locks the namespaces of this chunk's names.
                 with step(*{keyed.row.nid for keyed in chunk}):
-                    # Rules and rights may have changed while the lock was not held.
-                    planner = WritePlanner(self.by, write_options, self._pending)
+                    # Plan afresh, since rules and rights may have changed while the lock was free.
+                    planner = WritePlanner(self.by, write_options, self._row_with_key)
                     planned, problems = planner.plan(planner.rekeyed(chunk, self._planner))
                     planner.store(planned, batch)
                 self.report.refuse(problems)
@@ -220,14 +224,14 @@ class ListLoad:
             output.write(line.encode(errors="replace"))
             progress(1)
 
-    def _stage(self, staged: list[Any], problems: list[RowError]) -> None:
+    def _flush(self, staged: list[Any], problems: list[RowError]) -> None:
         """Move these rows and problems to disk, and empty both lists."""
         self._scratch.executemany("INSERT INTO rows VALUES (?, ?, ?)", staged)
         self.report.refuse(problems)
         staged.clear()
         problems.clear()
 
-    def _pending(self, key: str) -> Row | None:
+    def _row_with_key(self, key: str) -> Row | None:
         """Return the file's row with this key, if any.
 
         The planner asks this when a row names a successor, which may be new in the same file.
@@ -248,6 +252,8 @@ class ListLoad:
         """Rule out, for each new column, the kinds that some value in these rows does not fit."""
         for heading, kinds in self._possible_kinds.items():
             if kinds:
+                # A column that is not declared yet has its values under its heading, as in
+                # {"fields": {"Author": "A. Smith"}}. A blank cell is left out.
                 texts = {write.values.get("fields", {}).get(heading) for write in planned} - {None}
                 kinds -= {kind for kind in kinds if not all(_fits(kind, text) for text in texts)}
 

@@ -220,23 +220,25 @@ def shown_changes(
 ) -> list[tuple[str, str, str]]:
     """Return the label, the old and the new text of each field and column that changes.
 
-    `changes` maps each field's key to its old and new values. Under the key "fields", those two
-    values are dictionaries of the extra columns, whose labels are in `headings`.
+    `changes` maps each field's key to its old and new values. The extra columns are together under
+    "fields", by their keys, and `headings` has their labels, as in {"c7": "Author"}. For example:
+
+        {"title": ["Map", "Old map"], "fields": [{"c7": ""}, {"c7": "A. Smith"}]}
     """
-    rows: list[tuple[str, Any, Any]] = []
+    changed: list[tuple[str, Any, Any]] = []
     for key, old_and_new in changes.items():
         if key == "urls":
-            rows.append((_label(key), *_shown_addresses(*old_and_new)))
+            changed.append((_label(key), *_shown_addresses(*old_and_new)))
         # "fields" and "depositor_id" are handled below. "deposits", which records who gave each
         # address, is not shown.
         elif key not in ("fields", "deposits", "depositor_id"):
-            rows.append((_label(key), *old_and_new))
+            changed.append((_label(key), *old_and_new))
     # A write changes the depositor only when a repository takes a name over from the maintainers.
     if "depositor_id" in changes:
-        rows.append((_label("belongs_to"), "the maintainers", "this depositor"))
+        changed.append((_label("belongs_to"), "the maintainers", "this depositor"))
     old, new = changes.get("fields", ({}, {}))
-    rows += [(headings.get(key, key), old[key], new[key]) for key in old]
-    return [(label, _shown(before), _shown(after)) for label, before, after in rows]
+    changed += [(headings.get(key, key), old[key], new[key]) for key in old]
+    return [(label, _shown(before), _shown(after)) for label, before, after in changed]
 
 
 def _shown_addresses(old: list[str], new: list[str]) -> tuple[list[str], list[str]]:
@@ -265,6 +267,8 @@ def _outcome(write: PlannedWrite) -> str:
         return "new-public"
     if write.outcome == CREATED:
         return "new-reserved"
+    # For a recorded name, `write.values` has only the fields that change, and `write.old` has their
+    # earlier values. "fields" holds the extra columns that are not blank.
     if "state" in write.values:  # Apart from publishing, withdrawal is the only change of state.
         return "withdrawal"
     lost_columns = write.old.get("fields", {}).keys() - write.values.get("fields", {}).keys()

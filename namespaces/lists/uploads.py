@@ -1,12 +1,16 @@
 """Check an uploaded file of names, and load it once the user has confirmed the preview.
 
-1. `receive` stores the file and starts the job `check_upload`, which stores the preview's report.
+1. `receive` stores the file and starts the job `check_upload`, which stores the preview.
 2. `check_again` repeats that whenever the user changes a choice, such as the use of a column.
 3. `confirm` starts the job `load_upload`. That checks the file once more, and writes only if the
    result is still what the preview showed.
 
 In both tasks, `ticket` is the upload's primary key, and `back` is the address of the branch's page.
 A task returns the "page" to show next, with any "messages" for it.
+
+The preview is a dictionary, stored as JSON in `Upload.report`. It always says how the file is read:
+see `_description_of`. If it has no "question" for the user, it also says what loading would do,
+with a "tally" such as "3 created, 1 updated, 0 unchanged": see `_UploadCheck._check`.
 """
 
 import datetime
@@ -67,6 +71,7 @@ def receive(
     Actor(by).require_maintains(branch)
     if by.jobs.filter(finished=None).count() >= MOST_WAITING:
         raise Busy("The registry is busy with your earlier uploads. Wait for those first.")
+    # Keep the newest unconfirmed uploads, leaving one place free for this one.
     older = _idle().filter(owner=by, loaded="").order_by("-touched")[MOST_WAITING - 1 :]
     Upload.objects.filter(pk__in=list(older.values_list("pk", flat=True))).delete()
     size = file.seek(0, os.SEEK_END)
@@ -114,8 +119,8 @@ def check_upload(
     upload = _stored(ticket)
     if not upload.is_writing:
         upload.choices = choices
-        with _UploadCheck(upload, progress).done():
-            pass  # Only the report that it stores is needed.
+        with _UploadCheck(upload, progress).run():
+            pass  # Entering the block has stored the preview, and nothing is to be written.
     return {"page": upload.get_absolute_url()}
 
 
@@ -124,10 +129,11 @@ def load_upload(progress: Progress, ticket: str, back: str, skips: bool, reason:
     """Check the file again, and write its names if the confirmed preview is still true."""
     upload = _stored(ticket)
     shown = upload.report  # the preview that was confirmed
-    if not upload.loaded:  # This holds the final message once the load has ended.
+    has_ended = bool(upload.loaded)  # `loaded` is the final message of a load.
+    if not has_ended:
         check = _UploadCheck(upload, progress)
-        with check.done() as load:
-            if load is None:
+        with check.run() as load:
+            if load is None:  # The new preview has a question for the user.
                 difference = "Choose its columns first."
             elif upload.is_writing:
                 # This job was killed while writing, and is running again. The names differ from
@@ -212,10 +218,10 @@ class _UploadCheck:
         self.since: datetime.datetime | None = upload.checked  # when the last preview was made
         self.preview: dict[str, Any] = {}  # the new preview, once this check has stored it
         # The URN of a name that the file would update, and that has changed since that preview.
-        self.changed = ""
+        self.changed_urn = ""
 
     @contextmanager
-    def done(self) -> Iterator[ListLoad | None]:
+    def run(self) -> Iterator[ListLoad | None]:
         """Check the file, store the new preview, and yield the ListLoad that can write the file.
 
         Yield None instead if the preview has a question that the user must answer first.
@@ -240,12 +246,12 @@ class _UploadCheck:
 
     def difference(self, report: Report, shown: dict[str, Any], skips: bool) -> str:
         """Return how the load would differ from the preview that was confirmed, or ""."""
-        if "tally" not in shown:
+        if "tally" not in shown:  # That preview was only a question, or there was none.
             return "The file had not been checked yet."
         if not _has_same_columns(self.preview, shown):
             return "The branch’s columns have changed since you saw the preview."
-        if self.changed:
-            return f"{self.changed} has been changed since you saw the preview."
+        if self.changed_urn:
+            return f"{self.changed_urn} has been changed since you saw the preview."
         if (report.tally, report.problem_count) != (shown["tally"], shown["problem_count"]):
             return "Names have changed since you saw the preview."
         if report.problem_count and not skips:
@@ -266,6 +272,7 @@ class _UploadCheck:
     def _file(self, data: Any) -> NameFile:
         """Open the uploaded bytes as a list of names, with the user's choices."""
         chosen = self.upload.choices
+        # The upload stores {"3": "title"}, and Choices takes [("title", "#3")].
         uses = [(use, f"#{number}") for number, use in chosen["uses"].items()]
         choices = Choices(**chosen | {"uses": uses})
         # Reporting a progress of 0 keeps the job's lease while a workbook is being parsed.
@@ -307,7 +314,8 @@ class _UploadCheck:
             "tally": report.tally,
             "summary": report.summary,
             "unchanged": report.outcomes[UNCHANGED],
-            "state_words": sorted(file.state_words),
+            # These are words of the state column itself, which the user can give a meaning.
+            "state_words": sorted(file.unknown_states),
             "changes": report.changes,
             "problem_count": report.problem_count,
             "causes": list(map(_as_data, report.causes())),
@@ -317,15 +325,15 @@ class _UploadCheck:
         }
         self._store(preview, began)
 
-    def _look_for_changes(self, keys: list[int]) -> None:
-        """Note in `changed` a name with one of these ids that has changed since the preview."""
-        if self.since and keys and not self.changed:
-            later = Name.objects.filter(pk__in=keys, updated__gt=self.since)
-            self.changed = later.values_list("urn", flat=True).first() or ""
+    def _look_for_changes(self, name_ids: list[int]) -> None:
+        """Note in `changed_urn` a name with one of these ids that has changed since the preview."""
+        if self.since and name_ids and not self.changed_urn:
+            later = Name.objects.filter(pk__in=name_ids, updated__gt=self.since)
+            self.changed_urn = later.values_list("urn", flat=True).first() or ""
 
-    def _store(self, report: dict[str, Any], began: datetime.datetime) -> None:
-        self.preview = report
-        stored = {"report": report, "choices": self.upload.choices, "checked": began}
+    def _store(self, preview: dict[str, Any], began: datetime.datetime) -> None:
+        self.preview = preview
+        stored = {"report": preview, "choices": self.upload.choices, "checked": began}
         Upload.objects.filter(pk=self.upload.pk).update(**stored, touched=timezone.now())
 
 
@@ -336,10 +344,11 @@ def _description_of(file: NameFile, words: Sequence[StateWord] = ()) -> dict[str
     """
     layout = file.layout
     # The numbers of the columns that the user is asked about, or has already said hold no states.
+    # If such a column is wholly blank, `named` adds it to `layout.columns`, so that it is listed.
     asked = {layout.named(f"#{word.number}").number for word in words}
     asked |= {layout.named(wanted).number for wanted in layout.choices.not_states}
     proposed = {column.number: use for use, column in file.proposals(words)}
-    shown = _first_columns(file, asked)
+    listed = _first_columns(file, asked)
     columns = [
         {
             "number": str(column.number),
@@ -350,13 +359,13 @@ def _description_of(file: NameFile, words: Sequence[StateWord] = ()) -> dict[str
             "is_hidden": column.is_hidden,
             "has_state_words": column.number in asked,
         }
-        for column in shown
+        for column in listed
     ]
     question = layout.question
     if words:
         question = f"{words[0].question} Use the column as the state, or tick the box below."
     sheets = {"sheets": file.table.sheets[:MOST_COLUMNS], "sheet": file.table.sheet}
-    rows = list(FirstRows(layout, shown).by_line.values())
+    rows = list(FirstRows(layout, listed).by_line.values())
     return {"notes": file.notes, "question": question, "columns": columns, "rows": rows} | sheets
 
 
@@ -373,9 +382,9 @@ def _has_same_columns(new: dict[str, Any], shown: dict[str, Any]) -> bool:
     return new.get("new_columns") == shown["new_columns"] and _uses(new) == _uses(shown)
 
 
-def _uses(report: dict[str, Any]) -> dict[str, str]:
+def _uses(preview: dict[str, Any]) -> dict[str, str]:
     """Return the field that each used column of a preview fills, by the column's number."""
-    return {column["number"]: column["use"] for column in report["columns"] if column["use"]}
+    return {column["number"]: column["use"] for column in preview["columns"] if column["use"]}
 
 
 def _as_data(cause: Cause) -> dict[str, Any]:

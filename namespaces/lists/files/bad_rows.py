@@ -5,7 +5,7 @@ corrected row loses nothing. CSV has no links, hidden columns or struck-through 
 spelled out with `text_marks`.
 
 A column's "use" is the field of a name that it fills, such as "title". The use of an extra column
-that a branch has declared is OWN followed by its heading.
+that a branch has declared is OWN followed by its heading, as in "own:Shelf mark".
 """
 
 from collections.abc import Callable, Iterator
@@ -43,9 +43,10 @@ def _heading(column: FileColumn) -> str:
     If the heading alone would not do that, it gets a mark, as in "Name [use: title]".
     """
     heading, use = column.heading, column.use
-    if column.is_hidden:
+    if column.is_hidden:  # If the user made a choice for it, that was to leave it out.
         return heading_with_use(heading, IGNORE if column.is_chosen else HIDDEN)
     follows_from_heading = use == column.usual_use
+    # `column.own` is the use that keeps the column as an extra column under its own heading.
     is_extra_column_of_that_name = use == column.own and not built_in_heading(heading)
     if follows_from_heading or is_extra_column_of_that_name:
         return heading
@@ -57,6 +58,7 @@ def _copies(file: NameFile, cells: list[str]) -> Iterator[str]:
     layout = file.layout
     # A fault of the whole row, such as being hidden, is attached to every cell. The copy marks only
     # the URN with it, so that the user has just one mark to remove.
+    # `marked` gives any cell a `fault` and a `link`, and `names_at` is the index of the URN's cell.
     row_fault = None
     if layout.names_at < len(cells) and all(marked(cell).fault for cell in cells):
         row_fault = marked(cells[layout.names_at]).fault
@@ -65,7 +67,7 @@ def _copies(file: NameFile, cells: list[str]) -> Iterator[str]:
         use = layout.column_at(index).use
         shows_fault = cell.fault is not None and (cell.fault != row_fault or use == "urn")
         needs_check = shows_fault or file.is_misread_as_text(cell, use)
-        is_label_of_link = cell.link and not is_link(cell)  # such as "See here"
+        is_label_of_link = cell.link and not is_link(cell)  # such as "See here" with a hyperlink
         if use == "url" and is_label_of_link:
             yield with_marks(cell.link.strip().replace(" ", "%20"), needs_check)
         else:

@@ -8,6 +8,10 @@ A use is one of these:
 
 A column's use is decided by the first of these that applies: the user's choice, a mark in the
 heading such as "Name [use: title]", the heading itself, and a guess from the column's cells.
+
+For example, take the header "ID, Titel, URL, Remark". "URL" is a known heading, so it gets "url".
+"ID" gets "urn", because its cells are URNs. "Titel" gets "title" if `choices.guesses` is set.
+"Remark" is left out, unless `choices.keeps` is set: then it gets "own:Remark".
 """
 
 import re
@@ -47,7 +51,7 @@ class FileColumn:
     samples: list[str]  # its non-blank cells in the first rows
     use: str = ""
     usual_use: str = ""  # the use that its heading alone would give it
-    own: str = ""  # the use that would keep it as a column of the branch's own
+    own: str = ""  # its use if it is kept as an extra column, such as "own:Remark"
     is_chosen: bool = False  # a person gave it its use
     is_hidden: bool = False  # the sheet hides it, and nobody has chosen to use it anyway
 
@@ -60,7 +64,7 @@ class FileColumn:
     def likely_use(self) -> str:
         return likely_use(self.heading, self.samples)
 
-    def holds(self, test: Callable[[str], object]) -> bool:
+    def mostly_passes(self, test: Callable[[str], object]) -> bool:
         """Return whether there are samples, and at least half of them pass a test."""
         passed = sum(1 for sample in self.samples if test(sample))
         return passed > 0 and passed >= len(self.samples) / 2
@@ -85,8 +89,8 @@ class Layout:
         self.notes: list[str] = []  # for the user, on how the file is read
         self.question = ""  # what the user must settle before the file can be read
         header_index = header_row(top, choices.uses)
-        self.header: list[str] = []
-        self.body = top
+        self.header: list[str] = []  # stays empty if the table has no header
+        self.body = top  # the first rows below the header
         if header_index is not None:
             _, self.header = top[header_index]
             self.body = top[header_index + 1 :]
@@ -94,8 +98,8 @@ class Layout:
         # How many columns to skip at the left: the two that a file of bad rows adds, or none.
         self.offset = 2 if tuple(self.header[:2]) == BAD_ROW_HEADINGS else 0
         self._hidden = hidden
-        self._likely_names: list[FileColumn] = []  # columns of URNs, for the user to choose from
-        self._by_place = self._columns()  # by index
+        self._urn_candidates: list[FileColumn] = []  # for the user to choose the URNs from
+        self._by_index = self._columns()
         self._assign_uses(top, declared)
         self.question = self.question or self._question_about_uses()
         # The index of the column of names.
@@ -121,7 +125,7 @@ class Layout:
 
     @property
     def columns(self) -> list[FileColumn]:
-        return [self._by_place[at] for at in sorted(self._by_place)]
+        return [self._by_index[at] for at in sorted(self._by_index)]
 
     @property
     def ignored(self) -> list[FileColumn]:
@@ -140,10 +144,13 @@ class Layout:
 
     def column_at(self, at: int) -> FileColumn:
         """Return the column at an index, or a blank one if it has no heading and no samples."""
-        return self._by_place.get(at) or self._new_column(at, "", [])
+        return self._by_index.get(at) or self._new_column(at, "", [])
 
     def named(self, wanted: str) -> FileColumn:
-        """Return the column with a heading, or with a number such as "#3"."""
+        """Return the column with a heading, or with a number such as "#3".
+
+        `columns` leaves out a column that is wholly blank. Asking for one by number adds it there.
+        """
         heading = one_line(wanted).casefold()
         number = re.fullmatch(r"(?:#|column )([1-9][0-9]{0,5})", heading)
         # "#3" always means the third column. "Column 3" does so only if no column has that heading.
@@ -154,15 +161,15 @@ class Layout:
                     return column
         if number and int(number[1]) + self.offset <= self.width:
             at = int(number[1]) + self.offset - 1
-            return self._by_place.setdefault(at, self.column_at(at))
+            return self._by_index.setdefault(at, self.column_at(at))
         listed = _listed(self.columns)
         raise Refused(f"No column is headed {quote_excerpt(wanted)}. There are {listed}.")
 
     def proposals(self) -> list[tuple[str, FileColumn]]:
         """Return pairs of a likely use and a column that is left out, to suggest to the user."""
         proposed = {}
-        if self._likely_names:
-            proposed["urn"] = self._likely_names[0]
+        if self._urn_candidates:
+            proposed["urn"] = self._urn_candidates[0]
         if self.choices.guesses:  # The other likely uses have been applied.
             return list(proposed.items())
         taken = {column.use for column in self.columns}
@@ -195,13 +202,18 @@ class Layout:
         return FileColumn(at, number, heading, samples, own=OWN + heading, is_hidden=is_hidden)
 
     def _name_own_columns(self, declared: Mapping[str, str]) -> None:
-        """Set each column's `own`. A heading that is taken gets a number, as in "Note (5)"."""
+        """Set each column's `own`, the use that it would have as an extra column.
+
+        A heading that is built in, or that an earlier column has, gets the column's number added.
+        So a second "Note" in the fifth column becomes "own:Note (5)".
+        """
         taken = set[str]()
         for column in self.columns:
             heading = declared.get(column.heading.casefold(), column.heading)
             if heading.casefold() in taken or built_in_heading(heading):
                 heading = f"{heading} ({column.at + 1})"
-                # This repeats a declared heading. Use it only if the numbered one is declared too.
+                # If the branch declares "Note", the first such column fills it. This one is used
+                # only if the branch declares "Note (5)" too.
                 if column.use.startswith(OWN):
                     column.use = OWN + heading if heading.casefold() in declared else ""
             taken.add(heading.casefold())
@@ -210,6 +222,8 @@ class Layout:
     def _apply_marks_and_choices(self, declared: Mapping[str, str]) -> None:
         if self.header:
             self._apply_marks(declared)
+        # The user's choices come last, so they override the marks. They are pairs of a use and a
+        # heading or number, such as ("title", "#3").
         self._apply({self.named(wanted).at: use for use, wanted in self.choices.uses})
 
     def _apply_marks(self, declared: Mapping[str, str]) -> None:
@@ -228,28 +242,37 @@ class Layout:
         self._apply(uses)
 
     def _apply(self, uses: Mapping[int, str]) -> None:
-        """Give each column in `uses`, by index, its chosen use. Other columns lose those uses."""
+        """Apply chosen uses, given by the columns' indexes, as in {2: "title", 4: ""}.
+
+        Any other column that had one of those uses is now left out.
+        """
         given = set(uses.values()) - {"url"}  # Only addresses can have several columns.
         for column in self.columns:
             if column.at in uses:
                 column.use = uses[column.at]
                 column.is_chosen = True
-                column.is_hidden = column.is_hidden and not column.use
+                if column.use:  # The user wants the column, even if the sheet hides it.
+                    column.is_hidden = False
             elif column.use in given:
                 column.use = ""
 
     def _apply_likely_uses(self) -> None:
         """Guess the uses "title", "url" and "state", and give each to the first column that fits.
 
-        If the user has chosen something else for that column, the use is not given to another.
+        The user may have overruled the guess for that column. Then no other column gets the guessed
+        use either.
         """
+        # A use is not guessed if a heading gives it, or if a column has been given it. The
+        # exception is a chosen "url", since there can be several columns of addresses.
         taken = {column.usual_use for column in self.columns}
         taken |= {column.use for column in self.columns if column.use != "url"}
-        free = [column for column in self.columns if not (column.usual_use or column.is_hidden)]
+        unknown = [column for column in self.columns if not (column.usual_use or column.is_hidden)]
         free = [
-            column for column in free if column.use != "urn" and column not in self._likely_names
+            column
+            for column in unknown
+            if column.use != "urn" and column not in self._urn_candidates
         ]
-        # Try headings such as "Link" first, so that a column of links headed "Picture" loses.
+        # Try headings such as "Link" first, so that they get "url" ahead of "Picture".
         for column in sorted(free, key=lambda column: not is_address_heading(column.heading)):
             use = column.likely_use
             if use and use not in taken:
@@ -264,15 +287,15 @@ class Layout:
             for column in self.columns
             if column.use != "successor" and not column.is_dismissed
         ]
-        found = [column for column in candidates if column.holds(is_urn)]
-        if not found:
-            found = [column for column in candidates if column.holds(urn_within)]
+        found = [column for column in candidates if column.mostly_passes(is_urn)]
+        if not found:  # Settle for URNs within other text, such as a resolver's links.
+            found = [column for column in candidates if column.mostly_passes(urn_within)]
         is_plain_list = not self.header and self.width == 1
         if is_plain_list and any(map(urn_within, self.columns[0].samples)):
             self.columns[0].use = "urn"
         elif len(found) > 1:
             self.question = f"Several columns hold URNs: {_listed(found)}. Say which has the names."
-            self._likely_names = found
+            self._urn_candidates = found
         elif found and self.header:
             found[0].use = "urn"
             self.notes.append(f"The names are taken from the column “{found[0].heading}”.")
@@ -281,7 +304,7 @@ class Layout:
                 "This looks like a table with no header. Say which column has the names, or add "
                 f"a first line with headings: {', '.join(HEADINGS)}. Only urn is needed."
             )
-            self._likely_names = found
+            self._urn_candidates = found
         else:
             self.question = _no_urns(top)
 

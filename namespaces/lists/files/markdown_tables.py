@@ -1,7 +1,7 @@
 """Read the table of names in a Markdown file, and ignore the text around it.
 
-The lines are read one by one, so that memory does not grow with the file. markdown-it reads only
-the cells that contain Markdown syntax.
+The lines are read one by one, so that memory does not grow with the file. Only a cell that contains
+Markdown syntax goes to a real parser, the library markdown-it: see `_cell`.
 """
 
 import re
@@ -171,7 +171,7 @@ def _cell(source: str) -> str:
     for token in _parser().parseInline(with_newlines)[0].children:
         if token.type == "link_open":
             link = link or token.attrs["href"]
-        elif token.type == "s_open":
+        elif token.type == "s_open":  # the start of ~~struck text~~
             is_struck = True
         elif token.type.endswith("break"):
             text += "\n"

@@ -5,7 +5,8 @@ fault that only the file shows, such as a hidden cell, becomes a BadRow. The val
 validated later, by `names.writing.rows`.
 
 A column's "use" is the field that it fills, such as "title". The use of an extra column that a
-branch has declared is OWN followed by its heading.
+branch has declared is OWN followed by its heading, as in "own:Shelf mark". Such values go under the
+key "fields", as in {"urn": …, "fields": {"Shelf mark": "A 12"}}.
 
 A published name can never be deleted. So the cells outside the state column are searched for "state
 words" such as "reserved", which suggest that the row's name should not be published.
@@ -35,7 +36,7 @@ _UNKNOWN_LETTER = (
     "A URN or an address has a letter beyond ASCII, and the file’s encoding is only a guess. Save "
     "the file as UTF-8."
 )
-MOST_STATE_WORDS = 20  # unknown words in the state column that are collected, to ask the user about
+MOST_UNKNOWN_STATES = 20  # This many unknown words are collected from the state column.
 _STANDINGS = frozenset(Standing.values)  # "provisional" and "deprecated"
 
 
@@ -64,14 +65,16 @@ class NameFile:
         blank_row = (1, [""])  # Layout needs at least one row.
         self.layout = Layout(top or [blank_row], table.choices, headings, table.hidden_columns)
         self.notes = [*table.notes, *self.layout.notes]
-        self.state_words: set[str] = set()  # the unknown words so far in the column of states
+        self.unknown_states: set[str] = set()  # words in the state column that are not understood
+        # In an update, a blank cell keeps the old value unless the user has asked to erase.
         self._skips_blanks = table.choices.may_update and not table.choices.erases
 
         # Only the used columns are visited for each row, as a header may have thousands of others.
         used = [column for column in self.layout.columns if column.use]
         self._used = [(column.at, column.use, column.heading, column.is_hidden) for column in used]
+        # Links and dates need special handling, both in built-in columns and in extra ones.
         kind_by_use = {OWN + column.label: column.kind for column in own_columns.values()}
-        kind_by_use |= {"assigned": "date", "url": "link"}
+        kind_by_use |= {"assigned": "date", "url": "link"}  # "assigned" is the day of assignment.
         self._link_uses = {use for use, kind in kind_by_use.items() if kind == "link"}
         self._date_orders = {
             column.use: DateOrder() for column in used if kind_by_use.get(column.use) == "date"
@@ -115,7 +118,8 @@ class NameFile:
                 if cells == self.layout.header:  # Lists that were pasted together repeat it.
                     continue
                 row = self._read_row(line, cells)
-                if self._date_orders and self._learn_from_dates(row):
+                has_ambiguous_date = self._date_orders and self._learn_from_dates(row)
+                if has_ambiguous_date:
                     pickle.dump(row, waiting)
                     waiting_count += 1
                 else:
@@ -149,7 +153,8 @@ class NameFile:
         try:
             given = self._given(cells, notes)
         except BadRow as fault:
-            # The row's state is unknown, unless there is no state column: then it is "assigned".
+            # State words matter only in a row that would be assigned. A refused row's state is not
+            # known, except in a file with no state column, where every row is assigned.
             word = None if self._has_states else self._state_word(line, cells)
             return FileRow(line, fault, [], word)
         is_assigned = given.get("state", "").lower() in ("", "assigned")
@@ -253,24 +258,30 @@ class NameFile:
         return given
 
     def _state(self, word: str) -> str:
-        """Return the state that a word in the state column means, or the word if it is unknown."""
+        """Return the state that a word in the state column means.
+
+        The registry's own words, such as "reserved", always mean themselves. For any other word,
+        the user's choice comes first, and then a known translation such as "aktiv". An unknown word
+        is added to `unknown_states`, and returned unchanged for validation to refuse.
+        """
         meant = state_meant(self._state_heading, word)
-        if meant is None and len(self.state_words) < MOST_STATE_WORDS:
-            self.state_words.add(word[:100])
-        # The user cannot redefine the registry's own words, such as "reserved".
-        if meant == word:
+        if meant is None and len(self.unknown_states) < MOST_UNKNOWN_STATES:
+            self.unknown_states.add(word[:100])
+        is_registrys_word = meant == word
+        if is_registrys_word:
             return word
         return self.table.choices.states.get(word, word if meant is None else meant)
 
     def _unmarked(self, cell: MarkedCell, use: str, heading: str) -> str:
         """Return what to read from a cell that has a link or a fault, or raise its fault as BadRow.
 
-        An extra column keeps a cell's link. In a column of links it replaces the text, and in any
-        other it is added after the text.
+        In an extra column, a cell "See here" with a hyperlink is read as the URL alone if the
+        column is one of links, and otherwise as "See here" followed by the URL.
         """
         if cell.fault and cell.fault != STRUCK:  # STRUCK is allowed on a withdrawn name.
             code, message = cell.fault
-            is_of_cell = code.startswith("cell-")  # The other faults concern the whole row.
+            # A code such as "cell-error" concerns one cell, and one such as "row-hidden" the row.
+            is_of_cell = code.startswith("cell-")
             raise BadRow(code, f"See “{heading}”. {message}" if is_of_cell else message)
         if self._lacks_link(cell, use):
             raise BadRow(

@@ -40,7 +40,10 @@ _DATE_FILLER = re.compile(r"(?:[\s./,'’年月년월-]|de|г)*")
 
 
 class FormatToken(NamedTuple):
-    """A piece of a format: a code in lower case, or else a text that is shown as it is."""
+    """A piece of a format: a code in lower case, or else a text that is shown as it is.
+
+    The format 0.0"kg" has three tokens with the codes "0", "." and "0", and one with the text "kg".
+    """
 
     code: str = ""
     text: str = ""
@@ -99,7 +102,7 @@ def _token(piece: str) -> FormatToken:
         return FormatToken(text=piece[1:])
     if piece.startswith(("_", "*")):  # These only align the cell.
         return FormatToken(text=" ")
-    if _COLOUR.fullmatch(piece):
+    if _COLOUR.fullmatch(piece):  # A colour adds nothing to the text.
         return FormatToken()
     if piece.startswith("[$"):  # a currency's sign, and a language: [$€-407]
         currency, _, _language = piece[2:-1].partition("-")
@@ -112,7 +115,7 @@ def _text(value: str, sections: list[list[FormatToken]]) -> str:
     tokens = sections[-1]
     if len(sections) < 4 and FormatToken("@") not in tokens:
         return value
-    text = "".join(value if code in ("@", "general") else text for code, text in tokens)
+    text = "".join(value if code in ("@", "general") else literal for code, literal in tokens)
     if value.strip() and not text.strip():  # The format hides the value.
         raise UnknownFormat
     return text
@@ -184,7 +187,7 @@ def _whole_part(digits: str, tokens: list[FormatToken]) -> str:
     # Pad with zeros as far as the leftmost 0 of the format.
     if "0" in placeholders:
         digits = digits.zfill(len(placeholders) - placeholders.index("0"))
-    remaining = list(reversed(digits))
+    remaining = list(reversed(digits))  # From here on, the text is built from right to left.
     if "," in codes:
         for place in range(3, len(remaining), 3):
             remaining[place] += ","
@@ -195,7 +198,7 @@ def _whole_part(digits: str, tokens: list[FormatToken]) -> str:
             pieces.append(text)
             continue
         unfilled -= 1
-        if not unfilled:
+        if not unfilled:  # This is the leftmost placeholder.
             pieces += remaining
         elif remaining:
             pieces.append(remaining.pop(0))
@@ -228,7 +231,7 @@ def _date(value: datetime.date, tokens: list[FormatToken]) -> str:
     # A date with no year is probably a typed "3-4" that the spreadsheet turned into 3 April.
     if "y" not in letters:
         raise UnknownFormat
-    if "d" not in letters:
+    if "d" not in letters:  # Only a year, or a year and a month, is shown.
         if not _DATE_FILLER.fullmatch("".join(text for _, text in tokens)):
             raise UnknownFormat
         if "m" in letters:
@@ -258,6 +261,7 @@ def _time(value: datetime.time | datetime.timedelta, tokens: list[FormatToken]) 
         "[h]": seconds // 3600,
         "[m]": seconds // 60,
     }
+    # What each code shows. The loop adds each number under a single and a doubled code.
     texts = {".": ".", ",": ",", "am/pm": "AM" if hour < 12 else "PM"}
     for code, number in numbers.items():  # "h" shows 7, and "hh" shows 07.
         letter = code.strip("[]")

@@ -3,10 +3,17 @@
 An .ods file is a ZIP archive, in which content.xml holds all the sheets. That XML is parsed once,
 and the rows are pickled into a temporary file, the "spool", from which any sheet can be read.
 
-The odfdo library reads the cells. It is given one at a time, since holding the whole document would
-take ten times the document's size in memory.
+The XML is streamed, since the whole document would take ten times its size in memory. This module
+follows the rows and columns, and `ods_cells` reads each cell. Three things need care:
 
-`tables` imports this module late, since odfdo and lxml would cost every worker some megabytes.
+- Repeats. One element can stand for a run of identical rows, cells or columns, as in
+  <table-row number-rows-repeated="3">. Such a row is spooled once, with its range of row numbers.
+- Merged cells. The first cell has the text and "number-rows-spanned", and the others are written as
+  <covered-table-cell>. `SheetRows` copies the text down into the later rows.
+- Hidden parts. These are read too. `SheetRows` marks a hidden row's cells as faulty, so that the
+  row is refused. Hidden columns and sheets are only listed, for the caller to deal with.
+
+`tables` imports this module late, since the XML libraries would cost every worker some megabytes.
 """
 
 import pickle
@@ -42,14 +49,14 @@ _ROW, _CELL = f"{TABLE}table-row", f"{TABLE}table-cell"
 
 @dataclass
 class _Sheet:
-    """What is known of one sheet, whose rows are in the temporary file."""
+    """What is known of one sheet, whose rows are in the spool."""
 
-    start: int  # where its rows begin in the temporary file
-    stored: int = 0  # how many rows it has there. A repeated row is stored once.
-    last_row: int = 0  # the number of the last row that has been parsed
+    start: int  # where its rows begin in the spool
+    spooled_count: int = 0  # how many rows it has in the spool. A repeated row counts once.
+    rows_parsed: int = 0  # how many rows have been parsed so far, counting every repeat
     hidden_columns: set[int] = field(default_factory=set)
     column_styles: list[str | None] = field(default_factory=list)  # each column's default style
-    rows: SheetRows = field(default_factory=SheetRows)  # tracks merged cells from row to row
+    row_maker: SheetRows = field(default_factory=SheetRows)  # remembers the merged cells
 
 
 class OdsWorkbook:
@@ -61,7 +68,7 @@ class OdsWorkbook:
 
     def __init__(self, archive: zipfile.ZipFile, is_limited: bool, tick: Callable[[], Any]) -> None:
         self.hidden: list[str] = []  # the titles of hidden sheets
-        self.hidden_columns: set[int] = set()
+        self.hidden_columns: set[int] = set()  # of the sheet that `rows` read last
         self._sheets: dict[str, _Sheet] = {}
         self._styles = Styles()
         self._tick = tick
@@ -81,7 +88,7 @@ class OdsWorkbook:
         sheet = self._sheets[title]
         self.hidden_columns = sheet.hidden_columns
         position = sheet.start
-        for _ in range(sheet.stored):
+        for _ in range(sheet.spooled_count):
             self._spool.seek(position)  # Another call of `rows` may have moved the file's position.
             numbers, cells = pickle.load(self._spool)  # A repeated row has several numbers.
             position = self._spool.tell()
@@ -107,7 +114,7 @@ class OdsWorkbook:
                 is_of_other_table = parent.tag == f"{TABLE}table" and parent is not table
                 if not is_of_other_table:
                     _add_columns(sheet, element)
-            elif element.get(f"{STYLE}name"):
+            elif element.get(f"{STYLE}name"):  # The element defines a style.
                 self._styles.add(element)
 
     def _begin_sheet(self, table: Any) -> _Sheet:
@@ -119,13 +126,16 @@ class OdsWorkbook:
 
     def _add_row(self, sheet: _Sheet, row: Any) -> None:
         """Store a row in the spool, unless it is empty."""
-        first = sheet.last_row + 1
-        sheet.last_row += _count(row, "number-rows-repeated")
-        values = self._values(sheet, row, first)
+        # The element stands for the rows from `first` to `last`, which is usually just one row.
+        first = sheet.rows_parsed + 1
+        last = sheet.rows_parsed + _count(row, "number-rows-repeated")
+        sheet.rows_parsed = last
+        values = self._read_cells(sheet, row, first)
         if not values:
             return
-        cells = sheet.rows.cells(sheet.last_row, values, _is_hidden(row))
-        numbers = range(first, sheet.last_row + 1)
+        # Pass `last`, so that the limit on row numbers applies to the repeats too.
+        cells = sheet.row_maker.cells(last, values, _is_hidden(row))
+        numbers = range(first, last + 1)
         length = sum(map(len, cells))
         self._size += len(numbers) * (length + CELL_BYTES * len(cells))
         if self._is_limited and self._size > MOST_UNPACKED_BYTES:
@@ -133,25 +143,26 @@ class OdsWorkbook:
         if length > LONGEST_LINE:
             refuse_as_no_list()
         pickle.dump((numbers, cells), self._spool)
-        sheet.stored += 1
+        sheet.spooled_count += 1
 
-    def _values(self, sheet: _Sheet, row: Any, number: int) -> dict[int, str]:
-        """Return a row's texts by column number. A cell that a merged one covers has no text."""
+    def _read_cells(self, sheet: _Sheet, row: Any, row_number: int) -> dict[int, str]:
+        """Return a row's non-empty texts by column number, and note the merges that start in it."""
         values: dict[int, str] = {}
         column = 1
         for cell in row.iterchildren(_CELL, f"{TABLE}covered-table-cell"):
             if column > MOST_COLUMNS:
                 break
-            following = column + _count(cell, "number-columns-repeated")
-            if cell.tag == _CELL:
+            next_column = column + _count(cell, "number-columns-repeated")
+            if cell.tag == _CELL:  # A covered cell only takes up its columns.
                 text = cell_text(cell, self._styles, _style_name(cell, sheet, column))
                 if text:
-                    repeated_in = range(column, min(following, MOST_COLUMNS + 1))
+                    repeated_in = range(column, min(next_column, MOST_COLUMNS + 1))
                     values |= dict.fromkeys(repeated_in, text)
                 height = min(_count(cell, "number-rows-spanned"), MOST_ROWS)
                 if height > 1:
-                    sheet.rows.merge(text, range(column, column + 1), number + height - 1)
-            column = following
+                    last_merged_row = row_number + height - 1
+                    sheet.row_maker.merge(text, range(column, column + 1), last_merged_row)
+            column = next_column
         return values
 
 
@@ -177,7 +188,8 @@ def _events(source: IO[bytes]) -> Iterator[tuple[str, Any]]:
             elements_in_row += 1
         elif event == "start":
             elements_outside_rows += 1
-            if elements_outside_rows == 1 and element.getroottree().docinfo.doctype:
+            is_root = elements_outside_rows == 1
+            if is_root and element.getroottree().docinfo.doctype:
                 refuse_as_no_list()
         if (
             elements_in_row > MOST_ELEMENTS_IN_A_ROW
@@ -210,6 +222,7 @@ def _style_name(cell: Any, sheet: _Sheet, column: int) -> str | None:
 
 
 def _is_hidden(row_or_column: Any) -> bool:
+    # "collapse" means hidden by hand, and "filter" means hidden by a filter.
     return row_or_column.get(f"{TABLE}visibility") in ("collapse", "filter")
 
 

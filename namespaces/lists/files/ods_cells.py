@@ -1,7 +1,10 @@
 """Read one cell of an .ods file, which stores both its value and the text that it shows.
 
-The `cell`, `style` and `paragraph` arguments are lxml elements. A cell that cannot be trusted is
-returned as a MarkedCell with a "fault", which is an error code and a message for its row.
+The `cell`, `style` and `paragraph` arguments are lxml elements. `Element.from_tag` wraps one for
+the odfdo library, which decodes its value or its text.
+
+A cell that cannot be trusted is returned as a MarkedCell with a "fault", which is an error code and
+a message for its row.
 """
 
 import datetime
@@ -54,13 +57,15 @@ class Styles:
         self._struck: set[str] = set()  # names of the styles that strike text through
 
     def add(self, style: Any) -> None:
+        """Remember a style, if it formats a date, applies to a cell or text, or hides a sheet."""
         name = style.get(f"{STYLE}name")
         if style.tag == f"{_NUMBER}date-style":
             self._date_formats[name] = "".join(map(_date_code, style))
         elif style.get(f"{STYLE}family") in ("table-cell", "text"):
             parent = style.get(f"{STYLE}parent-style-name")
             self._cell_styles[name] = style.get(f"{STYLE}data-style-name"), parent
-            # This is "none" or a kind of line, such as "solid". If it is not set, it is inherited.
+            # The attribute is "none", or a kind of line such as "solid". A style that does not set
+            # the attribute is struck through if its parent is.
             strikes = {child.get(f"{STYLE}text-line-through-style") for child in style} - {None}
             is_struck = (strikes != {"none"}) if strikes else (parent in self._struck)
             if is_struck:
@@ -82,6 +87,7 @@ class Styles:
 
 
 def _date_code(part: Any) -> str:
+    """Return the .xlsx code for one part of a date's style. Literal text goes in quotes."""
     if part.tag == f"{_NUMBER}text":
         return '"{}"'.format((part.text or "").replace('"', "'"))
     return _DATE_CODES.get(part.tag.removeprefix(_NUMBER), "")
@@ -100,17 +106,16 @@ def cell_text(cell: Any, styles: Styles, style_name: str | None) -> str:
     kind = cell.get(f"{OFFICE}value-type")
     if "error" in (kind, cell.get(f"{_LIBREOFFICE}value-type")):
         return error_cell(text or "#N/A")
-    # The stored text is used, except in these cases: a date that its format hides, any other date
-    # (which becomes ISO 8601), a number that has lost digits, and a value with no text.
-    if kind == "date" and paragraphs and not text.strip():
-        text = _value_without_text(cell, has_format=True)
-    elif kind == "date":
+    # The shown text is normally used. In these four cases, the cell's value is used instead.
+    if kind == "date" and paragraphs and not text.strip():  # The format hides the date.
+        text = _value_without_text(cell, is_hidden_by_format=True)
+    elif kind == "date":  # Any other date is rewritten as ISO 8601.
         value: datetime.date = Element.from_tag(cell).value  # type: ignore[attr-defined]
         text = shown(value, styles.date_format(style_name))
-    elif kind == "float" and _SCIENTIFIC.fullmatch(text):
+    elif kind == "float" and _SCIENTIFIC.fullmatch(text):  # The text has lost digits.
         text = shown(float(cell.get(f"{OFFICE}value")), "General")
-    elif kind and not text:
-        text = _value_without_text(cell, has_format=bool(paragraphs))
+    elif kind and not text:  # There is a value, but no text.
+        text = _value_without_text(cell, is_hidden_by_format=bool(paragraphs))
 
     formula = cell.get(f"{TABLE}formula")  # such as "of:=A1"
     if formula is not None:
@@ -138,15 +143,16 @@ def _paragraph_text(paragraph: Any) -> str:
     return Element.from_tag(paragraph).inner_text
 
 
-def _value_without_text(cell: Any, has_format: bool) -> str:
+def _value_without_text(cell: Any, is_hidden_by_format: bool) -> str:
     """Return the value of a cell that shows no text.
 
-    With `has_format`, the cell's format hides the value, which is a fault unless the value is zero
-    or false. Otherwise the program that wrote the file stored no text, and the value is used.
+    A cell with an empty paragraph `is_hidden_by_format`. That is a fault, unless the value is zero
+    or false. A cell with no paragraph comes from a program that stores no texts, so its value is
+    used.
     """
     value = Element.from_tag(cell).value  # type: ignore[attr-defined]
     if value is None or value == "":
         return ""
-    if has_format:
+    if is_hidden_by_format:
         return MarkedCell(str(value), fault=_HIDDEN_BY_FORMAT) if value else ""
     return str(value).upper() if isinstance(value, bool) else str(value)

@@ -4,9 +4,13 @@
 other columns: a published name can never be deleted, so a load stops to ask if a cell there says
 something like "reserved".
 
-A name's state is "assigned" (public), "reserved" (private) or "withdrawn". An assigned name can
-also have a "standing", which is "provisional" or "deprecated". A "tick" is a yes in a yes-or-no
-column.
+A "tick" is a yes in a yes-or-no column. What such a column says depends on its heading:
+
+    kind of heading     such as        yes          no           blank
+    "public"            Public?        assigned     reserved     reserved
+    "assigned"          Active         assigned     (unknown)    (no state)
+    "reserved"          Embargoed      reserved     assigned     (no state)
+    "withdrawn"         Deleted        withdrawn    (no state)   (no state)
 """
 
 import re
@@ -53,9 +57,7 @@ _SAYS_STATE = re.compile(rf"\W{{0,20}}(?:{_RESERVED}|{_WITHDRAWN}){_END}", re.I)
 _STATUS_HEADING = re.compile(
     r"status\b|\b(?:state|zustand|statut|état|estado|stato|tila|visibility)(?:\W*$| of | ?\()"
 )
-# Headings of yes-or-no columns, such as "Is public?" or "Embargoed until", by what a yes means. A
-# yes under "public" also means assigned. It is listed apart because a no or a blank there means
-# reserved.
+# Headings of yes-or-no columns, such as "Is public?" or "Embargoed until", by their kind.
 _TICK_HEADINGS = {
     "public": re.compile(r"(?:is )?(?:public|publish|visible|öffentlich)\W*$"),
     "assigned": re.compile(r"(?:is )?(?:published|active|live|aktiv|veröffentlicht)\W*$"),
@@ -98,17 +100,17 @@ def state_meant(heading: str, cell: str) -> str | None:
     Return "" if the cell gives none, and None if its word is not understood.
     """
     word = cell.strip().lower()
-    yes_means = _meaning_of_tick(heading)
+    kind = _kind_of_heading(heading)
     if not word:
-        return "reserved" if yes_means == "public" else ""
-    if yes_means and _NO.fullmatch(word):
-        return _MEANING_OF_NO[yes_means]
-    if yes_means and _is_yes(word[:100], yes_means):
-        return "assigned" if yes_means == "public" else yes_means
+        return "reserved" if kind == "public" else ""
+    if kind and _NO.fullmatch(word):
+        return _MEANING_OF_NO[kind]
+    if kind and _is_yes(word[:100], kind):
+        return "assigned" if kind == "public" else kind
     return next((state for state, words in _MEANINGS.items() if words.fullmatch(word)), None)
 
 
-def _is_yes(word: str, yes_means: str) -> bool:
+def _is_yes(word: str, kind: str) -> bool:
     """Return whether a cell in a yes-or-no column means yes.
 
     A date means yes once it has come, so "Published: 2099" does not. Under a heading that means
@@ -119,7 +121,7 @@ def _is_yes(word: str, yes_means: str) -> bool:
     date = _DATE.fullmatch(word)
     if date is None:
         return False
-    if yes_means == "reserved":  # The date may be the end of an embargo.
+    if kind == "reserved":  # The date may be the end of an embargo.
         return True
     # 04.03.2021 may have its day or its month first, so it counts as the last day of its year.
     latest = date["iso"] or f"{date['year']}-12-31"
@@ -133,7 +135,7 @@ def state_test(heading: str) -> Callable[[str], object]:
     test flags every word except those that are known to mean "assigned". Under any other heading,
     it flags only words for "reserved" and "withdrawn".
     """
-    if _meaning_of_tick(heading) or is_status_heading(heading):
+    if _kind_of_heading(heading) or is_status_heading(heading):
         return lambda cell: state_meant(heading, cell) not in _PUBLISHED_STATES
     return _SAYS_STATE.match
 
@@ -143,10 +145,10 @@ def is_status_heading(heading: str) -> bool:
 
 
 @lru_cache(maxsize=256)  # This is called for each row.
-def _meaning_of_tick(heading: str) -> str:
-    """Return what a yes means under a heading, or "" if this is not a yes-or-no column."""
+def _kind_of_heading(heading: str) -> str:
+    """Return a heading's key in _TICK_HEADINGS, or "" if it is not that of a yes-or-no column."""
     plain = _plain(heading)
-    return next((meaning for meaning, words in _TICK_HEADINGS.items() if words.match(plain)), "")
+    return next((kind for kind, words in _TICK_HEADINGS.items() if words.match(plain)), "")
 
 
 def _plain(heading: str) -> str:

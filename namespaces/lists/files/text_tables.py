@@ -47,16 +47,16 @@ def text_rows(
         yield from markdown_rows(lines)
         return
     refuse_other_text("".join(beginning))
-    start = list(islice(lines, HEADER_LINES))
-    separator = _separator_of_header(start, is_header)
+    top = list(islice(lines, HEADER_LINES))  # the lines among which a header can be
+    separator = _separator_of_header(top, is_header)
     if not separator:
-        has_one_column = any(is_header([line.strip().strip('"')]) for line in start)
+        has_one_column = any(is_header([line.strip().strip('"')]) for line in top)
         if not has_one_column:
-            separator = _separator_around_urns(start)
+            separator = _separator_around_urns(top)
     if separator:
-        yield from _separated(chain(start, lines), separator)
+        yield from _separated(chain(top, lines), separator)
         return
-    for number, line in enumerate(chain(start, lines), 1):
+    for number, line in enumerate(chain(top, lines), 1):
         text = line.strip()
         if re.fullmatch('".*"', text):  # CSV with a single column may still quote its cells.
             text = text[1:-1].replace('""', '"')
@@ -87,7 +87,7 @@ def _separated(lines: Iterator[str], separator: str) -> Iterator[NumberedRow]:
             for cells in reader:
                 if len(row_lines) > 1 and _swallows_a_row(row_lines, len(cells), separator):
                     if separator == "\t":
-                        break
+                        break  # The row is split at its tabs below.
                     cells = [MarkedCell(cell, fault=_UNCLOSED_QUOTE) for cell in cells]
                 yield number, cells
                 number += len(row_lines)
@@ -148,7 +148,12 @@ def _separator_of_header(lines: list[str], is_header: Callable[[list[str]], bool
 
 
 def _separator_around_urns(lines: list[str]) -> str | None:
-    """Return the separator that best sets URNs apart from other cells, or None if none does."""
+    """Return the separator that best sets URNs apart from other cells, or None if none does.
+
+    Each "mark" in SEPARATORS is tried on the lines that have a URN. A mark qualifies if the header
+    has it too and it divides most of those lines, or if it divides them all and is not part of the
+    URNs. Of the marks that qualify, the one with the best score wins.
+    """
     urn_lines = [line.strip() for line in lines if re.search("urn(?::|%3a)", line, re.I)]
     other_lines = [line for line in lines if line.strip() and line.strip() not in urn_lines]
     # A line with no URN is probably the header.
@@ -187,11 +192,11 @@ def _is_part_of_urns(mark: str, lines: list[str]) -> bool:
         return False
     if any(re.search(rf"\{mark}(?:https?:|$)", line) for line in lines):
         return False  # The mark stands before an address, or before an empty cell.
-    if len(lines) == 1:
+    if len(lines) == 1:  # One line is too little to show a table.
         return True
-    # Let the namespace's rules decide. The whole lines must all be valid, and at least one must
-    # have no warning. Cutting a line at the mark must also cause an error or a warning at least
-    # once.
+    # Let the namespace's rules decide. The mark is part of the URNs if the whole lines are good
+    # URNs (all valid, and at least one with no warning), while some line that is cut at the mark
+    # gets an error or a warning.
     verdicts = [check(line) for line in lines]
     if not all(verdict.valid for verdict in verdicts):
         return False

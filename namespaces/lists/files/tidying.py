@@ -64,7 +64,7 @@ def _addresses_on_line(line: str, notes: list[RowWarning]) -> list[str]:
     # Take the words in runs: those that start with http:// or https://, and those that do not.
     for are_addresses, group in groupby(line.split(), is_link):
         words = list(group)
-        continues_last = not are_addresses and urls and _continue_address(urls[-1], words)
+        continues_last = not are_addresses and urls and _are_rest_of_address(urls[-1], words)
         if not continues_last:
             urls += words
             continue
@@ -76,8 +76,12 @@ def _addresses_on_line(line: str, notes: list[RowWarning]) -> list[str]:
     return urls
 
 
-def _continue_address(url: str, words: list[str]) -> bool:
-    """Return whether these words are the rest of an address, and not a remark about it."""
+def _are_rest_of_address(url: str, words: list[str]) -> bool:
+    """Return whether these words are the rest of an address, and not a remark about it.
+
+    After https://example.org/annual, the words "report.pdf" and "report" are the rest of the
+    address, but "(old copy)" and "www.example.org" are not.
+    """
     has_path = url.count("/") >= 3  # Two of the slashes are those of "https://".
     if not has_path or url.endswith((",", ";")):
         return False

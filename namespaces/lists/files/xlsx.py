@@ -51,6 +51,7 @@ class XlsxWorkbook:
             self.archive = zipfile.ZipFile(file)
             reader: Any = ExcelReader(file, read_only=True, keep_links=False, rich_text=True)
             reader.read()
+            # Where each sheet's XML lies in the archive, by the sheet's title.
             self._paths = {sheet.name: part.target for sheet, part in reader.parser.find_sheets()}
         self.book = reader.wb
         self._shared_strings = reader.shared_strings
@@ -63,21 +64,22 @@ class XlsxWorkbook:
     def rows(self, title: str) -> Iterator[NumberedRow]:
         with plain_errors():
             marks = self._marks(title)
-            rows = SheetRows()
+            row_maker = SheetRows()  # It applies merged cells, and marks a hidden row's cells.
             self.hidden_columns = marks.hidden_columns
             for number, is_row_hidden, values in self._parsed(title):
                 for column, link in marks.links.get(number, {}).items():
                     if column in values:
                         values[column] = marked(values[column], link=link)
-                for columns, last in marks.merged.get(number, ()):
-                    rows.merge(values.get(columns.start, ""), columns, last)
+                for columns, last_row in marks.merged.get(number, ()):  # merges that start here
+                    row_maker.merge(values.get(columns.start, ""), columns, last_row)
                 if values:
-                    yield number, rows.cells(number, values, is_row_hidden)
+                    yield number, row_maker.cells(number, values, is_row_hidden)
 
     def _marks(self, title: str) -> SheetMarks:
         """Scan a sheet for its hidden columns, merged cells and links."""
         path = self._paths[title]
         targets = {}  # the address of each link, by its id
+        # A sheet refers to a link by an id. The URLs are in a separate file of "relationships".
         relations = get_rels_path(path)  # type: ignore[no-untyped-call]
         if relations in self.archive.namelist():
             related: Any = get_dependents(self.archive, relations)
@@ -197,7 +199,8 @@ def _formula(element: Any, shared_links: dict[str, str]) -> str | None:
     """Return the formula in a cell's <f> element, or None if the cell has none.
 
     A formula that was filled down a column is stored only in its first cell. If it is a HYPERLINK,
-    it is remembered in `shared_links` for the later cells. For any other formula they get "".
+    it is remembered in `shared_links`, and returned for the later cells too. The later cells of any
+    other shared formula return "", which means a formula whose text is not known.
     """
     if element is None:
         return None
@@ -206,5 +209,5 @@ def _formula(element: Any, shared_links: dict[str, str]) -> str | None:
     if group is None:
         return formula
     if "HYPERLINK(" in formula.upper():
-        shared_links[group] = formula[:2_500]
+        shared_links[group] = formula[:2_500]  # cut short, to bound the memory
     return formula or shared_links.get(group, "")

@@ -140,10 +140,12 @@ class Command(NamesCommand):
         declared = by_heading(Column.objects.filter(removed=False))
         choices = _choices(options, declared)
         with _opened(str(file)) as data:
-            names = NameFile(FileTable(data, choices), declared.values())
-            _stop_on_unclear_columns(names)
+            name_file = NameFile(FileTable(data, choices), declared.values())
+            _stop_on_unclear_columns(name_file)
             most_lines = None if options["all"] else MOST_LINES_PER_CAUSE
-            load = ListLoad(names, OPERATOR, how_to_allow="pass --allow-doubtful", most=most_lines)
+            load = ListLoad(
+                name_file, OPERATOR, how_to_allow="pass --allow-doubtful", most=most_lines
+            )
             with closing(load):
                 # Maintainers see the file's name, so the operator's folders are left out of it.
                 file_name = "" if file == "-" else printable(Path(file).name)
@@ -174,7 +176,8 @@ class Command(NamesCommand):
             if is_warning or lists_outcomes:
                 self.tell(f"{cause.title}: {cause.total:,}")
                 self._list_rows(cause)
-        # The bad rows are saved first, so that no name is written if saving them fails.
+        # The bad rows are saved first, so that no name is written if saving them fails. The mode
+        # "x" refuses to overwrite a file.
         if bad_rows_file:
             _write_bad_rows(load, bad_rows_file, "xb")
 
@@ -186,11 +189,12 @@ class Command(NamesCommand):
 
         for cause in report.causes_of_bad_rows():
             self._list_rows(cause)
-        # Someone else's write can make a row bad between the check and our own write.
+        # Someone else's write can make a row bad between the check and our own write. If so, the
+        # file of bad rows is written again.
         if bad_rows_file and report.problem_count > bad_before_writing:
             _write_bad_rows(load, bad_rows_file, "wb")
-        # The batch has a primary key only if something was written. Undoing it takes back updates
-        # and new columns, but no new public name.
+        # The batch has a primary key only if something was written. An undo cannot delete new
+        # public names, so it is suggested only after updates or new columns.
         if batch.pk and (report.outcomes["updated"] or new_columns):
             self.tell(f"To undo its changes and its columns: urn-registry undo_batch {batch.pk}")
         self._conclude(load, has_written=may_write, skip_invalid=skip_invalid)
@@ -216,22 +220,22 @@ class Command(NamesCommand):
             advice += f", or pass --skip-invalid to write the rest ({report.tally})"
         raise CommandError(f"The file has {bad_rows}, so nothing was written. {advice}.")
 
-    def _tell_of_columns(self, load: ListLoad, names: NameFile) -> None:
+    def _tell_of_columns(self, load: ListLoad, name_file: NameFile) -> None:
         """Say how the file's columns were understood, and which options would change that."""
-        for note in names.notes:
+        for note in name_file.notes:
             self.tell(note)
-        if names.table.is_encoding_guessed:
+        if name_file.table.is_encoding_guessed:
             self.tell(
                 "If the file’s encoding was guessed wrongly, name it with --encoding. Add "
                 "--update to correct text that was already loaded with the wrong encoding."
             )
         # The words in the state column that are not understood, and that no --state explains.
-        unknown = sorted(names.state_words - names.table.choices.states.keys())
+        unknown = sorted(name_file.unknown_states - name_file.table.choices.states.keys())
         if unknown:
             self.tell(
                 f"Say what each of these means, with --state STATE=WORD: {', '.join(unknown)}"
             )
-        for each in names.layout.columns:
+        for each in name_file.layout.columns:
             if each.is_hidden and each.use:
                 self.tell(
                     f"The column “{each.heading}” is hidden. To leave it out, pass "
@@ -240,18 +244,18 @@ class Command(NamesCommand):
                 )
         for column in load.new_columns():
             self.tell(f"A new column of {column.branch} is {column.description}.")
-        self._tell_of_ignored_columns(load, names)
+        self._tell_of_ignored_columns(load, name_file)
 
-    def _tell_of_ignored_columns(self, load: ListLoad, names: NameFile) -> None:
+    def _tell_of_ignored_columns(self, load: ListLoad, name_file: NameFile) -> None:
         """List the visible columns that are left out. Fail if an update then has nothing to use."""
-        ignored = [each for each in names.layout.ignored if not each.is_hidden][:20]
+        ignored = [each for each in name_file.layout.ignored if not each.is_hidden][:20]
         if not ignored:
             return
         headings = ", ".join(f"“{each.heading}”" for each in ignored)
-        proposed = _column_options(names.layout.proposals()) or "--column USE=HEADING"
+        proposed = _column_options(name_file.layout.proposals()) or "--column USE=HEADING"
         advice = f"To use them, pass {proposed} or --keep-columns"
         self.tell(f"These columns are not known, and are ignored: {headings}. {advice}")
-        uses_only_urns = len(names.layout.columns) - len(names.layout.ignored) == 1
+        uses_only_urns = len(name_file.layout.columns) - len(name_file.layout.ignored) == 1
         if load.write_options.update and uses_only_urns and not load.report.changes:
             raise CommandError(f"No column that is used could change a name. {advice}")
 
@@ -285,13 +289,13 @@ def _choices(options: Mapping[str, Any], declared: Mapping[str, Column]) -> Choi
     )
 
 
-def _stop_on_unclear_columns(names: NameFile) -> None:
+def _stop_on_unclear_columns(name_file: NameFile) -> None:
     """Stop if the file cannot be read until the operator says what its columns are."""
-    message = names.layout.question
+    message = name_file.layout.question
     if not message:
         return
-    proposed = _column_options(names.layout.proposals())
-    has_urn_column = any(column.use == "urn" for column in names.layout.columns)
+    proposed = _column_options(name_file.layout.proposals())
+    has_urn_column = any(column.use == "urn" for column in name_file.layout.columns)
     if proposed and not has_urn_column:
         message += f" You could pass {proposed}"
     raise CommandError(message)
