@@ -30,7 +30,11 @@ _ERROR_STATUS = re.compile(r"\D*[45][01]\d\D*")  # such as "404" or "error500"
 
 
 def judge_redirects(chain: list[str], at_end: ProbeResult) -> ProbeResult:
-    """Judge the first address of a chain of redirects. `at_end` is the last address's result."""
+    """Judge the first address of a chain of redirects.
+
+    `at_end` is the result for the last address, which works. So returning `at_end` accepts the
+    redirects. The first of the tests below that applies decides.
+    """
     first = chain[0]
     last = chain[-1]
     # A front page may redirect anywhere, and a change of only the scheme or host is harmless.
@@ -46,7 +50,8 @@ def judge_redirects(chain: list[str], at_end: ProbeResult) -> ProbeResult:
     if any(is_front_page(url) and _bare_host(url) == _bare_host(first) for url in chain):
         return ProbeResult(FRONT_PAGE)
     # The two addresses have nothing in common. Accept the new one if it looks like a record's. If
-    # many other addresses turn out to end there too, `recording` will store SAME_PAGE instead.
+    # many other addresses turn out to end there too, recording.py will store SAME_PAGE instead. The
+    # `landing`, a digest of the last address, is what it counts them by.
     landing = Landing(digest_of(last.encode()), if_shared=SAME_PAGE)
     finding = OK if _ends_in_number(last) else UNRELATED
     return at_end._replace(finding=finding, landing=landing)

@@ -39,8 +39,7 @@ Tally = tuple[str, Counter[str]]  # a host, and how many of its addresses have e
 def links_for(branch: Branch, by: Actor) -> QuerySet[Link]:
     """Return the links that the actor may see.
 
-    A maintainer sees the branch's links. A depositor (a repository that supplies addresses) sees
-    the links of the addresses that it supplied.
+    A maintainer sees the branch's links. A depositor sees those of the addresses that it supplied.
     """
     if by.maintains(branch):
         return Link.objects.current().filter(branch=branch)
@@ -113,11 +112,11 @@ def mail_changes() -> None:
             if not ready.filter(pk=watch.pk).update(mailed=now):
                 continue
             _mail(watch.branch, changed)
-        # Mark the changes as told, a batch at a time. An updated link drops out of `mailed`. A link
-        # that is checked from now on is left for the next mail.
-        mailed = changed.filter(checked__lte=timezone.now())
+        # Mark the changes as told, ROWS_AT_ONCE at a time. A marked link no longer matches the
+        # query, so the loop ends. A link that is checked from now on is left for the next mail.
+        unmarked = changed.filter(checked__lte=timezone.now())
         turns = Turns()  # It pauses now and then, so that other writers get SQLite's lock.
-        while ids := list(mailed.values_list("pk", flat=True)[:ROWS_AT_ONCE]):
+        while ids := list(unmarked.values_list("pk", flat=True)[:ROWS_AT_ONCE]):
             with turns:
                 Link.objects.filter(pk__in=ids).update(told=F("health"))
 

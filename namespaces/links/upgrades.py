@@ -1,8 +1,8 @@
 """Convert the moves that releases before 0.2.0 stored into MoveRules.
 
 A move replaces one beginning of URLs by another. Its MoveRule then rewrites the old URLs that a
-depositor (a repository) sends later. The earlier releases instead kept a list of moves on each
-harvested depositor, in `Depositor.moves`. This module calls such a depositor a source.
+depositor sends later. The earlier releases instead kept a list of moves on each harvested
+depositor, in `Depositor.moves`.
 
 The conversion runs after an older database is migrated, or an older backup is restored.
 """
@@ -20,38 +20,38 @@ from registry.database.paging import in_runs
 
 
 def upgrade_moves() -> None:
-    """Give each source's branch a rule for each move in the source's list, and empty the list."""
-    for source in Depositor.objects.exclude(moves=[]).select_related("branch__namespace"):
-        with names_lock(source.branch.namespace.nid):
-            source.refresh_from_db(fields=["moves"])
-            for remembered in source.moves:
-                _add_rules(source, remembered)
-            Depositor.objects.filter(pk=source.pk).update(moves=[])
+    """Give each depositor's branch a rule for each of its `moves`, and empty that list."""
+    for depositor in Depositor.objects.exclude(moves=[]).select_related("branch__namespace"):
+        with names_lock(depositor.branch.namespace.nid):
+            depositor.refresh_from_db(fields=["moves"])
+            for remembered in depositor.moves:
+                _add_rules(depositor, remembered)
+            Depositor.objects.filter(pk=depositor.pk).update(moves=[])
 
 
-def _add_rules(source: Depositor, remembered: dict[str, Any]) -> None:
-    """Create the rules for one entry of `source.moves`.
+def _add_rules(depositor: Depositor, remembered: dict[str, Any]) -> None:
+    """Create the rules for one entry of `depositor.moves`.
 
     The entry has the move's "batch", its "old" and "new" beginnings, and "is_followed", which says
-    whether the source's harvests applied the move.
+    whether the depositor's harvests applied the move.
     """
     batch = NameBatch.objects.get(pk=remembered["batch"])
     move = AddressMove(remembered["old"], remembered["new"])
-    branches: set[Branch] = {source.branch}
-    if source.is_archive:  # An archive also supplies URLs in the branches below its own.
-        branches.update(batch.branches.filter(starting_with("prefix", source.branch.prefix)))
+    branches: set[Branch] = {depositor.branch}
+    if depositor.is_archive:  # An archive also supplies URLs in the branches below its own.
+        branches.update(batch.branches.filter(starting_with("prefix", depositor.branch.prefix)))
     defaults = {
         "splits_segments": _has_split_a_segment(batch, move),
-        # If its harvests did not apply the move, the source was told to send the new URLs itself.
-        # So its rule starts out retired, which means switched off.
+        # If its harvests did not apply the move, the depositor was told to send the new URLs
+        # itself. So its rule starts out retired, which means switched off.
         "retired": None if remembered["is_followed"] else timezone.now(),
     }
     for branch in branches:
         rule, _ = MoveRule.objects.get_or_create(
             defaults, branch=branch, batch=batch, old=move.old, new=move.new
         )
-        # Sources share a rule. Another source may have created it as retired, but this one needs
-        # it.
+        # The depositors of a branch share one rule for a move. If an earlier depositor created the
+        # rule as retired, switch it on for this one.
         if rule.retired and remembered["is_followed"]:
             MoveRule.objects.filter(pk=rule.pk).update(retired=None)
 
@@ -66,6 +66,8 @@ def _has_split_a_segment(batch: NameBatch, move: AddressMove) -> bool:
     if move.old.endswith("/") or move.old == site_of(move.old):
         return False
     as_it_was = move._replace(splits_segments=True)
+    # The batch's history entries have ids above `after_entry`, up to `last_entry`. Their `changes`
+    # look like {"urls": [old_urls, new_urls]}. `takes` says whether a move matches a URL.
     entries = HistoryEntry.objects.filter(batch=batch, pk__lte=batch.last_entry)
     for chunk in in_runs(entries.values_list("pk", "changes"), 2_000, after=batch.after_entry):
         for _, changes in chunk:

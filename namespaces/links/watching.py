@@ -4,7 +4,11 @@ A branch's checks are on while it has a LinkWatch row. Writing a name creates no
 "sweep" goes through the branch's names once a day. It adds the Links that are missing, and retires
 those whose addresses have gone. `checking` then checks each Link whose `due` time has come.
 
-In this module, `is_due` asks a sweep to make all the Links due now, and not only the new ones.
+A sweep makes each new Link due at once. What else it does depends on why it runs:
+
+    daily, while checks are on     a Link with no `due` time becomes due too
+    checks are switched on         every Link becomes due (the argument `is_due`)
+    someone asks to check now      every Link becomes due, even if checks are off
 """
 
 import datetime
@@ -84,6 +88,7 @@ def make_due(name: Name) -> None:
 
 def sweep_soon(batch: NameBatch) -> None:
     """Have the addresses that a batch has written checked without waiting for the daily sweep."""
+    # `queue_link_work` treats a branch that was never swept as due for a sweep.
     LinkWatch.objects.filter(branch__in=batch.branches.all()).update(swept=None)
 
 
@@ -188,12 +193,13 @@ def sweep(
 def _sync_links(rows: Sequence[Any], branches: dict[int, Any]) -> None:
     """Make the names' Links agree with their addresses.
 
-    `rows` have the _NAME_COLUMNS, and `branches` has each name's branch by its primary key.
+    `rows` have the _NAME_COLUMNS. `branches` maps each name's primary key to its branch.
     """
     # By name and address: the branch and the depositor that its Link should have.
     wanted: dict[tuple[int, str], tuple[int, int | None]] = {}
     for name_id, _, urls, deposits in rows:
-        # A name's deposits record which depositor (a repository or archive) supplied each URL.
+        # A deposit such as {"url": "https://example.org/1", "by": 7} gives the id of the depositor
+        # that supplied a URL. A URL from the maintainers has no depositor.
         givers = {deposit["url"]: deposit.get("by") for deposit in deposits}
         for url in urls:
             wanted[name_id, url] = branches[name_id].pk, givers.get(url)
@@ -221,14 +227,14 @@ def _sync_links(rows: Sequence[Any], branches: dict[int, Any]) -> None:
         insert_rows(Link._meta.db_table, (*_LINK_COLUMNS, *_NEW_LINK_VALUES), new)
 
 
-def _pass_on_links(branch: Branch, children: dict[int, Any]) -> None:
+def _pass_on_links(branch: Branch, child_by_name: dict[int, Any]) -> None:
     """Give child branches the Links of the names that they have taken over from this branch.
 
-    `children` maps each such name's primary key to its branch. The Links stop being due, since a
-    child may not want checks.
+    `child_by_name` maps each such name's primary key to its branch. The Links stop being due, since
+    a child may not want checks.
     """
     links_by_child = defaultdict[Branch, list[int]](list)
-    for pk, name_id in branch.links.filter(name__in=children).values_list("pk", "name"):
-        links_by_child[children[name_id]].append(pk)
+    for pk, name_id in branch.links.filter(name__in=child_by_name).values_list("pk", "name"):
+        links_by_child[child_by_name[name_id]].append(pk)
     for child, link_ids in links_by_child.items():
         Link.objects.filter(pk__in=link_ids).update(branch=child, due=None)

@@ -150,12 +150,13 @@ class NamesCommand(RegistryCommand):
         while not is_done():
             with (
                 suppress(running.Postponed, Busy),
-                renewing_leases(),
+                renewing_leases(),  # shows other processes that the job is still being run
+                # This creates the job, or raises Postponed.
                 running.covered_by(task, key, running.NO_PROGRESS, **arguments) as progress,
             ):
                 return work(progress)
-            # Postponed or Busy was raised, probably because another job has this key. If no process
-            # is running that job, claim it and get it out of the way.
+            # Postponed or Busy was raised, probably because another job has this key. Claiming that
+            # job succeeds only if no process is running it. It is then finished or deleted here.
             other = Job.objects.filter(key=key, finished=None).first()
             if other and running.claim(other):
                 if other.owner_id:  # Its owner is waiting for the result on the job's page.

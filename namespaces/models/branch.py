@@ -59,7 +59,7 @@ class Branch(models.Model):
         "self", models.PROTECT, null=True, blank=True, related_name="children"
     )
     prefix = KeyField(help_text="How the equivalence keys of its names begin.")
-    # The prefix as its owners write it. To "mint" is to generate new names from the pattern `mint`.
+    # The prefix as its owners write it, which may differ from `prefix`, as in letter case.
     spelling = models.TextField(help_text="How the names that it mints begin.")
     title = models.CharField(max_length=TITLE_LENGTH, blank=True)
     organisation = models.CharField(max_length=TITLE_LENGTH, blank=True)
@@ -94,12 +94,12 @@ class Branch(models.Model):
     next_number = models.PositiveBigIntegerField(default=1)
     # Only releases before 0.2.0 set this. Minting stays paused until `next_number` is confirmed.
     sequence_paused = models.BooleanField(default=False, help_text="Set by a restore.")
-    # A branch can require its children's maintainers to confirm each year that they are still
-    # there.
+    # A branch can require its children's maintainers to confirm each year that they still look
+    # after their branches. This is null if it does not require that.
     confirmations_since = models.DateField(
         null=True, blank=True, help_text="Since when its children must confirm each year."
     )
-    # When this branch's maintainers last confirmed that, and when they were last reminded to.
+    # When this branch's own maintainers last confirmed, and when they were last reminded to do so.
     confirmed = models.DateField(default=timezone.localdate)
     reminded = models.DateField(null=True, blank=True)
 

@@ -1,8 +1,4 @@
-"""Repositories and archives that supply a branch with names and addresses.
-
-A depositor either writes through the API, or is "harvested": this site regularly fetches a list of
-names from its `source`, usually over the protocol OAI-PMH.
-"""
+"""Repositories and archives that supply a branch with names and addresses."""
 
 import datetime
 
@@ -41,10 +37,12 @@ class Depositor(models.Model):
     title = models.CharField(max_length=TITLE_LENGTH)
     # An archive creates no names. It only adds the addresses of its copies to existing ones.
     is_archive = models.BooleanField(default=False, help_text="It never changes.")
-    # If it deposits a name that the maintainers recorded, the name becomes the depositor's.
+    # With this set, a name that the maintainers recorded becomes the depositor's once the depositor
+    # writes it.
     takes_over = models.BooleanField(
         default=False, db_default=False, help_text="It gets the maintainers’ names that it writes."
     )
+    # URL prefixes, such as ["https://repo.example.org/"].
     starts = models.JSONField(default=list, blank=True, help_text="How its addresses must begin.")
     is_active = models.BooleanField(default=True)
     account = models.ForeignKey(

@@ -1,7 +1,6 @@
 """What harvesting stores: each run, its notes, and which names each source has given.
 
-To harvest is to fetch the list of names from a depositor, which is a repository or an archive. The
-URL of that list is the depositor's source, and each entry in it is a record.
+A "record" is one entry in a depositor's source. It usually gives one name, with its addresses.
 """
 
 from django.db import models
@@ -72,7 +71,7 @@ class HarvestNote(models.Model):
     kind = models.CharField(max_length=16, choices=Kind)
     subject = models.TextField(help_text="The record's identifier, or a URN.")
     message = models.TextField(blank=True)
-    record = models.TextField(blank=True)
+    record = models.TextField(blank=True)  # the source's record as text, for the report
 
     class Meta:
         ordering = ["pk"]

@@ -74,8 +74,9 @@ class Name(models.Model):
     sort_key = KeyField(
         null=True, blank=True, help_text="Its place in a register: see sort_keys.py."
     )
-    # A server of an old release may still be running, and making keys by outdated rules. It leaves
-    # this null, so a trigger can refuse its inserts once the namespace's rules have changed.
+    # A server of an old release may still be running, and making keys by outdated rules. Such a
+    # server leaves this field null. That lets a database trigger recognise and refuse its inserts,
+    # once the namespace's rules have changed.
     key_checked = models.BooleanField(
         null=True, help_text="Empty if its writer was a release that never read `keyed_by`."
     )
@@ -95,6 +96,7 @@ class Name(models.Model):
     standing = models.CharField(
         max_length=16, choices=Standing, blank=True, default="", db_default=""
     )
+    # The values of the branch's extra columns, such as {"c7": "A. Smith"}.
     fields = models.JSONField(
         blank=True, default=dict, db_default={}, help_text="Its values, by the key of their Column."
     )

@@ -69,6 +69,7 @@ class NamespaceQuerySet(models.QuerySet["Namespace"]):
         forms = [form for term in terms for form in term]
         # For a single word, take its shortest form, so that "maps" also finds "map" in a title.
         phrase = min(forms, key=len) if len(terms) == 1 else query
+        # The first condition that matches gives the rank, and the lowest rank is listed first.
         rank = Case(
             When(nid=query, then=0),
             When(nid__in=forms, then=1),
@@ -82,6 +83,7 @@ class NamespaceQuerySet(models.QuerySet["Namespace"]):
         may_drop_words = or_some and len(terms) > 1 and not is_nid(query)
         if not may_drop_words or with_every_word.exists():
             return with_every_word.order_by(rank, "nid")
+        # In SQL, add 1 for each word of the query that a namespace has.
         count = reduce(add, (Case(When(having(term), then=1), default=0) for term in terms))
         with_any_word: Any = self.filter(having(forms)).annotate(words_found=count)
         return cast(Self, with_any_word.order_by("-words_found", rank, "nid"))
@@ -183,6 +185,7 @@ class Namespace(models.Model):
         from may have redacted the earlier ones.
         """
         texts = self.revisions.filter(version=version)
+        # `served` keeps only the latest correction.
         return texts.filter(withheld=False) if self.is_ours else texts.served()
 
     def wording_at(self, version: int, time: datetime.datetime) -> Revision | None:
@@ -194,8 +197,8 @@ class Namespace(models.Model):
     def version_at_iana(self, version: int) -> int:
         """Return the number that IANA gives, or would give, to one of this namespace's versions.
 
-        IANA starts at 1, however many versions there were here. So a local namespace would get 1,
-        and an adopted one is `versions_ahead` of IANA's numbers.
+        IANA starts at 1, however many versions there were here, so a local namespace would get 1.
+        If IANA registered version 3 as its version 1, `versions_ahead` is 2, and version 4 gives 2.
         """
         return 1 if self.is_local else max(version - (self.versions_ahead or 0), 1)
 

@@ -112,6 +112,7 @@ def resolved_here(url: str) -> str:
     if not found or found["host"].lower() not in (site.hostname, *settings.ALLOWED_HOSTS):
         return ""
     ports = {int(found["port"] or 0), site.port or 0}  # 0 means that no port is given.
+    # The default ports count as one, since http and https both reach this site.
     is_same_port = len(ports) == 1 or ports <= {0, 80, 443}
     path = re.sub(r"^[^/]*//[^/]*", "", url)
     asked = _RESOLVING.match(path)

@@ -1,7 +1,6 @@
 """`urn-registry add_branch`: open a branch, with existing accounts as its maintainers.
 
-A branch is the part of a namespace whose names begin with one prefix, such as urn:example:maps:. A
-branch can never be deleted, so any warning stops the command unless --confirm is given.
+A branch can never be deleted, so any warning stops the command unless --confirm is given.
 """
 
 from argparse import ArgumentParser

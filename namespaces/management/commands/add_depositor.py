@@ -1,8 +1,7 @@
 """`urn-registry add_depositor`: let a repository or an archive supply a branch with names.
 
-Such a supplier is called a depositor. It either writes through the API with an account's token
-(--account), or publishes a list of its names that this site harvests (--harvest). An archive
-creates no names, and only adds the URLs of its copies to existing ones.
+The depositor either writes through the API with an account's token (--account), or is harvested
+(--harvest). An archive creates no names, and only adds the URLs of its copies to existing ones.
 """
 
 from argparse import ArgumentParser

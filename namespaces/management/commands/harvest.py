@@ -1,8 +1,8 @@
 """`urn-registry harvest`: read names from the depositors' sources now, and print the results.
 
-A depositor is a repository or an archive that supplies a branch with names, and its source is the
-URL that lists them. The job process harvests on a schedule. This command reads the sources one
-after another, and one that fails does not stop the rest. namespaces/harvesting/ does the work.
+The job process harvests on a schedule. This command reads the sources one after another, and one
+that fails does not stop the rest. namespaces/harvesting/ does the work. In this module, a `source`
+is the Depositor whose source is read.
 
 A run that would change or drop most of a source's names is "held back": it writes nothing until
 someone accepts its changes.
@@ -68,6 +68,7 @@ class Command(NamesCommand):
         """Harvest the sources in turn. A source that asks us to wait is retried at the end."""
         retry_at: dict[Depositor, float] = {}
         for source in sources:
+            # Waiting for a source is all right only if that delays no other.
             is_only_one_left = source is sources[-1] and not retry_at
             seconds = self._harvest(source, options, may_wait=is_only_one_left)
             if seconds is not None:
@@ -84,17 +85,18 @@ class Command(NamesCommand):
         if not source.is_active:
             self.tell(f"“{source}” is stopped, or awaits its preview, so it is left out.")
             return None
-        last = source.runs.filter(is_preview=False).last()
-        if last and last.busy_until and last.busy_until > timezone.now():
+        last_run = source.runs.filter(is_preview=False).last()
+        if last_run and last_run.busy_until and last_run.busy_until > timezone.now():
             self.tell(
-                f"“{source}” has asked to be left alone until {last.busy_until:%Y-%m-%d %H:%M %Z}, "
-                "so it is left out. “Harvest now”, on its page, asks it all the same."
+                f"“{source}” has asked to be left alone until "
+                f"{last_run.busy_until:%Y-%m-%d %H:%M %Z}, so it is left out. “Harvest now”, on "
+                "its page, asks it all the same."
             )
             self.all_succeeded = False
             return None
         accepted: dict[str, int] = {}  # digests of the held-back changes that this run may write
-        if options["accept"] and last and may_accept(last):
-            accepted = last.changes
+        if options["accept"] and last_run and may_accept(last_run):
+            accepted = last_run.changes
         run_options = {"full": options["full"], "preview": options["dry_run"], "accepted": accepted}
 
         def work(progress: Progress) -> HarvestRun | HarvestPostponed:
@@ -137,7 +139,7 @@ class Command(NamesCommand):
             self.tell(f"{note.get_kind_display()}: {note.subject}: {message}")
         if stripped := run.counts.get("stripped"):
             self.tell(f"Characters that XML forbids were left out: {stripped:,}.")
-        if run.cause:
+        if run.cause:  # why the run stopped short, or was held back
             self.tell(f"{source}: {run.get_outcome_display()}. {run.cause}")
         if run.outcome == run.Outcome.WAITING and not run.is_preview:  # It was held back.
             self.tell("To accept it, run this again with --accept.")

@@ -54,13 +54,13 @@ def save_column(column: Column, by: Actor, batch: NameBatch | None = None, **set
     with changing_branches(branch.namespace.nid) as snapshot:
         by.require_maintains(snapshot.fresh(branch))
         before = branch.columns.filter(pk=column.pk).first() if column.pk else None
-        if before:
+        if before:  # Start from the stored row, in case the caller's copy is stale.
             column.refresh_from_db()
         vars(column).update(settings)
         if not before:
             removed = by_heading(branch.columns.filter(removed=True)).get(column.label.casefold())
             if removed:
-                column.pk = removed.pk
+                column.pk = removed.pk  # Saving now overwrites the removed column's row.
         column.choices = list(dict.fromkeys(column.choices)) if column.kind == "choice" else []
         if not column.removed:
             _require_usable(column, branch, before)

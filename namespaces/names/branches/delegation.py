@@ -5,6 +5,10 @@ with warnings for a person to confirm, and `open_branches` then opens them.
 
 Afterwards, maintainers join and leave one by one, `replace_maintainers` hands the branch to other
 people, and `take_back` returns it to the maintainers of its parent.
+
+A Prefix has a `spelling`, which is how names under it are written, and a `key`, which is how their
+equivalence keys begin. If a namespace ignores case, "urn:example:Maps:" has the key
+"urn:example:maps:". A `snapshot` is a namespace with its rules and branches, as read at one moment.
 """
 
 import hashlib
@@ -104,9 +108,9 @@ def propose(snapshot: NamespaceSnapshot, text: str) -> Proposal:
     if split_prefix(text)[0] != snapshot.nid:
         raise Refused(f"The prefix must begin with urn:{snapshot.nid}:")
     snapshot.require_takes_names()
-    snapshot.require_keyed()
+    snapshot.require_keyed()  # This refuses while the names are being given new keys.
     prefix = read_prefix(text, snapshot.matcher)
-    ancestors = list(snapshot.branches.enclosing(prefix.key))
+    ancestors = list(snapshot.branches.enclosing(prefix.key))  # the nearest first
     parent = ancestors[0] if ancestors else None
     if parent and parent.prefix == prefix.key:
         raise Conflict(f"{prefix.key} is already a branch.")
@@ -132,6 +136,7 @@ def propose(snapshot: NamespaceSnapshot, text: str) -> Proposal:
         warnings.append(f"It differs from the branch {sibling} only in letter case.")
 
     parent_id = parent.pk if parent else None
+    # The new branch goes between `parent` and those of its children that lie under the prefix.
     enclosed = [branch for branch in descendants if branch.parent_id == parent_id]
     return Proposal(prefix, parent, enclosed, warnings, safer)
 
@@ -144,18 +149,20 @@ def _depth_of(branches: list[Branch]) -> int:
 
 def _about_open_end(prefix: Prefix, matcher: Matcher) -> str:
     """Return a warning about which names a prefix takes, if it ends in a letter or digit."""
+    # `start` is the spelling and `key` is the key, both without "urn:" and the NID.
     _, start = split_prefix(prefix.spelling)
     key = prefix.key.removeprefix(f"urn:{prefix.nid}:")
     # Rules that strip leading zeros give two surprises. "0" is then not a prefix of "01", whose key
     # is "1". And "01" has the key "1", which is also a prefix of "10".
     if start.endswith("0"):
-        longer_key = key_start(matcher, start + "1")
+        longer_key = key_start(matcher, start + "1")  # the key of the prefix with a 1 added
         if longer_key and not longer_key.startswith(key):
             return (
                 f"This namespace ignores leading zeros, so {prefix.spelling} takes only the number "
                 f"zero, and not {prefix.spelling}1."
             )
-    if start[-1].isdigit() and key.count("0") < start.count("0"):
+    has_lost_zeros = key.count("0") < start.count("0")
+    if start[-1].isdigit() and has_lost_zeros:
         return (
             "This namespace ignores leading zeros, so the branch takes every name whose key begins "
             f"with {prefix.key}, such as {prefix.key}0."
@@ -258,7 +265,7 @@ def nested_branches(branch: Branch, people: Iterable[Account]) -> QuerySet[Branc
 
 
 def add_maintainer(branch: Branch, by: Account, account: Account) -> None:
-    """Add someone who has accepted an invitation."""
+    """Add someone who has accepted an invitation from `by`. The history names `account`."""
     with changing_branches(branch.namespace.nid) as snapshot:
         branch = snapshot.fresh(branch)
         _set_maintainers(branch, Actor(account), {*branch.maintainers.all(), account})
@@ -268,12 +275,13 @@ def remove_maintainer(branch: Branch, by: Actor, account: Account) -> None:
     """Remove a maintainer. If the last one leaves, the parent's maintainers get the branch."""
     with changing_branches(branch.namespace.nid) as snapshot:
         branch = snapshot.fresh(branch)
+        # The actor must either be able to take the branch back, or be one of its maintainers.
         if not by.may_take_back(branch):
             by.require_maintains(branch)
         others = set(branch.maintainers.all()) - {account}
         if any(other.is_active for other in others):
             _set_maintainers(branch, by, others)
-        elif branch.maintainers.contains(account):
+        elif branch.maintainers.contains(account):  # No active maintainer would be left.
             if by.account != account:
                 raise Refused(
                     f"{account} is its last maintainer. Take the branch back, or replace its "
@@ -285,6 +293,7 @@ def remove_maintainer(branch: Branch, by: Actor, account: Account) -> None:
 
 
 def _set_maintainers(branch: Branch, by: Actor, people: set[Account]) -> None:
+    """Change who is among a branch's maintainers. Unlike `_change_hands`, this is no handover."""
     before = _maintainer_names(branch)
     leaving = set(branch.maintainers.all()) - people
     branch.maintainers.set(people)
@@ -322,8 +331,7 @@ def _change_hands(
 ) -> None:
     """Give a branch to these people, or to its parent's maintainers if there are none.
 
-    If no earlier maintainer stays, the repositories that feed the branch (its depositors) are
-    stopped.
+    If no earlier maintainer stays, the branch's depositors are stopped.
     """
     before = _maintainer_names(branch)
     earlier = set(branch.maintainers.all())
@@ -355,6 +363,7 @@ def _has_had_resolver(branch: Branch) -> bool:
     """Return whether a branch has a resolver, or has had one since its names were uploaded."""
     loaded = branch.history.filter(action=HistoryAction.LIST_LOADED).last()
     since = branch.history.filter(pk__gt=loaded.pk if loaded else 0)
+    # An entry's `changes` has a key for each setting that it changed.
     return bool(branch.resolver) or since.filter(changes__has_key="resolver").exists()
 
 
@@ -375,6 +384,7 @@ def _copy_move_rules(parent: Branch, child: Branch) -> None:
     A rule applies only in its own branch, so it would otherwise stop applying to the child's names.
     """
     for rule in parent.move_rules.all():
+        # `rule.prefix` limits a rule to the names under that URN prefix. "" means the whole branch.
         if child.prefix.startswith(rule.prefix):
             rule.prefix = ""  # The rule covers the whole of the new branch.
         elif not rule.prefix.startswith(child.prefix):

@@ -1,8 +1,10 @@
-"""Add, change, stop and remove a branch's depositors: the repositories and archives that feed it.
+"""Add, change, stop and remove a branch's depositors.
 
-A depositor either writes through the API with an account, or is harvested: this site fetches its
-records from a `source` URL. This module checks and saves the depositors' settings. The harvests
-themselves are in namespaces/harvesting.
+This module checks and saves the depositors' settings. The harvests themselves are in
+namespaces/harvesting.
+
+A "preview" is a harvest that writes nothing, which a maintainer reads before starting a depositor.
+A depositor's `description` is how the branch's history shows it, and is "" while it is stopped.
 """
 
 import datetime
@@ -63,6 +65,7 @@ def change_depositor(depositor: Depositor, by: Actor, **settings: Any) -> None:
             depositor.position = {}
             depositor.trouble = ""
             if depositor.is_harvested:
+                # A harvested depositor has no account, so drop any, and the invitations to be one.
                 depositor.account = None
                 depositor.is_active = False
                 depositor.invitations.all().delete()
@@ -87,11 +90,12 @@ def remove_depositor(depositor: Depositor, by: Actor) -> None:
         written = HistoryEntry.objects.filter(namespace=depositor.branch.namespace_id)
         if written.filter(depositor=depositor).exists():
             raise Refused(f"“{depositor}” has given names or addresses, so it can only be stopped.")
-        # A change is stored as [old, new], so index 1 is the name's new depositor.
+        # Handing a name over stores the changes {"depositor_id": [old, new]}, so index 1 is the
+        # name's new depositor.
         if written.filter(changes__depositor_id__1=depositor.pk).exists():
             raise Refused(f"“{depositor}” has been handed names, so it can only be stopped.")
         set_active(depositor, by, False)
-        depositor.harvested.all().delete()
+        depositor.harvested.all().delete()  # the rows that remember which names its source gave
         Depositor.objects.filter(pk=depositor.pk).delete()
 
 
@@ -143,6 +147,8 @@ def _tidy(depositor: Depositor) -> None:
         raise Conflict(f"The branch has a depositor “{title}” already.", field="title")
     if depositor.account and (same := others.filter(account=depositor.account).first()):
         raise Conflict(f"That account writes for “{same}” in this branch already.")
+    # With `takes_over`, a depositor becomes the owner of any of the maintainers' names that it
+    # writes.
     if depositor.is_archive and depositor.takes_over:
         raise Refused("An archive has no names of its own, so it takes none over.")
     # `starts` are the URL prefixes with which the depositor's addresses must begin.
@@ -156,8 +162,10 @@ def _tidy(depositor: Depositor) -> None:
         )
     if depositor.source or depositor.format or depositor.set_spec:
         _tidy_source(depositor)
-        terms = {key: getattr(depositor, key) for key in ("source", "format", "set_spec", "starts")}
-        if same := others.filter(**terms, is_archive=depositor.is_archive).first():
+        what_is_read = {
+            key: getattr(depositor, key) for key in ("source", "format", "set_spec", "starts")
+        }
+        if same := others.filter(**what_is_read, is_archive=depositor.is_archive).first():
             raise Conflict(f"“{same}” has the same source already.", field="source")
 
 
