@@ -43,7 +43,7 @@ class AddressMove(NamedTuple):
 
     @property
     def drops_a_folder(self) -> bool:
-        """Whether every old address has the new beginning too, as in the move from /1/ to /."""
+        """Whether `old` lies under `new`, as in the move from /1/ to /."""
         return self.has_arrived(self.old)
 
     def target_of(self, url: str) -> str:
@@ -80,9 +80,10 @@ class AddressMove(NamedTuple):
     def with_even_slashes(self) -> "AddressMove":
         """Return the move with a final slash added, where only one of its beginnings has one.
 
-        Otherwise the move /maps/ → /m would turn /maps/2 into /m2. The opposite case, /maps → /m/,
-        gets no slash, because /maps/ would no longer match the address /maps itself. For that case,
-        `target_of` removes the doubled slash.
+        - /maps/ → /m becomes /maps/ → /m/. Otherwise /maps/2 would turn into /m2.
+        - https://a.example → https://b.example/m/ gets a slash after the bare host.
+        - /maps → /m/ stays as it is, because /maps/ would not match the address /maps itself.
+          Instead, `target_of` removes the doubled slash.
         """
         old, new = self.old, self.new
         ends_in_a_segment = new[-1].isalnum() and _is_bare_path(new)
@@ -103,11 +104,12 @@ class AddressMove(NamedTuple):
         """
         if self.splits_segments:
             return begins_with(url, start)
-        # A shortcut for the usual case. The slower `begins_with` is needed only for a host in
-        # another letter case, or for a path that may contain "..", even percent-encoded.
+        # First test the prefix. `startswith` settles the usual case. The slower `begins_with` is
+        # needed for a host in another letter case, or a path that may contain "..", even encoded.
         is_plain = url.startswith(start) and ".." not in url and "%" not in url
         if not (is_plain or begins_with(url, start)):
             return False
+        # Then test that the prefix does not end in the middle of a segment.
         if start.endswith(("/", "?", "#")):
             return True
         following = url[len(start) : len(start) + 1]  # the next character, or "" at the end

@@ -8,8 +8,13 @@ many names for one transaction. They use a WritePlanner directly, a new one in e
         writes, errors = planner.plan(rows)
         planner.store(writes, batch)
 
-A name can be written by a maintainer of its branch, or by a depositor: a repository or an archive
-that the maintainers have allowed to supply names and addresses.
+These words are used throughout:
+
+- A `row` is the input for one name, such as {"urn": "urn:example:1", "title": "Map"}.
+- `keyed` is a row together with the name's equivalence key.
+- `known` identifies the recorded name that a row is about. It is None for a new name.
+- `old` is a dictionary of that recorded name's stored values.
+- A `write` is the plan for one row: to create the name, to update it, or to leave it unchanged.
 """
 
 from collections import Counter, defaultdict
@@ -61,10 +66,10 @@ CONFLICTS = {
 class WritePlanner:
     """Works out what each row would do to its name, and then stores that.
 
-    It caches rules, branches and rights, so its plans are valid only until the lock is released.
+    It caches namespaces, branches and rights, so its plans are valid only while the lock is held.
 
-    `pending` is a function that finds a row of the same write by its key. It is needed because a
-    row may name another row, which is not stored yet, as its successor.
+    `pending` is a function that finds another row of the same list by its key. It is needed because
+    a row's successor may be a name that the same list creates.
     """
 
     def __init__(
@@ -74,7 +79,8 @@ class WritePlanner:
         self.options = options
         self.today = str(timezone.now().date())
         self.successors = Successors(options, pending, self.keyed, self.is_own)
-        self.rules: dict[int, BranchRules] = {}  # by the branch's primary key
+        # A BranchRules plans the rows that lie in one branch. The key is the branch's id.
+        self.rules: dict[int, BranchRules] = {}
         # By NID. An unregistered NID has its refusal here, so that it is looked up only once.
         self._snapshots: dict[str, NamespaceSnapshot | Refused] = {}
         self.writer = Writer(by, options)
@@ -121,10 +127,9 @@ class WritePlanner:
         writes = []
         errors = []
         first_writes: dict[str, PlannedWrite] = {}  # by the name's key
-        # `known` identifies the name if it is recorded already, and `old` has its stored values.
         for keyed, known, old in self._with_records(rows, existing):
             number = keyed.row.number
-            key = known.key if known else keyed.key
+            key = known.key if known else keyed.key  # A recorded name may have kept an older key.
             if number in clashes:
                 errors.append(RowError(number, "duplicate", clashes[number]))
             elif key in first_writes:  # This row exactly repeats an earlier one.
@@ -167,10 +172,12 @@ class WritePlanner:
             _add_to_batch(batch, writes, entry_before)
 
     def is_own(self, row: Row, key: str) -> bool:
-        """Return whether the actor maintains the name with this key."""
+        """Return whether the actor maintains this name, within any prefix that limits a token."""
         branch = self.snapshot(row.nid).branches.longest(key)
         return (
-            branch is not None and key.startswith(self.by.limit) and self.writer.maintains(branch)
+            branch is not None
+            and key.startswith(self.by.limit)
+            and self.writer.acts_as_maintainer(branch)
         )
 
     def moves_at(self, keyed: KeyedRow, depositor: Depositor | None) -> MoveRules:
@@ -185,7 +192,9 @@ class WritePlanner:
         branch = self.snapshot(row.nid).branches.longest(key)
         return branch is not None and self.writer.has_part_in(branch)
 
-    def _clashes(self, rows: Sequence[KeyedRow], known: Mapping[str, KnownName]) -> dict[int, str]:
+    def _clashes(
+        self, rows: Sequence[KeyedRow], existing: Mapping[str, KnownName]
+    ) -> dict[int, str]:
         """Return, by row number, a message for each row that contradicts another for the same name.
 
         Two rows may repeat each other exactly, but may not differ in spelling or in fields.
@@ -195,8 +204,8 @@ class WritePlanner:
         clashes: dict[int, str] = {}
         repeats = []
         for row, key, _ in rows:
-            if row.urn in known:
-                key = known[row.urn].key
+            if row.urn in existing:
+                key = existing[row.urn].key
             first = first_rows.setdefault(key, row)
             if first is row:
                 continue
@@ -227,9 +236,11 @@ class WritePlanner:
     def _with_records(
         self, rows: Sequence[KeyedRow], existing: Mapping[str, KnownName]
     ) -> Iterator[tuple[KeyedRow, KnownName | None, Record | None]]:
-        """Yield each row with its recorded name, and with that name's stored values if needed.
+        """Yield (keyed, known, old) for each row.
 
-        The values are read for a few names at a time, since all of them might fill the memory.
+        `old` is also None if the row will be refused anyway: the actor has no part in its branch,
+        and it does not come from a file. The values are read for a few names at a time, since all
+        of them might fill the memory.
         """
         for start in range(0, len(rows), NAMES_AT_ONCE):
             chunk = rows[start : start + NAMES_AT_ONCE]
@@ -246,7 +257,7 @@ class WritePlanner:
     def _plan_row(
         self, keyed: KeyedRow, known: KnownName | None, old: Record | None, requested: set[int]
     ) -> PlannedWrite:
-        """Return what one row does, or raise BadRow. `old` has the `known` name's values."""
+        """Return what one row does, or raise BadRow. `requested` is the result of `_requested`."""
         row, key, fault = keyed
         if fault and not known:  # A recorded name can be changed even if newer rules refuse it.
             raise BadRow("nonconforming", f"{row.urn} is not valid in “{row.nid}”. {fault}")
@@ -258,7 +269,7 @@ class WritePlanner:
         given = self._completed(row.fields, old)
         if known and old:
             write = rules.for_recorded(keyed, given, known, old, depositor)
-        elif known:  # Its row has gone. This can happen only in a preview, which holds no lock.
+        elif known:  # The name has just been deleted. Only a preview, with no lock, can see that.
             raise BadRow("exists", f"{row.urn} was deleted while it was being checked.")
         else:
             write = rules.for_new(keyed, given, depositor)

@@ -39,11 +39,13 @@ NOTHING_YET: Record = {"urls": [], "deposits": []}  # the addresses of a new nam
 def depositor_among(depositors: Sequence[Depositor], old: Record | None) -> Depositor | None:
     """Return the depositor that may write a name, or None. `old` is None for a new name.
 
-    A repository may create names and change its own. One that `takes_over` may also change the
-    assigned names that no repository owns yet.
+    `old` has the name's stored values. The result is the first repository that may write the name,
+    or else the first archive. A repository may create names and change its own. With the setting
+    `takes_over`, it may also change the assigned names that no repository owns yet.
     """
     for depositor in depositors:
-        if not depositor.is_archive and (old is None or old["depositor_id"] == depositor.pk):
+        is_new_or_own = old is None or old["depositor_id"] == depositor.pk
+        if is_new_or_own and not depositor.is_archive:
             return depositor
         is_unowned = old is not None and old["depositor_id"] is None and old["state"] == "assigned"
         if depositor.takes_over and is_unowned:
@@ -83,6 +85,11 @@ class Addresses:
     """A name's addresses, as one writer may change them.
 
     The writer is the `depositor`, or a maintainer if that is None. `old` has the stored values.
+    Call `after` for an ordinary write, or `moved` for a move.
+
+    For example, a name has the addresses [R1, M, A], from a repository, a maintainer and an
+    archive. If the repository writes [R2], the name gets [R2, M, A]. If a maintainer writes [M2],
+    the name gets [M2, R1, A]. Archives' addresses always come last.
     """
 
     def __init__(
@@ -94,6 +101,7 @@ class Addresses:
         self.moves = moves
         self.urls = [as_uri(url) for url in old["urls"]]
         self.deposits: dict[str, Record] = {deposit["url"]: deposit for deposit in old["deposits"]}
+        # The addresses that this writer has given. All the maintainers count as one writer.
         self.own = [url for url in self.urls if self.giver(url) == self.writer_id]
         self.removed = [url for url in self.deposits if url not in self.urls]  # by a maintainer
         self.known = self.urls + self.removed
@@ -102,9 +110,13 @@ class Addresses:
     def after(
         self, fields: Record, priorities: Mapping[str, int], warnings: list[RowWarning]
     ) -> Record:
-        """Return the name's new `urls` and `deposits`, given a row's `urls` and `remove_urls`."""
+        """Return the name's new `urls` and `deposits`, and add any warnings to `warnings`.
+
+        `fields` comes from the row. Its "urls" replaces the writer's own addresses, and its
+        "remove_urls" lists addresses to drop. Either may be missing.
+        """
         if self.depositor and self.moves is not NO_RULES:
-            fields = self._in_new_spellings(fields, warnings)
+            fields = self._with_moves_applied(fields, warnings)
             priorities = {self.meant_by(url): priority for url, priority in priorities.items()}
         to_remove = fields.get("remove_urls", ())
         given = [url for url in fields.get("urls", self.own) if url not in to_remove]
@@ -169,7 +181,7 @@ class Addresses:
             return url
         target = self.moves.target_of(url, self.known)
         # A client may read all of `urls` and send them back. So leave another writer's address
-        # alone, unless it is the old form of one of this depositor's own.
+        # alone, unless the rules take it to an address that this depositor has given.
         repeats_other_writer = url in self.urls and target not in self.own
         return url if repeats_other_writer else target
 
@@ -180,7 +192,7 @@ class Addresses:
         """Return the primary key of the depositor that gave an address. None is a maintainer."""
         return self.deposits[url].get("by") if url in self.deposits else None
 
-    def _in_new_spellings(self, fields: Record, warnings: list[RowWarning]) -> Record:
+    def _with_moves_applied(self, fields: Record, warnings: list[RowWarning]) -> Record:
         """Apply the move rules to a depositor's `urls` and `remove_urls`, and add warnings."""
         meant = {}
         for field in ("urls", "remove_urls"):
@@ -238,10 +250,14 @@ class Addresses:
         if set(given) <= removed:
             message = f"A maintainer has removed {given[0]}, so the earlier addresses stay."
             raise BadRow("url-removed", message, "urls")
-        return [] if depositor.is_archive else self._taken_from_archives(given, depositor)
+        return [] if depositor.is_archive else self._take_from_archives(given, depositor)
 
-    def _taken_from_archives(self, given: list[str], depositor: Depositor) -> list[str]:
-        """Let a repository move to an address that an archive happened to give first."""
+    def _take_from_archives(self, given: list[str], depositor: Depositor) -> list[str]:
+        """Let a repository claim the given addresses that an archive happened to give first.
+
+        Return those addresses, and also remove them from `self.urls`, so that the rest of the write
+        treats them as new addresses of the repository.
+        """
         taken = []
         for url in given:
             is_copy = url in self.urls and self.deposits.get(url, {}).get("archive", False)
@@ -252,9 +268,11 @@ class Addresses:
 
     def _with_own_replaced(self, given: list[str]) -> list[str]:
         """Return all the addresses, with a depositor's `given` ones in place of its old ones."""
-        # `deposits` keeps the depositor's order, and `urls` any that a maintainer has chosen since.
+        # `last_given` and `self.own` list the same addresses. `last_given` has the depositor's
+        # order, and `self.own` has the name's order, which a maintainer may have changed since.
         last_given = [url for url in self.deposits if url in self.own]
-        if given in (self.own, last_given):
+        is_unchanged = given in (self.own, last_given)
+        if is_unchanged:
             return self.urls
         was_reordered = last_given != self.own
         if was_reordered and self.depositor and self.depositor.is_harvested:
@@ -284,7 +302,8 @@ class Addresses:
         If the maintainer only keeps or drops some of the maintainers' addresses, the stored order
         stays. Otherwise the given addresses go first.
         """
-        if given == [url for url in self.own if url in given]:
+        only_keeps_or_drops = given == [url for url in self.own if url in given]
+        if only_keeps_or_drops:
             return [url for url in self.urls if url in given or url not in self.own]
         return given + [url for url in self.urls if url not in given and url not in self.own]
 
@@ -292,17 +311,18 @@ class Addresses:
         self, given: list[str], urls: list[str], priorities: Mapping[str, int]
     ) -> list[Record]:
         """Return the deposits of a name that will have these `urls`."""
-        own = [url for url in given if url in self.own or url not in self.urls]
+        own_after = [url for url in given if url in self.own or url not in self.urls]
+        # Keep the deposits of other writers and of removed addresses. The writer's are made anew.
         deposits = {
             url: deposit
             for url, deposit in self.deposits.items()
-            if url not in own and url not in self.own
+            if url not in own_after and url not in self.own
         }
         # Only the latest removals are remembered, or the list could grow without end.
         removed = [url for url in deposits if url not in urls]
         for url in removed[: -limits.NAME_URLS]:  # all but the last NAME_URLS
             del deposits[url]
-        for url in own:
+        for url in own_after:
             old_priority = self.priority_of(url) if url in self.own else 0
             priority = priorities.get(url, old_priority)
             if self.depositor or priority:  # A maintainer's plain address needs no deposit.

@@ -66,10 +66,13 @@ class Minter:
         self.last_fault = ""  # why the last rejected name was rejected, for error messages
         self.invalid_in_a_row = 0
         self.alphabet = _RANDOM_ALPHABETS[0]
-        self._try_the_pattern()
+        self._choose_alphabet()
 
-    def _try_the_pattern(self) -> None:
-        """Make some names with each alphabet, and keep the alphabet that gives most valid ones."""
+    def _choose_alphabet(self) -> None:
+        """Set `self.alphabet` to the one that gives the most valid names in a short trial.
+
+        Raise Refused if the trial gives no valid name, even for a pattern without {random}.
+        """
         alphabets = _RANDOM_ALPHABETS if "{random" in self.branch.mint else (self.alphabet,)
         first = self.past_children(self.branch.next_number)
         valid_counts = {}
@@ -110,7 +113,8 @@ class Minter:
             if child is None or child == self.branch or number > LARGEST_NUMBER:
                 break
             # Among numbers of one length, those in the child are consecutive: a child whose prefix
-            # ends in "12" has 1200 to 1299. So a binary search finds the first one outside it.
+            # ends in "12" has 1200 to 1299. So `_is_outside` is False and then True along the
+            # range, and a binary search for True counts the numbers to skip.
             same_length = range(number, 10 ** len(str(number)))
             number += bisect_left(same_length, True, key=partial(self._is_outside, child))
         return number
@@ -130,9 +134,10 @@ class Minter:
         pieces = self._pieces(self.past_children(self.branch.next_number))
         if len(pieces) == 1:  # The pattern has no {check}.
             return
-        for digit in "01":  # A real check digit would make at least one of these two wrong.
-            name = self._if_valid(digit.join(pieces), notes_fault=False)
-            if name is None or self._has_advice(name.urn):
+        for digit in "01":  # If there is a real check digit, 0 and 1 cannot both be right.
+            name = self._if_valid(digit.join(pieces), keep_fault=False)
+            is_digit_wrong = name is None or self._has_advice(name.urn)
+            if is_digit_wrong:
                 return
         raise Refused("No check digit applies to these names, so leave {check} out.")
 
@@ -160,14 +165,14 @@ class Minter:
         """
         pieces = self._pieces(number)
         check_count = len(pieces) - 1
-        alphabet = _CHECK_CHARACTERS if check_count == 1 else string.digits
+        characters = _CHECK_CHARACTERS if check_count == 1 else string.digits
         valid_with_warning = None
         # Try each combination of check characters. With no {check}, the loop runs once.
-        for attempt, checks in enumerate(product(alphabet, repeat=check_count)):
+        for attempt, checks in enumerate(product(characters, repeat=check_count)):
             text = pieces[0]
             for check, piece in zip(checks, pieces[1:], strict=True):
                 text += check + piece
-            name = self._if_valid(text, notes_fault=attempt == 0)
+            name = self._if_valid(text, keep_fault=attempt == 0)
             if name is None:
                 continue
             if not checks or not self._has_advice(name.urn):
@@ -176,10 +181,10 @@ class Minter:
                 valid_with_warning = name
         return valid_with_warning
 
-    def _if_valid(self, text: str, notes_fault: bool) -> MintCandidate | None:
+    def _if_valid(self, text: str, keep_fault: bool) -> MintCandidate | None:
         """Return the text as a candidate, or None if it is not a valid name.
 
-        With `notes_fault`, the reason why it is invalid is kept in `last_fault`.
+        With `keep_fault`, the reason why it is invalid is kept in `last_fault`.
         """
         try:
             nid, urn = read_name(text, "urn")
@@ -187,7 +192,7 @@ class Minter:
             fault = fault or self.grammars.fault(urn, key)
         except BadRow as error:
             fault = error.message
-        if fault and notes_fault:
+        if fault and keep_fault:
             self.last_fault = f"It gives {text[:200]}. {fault}"
         return None if fault else MintCandidate(urn, key)
 

@@ -50,6 +50,7 @@ def mint_names(
     ]
     if errors:
         raise RowsRefused(errors)
+    # The receipt keeps this digest, to tell a repeated call from another call with the same key.
     digest = hashlib.sha256(json.dumps([branch.pk, given], sort_keys=True).encode()).hexdigest()
     with names_lock(branch.namespace.nid):
         snapshot, branch = _for_minting(branch, by)
@@ -88,7 +89,8 @@ def suggest_names(branch: Branch, by: Actor, count: int) -> list[str]:
         snapshot, branch = _for_minting(branch, by)
         snapshot.require_takes_names()
         if not branch.mint:
-            # Use the default pattern, with a check digit if the namespace has one. It is not saved.
+            # `branch.mint` is the pattern. Use the default for this call only, with a check digit
+            # if the namespace has one.
             branch.mint = f"{DEFAULT_PATTERN}{{check}}"
             try:
                 Minter(snapshot, branch).require_check_applies()
@@ -130,7 +132,8 @@ def _unused_names(snapshot: NamespaceSnapshot, branch: Branch, count: int) -> li
                 f"{'is' if len(chosen) == 1 else 'are'} left, and you asked for {count:,}. "
                 f"{minter.last_fault}"
             )
-        if tried - len(chosen) > MOST_NAMES_SKIPPED:
+        skipped = tried - len(chosen)
+        if skipped > MOST_NAMES_SKIPPED:
             cause = minter.last_fault or "They are all taken."
             raise Conflict(
                 f"The pattern’s next {MOST_NAMES_SKIPPED:,} names cannot be used. {cause} Raise "
@@ -140,7 +143,7 @@ def _unused_names(snapshot: NamespaceSnapshot, branch: Branch, count: int) -> li
         # the more are made at once, so that skipping many taken names needs few queries.
         size = max(count - len(chosen), min(tried, 1_000))
         number = minter.past_children(number)
-        candidates = minter.candidates(range(number, number + size))
+        candidates = minter.candidates(range(number, number + size))  # None for an unusable name
         taken = recorded({each.urn: each.key for each in candidates if each})
         for candidate in candidates:
             if len(chosen) == count:

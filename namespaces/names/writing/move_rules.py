@@ -1,4 +1,4 @@
-"""Turn the old addresses that a depositor (a repository or an archive) still gives into new ones.
+"""Turn the old addresses that a depositor still gives into new ones.
 
 A move replaces one beginning of addresses by another. After a maintainer moves addresses from A to
 B, a repository may go on sending A/1. The move leaves a MoveRule on the branch, by which A/1 is
@@ -45,48 +45,48 @@ class MoveRules:
     def follow(self, url: str, known: Container[str] = ()) -> tuple[str, list[int]]:
         """Return where an address is now, and the primary keys of the rules that took it there.
 
-        `known` has the name's addresses. If the given address or any step on its path is one of
-        those, the address is certainly old, and the rules apply. Otherwise a rule applies only if
-        the address cannot be a new one.
+        First this tries every rule in force, which gives a chain such as A/1 → B/1 → C/1. `known`
+        has the name's addresses. If any address in the chain is known, the chain is accepted.
+        Otherwise this starts again, from only those rules for which the address is surely old.
 
-        Any step counts, and not only the last, because a known address may not have been moved. A
-        move skips addresses that a maintainer has removed, and may still be running.
+        The name may have any address of the chain, and not only the last, because a move may still
+        be running, and because a move skips the addresses that a maintainer has removed.
         """
-        path = self._path(url, lambda position: not self.rules[position].retired)
-        passes_known = url in known or any(step.target in known for step in path)
-        if path and not passes_known:
-            path = self._path(url, lambda position: self._is_surely_old(position, url))
-        if not path:
+        chain = self._chain(url, lambda position: not self.rules[position].retired)
+        has_known_address = url in known or any(step.target in known for step in chain)
+        if chain and not has_known_address:
+            chain = self._chain(url, lambda position: self._is_surely_old(position, url))
+        if not chain:
             return url, []
-        return path[-1].target, [step.rule.pk for step in path]
+        return chain[-1].target, [step.rule.pk for step in chain]
 
     def target_of(self, url: str, known: Container[str] = ()) -> str:
         return self.follow(url, known)[0]
 
     def possible_target_of(self, url: str) -> str:
         """Return where an address would go if every unclear case were treated as an old address."""
-        path = self._path(url, lambda position: self._may_be_old(position, url))
-        return path[-1].target if path else url
+        chain = self._chain(url, lambda position: self._may_be_old(position, url))
+        return chain[-1].target if chain else url
 
-    def _path(self, url: str, may_begin: Callable[[int], bool]) -> list[_AppliedRule]:
+    def _chain(self, url: str, may_begin: Callable[[int], bool]) -> list[_AppliedRule]:
         """Return the rules that change an address, in order, each with its result.
 
-        `may_begin(position)` says whether a rule may be the first on the path. After the first,
+        `may_begin(position)` says whether a rule may be the first on the chain. After the first,
         every later rule applies, even a retired one. So with A → B in force and B → C retired, A/1
         still goes to C/1, but B/1 stays.
         """
-        path: list[_AppliedRule] = []
-        waiting = self._old_beginnings.candidates(url)
+        chain: list[_AppliedRule] = []
+        waiting = self._old_beginnings.candidates(url)  # the positions of rules that may apply
         while waiting:
             position = waiting.pop(0)
             target = self._moves[position].applied_to(url)
-            if target != url and (path or may_begin(position)):
-                path.append(_AppliedRule(self.rules[position], target))
+            if target != url and (chain or may_begin(position)):
+                chain.append(_AppliedRule(self.rules[position], target))
                 url = target
                 waiting = [
                     later for later in self._old_beginnings.candidates(url) if later > position
                 ]
-        return path
+        return chain
 
     def _is_surely_old(self, position: int, url: str) -> bool:
         """Return whether an address may be old for a rule, and lacks that rule's new beginning."""
@@ -112,7 +112,7 @@ class MoveRules:
     def spellings(self, url: str) -> Iterator[str]:
         """Yield an address, and what each move made of it, even one whose rule is retired."""
         yield url
-        for step in self._path(url, lambda _: True):
+        for step in self._chain(url, lambda _: True):
             yield step.target
 
     def earlier_lists(self, urls: list[str]) -> Iterator[list[str]]:
@@ -124,7 +124,10 @@ class MoveRules:
     def starts_after(self, starts: list[str]) -> list[str]:
         """Return a depositor's allowed beginnings, plus those to which maintainers moved them.
 
-        A depositor that may give addresses at A/north/ may also give them at B/north/ after A → B.
+        A move and an allowed beginning can overlap in two ways:
+
+        - The allowed beginning lies within the move's: A → B turns A/north/ into B/north/.
+        - The allowed beginning lies around the move's: with A allowed, A/maps/ → B allows B too.
         """
         allowed = Beginnings()
         # For each rule's position, the allowed beginnings that lie within the rule's old beginning,
@@ -141,14 +144,15 @@ class MoveRules:
         for position, (rule, move) in enumerate(zip(self.rules, self._moves, strict=True)):
             if rule.depositor_id:  # A depositor's own move must not widen what it is allowed.
                 continue
-            around_old = allowed.candidates(move.old)  # those that contain the old beginning
+            around_old = allowed.candidates(move.old)  # These are indexes too, for the second way.
             for index in sorted({*within_old[position], *around_old}):
-                # As in `_path`, a retired rule only passes on what an earlier rule has moved.
+                # As in `_chain`, a retired rule only passes on what an earlier rule has moved.
                 is_original = index < len(starts)  # No rule added this beginning.
                 if rule.retired and is_original:
                     continue
                 start = allowed.starts[index]
-                target = move.new if begins_with(move.old, start) else move.applied_to(start)
+                is_around_old = begins_with(move.old, start)
+                target = move.new if is_around_old else move.applied_to(start)
                 if target != start and not allowed.cover(target):
                     allow(target)
         return allowed.starts

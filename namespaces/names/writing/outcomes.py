@@ -4,8 +4,15 @@ By this point, `batches` has found the row's branch and checked the writer's rig
 compares the row's fields (`given`) with the stored ones (`old`), applies the rules for states and
 for the branch's own columns, and returns a PlannedWrite or raises BadRow. Nothing is stored here.
 
-`depositor` is the repository or archive that writes the row, or None if a maintainer writes it.
-`moves` are the rules that rewrite old addresses after a site has moved.
+`given`, `old` and `changes` are all dictionaries of a name's fields, such as:
+
+    {"state": "assigned", "title": "Map", "urls": ["https://example.org/1"], "fields": {"c7": "A"}}
+
+"fields" has the values in the branch's own columns. A row gives those by heading, such as "Author",
+and they are stored by the column's key, such as "c7". BLANK has the defaults for a new name.
+
+`depositor` is None if a maintainer writes the row. `moves` are the rules that rewrite old addresses
+after a repository has moved. A method that takes `warnings` adds to that list.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -47,14 +54,14 @@ class WriteOptions(NamedTuple):
     only_update: bool = False  # No name is created.
     from_file: bool = False  # The rows are from a file, and may have been assigned long ago.
     undoes: bool = False  # The rows put back old values, so they may reinstate a name.
-    on_request: bool = False  # An approved request for the name gives the right to write it.
+    on_request: bool = False  # Someone has asked for the name, and the caller has checked rights.
     reason: str = ""  # The reason for each withdrawal whose row gives none.
     declares: tuple[str, ...] = ()  # These headings become columns where a branch lacks them.
     as_depositor: bool = False  # A maintainer who is also a depositor writes as the depositor.
     move: AddressMove | None = None  # Each name's addresses are moved, and nothing else changes.
     # A number for each address. Only clients of the German National Library's API send these.
     priorities: Mapping[str, int] = {}
-    allow_doubtful: bool = False  # Names that look like mistakes are meant: see `doubts`.
+    allow_doubtful: bool = False  # Accept names that look mistyped, as judged by doubts.py.
     # How this writer can allow such a name. It completes the sentence "If it is meant, …"
     how_to_allow: str = "a maintainer can add it on the branch’s page"
 
@@ -134,13 +141,13 @@ class BranchRules:
         values["fields"] = (
             self._column_values(given["fields"], {}, warnings) if "fields" in given else {}
         )
-        if "assigned" not in values:
+        if "assigned" not in values:  # This field is the day of assignment.
             # An imported name was assigned earlier, on a day that is not known.
             is_assigned_now = values["state"] != "reserved" and not self.options.from_file
             values["assigned"] = self.today if is_assigned_now else ""
         if values["state"] == "withdrawn":
             values["standing"] = ""
-        self._require_consistent(keyed, values, values)
+        self._require_consistent(keyed, values, changes=values)  # Every value is new.
         return PlannedWrite(
             keyed, CREATED, values, advice=warnings, branch=self.branch, depositor=depositor
         )
@@ -177,7 +184,9 @@ class BranchRules:
         warnings: list[RowWarning],
     ) -> Record:
         """Return the new value of each field that the row would change."""
-        takeover: Record = {}  # It is filled if this write makes the depositor the name's owner.
+        # If this write makes the depositor the name's owner, `takeover` gets the new values of
+        # "depositor_id" and "deposits".
+        takeover: Record = {}
         if not self.options.update:
             # The writer means to create this name, so a missing field counts as empty. Otherwise a
             # row with only a URN would be "unchanged" for any existing name, and its writer would
@@ -215,8 +224,8 @@ class BranchRules:
             # A maintainer's addresses are never rewritten, but one that looks old gets a warning.
             added = [url for url in given.get("urls", ()) if url not in old["urls"]]
             warnings += moves.warnings(added)
-        # `deposits` records who gave each address. Without any, the row's list simply replaces the
-        # stored one. With them, it has to be merged with the other writers' addresses.
+        # A deposit records who gave an address. If the name has no deposits and gets none, the
+        # row's addresses replace the stored ones. Otherwise they are merged with other writers'.
         has_deposits = bool(depositor or old["deposits"] or self.options.priorities)
         if "remove_urls" in given or (has_deposits and "urls" in given):
             addresses = Addresses(old, depositor, moves)
@@ -238,7 +247,7 @@ class BranchRules:
         if fault:
             message = f"{row.urn} is no longer valid, so it cannot be assigned. {fault}"
             raise BadRow("nonconforming", message)
-        if self.grammars.matchers:
+        if self.grammars.matchers:  # This branch, or one around it, has a grammar of its own.
             grammar_fault = self.grammars.fault(row.urn, key)
             if grammar_fault:
                 raise BadRow("branch-grammar", grammar_fault)
@@ -266,7 +275,8 @@ class BranchRules:
                 return
             message = f"{urn} has been withdrawn{spelt}, and a name is never given out again."
             raise BadRow("withdrawn", message)
-        differing = [key for key in changes if key != "deposits"]
+        # "deposits" is only bookkeeping about the addresses, and not a field that writers give.
+        differing = [field for field in changes if field != "deposits"]
         if not self.options.update:
             raise BadRow(
                 "exists",
@@ -288,14 +298,15 @@ class BranchRules:
         options = self.options
         values = dict(old)
         for heading, text in given.items():
-            if options.undoes:  # The row has keys, even of columns that have been removed since.
+            if options.undoes:
+                # An undo gives column keys instead of headings, even for a column removed since.
                 key = heading
             elif column := self.columns.get(heading.casefold()):
                 key = column.key
                 # An unchanged value is not checked, since the column may have changed since.
                 if text and text != old.get(key) and column.kind != "text":
                     text = fitted_to(column, text)
-            elif heading in options.declares:
+            elif heading in options.declares:  # The column does not exist yet, so it has no key.
                 key = heading
                 self.lacking[key] = bool(text) or self.lacking.get(key, False)
             else:
@@ -324,8 +335,8 @@ class BranchRules:
     ) -> None:
         """Raise BadRow unless the name's values after the write fit its state and its branch.
 
-        `values` has all of them, and `changes` those that are new. `old_columns` has the name's
-        earlier values in the branch's own columns.
+        `values` has every field after the write, and `changes` only the fields that change.
+        `old_columns` has the name's earlier values in the branch's own columns.
         """
         state = values["state"]
         if state == "withdrawn" and not values["reason"]:
@@ -350,7 +361,7 @@ class BranchRules:
                 if is_needed and column.key not in values["fields"]:
                     raise BadRow("value-missing", f"“{column}” is required.", column.key)
         for url in changes.get("urls", ()):
-            resolved_urn = resolved_here(url)
+            resolved_urn = resolved_here(url)  # the URN in a link to this site's own resolver
             if resolved_urn and self._key_of(resolved_urn) == keyed.key:
                 message = f"{url} is this name’s own link, and would lead back to itself for ever."
                 raise BadRow("url-loop", message, "urls")

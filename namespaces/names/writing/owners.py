@@ -39,7 +39,8 @@ def handed_to(
         # address, of the addresses that it gives now, and of the URL from which it is harvested.
         hosts = {host_of(url) for url in (*maintainers_urls[:1], *given, depositor.source)}
         passing = [url for url in maintainers_urls if host_of(url) in hosts]
-    for url in passing:  # Popping each one puts their deposits in the order of the addresses.
+    # Each deposit is popped and added again, so that the deposits end up in the order of `urls`.
+    for url in passing:
         deposits[url] = deposits.pop(url, {"url": url}) | {"by": depositor.pk}
     return {"depositor_id": depositor.pk, "deposits": list(deposits.values())}
 
@@ -55,7 +56,9 @@ def taken_back(old: Record) -> Record:
         was_removed = deposit["url"] not in urls
         if is_other_writers or was_removed:
             deposits.append(deposit)
-        elif "priority" in deposit:  # The maintainers' address needs a deposit only for this.
+        elif "priority" in deposit:
+            # The address becomes the maintainers', and would need no deposit. But a client of the
+            # API has given it a priority, and only a deposit can store that number.
             deposits.append({"url": deposit["url"], "priority": deposit["priority"]})
     return {"depositor_id": None, "deposits": deposits}
 

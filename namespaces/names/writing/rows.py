@@ -51,12 +51,14 @@ def read_fields(given: Mapping[str, Any]) -> dict[str, Any]:
         if key not in BY_KEY:
             known = ", ".join(["urn", *BY_KEY, "remove_urls"])
             raise BadRow("unknown-key", f"{quote_excerpt(key)} is not one of the keys: {known}.")
-        holds = BY_KEY[key].holds  # the kind of value, which picks a function in _READERS below
-        if not isinstance(value, str) and holds not in (Holds.ADDRESSES, Holds.OWN_VALUES):
+        kind = BY_KEY[key].holds  # the kind of value, which picks a function in _READERS below
+        # Addresses are a list, and the values of a branch's own columns are a dictionary.
+        must_be_text = kind not in (Holds.ADDRESSES, Holds.OWN_VALUES)
+        if must_be_text and not isinstance(value, str):
             raise BadRow(f"{key}-invalid", f"“{key}” must be text.", key)
         # An empty text clears most fields, but an empty state or day counts as not given.
-        if value or holds not in (Holds.STATE, Holds.DAY):
-            fields[key] = _READERS[holds](value, key)
+        if value or kind not in (Holds.STATE, Holds.DAY):
+            fields[key] = _READERS[kind](value, key)
     return fields
 
 

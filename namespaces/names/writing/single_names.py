@@ -48,15 +48,14 @@ def reinstate(name: Name, by: Actor, reason: str) -> str:
 
 
 def _before_withdrawal(name: Name) -> dict[str, str]:
-    """Return the standing and the successor that a name had until it was last withdrawn.
-
-    A standing is "provisional", "deprecated" or "".
-    """
+    """Return the standing and the successor that a name had until it was last withdrawn."""
     withdrawal = name.history.filter(action=HistoryAction.WITHDRAWN).last()
-    if withdrawal is None or not withdrawal.changes:  # The name was first recorded as withdrawn.
+    # A withdrawal that lists no changes is the entry that created the name. Such a name was
+    # withdrawn from the start, so it has no earlier values.
+    if withdrawal is None or not withdrawal.changes:
         return {"standing": "", "successor": ""}
     values = {"standing": name.standing, "successor": name.successor}
-    # Go back through the history, and take the old value of each change.
+    # Undo the entries in memory, from the latest one back to the withdrawal itself.
     for entry in name.history.filter(pk__gte=withdrawal.pk).reverse():
         for key in values.keys() & entry.changes.keys():
             values[key] = entry.changes[key][0]  # Each change is stored as [old, new].

@@ -50,20 +50,24 @@ class Steps:
         """
         turns = self._turns if takes_turns else nullcontext()
         with turns, names_lock(*nids):
-            self.progress.hold()  # This raises if another process has taken the job over.
+            # Renew this process's lease on the job. That raises if another process has the job now.
+            self.progress.hold()
             self.require_wanted()
             yield
-            so_far = self._read_counts()
+            so_far = self._read_so_far()
             self.progress.note(so_far)  # The job's page shows this if the work ends early.
         self._so_far = so_far
 
     def require_wanted(self) -> None:
         """Raise Refused if the work may not go on."""
-        # Undoing a batch first sets its `is_stopped`. The update below fails if that has happened.
-        # Otherwise it locks the row, so the undoing waits for this step and sees its writes.
-        row = NameBatch.objects.filter(pk=self.batch.pk, is_stopped=False)
-        if self.batch.pk and not row.update(is_unfinished=True):
-            raise Stale("Someone has begun to undo this work.")
+        if self.batch.pk:  # A batch is not saved until its first name is written.
+            # An undo begins by setting the batch's `is_stopped`, and the UPDATE below then matches
+            # no row. If the UPDATE does match, it locks the batch's row, so an undo that begins now
+            # waits for this step and sees its writes.
+            not_stopped = NameBatch.objects.filter(pk=self.batch.pk, is_stopped=False)
+            rows_matched = not_stopped.update(is_unfinished=True)
+            if not rows_matched:
+                raise Stale("Someone has begun to undo this work.")
         self.by.require_still_valid()
         if self.require:
             self.require()
@@ -73,12 +77,13 @@ class Steps:
         # Read the counts again if the database is reachable. An interrupt may have come between a
         # commit and the update of `_so_far`.
         with suppress(*outage.ERRORS):
-            self._so_far = self._read_counts()
+            self._so_far = self._read_so_far()
         if not self._so_far:
             return f"{cause} No name had been written."
         return f"{cause} {self._so_far} See “Batches” on the branch’s page."
 
-    def _read_counts(self) -> str:
+    def _read_so_far(self) -> str:
+        """Return the sentence of `written_by`, from the counts that the database has now."""
         stored = NameBatch.objects.filter(pk=self.batch.pk).first() if self.batch.pk else None
         return written_by(stored) if stored else ""
 

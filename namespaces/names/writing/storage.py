@@ -120,7 +120,7 @@ class Storage:
                 values.get("depositor_id"),
                 as_json(values.get("deposits", ())),
                 self.now,
-                True,  # key_checked
+                True,  # the column key_checked
                 *plain_values(values),
             )
             for key, urn, values in names
@@ -164,7 +164,9 @@ class Storage:
 
 def _history_of(old: Record, new: Record) -> tuple[str, dict[str, list[Any]]]:
     """Return the action and the changes for the history entry of an update."""
-    action = new.get("state", "updated")  # A change of state is named after the new state.
+    # If the state changes, the action is the new state, such as "withdrawn". But a name can become
+    # "assigned" in two ways: a reserved name is assigned, and a withdrawn name is reinstated.
+    action = new.get("state", "updated")
     if action != "assigned":
         return action, changes_between(old, new)
     if old["state"] == "reserved":
@@ -183,7 +185,10 @@ def _retire_links(remaining_urls: dict[int, list[str]]) -> None:
 def changes_between(old: Record, new: Record) -> dict[str, list[Any]]:
     """Return {field: [old, new]} for each field in `new`.
 
-    "fields" holds the values of the branch's extra columns. Only those that differ are included.
+    "fields" has the values of the branch's extra columns, by the columns' keys. Only the columns
+    that differ are included:
+
+        {"title": ["Map", "Atlas"], "fields": [{"c7": ""}, {"c7": "Ann"}]}
     """
     changes = {key: [old[key], value] for key, value in new.items()}
     if "fields" in changes:
@@ -194,5 +199,8 @@ def changes_between(old: Record, new: Record) -> dict[str, list[Any]]:
 
 
 def _assignment(when: str) -> tuple[str | None, str]:
-    """Return the columns `assigned` and `assigned_in`: a whole day, or else a month or a year."""
+    """Split a date between the columns `assigned`, for a whole day, and `assigned_in`.
+
+    "2021-04-05" gives ("2021-04-05", ""), and "2021-04" gives (None, "2021-04").
+    """
     return (when, "") if len(when) == len("YYYY-MM-DD") else (None, when)

@@ -64,20 +64,20 @@ class Successors:
 
         Return a warning if the successor is valid but is not recorded here.
         """
-        name = self._look_up(urn)
-        if name is None:
+        successor = self._look_up(urn)
+        if successor is None:
             raise _refusal(f"The successor {urn} is not valid, since its NID is not registered.")
-        if name.keyed.key == key:
+        if successor.keyed.key == key:
             raise _refusal("A name cannot be its own successor.")
-        if name.state == "reserved" and self.is_own(name.keyed.row, name.keyed.key):
+        if successor.state == "reserved" and self.is_own(successor.keyed.row, successor.keyed.key):
             raise _refusal(f"The successor {urn} is only reserved. Assign it first.")
         # Someone else's reservation is their secret, so such a name counts as unrecorded.
-        is_public = name.state not in ("", "reserved")
+        is_public = successor.state not in ("", "reserved")
         if is_public:
-            self._require_no_circle(key, name)
+            self._require_no_circle(key, successor)
             return []
-        if name.keyed.fault:
-            raise _refusal(f"The successor {urn} is not valid. {name.keyed.fault}")
+        if successor.keyed.fault:
+            raise _refusal(f"The successor {urn} is not valid. {successor.keyed.fault}")
         return [RowWarning("successor-unrecorded", f"The successor {urn} is not recorded here.")]
 
     def _require_no_circle(self, key: str, first: _FutureName) -> None:
@@ -106,7 +106,7 @@ class Successors:
         except BadRow:
             return None
         known = recorded({urn: keyed.key}).get(urn)
-        row = self.pending(keyed.key)
+        row = self.pending(keyed.key)  # the row that this same write has for the name, if any
         record: Record = {}
         if known:
             record = read_records([known.pk]).get(known.pk, {})

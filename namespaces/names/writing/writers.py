@@ -1,9 +1,13 @@
 """Decide in which role an actor writes a name: as a maintainer, as a depositor, or not at all.
 
-A depositor is a repository, which creates names and changes its own, or an archive, which only adds
-the addresses of its copies. One account can maintain a branch and also write for several
-depositors. `rights` says which roles it has. This module picks the role for each name, and makes
-the error message if none fits.
+One account can maintain a branch and also write for several depositors. `rights` says which roles
+the account has. This module picks one role for each name, in this order:
+
+1. A maintainer writes as a maintainer, unless the write has the option `as_depositor` and they have
+   a depositor in the branch.
+2. Otherwise the actor writes as the first of their depositors that may write the name. A repository
+   may create names and change its own. An archive may only add its copy's address to a public name.
+3. If no depositor may, a maintainer can still create a new name. Any other row is refused.
 """
 
 from functools import cached_property
@@ -23,14 +27,20 @@ class Writer:
     def __init__(self, by: Actor, options: WriteOptions) -> None:
         self.by = by
         self.options = options
-        self._maintained: dict[int, bool] = {}
+        # Both caches are keyed by the branch's id.
+        self._acts_as_maintainer: dict[int, bool] = {}
         self._depositors: dict[int, list[Depositor]] = {}
 
-    def maintains(self, branch: Branch) -> bool:
-        """Return whether the actor maintains a branch, or is writing a name that was requested."""
-        if branch.id not in self._maintained:
-            self._maintained[branch.id] = self.options.on_request or self.by.maintains(branch)
-        return self._maintained[branch.id]
+    def acts_as_maintainer(self, branch: Branch) -> bool:
+        """Return whether the actor has a maintainer's rights for this write.
+
+        With the option `on_request`, anyone has them. Such a write reserves or assigns a name that
+        someone has asked the branch for, and the code for requests has checked the rights itself.
+        """
+        if branch.id not in self._acts_as_maintainer:
+            has_rights = self.options.on_request or self.by.maintains(branch)
+            self._acts_as_maintainer[branch.id] = has_rights
+        return self._acts_as_maintainer[branch.id]
 
     def depositors(self, branch: Branch) -> list[Depositor]:
         """Return the depositors in whose role the actor may make this write in a branch."""
@@ -41,13 +51,13 @@ class Writer:
     def _read_depositors(self, branch: Branch) -> list[Depositor]:
         if self.options.from_file:  # Only maintainers import files.
             return []
-        if self.maintains(branch) and not self.options.as_depositor:
+        if self.acts_as_maintainer(branch) and not self.options.as_depositor:
             return []
         return self.by.depositors_in(branch)
 
     def has_part_in(self, branch: Branch) -> bool:
         """Return whether the actor is a maintainer or a depositor of the branch."""
-        return self.maintains(branch) or bool(self.depositors(branch))
+        return self.acts_as_maintainer(branch) or bool(self.depositors(branch))
 
     def depositor_for(self, urn: str, branch: Branch, old: Record | None) -> Depositor | None:
         """Return the depositor that writes a name, or None for a maintainer, or raise BadRow.
@@ -56,16 +66,17 @@ class Writer:
         new name.
         """
         depositors = self.depositors(branch)
-        if not depositors:
+        if not depositors:  # The actor has a part in the branch, so it must be a maintainer's.
             return None
         if depositor := depositor_among(depositors, old):
             return depositor
-        if old is None and self.maintains(branch):
+        if old is None and self.acts_as_maintainer(branch):
             return None  # The actor's archives cannot create a name, but a maintainer can.
-        # The row is refused. The message depends on whether any of the depositors is a repository,
-        # which is the only kind that could create a name.
-        if repository := depositor_among(depositors, old=None):
+        repository = next((each for each in depositors if not each.is_archive), None)
+        if repository:
             message = f"{urn} is not a name of “{repository}”, which changes only its own."
+            # A repository with the setting `takes_over` gets the maintainers' names just by writing
+            # them, so this advice is only for other repositories.
             if not repository.takes_over:
                 message += " A maintainer can hand it names, on the depositor’s page."
         else:
