@@ -73,7 +73,7 @@ def read_prefix(text: str, matcher: Matcher) -> Prefix:
     nid, start = split_prefix(text)
     head = f"urn:{nid}:"
     key = key_start(matcher, start) if start else ""
-    if key is None:
+    if key is None:  # The prefix is unusable, so find the most helpful message.
         if suggestion := _respelled(matcher, start):
             raise BadPrefix(
                 f"The key of no name in “{nid}” begins with “{head}{start}”.", head + suggestion
@@ -102,11 +102,14 @@ def key_start(matcher: Matcher, start: str, thorough: bool = True) -> str | None
     The rules may treat each named part of an NSS differently, and only a whole NSS shows where its
     parts lie. So each completion gives one candidate: `start`, normalised with that completion's
     parts. A candidate counts if the completion's key begins with it, and the commonest one wins.
+
+    For example, the rules may ignore case only in the part before a colon. The start "AB:C" and the
+    completion "AB:Cx" then give the candidate "ab:C". The result has no "urn:NID:" in front.
     """
     votes: Counter[str] = Counter()
     for nss in _completions(matcher, start, thorough):
         spans = matcher.spans(nss) or []  # where each named part begins and ends
-        spans_in_start = [
+        spans_in_start = [  # the same parts, cut off where `start` ends
             (part, begin, min(end, len(start))) for part, begin, end in spans if begin < len(start)
         ]
         candidate = matcher.canonical(start, spans_in_start)
@@ -121,6 +124,7 @@ def _respelled(matcher: Matcher, start: str) -> str:
     The rules may put something in front. An ISBN that begins "3-16" gets a key that begins "978",
     so the spelling to suggest is "978-3-16".
     """
+    # In that example, `shared_by_keys` is "978316", `canonical_start` "316" and `in_front` "978".
     keys = [matcher.canonical(nss, matcher.spans(nss)) for nss in _completions(matcher, start)]
     shared_by_keys = commonprefix(keys)  # noqa: RUF071 (These are not paths.)
     canonical_start = matcher.canonical(start, None)
@@ -155,6 +159,9 @@ def _random_rest(
 ) -> str | None:
     """Return a random ending for a name, by walking the grammar's automaton from `state`.
 
+    A symbol is a number that stands for a character. `state.nodes` are the places in the grammar
+    that can come next. Each step picks one of those at random, and then a symbol allowed there.
+
     Return None if the walk reaches a dead end, or grows too long.
     """
     symbols: list[int] = []
@@ -164,6 +171,7 @@ def _random_rest(
         if not choices:  # The only node without symbols is the one at which a name ends.
             return alphabet.decode(symbols)
         # These sets of symbols are bit masks. Prefer letters and digits, if any is allowed here.
+        # Otherwise take any symbol that an NSS can contain.
         choices = (choices & _READABLE) or (choices & alphabet.ENCODED)
         if not choices:
             return None

@@ -21,12 +21,10 @@ from urnkit.grammar.matching.matcher import Matcher
 from urnkit.urn import limits
 from urnkit.urn.prefix_map import PrefixTable
 
-# For more keys or prefixes than this, BranchFinder reads every branch of the namespace, because
-# that is quicker than asking for each prefix.
+# The limits by which `BranchFinder.expect` chooses how to read branches.
+FEW_KEYS = 40
 MOST_KEYS = 200
 MOST_PREFIXES = 5_000
-# For more keys than this, it also reads every branch, if there are no more branches than keys.
-FEW_KEYS = 40
 _ANY_MOVE_RULE = f"""
     SELECT 1 FROM {MoveRule._meta.db_table} JOIN {Branch._meta.db_table} branch
     ON branch.id = branch_id WHERE branch.namespace_id {{among}} LIMIT 1
@@ -61,7 +59,14 @@ class BranchFinder:
         self._all: PrefixTable[Branch] | None = None  # None until every branch has been read
 
     def expect(self, keys: Collection[str]) -> None:
-        """Fetch in advance the branches that enclose these keys, to save a query for each key."""
+        """Fetch in advance the branches that enclose these keys, to save a query for each key.
+
+        Usually this asks for every prefix of each key. It reads all the namespace's branches
+        instead in two cases, in which that is quicker:
+
+        - There are more than FEW_KEYS keys, and no more branches than keys.
+        - There are more than MOST_KEYS keys, or more than MOST_PREFIXES prefixes to remember.
+        """
         if self._all is None and len(keys) > FEW_KEYS:
             some = list(self.namespace.branches.all()[: len(keys) + 1])
             if len(some) <= len(keys):  # The limit was not reached, so these are all of them.
@@ -71,10 +76,10 @@ class BranchFinder:
         wanted = {start for key in islice(keys, MOST_KEYS) for start in self._starts(key)}
         wanted -= self._known.keys()
         if len(keys) > MOST_KEYS or len(wanted) + len(self._known) > MOST_PREFIXES:
-            self.all()
+            self.all()  # This fills `self._all`.
         elif wanted:
             found = _with_parents(self.namespace.branches.filter(prefix__in=wanted))
-            self._known |= dict.fromkeys(wanted) | found
+            self._known |= dict.fromkeys(wanted) | found  # A prefix with no branch keeps None.
 
     def all(self) -> PrefixTable[Branch]:
         if self._all is None:
@@ -130,6 +135,7 @@ class NamespaceSnapshot:
     @property
     def is_keyed(self) -> bool:
         """Whether the stored keys were made by the rules that this process knows."""
+        # `keyed_by` is CHANGING while the names are being given new keys.
         if self.namespace.is_ours:  # Its rules are in the database, so every release has them.
             return self.namespace.keyed_by != CHANGING
         # IANA's namespaces have built-in rules, which can differ between releases. `keyed_by` is

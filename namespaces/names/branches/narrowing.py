@@ -60,6 +60,7 @@ def try_and_narrow(progress: Progress, back: str, page: str, **wanted: Any) -> R
         if len(shown) < MOST_SHOWN:
             shown.append(fault)
     if count > wanted["accepted"]:
+        # The form's page uses `?tried=` to find this job, and shows the result that is returned.
         job_id = progress.job.pk if progress.job else ""
         found = {"broken": count, "faults": shown, "typed": wanted["typed"]}
         return found | {"page": f"{page}?tried={job_id}"}
@@ -95,10 +96,11 @@ def _faults(branch: Branch, rules: dict[str, Any], progress: Progress) -> Iterat
 
     Withdrawn names do not count. Nor do the reserved names of its children, which are private.
     """
+    # Grammars reads the rules from branches, so give it an unsaved branch that has the new rules.
     grammars = Grammars([Branch(prefix=branch.prefix, rules=rules)])
     branches = NamespaceSnapshot(branch.namespace).branches
     names = Name.objects.filter(key__lt=end_of(branch.prefix)).order_by("key")
-    unread = Q(key__gte=branch.prefix)
+    unread = Q(key__gte=branch.prefix)  # This lower bound moves up after each chunk of names.
     progress.stage("Trying the names")
     while rows := list(names.filter(unread).values_list("key", "urn", "state")[:NAMES_AT_ONCE]):
         for key, urn, state in rows:

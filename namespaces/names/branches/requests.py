@@ -2,6 +2,10 @@
 
 The maintainers of the enclosing branch decide. While a request for a name is open, `wanted_names`
 keeps that name reserved. In a First Come First Served branch, the name is assigned at once.
+
+A `request` here is always a BranchRequest. Its `spelling` is the wanted prefix or URN as it is
+written, and its `prefix` is the equivalence key of that, even for a whole name. Its `held` is the
+name that is reserved for it.
 """
 
 import datetime
@@ -93,7 +97,7 @@ def ask_for_name(
         if is_assigned_at_once:
             request.outcome = Outcome.APPROVED
         else:
-            wanted_names.hold(request, Actor(by))
+            wanted_names.reserve(request, Actor(by))
         request.save()
         _notify(request, by, "served" if is_assigned_at_once else "asked")
     return request
@@ -111,16 +115,16 @@ def amend(request: BranchRequest, by: Actor, urn: str, details: Details) -> None
         labels = {"urn": "URN", **wanted_names.labels_in(branch)}
         old = {"urn": request.spelling, **request.details}
         new = {"urn": urn, **details}
-        changes = [
+        changes = [  # such as [["Title", "Map", "Atlas"]]
             [label, old.get(field, ""), new[field]]
             for field, label in labels.items()
             if field in new and old.get(field, "") != new[field]
         ]
-        if urn != request.spelling:
+        if urn != request.spelling:  # `urn` is normalised by now, so it is compared again.
             wanted_names.release(request)
             request.spelling = urn
             request.prefix = key
-            wanted_names.hold(request, by)
+            wanted_names.reserve(request, by)
         wanted_names.assign(branch, urn, details, by, dry_run=True)  # to validate the details
         if changes:
             request.details |= details
@@ -147,7 +151,7 @@ def cancel(request: BranchRequest, by: Actor, note: str = "") -> None:
 
 
 def drop_requests(account: Account) -> None:
-    """Delete a person's requests and remarks, and free the names that are held for them."""
+    """Delete a person's requests and remarks, and free the names that are reserved for them."""
     for request in account.branch_requests.exclude(held=None):
         with names_lock(request.namespace.nid):
             wanted_names.release(request)
@@ -203,7 +207,7 @@ def answer_request(
             wanted_names.require_free(snapshot, enclosing_branch, request.spelling, request.held_id)
             wanted_names.assign(enclosing_branch, request.spelling, request.details, by)
             request.held = None
-        else:
+        else:  # A request for a branch is approved.
             opened, _ = open_branches(
                 [request.spelling], by, [request.applicant], note, organisation=request.organisation
             )[0]
@@ -278,5 +282,5 @@ def _notify(
     """
     deciding = deciding_branch(request, NamespaceSnapshot(request.namespace))
     readers = set(people or [request.applicant, *maintainers_of(deciding)]) - {by}
-    context |= {"wish": request, "by": by, "news": news}
+    context |= {"wish": request, "by": by, "news": news}  # The mail calls the request "wish".
     write_to(filter(None, readers), str(request), "mail/branch_request.txt", context)

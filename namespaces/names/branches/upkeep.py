@@ -48,7 +48,7 @@ def change_settings(
                     field="next_number",
                 )
             branch.sequence_paused = False
-        changes = apply_changes(branch, settings)
+        changes = apply_changes(branch, settings)  # It sets them, and returns {field: [old, new]}.
         # After a branch changes hands, its resolver may be the only way to reach its older names.
         # So the resolver must stay until the new maintainers have uploaded the list of those names.
         if branch.awaits_list and changes.keys() & {"resolver", "resolver_kind"}:
@@ -56,6 +56,7 @@ def change_settings(
                 "The resolver stays until it is confirmed that the list is loaded.",
                 field="resolver",
             )
+        # `confirmations_since` is the day on which confirmations were turned on, or None if off.
         if children_confirm:
             branch.confirmations_since = branch.confirmations_since or timezone.localdate()
         elif children_confirm is not None:

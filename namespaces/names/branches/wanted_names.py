@@ -1,6 +1,6 @@
 """Check, reserve and assign a name that someone has asked a branch's maintainers for.
 
-requests.py calls these functions. It holds the namespace's lock, and has checked the rights.
+requests.py calls these functions, after it has taken the namespace's lock and checked the rights.
 """
 
 from collections.abc import Mapping, Sequence
@@ -39,9 +39,9 @@ def require_free(
     key, invalid = key_and_fault(urn, nid, snapshot.matcher)
     if not key.startswith(branch.prefix) or key == branch.prefix:
         raise Refused(f"The name must begin with {branch.spelling} and go on.", field="urn")
-    holder = snapshot.branches.longest(key)
-    if holder != branch:
-        raise Refused(f"{urn} lies in the branch {holder}, so ask there.", field="urn")
+    its_branch = snapshot.branches.longest(key)
+    if its_branch != branch:
+        raise Refused(f"{urn} lies in the branch {its_branch}, so ask there.", field="urn")
     if invalid:
         raise Refused(f"{urn} is not valid in “{nid}”. {invalid}", field="urn")
     if broken := Grammars(snapshot.branches.enclosing(key)).fault(urn, key):
@@ -55,16 +55,16 @@ def require_free(
 def assign(
     branch: Branch, urn: str, details: Details, by: Actor, *, dry_run: bool = False
 ) -> PlannedWrite:
-    """Assign the name with these details. `on_request` skips the check that `by` maintains it."""
+    """Assign the name with these details, whether or not `by` maintains the branch."""
     row = {"urn": urn, "state": "assigned", **as_row(details, columns_of(branch))}
     return write_names([row], by, update=True, on_request=True, dry_run=dry_run)[0]
 
 
 def as_row(details: Details, columns: Sequence[Column]) -> dict[str, Any]:
     """Return a request's details as the fields of a row for `write_names`."""
-    own = {column.label: details[column.key] for column in columns if column.key in details}
+    by_heading = {column.label: details[column.key] for column in columns if column.key in details}
     urls = details.get("urls", "").split()
-    return {"title": details.get("title", ""), "urls": urls, "fields": own}
+    return {"title": details.get("title", ""), "urls": urls, "fields": by_heading}
 
 
 def labels_in(branch: Branch) -> dict[str, str]:
@@ -73,7 +73,7 @@ def labels_in(branch: Branch) -> dict[str, str]:
     return built_in | {column.key: column.label for column in columns_of(branch)}
 
 
-def hold(request: BranchRequest, by: Actor) -> None:
+def reserve(request: BranchRequest, by: Actor) -> None:
     """Reserve the requested name. The caller saves the request."""
     write_names([{"urn": request.spelling, "state": "reserved"}], by, on_request=True)
     # In a request for a name, `prefix` holds the name's whole key.

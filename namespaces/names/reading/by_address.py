@@ -54,6 +54,7 @@ def _candidates(branch: Branch, urls: list[str]) -> Iterator[tuple[str, list[str
     """
     assigned = Name.objects.filter(state="assigned").values_list("urn", "urls")
     waiting = waiting_names(AddressChange)  # the ids in the backlog, or None if it is very long
+    # FirstAddress is the indexed expression: a name's first address, cut to LENGTH characters.
     by_first = assigned.alias(first=FirstAddress("urls"))
     for start in range(0, len(urls), URLS_AT_ONCE):
         some = urls[start : start + URLS_AT_ONCE]
@@ -66,6 +67,7 @@ def _candidates(branch: Branch, urls: list[str]) -> Iterator[tuple[str, list[str
     # Both indexes can still miss the later addresses of a name that was just written.
     with_several = assigned.filter(urls__1__isnull=False)  # These have a second address.
     if waiting is None:  # The backlog is too long to read, so try the branch's first names.
-        yield from with_several.filter(next(windows_of(branch.prefix, MOST_READ)))
+        first_names = next(windows_of(branch.prefix, MOST_READ))  # a filter for that many names
+        yield from with_several.filter(first_names)
     else:
         yield from with_several.filter(pk__in=waiting)

@@ -55,7 +55,7 @@ def with_records(verdicts: Sequence[Verdict], index: NidIndex) -> list[CheckResu
             continue
         enclosing = list(index.branches[verdict.nid].enclosing(keys[name]))
         prefix = enclosing[0].prefix if enclosing else None  # The name's own branch comes first.
-        fault = ""
+        fault = ""  # why the name breaks the grammar of an enclosing branch, if it does
         if prefix and verdict.valid:
             if prefix not in grammars:
                 grammars[prefix] = Grammars(enclosing)

@@ -5,6 +5,9 @@ A page begins after the last key of the page before, so that late pages cost no 
 Most of the work is in hiding reserved names, which only their own branch's maintainers may see. A
 name's row does not say which branch it belongs to. So the SQL query excludes as many hidden names
 as it can by ranges of keys, and Python then checks each remaining reserved name against its branch.
+
+The API lists names in the order of their keys. A web page lists them by their sort keys, which put
+2 before 10. A KeyRange, called `among` here, is the part of either order that is still to be read.
 """
 
 import math
@@ -58,7 +61,7 @@ class NameListing:
     ) -> None:
         self.prefix = prefix
         self.reader = reader
-        self.wanted = Q()
+        self.wanted = Q()  # the filter for the names that were asked for
         if state:
             self.wanted &= Q(state=state)
         if standing:
@@ -73,10 +76,10 @@ class NameListing:
         if words:
             self.queries.append(WordsQuery(words))
         # This filter keeps every name that the reader may see. It may also keep some reserved names
-        # of other people, which `_visible` removes afterwards.
+        # of other people, which `_without_hidden` removes afterwards.
         self.visible = ~Q(state=NameState.RESERVED)
-        own_prefixes = self._own_branches()
-        if not own_prefixes:
+        own_prefixes = self._find_own_prefixes()
+        if not own_prefixes:  # The reader may see no reserved name, so SQL can exclude them all.
             self.wanted &= self.visible
             return
         self.maintains = cache(reader.maintains)
@@ -90,7 +93,7 @@ class NameListing:
     def columns(self) -> list[Column]:
         return columns_under(self.prefix)
 
-    def _own_branches(self) -> list[str]:
+    def _find_own_prefixes(self) -> list[str]:
         """Return prefixes that cover all the reserved names in this list that the reader may see.
 
         An empty list means that the reader may see none. This also sets `self.branches`, which is
@@ -116,6 +119,7 @@ class NameListing:
             return [self.prefix]
         within = branches_of(account).filter(starting_with("prefix", self.prefix))
         own = list(within.values_list("prefix", flat=True)[: MOST_RANGES + 1])
+        # Too many prefixes would make too large a query, so one prefix then covers them all.
         return own if len(own) <= MOST_RANGES else [self.prefix]
 
     def page(self, after: str, size: int) -> PageOfNames:
@@ -134,19 +138,19 @@ class NameListing:
         room = PAGE_CHARACTERS
         for among in _sorted_ranges(self.prefix, after):
             while True:
-                wanted = size + 1 - len(names)  # An extra name shows that there is a next page.
+                to_read = size + 1 - len(names)  # An extra name shows that there is a next page.
                 if self.queries:
-                    step = self._search(among, wanted, max(room, 0))
+                    step = self._search(among, to_read, max(room, 0))
                 else:
-                    step = self._read(among, min(wanted, NAMES_AT_ONCE))
+                    step = self._read(among, min(to_read, NAMES_AT_ONCE))
                 for name in step.names:
                     if len(names) == size or room < 0:
                         return PageOfNames(names, names[-1].key)
                     names.append(name)
                     room -= _length(name)
-                if step.next_after is None:
+                if step.next_after is None:  # This range is finished, so go on to the next range.
                     break
-                if not step.is_ready:
+                if not step.is_ready:  # `key_of` turns the step's sort key into an ordinary key.
                     return PageOfNames(names, key_of(step.next_after), is_ready=False)
                 among = among._replace(after=step.next_after)
         return PageOfNames(names, None)
@@ -163,13 +167,14 @@ class NameListing:
         while True:
             names = Name.objects.filter(among.filter(), self.wanted, self.visible)
             rows = list(names.order_by(among.column)[: size + 1])
-            found += self._visible(rows)
-            if len(found) > size:
+            found += self._without_hidden(rows)
+            if len(found) > size:  # The page is full, and more names follow.
                 return PageOfNames(found[:size], among.key_of(found[size - 1]))
-            if len(rows) <= size:
+            if len(rows) <= size:  # The list has ended.
                 return PageOfNames(found, None)
+            # Some rows were hidden, so read on to fill the page.
             among = among._replace(after=among.key_of(rows[-1]))
-            self._leave_out_others(rows[-1])
+            self._exclude_branch_if_hidden(rows[-1])
 
     def _search(self, among: KeyRange, size: int, room: float) -> PageOfNames:
         """Return the next names that match, up to `size` names or about `room` characters."""
@@ -193,9 +198,9 @@ class NameListing:
             names = list(some.filter(self.wanted, self.visible).order_by(column))
             for query in self.queries:
                 names = query.matching(names)
-            yield from self._visible(names)
+            yield from self._without_hidden(names)
 
-    def _visible(self, names: list[Name]) -> Iterator[Name]:
+    def _without_hidden(self, names: list[Name]) -> Iterator[Name]:
         """Leave out the reserved names that are not the reader's."""
         if reserved := [name.key for name in names if not name.is_public]:
             self.branches.expect(reserved)
@@ -207,10 +212,11 @@ class NameListing:
         is_within = branch is not None and name.key.startswith(self.reader.limit)
         return is_within and self.maintains(branch)
 
-    def _leave_out_others(self, last: Name) -> None:
-        """If `last` is someone else's reserved name, skip its branch's others in later queries.
+    def _exclude_branch_if_hidden(self, last: Name) -> None:
+        """Narrow `self.visible`, if the name `last` is reserved in someone else's branch.
 
-        This is only an optimisation, so it does nothing if the filter would grow too large.
+        Later queries then skip all the reserved names of that branch. This is only an optimisation,
+        so nothing is done if the filter would grow too large.
         """
         if last.is_public:
             return

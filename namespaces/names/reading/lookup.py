@@ -27,7 +27,8 @@ from namespaces.rights import Actor
 from registry.database.raw_sql import select_among, select_for_each, select_rows
 from urnkit.grammar import check_urn
 
-# In these queries, {column} becomes "key" or "lookup_key".
+# In these queries, {column} becomes "key" or "lookup_key". {test} becomes "= %s" or "IN (…)", and
+# `select_among` turns {among} into "IN (…)".
 _PUBLIC_RECORDS = (
     f"SELECT {{column}}, id, urn, CAST(urls AS text), {', '.join(PLAIN_KEYS)} "
     f"FROM {Name._meta.db_table} WHERE {{column}} {{test}} AND state <> 'reserved'"
@@ -88,7 +89,7 @@ def locate(keys: Mapping[str, str], index: NidIndex) -> dict[str, Located]:
         best = matches[0] if len(matches) == 1 else _likeliest_row(matches, urn)
         _, name_id, spelling, urls_json, state, broken_url = best
         urls = orjson.loads(urls_json)
-        if broken_url:
+        if broken_url:  # The name has a row for each broken address, so collect them all.
             broken = {url for _, row_id, *_, url in matches if row_id == name_id}
             urls = working_first(urls, broken)
         found[urn] = Located(spelling, urls, state)
@@ -96,7 +97,10 @@ def locate(keys: Mapping[str, str], index: NidIndex) -> dict[str, Located]:
 
 
 def _likeliest_row(rows: list[Any], urn: str) -> Any:
-    """Return the row of the name that is spelt exactly as `urn`, or else of the oldest name."""
+    """Return the row of the name that is spelt exactly as `urn`, or else of the oldest name.
+
+    The rows come from _LOCATIONS or _PUBLIC_RECORDS. Both begin with the key, the id and the URN.
+    """
 
     def rank(row: Any) -> tuple[bool, int]:
         _key, name_id, spelling, *_ = row
@@ -138,13 +142,17 @@ def find_name(text: str) -> Name | None:
     if key is None:
         return None
     names = select_models(Name, "key", [key])
-    if not names or names[0].urn != verdict.assigned_name:
+    has_exact_spelling = bool(names) and names[0].urn == verdict.assigned_name
+    if not has_exact_spelling:
         names += select_models(Name, "lookup_key", [key])
     return _likeliest(names, verdict.assigned_name) if names else None
 
 
 def _likeliest(names: Sequence[AnyName], urn: str) -> AnyName:
-    """Choose among names that new rules have made equivalent: the exact spelling comes first."""
+    """Choose among names that new rules have made equivalent.
+
+    Prefer the one that is spelt exactly as `urn`, then a public one, and then the oldest.
+    """
     return min(names, key=lambda name: (name.urn != urn, name.state == "reserved", name.pk))
 
 
@@ -195,13 +203,13 @@ def key_prefix(text: str, *, thorough: bool = False) -> str:
     Pass `thorough` if the answer will be stored.
     """
     nid, start = split_prefix(text)
-    literal = f"urn:{nid}:{start}"
+    literal = f"urn:{nid}:{start}"  # the answer wherever the rules need not be applied
     index = nid_index.current()
     entry = index.entries.get(nid)
     if entry is None:
         return literal
     branches = index.branches.get(nid)
-    if branches and literal in branches.by_prefix:
+    if branches and literal in branches.by_prefix:  # A branch's prefix is a key prefix already.
         return literal
     if not branches and not thorough:  # Without a branch, there are no names to find.
         return literal

@@ -45,7 +45,7 @@ def branch_near(text: str, index: NidIndex) -> str | None:
 
 
 def _prefixes_near(text: str, index: NidIndex) -> Iterator[str]:
-    """Yield the prefix of each such branch, the longest first.
+    """Yield the prefix of each branch in which the text would lie, the longest first.
 
     The comparison uses `bare` texts, which keep only their letters and digits, in lower case.
     """
@@ -67,6 +67,8 @@ def _with_mended_prefix(text: str, index: NidIndex) -> Iterator[str]:
 
 def _repairs(text: str, index: NidIndex) -> Iterator[str]:
     """Yield what the text may have been before it was damaged, with the smallest repairs first."""
+    # There are three stages. For "<urn:example:1>&utm_source=mail", `untracked` is
+    # "<urn:example:1>", `plain` is "urn:example:1>", and `shortest` is "urn:example:1".
     untracked = _TRACKING.sub("", text)
     plain = unquote(untracked).translate(_DASHES).translate(_BREAKS)
     plain = plain[max(0, plain.lower().find("urn:")) :]  # without anything before the URN

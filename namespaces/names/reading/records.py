@@ -78,7 +78,10 @@ def with_headings(entries: list[HistoryEntry]) -> list[HistoryEntry]:
     """Rewrite the entries' `changes` for display, in place, and return the entries.
 
     `changes` is {field: [old, new]}. Depositors' ids become their titles, and the keys of a
-    branch's extra columns become their headings.
+    branch's extra columns become their headings:
+
+        "depositor_id": [None, 7]               ->  "belongs_to": ["the maintainers", "Map Room"]
+        "fields": [{"c7": ""}, {"c7": "Ann"}]   ->  "fields": [{"Author": ""}, {"Author": "Ann"}]
     """
     owner_ids = {pk for entry in entries for pk in entry.changes.get("depositor_id", ())}
     depositors = _by_id(Depositor, owner_ids)

@@ -57,8 +57,8 @@ class ResolverAnswer(NamedTuple):
         found = self.resolution
         if self.is_withdrawn:
             return None
-        # If the host comes from the URN itself, anyone could make this site redirect to any host.
-        # So a browser is only shown that address.
+        # `chosen_by_name` means that the host comes from the URN itself. Anyone could then make
+        # this site redirect to any host, so a browser is only shown the address.
         if found.chosen_by_name and for_browser:
             return None
         # `forwarded` means that the address is another resolver, which answers every service.
@@ -133,7 +133,7 @@ def _answer(
     text: str, asked: _Asked | None, records: dict[str, Located], index: NidIndex, service: str
 ) -> ResolverAnswer:
     """Return the answer for one URN. `asked` is what `_read` made of the text."""
-    if asked is None:
+    if asked is None:  # No name can be recorded for this text, so only the rules decide.
         found = resolve(text, index.entries, service)
         return ResolverAnswer(service, found, [found.url])
     urn = asked.urn
@@ -145,6 +145,7 @@ def _answer(
         urls = [as_uri(url) for url in record.urls]
         if urn.q_component is not None or urn.f_component is not None:
             urls = [with_components(url, urn) for url in urls]
+        # A name with no address leads to its own page on this site.
         first = urls[0] if urls else settings.SITE_URL + page_of_name(record.urn)
         return ResolverAnswer(service, Resolution(first), urls, record, prefix)
     enclosing = list(branches.enclosing(asked.key))
@@ -175,8 +176,10 @@ def _by_resolver(
     # A name in the namespace "fdc" contains the host that resolves it (RFC 4198). If that host has
     # a branch here, then this site is its resolver, and there is nobody else to ask. The prefix of
     # such a branch has more than two colons, as in urn:fdc:example.org:
-    if found.chosen_by_name and any(branch.prefix.count(":") > 2 for branch in enclosing):
-        raise unknown
+    if found.chosen_by_name:
+        host_has_branch_here = any(branch.prefix.count(":") > 2 for branch in enclosing)
+        if host_has_branch_here:
+            raise unknown
     # Forwarding to this very site would loop.
     if found.forwarded and urlsplit(found.url).netloc == urlsplit(settings.SITE_URL).netloc:
         raise unknown

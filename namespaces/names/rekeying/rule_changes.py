@@ -1,7 +1,12 @@
 """Store the new keys of a namespace's names when its rules change, while the names go on resolving.
 
-A Trial has already worked out the new keys, in a temporary SQLite table called `names`. There may
-be millions of names, so storing the keys takes several steps, and holds no lock for long:
+A name is found by either of two columns, `key` and `lookup_key`. The second is usually NULL.
+
+A Trial has already worked out the new keys, in a temporary SQLite table called `names`. There,
+`old_key` and `old_lookup_key` are what the name has now. `lookup_key` is what the new rules give
+it, and `key` is the same unless the name has to keep its old key.
+
+There may be millions of names, so storing the keys takes several steps, and holds no lock for long:
 
 1. The namespace's `keyed_by` is set to CHANGING, which refuses all writes of its names.
 2. `prepare` stores each new key in the name's `lookup_key`, so that either key finds the name.
@@ -9,7 +14,8 @@ be millions of names, so storing the keys takes several steps, and holds no lock
 4. `finish` replaces each old key by the new one, and allows writes again.
 
 If the process dies, the job `rekey` gives every name the key of whichever rules are then in force.
-Each transaction here calls `progress.hold()`, which raises if another process has taken over.
+Each transaction here renews its lease on that job with `progress.hold()`, which raises if another
+process has taken the job over.
 """
 
 from collections.abc import Iterator
@@ -80,6 +86,7 @@ class RuleChange:
         Names that would share a new key keep their old keys, since two names are never merged.
         """
         self.has_begun = True
+        # MERGED is a query for the new keys that several names would share.
         keep_old = f"UPDATE names SET key = old_key WHERE key <> old_key AND key IN ({MERGED})"
         while self.scratch.execute(keep_old).rowcount:
             pass  # Repeat, because a kept old key may clash with the new key of a third name.
@@ -112,7 +119,7 @@ class RuleChange:
         for row in self.rows_with_prefix:
             type(row).objects.filter(pk=row.pk).update(prefix=row.prefix)
         prefixes = PrefixTable(self.trial.prefixes)
-        moved = []
+        moved = []  # (new prefix, new parent's id, id) for each branch that changes
         entries = []
         for new, branch in self.trial.prefixes.items():
             # `enclosing` yields the branch itself first, so the second one is its parent.
@@ -132,6 +139,7 @@ class RuleChange:
     def finish(self, digest: str) -> None:
         """Replace the old keys by the new, and allow writes again. `digest` names the new rules."""
         self.scratch.create_function("sort_key", 1, sort_key)
+        # This selects the four parameters of _SET_KEYS.
         keys = "key, sort_key(key), nullif(lookup_key, key), id FROM names"
         self._copy_from_trial(
             "Storing the new keys",
@@ -190,7 +198,8 @@ def changing_rules(nid: str, rules: Rules, outer: Progress) -> Iterator[RuleChan
     """Stop writes of names, try the new rules, and yield the RuleChange.
 
     Within the block, the caller calls `prepare` and `switch`. `finish` runs when the block ends.
-    Meanwhile a `rekey` job stands ready, to clean up if the block fails or the process dies.
+    `covered_by` stores a `rekey` job, which runs only if the block fails or the process dies.
+    `outer` is the progress of the work that is changing the rules.
     """
     with ExitStack() as stack:
         try:
@@ -240,6 +249,7 @@ def rekey_outdated() -> None:
     has_builtin_rules = Q(origin="iana", adopted=None)
     keyed = Namespace.objects.filter(has_builtin_rules | Q(keyed_by=CHANGING)).exclude(keyed_by="")
     for namespace in keyed:
+        # `keyed_by` is the digest of the rules that made the stored keys, or else CHANGING.
         if namespace.keyed_by != rules_digest(namespace.rules_in_force):
             # With `patient`, the job runs here to its end, however long that takes.
             running.start(rekey, None, _job_key(namespace.nid), patient=True, nid=namespace.nid)

@@ -87,7 +87,8 @@ class Trial:
             f"SELECT count(*), min(urn), max(urn) FROM names WHERE key IN ({MERGED}) GROUP BY key"
         )
         for count, first, last in self.scratch.execute(merged):
-            # The table has "" for the URN of a reserved name.
+            # The table has "" for the URN of a reserved name, and "" sorts first. So `first` is
+            # empty if any of the names is reserved, and `last` is empty if all of them are.
             example = f"{first or 'a reserved name'} and {last}" if last else ""
             self._note("names-merged", example, count)
 
@@ -113,6 +114,7 @@ class Trial:
         """
         branches = self.snapshot.branches.all().by_prefix
         self.progress.stage("Trying the rules on the branches", len(branches))
+        # `wanted` maps each old prefix to its new one.
         wanted = {old: self.key_prefix(branch.spelling) or old for old, branch in branches.items()}
         # A branch that keeps its old prefix may in turn clash with a third, so this repeats.
         while shared := {new for new, count in Counter(wanted.values()).items() if count > 1}:
@@ -123,7 +125,7 @@ class Trial:
 
     def key_prefix(self, spelling: str) -> str | None:
         """Return the key of a prefix under the new rules, or None if they refuse the prefix."""
-        self.progress()
+        self.progress()  # Count one more prefix as done.
         try:
             return read_prefix(spelling, self.new_matcher).key
         except BadPrefix:
@@ -145,7 +147,7 @@ class Trial:
             nss = urn[len(head) :]
             lookup_key, fault = key_and_fault(urn, snapshot.nid, self.new_matcher)
             key = old_key if fault else lookup_key
-            if fault and snapshot.matcher.accepts(nss):
+            if fault and snapshot.matcher.accepts(nss):  # Only the new rules refuse the name.
                 self._note("names-refused", shown)
             new_branch = new_branches.longest(key)
             if new_branch != old_branch:

@@ -5,6 +5,10 @@ not indexed yet. The index may be out of date, so the caller reads each name and
 
 After a large import, the backlog is too long to search. The index then counts as "not ready", and a
 search reads a limited number of names directly.
+
+A search index is an ordinary table, whose rows are called entries. A Query has two filters that
+match the same entries: `by_scan` makes the database read them in the order of their keys, and
+`by_index` lets it use a database index of that table.
 """
 
 from typing import Any, Literal, NamedTuple
@@ -68,6 +72,7 @@ def next_candidates(query: Query, among: KeyRange, wanted: Q, count: int) -> Can
     if waiting is None:  # The backlog is too long, so the index is not ready.
         return _without_index(query, among, wanted)
     keys = _from_index(query, among, wanted, count, in_order=True)
+    # If the index has more matches to give, take the backlog's names only up to the same key.
     last = keys[-1] if len(keys) >= count else None
     recent = _matching_keys(query, waiting, among, wanted, last)
     return Candidates(sorted({*keys, *recent}), last)
@@ -123,7 +128,7 @@ def _from_index(query: Query, among: KeyRange, wanted: Q, count: int, in_order: 
 
 
 def _share_of(entries: QuerySet[Any]) -> float:
-    """Estimate what share of all names have one of these entries."""
+    """Estimate what share of all names have one of these entries, from evenly spaced ids."""
     last = Name.objects.aggregate(last=Max("pk"))["last"] or 0
     sample = [last * number // SAMPLE_SIZE for number in range(1, SAMPLE_SIZE + 1)]
     return len(set(entries.filter(name_id__in=sample))) / SAMPLE_SIZE
@@ -153,4 +158,5 @@ def _without_index(query: Query, among: KeyRange, wanted: Q) -> Candidates:
     keys = [among.key_of(name) for name in query.matching(read)]
     if len(read) == most_rows:  # So many names are reserved that the read stopped before `edge`.
         return Candidates(keys, among.key_of(read[-1]))
+    # With no `edge`, the whole range has been read, so the result is complete after all.
     return Candidates(keys, edge, is_ready=edge is None)

@@ -43,23 +43,23 @@ class _Text(NamedTuple):
     fields: dict[str, str]
 
 
-def _words_of(names: list[int]) -> Iterator[tuple[Any, ...]]:
+def _words_of(name_ids: list[int]) -> Iterator[tuple[Any, ...]]:
     """Yield the row of NameWords for each of the names with these ids."""
     query = f"""
         SELECT id, key, state, standing, urn, title, CAST(fields AS text)
         FROM {_NAMES} WHERE id {{among}} ORDER BY id
     """
-    rows = select_among(query, names)
+    rows = select_among(query, name_ids)
     texts = texts_of([_Text(urn, title, orjson.loads(fields)) for *_, urn, title, fields in rows])
     for row, text in zip(rows, texts, strict=True):
         name_id, key, state, standing, _urn, _title, _fields = row
         yield name_id, key, state, standing, sort_key(key), text
 
 
-def _addresses_of(names: list[int]) -> Iterator[tuple[Any, ...]]:
+def _addresses_of(name_ids: list[int]) -> Iterator[tuple[Any, ...]]:
     """Yield a row of NameAddress for each address of the names with these ids."""
     query = f"SELECT id, key, state, standing, CAST(urls AS text) FROM {_NAMES} WHERE id {{among}}"
-    for name_id, key, state, standing, urls in select_among(query, names):
+    for name_id, key, state, standing, urls in select_among(query, name_ids):
         for url in orjson.loads(urls):
             yield name_id, key, state, standing, indexed_address(url)
 
@@ -165,14 +165,14 @@ def _step(index: Index) -> int:
         # lock on PostgreSQL. SQLite allows only one writer at a time anyway.
         if connection.vendor == "postgresql":
             cursor.execute("SELECT pg_advisory_xact_lock(%s, 0)", [_ADVISORY_LOCK_ID])
-        changes = dict(
+        changes = dict(  # {id of the backlog's row: id of the name}
             index.backlog.objects.order_by("pk").values_list("pk", "name_id")[:NAMES_A_STEP]
         )
         if not changes:
             return 0
-        names = sorted(set(changes.values()))
-        _delete(table, "name_id", names)
-        insert_rows(table, (*_ENTRY_COLUMNS, *index.columns), list(index.entries_of(names)))
+        name_ids = sorted(set(changes.values()))
+        _delete(table, "name_id", name_ids)
+        insert_rows(table, (*_ENTRY_COLUMNS, *index.columns), list(index.entries_of(name_ids)))
         _delete(index.backlog._meta.db_table, "id", list(changes))
     return len(changes)
 
