@@ -45,11 +45,11 @@ def register_table(
     Besides the standard columns, the table has the branch's "own" columns, which its maintainers
     have defined. Columns that only a child branch has are shown on that branch's page.
     """
-    # Each column of the table has a key: "title", "url", "assigned", or "own:" and its heading.
+    # Each column of the table has a key: "title", "url", "assigned", or one like "own:author".
     own = {f"own:{each.label.casefold()}": each.label for each in columns_of(branch)}
     headings = {"title": "Title", "url": "Address", **own, "assigned": "Assigned"}
-    # `places` maps each key of `Name.fields` to the key of a table column. If a child branch has a
-    # column with the same heading as one of this branch's, both map to the same table column.
+    # `places` says in which table column each value of `Name.fields` goes: {"c7": "own:author"}. A
+    # child branch's column goes there too, if it has the same heading as one of this branch's.
     places = {each.key: f"own:{each.label.casefold()}" for each in columns_under(branch.prefix)}
     places = {key: place for key, place in places.items() if place in own}
     rows = [_cells(name, places) for name in names]

@@ -37,6 +37,7 @@ def near_nids(query: str, nids: Iterable[str]) -> list[str]:
     if len(query) <= 2:
         return []
     most_errors = 1 if len(query) < 7 else 2
+    # The OSA distance counts the letters that are added, dropped, replaced or swapped.
     found = process.extract(
         query.lower(), list(nids), scorer=OSA.distance, score_cutoff=most_errors, limit=3
     )
@@ -58,11 +59,12 @@ def near_urns(verdict: Verdict) -> list[str]:
     if not resembles_urn or not is_nid(nid) or " " in nss:
         return []
     entries = nid_index.current().entries
-    if nid.lower() in entries:
+    if nid.lower() in entries:  # The NID is right, so only "urn" or the spaces can be wrong.
         meant = f"urn:{nid}:{nss}"
         return [meant] if nss and meant.lower() != typed.lower() else []
-    # NIDs such as urn-3 and urn-4 differ only in their number, and that is no typing error. So a
-    # NID with the same stem and another number is not suggested. The bare stem still is.
+    # A NID's stem is the NID without its final digits. Two NIDs such as urn-3 and urn-4 have the
+    # same stem, but that is no typing error, so neither is suggested for the other. The stem itself
+    # is still suggested, such as "isbn" for "isbn1".
     stem = nid.lower().rstrip(digits)
     near = (each for each in near_nids(nid, entries) if each == stem or each.rstrip(digits) != stem)
     return [f"urn:{each}:{nss}" for each in near]

@@ -77,6 +77,7 @@ def load_threads(starts: QuerySet[Event], before: int | None = None) -> tuple[li
     people's. Each thread gets its latest sequels. If `before` is the primary key of an event, only
     sequels older than that event are loaded.
     """
+    # `first_keys` returns the primary keys of as many events as fit a number of characters.
     ranked = starts.alias(resolved=is_resolved(), experts=by_expert())
     start_keys, has_more = first_keys(
         ranked.order_by("resolved", "-experts", "-pk"), EVENT_SIZE, START_CHARACTERS
@@ -87,6 +88,7 @@ def load_threads(starts: QuerySet[Event], before: int | None = None) -> tuple[li
     sequel_keys, _ = first_keys(
         sequels.filter(thread__event__in=start_keys).reverse(), EVENT_SIZE, SEQUEL_CHARACTERS
     )
+    # A subquery that counts all of a thread's sequels, including those that do not fit the page.
     counts = sequels.filter(thread=OuterRef("comment")).values("thread").annotate(n=Count("pk"))
     events: Any = Event.objects.for_timeline().filter(pk__in=start_keys + sequel_keys)
     threads: dict[int, Thread] = {}
@@ -105,6 +107,8 @@ def compare_with(threads: Iterable[Thread], document: Round | Draft) -> None:
     text_of = cache(lambda topic: folded_topic(document, topic))
     outcomes = Outcomes(document)
     for thread in threads:
+        # An outcome says what became of a suggestion: "taken" as suggested, "changed" in another
+        # way, or "unchanged".
         if outcome := outcomes.of(thread.comment):
             thread.wording_is_in = outcome.verdict == "taken"
             thread.changed_to = outcome.passage if outcome.verdict == "changed" else None

@@ -52,6 +52,7 @@ def discussion(
         "topics": _fields_to_show(shown, threads, form),
         "general_threads": [each for each in threads if not each.topic],
         "open_threads": _open_threads(req, threads),
+        # Whether the draft has a suggested wording that the shown round does not have yet.
         "has_unsent_wording": any(each.is_in_draft and not each.wording_is_in for each in threads),
         "has_more_threads": has_more,
         "in_threads": comments_in(threads),  # The timeline does not repeat these comments.
@@ -94,5 +95,6 @@ def controls(actions: Collection[Action]) -> dict[str, Any]:
         "may_suggest": Action.SUGGEST in actions,
         "may_apply": Action.APPLY in actions,
         "may_resolve_own": Action.RESOLVE in actions,
+        # Authors may apply and experts may suggest. Both may resolve other people's threads.
         "may_resolve_all": Action.APPLY in actions or Action.SUGGEST in actions,
     }

@@ -45,7 +45,7 @@ def document_to_html(text: str) -> SafeString:
     """Return a document as HTML. Its headings are renumbered from <h2>, below the page's <h1>."""
     tokens = _documents.parse(text)
     headings = [token for token in tokens if token.type in ("heading_open", "heading_close")]
-    sizes = sorted({heading.tag for heading in headings})
+    sizes = sorted({heading.tag for heading in headings})  # ["h1", "h4"] become h2 and h3.
     for heading in headings:
         heading.tag = f"h{min(2 + sizes.index(heading.tag), 6)}"
     for token in tokens:
@@ -60,9 +60,10 @@ def _rendered(parser: MarkdownIt, tokens: list[Token], text: str) -> SafeString:
     That is so if the HTML would be empty or far longer than the text. It is also so if the text is
     nested very deeply, because the parser silently drops the deepest parts.
     """
+    most_characters = MOST_GROWTH * len(text) + 2_000
     if all(token.level < DEEPEST_NESTING for token in tokens):
         html: str = parser.renderer.render(tokens, parser.options, {})
-        if html and len(html) <= MOST_GROWTH * len(text) + 2_000:
+        if html and len(html) <= most_characters:
             return mark_safe(html)
     return format_html('<pre tabindex="0">{}</pre>', text)
 

@@ -34,9 +34,8 @@ def _diagrams(abnf: str) -> tuple[tuple[str, str], ...]:
         return ()
     diagrams = []
     room = MAX_BYTES
-    # The roots are the rules that no other rule uses. A root that only redefines a standard rule,
-    # such as ALPHA, sorts last. NSS is a standard rule too, but it is the one that matters most.
-    starts = sorted(tree.roots(grammar), key=lambda key: key != "nss" and key in known_rules())
+    # The roots are the rules that no other rule uses. Those that are standard helpers come last.
+    starts = sorted(tree.roots(grammar), key=_is_standard_helper)
     for key in tree.reachable(grammar, starts)[:MAX_DIAGRAMS]:
         rule = grammar[key]
         if sum(1 for _ in tree.leaves(rule.body)) > MAX_LEAVES:
@@ -47,6 +46,11 @@ def _diagrams(abnf: str) -> tuple[tuple[str, str], ...]:
             break
         diagrams.append((rule.name, svg))
     return tuple(diagrams)
+
+
+def _is_standard_helper(key: str) -> bool:
+    """Return whether a rule only redefines a standard one such as ALPHA. NSS does not count."""
+    return key != "nss" and key in known_rules()
 
 
 def _svg(node: tree.Node) -> str:
@@ -93,7 +97,10 @@ def _item(node: tree.Node) -> Any:
 
 
 def _alternatives(items: tuple[tree.Node, ...]) -> Any:
-    """Draw a choice, with a long list of single characters in one box."""
+    """Draw a choice, with a long list of single characters in one box.
+
+    The 0 tells the library to put the first alternative on the main line.
+    """
     marks = [item for item in items if isinstance(item, tree.Literal) and len(item.text) == 1]
     if len(items) <= _COLUMN_HEIGHT or len(marks) < 2:
         return railroad.Choice(0, *map(_item, items))

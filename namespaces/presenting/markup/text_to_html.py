@@ -46,7 +46,7 @@ NARROWEST_PAGE = 52
 @computed_once
 def text_to_html(text: str, field: str = "") -> SafeString:
     """Return a field's text as HTML. The Registrant field is laid out as a postal address."""
-    return mark_safe("".join(_blocks(text, is_address=field == "registrant")))
+    return mark_safe("".join(_blocks(text, is_postal_address=field == "registrant")))
 
 
 def linkify(text: str) -> SafeString:
@@ -76,7 +76,7 @@ def _with_bold(text: str, to_html: Callable[[str], str]) -> SafeString:
     return mark_safe("".join(pieces) + to_html(text[position:]))
 
 
-def _blocks(text: str, is_address: bool) -> Iterator[str]:
+def _blocks(text: str, is_postal_address: bool) -> Iterator[str]:
     """Yield the HTML of each block of the text. Blank lines separate blocks."""
     # Consecutive blocks of code, grammar or tables collect here, and then share one <pre>.
     aligned: list[str] = []
@@ -90,7 +90,7 @@ def _blocks(text: str, is_address: bool) -> Iterator[str]:
             else:
                 yield from _box(aligned)
                 aligned = []
-                yield from _paragraphs(block.split("\n"), is_address)
+                yield from _paragraphs(block.split("\n"), is_postal_address)
     yield from _box(aligned)
 
 
@@ -111,7 +111,7 @@ def _box(blocks: list[str]) -> Iterator[str]:
         yield format_html('<pre tabindex="0">{}</pre>', html)
 
 
-def _paragraphs(lines: list[str], is_address: bool) -> Iterator[str]:
+def _paragraphs(lines: list[str], is_postal_address: bool) -> Iterator[str]:
     """Yield the HTML of a block of prose: any heading, and then each paragraph or list item."""
     heading = _HEADING.fullmatch(lines[0])
     is_one_short_line = len(lines) == 1 and len(lines[0].split()) <= 6
@@ -126,10 +126,15 @@ def _paragraphs(lines: list[str], is_address: bool) -> Iterator[str]:
         items[-1].append(line)
     for item in items:
         css = mark_safe(' class="item"') if _BULLET.match(item[0]) else ""
-        yield format_html("<p{}>{}</p>", css, _with_bold(_flowed(item, is_address), linkify))
+        yield format_html("<p{}>{}</p>", css, _with_bold(_flowed(item, is_postal_address), linkify))
 
 
-def _flowed(lines: list[str], is_address: bool) -> str:
+def _ends_in_broken_word(line: str) -> bool:
+    """Return whether a line ends like "well-", so that the next is joined on without a space."""
+    return line.endswith("-") and line[-2].isalpha()
+
+
+def _flowed(lines: list[str], is_postal_address: bool) -> str:
     """Join the lines that were only wrapped, and keep the line breaks that the writer meant."""
     pieces = [lines[0].strip()]
     for before, line in pairwise(lines):
@@ -138,10 +143,10 @@ def _flowed(lines: list[str], is_address: bool) -> str:
         label = _LABEL.match(line)
         has_short_label = label is not None and len(label[0].split()) <= 3
         starts_entry = word.endswith("]:") or has_short_label  # "[ISO3166]:" or "E-mail:"
-        starts_address_line = is_address and not word.islower()
-        if not was_wrapped or starts_entry or starts_address_line:
+        starts_postal_line = is_postal_address and not word.islower()
+        if not was_wrapped or starts_entry or starts_postal_line:
             pieces.append("\n")  # The stylesheet shows this as a line break.
-        elif not (before.endswith("-") and before[-2].isalpha()):
-            pieces.append(" ")  # A word that was broken at a hyphen is joined without this space.
+        elif not _ends_in_broken_word(before):
+            pieces.append(" ")
         pieces.append(line.strip())
     return "".join(pieces)

@@ -75,7 +75,8 @@ def round_context(
     # This is the URN typed into the box for trying the rules. Punctuation at its end is kept, since
     # the reader may be testing exactly that.
     tried = unwrap(query.get("try", ""), ends="")
-    # These are the fields in which an expert asked for a change that has not been made.
+    # These are the fields in which an expert asked for a change that has not been made as asked.
+    # Each is either unchanged, or reworded in some other way.
     unmet = asked_but_unmet(req, shown) if is_latest and req.is_open else []
     return context | {
         "template": shown.template,
@@ -89,13 +90,14 @@ def round_context(
 
 def _comparisons(req: Request, shown: Round, reader: Account | None) -> dict[str, Any]:
     """Return what the round changes: since an earlier round, and since the version it revises."""
+    # Compare with the round that this reader last reviewed, or else with the previous round.
     reviewed = _last_reviewed(req, shown, reader)
     previous = shown.number - 1
     before = _predecessor(req, reviewed or previous, shown)
     if before is None:
         return {}
     changes = changed_fields(before, shown)
-    if isinstance(before, Revision):
+    if isinstance(before, Revision):  # There is no earlier round, but there is a published version.
         return {"compared_with": f"version {before.version}", "changes": changes}
     name = f"round {before.number}"
     if before.number == reviewed and reviewed < previous:
