@@ -3,9 +3,13 @@
 A function named `require_...` raises a refusal, and most others return a boolean. There are three
 sections: branches and names, namespaces and posts, and requests.
 
-A branch is the part of a namespace under one prefix. Its maintainers may delegate a smaller branch
-to other people, and take it back later. A depositor is a repository or an archive that supplies a
-branch with names or URLs.
+A branch's maintainers may delegate a smaller branch to other people, and take it back later. A
+"top" branch has no parent. The "root" branch is a top branch that covers its whole namespace. Who
+maintains a branch depends on its kind:
+
+- The root branch has the same maintainers as its namespace.
+- A branch that was taken back has its parent's maintainers, or the registrars if it has no parent.
+- Any other branch has maintainers of its own.
 
 A person's role is read from `Account.is_expert` and `is_registrar`. Both are false in a session
 that lacks a required second factor. The table in workflow/requests/moves.py says which of these
@@ -152,7 +156,8 @@ def maintainers_of(branch: Branch | None) -> QuerySet[Account]:
 
 def branches_of(account: Account) -> QuerySet[Branch]:
     """Return the branches that a person maintains."""
-    own = Q(pk__in=account.branches.all()) | Q(parent=None, namespace__in=account.maintained.all())
+    is_root_of_own_namespace = Q(parent=None, namespace__in=account.maintained.all())
+    own = Q(pk__in=account.branches.all()) | is_root_of_own_namespace
     # A branch that was taken back is maintained by the maintainers of its parent.
     taken_back = Branch.objects.filter(taken_back=True).select_related("parent")
     if not account.is_registrar:
@@ -295,7 +300,9 @@ def may_take_down(by: Actor, comment: Comment) -> bool:
     may take down only their own comments. So nobody can silence the review of their own request.
     """
     request = comment.round.request
-    if by.account is None or comment.author_id == by.account.pk or not request.is_open:
+    if by.account is None:  # The operator has no conflicts.
+        return by.is_registrar
+    if comment.author_id == by.account.pk or not request.is_open:
         return by.is_registrar
     return by.is_registrar and not has_conflict(by.account, request)
 
@@ -326,9 +333,11 @@ def lacks_approvals(request: Request) -> bool:
 def _conflicts(person: int | str, path: str = "") -> Q:
     """Return a filter for the requests in which a person has an interest (RFC 8126 §5.2).
 
-    `person` is an account's primary key. To filter rows that refer to both a person and a request,
-    give the name of the person's column instead, and the `path` to the request. For positions,
-    those are "expert" and "round__request__".
+    There are two ways to call this:
+
+    - `_conflicts(7)` filters requests, for the person whose account has the primary key 7.
+    - `_conflicts("expert", path="round__request__")` filters rows that refer to both a person and
+      a request, here positions. The arguments are the person's column and the path to the request.
     """
     who: Any  # the person, as a subquery refers to them
     if isinstance(person, str):

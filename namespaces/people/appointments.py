@@ -158,8 +158,8 @@ def record_body(body: StandardsBody, by: Account, representatives: Iterable[Acco
             _tell(account, f"You no longer represent {body}", news)
         announce_post(set(body.representatives.all()) - before, by, f"a representative of {body}")
         names = ", ".join(map(str, body.representatives.all())) or "nobody"
-        standing = "recognised" if body.recognised else "not recognised"
-        detail = f"{body} is {standing}, and represented by {names}. {body.basis}".strip()
+        recognition = "recognised" if body.recognised else "not recognised"
+        detail = f"{body} is {recognition}, and represented by {names}. {body.basis}".strip()
         Event.objects.create(actor=by, action=Action.RECORD_BODY, detail=detail)
 
 

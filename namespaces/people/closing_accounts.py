@@ -89,7 +89,7 @@ def _end_requests(account: Account) -> None:
     """
     account.coauthored.update(has_left=True)
     for request in account.requests.filter(state__in=(State.DRAFT, *OPEN_STATES)):
-        hand_over(request)
+        hand_over(request)  # A request that finds a new author leaves `account.requests`.
     account.requests.filter(state=State.DRAFT).delete()
     for request in account.requests.all():
         if request.is_open:

@@ -60,7 +60,8 @@ def can_write_under(owner: Account, prefix: str) -> bool:
 def _checked_key_prefix(prefix: str) -> str:
     """Return the prefix as it is spelt at the start of equivalence keys.
 
-    Refuse a prefix that has no names, is not a branch, and cannot begin a valid name.
+    Refuse the prefix if no valid name can begin with it. The exception is a prefix that is in use
+    already, by public names or by a branch, since those may date from earlier rules.
     """
     nid, _ = split_prefix(prefix)
     matcher = NamespaceSnapshot.read(nid).matcher
