@@ -81,7 +81,8 @@ def _move_in(new: Path, folder: Path, written: Files) -> None:
     outdated = {path for path, _ in written} - fresh.keys()
     edited = _edited_files(folder, outdated | fresh.keys(), written)
     for path in sorted(edited):
-        # The operator's edit can stay only if this export writes the same as the last one did.
+        # If this export would write the same file as the last export did, the operator's edited
+        # file can simply stay. Otherwise either the edit or the new content would be lost.
         export_is_unchanged = (path, fresh.get(path)) in written
         if not export_is_unchanged:
             raise Refused(

@@ -7,6 +7,12 @@ The static copy is a folder from which plain nginx can serve the site and resolv
     site/namespaces/NID/    a namespace's page and templates
     site/branch/ID/         a branch's pages and names.csv
     site/name/N.html        the pages of up to PAGES_A_FILE names
+
+The maps, called the `table` here, give each path a target of the form `page|URL`:
+
+    0/7|https://example.org/1   name 7 has its page in 0.html, and resolves to this URL
+    ~0/7|                       this spelling shows that page, but does not resolve
+    |/branch/3/                 this path has no page of a name, and only redirects
 """
 
 import os
@@ -53,9 +59,10 @@ _LISTEN = re.compile(r"(?:(?:[\w.*-]+|\[[0-9A-Fa-f:.]+\]):)?([0-9]{1,5})", re.AS
 def export_site(folder: Path, listen: str | None = None) -> int:
     """Write the copy, in place of an earlier one. Return how many public names it has."""
     if listen is None:
-        listen = _earlier_address(folder)
-    address = _LISTEN.fullmatch(listen)
-    if not (address and 0 < int(address[1]) < 2**16):
+        listen = _earlier_listen(folder)
+    found = _LISTEN.fullmatch(listen)
+    has_valid_port = found is not None and 0 < int(found[1]) < 2**16
+    if not has_valid_port:
         raise Refused(f"nginx cannot listen at “{listen}”. Give a port, or an address and a port.")
     with replacing(folder) as new:
         require_same_registry(folder)
@@ -83,7 +90,7 @@ def export_site(folder: Path, listen: str | None = None) -> int:
     return count
 
 
-def _earlier_address(folder: Path) -> str:
+def _earlier_listen(folder: Path) -> str:
     """Return where the earlier copy was told to listen, or the default."""
     if (folder / LISTENS_AT).exists():
         return (folder / LISTENS_AT).read_text()
@@ -192,7 +199,7 @@ class _SiteWriter:
         with (self.root / place / "names.csv").open("w", encoding="utf-8-sig", newline="") as csv:
             csv.writelines(csv_chunks(listing))
         segment = as_path_segment(branch.prefix)
-        # Redirect the branch's address on the live site to its folder. table.py explains the "|".
+        # Redirect the branch's path on the live site to its folder in the copy.
         self.table.add_path(f"branches/{segment}", f"|/{place}/", segment)
 
     def write_names(self) -> int:
@@ -232,6 +239,7 @@ class _SiteWriter:
         else:
             nid = name.urn.split(":")[1]
             entry = self.namespaces[nid]
+            # With equivalence rules, the table uses `key_of` to learn where letter case matters.
             key_of = entry.key_of if entry.rules and entry.rules.equivalence else None
             for spelling in {name.urn, name.key}:
                 self.table.add(spelling, f"{place}|{target}", key_of)

@@ -33,7 +33,9 @@ class NginxMaps:
     def __init__(self) -> None:
         self._scratch = scratch_database()
         self._scratch.execute("CREATE TABLE entries (key, entry)")
-        self.keys = self.maps = 0  # how many `write` has written
+        # `write` counts the keys and the map files that it has written.
+        self.keys = 0
+        self.maps = 0
 
     def close(self) -> None:
         self._scratch.close()
@@ -45,7 +47,8 @@ class NginxMaps:
         """
         nss = spelling.split(":", 2)[2]
         ending = nss[_caseless_start(nss, key_of) :] if key_of else nss
-        # Clients differ in which punctuation they encode, and in writing %3A or %3a, so add each.
+        # Clients differ in which punctuation they leave unencoded (`safe`), and in whether they
+        # write %3A or %3a. So add an entry for each combination.
         forms = {(quote(spelling, safe), quote(ending, safe)) for safe in ("", "/", "!*'()")}
         for text, end in {(spelling, ending), *forms}:
             with_lower_case_escapes = _ESCAPE.sub(lambda escape: escape[0].lower(), end)

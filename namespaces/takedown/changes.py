@@ -53,8 +53,8 @@ from .places import is_in_force, searched
 
 def new_value(row: Any, column: str, marks: Marks) -> Any:
     """Return what a column would hold without what is marked."""
-    handling = searched(type(row))[column]
-    change = _CHANGES[handling.how]
+    handling = searched(type(row))[column]  # the column's entry in passages/columns.py
+    change = _CHANGES[handling.how]  # `how` is a word such as "redact" or "clear".
     return change(row, column, marks)
 
 
@@ -82,6 +82,7 @@ def must_be_sent_back(round: Round, marks: Marks) -> bool:
     awaits_decision = request.is_open and request.state != State.CHANGES_REQUESTED
     if not awaits_decision or request.latest_round_id != round.pk:
         return False
+    # With `in_force`, a redaction spares whatever the rules need in order to work as before.
     fully_redacted = marks.redact_rules(rules, in_force=False)
     with_same_behaviour = marks.redact_rules(rules, in_force=True)
     return fully_redacted != with_same_behaviour
@@ -100,7 +101,9 @@ def _clear_value(row: Any, column: str, marks: Marks) -> Any:
     value = getattr(row, column)
     if isinstance(value, list):
         return [item for item in value if not marks.touch(item)]
-    return type(value)() if marks.touch(value) else value
+    if marks.touch(value):
+        return type(value)()  # the empty value of the same type, such as "" or {}
+    return value
 
 
 def _redact_own_values(row: Any, column: str, marks: Marks) -> Any:
@@ -169,7 +172,7 @@ class Redactor:
         changes = _changes(row, marked)
         if isinstance(row, Draft):
             # Count this as a save from elsewhere. A browser tab that still shows the passage then
-            # gets a warning, instead of saving the passage again.
+            # gets a warning, instead of saving the passage again. `edition` counts the saves.
             changes |= {"edition": row.edition + 1, "tab": None}
         if isinstance(row, Name):
             changes["updated"] = timezone.now()

@@ -56,7 +56,7 @@ def why_it_stays(place: PassagePlace, by: Actor) -> str:
         return OWN_REQUEST
     if fields_kept_in_force(place) and new_value(row, place.column, place.marks) == row.rules:
         return IN_FORCE  # The passage is only in parts of the rules that must not change.
-    return place.handling.why
+    return place.handling.why  # This is "" unless the column can never change, as with a NID.
 
 
 def _is_ianas(row: Any, column: str) -> bool:
@@ -65,7 +65,7 @@ def _is_ianas(row: Any, column: str) -> bool:
     An adopted namespace was registered here and later took IANA's entry, so it has both kinds.
     """
     if isinstance(row, Namespace):
-        is_adopted = row.is_ours and not row.is_local
+        is_adopted = row.is_ours and not row.is_local  # `is_local` means that the text is ours too.
         return not row.is_ours or (is_adopted and column in ("references", "template_url"))
     if isinstance(row, Revision):
         if not row.namespace.is_ours:
@@ -89,6 +89,8 @@ def fields_kept_in_force(place: PassagePlace) -> list[str]:
     if place.handling.how != "rules" or not is_in_force(place.row):
         return []
     rules = Rules.from_dict(place.row.rules)
+    # Redact twice: once sparing what the rules need in order to work, and once sparing nothing. A
+    # field that differs between the two results has had to keep the passage.
     kept = rules_as_typed(place.marks.redact_rules(rules, in_force=True))
     fully_redacted = rules_as_typed(place.marks.redact_rules(rules, in_force=False))
     # The resolver differs between the two as well, but it loses the passage in both.
@@ -117,7 +119,15 @@ def consequences_of(place: PassagePlace) -> list[str]:
 
 
 def _what_the_value_loses(place: PassagePlace) -> list[str]:
-    """Return what the column loses besides the marked words. `Handling` explains each `how`."""
+    """Return what the column loses besides the marked words.
+
+    That depends on `how` the column is changed:
+
+    - "clear" empties the value, or drops the marked items of a list.
+    - "values" redacts a dictionary of texts, but drops a marked URL whole.
+    - "rules" redacts a namespace's rules, but drops a marked resolver whole.
+    - "redact" replaces the marked words, and cuts the text if it then no longer fits.
+    """
     row = place.row
     column = place.column
     marks = place.marks
