@@ -46,7 +46,8 @@ class ResumeForm(Form):
         informal = resuming.informal_counter()
         self.fields["next_informal"] = _number_field(informal, required=True)
         counters = resuming.sequence_counters()  # by the branch's prefix
-        # The page says how many sequences have no field. The number in "skip" applies to them too.
+        # The page says how many sequences lie beyond MOST_SEQUENCES. Like those that are left
+        # empty, they advance by the number in the field "skip", which is added below.
         self.unlisted = max(len(counters) - MOST_SEQUENCES, 0)
         self.prefixes = list(islice(counters, MOST_SEQUENCES))
         for prefix in self.prefixes:

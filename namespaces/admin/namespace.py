@@ -107,8 +107,8 @@ class NamespaceAdmin(RecordAdmin[Namespace]):
         if entry and entry.document and namespace.current:
             ours = namespace.current
             rules = namespace.rules_in_force or Rules()
-            # To compare the two templates, put IANA's in a Revision that is never saved. It gets
-            # our title and rules, so that only the templates' texts show up as changes.
+            # `changed_fields` compares two Revisions, so put IANA's template in an unsaved one.
+            # Give it our title and rules, so that only the templates' texts show up as changes.
             theirs = Revision(title=ours.title, rules=ours.rules, **entry.texts())
             context["changes"] = changed_fields(ours, theirs)
             # The page also says if IANA's Syntax field contradicts our rules, and by how much our
@@ -152,7 +152,10 @@ class NamespaceAdmin(RecordAdmin[Namespace]):
 
 
 def _both_sides(namespace: Namespace, entry: IanaEntry | None) -> dict[str, Any]:
-    """Return the adoption form's `stored` values. An error names a changed one by its key."""
+    """Return the adoption form's `stored` values: the local entry and IANA's.
+
+    The keys are phrases, since the form's error uses a key to say which value has changed.
+    """
     if entry is None:
         return {}
     references = [each["label"] for each in entry.references]

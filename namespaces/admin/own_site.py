@@ -56,7 +56,7 @@ class SiteProfileForm(Form):
         texts = {key: getattr(profile, key) for key in TEXTS}
         logo = f"image {profile.logo_digest}" if profile.logo_digest else ""
         # The form is invalid if someone else changes a `stored` value while the page is open. The
-        # logo is watched by its digest, and the error would call it "the logo".
+        # logo is compared by its digest. Its key is "the logo", since the error quotes the key.
         super().__init__(*args, stored=texts | {"the logo": logo}, initial=texts | typed)
 
     def clean(self) -> None:

@@ -3,9 +3,12 @@
 Here `req` is the request for a namespace, and `request` is the HTTP request.
 
 The review page has one form, with a note and a button for each move. A move is a comment, an
-expert's own position (a Stance, such as approve or object), or one of the DECISIONS. The form's
-hidden field `seen` holds the `page_key` that the request had when the page was shown. The workflow
-compares that with the present key, and refuses a move from an outdated page.
+expert's own position (a Stance, such as approve or object), or one of the DECISIONS. Each button's
+value is an Action. Stance and Action are both strings, and each Stance has an equal Action.
+
+A request's `page_key` is a short summary of its round and state. The form's hidden field `seen`
+holds the key from when the page was shown. `workflow.require` refuses a move if the key has changed
+since then, or if this person may not make the move.
 """
 
 from collections.abc import Callable
@@ -82,7 +85,9 @@ class RequestAdmin(RecordAdmin[Request]):
             return ["-pk"]
         return [attention(request)["needs_me"].desc(), Coalesce("appealed", "waiting_since").asc()]
 
-    # The queue's columns follow. Where `req` is typed Any, they read `get_queryset`'s annotations.
+    # The next four methods are the queue's columns. Some type `req` as Any, since they read what
+    # `get_queryset` has annotated: `needs_me`, `has_question`, `round_findings`, and `appealed`,
+    # which is the time of an open appeal or None.
 
     @admin.display(description="Request")
     def name(self, req: Request) -> str:
@@ -104,7 +109,8 @@ class RequestAdmin(RecordAdmin[Request]):
     def waiting(self, req: Any) -> str:
         if req.appealed:
             return f"{'You' if req.needs_me else 'A registrar'}, for {time_since(req.appealed)}"
-        if not req.turn:  # It is "registrant", "experts" or "registrar", and None once closed.
+        # `turn` is "registrant", "experts" or "registrar". It is None once the request is closed.
+        if not req.turn:
             return ""
         who = "You" if req.needs_me else f"The {req.turn}"
         if req.due:
@@ -151,27 +157,27 @@ class RequestAdmin(RecordAdmin[Request]):
     def act(self, request: HttpRequest, req: Request, form: ReviewForm) -> HttpResponse:
         """Carry out the move whose button was pressed, or first ask for its confirmation."""
         account = signed_in(request)
-        name = request.POST.get("action", "")
+        pressed = request.POST.get("action", "")
         note = form.cleaned_data["note"]
         seen = form.cleaned_data["seen"]
         about = form.cleaned_data["about"]
-        if name == Stance.RECUSE and "confirm" not in request.POST:
+        if pressed == Stance.RECUSE and "confirm" not in request.POST:
             workflow.require(account, Action.RECUSE, req, seen)
-            return self.confirmation(request, req, Action.RECUSE, form, [])
-        if name in Stance.values:
-            workflow.take_position(req, account, Stance(name), note, fields=about, seen=seen)
-        elif name == Action.COMMENT:
+            return self.confirmation(request, req, Action.RECUSE, form, reasons=[])
+        if pressed in Stance.values:
+            workflow.take_position(req, account, Stance(pressed), note, fields=about, seen=seen)
+        elif pressed == Action.COMMENT:
             # A comment is refused as outdated only if a new round has been submitted meanwhile.
             if is_of_earlier_round(seen, req):
                 workflow.require(account, Action.COMMENT, req, seen)
             workflow.comment(req, account, note, about)
-        elif name not in DECISIONS:
+        elif pressed not in DECISIONS:
             raise workflow.Refused("Press one of the buttons.")
         else:
-            next_page = self.decide(request, req, Action(name), form)
+            next_page = self.decide(request, req, Action(pressed), form)
             if next_page is not None:
                 return next_page
-        messages.success(request, f"You {Action(name).label}.")
+        messages.success(request, f"You {Action(pressed).label}.")  # A label is in the past tense.
         return redirect(request.path)
 
     def decide(
@@ -226,7 +232,11 @@ class RequestAdmin(RecordAdmin[Request]):
         typed: QueryDict | None = None,
         form: ReviewForm | None = None,
     ) -> HttpResponse:
-        """Render the review page. `typed` is an unsent note to put back in the form."""
+        """Render the review page.
+
+        `typed` is the data of a form that was not acted on, so that its note can be filled in
+        again. If `form` is given, that form is shown with its errors, in place of a new one.
+        """
         account = signed_in(request)
         moves = workflow.available_moves(req, account)
         actions = [move.action for move in moves]
@@ -235,6 +245,7 @@ class RequestAdmin(RecordAdmin[Request]):
         appeal = None if req.is_open else open_appeals().filter(request=req).first()
         position = context["own_position"]
         has_approved = position is not None and position.stance == Stance.APPROVE
+        # The person may make these moves, but gets no button for one that would achieve nothing.
         is_pointless = {
             Action.REGISTER: bool(obstacle),
             Action.REOPEN: bool(context["why_not_reopen"]),
@@ -244,16 +255,17 @@ class RequestAdmin(RecordAdmin[Request]):
         }
         offered = [move for move in moves if not is_pointless.get(move.action)]
         is_readers_turn = context["has_next_move"] or appeal is not None
-        # Someone who may suggest wording is an expert with no conflict of interest.
+        # Only an expert with no conflict of interest may suggest wording, so anyone who may do
+        # that needs no further check.
         has_conflict = Action.SUGGEST not in actions and workflow.has_conflict(account, req)
-        kept = {"note": typed.get("note"), "about": typed.getlist("about")} if typed else {}
+        unsent = {"note": typed.get("note"), "about": typed.getlist("about")} if typed else {}
         is_outdated = bool(typed and is_of_earlier_round(typed.get("seen", ""), req))
         return self.page(
             request,
             "request",
             title=str(req),
-            form=form or ReviewForm(initial={"seen": req.page_key, **kept}),
-            has_outdated_note=is_outdated and any(kept.values()),
+            form=form or ReviewForm(initial={"seen": req.page_key, **unsent}),
+            has_outdated_note=is_outdated and any(unsent.values()),
             buttons=arrange(offered, is_readers_turn),
             obstacle=obstacle,
             has_conflict=has_conflict,

@@ -35,7 +35,7 @@ def redact(request: HttpRequest) -> HttpResponse:
         return _page(request, form)
     words = form.cleaned_data["passage"]
     reason = form.cleaned_data["note"]
-    preview = _own_job(request, request.POST.get("preview", ""))
+    preview = _own_job(request, request.POST.get("preview", ""))  # the job that did the search
     report = report_of(preview) if preview else None
     if "confirm" not in request.POST:
         return _search(request, form)
@@ -98,6 +98,7 @@ def _page(
         "report": report,
         "ticked_places": _ticked(request, "place") if keeps_ticks else range(MOST_ON_A_PAGE),
         "ticked": _ticked(request, "look_alike") if keeps_ticks else set(),
+        # The registrar has confirmed, but the search had to run again, so nothing is taken down.
         "was_not_confirmed": is_new and "confirm" in request.POST,
         # These two are fixed sentences that the template shows.
         "nothing": NOTHING,
@@ -115,4 +116,5 @@ def _own_job(request: HttpRequest, number: str) -> Job | None:
 
 def _ticked(request: HttpRequest, name: str) -> set[int]:
     """Return the numbers of the ticked checkboxes with this name."""
+    # Each value is cut to nine digits, since `int` raises an error for a huge number.
     return {int(each[:9]) for each in request.POST.getlist(name) if each.isdecimal()}
