@@ -44,8 +44,8 @@ def status_of(refusal: Refused) -> int:
     """Return the HTTP status for a refusal."""
     if isinstance(refusal, RowsRefused):
         codes = {row_error.code for row_error in refusal.problems}
-        # One row that the caller has no right to write makes it a 403. It is a 409 only if every
-        # refused row conflicts with what is stored.
+        # FORBIDDEN and CONFLICTS each list codes of errors. The status is 403 if the caller has no
+        # right to write even one row, and 409 only if every refused row conflicts with stored data.
         if not codes.isdisjoint(FORBIDDEN):
             return 403
         return 409 if codes.issubset(CONFLICTS) else 400
@@ -74,7 +74,11 @@ def _refusal(refusal: Refused) -> HttpResponse:
 
 
 def _flatten(data: Any, field: str = "") -> Iterator[tuple[str, str]]:
-    """Yield each message in DRF's nested errors, with the top-level field that it is about."""
+    """Yield each message in DRF's nested errors, with the top-level field that it is about.
+
+    {"urls": {0: ["Too long."]}} gives ("urls", "Too long."). The messages under "non_field_errors"
+    are about the whole body, and get the field "".
+    """
     if isinstance(data, dict):
         for key, value in data.items():
             # Only the outermost key names a field. Those inside it number the items of a list.

@@ -1,7 +1,5 @@
 """Keep every NID in memory, with its rules and its branches.
 
-A branch is the part of a namespace under one prefix, such as "urn:nbn:fi-fe".
-
 Checking or resolving a URN needs all this on every request, and it seldom changes. Call
 `current()`, which reloads everything if anything has changed. Recorded names are not kept here.
 """
@@ -35,8 +33,8 @@ class NidIndex:
     stamp: uuid.UUID | None  # The index is out of date once the database has another stamp.
     entries: dict[str, RegisteredNamespace]  # by NID
     branches: dict[str, PrefixTable[KnownBranch]]  # by NID, for the namespaces that have any
-    # After its namespace's rules change, a name may have a second key, in the column `lookup_key`.
-    # This says whether any name has one. If none has, queries for a name can skip that column.
+    # When a namespace's rules change, a name may have to keep its older key. Its key by the new
+    # rules then goes in the column `lookup_key`. If no name is like that, queries skip the column.
     has_older_keys: bool
 
     @cached_property
@@ -51,8 +49,10 @@ class NidIndex:
         """
         by_nid = {}
         for nid, branches in self.branches.items():
-            # The split takes what follows "urn:<nid>:".
-            prefixes = {bare(prefix.split(":", 2)[2]): prefix for prefix in branches.by_prefix}
+            prefixes = {}
+            for prefix in branches.by_prefix:
+                _scheme, _nid, start_of_nss = prefix.split(":", 2)
+                prefixes[bare(start_of_nss)] = prefix
             by_nid[nid] = PrefixTable(prefixes)
         return by_nid
 

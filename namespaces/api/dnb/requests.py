@@ -132,8 +132,9 @@ def name_at(segment: str) -> Name:
 def address_at(segment: str, name: Name, meant_by: Callable[[str], str] = str) -> str:
     """Return the URL that a part of the path gives in base64, if the name has that URL.
 
-    A client may still send a URL that has been moved. `meant_by` turns that into the new URL, which
-    is the one to look for. Its default, `str`, changes nothing. The URL is returned as it was sent.
+    After a move, a client may still send the old URL. The function `meant_by` turns an old URL into
+    the new one, and the name is searched for the new one. The default, `str`, changes nothing.
+    Either way, the URL is returned as the client sent it.
     """
     for text in (segment, segment.rstrip("/")):
         with suppress(ValueError):
@@ -154,7 +155,8 @@ def successor_in(value: object) -> str:
     if match is None:
         raise DnbError(400, "Give the successor as a link that ends in urns/urn/<urn>, or null.")
     urn = match["urn"]
-    # A URN may have percent signs of its own, so it is decoded only if it was plainly encoded.
+    # A URN may have percent signs of its own, so it is decoded only if the client has clearly
+    # encoded it: as in "urn%3Aexample%3Aa", or in a link that has "%25" for a percent sign.
     has_encoded_colons = urn.count(":") < 2  # Every URN has at least two.
     has_encoded_percent_sign = match["link"] is not None and "%25" in urn
     if has_encoded_colons or has_encoded_percent_sign:

@@ -37,7 +37,8 @@ ROUTES: dict[str, ViewsByMethod] = {
     "namespaces/name/(.+)/urn-suggestion": {"GET": views.suggestion},
     "namespaces/name/(.+)": {"GET": views.namespace},
 }
-# Each slash of a route matches one or more, and any number may come before and after the route.
+# Each slash in a route matches one or more slashes, and any number of slashes may come before and
+# after the route. The extra "+" in "/++" and "/*+" only stops the pattern from backtracking.
 _PATTERNS = {
     re.compile(f"/*+{route.replace('/', '/++')}/*+", re.DOTALL): methods
     for route, methods in ROUTES.items()
@@ -48,7 +49,11 @@ MOST_WARNING_CHARACTERS = 1_000
 
 @csrf_exempt
 def answer(request: HttpRequest, rest: str) -> HttpResponse:
-    """Answer any request under /v2/. `rest` is not used, since Django has percent-decoded it."""
+    """Answer any request under /v2/.
+
+    Django passes the rest of the path as `rest`, but has percent-decoded it. A URN can have percent
+    signs of its own, so the raw path is read instead.
+    """
     headers = {"Cache-Control": "no-store"}
     try:
         path = raw_path(request).removeprefix("/v2/")

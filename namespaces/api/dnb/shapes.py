@@ -41,7 +41,9 @@ class Shapes:
         """Return an object for each of these URLs of a name."""
         name_link = self._name_link(name.urn)
         times = _times(name)
-        addresses = Addresses(vars(name), depositor=None)  # It knows each URL's giver and priority.
+        # `Addresses` takes the name's field values as a dict. It is used here only to look up who
+        # gave each URL and with what priority, so it needs no depositor to write as.
+        addresses = Addresses(vars(name), depositor=None)
         branch_page = self.site + branch_of(name).get_absolute_url()
         items = []
         for url in urls:
@@ -69,12 +71,14 @@ class Shapes:
 
     def namespace(self, branch: Branch) -> Shape:
         link = self._branch_link(branch)
+        # A branch that has changed hands may have old names that are not recorded here yet. Its
+        # flag `awaits_list` is set until they are, and new names must wait.
+        takes_new_names = not branch.awaits_list and branch.namespace.status != "obsolete"
         return {
             "self": link,
-            "name": _name_of(branch),
+            "name": _dnb_name_of(branch),
             **_times(branch),
-            # A branch that has changed hands `awaits_list` until its existing names are recorded.
-            "allowsRegistration": not branch.awaits_list and branch.namespace.status != "obsolete",
+            "allowsRegistration": takes_new_names,
             "owner": self.site + branch.get_absolute_url(),
             "urns": f"{self.site}{reverse('api:names')}?under={quote(branch.prefix, safe=':')}",
             "urnSuggestion": f"{link}/urn-suggestion",
@@ -93,16 +97,20 @@ class Shapes:
         return f"{self.site}/v2/urns/urn/{_segment(urn)}"
 
     def _branch_link(self, branch: Branch) -> str:
-        return f"{self.site}/v2/namespaces/name/{_segment(_name_of(branch))}"
+        return f"{self.site}/v2/namespaces/name/{_segment(_dnb_name_of(branch))}"
 
 
 def error(status: int, message: str) -> Shape:
-    """Return the body of an error. Its `code` is the HTTP status with three more digits."""
+    """Return the body of an error.
+
+    `code` follows the DNB's error codes, which are the HTTP status and three more digits. Every 400
+    gets the DNB's code for an invalid field, 400007. Any other status gets 001, as in 404001.
+    """
     code = "400007" if status == 400 else f"{status}001"
     return {"status": status, "code": code, "developerMessage": message}
 
 
-def _name_of(branch: Branch) -> str:
+def _dnb_name_of(branch: Branch) -> str:
     """Return the DNB's name for a branch: its prefix, without any hyphen at the end."""
     return str(branch.prefix).removesuffix("-")
 

@@ -3,9 +3,12 @@
 There is one for each route and method in `routes.ROUTES`. A view takes the request and the
 still-encoded parts of its path. It returns a DnbReply, or raises DnbError.
 
-The caller is a maintainer or a "depositor": a repository or an archive that supplies a branch with
-names. Several of them can give URLs to one name, and a write replaces only the caller's own. So to
-add a URL or change its priority, a view reads the caller's URLs, changes one, and writes them all.
+The caller is a maintainer or a depositor. Several of them can give URLs to one name, and a write
+replaces only the caller's own. So to add a URL or change its priority, a view reads the caller's
+URLs, changes one, and writes them all. They are passed around as `priorities`, a dict such as
+{"https://example.org/1": 5}. The URL with the highest priority comes first in the name.
+
+`vars(name)` gives a name's field values as a dict, which is the form that `names.writing` takes.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -59,7 +62,7 @@ def create(request: HttpRequest) -> DnbReply:
     if existing and existing.is_public:
         with names_lock(existing.namespace.nid):
             existing.refresh_from_db()
-            if _takes_over(existing, by, priorities):
+            if _may_take_over(existing, by, priorities):
                 warnings = _write_own_urls(existing, by, priorities)
                 return DnbReply(201, Shapes(request).urn(existing), warnings)
 
@@ -121,13 +124,13 @@ def add_url(request: HttpRequest, urn: str) -> DnbReply:
     with _locked_name(urn) as name:
         added = priorities_in([json_body(request, dict)])
         (url_as_sent,) = added
-        url = _addresses(name, by).meant_by(url_as_sent)  # the new URL, if that one has moved
+        url = _addresses(name, by).meant_by(url_as_sent)  # This differs if the URL has moved.
         had_url = url in name.urls
         # The write comes first, since it checks the caller's rights. An error below rolls it back.
         warnings = _write_own_urls(name, by, _own_priorities(name, by) | added)
         if had_url:
             raise DnbError(409, "The name has this address already.")
-        if url not in name.urls:
+        if url not in name.urls:  # The write has reloaded `name`, and still the URL is missing.
             raise DnbError(409, "A maintainer has removed this address, so it stays out.")
     return DnbReply(201, Shapes(request).urls(name, [url])[0], warnings)
 
@@ -145,7 +148,7 @@ def set_priority(request: HttpRequest, urn: str, encoded: str) -> DnbReply:
     with _locked_name(urn) as name:
         addresses = _addresses(name, by)
         url_as_sent = address_at(encoded, name, addresses.meant_by)
-        url = addresses.meant_by(url_as_sent)  # the new URL, if that one has moved
+        url = addresses.meant_by(url_as_sent)  # This differs if the URL has moved.
         changes_url = data.get("url", url) != url
         if "priority" not in data or changes_url:
             raise DnbError(400, "Give a “priority”, which is all that can be changed here.")
@@ -165,13 +168,14 @@ def remove_url(request: HttpRequest, urn: str, encoded: str) -> DnbReply:
     return DnbReply(204, None, warnings)
 
 
-def namespace(request: HttpRequest, name: str) -> DnbReply:
-    return DnbReply(200, Shapes(request).namespace(_branch_at(name)))
+def namespace(request: HttpRequest, prefix: str) -> DnbReply:
+    """Describe a branch, which the DNB calls a namespace."""
+    return DnbReply(200, Shapes(request).namespace(_branch_at(prefix)))
 
 
-def suggestion(request: HttpRequest, name: str) -> DnbReply:
+def suggestion(request: HttpRequest, prefix: str) -> DnbReply:
     by = authenticate(request)
-    branch = _branch_at(name)
+    branch = _branch_at(prefix)
     count = request.GET.get("count", "1")
     if count not in map(str, range(1, MOST_SUGGESTIONS + 1)):
         raise DnbError(400, f"“count” is a whole number from 1 to {MOST_SUGGESTIONS}.")
@@ -212,16 +216,18 @@ def _write(
     return write.advice
 
 
-def _takes_over(name: Name, by: Actor, given: Iterable[str]) -> bool:
+def _may_take_over(name: Name, by: Actor, given: Iterable[str]) -> bool:
     """Return whether registering a recorded name again makes the caller its depositor.
 
-    The name must have no depositor yet, and the caller must be one that may take names over. If the
-    name has URLs, the caller must also send one of them. Otherwise a client that numbers its own
-    names may have hit on the name of another work, and it relies on a 409 to learn that.
+    The name must have no depositor yet. The caller must be a depositor with the setting
+    `takes_over`, which lets it become the owner of names that the maintainers have recorded.
+
+    If the name has URLs, the `given` URLs must also include one of them. A client that numbers its
+    own names may have hit on the name of another work, and it relies on a 409 to learn that.
     """
     addresses = _addresses(name, by)
-    may_take_over = addresses.depositor is not None and addresses.depositor.takes_over
-    if name.depositor_id or not may_take_over:
+    has_setting = addresses.depositor is not None and addresses.depositor.takes_over
+    if name.depositor_id or not has_setting:
         return False
     return not name.urls or any(addresses.meant_by(url) in addresses.urls for url in given)
 
@@ -231,7 +237,8 @@ def _addresses(name: Name, by: Actor) -> Addresses:
     branch = branch_of(name)
     depositor = depositor_among(by.depositors_in(branch), vars(name))
     moves = BranchMoveRules(branch).at(name.key, depositor)
-    # If writing would make the caller the name's depositor, treat the name as its own already.
+    # If a write would make the caller the name's depositor, `taken_over` returns the values that
+    # the name would then have, and otherwise {}. So such a name counts as the caller's already.
     record = vars(name) | taken_over(depositor, vars(name), moves)
     return Addresses(record, depositor, moves)
 
@@ -256,9 +263,12 @@ def _by_priority(priorities: dict[str, int]) -> list[str]:
 
 
 def _branch_at(segment: str) -> Branch:
-    """Return the branch that a part of the path names. The DNB's names lack the last hyphen."""
-    name = unquote(segment)
-    for text in (name, name.rstrip("/")):
+    """Return the branch whose prefix is in a part of the path.
+
+    The DNB leaves out a prefix's final hyphen, so "urn:nbn:de:1" is first tried as "urn:nbn:de:1-".
+    """
+    prefix = unquote(segment)
+    for text in (prefix, prefix.rstrip("/")):
         if found := find_branch(f"{text}-") or find_branch(text) or branch_meant_by(text):
             return found
     raise DnbError(404, "No branch here has that prefix.")

@@ -47,7 +47,7 @@ class OaiError(Exception):
         self.message = message
 
 
-# The code and the message for an OaiError.
+# The arguments for `OaiError(*BAD_TOKEN)`.
 BAD_TOKEN = "badResumptionToken", "This site gave no such token. Begin the list again."
 
 
@@ -129,10 +129,9 @@ def position_of(verb: str, arguments: Arguments, now: str) -> ListPosition:
     # A token is not signed, so it may hold any JSON. Whatever fails makes it a bad token.
     with suppress(ValueError, TypeError, AttributeError, RecursionError, OaiError):
         decoded = base64.urlsafe_b64decode(arguments["resumptionToken"] + "==")
+        # A token from an earlier release of this site has only the first two values, and no date.
         first_arguments, after, *rest = json.loads(decoded)
-        began = (
-            rest[0] if rest else now
-        )  # A token from an earlier release of this site has no date.
+        began = rest[0] if rest else now
         _check(verb, first_arguments)
         is_date = datetime.datetime.fromisoformat(began).strftime(TIME_FORMAT) == began
         is_plain_text = after and after.isascii() and after.isprintable()

@@ -104,12 +104,12 @@ def _identify(base_url: str) -> str:
         "granularity": "YYYY-MM-DDThh:mm:ssZ",
         "compression": "gzip",
     }
-    return "".join(tag(name, value) for name, value in facts.items())
+    return "".join(tag(element, text) for element, text in facts.items())
 
 
 def _list_formats(arguments: Arguments) -> str:
     if "identifier" in arguments:
-        _name(arguments)  # It refuses an unknown name. All names have the same formats.
+        _require_name(arguments)  # The name is not used, since all names have the same formats.
     return "".join(
         f"<metadataFormat>{tag('metadataPrefix', prefix)}{tag('schema', each.schema)}"
         f"{tag('metadataNamespace', each.namespace)}</metadataFormat>"
@@ -119,7 +119,7 @@ def _list_formats(arguments: Arguments) -> str:
 
 def _list_sets(position: ListPosition) -> str:
     branches = Branch.objects.filter(prefix__gt=position.after).only("prefix", "title")
-    found = list(branches[: PAGE_SIZE + 1])
+    found = list(branches[: PAGE_SIZE + 1])  # One more shows whether there is a next page.
     page = found[:PAGE_SIZE]
     if not page:
         raise OaiError("noSetHierarchy", "This site has no branches, so it has no sets.")
@@ -133,11 +133,11 @@ def _list_sets(position: ListPosition) -> str:
 
 
 def _get_record(arguments: Arguments) -> str:
-    return _record(_name(arguments), nid_index.current(), _format(arguments))
+    return _record(_require_name(arguments), nid_index.current(), _require_format(arguments))
 
 
 def _list_names(verb: str, position: ListPosition) -> str:
-    metadata_format = _format(position.arguments)
+    metadata_format = _require_format(position.arguments)
     index = nid_index.current()
     names, next_cursor = page_of_names(position.arguments, position.after)
     if not names:
@@ -175,14 +175,14 @@ def _record(name: Name, index: NidIndex, metadata_format: Format) -> str:
     return f"<record>{_header(name, index)}{metadata}</record>"
 
 
-def _name(arguments: Arguments) -> Name:
+def _require_name(arguments: Arguments) -> Name:
     name = find_name(arguments["identifier"])
     if name is None or not name.is_public:
         raise OaiError("idDoesNotExist", "No such name is recorded here. An identifier is a URN.")
     return name
 
 
-def _format(arguments: Arguments) -> Format:
+def _require_format(arguments: Arguments) -> Format:
     if found := FORMATS.get(arguments["metadataPrefix"]):
         return found
     raise OaiError("cannotDisseminateFormat", f"The formats are {' and '.join(FORMATS)}.")

@@ -45,8 +45,8 @@ def page_of_names(arguments: Arguments, after: str) -> tuple[list[Name], str]:
 
 
 def _by_key(names: QuerySet[Name], prefix: str, after: str) -> QuerySet[Name]:
-    # The cursor and the prefix are both lower bounds, and only the higher one is used. If the query
-    # had both, SQLite might start its index scan at the lower one.
+    # The cursor and the prefix both say where the keys start, and only the later of the two is
+    # used. If the query had both, SQLite might start its index scan at the earlier one.
     lower_bound = Q(key__gt=after) if after >= prefix else Q(key__gte=prefix)
     return names.filter(lower_bound, key__lt=end_of(prefix)).order_by("key")
 
@@ -62,7 +62,8 @@ def _by_time(
         try:
             number, moment = after.split()
             # The cursor's time replaces `first`. Of the names that changed at exactly that time,
-            # only those with a higher primary key are still to be sent.
+            # only those with a higher primary key are still to be sent. Names that changed earlier
+            # are excluded by the filter on `first` below.
             first = datetime.datetime.fromisoformat(moment).replace(tzinfo=datetime.UTC)
             last_pk = min(int(number), LARGEST_PRIMARY_KEY)
             names = names.filter(Q(updated__gt=first) | Q(pk__gt=last_pk))

@@ -1,8 +1,7 @@
 """The serializers for branches/, which lists branches and delegates a new one.
 
-A branch is the part of a namespace under one prefix, such as "urn:example:maps:". To delegate a
-branch is to create it and invite its maintainers, and a delegation can later be taken back. A
-branch can declare columns, which are extra fields for its names.
+To delegate a branch is to create it and invite its maintainers. A delegation can later be taken
+back.
 """
 
 from typing import Any

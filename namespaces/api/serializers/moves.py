@@ -1,8 +1,8 @@
 """The serializers for moving addresses, for undoing a batch, and for the jobs that do both.
 
 A move replaces the beginning of names' URLs, such as https://old.example/ by https://new.example/.
-It leaves a rule, which also corrects the old URLs that a depositor (a repository or an archive)
-sends later. A batch is a group of changes to names, such as one move, that can be undone together.
+It leaves a "rule", which also corrects the old URLs that a depositor sends later. Each move writes
+one batch, so a move can be undone too.
 """
 
 from rest_framework import serializers

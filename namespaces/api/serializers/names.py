@@ -4,8 +4,8 @@ A name's fields are declared once, in namespaces/models/name_fields.py, and are 
 Some attributes that are read here, such as `addresses` and `entries`, are not the model's. The
 views in views/names.py add them.
 
-A "depositor" is a repository or an archive that supplies names or addresses. A name's "standing"
-says whether its maintainers have marked it as provisional or deprecated.
+From name_fields.py, FIELDS lists all the fields, and BY_KEY has them by their keys. RECORD and
+DESCRIPTION list some of them. A field's `holds` is its kind of value, such as Holds.TEXT.
 """
 
 from base64 import urlsafe_b64decode, urlsafe_b64encode
@@ -41,7 +41,7 @@ class NameRecordSerializer(serializers.ModelSerializer[Name]):
         fields = read_only_fields = ["urn", *(field.key for field in RECORD)]
 
     def get_fields(self) -> dict[str, Any]:
-        # `Holds` is the kind of value that a field has. Those that hold text are null when empty.
+        # The fields whose values are strings are shown as null when they are empty.
         texts = {key: TextOrNull() for key in keys_holding(Holds.TEXT, Holds.URN, Holds.STANDING)}
         return super().get_fields() | texts | {"urls": serializers.ListField(child=text())}
 
@@ -180,8 +180,9 @@ class NameChangesSerializer(Shape):
 def _names_field(fields: Iterable[NameField], **properties: Any) -> Any:
     """Return a field for a list of names to write, each an object with these fields.
 
-    It checks only that it is given a list of objects. names/writing/rows.py checks each object,
-    faster than DRF would. `properties` has the JSON schemas of any further keys.
+    The serializer field checks only that it is given a list of objects. names/writing/rows.py
+    checks each object, faster than DRF would. So the arguments serve only to describe an object in
+    the OpenAPI schema: `properties` has the JSON schemas of its further keys, as in `urn=STRING`.
     """
     schemas = {
         Holds.ADDRESSES: ADDRESSES,
@@ -239,7 +240,8 @@ class WriteSerializer(StrictShape):
 
 class MintSerializer(StrictShape):
     branch = serializers.CharField(help_text="Its prefix.")
-    # The site makes the URNs, so each object has only the fields that describe its name.
+    # The site makes the URNs, so each object has only the fields that describe its name. The field
+    # whose key is "fields" has the name's values in its branch's own columns.
     names = _names_field([*DESCRIPTION, BY_KEY["fields"]])
 
 

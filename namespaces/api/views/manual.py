@@ -59,14 +59,15 @@ def _contents() -> dict[str, Any]:
 
 
 def _operation(method: str, path: str, operation: Schema, components: Schema) -> dict[str, Any]:
-    security = operation.get("security", [])  # An empty item means that the token is optional.
+    # This is [{"token": []}] if a token is required. An item {} makes the token optional.
+    security = operation.get("security", [])
     success_status = min(operation["responses"])  # "200" sorts before "4XX" and "503".
     return {
         "id": operation["operationId"],
         "method": method.upper(),
         "path": path.removeprefix(reverse("api:root")),
         "description": operation.get("description", ""),
-        "needs_token": bool(security) and all(security),
+        "needs_token": bool(security) and {} not in security,
         "parameters": [_parameter(each, components) for each in operation.get("parameters", [])],
         "takes": _bodies(operation.get("requestBody", {}), components),
         "returns": _bodies(operation["responses"][success_status], components),

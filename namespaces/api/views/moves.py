@@ -1,7 +1,6 @@
 """The API's views that move addresses and undo a batch.
 
 A move replaces the beginning of names' URLs, such as https://old.example/ by https://new.example/.
-A batch is a group of changes to names, such as one move or one import.
 
 A move or an undo can change very many names, so each runs as a job. If the job ends at once, the
 reply is a 200 with its report. Otherwise it is a 202 with a link to JobState, which clients poll.
@@ -95,7 +94,7 @@ def _reply(request: Request, job: Job) -> Response:
     if not job.finished:
         state["detail"] = f"{job.stage or 'Waiting'}: {job.done:,}"
         return Response(state, 202, headers={"Location": link, "Retry-After": "2"})
-    # A move's result has a "report". An undo's has a message, and its details under "undo".
+    # A move's result is {"report": {…}}. An undo's is {"messages": [[level, text]], "undo": {…}}.
     if report := job.result.get("report"):
         state |= {"detail": moving.summary(report), "move": report}
     else:

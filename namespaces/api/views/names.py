@@ -48,7 +48,8 @@ from ..following import PAGE_SIZE, page_since
 from ..serializers import names as shapes
 from ..serializers.common import validated
 
-# OpenAPI's security requirements, for `extend_schema(auth=...)`. The empty one asks for nothing.
+# OpenAPI's security requirements, for `extend_schema(auth=...)`. A request must meet one item of
+# the list, and {} is met by a request with no token.
 TOKEN: Any = [{"token": []}]
 OPTIONAL_TOKEN: Any = [{}, *TOKEN]
 
@@ -91,13 +92,14 @@ class Names(APIView):
         """Record names, or update them: all, or none."""
         actor = required_actor(request)
         body = validated(shapes.WriteSerializer, request.data)
-        names = body.pop("names")
+        rows = body.pop("names")
         reason = optional_reason(body.pop("reason"))
         # A batch groups the writes so that they can be undone together, and holds their reason.
-        batch = NameBatch(reason=reason) if reason or len(names) > 1 else None
+        batch = NameBatch(reason=reason) if reason or len(rows) > 1 else None
         body["update"] = body["update"] or body["only_update"]
         how_to_allow = 'send "allow_doubtful": true'  # for the error about a likely typing slip
-        writes = write_names(names, actor, batch=batch, how_to_allow=how_to_allow, **body)
+        # What is left in `body` are the flags, such as `dry_run`, which `write_names` takes too.
+        writes = write_names(rows, actor, batch=batch, how_to_allow=how_to_allow, **body)
         results = [_outcome(write.urn, write.outcome, write.advice) for write in writes]
         if batch and batch.pk:  # A batch is saved only if something was written.
             return Response({"results": results, "batch": batch.pk})
@@ -121,7 +123,8 @@ class NameLookup(APIView):
         page_number = query["history"]
         entries = latest_public_entries(name)  # the first page of the history, newest first
         count = len(entries)
-        # Most histories fit on one page, and need no query to count their entries.
+        # Most histories fit on one page, so `entries` and `count` are right already. Otherwise, ask
+        # the paginator, which runs a query to count the entries.
         if page_number > 1 or count == ENTRIES_A_PAGE:
             page = public_history(name, page_number)
             # For a number past the end, the paginator gives its last page. The API gives nothing.
@@ -200,8 +203,9 @@ def _minted_outcomes(
 ) -> list[dict[str, Any]]:
     """Return the outcome of each minted name, with its warnings.
 
-    A call that repeats an Idempotency-Key has no `writes`. Its warnings are worked out again, from
-    the URNs and the rows that were sent.
+    `urns` are the minted names, `rows` are the objects that the client sent for them, and `writes`
+    are what was stored. A call that repeats an Idempotency-Key stores nothing, so `writes` is empty
+    then, and the warnings are worked out again from `urns` and `rows`.
     """
     matcher = NamespaceSnapshot(branch.namespace).matcher  # the namespace's compiled rules
     urls_by_urn = {}
@@ -236,7 +240,8 @@ def _add_serializer_attributes(names: list[Name]) -> None:
         vars(name).update(
             branch=branch_prefix(index, name.key),
             labelled=labelled(name.fields, headings),  # its values in the branch's own columns
-            # This is the repository that the name belongs to, or None. No depositor has the id 0.
+            # This is the repository that the name belongs to, or None if the maintainers own it.
+            # In that case the lookup uses 0, which is no depositor's id.
             creator=address_book.depositors.get(name.depositor_id or 0),
             addresses=address_book.addresses_of(name),
         )

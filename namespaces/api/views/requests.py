@@ -69,6 +69,6 @@ class RequestDetail(APIView):
         subject.next = None
         if more_rounds or more_events:
             after["after_round"] += len(round_keys)  # Rounds are numbered without gaps.
-            after["after_event"] = max([after["after_event"], *event_keys])
+            after["after_event"] = max(event_keys, default=after["after_event"])
             subject.next = request.build_absolute_uri(f"?{urlencode(after)}")
         return Response(RequestSerializer(subject, context={"request": request}).data)
