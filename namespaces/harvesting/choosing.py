@@ -49,7 +49,7 @@ class HarvestItem(NamedTuple):
 
     def unchanged_fields(self, earlier_digest: int) -> set[str]:
         """Return the fields that are the same as in an earlier item with this content digest."""
-        # XOR leaves zero in each half that is the same, and divmod splits the two halves.
+        # XOR leaves zero in each half that is the same. divmod then gives the upper and lower half.
         urls_differ, title_differs = divmod(self.content_digest ^ earlier_digest, 2**32)
         fields = set()
         if not urls_differ:
@@ -88,13 +88,14 @@ class NameExtractor:
             yield Rejected(record.fault or "The record holds no URN.")
         for entry in record.entries:
             advice: list[RowWarning] = []
-            # Whether the record uses the URN as its own identifier. In Dublin Core, `entry.urn` is
-            # None and `entry.urls` has all the identifiers, so the first of those is compared.
-            is_exact = entry.urn == record.identifier or record.identifier in entry.urls[:1]
+            # `is_identifier` says that the record's header has the URN itself as its identifier. In
+            # Dublin Core, `entry.urn` is None and the URN is somewhere in `entry.urls`. Only the
+            # first text there is compared with the header.
+            is_identifier = entry.urn == record.identifier or record.identifier in entry.urls[:1]
             if entry.urn is None:
-                found = self._own_urn_among(entry.urls, is_exact, advice)
+                found = self._own_urn_among(entry.urls, is_identifier, advice)
             else:
-                found = self._read_urn(entry.urn, is_exact)
+                found = self._read_urn(entry.urn, is_identifier)
             if isinstance(found, Rejected):
                 yield found
                 continue
@@ -108,8 +109,8 @@ class NameExtractor:
     ) -> HarvestItem:
         urn = keyed.row.urn
         moves = self.planner.moves_at(keyed, self.depositor)  # They turn old URLs into new ones.
-        # A record whose identifier is the URN comes from another registry of URNs. That has put
-        # the best address first, so its order is kept.
+        # A record whose identifier is the URN comes from another registry of URNs. Such a registry
+        # has put the best address first, so the order of the addresses is kept.
         if record.identifier == urn:
             entry = entry._replace(is_ordered=True)
         urls = Locations(entry, urn, self.depositor, moves, advice).chosen()
@@ -122,14 +123,15 @@ class NameExtractor:
         content_digest = (digest_of_addresses(urls) << 32) + title_digest
         return HarvestItem(keyed, content_digest, record.identifier, record.outline, advice)
 
-    def _read_urn(self, text: str, is_exact: bool) -> KeyedRow | Rejected:
+    def _read_urn(self, text: str, is_identifier: bool) -> KeyedRow | Rejected:
         """Return the URN in a text, if it lies in the branch.
 
-        A URN with an odd ending, such as a full stop, is rejected as a slip. But with `is_exact`
-        the record uses the same text as its identifier, so the ending is taken to be deliberate.
+        A URN with an odd ending, such as a full stop, is rejected as a slip. `is_identifier` means
+        that the record's header has the same text, and then the ending is taken to be deliberate.
         """
         try:
-            nid, urn = read_name(tidy_urn(text, []), "urn")
+            nid, urn = read_name(tidy_urn(text, notes=[]), "urn")
+            # `planner.keyed` adds the equivalence key. Another namespace's URN is rejected below.
             keyed = self.planner.keyed(Row(0, nid, urn, {})) if nid == self.nid else None
         except BadRow as fault:
             return Rejected("The record’s URN is empty." if not text else fault.message)
@@ -137,18 +139,25 @@ class NameExtractor:
         # is refused for that fault when it is written.
         if keyed is None or not (keyed.fault or keyed.key.startswith(self.branch.prefix)):
             return Rejected(f"{urn} does not lie in the branch {self.branch}")
-        if f"urn:{nid}:" in urn[4:].lower():
+        if f"urn:{nid}:" in urn[4:].lower():  # The slice skips the URN's own "urn:".
             return Rejected(f"{urn} has “urn:{nid}:” twice.")
-        if not is_exact and (keyed.key == self.branch.prefix or _RUNS_ON.search(urn.lower())):
+        is_cut_off = keyed.key == self.branch.prefix  # Nothing follows the branch's prefix.
+        if not is_identifier and (is_cut_off or _RUNS_ON.search(urn.lower())):
             return Rejected(f"{urn} looks misspelt: it is cut off, or runs on into other text.")
         return keyed
 
     def _own_urn_among(
-        self, identifiers: list[str], is_exact: bool, advice: list[RowWarning]
+        self, identifiers: list[str], is_identifier: bool, advice: list[RowWarning]
     ) -> KeyedRow | Rejected:
-        """Return the branch's first valid URN among mixed identifiers, preferring a bare one.
+        """Pick the record's URN from Dublin Core's mixed identifiers.
 
-        If none is valid, return a failed attempt, preferably one that mentions the branch's NID.
+        The first of these that exists is returned:
+
+        1. A valid URN of the branch that stands by itself ("bare").
+        2. A valid URN of the branch inside a resolver's link.
+        3. The failure of a text that mentions the branch's NID. A failure is a Rejected, or a
+           KeyedRow with a `fault`.
+        4. The failure of any other text that looks like a URN.
         """
         in_links = [text for text in identifiers if wraps_a_urn(text)]
         bare = [
@@ -158,7 +167,7 @@ class NameExtractor:
         for texts in (bare, in_links):
             valid = []
             for text in texts[:MOST_TRIED]:
-                found = self._read_urn(text, is_exact)
+                found = self._read_urn(text, is_identifier)
                 if isinstance(found, KeyedRow) and not found.fault:
                     valid.append(found)
                 else:

@@ -58,7 +58,7 @@ class Cutter:
         self._texts: list[str] = []
         self._length = 0
         self._section_end = ""  # "]]>" or "-->" while a section is open, and otherwise ""
-        self._honours_sections = True
+        self._honours_sections = True  # If False, cuts are made even inside sections.
 
     def parts(self, texts: Iterable[str]) -> Iterator[ReplyPart]:
         """Yield the parts of a reply, whose text arrives in pieces of any size."""
@@ -66,7 +66,8 @@ class Cutter:
         for piece in chain(texts, [None]):  # None marks the end of the reply.
             text = rest + (piece or "")
             end = len(text) if piece is None else max(0, len(text) - LONGEST_TAG)
-            start = 0
+            start = 0  # where the current part begins in `text`
+            # Each cut is a tag at which one part ends and the next begins.
             cuts, end = self._cuts_in(text, end)
             for cut in cuts:
                 self._append(text[start : cut.start()])
@@ -89,7 +90,8 @@ class Cutter:
     def _cuts_in(self, text: str, end: int) -> tuple[list[re.Match[str]], int]:
         """Return the tags to cut at that begin before `end`, and the index where searching stopped.
 
-        That index lies beyond `end` if a tag or a section reaches across `end`.
+        That index lies beyond `end` if a tag or a section reaches across `end`. If a section is
+        still open, `_section_end` stays set, so that the next call first looks for its end.
         """
         cuts = []
         at = 0

@@ -94,7 +94,8 @@ class XmlReply:
     def _records_in(self, part: ReplyPart) -> Iterable[Element | BrokenRecord]:
         """Parse a part, which is usually one record.
 
-        `cutting` does not see a record that has no <header>, so the part may end with some of them.
+        `cutting` makes no cut before a record that has no <header>. Such records stay at the end of
+        the previous record's part, so one part can hold several.
         """
         if part.is_too_long:
             return [_broken(part, "is over 4 MB long. Have the repository shorten it.")]
@@ -122,10 +123,10 @@ def _broken(part: ReplyPart, fault: str) -> BrokenRecord:
     # The metadata may have <identifier> elements too, so only the header is searched.
     header = _HEADER_END.split(part.text, 1)[0]
     found = _IDENTIFIER.search(header)
-    identifier = (
-        _REFERENCE.sub(lambda reference: unescape(reference[0]), found[1]).strip() if found else ""
-    )
-    has_another = len(_HEADER.findall(part.text)) > 1
+    identifier = ""
+    if found:
+        identifier = _REFERENCE.sub(lambda reference: unescape(reference[0]), found[1]).strip()
+    has_another = len(_HEADER.findall(part.text)) > 1  # A second header means a second record.
     return BrokenRecord(
         identifier, f"The record {fault}", hides_others=has_another or not identifier
     )
@@ -137,6 +138,7 @@ def _place_and_cause(error: ParseError, text: str) -> str:
     The text at the error is not quoted, since it may be private.
     """
     line, column = error.position
+    # Turn the line and column into an index. The split's last item begins with the error's line.
     from_error_line = _LINE_END.split(text, line - 1)[-1]
     error_index = len(text) - len(from_error_line) + column
     tags = _START_TAG.findall(text, 0, error_index + 1)

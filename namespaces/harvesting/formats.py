@@ -75,7 +75,7 @@ def mapping_record(element: Element) -> SourceRecord:
     return SourceRecord(urn, [NameEntry(urn, urls, is_ordered=True)], _outline(element))
 
 
-def _epicur(root: Element, identifier: str) -> Iterator[NameEntry]:
+def _epicur(root: Element, record_id: str) -> Iterator[NameEntry]:
     for status in root.iter("update_status"):
         kind = status.get("type")
         if kind in _PARTIAL_UPDATES:
@@ -90,12 +90,16 @@ def _epicur(root: Element, identifier: str) -> Iterator[NameEntry]:
 
 
 def _epicur_parts(parts: Element) -> list[NameEntry]:
-    """Read the parts of a work. Each part's identifier is followed by that part's resources."""
+    """Read the parts of a work, which epicur lists in one flat sequence.
+
+    In `<identifier/><resource/><resource/><identifier/><resource/>`, the first part has two
+    resources, and the second has one. Each resource holds addresses.
+    """
     groups: list[tuple[str, list[Element]]] = []
     resources: list[Element] = []
     for child in parts:
         if child.tag == "identifier":
-            resources = []
+            resources = []  # The children that follow are appended to this part's list.
             groups.append((_text(child), resources))
         else:
             resources.append(child)
@@ -103,6 +107,7 @@ def _epicur_parts(parts: Element) -> list[NameEntry]:
 
 
 def _epicur_entry(urn: str, resources: list[Element]) -> NameEntry:
+    """Make the entry for one URN. Inside a <resource>, each <identifier> holds a URL."""
     found = []
     for resource in resources:
         found += [url for url in resource.findall("identifier") if url.get("status") != "old"]
@@ -113,13 +118,14 @@ def _epicur_entry(urn: str, resources: list[Element]) -> NameEntry:
     return NameEntry(urn, _texts(found), is_ordered=has_front_page)
 
 
-def _dublin_core(root: Element, identifier: str) -> Iterator[NameEntry]:
+def _dublin_core(root: Element, record_id: str) -> Iterator[NameEntry]:
+    """Read Dublin Core, whose <identifier> elements mix URNs, URLs, ISBNs and more."""
     titles = _texts(root.findall("title"))
     identifiers = _texts(root.findall("identifier"))
     relations = _texts(root.findall("relation"))
-    page = _eprints_page(relations, identifiers, identifier) if relations else ""
+    page = _eprints_page(relations, identifiers, record_id) if relations else ""
     if page:
-        # By default, EPrints puts the work's own URN among the relations too, so look for it there.
+        # The record comes from EPrints, which by default lists the work's own URN as a <relation>.
         if not any(map(_MENTIONS_A_URN.search, identifiers)):
             identifiers += [text for text in relations if _MENTIONS_A_URN.match(text)]
         identifiers.insert(0, page)
@@ -129,11 +135,12 @@ def _dublin_core(root: Element, identifier: str) -> Iterator[NameEntry]:
 def _eprints_page(relations: list[str], identifiers: list[str], record_id: str) -> str:
     """Return the record's own web page, which EPrints gives among its relations, or "".
 
-    Other relations are other works. The own page is the one below which the record's files lie, or
-    else one that ends in the record's number.
+    The other relations are other works. A relation is the record's own page if the record's files
+    lie below it. If no relation is like that, look for one that ends in the record's number.
     """
     number = record_id.rpartition(":")[2]  # "12" in "oai:example.org:12"
     pages_of_files = {file["page"] for file in map(_EPRINTS_FILE.match, identifiers) if file}
+    # Each is a match, whose `string` is the URL and whose groups have the page's number.
     pages = [page for page in map(_EPRINTS_PAGE.fullmatch, relations) if page]
     own = [page.string for page in pages if page.string.removesuffix("/") in pages_of_files]
     if not own:
@@ -143,7 +150,7 @@ def _eprints_page(relations: list[str], identifiers: list[str], record_id: str) 
     return min(own, key=lambda url: url.count("/"), default="")
 
 
-def _didl(root: Element, identifier: str) -> Iterator[NameEntry]:
+def _didl(root: Element, record_id: str) -> Iterator[NameEntry]:
     """Read DIDL, in which the outer Item is the work, and inner Items are its files and pages.
 
     The work's URL belongs in the `ref` of its Resource. The fallbacks are that Resource's text, and
@@ -217,7 +224,8 @@ def _outline(record: Element) -> str:
     return "\n".join(lines)[:OUTLINE_CHARACTERS]
 
 
-# By metadataPrefix: the root tag of the metadata, and the function that reads it.
+# By metadataPrefix: the root tag of the metadata, and the function that reads it. Each function
+# takes the root element and the record's identifier, though only Dublin Core needs the latter.
 _FORMATS: dict[str, tuple[str, Callable[[Element, str], Iterator[NameEntry]]]] = {
     "epicur": ("epicur", _epicur),
     "oai_dc": ("dc", _dublin_core),

@@ -42,7 +42,7 @@ from registry.jobs.running import Progress, start
 from .runs import job_of
 
 MOST_SHOWN = 10
-# The fields of a KnownName, and then three more that decide whether the name is handed over.
+# The five fields of a KnownName, and then three more that decide whether the name is handed over.
 _NAME_COLUMNS = "pk", "urn", "key", "lookup_key", "state", "urls", "depositor", "updated"
 # The reasons for which a name is left alone. Each has a count in the report, and these words.
 LEFT_ALONE = {
@@ -117,13 +117,17 @@ def hand_over_task(
     back: str,
     **choice: Any,
 ) -> Result:
-    """Run the preview if `batch` is None, and otherwise hand the names over in that batch."""
+    """Run the preview if `batch` is None, and otherwise hand the names over in that batch.
+
+    A job's arguments are JSON, so `depositor`, `account` and `batch` are primary keys, and `choice`
+    has the fields of a HandoverChoice.
+    """
     by = Actor(Account.objects.get(pk=account))
     as_of = datetime.datetime.fromisoformat(previewed) if previewed else timezone.now()
     work = _Handover(depositor, by, HandoverChoice(**choice), as_of)
     if batch is None:
         by.require_still_valid()
-        work.run(progress, None)
+        work.run(progress, steps=None)
     else:
         written = NameBatch.objects.get(pk=batch)
         with in_steps(written, by, progress, require=work.require_may_write) as steps:
@@ -179,9 +183,9 @@ class _Handover:
 
     def require_may_write(self) -> None:
         self.read_depositor()
-        # Wait for a running harvest to end. It may already have refused these names as not the
-        # repository's. It would then mark the repository as read in full, and so the next harvest
-        # would not try their records again.
+        # Refuse to write while a harvest runs. That harvest may already have refused these names,
+        # since they were not the repository's. At its end it would mark the repository as read in
+        # full, so the next harvest would not try their records again.
         runs = self.depositor.runs.filter(outcome=HarvestRun.Outcome.RUNNING, is_preview=False)
         if runs.exists() and job_of(self.depositor):
             raise Busy(f"“{self.depositor}” is being harvested.")
@@ -190,11 +194,12 @@ class _Handover:
         """Hand the names over, in the transactions that `steps` opens. With None, only count."""
         progress.stage("Handing names over" if steps else "Looking for the names")
         # Withdrawn names are skipped, since no repository can change them anyway. Reserved names
-        # are secret, so the maintainers' ones are not handed to a repository.
+        # are secret, so they can be taken back, but are never handed to a repository.
         if self.choice.takes_back:
             names = Name.objects.filter(depositor=self.depositor_id).exclude(state="withdrawn")
         else:
             names = Name.objects.filter(state="assigned")
+        # Each window is a filter that selects the next NAMES_AT_ONCE names.
         for window in windows_of(self.choice.prefix, NAMES_AT_ONCE):
             with steps(self.nid) if steps else nullcontext():
                 rows = list(names.filter(window).order_by("key").values_list(*_NAME_COLUMNS))
@@ -202,13 +207,15 @@ class _Handover:
             progress(len(rows))
 
     def _hand_over(self, rows: list[Any], batch: NameBatch | None) -> None:
+        """Handle one window. Each row has the _NAME_COLUMNS. With no batch, nothing is stored."""
         planner = WritePlanner(self.by, WriteOptions(update=True))
         names = self._chosen_among(rows, planner)
         records = read_records([name.pk for name in names])
         # A preview holds no lock, so a reserved name may have been deleted since `rows` was read.
         names = [name for name in names if name.pk in records]
         changes = [
-            self._row(index, name, records[name.pk], planner) for index, name in enumerate(names)
+            self._owner_change(index, name, records[name.pk], planner)
+            for index, name in enumerate(names)
         ]
         writes, errors = planner.plan(changes, {name.urn: name for name in names})
         self.counts.update(names=len(writes), refused=len(errors))
@@ -234,7 +241,7 @@ class _Handover:
                 continue
             if branches.longest(name.key) != self.depositor.branch:
                 if name.state != "reserved":  # Even a count would reveal another branch's secret.
-                    self.counts["below"] += 1
+                    self.counts["below"] += 1  # LEFT_ALONE explains this key and the next two.
             elif owner != old_owner:
                 if owner != self.depositor_id:  # Otherwise it has been handed over already.
                     self.counts["others"] += 1
@@ -249,8 +256,10 @@ class _Handover:
         wanted = self.choice.address
         return not wanted or any(begins_with(as_uri(url), wanted) for url in urls)
 
-    def _row(self, index: int, name: KnownName, old: Record, planner: WritePlanner) -> KeyedRow:
-        """Return the row that changes a name's owner."""
+    def _owner_change(
+        self, index: int, name: KnownName, old: Record, planner: WritePlanner
+    ) -> KeyedRow:
+        """Return the planner's input that changes a name's owner. `old` has its stored values."""
         keyed = KeyedRow(Row(index, self.nid, name.urn, {}), name.key, fault="")
         if self.choice.takes_back:
             values = taken_back(old)
@@ -263,6 +272,7 @@ class _Handover:
         # These are the maintainers' own addresses, before and after the change.
         before = Addresses(old, depositor=None).own
         after = Addresses(old | changes, depositor=None).own
+        # An address changes hands if it is the maintainers' in only one of the two lists.
         passing = [url for url in before + after if (url in before) != (url in after)]
         staying = [url for url in before if url in after]
         self.counts.update(passing=len(passing), staying=len(staying))
@@ -274,7 +284,7 @@ def summary(report: dict[str, Any], depositor: Depositor) -> str:
     """Return what was done, or would be, in a few sentences."""
     counts = Counter[str](report["counts"])
     owner = "the maintainers" if report["choice"]["takes_back"] else f"“{depositor}”"
-    is_preview = bool(report["previewed"])
+    is_preview = bool(report["previewed"])  # Only a preview's report has this time.
     verb = "would pass" if is_preview else "passed"
     sentences = [f"{count_of_names(counts['names'])} {verb} to {owner}."]
     for key, why in LEFT_ALONE.items():

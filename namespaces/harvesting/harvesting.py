@@ -1,7 +1,9 @@
 """Carry out one harvest: read a repository's records, and write their names into its branch.
 
-The repository is the `depositor`, and its list of records is the `source`. Each name in a record
-becomes an "item". A name is "dropped" if the source gave it before and no longer does.
+Each name in a record becomes an "item". A name is "dropped" if the source gave it before and no
+longer does. A run usually asks for the whole list, but there are two exceptions. If `source.since`
+is set, it asks only for the changes since that day. If `source.start` is set, it resumes an
+interrupted run in the middle of the list. `source.missed` is a message if records may be missing.
 
 A source's first harvest writes its records as they come, about a thousand in a transaction. Once
 the source has given more than a few names, a run has two passes. The first reads to the end, and
@@ -69,7 +71,7 @@ class _Match(NamedTuple):
 
 
 class HeldBack(Exception):
-    """The run would change or drop most names. The argument is how many the source has given."""
+    """The run would change or drop most of the source's names. The argument is their total."""
 
 
 class Harvest:
@@ -97,7 +99,8 @@ class Harvest:
     def _read_and_write(self) -> None:
         self.state = HarvestState(self.depositor)
         with closing(self.state), closing(Spool[list[HarvestItem]]()) as spool:
-            # Only a run with one pass can be resumed after an interruption, and it keeps one pass.
+            # Only a run with one pass stores a position to resume from. So a resumed run has one
+            # pass too, however many names were written before the interruption.
             is_resumed = bool(self.source.start)
             has_two_passes = not is_resumed and self.state.count_ever > FEW_NAMES
             fault = None
@@ -112,9 +115,10 @@ class Harvest:
             if not may_lack_records:
                 self._find_dropped()
             if has_two_passes and self._is_sudden(has_failed=bool(fault)):
+                # Nothing is written. If the source has also failed, report that failure first.
                 raise fault or HeldBack(self.state.count)
             if not self.run.is_preview:
-                self._write_from_disk(spool)
+                self._write_from_disk(spool)  # After a single pass, the spool is empty.
                 self._mark_dropped()
         if fault:
             raise fault
@@ -138,7 +142,7 @@ class Harvest:
     def _read_to_disk(self, spool: Spool[list[HarvestItem]]) -> None:
         """Go through the source, and keep on disk what is to be written."""
         for items, _ in self._chunks():
-            _planner, _writes, taken = self._plan(items)
+            _planner, _writes, taken = self._plan(items)  # The second pass plans the writes again.
             spool.add([match.item for match in taken])
             self.spooled_count += len(taken)
             self._save_report()
@@ -147,7 +151,9 @@ class Harvest:
         """Yield the source's items in chunks, each with a position or None.
 
         A chunk that ends at the end of a page has the position from which an interrupted run could
-        resume. Small, quick pages share a chunk, since a transaction costs as much as 100 records.
+        resume. A chunk that ends within a page, because the items or the report's notes have filled
+        their buffer, has None. Small, quick pages share a chunk, since opening a transaction takes
+        as long as handling 100 records.
         """
         pending = PendingItems()
         try:
@@ -171,7 +177,8 @@ class Harvest:
 
     def _items_in(self, record: SourceRecord) -> Iterator[HarvestItem]:
         """Count a record, and yield those of its items that are neither refused nor repeated."""
-        if not self.state.is_first_time(record):
+        is_new = self.state.add_record(record)
+        if not is_new:
             return
         self.report.counts["records"] += 1
         if record.is_deleted:
@@ -189,7 +196,7 @@ class Harvest:
 
         If an earlier one gave it with other values, also report this item as refused.
         """
-        first = self.state.first_item(item)
+        first = self.state.add_item(item)
         if first is None:
             return True
         content_digest, identifier = first
@@ -214,12 +221,15 @@ class Harvest:
                 self.progress(len(items))
 
     def _mark_dropped(self) -> None:
-        """Put the names that the source no longer gives on its list of gone names."""
+        """Mark the names that the source no longer gives, so that the maintainers see them."""
+        # A maintainer can later set `is_kept`, to keep such a name as it is.
         dropped = {"is_dropped": True, "dropped_on": timezone.localdate(), "is_kept": False}
-        for names in self.state.dropped():
+        for name_ids in self.state.dropped():
             with self._transaction():
-                self.depositor.harvested.filter(name_id__in=names).update(**dropped)
-                for name in Name.objects.filter(pk__in=names, state="assigned").only("pk"):
+                self.depositor.harvested.filter(name_id__in=name_ids).update(**dropped)
+                # `run.accepted` holds the changes that a maintainer has approved and that are still
+                # to be written. There, a content digest of None stands for dropping the name.
+                for name in Name.objects.filter(pk__in=name_ids, state="assigned").only("pk"):
                     remove_from_accepted(self.run.accepted, name.pk, content_digest=None)
 
     def _write_step(self, items: list[HarvestItem], *, is_counted: bool = False) -> None:
@@ -233,9 +243,7 @@ class Harvest:
         to_store = []
         for item, known, stored in taken:
             name_id = known.pk if known else new_ids[item.keyed.key]
-            if name_id in updated:
-                # `run.accepted` holds the changes that a maintainer has approved and that are
-                # still to be written. This one is written now.
+            if name_id in updated:  # The change is made, so it no longer waits to be written.
                 remove_from_accepted(self.run.accepted, name_id, item.content_digest)
             to_store.append((name_id, item, stored))
         self.state.store(to_store)
@@ -243,12 +251,16 @@ class Harvest:
     def _plan(
         self, items: list[HarvestItem], *, is_counted: bool = False, is_locked: bool = False
     ) -> tuple[WritePlanner, list[PlannedWrite], list[_Match]]:
-        """Return a planner, its writes, and the items whose digests are to be stored.
+        """Work out what to write for some items, and put that in the report.
+
+        Return the planner, its writes, and the "taken" items, whose digests are to be stored. Those
+        are the items that have a write, and the unchanged items whose stored digests are outdated.
 
         `is_counted` says that the first pass has put these items in the report already. `is_locked`
         says that the caller holds the lock on the names, so that writing is allowed.
         """
         planner = WritePlanner(self.by, WRITE_OPTIONS)
+        # If the namespace's rules have changed since the items were read, they need new keys.
         rows = planner.rekeyed([item.keyed for item in items], self.extractor.planner)
         names = recorded({keyed.row.urn: keyed.key for keyed in rows})
         taken = []
@@ -261,7 +273,8 @@ class Harvest:
             # The source only repeats itself. Nothing is written, so later edits here stay.
             if not is_counted:
                 self.report.counts[UNCHANGED] += 1
-            # The stored digests still need an update if the name is back, or is in a new record.
+            # The stored digests still need an update if the name had been dropped and is given
+            # again, or if a different record gives it now.
             if stored.is_dropped or stored.record_digest != digest(item.identifier):
                 taken.append(match)
 
@@ -299,7 +312,9 @@ class Harvest:
     def _belongs_to_another_record(self, item: HarvestItem, stored: StoredDigests) -> bool:
         """Return whether a record that this run has not seen gave the name other values.
 
-        A run that reads the whole list sees both records, and `_is_first_for_its_name` decides.
+        Two records that give the same name would otherwise overwrite each other in turn. This check
+        is only for a run that reads part of the list. A run that reads it all sees both records,
+        and `_is_first_for_its_name` refuses the second.
         """
         reads_only_part = self.source.since or self.source.start  # only changes, or a resumed list
         if not reads_only_part or stored.is_dropped or stored.content_digest == item.content_digest:
@@ -316,7 +331,7 @@ class Harvest:
             note(Kind.NEW, write.urn, " ".join(write.values["urls"]), write.values["title"])
         elif self.report.keeps_more(Kind.CHANGED):
             note(Kind.CHANGED, write.urn, changes_in(write))
-        else:
+        else:  # The report has enough samples, so this change is only counted.
             note(Kind.CHANGED, write.urn)
         if write.outcome == UPDATED and write.name:
             self.changes.add(write.name.pk, item.content_digest)
@@ -330,9 +345,9 @@ class Harvest:
         has_read_all = not (self.source.since or self.depositor.is_recent_only)
         for count in self.state.find_dropped(has_read_all=has_read_all):
             self.progress(count)
-        for names in self.state.dropped():
+        for name_ids in self.state.dropped():
             # A name that has been withdrawn here is not worth reporting.
-            assigned = Name.objects.filter(pk__in=names, state="assigned")
+            assigned = Name.objects.filter(pk__in=name_ids, state="assigned")
             for name_id, urn in assigned.values_list("pk", "urn"):
                 self.changes.add(name_id, content_digest=None)
                 self.report.note(Kind.DROPPED, urn)
@@ -354,8 +369,8 @@ class Harvest:
     @contextmanager
     def _transaction(self, position: Position | None = None) -> Iterator[None]:
         """Open a transaction for writing names. At its end, store the counts and the position."""
-        # `takes_turns` pauses between transactions, to let other writers in. At the end of a page
-        # that is not needed, since fetching the next page is a pause already.
+        # `takes_turns` pauses between transactions, to let other writers in. A position means that
+        # a page has ended, and then fetching the next page is a pause already.
         with self.step(self.extractor.nid, takes_turns=position is None):
             yield
             self.report.save(batch_id=self.batch.pk, accepted=self.run.accepted)
@@ -386,31 +401,32 @@ def _without_redacted(
         if known is None or known.pk not in redacted:
             safe.append(match)
             continue
-        record = redacted[known.pk]
-        # The outline and the warnings go into the run's report, and may quote the redacted text.
+        values = redacted[known.pk]  # the name's stored values, such as its "urls"
+        # An item's outline (its record as text) and its warnings go into the run's report. They may
+        # quote the redacted text, so they are emptied.
         item = item._replace(outline="", advice=[])
         moves = planner.moves_at(item.keyed, depositor)
-        if has_lost_an_address(record, depositor, moves, stored.content_digest if stored else None):
-            # The loss may have been inferred from the stored digest, which this run will replace.
-            # So mark the name as having lost an address.
+        if has_lost_an_address(values, depositor, moves, stored.content_digest if stored else None):
+            # The only evidence of the loss may be the stored digest, which this run will replace.
+            # So put a marker on the name, from which later runs can tell that it lost an address.
             if may_write:
-                keep_marker(known.pk, record, depositor)
+                keep_marker(known.pk, values, depositor)
             has_new_urls = not stored or "urls" not in item.unchanged_fields(stored.content_digest)
-            item = _with_only(record["urls"], item, moves, warns=has_new_urls)
+            item = _with_only(values["urls"], item, moves, warns=has_new_urls)
         safe.append(match._replace(item=item))
     return safe
 
 
 def _with_only(
-    known: list[str], item: HarvestItem, moves: MoveRules, *, warns: bool
+    present: list[str], item: HarvestItem, moves: MoveRules, *, warns: bool
 ) -> HarvestItem:
-    """Return an item with only those of its addresses that are `known`, as the name's present ones.
+    """Return an item with only those of its addresses that are `present` in the name already.
 
     If that leaves none, the item gives no `urls`, and the name keeps all that it has.
     """
     fields = dict(item.keyed.row.fields)
     given = fields.pop("urls", [])
-    urls = [url for url in given if url in known or moves.target_of(url, known) in known]
+    urls = [url for url in given if url in present or moves.target_of(url, present) in present]
     if urls:
         fields["urls"] = urls
     advice = [RowWarning("url-redacted", LEFT_OUT)] if warns and urls != given else []
@@ -437,11 +453,10 @@ def _rows(matches: Sequence[_Match]) -> Iterator[KeyedRow]:
         yield KeyedRow(Row(index, row.nid, row.urn, fields), key, fault)
 
 
-def _with_corrected_titles(names: list[int]) -> set[int]:
+def _with_corrected_titles(name_ids: list[int]) -> set[int]:
     """Return those of the names whose title a maintainer has edited, or a takedown redacted."""
     redacted = Q(action=HistoryAction.REDACTED, name__title__contains=REDACTED)
     # These are the changes that came neither from a depositor nor from undoing a batch.
-    made_here = HistoryEntry.objects.filter(name__in=names, depositor=None, batch__undoes=None)
-    return set(
-        made_here.filter(Q(changes__has_key="title") | redacted).values_list("name", flat=True)
-    )
+    made_here = HistoryEntry.objects.filter(name__in=name_ids, depositor=None, batch__undoes=None)
+    edited = Q(changes__has_key="title")  # An entry's `changes` has a key for each changed field.
+    return set(made_here.filter(edited | redacted).values_list("name", flat=True))

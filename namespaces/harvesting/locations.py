@@ -4,9 +4,9 @@ A record may list the work's web page, its files, a DOI and a resolver's link to
 Web pages go first, then files. Resolvers' links are left out, since they could lead back here. So
 are addresses in private networks.
 
-The repository is the `depositor`. Maintainers can list how its addresses must begin, in
-`depositor.starts`. Any other address is then left out, and a listed one is trusted even if it looks
-private or looks like another site's resolver.
+Maintainers can list how a depositor's addresses must begin, in `depositor.starts`. An address with
+such a beginning is "listed". It is trusted even if it looks private or looks like another site's
+resolver. If there is such a list, every address that is not listed is left out.
 """
 
 import re
@@ -93,11 +93,12 @@ class Locations:
         texts = self.entry.urls
         fallback_urls = self.entry.fallback_urls
         if self.is_dublin_core:
+            # A link that looks like a resolver's may be the work's own page, so it is a fallback.
             links = list(filter(is_link, texts))
             texts = [text for text in links if not _looks_like_a_resolver(text)]
             fallback_urls = [text for text in links if _looks_like_a_resolver(text)]
         urls = self._usable(texts)
-        # If there is no public web page so far, add the first usable fallback.
+        # If every address so far is a file or is private, add the first usable fallback.
         if fallback_urls and all(_is_file(url) or url in self._private for url in urls):
             urls += [url for url in self._usable(fallback_urls)[:1] if url not in urls]
         if not urls:
@@ -113,7 +114,10 @@ class Locations:
         return urls[: self.most_urls]
 
     def _usable(self, texts: Sequence[str]) -> list[str]:
-        """Return the usable addresses in some texts, and stop at one more than a name can take."""
+        """Return the usable addresses in some texts, and add the faults of the others to `_faults`.
+
+        Stop at one more address than a name can take, so that `_warn` can tell that some are lost.
+        """
         if len(texts) > self.most_urls and not self.entry.is_ordered:
             # Try web pages first, or a long list of files could use up the limit before them.
             texts = sorted(texts, key=_is_file)
@@ -144,7 +148,8 @@ class Locations:
             )
         for fault in self._faults:
             # Other sites' links are normal in Dublin Core, so leaving one out needs no warning.
-            if not self.is_dublin_core or fault.code in ("url-invalid", "url-private"):
+            is_routine = self.is_dublin_core and fault.code not in ("url-invalid", "url-private")
+            if not is_routine:
                 self._warnings.append(
                     RowWarning(fault.code, f"An address is left out. {fault.message}")
                 )
@@ -179,7 +184,15 @@ class Locations:
         return given
 
     def _require_no_resolver(self, url: str, is_listed: bool) -> None:
-        """Raise BadRow if an address leads to a resolver, and not to the work itself."""
+        """Raise BadRow if an address leads to a resolver, and not to the work itself.
+
+        There are three cases, in this order:
+
+        1. The address has no URN. It is refused only in Dublin Core, if it is an unlisted Handle,
+           DOI or ARK.
+        2. It asks for another URN. It is refused only in Dublin Core.
+        3. It asks for this very URN. It is refused unless it may be the work's own page.
+        """
         if not wraps_a_urn(url):
             if self.is_dublin_core and not is_listed and _OTHER_RESOLVER.match(url):
                 # Propose to allow the repository's own Handle or DOI prefix. For the address

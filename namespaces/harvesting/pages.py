@@ -27,7 +27,7 @@ PAGE_LIMITS = {"seconds": 120, "most_bytes": 2**28}
 FILE_LIMITS = {"seconds": 900, "most_bytes": 2**30}
 LONGEST_TOKEN = 8_000
 LONGEST_SHOWN = 500  # of an address or an identifier, in a message
-# OAI-PMH sends its errors with the status 200, but some repositories use these.
+# OAI-PMH's errors should come with the status 200, but some repositories send them with these.
 _STATUSES_OF_OAI_ERRORS = (400, 404, 422)
 
 
@@ -38,7 +38,7 @@ class SourcePage:
         self.address = address
         self.format = source_format
         self.is_file = source_format == SourceFormat.MAPPING
-        self.request = address[:LONGEST_SHOWN]  # the address as messages show it
+        self.request = address[:LONGEST_SHOWN]  # the requested URL, shortened for messages
         self._spool = Spool[list[SourceRecord]]()  # the records that have been set aside on disk
         self._unspooled: list[SourceRecord] = []  # the latest records, which are still in memory
         self.count = 0  # of its records
@@ -97,14 +97,15 @@ class SourcePage:
             raise _wrong_kind("the Swedish file")
 
     def _read_envelope(self, envelope: Element) -> None:
-        error, listing = envelope.find("error"), envelope.find("ListRecords")
+        error = envelope.find("error")
+        listing = envelope.find("ListRecords")
         if envelope.tag != "OAI-PMH" or (error is None and listing is None):
             raise _wrong_kind("a list of records of OAI-PMH")
         self.response_date = envelope.findtext("responseDate", "").strip()
         if error is not None:
             self.error = error.get("code", "error")[:40]
             self.message = (error.text or "").strip()[:300]
-        # A record that has no <header> is not recognised by XmlReply, and so stays in the envelope.
+        # XmlReply finds a record by its <header>, so a record without one may be left in here.
         for record in envelope.iterfind("ListRecords/record"):
             self._add(record)
         for token in envelope.iter("resumptionToken"):

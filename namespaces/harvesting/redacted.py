@@ -1,12 +1,13 @@
 """Keep a harvest from bringing back an address that a takedown has removed from a name.
 
-A name's `deposits` say which depositor (a repository or an archive) gave each of its addresses, as
-in {"url": "https://example.org/1", "by": 7}. A `Record` here is a name's stored values, as a dict.
+A name's `deposits` say which depositor gave each of its addresses. One deposit is a dict such as
+{"url": "https://example.org/1", "by": 7}. A `record` here is a dict of a name's stored values, with
+keys such as "urls" and "deposits". The type `Record` is used for both kinds of dict.
 
 Nothing is kept of a redacted address, not even a hash, so a harvest cannot recognise it. Instead
 the takedown leaves a marker in `deposits`, and a name with that marker takes no new address from
-that depositor. Its addresses can still be dropped, reordered and moved, and a maintainer can add
-one.
+that depositor. A marker is a deposit with a placeholder for its URL. The name's addresses can still
+be dropped, reordered and moved, and a maintainer can add new ones.
 """
 
 from collections.abc import Collection, Iterator
@@ -74,13 +75,13 @@ def keep_marker(name_id: int, record: Record, depositor: Depositor) -> None:
 
 
 def _possible_lists(record: Record, depositor: Depositor, moves: MoveRules) -> Iterator[list[str]]:
-    """Yield each list that the source could have given from its known addresses."""
+    """Yield each list of addresses that the source could last have given, if none was lost."""
     known = [deposit["url"] for deposit in record["deposits"] if deposit.get("by") == depositor.pk]
-    spellings = [known]
+    versions = [known]
     for earlier in moves.earlier_lists(known):  # It may have given the list before a move.
-        if earlier not in spellings:
-            spellings.append(earlier)
-    for urls in spellings:
+        if earlier not in versions:
+            versions.append(earlier)
+    for urls in versions:
         yield urls
         # A deposit stays after a maintainer removes its address, but not in its original position.
         # So try every selection of the addresses, in every order.
@@ -90,5 +91,5 @@ def _possible_lists(record: Record, depositor: Depositor, moves: MoveRules) -> I
 
 
 def _marker(depositor: int) -> Record:
-    """Return a depositor's marker. Its "url" has the depositor's id, since URLs must be unique."""
+    """Return a depositor's marker. Its "url" ends in the id, as no two deposits may share one."""
     return {"url": f"{REDACTED} {depositor}", "by": depositor}

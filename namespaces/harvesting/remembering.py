@@ -1,4 +1,4 @@
-"""Track what a source (a repository's list of records) has given, in this and earlier harvests.
+"""Track what a source has given, in this and earlier harvests.
 
 Between harvests, a HarvestedName row keeps two digests for each name: of the record that gave it,
 and of its addresses and title. So a harvest writes only what the source has changed, and a
@@ -50,19 +50,20 @@ class HarvestState:
         self.depositor = depositor
         self._not_dropped = depositor.harvested.filter(is_dropped=False)
         self.count = self._not_dropped.count()  # names that the source gave until this run
-        # This count includes dropped names. If it is 0, the run cannot drop any name, so the tables
-        # `records` and `given` are not needed and stay empty.
+        # `count_ever` includes dropped names too. If it is 0, the run cannot drop any name, so the
+        # tables `records` and `given` are not needed and stay empty.
         self.count_ever = depositor.harvested.count()
         self._scratch = scratch_database()
         for table in _SETS:
             self._scratch.execute(f"CREATE TABLE {table} (id INTEGER PRIMARY KEY)")
-        # By a name's key: the content digest and the record's identifier of its first item.
+        # An "item" is one name as one record gives it. For each name's key, this table has the
+        # content digest and the record's identifier of the first such item in this run.
         self._scratch.execute("CREATE TABLE items (key PRIMARY KEY, content, record) WITHOUT ROWID")
 
     def close(self) -> None:
         self._scratch.close()
 
-    def is_first_time(self, record: SourceRecord) -> bool:
+    def add_record(self, record: SourceRecord) -> bool:
         """Note a record, and return whether it is new. Records repeat if a list is begun again."""
         if self.count_ever:
             self._add("records", digest(record.identifier))
@@ -78,7 +79,7 @@ class HarvestState:
         """Note that a record was refused, so that its earlier names do not count as dropped."""
         self._add("refused", digest(record.identifier))
 
-    def first_item(self, item: HarvestItem) -> tuple[int, str] | None:
+    def add_item(self, item: HarvestItem) -> tuple[int, str] | None:
         """Note an item, and return None if it is this run's first for its name.
 
         Otherwise return the first item's content digest and its record's identifier.
@@ -93,7 +94,7 @@ class HarvestState:
     def note_still_given(self, name_ids: Collection[int]) -> None:
         """Note that the source still gives these names."""
         if self.count_ever:
-            rows = zip(name_ids)  # This makes a tuple of each.
+            rows = zip(name_ids)  # This turns 1, 2 into (1,), (2,).
             self._scratch.executemany("INSERT OR IGNORE INTO given VALUES (?)", rows)
 
     def stored(self, name_ids: Collection[int]) -> dict[int, StoredDigests]:
@@ -131,7 +132,9 @@ class HarvestState:
     def find_dropped(self, *, has_read_all: bool) -> Iterator[int]:
         """Fill the table `dropped`. To show progress, yield how many names each step has checked.
 
-        If the run has read only part of the list, it checks only the names of the records it saw.
+        A name is dropped if this run was not given it, unless the name's record came and was
+        refused. If the run has read only part of the list, it checks only the names of the records
+        that it saw.
         """
         chunks = self._all() if has_read_all else self._of_seen_records()
         for names_and_records in chunks:
@@ -152,11 +155,13 @@ class HarvestState:
         return self._chunks("dropped")
 
     def _all(self) -> Iterator[list[tuple[int, int]]]:
+        """Yield chunks of (name's primary key, record's digest), for all names not yet dropped."""
         if self.count:
             rows = self._not_dropped.values_list("name_id", "record")
             yield from in_runs(rows, ROWS_AT_ONCE, key="name_id")
 
     def _of_seen_records(self) -> Iterator[list[tuple[int, int]]]:
+        """Yield the same as `_all`, but only for the records that this run has seen."""
         query = (
             f"SELECT name_id, record FROM {_TABLE} "
             f"WHERE depositor_id = {self.depositor.pk:d} AND record {{among}} AND NOT is_dropped"

@@ -78,6 +78,7 @@ class HarvestReport:
 
 def changes_in(write: PlannedWrite) -> str:
     """Describe a change to a name, in a line for each field and for each address."""
+    # Such as {"title": ["Old title", "New title"]}
     changes = {key: [write.old[key], new] for key, new in write.values.items()}
     old_urls, new_urls = changes.get("urls", ([], []))
     address_lines = []

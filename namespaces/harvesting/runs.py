@@ -1,6 +1,5 @@
 """Start harvests, on a schedule or for a maintainer, and record how each one ends.
 
-A harvest reads the list of records (the "source") of a repository or an archive (a "depositor").
 Each harvest is a job, and leaves a HarvestRun. `run_harvest` decides whether to ask the source for
 everything or only for its changes, and has `harvesting` do the work. It then stores the outcome,
 sets the time of the next run, and mails the maintainers if the source needs their attention.
@@ -73,8 +72,9 @@ def run_harvest(
     """Harvest a source, and return the run as it ended.
 
     The caller must run in a job whose key is `job_key(depositor)`, so that no two harvests overlap.
-    `accepted` has the digests of a held-back change that a maintainer has accepted. Without
-    `may_wait`, a source that asks for a wait raises HarvestPostponed.
+    With `full`, the source is asked for everything. `accepted` is the `changes` of an earlier run
+    that a maintainer has accepted: digests by which this run recognises the same changes. If
+    `may_wait` is false and the source asks for a wait, HarvestPostponed is raised.
     """
     depositor.refresh_from_db()
     if not (depositor.is_harvested and (depositor.is_active or preview)):
@@ -83,7 +83,8 @@ def run_harvest(
     # `start` is where an interrupted run stopped, and is {} to begin at the first page. `since` is
     # the day from which changes are asked for, and is None to ask for everything.
     start = {} if full or preview else depositor.position
-    since = None if full or start or _is_due_in_full(depositor) else depositor.asks_from
+    asks_for_everything = full or bool(start) or _is_due_in_full(depositor)
+    since = None if asks_for_everything else depositor.asks_from
     # Only one job reads a source at a time, so a run that is still marked as running has died.
     depositor.runs.filter(outcome=Outcome.RUNNING, is_preview=preview).update(
         outcome=Outcome.INTERRUPTED
@@ -114,7 +115,8 @@ def run_harvest(
         if not preview:
             _follow_up(run, source, ending.due)
     kept = 1 if preview else RUNS_KEPT
-    for old in depositor.runs.filter(is_preview=preview).reverse()[kept:]:
+    newest_first = depositor.runs.filter(is_preview=preview).reverse()
+    for old in newest_first[kept:]:
         old.delete()
     return run
 
@@ -142,7 +144,8 @@ def _carry_out(harvest: Harvest) -> _RunEnding:
         )
         return _RunEnding(Outcome.WAITING, f"{cause} {source.missed}".strip(), due)
     except CutShort as cut:
-        # A full disk makes the run fail, to be tried again soon. Anything else is an interruption.
+        # CutShort wraps whatever has stopped the writing. A full disk makes the run fail, to be
+        # tried again soon. Any other cause is raised, and `run_harvest` records an interruption.
         if not (cut.__cause__ and is_out_of_room(cut.__cause__)):
             raise
         harvest.report.forget_unsaved()
@@ -164,9 +167,11 @@ def _continue_last_run(run: HarvestRun, progress: Progress) -> None:
     if last is None:
         return
     run.accepted = last.accepted or run.accepted
+    # If the last run was an interrupted attempt of this same job, go on in its batch, so that the
+    # whole change can be undone at once.
     is_same_job = progress.job is not None and last.began >= progress.job.created
     if is_same_job and last.batch and last.batch.is_unfinished:
-        run.batch = last.batch  # So the whole change can be undone as one.
+        run.batch = last.batch
 
 
 def _has_refused_all(counts: Counter[str], run: HarvestRun) -> bool:
@@ -179,7 +184,7 @@ def _has_refused_all(counts: Counter[str], run: HarvestRun) -> bool:
 
 
 def _is_due_in_full(depositor: Depositor) -> bool:
-    """Return whether to read the whole list. A MAPPING source is one file, so it always is."""
+    """Return whether to read the whole list. The format MAPPING is one file, always read whole."""
     last = depositor.read_in_full
     is_old = last is None or last + FULL_HARVEST_INTERVAL <= timezone.localdate()
     return is_old or depositor.format == SourceFormat.MAPPING
@@ -276,11 +281,13 @@ def may_start_from(run: HarvestRun) -> bool:
 
 def may_accept(run: HarvestRun) -> bool:
     """Return whether this run was held back, and its source still waits for a decision on it."""
-    source = run.depositor
-    # While harvesting is switched off, only previews run, so the latest preview is what counts.
-    is_latest = source.runs.filter(is_preview=not source.is_active).last() == run
-    is_waited_for = source.trouble == Trouble.WAITING or not source.is_active
-    return run.outcome == Outcome.WAITING and is_latest and is_waited_for
+    depositor = run.depositor
+    # While harvesting is switched off, only previews run, so `run` must be the latest preview. A
+    # preview never sets the depositor's `trouble`, so that is checked only while harvesting is on.
+    is_switched_off = not depositor.is_active
+    is_latest = depositor.runs.filter(is_preview=is_switched_off).last() == run
+    still_waits = is_switched_off or depositor.trouble == Trouble.WAITING
+    return run.outcome == Outcome.WAITING and is_latest and still_waits
 
 
 def go_ahead(run: HarvestRun, by: Actor) -> Job:
@@ -298,9 +305,11 @@ def queue_due_harvest() -> None:
     """Queue each source that is due, beginning with the one that has waited longest."""
     if current_hold() or not settings.FETCH:  # The sources stay due, and are read afterwards.
         return
+    # A depositor with no format is not harvested.
     due = Depositor.objects.exclude(format="").filter(is_active=True, due__lte=timezone.now())
     for source in list(due.order_by("due")):
         with transaction.atomic():
-            # Of several servers, only the one whose update finds the row queues it.
+            # Several servers may run this at once. The update makes the source no longer due, so it
+            # matches a row on only one of them, and only that server queues the job.
             if due.filter(pk=source.pk).update(due=timezone.now() + _interval_of(source)):
                 queue(harvest_task, None, job_key(source), depositor=source.pk, back="")

@@ -40,7 +40,9 @@ _ADVICE_BY_ERROR = {
     "noSetHierarchy": "Leave the set out.",
 }
 
-Position = dict[str, str]  # how far a list has been read: see `SourceReader.position`
+# How far a list has been read, or {} for its beginning. For example:
+# {"token": "abc", "began": "2024-05-01", "announced": "900", "received": "200"}
+Position = dict[str, str]
 
 
 class HarvestPostponed(Exception):
@@ -133,6 +135,8 @@ class SourceReader:
                 new_records = self._count(page)
                 idle_pages = 0 if new_records else idle_pages + 1
                 self.missed = self.missed or self._missed_by(page, is_repeated)
+                # Until this line, `self.token` is the token with which this page was fetched. A
+                # repeated token would lead in a circle, so it ends the list.
                 self.token = "" if is_repeated else page.token
                 yield page
             if not self.token:
@@ -182,7 +186,8 @@ class SourceReader:
     def _must_restart(self, page: SourcePage, restarts: int) -> bool:
         """Return whether a page has an OAI-PMH error that beginning the list again may cure.
 
-        Raise SourceFault for an error that it cannot cure.
+        If the cure is to ask for the whole list, also clear `since`. Raise SourceFault for an error
+        that a restart cannot cure.
         """
         if page.error in ("", "noRecordsMatch"):
             return False
@@ -204,7 +209,9 @@ class SourceReader:
         raise SourceFault(f"It answers with the error {page.error}{detail} {advice}")
 
     def _restart(self) -> None:
-        self.token, self.missed, self.received = "", "", 0
+        self.token = ""
+        self.missed = ""
+        self.received = 0
         self._seen.execute("DELETE FROM records")
 
     def _next_page(self) -> SourcePage:
@@ -246,7 +253,7 @@ class SourceReader:
             self._heartbeat()
             time.sleep(min(seconds, 0.25))
         self.progress.stage(READING)
-        self.progress(self.received)
+        self.progress(self.received)  # A new stage counts from 0, so restore the count.
 
     def _address(self) -> str:
         """Return the URL of the next page."""
