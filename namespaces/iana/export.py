@@ -70,19 +70,20 @@ class _IndexEntry:
     references: list[_Xref]
 
 
-def index_xml(*, names_files: bool = False) -> bytes:
+def index_xml(*, as_files: bool = False) -> bytes:
     """Return the XML index.
 
-    It links to each template by its URL, in an <xref>. With `names_files`, it gives the template's
+    It links to each template by its URL, in an <xref>. With `as_files`, it gives the template's
     relative path in a <file> instead.
     """
     # Records are written one by one, since a tree of them all takes five times the memory. So the
-    # index is made without them, and split at the places where they go.
+    # index is made without them, and split at the places where they go. That gives three pieces:
+    # the XML before the formal records, the XML before the informal ones, and the end.
     *openings, end = _index_without_records().split(_BEFORE_RECORDS)
     output = io.BytesIO()
     for kind, opening in zip(Kind, openings, strict=True):
         output.write(opening + _BEFORE_RECORDS)
-        output.writelines(_record_xml(entry, names_files) for entry in _entries(kind))
+        output.writelines(_record_xml(entry, as_files) for entry in _entries(kind))
     output.write(end + b"\n")
     return output.getvalue()
 
@@ -143,6 +144,7 @@ def _entry(namespace: Namespace, has_file: bool) -> _IndexEntry:
     nid = namespace.nid
     kind = namespace.kind
     template = None
+    # An imported namespace gets a link to its template only if the imported index had one.
     if has_file and (namespace.is_local or namespace.template_url):
         address = f"{settings.SITE_URL}/assignments/{template_path(kind, nid)}"
         template = _Xref("uri", address, f"{nid}-template" if kind == Kind.FORMAL else nid)
@@ -157,12 +159,12 @@ def _xref(reference: dict[str, str]) -> _Xref:
     page = _RFC_EDITOR_PAGE.fullmatch(reference["url"])
     if page and page["rfc"]:
         return _Xref("rfc", page["rfc"], page["rfc"].upper())
-    if page:
+    if page and page["erratum"]:
         return _Xref("rfc-errata", page["erratum"], f"RFC Errata {page['erratum']}")
     return _Xref("uri", iri_to_uri(reference["url"]), one_line(reference["label"]))
 
 
-def _record_xml(entry: _IndexEntry, names_files: bool) -> bytes:
+def _record_xml(entry: _IndexEntry, as_files: bool) -> bytes:
     """Return one namespace's <record>.
 
     A formal namespace has its template inside <template>, and its references directly in the
@@ -176,7 +178,7 @@ def _record_xml(entry: _IndexEntry, names_files: bool) -> bytes:
     is_formal = namespace.kind == Kind.FORMAL
     if entry.template:
         parent = SubElement(record, "template") if is_formal else record
-        if names_files:
+        if as_files:
             path = template_path(namespace.kind, namespace.nid)
             SubElement(parent, "file", type="template").text = path
         else:

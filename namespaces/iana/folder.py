@@ -26,10 +26,11 @@ class Folder:
         if path.is_dir():
             self.root = path
             self.index_file = self._find_index()
-            self.hint = ""  # `template` appends this to "its template file is not in the folder".
+            self.hint = ""
         else:
             self.root = path.parent
             self.index_file = path
+            # `template` appends this hint to its message "its template file is not in the folder".
             self.hint = " of the index; give the folder above that"
 
     def index(self) -> bytes:

@@ -57,8 +57,8 @@ class _TemplateFinder:
     def __init__(self, source: IanaFiles, nids: set[str]) -> None:
         self.source = source
         self.nids = nids
-        # A Reading is one template that was found in a document. Those of each RFC are cached here,
-        # by its number, since one RFC may register several namespaces.
+        # A Reading is one template that was found in a document. One RFC may register several
+        # namespaces, so each RFC's Readings are cached here, by the RFC's number.
         self.rfcs: dict[int, list[Reading]] = {}
 
     def entry(self, record: Record) -> ImportEntry:
@@ -110,7 +110,7 @@ class _TemplateFinder:
             return True
         if stated_nid in self.nids:  # It is another namespace's template.
             return False
-        # The stated NID may be a slip, so accept it if the document has URNs with the wanted NID.
+        # The stated NID may be a slip. Use the template if the document has URNs with our `nid`.
         return re.search(rf"\burn:{nid}\b", reading.document, re.I) is not None
 
 

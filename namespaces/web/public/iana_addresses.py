@@ -26,7 +26,7 @@ def index_xml(request: HttpRequest) -> HttpResponse:
     shape = request.GET.get("shape", "xref")
     if shape not in ("xref", "file"):
         return HttpResponseBadRequest("Give shape=xref or shape=file.\n", content_type=PLAIN_TEXT)
-    xml = export.index_xml(names_files=shape == "file")
+    xml = export.index_xml(as_files=shape == "file")
     return HttpResponse(xml, content_type="application/xml; charset=utf-8")
 
 
