@@ -1,7 +1,8 @@
 """Run the job that checks all the links that are due.
 
-The job works in rounds. A round makes a Visit for each of many hosts, with some of that host's
-links. A Prober requests them in threads and fills in each visit's results, which are then stored.
+A Link is one address of one name. The job works in rounds, each of which checks many hosts at once.
+For each host, a round makes a Visit with some of that host's links. A Prober requests those links
+in threads and fills in each visit's results, which are then stored.
 The whole site has only one such job, so that no host gets two requests at once.
 
 If nearly all the hosts of a round fail, this site's own network is probably down. The results are
@@ -76,8 +77,8 @@ class Checker:
         self.progress.stage("Checking links")
         while settings.FETCH and (visits := self._next_visits()):
             self._probe(visits)
-            # Drop the visits for which the round had no time left. They have no results, and no
-            # `rests_until`, which is set if the host asked for a pause with Retry-After.
+            # Keep a visit if it has results, or if its host asked for a pause (`rests_until`). The
+            # round had no time left for the other visits, so their links stay due.
             visits = [visit for visit in visits if visit.results or visit.rests_until]
             self.last_host = visits[-1].host if visits else ""
             asked = [visit for visit in visits if visit.has_asked]  # those that sent any request
@@ -150,7 +151,10 @@ class Checker:
                 cache.set(_open_at_cache_key(host), open_at, int(seconds) + 1)
 
     def _is_our_fault(self, visits: list[Visit]) -> bool:
-        """Return whether a round's failures look like an outage of this site's own network."""
+        """Return whether a round's failures look like an outage of this site's own network.
+
+        If nearly all the visits have failed, this sends further requests, to the control hosts.
+        """
         failing = sum(visit.may_be_our_fault for visit in visits)
         if not visits or failing < OUTAGE_FAILING_SHARE * len(visits):
             return False
@@ -159,10 +163,10 @@ class Checker:
             return False
         if len(visits) + len(controls) < OUTAGE_FEWEST_HOSTS:
             return False
-        if controls:
+        if controls:  # Even the hosts that are known to work have failed.
             return True
-        # There was no control to try. So assume an outage only if some of these links had not been
-        # failing before.
+        # There was no control to try. Links that have failed before prove nothing, so assume an
+        # outage only if at least one of these links had no failures until now.
         not_failing = Link.objects.filter(failures=0)
         return any(not_failing.filter(pk__in=list(visit.results)).exists() for visit in visits)
 

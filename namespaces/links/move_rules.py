@@ -1,11 +1,12 @@
 """Create, list and retire the MoveRules that a move of addresses leaves behind.
 
-A move replaces one beginning of URLs by another. A depositor (a repository that supplies names) may
-go on sending the old URLs. With the rule A → B, a depositor that sends A/1 gets B/1 recorded.
-`names.writing.move_rules` applies the rules.
+After a move, a depositor may go on sending the old URLs. With the rule A → B, a depositor that
+sends A/1 gets B/1 recorded. `names.writing.move_rules` applies the rules. A rule whose `depositor`
+is None was made by a maintainer, and applies to every depositor.
 
 A move leaves a copy of its rule on each branch where the person who made it may write. So each
-branch's maintainers can retire (switch off) their own copy.
+branch's maintainers can retire (switch off) their own copy. A rule also ends if its move is undone,
+which sets its `undone_by`.
 """
 
 from collections.abc import Iterator
@@ -54,8 +55,8 @@ def add_rules(branch: Branch, by: Actor, move: AddressMove, batch: NameBatch) ->
             old=move.old,
             new=move.new,
             depositor=depositor,
-            # `by.limit` is the prefix to which a token is limited, or "". If that covers only part
-            # of the branch, so does the rule.
+            # `by.limit` is the prefix to which the actor's token is limited, or "". If the token
+            # covers only part of the branch, the rule is limited to the same prefix.
             prefix="" if reached.prefix.startswith(by.limit) else by.limit,
         )
         for reached, depositor in _branches_reached(branch, by)
@@ -111,6 +112,7 @@ def starts_to_keep(rule: MoveRule, by: Actor) -> dict[Depositor, list[str]]:
     branches = retired_with(rule, by).values("branch")
     kept = {}
     for depositor in Depositor.objects.filter(branch__in=branches).exclude(starts=[]):
+        # Work out which beginnings the depositor may use now, and which it could after retiring.
         rules = list(depositor.branch.move_rules.filter(undone_by=None, prefix=""))
         before = MoveRules(rules).starts_after(depositor.starts)
         for other in rules:

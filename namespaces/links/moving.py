@@ -4,8 +4,8 @@ A maintainer does this when a repository moves, say from http://old.example.org/
 https://example.org/repo/. A move is a job, which writes one batch that can be undone, and leaves a
 rule for later writes (see `move_rules`). A preview is the same job with nothing stored.
 
-A depositor is a repository or an archive that supplies URLs, and can move its own. A name's
-`deposits` record which depositor supplied each of its URLs.
+A depositor can move its own URLs too. A name's `deposits` say which depositor gave each of its
+URLs. One deposit is a dict such as {"url": "https://example.org/1", "by": 7}.
 """
 
 import hashlib
@@ -173,7 +173,8 @@ class _Mover:
             # Add the rule before any name moves. Otherwise a depositor could write an old URL to a
             # name that the move has already passed. A move that matches nothing is probably a
             # mistake, so it gets no rule.
-            if self.batch.updated or self._would_move_any(progress):
+            has_moved_some = self.batch.updated > 0  # in an earlier, interrupted attempt
+            if has_moved_some or self._would_move_any(progress):
                 with self._step():
                     self._add_rules(self.batch)
         for window in self._windows():
@@ -214,6 +215,7 @@ class _Mover:
         for chunk in in_runs(rows, NAMES_AT_ONCE, after=batch.after_entry):
             for _, key, changes in chunk:
                 self.done_up_to = key
+                # `changes` has the old and the new value of each field that changed.
                 before, after = changes.get("deposits", ([], []))
                 self._note_depositors(before, after)
 
@@ -229,7 +231,7 @@ class _Mover:
     def _would_move_any(self, progress: Progress) -> bool:
         """Return whether the move would change at least one name."""
         for window in self._windows():
-            names = self._names_to_move(window, None)
+            names = self._names_to_move(window, staying=None)
             # Try the first name by itself, since that nearly always gives the answer.
             for some in (names[:1], names[1:]):
                 _, writes, _ = self._plan(some)
@@ -245,15 +247,15 @@ class _Mover:
     def _names_to_move(self, window: Q, staying: StayingAddresses | None) -> list[KnownName]:
         """Return the names in a window that have a URL to move.
 
-        If `staying` is given, it is told of the URLs that do not move.
+        If `staying` is given, also add to it the URLs that do not move, for the report.
         """
-        candidates = Name.objects.filter(window, self.staying.on_old_host).exclude(
-            state="withdrawn"
-        )
+        on_old_host = self.staying.on_old_host  # a filter for names with a URL on the old host
+        candidates = Name.objects.filter(window, on_old_host).exclude(state="withdrawn")
         planner = WritePlanner(self.by, WriteOptions())
         names = []
         for *columns, urls in candidates.order_by("key").values_list(*_NAME_COLUMNS):
             name = KnownName(*columns)
+            # `move.takes` says whether the move applies to a URL.
             unmoved = [url for url in urls if not self.move.takes(as_uri(url))]
             if len(unmoved) < len(urls):
                 names.append(name)
@@ -289,7 +291,7 @@ class _Mover:
         for write in planned:
             if write.outcome != UPDATED:  # Its old URLs belong to another depositor or maintainer.
                 self.counts["not_yours"] += 1
-            elif write.keyed.key > self.done_up_to:
+            elif write.keyed.key > self.done_up_to:  # Otherwise an earlier attempt has moved it.
                 writes.append(write)
         for write in writes:
             self._note_depositors(write.old.get("deposits", []), write.values.get("deposits", []))
@@ -297,7 +299,8 @@ class _Mover:
                 self.samples.append(self._sample(write))
         self.counts["moved"] += len(writes)
         if self.batch and writes:
-            # There is no rule yet if the first matching URL was written after `run` looked.
+            # `run` has usually added the rules. It has not if no URL matched when it looked, and
+            # someone has written a matching URL since.
             self._add_rules(self.batch)
             planner.store(writes, self.batch)
 
@@ -312,6 +315,7 @@ class _Mover:
     def _sample(self, write: PlannedWrite) -> dict[str, str]:
         """Return one URL of a name before and after the move, as an example for the report."""
         taken = [url for url in write.old["urls"] if self.move.takes(as_uri(url))]
+        # Prefer a URL that has really left the name. A URL that someone else gave may have stayed.
         gone = [url for url in taken if url not in write.values["urls"]]
         old = gone[0] if gone else taken[0]
         return {"urn": write.urn, "old": old, "new": self.move.target_of(as_uri(old))}

@@ -46,6 +46,8 @@ LONGEST_RETRY_AFTER_SECONDS = 7 * 86_400
 # addresses get the same finding without being requested.
 MOST_HOST_FAILURES_IN_A_ROW = 3
 MOST_ROBOTS_FILES_KEPT = 300
+# Anubis, a program that keeps robots out of sites, redirects them to a challenge under this path.
+_ANUBIS_PATH = "/.within.website/"
 # A robots.txt that has been unreadable for this long counts as absent (RFC 9309 §2.3.1.4).
 ROBOTS_UNREADABLE_SECONDS = 30 * 86_400
 
@@ -198,9 +200,7 @@ class Prober:
                 target = reply.redirect
                 if target is None:
                     return judge_reply(reply)
-                if (
-                    "/.within.website/" in target
-                ):  # Anubis, a filter for robots, challenges them here.
+                if _ANUBIS_PATH in target:
                     return ProbeResult(BOT_WALL)
                 return Redirect(as_uri(target), "Set-Cookie" in reply.headers)
         except FetchFailed as failure:
@@ -215,8 +215,9 @@ class Prober:
         if isinstance(found, RobotRules):
             self.unreadable_since.pop(site, None)
         elif found.health == Health.UNKNOWN and found != NOT_PUBLIC:
-            # robots.txt is unreadable. In the end, act as if there were none. Otherwise a site that
-            # answers everything with an error would never be checked, and never count as broken.
+            # robots.txt is unreadable. Once that has lasted long enough, act as if the site had no
+            # such file. Otherwise a site that answers everything with an error would never be
+            # checked, and its links would never count as broken.
             since = self.unreadable_since.setdefault(site, time.time())
             if time.time() - since >= ROBOTS_UNREADABLE_SECONDS:
                 found = RobotRules()
@@ -228,6 +229,7 @@ class Prober:
         """Fetch robots.txt. RFC 9309 §2.3.1 says what each outcome means."""
         url = f"{site}/robots.txt"
         for redirects in range(fetching.MOST_REDIRECTS + 1):
+            is_first_request = redirects == 0
             try:
                 with self._request(url) as reply:
                     if reply.redirect is None:
@@ -236,13 +238,13 @@ class Prober:
             except FetchFailed as failure:
                 finding = judge_failure(failure)
                 # If the site itself cannot be reached, its pages would fail in the same way.
-                if finding.is_host_wide and not redirects:
+                if finding.is_host_wide and is_first_request:
                     return finding
-                return _no_rules(finding.text)
+                return _robots_unreadable(finding.text)
             except _RetryLater:
-                if not redirects:
+                if is_first_request:  # The site itself asks for a pause, so `visit` must end.
                     raise
-                return _no_rules(RESTING.text)
+                return _robots_unreadable(RESTING.text)
         return RobotRules()  # After too many redirects, everything is allowed.
 
     @contextmanager
@@ -257,9 +259,8 @@ class Prober:
             ) as reply,
         ):
             if reply.status in (429, 503) and reply.retry_after is not None:
-                self.open_at[host] = time.time() + min(
-                    reply.retry_after, LONGEST_RETRY_AFTER_SECONDS
-                )
+                rest_seconds = min(reply.retry_after, LONGEST_RETRY_AFTER_SECONDS)
+                self.open_at[host] = time.time() + rest_seconds
             yield reply
 
     @contextmanager
@@ -268,6 +269,7 @@ class Prober:
         with self._lock("request", host):
             open_at = self.open_at.get(host, 0)
             wait = max(open_at - time.time(), 0)
+            # `stopped.wait` does the sleeping, and returns True at once if the job is stopped.
             if wait > LONGEST_WAIT_SECONDS or self.stopped.wait(wait):
                 raise _RetryLater(open_at)
             try:
@@ -294,10 +296,11 @@ def _rules_in(reply: Reply) -> RobotRules | LinkFinding:
     # A proxy of our own could give these statuses for every host. 503 is left out, since many hosts
     # give it to every robot.
     may_be_our_fault = reply.status in (500, 502, 504)
-    return _no_rules(f"It answers {reply.status}.")._replace(may_be_our_fault=may_be_our_fault)
+    finding = _robots_unreadable(f"It answers {reply.status}.")
+    return finding._replace(may_be_our_fault=may_be_our_fault)
 
 
-def _no_rules(cause: str) -> LinkFinding:
+def _robots_unreadable(cause: str) -> LinkFinding:
     text = f"It was not asked for, since the site’s robots.txt cannot be read. {cause}"
     return LinkFinding(Health.UNKNOWN, text, is_host_wide=True)
 

@@ -29,13 +29,15 @@ FEWEST_SHARING_A_PAGE = 5
 def record_results(results: dict[int, ProbeResult]) -> None:
     """Store each result, by the primary key of its Link.
 
-    A result's `landing` identifies the page at which the address ended. If that page is suspect,
-    the landing's `if_shared` finding is stored in place of the result's own.
+    A result's `landing` has a digest of the page at which the address ended. A page at which many
+    addresses end is "suspect", since it is probably an error page. Each landing brings a finding
+    for that case, `if_shared`, which is then stored in place of the result's own finding.
     """
     links = Link.objects.filter(pk__in=results)
     digests = {pk: result.landing.digest for pk, result in results.items() if result.landing}
     cases = [When(pk=pk, then=Value(digest)) for pk, digest in digests.items()]
-    links.update(landing=Case(*cases))  # A link that has no landing gets NULL.
+    # Store the landings first, so that they are counted too. A link that has none gets NULL.
+    links.update(landing=Case(*cases))
     shared = _shared_landings(set(digests.values()))
     branch_ids = dict(links.values_list("pk", "branch"))
 
@@ -71,7 +73,8 @@ def record(links: QuerySet[Link], finding: LinkFinding) -> None:
     """Store that a check has just found this at each of the links."""
     now = timezone.now()
     links = links.filter(is_former=False)  # Skip addresses that their names no longer have.
-    # NOT_VOUCHED and WORKING are dictionaries of field values. First, end any expired vouching.
+    # NOT_VOUCHED and WORKING are dictionaries of field values. NOT_VOUCHED clears a maintainer's
+    # vouching, and WORKING makes a link `ok` with no failures. First, end any expired vouching.
     links.filter(vouched__lte=now - VOUCH_LASTS).update(**NOT_VOUCHED)
     found = {"finding": finding.text, "checked": now}
     if finding.health == Health.OK:

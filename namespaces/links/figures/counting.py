@@ -82,9 +82,8 @@ def store_counts() -> None:
     except Exception as error:
         with _lock:
             _outcomes.update(outcomes)
-        if not isinstance(
-            error, outage.ERRORS
-        ):  # Only a database that is down or busy is expected.
+        # A database that is down or busy is expected. Any other error is raised.
+        if not isinstance(error, outage.ERRORS):
             raise
         if not _is_failing:
             logger.warning("Counts of requests will be stored later: %s", outage.cause(error))
@@ -99,17 +98,18 @@ def _store(outcomes: Counter[tuple[str, str]], unknown: Counter[tuple[str, str]]
     """Write the counts with three statements, so that other writers never wait long."""
     today = timezone.localdate()
     prefixes = {prefix for prefix, _ in outcomes}
-    branches = dict(Branch.objects.filter(prefix__in=prefixes).values_list("prefix", "pk"))
+    branch_ids = dict(Branch.objects.filter(prefix__in=prefixes).values_list("prefix", "pk"))
     # The rows are sorted, so that two workers cannot deadlock. Updating a branch's tally locks that
     # row, which also stops two workers from changing the branch's unknown names at once.
+    month = today.replace(day=1)
     tallies: list[tuple[Any, ...]] = [
-        (branch, today.replace(day=1), *(outcomes[prefix, outcome] for outcome in OUTCOMES))
-        for prefix, branch in sorted(branches.items())
+        (branch_id, month, *(outcomes[prefix, outcome] for outcome in OUTCOMES))
+        for prefix, branch_id in sorted(branch_ids.items())
     ]
     asked = [
-        UnknownName(branch_id=branches[prefix], urn=urn, count=times, last=today)
+        UnknownName(branch_id=branch_ids[prefix], urn=urn, count=times, last=today)
         for (prefix, urn), times in unknown.items()
-        if prefix in branches
+        if prefix in branch_ids
     ]
     added, dropped = _changes_to_lists(asked)
     with transaction.atomic(), connection.cursor() as cursor:
@@ -120,7 +120,11 @@ def _store(outcomes: Counter[tuple[str, str]], unknown: Counter[tuple[str, str]]
 
 
 def _changes_to_lists(asked: list[UnknownName]) -> tuple[list[UnknownName], list[int]]:
-    """Return which of these unknown names to store, and the ids of stored ones to delete."""
+    """Return which of these unknown names to store, and the ids of stored ones to delete.
+
+    Each branch's list has limited room, for which the `fresh` names (those in `asked`) compete with
+    the `stored` ones.
+    """
     if not asked:
         return [], []
     is_site_full = UnknownName.objects.count() >= MOST_KEPT_IN_ALL
@@ -147,7 +151,7 @@ def _worth_keeping(latest_first: list[UnknownName], room: int) -> set[str]:
     for name in latest_first:
         totals[name.urn] += name.count
     most_asked = [urn for urn, _ in totals.most_common(room // 2)]
-    # Fill the rest with the latest names, which come first in `totals`. Otherwise a new name would
-    # be dropped each time, and its count could never grow.
+    # Fill the rest with the latest names, which come first in `totals`. If only the counts decided,
+    # a new name would be dropped each time, and its count could never grow.
     in_order = dict.fromkeys([*most_asked, *totals])
     return set(islice(in_order, room))

@@ -65,21 +65,21 @@ def figures_of(branch: Branch, year: str = "") -> list[Figure]:
     states = Counter[str]()
     depositors = Counter[int | None]()  # names, by their depositor's id. None is the maintainers.
     address_count = 0
-    for assigned_in, state, depositor_id, name_count, url_count in _groups_of_names(branch):
-        years[assigned_in or "Unknown"] += name_count
+    for group_year, state, depositor_id, name_count, url_count in _groups_of_names(branch):
+        years[group_year or "Unknown"] += name_count
         if state == "assigned":
             address_count += url_count
-        if not year or assigned_in == year:
+        if not year or group_year == year:
             states[state.capitalize()] += name_count
             depositors[depositor_id] += name_count
     if not year:  # A reserved name has no year yet.
         states["Reserved"] = _count_reserved(branch)
     months = _requests_by_month(branch, year)
-    names = f"Names of {year}" if year else "Names"
+    subject = f"Names of {year}" if year else "Names"
     return [
         Figure("year", "Names by year", "Year", sorted(years.items())),
-        Figure("state", f"{names} by state", "State", sorted(states.items())),
-        Figure("depositor", f"{names} by depositor", "Owner", _depositor_rows(depositors)),
+        Figure("state", f"{subject} by state", "State", sorted(states.items())),
+        Figure("depositor", f"{subject} by depositor", "Owner", _depositor_rows(depositors)),
         Figure("resolved", "Resolutions by month", "Month", months["resolved"]),
         Figure("withdrawn", "Requests for withdrawn names by month", "Month", months["withdrawn"]),
         Figure("unknown", "Requests for unknown names by month", "Month", months["unknown"]),
