@@ -1,9 +1,8 @@
 """Undo a batch's changes to a branch's own columns.
 
-A batch is all the changes that one operation made, such as the import of a file of names. An import
-can add ("declare") a column for a heading in its file. Undoing the import removes that column. The
-undoing is a batch too, and if it is undone, the column comes back. A removed column is only hidden,
-so names keep their values in it.
+An import can add ("declare") a column for a heading in its file. Undoing the import removes that
+column. The undoing is a batch too, and if it is undone, the column comes back. A removed column is
+only hidden, so names keep their values in it.
 """
 
 from collections.abc import Iterator
@@ -17,6 +16,7 @@ from namespaces.rights import Actor
 from registry.database.paging import in_runs
 
 ENTRIES_AT_ONCE = 2_000
+_STATES = ("reserved", "assigned", "withdrawn")
 
 
 def column_changes_of(batch: NameBatch, prefix: str = "") -> QuerySet[HistoryEntry]:
@@ -32,10 +32,11 @@ def undo_columns(batch: NameBatch, by: Actor, undoing: NameBatch) -> Iterator[tu
     """
     for entry in column_changes_of(batch, by.limit):
         assert entry.branch is not None
-        # These describe the column before and after. One is empty, since it was added or removed.
+        # The column's description before and after: ["", "Room (text)"] if the entry added the
+        # column, and ["Room (text)", ""] if the entry removed it.
         old, new = entry.changes["column"]
         description = old or new
-        should_go = not old  # The entry added the column, so undoing it removes the column.
+        should_go = not old  # Undoing an addition removes the column.
         columns = entry.branch.columns.all()
         column = next((each for each in columns if each.description == description), None)
         if column is None:
@@ -53,21 +54,31 @@ def undo_columns(batch: NameBatch, by: Actor, undoing: NameBatch) -> Iterator[tu
 
 
 def _has_later_values(column: Column, declared: HistoryEntry) -> bool:
-    """Return whether a name has a value in the column that the declaring batch did not give it."""
-    later = HistoryEntry.objects.filter(
+    """Return whether any name has a value in the column that it got after the import.
+
+    `declared` is the history entry in which the import added the column. This function reads the
+    later entries, oldest first, of the names that have a value in the column today.
+    """
+    of_other_batches = HistoryEntry.objects.filter(
         namespace=declared.namespace_id, name__fields__has_key=column.key
     ).exclude(batch=declared.batch_id)
-    rows = later.values_list("pk", "name", "action", "changes", "name__fields")
-    compared: set[int] = set()
-    for chunk in in_runs(rows, ENTRIES_AT_ONCE, after=declared.pk):
-        for _, name_id, action, changes, values in chunk:
-            if not changes and action in ("reserved", "assigned", "withdrawn"):
-                return True  # The name was recorded later, with its value.
-            old, _ = changes.get("fields", ({}, {}))
-            # In a name's first change after the batch, the old value is what the batch wrote.
-            # If the name has that value today, its later changes have cancelled each other out.
-            if column.key in old and name_id not in compared:
-                if old[column.key] != values[column.key]:
-                    return True
-                compared.add(name_id)
+    entries = of_other_batches.values_list("pk", "name", "action", "changes", "name__fields")
+    unchanged_names: set[int] = set()
+    for chunk in in_runs(entries, ENTRIES_AT_ONCE, after=declared.pk):
+        for _, name_id, action, changes, values_today in chunk:
+            # An entry that creates a name or makes it public lists no changes, and its action is
+            # the name's state. The name's value may have come with that entry, so count it as new.
+            is_creation = not changes and action in _STATES
+            if is_creation:
+                return True
+            # "fields" has the old and the new values of the changed columns, by the column's key.
+            # If a name gains its first value, that is [{key: ""}, {key: "5"}].
+            old_values, _ = changes.get("fields", ({}, {}))
+            if column.key not in old_values or name_id in unchanged_names:
+                continue
+            # This is the name's first change in the column, so the old value is what the import
+            # left. If the name has the same value today, its changes have cancelled each other out.
+            if old_values[column.key] != values_today[column.key]:
+                return True
+            unchanged_names.add(name_id)
     return False

@@ -1,8 +1,8 @@
 """Undo what a move of addresses did besides changing its own names.
 
-A move replaces the beginning of many URLs, say A by B. Its changes are one "batch". A depositor,
-which is a repository that supplies URLs, may go on sending the old ones. So the move also leaves
-rules, by which a depositor's A/1 is recorded as B/1 from then on.
+A move replaces the beginning of many URLs, say A by B, in one batch. A depositor may go on sending
+the old URLs. So the move also leaves rules, by which a depositor's A/1 is recorded as B/1 from then
+on. In this module, a "rule" is always such a `MoveRule`.
 
 Undoing the move ends those rules (`undo_rules`), and changes each URL that they have rewritten back
 to A/1 (`RecordedSince`). The undoing is a batch too, and if it is undone, the rules come back.
@@ -59,7 +59,7 @@ def undo_rules(batch: NameBatch, by: Actor, undoing: NameBatch) -> list[str]:
     sentences += [f"The rule {rule} holds again." for rule in returning.filter(retired=None)]
     returning.update(undone_by=None)
     if ending.exists():
-        if not undoing.pk:
+        if not undoing.pk:  # An ended rule points to the undoing, which must therefore be saved.
             undoing.actor = by.account
             undoing.save()
         undoing.branches.add(*batch.branches.filter(pk__in=ending.values("branch")))
@@ -78,7 +78,7 @@ def _join_with_later_rules(rule: MoveRule) -> None:
     move = AddressMove.of(rule)
     for later in rule.branch.move_rules.filter(batch__gt=rule.batch_id, undone_by=None):
         if rule.depositor_id and later.depositor_id not in (None, rule.depositor_id):
-            continue  # The two rules hold for different depositors.
+            continue  # The rules are for different depositors. (None means every depositor.)
         takes_all = AddressMove.of(later).takes(rule.new)
         if takes_all:  # The later move took everything under B, as B → C does.
             old = rule.old
@@ -122,13 +122,14 @@ class RecordedSince:
         """Yield chunks of (primary key, URN, key) for names with a URL that any rule rewrote."""
         if not self.moves:
             return
-        marked = Name.objects.filter(Contains(Cast("deposits", TextField()), '"rules"'))
+        # A deposit has the key "rules" only if a rule has rewritten its URL.
+        rewritten = Name.objects.filter(Contains(Cast("deposits", TextField()), '"rules"'))
         for window in windows_of(self.prefix, NAMES_AT_ONCE):
-            if found := list(marked.filter(window).values_list("pk", "urn", "key")):
+            if found := list(rewritten.filter(window).values_list("pk", "urn", "key")):
                 yield found
 
     def old_values(self, record: Record) -> Record:
-        """Return a name's `urls` and `deposits` with those URLs changed back, or {} if none is."""
+        """Return a name's `urls` and `deposits` with this move's rewrites undone, or else {}."""
         urls = list(record["urls"])
         deposits = {deposit["url"]: deposit for deposit in record["deposits"]}
         for deposit in record["deposits"]:

@@ -21,15 +21,17 @@ from namespaces.names.writing.deposits import with_copies_last
 from namespaces.names.writing.storage import Record
 from urnkit.urn import limits
 
-Changes = dict[str, list[Any]]  # the old and the new value of each field
+# The old and the new value of each field, as in {"title": ["A", "B"]}. A branch's extra columns are
+# together under one key, as in {"fields": [{column's key: "A"}, {column's key: "B"}]}.
+Changes = dict[str, list[Any]]
 _FIELDS_OF_A_WITHDRAWAL = "state", "reason", "standing", "successor"
 
 
 class OldValues:
     """Works out how to undo one history entry.
 
-    `values` has the fields to write to the name. `left` has a sentence for each thing that cannot
-    be undone, which says why.
+    The constructor does all the work. Afterwards `values` has the fields to write to the name, and
+    `left` has a sentence for each thing that must be left alone, which says why.
     """
 
     def __init__(self, changes: Changes, now: Record, heading_of: Callable[[str], str]) -> None:
@@ -66,7 +68,6 @@ class OldValues:
             if self._may_undo(label, old, new, self.now[key], is_link=key == "successor"):
                 self.values[key] = old
         state = self.values.get("state", self.now["state"])
-        # A standing is "provisional" or "deprecated". A withdrawn name cannot have one.
         if self.values.get("standing") and state == "withdrawn":
             del self.values["standing"]
             self.left.append("It has been withdrawn since, so it has no standing.")
@@ -96,7 +97,7 @@ class OldValues:
             self.values["fields"] = values
 
     def _may_undo(self, label: str, old: Any, new: Any, now: Any, *, is_link: bool) -> bool:
-        """Return whether to write one old value back. If it must be left, note why."""
+        """Return whether to write one old value back. If something prevents that, add to `left`."""
         if now == old:
             return False
         if now != new:
@@ -114,7 +115,7 @@ class _OldAddresses:
     def __init__(self, changes: Changes, now: Record) -> None:
         self.values: Record = {}
         self.left: list[str] = []
-        # If the entry did not change one of the two, today's value serves as both old and new.
+        # The entry may lack "urls" or "deposits". Today's value then serves as both old and new.
         self.old, self.new = changes.get("urls", [now["urls"]] * 2)
         old_deposits, new_deposits = changes.get("deposits", [now["deposits"]] * 2)
         self.old_deposits = _by_url(old_deposits)
@@ -133,13 +134,13 @@ class _OldAddresses:
         if len(self.urls) > limits.NAME_URLS:
             self.left = ["With its old addresses it would have too many."]
             return
-        # Archives' addresses always come last.
+        # This returns {"urls": …, "deposits": …}, with the addresses of archives' copies last.
         values = with_copies_last(self.urls, list(self.deposits.values()))
         self.values = {key: value for key, value in values.items() if value != now[key]}
 
     def _undo_each(self) -> None:
         """Undo the entry one address at a time, keeping what others have changed since."""
-        before = list(self.urls)
+        urls_today = list(self.urls)
         removed = [url for url in self.old if url not in self.new]
         added = [url for url in self.new if url not in self.old]
         for url in added:
@@ -151,12 +152,16 @@ class _OldAddresses:
             if url in self.urls and self.deposits.get(url) == self.new_deposits.get(url):
                 self._restore_deposit(url)
         was_reordered = not _have_same_order(self.old, self.new)
-        if was_reordered or self.urls != before:
-            self._restore_order(before, was_reordered)
+        if was_reordered or self.urls != urls_today:
+            self._restore_order(urls_today, was_reordered)
 
-    def _restore_order(self, before: list[str], was_reordered: bool) -> None:
-        """Put the old addresses in their old order, unless someone has chosen another since."""
-        if _have_same_order(before, self.new):
+    def _restore_order(self, urls_today: list[str], was_reordered: bool) -> None:
+        """Put the old addresses in their old order, unless someone has chosen another since.
+
+        `urls_today` are the name's addresses before this undoing. `was_reordered` says whether the
+        entry itself changed the order.
+        """
+        if _have_same_order(urls_today, self.new):
             # Addresses that others have added keep their positions. The old ones fill the rest.
             in_old_order = iter(_among(self.old, self.urls))
             self.urls = [next(in_old_order) if url in self.old else url for url in self.urls]
@@ -168,10 +173,9 @@ class _OldAddresses:
 
         `replaced` is "" if the address was only added.
         """
-        giver = self.deposits.get(url, {}).get("by")
-        has_changed_since = url not in self.urls or giver != self.new_deposits.get(url, {}).get(
-            "by"
-        )
+        giver_now = self.deposits.get(url, {}).get("by")
+        giver_then = self.new_deposits.get(url, {}).get("by")
+        has_changed_since = url not in self.urls or giver_now != giver_then
         is_replaced_missing = replaced and replaced not in self.urls
         if has_changed_since:
             if is_replaced_missing:
@@ -207,12 +211,14 @@ class _OldAddresses:
         if REDACTED in url:
             self.left.append("One of its old addresses has been redacted.")
             return False
+        # The address is absent, so a deposit that differs from the entry's marks a later removal.
         if self.deposits.get(url) != self.new_deposits.get(url):
             self.left.append(f"A maintainer has removed {url} since.")
             return False
         return True
 
     def _restore_deposit(self, url: str) -> None:
+        """Give an address the deposit that it had before the entry, or none if it had none."""
         if url in self.old_deposits:
             self.deposits[url] = self.old_deposits[url]
         else:
@@ -220,9 +226,9 @@ class _OldAddresses:
 
 
 def _pop_replaced(removed: list[str], url: str) -> str:
-    """Take from a list the address that a new one most likely replaced, or return "".
+    """Pop from `removed` the address that the new `url` most likely replaced, or return "".
 
-    The history does not record which that was. A move to another host or folder keeps an address's
+    The history does not pair them up. But a move to another host or folder keeps an address's
     ending, so the address that shares the longest ending is chosen.
     """
     if not removed:

@@ -1,8 +1,5 @@
 """Undo a batch: stop it if it is still running, and give its names their old values again.
 
-A batch is all the changes to names that one operation made, such as the import of a file or a
-harvest from a repository.
-
 The old values come from the history entries that the batch wrote. They are written as a new batch,
 the "undoing", which can be undone in turn. Names that the batch created stay, since a public name
 is never deleted. Whatever cannot be undone is listed in the report.
@@ -44,7 +41,7 @@ _UNDOING = WriteOptions(update=True, from_file=True, undoes=True)
 
 
 class UndoReport:
-    """What an undoing did, and the first of the things that it had to leave alone."""
+    """What an undoing did, and what it had to leave alone."""
 
     def __init__(self, tell: Callable[[str], object] | None = None) -> None:
         self.tell = tell  # A command passes this, to print a line for each thing that is left.
@@ -72,7 +69,8 @@ class UndoReport:
 def changes_of(batch: NameBatch, prefix: str = "") -> QuerySet[HistoryEntry]:
     """Return the history entries in which a batch changed names that were recorded already.
 
-    An entry that created a name or made it public has no changes, so it is left out.
+    An entry that created a name or made it public has no changes, so it is left out. So is an entry
+    with a `branch`, which is about that branch and not about a name.
     """
     entries = HistoryEntry.objects.filter(
         pk__gt=batch.after_entry, pk__lte=batch.last_entry, batch=batch, branch=None
@@ -98,13 +96,14 @@ def undo(
         raise NotAllowed(f"{batch} wrote in no branch that you maintain.")
     report = UndoReport(tell)
     undoing = NameBatch(undoes=batch, reason=reason or f"This undoes batch {batch.pk}.")
-    if progress.job:  # An earlier attempt of the same job may have begun it.
+    if progress.job:  # If an earlier attempt of this job began an undoing, continue that batch.
         begun = batch.undoings.filter(actor=by.account, time__gte=progress.job.created)
         undoing = begun.last() or undoing
     with in_steps(undoing, by, progress, require=require) as step:
         _stop(batch, by, report)
         # A batch that moved URLs left rules, which rewrite the URLs that repositories send later.
-        # End those rules first, or they would go on making changes during the undoing.
+        # End those rules first, or they would go on making changes during the undoing. If the batch
+        # was itself an undoing, bring back the rules that it ended.
         if rules_of(batch).exists() or MoveRule.objects.filter(undone_by=batch).exists():
             with step(*batch.branches.values_list("namespace__nid", flat=True)):
                 report.also += undo_rules(batch, by, undoing)
@@ -122,7 +121,7 @@ def undo(
                 _undo_recorded_since(names, since, by, undoing, report)
         step.require_wanted()  # Check once more that the work may go on.
         _undo_column_changes(batch, by, undoing, report)
-    if undoing.pk:
+    if undoing.pk:  # The undoing is saved only once it has changed something.
         undoing.refresh_from_db()
         sweep_soon(undoing)  # Have the link checker look at the restored URLs.
     report.undone = undoing.updated
@@ -138,13 +137,16 @@ def _stop(batch: NameBatch, by: Actor, report: UndoReport) -> None:
         return
     report.also.append("It had not finished, and now writes no more.")
     source = batch.depositor  # the repository whose names the batch wrote, if any
-    run = source.runs.filter(is_preview=False).last() if source else None
-    if not (source and run and run.batch_id == batch.pk):
+    if source is None:
+        return
+    run = source.runs.filter(is_preview=False).last()
+    if run is None or run.batch_id != batch.pk:
         return
     # The batch is that repository's latest harvest. Stop harvesting the repository too, or the next
     # harvest would write the rest of what this one had begun.
     if is_first_undoing and by.maintains(source.branch):
         set_active(source, by, False)
+        # Also forget any consent that a maintainer gave to this harvest's sweeping changes.
         HarvestRun.objects.filter(pk=run.pk).update(accepted={})
     if not source.is_active:
         report.also.append(f"“{source}” is stopped, until you let it go on.")
@@ -162,7 +164,9 @@ def _undo_entries(entries: list[Any], by: Actor, undoing: NameBatch, report: Und
     for nid in {_nid_of(key) for key in keys}:
         planner.snapshot(nid).branches.expect(keys)
     heading_of = cache(_heading_of)
-    rows: dict[int, KeyedRow] = {}  # by the name's primary key, which is also the row's number
+    # A Row is what the planner is asked to write to one name. The planner reports an error by the
+    # row's number, so each row is numbered with its name's primary key, which is also its key here.
+    rows: dict[int, KeyedRow] = {}
     left: dict[str, list[str]] = {}  # why something is left alone, by URN
     # Undo the newest entry first. All of one name's old values are collected in one row to write.
     for _, name_id, urn, key, changes, was_public in reversed(entries):
@@ -170,6 +174,7 @@ def _undo_entries(entries: list[Any], by: Actor, undoing: NameBatch, report: Und
             continue
         record = records[name_id]
         row = rows[name_id].row if name_id in rows else Row(name_id, _nid_of(urn), urn, {})
+        # Compare the entry with the record as it will be once the newer entries are undone.
         old = OldValues(changes, _merged(record, row.fields), heading_of)
         if not (old.values or old.left):
             continue
@@ -195,7 +200,10 @@ def _undo_entries(entries: list[Any], by: Actor, undoing: NameBatch, report: Und
 def _undo_recorded_since(
     names: list[Any], since: RecordedSince, by: Actor, undoing: NameBatch, report: UndoReport
 ) -> None:
-    """Change back the addresses that a move's rules have changed. The caller holds the lock."""
+    """Change back the addresses that a move's rules have changed. The caller holds the lock.
+
+    Each of `names` is (primary key, URN, equivalence key).
+    """
     planner = WritePlanner(by, _UNDOING)
     records = read_records([name_id for name_id, _, _ in names])
     rows = {}
@@ -235,6 +243,7 @@ def _nid_of(urn: str) -> str:
 
 
 def _heading_of(key: str) -> str:
+    """Return the heading of the extra column with this key."""
     return headings_for([{key: ""}]).get(key, "A removed column")
 
 
