@@ -108,13 +108,17 @@ def _holder_of(row: Any) -> str:
         return f"The account of {row}"
     if isinstance(row, Revision) and row.withheld:
         return f"An earlier wording of {row}"
+    # A withheld round or comment is named too, since `str` gives none of its text.
     if _is_public(row) or isinstance(row, Round | Comment):
         return str(row)
     return f"A private {row._meta.verbose_name}"
 
 
 def _is_public(row: Any) -> bool:
-    """Return whether anyone can read this row. Models have different flags for hiding a row."""
+    """Return whether anyone can read this row.
+
+    Models have different flags for hiding a row, and a flag that a model lacks hides nothing.
+    """
     if getattr(row, "withheld", False) or getattr(row, "hides_passage", False):
         return False
     is_shown = getattr(row, "public", True) and getattr(row, "is_public", True)

@@ -76,7 +76,7 @@ def places_in(row: Any, passage: Passage) -> Iterator[PassagePlace]:
 
 
 def searched(model: type[Model]) -> dict[str, Handling]:
-    """Return the columns of a model that can hold a person's words."""
+    """Return a model's columns that can hold a person's words: all but those marked NEVER."""
     columns = COLUMNS[model._meta.label_lower]
     return {column: handling for column, handling in columns.items() if handling.how}
 
@@ -89,9 +89,9 @@ def texts_of(value: Any, handling: Handling) -> Iterator[str]:
         yield from texts_in_rules(Rules.from_dict(value))
     elif handling.how == "findings":
         yield from texts_in([[finding["message"], finding.get("example")] for finding in value])
-    elif handling.how == "file":
+    elif handling.how == "file":  # The value is an upload's `ticket`, which identifies its file.
         for part in UploadPiece.Part.values:  # the uploaded file, and the file of its bad rows
-            # An unreadable file can be skipped, since it is deleted as soon as it is checked.
+            # Skip an unreadable file, because the upload's own check deletes such a file.
             with suppress(Refused), Upload(ticket=value).opened(part) as file:
                 yield from ("\t".join(cells) for cells in every_row(file))
     else:

@@ -67,19 +67,22 @@ def _pieces(quote: str, texts: dict[str, str], passage: Passage) -> list[Span]:
     `texts` are the fields of the round from which the quote was taken, by their names.
     """
     pieces = []
-    for column, start, end in places_of(quote, texts):
+    for column, start, end in places_of(quote, texts):  # where the quote occurs in the round
         text = texts[column]
         overlaps = [
             (span_start, span_end)
             for span_start, span_end in passage.spans(text)
             if span_start < end and span_end > start
         ]
-        if not overlaps:  # The quoted words also occur outside the passage, so they reveal nothing.
+        if not overlaps:
+            # Here the quoted words stand apart from the passage. They stay public in the round, so
+            # the quote reveals nothing, even if the words also occur within the passage.
             return []
         # The quote and the text may differ in spaces and line breaks. So a position in the text is
         # turned into a position in the quote by counting only the visible characters.
         visible = [offset for offset, character in enumerate(quote) if _is_visible(character)]
         for span_start, span_end in overlaps:
+            # Count the quote's visible characters up to the overlap's start, and up to its end.
             first = sum(map(_is_visible, text[start : max(span_start, start)]))
             after = sum(map(_is_visible, text[start : min(span_end, end)]))
             if first < after:

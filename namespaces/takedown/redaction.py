@@ -1,9 +1,10 @@
 """Carry out a takedown: redact the confirmed places, and search again to see what is left.
 
 A takedown destroys a passage, such as a telephone number. The registrar first sees a "survey",
-which lists each "place" (a column of one row) that holds the passage, and confirms the places to
-redact. Each place has a fingerprint, which is a hash of its marked text. A place is changed only if
-its fingerprint is still the same, so nothing is redacted that the registrar has not seen.
+which lists each "place" (a column of one row) that holds the passage. They then confirm the places
+to redact. Each place has a fingerprint, which is a hash of the text in which the passage was found.
+A place is changed only if its fingerprint is still the same, so nothing is redacted that the
+registrar has not seen.
 
 Once it is confirmed, a takedown is stored as a job. It is therefore finished even if its process is
 killed, or if the person who confirmed it loses their rights.
@@ -94,7 +95,7 @@ def unfinished_takedowns() -> QuerySet[Job]:
 def finish(job: Job) -> None:
     """Run a confirmed takedown, or wait for whoever runs it. Raise Refused if it fails."""
     while True:
-        if running.claim(job):  # Otherwise the job process has taken it.
+        if running.claim(job):  # The claim fails if another process is running the job.
             running.run(job)
         job.refresh_from_db()
         if job.error:
@@ -140,6 +141,8 @@ def take_down_task(
 
     Each target is a `PreviewLine.target`: [model's label, primary key, fingerprint]. `by` is the
     confirming account, or None for a command. `confirmed_in` names the process that confirmed.
+    `back` is stored only for the job's page, which links to it. Only a job that version 0.1 stored
+    has no `targets`.
     """
     assert progress.job is not None
     actor = Actor(Account.objects.get(pk=by)) if by else OPERATOR
@@ -195,19 +198,21 @@ def _redact(
     turns = Turns()  # On SQLite, this pauses between transactions so that others can write.
     # Comments go first. A comment may quote only a piece of the passage, and that piece can be
     # found only while the quoted round still holds the whole passage.
-    for label in dict.fromkeys([Comment._meta.label_lower, *COLUMNS]):
+    labels = dict.fromkeys([Comment._meta.label_lower, *COLUMNS])  # each table once, in order
+    for label in labels:
         model = apps.get_model(label)
         keys = list(confirmed[label])
         is_about_names = model in (Name, HistoryEntry)
         size = _NAMES_AT_ONCE if is_about_names else 1
         for start in range(0, len(keys), size):
             chunk = keys[start : start + size]
+            # The workers' index of NIDs and rules has no names, so it needs no reload for them.
             with (
                 turns,
                 registry_lock(changes_index=not is_about_names),
                 names_lock(*_nids_of(model, chunk)),
             ):
-                progress.hold()  # This raises if another process has taken over the job.
+                progress.hold()  # Renew the job's lease, or raise if another process has the job.
                 for row in rows_of(model, chunk):
                     _redact_row(row, confirmed[label], passage, redactor)
             progress(len(chunk))
@@ -219,7 +224,7 @@ def _redact_row(
     """Redact those places in a row whose fingerprints were confirmed."""
     # An upload is not checked again: its file cannot have changed, and is slow to read.
     if isinstance(row, Upload):
-        redactor.redact(row, {})
+        redactor.redact(row, {})  # This deletes the upload, so no marks are needed.
         return
     marked: dict[str, Marks] = defaultdict(Marks)
     for place in places_in(row, passage):
@@ -253,5 +258,5 @@ def _erase_what_the_database_kept(progress: Progress) -> None:
         cursor.execute("INSERT INTO search_index (search_index) VALUES ('optimize')")
     progress.stage("Waiting for a long read, such as a backup, to end")
     if not empty_the_log():
-        progress.hold()
+        progress.hold()  # Renew the job's lease, or raise if another process has the job.
         raise Postponed  # The job is run again later, when the reader may have finished.

@@ -39,8 +39,8 @@ from .places import PassagePlace, places_in, searched, texts_of
 # A survey lists at most this many of each kind, and only counts the rest.
 MOST_STAYING = 200
 MOST_LOOK_ALIKES = 200
-# How many rows are read at once depends on how large one can be: 50 kB for a name, and 50 MB for an
-# upload. Other tables are read 10 rows at a time, since a template can take 1 MB.
+# How many rows are read at once depends on how large a row can be: 50 kB for a name, and 50 MB for
+# an upload. Other tables are read 10 rows at a time, since a template can take 1 MB.
 _ROWS_AT_ONCE: dict[type[Model], int] = dict.fromkeys(
     [Name, HistoryEntry, Event, HarvestNote, Link, UnknownName], 250
 )
@@ -78,7 +78,7 @@ class Survey:
     def without_excerpts(self) -> "Survey":
         """Return a copy that can be kept after the takedown, since it quotes nothing."""
         kinds = {}
-        for kind, lines in vars(self).items():
+        for kind, lines in vars(self).items():  # "places", "staying" and "look_alikes"
             bare = [line._replace(target=[], excerpts=[]) for line in lines.listed]
             kinds[kind] = PreviewLines(bare, lines.count)
         return Survey(**kinds)
@@ -166,8 +166,10 @@ class _Search:
             self.found.places.count += 1
             if self.most is None or self.found.places.count <= self.most:
                 self.found.places.listed.append(line_for(place, self.passage, ""))
-        # The rules that a namespace uses now can be partly redactable: the passage can go from an
-        # example, but must stay in the grammar. Each field that keeps it gets a line of its own.
+        # The rules that a namespace uses now are one column, but have several fields. The passage
+        # can go from an example, but must stay in the grammar. So `stays` is "" if some of it can
+        # go, and IN_FORCE if none can. Either way, each field that keeps it gets a line of its own.
+        # For any other column, `fields_kept_in_force` finds nothing.
         if stays in ("", IN_FORCE):
             for key in fields_kept_in_force(place):
                 self._add_staying(place, key, IN_FORCE)

@@ -4,6 +4,9 @@ A takedown destroys a passage, such as a telephone number, wherever it is stored
 
 When you add such a column to a model, give it a line in COLUMNS, or a test fails. That way no
 column can keep a passage unnoticed. A column with fixed choices needs no line.
+
+COLUMNS maps a model's label to {column: Handling}. As a shorthand, `_all(TEXT, "a", "b")` is
+{"a": TEXT, "b": TEXT}, and `|` joins such dictionaries.
 """
 
 from typing import NamedTuple

@@ -52,11 +52,22 @@ class LookAlike(NamedTuple):
 
 
 class Passage:
-    """The words that a registrar gave, in every form in which they are looked for."""
+    """The words that a registrar gave, in every form in which they are looked for.
+
+    For the words “Jürgen Groß”, the forms are:
+
+        _letters            "jürgengroß"                    the words, folded
+        _spellings          {"jürgengroß", "jürgengross"}   what an exact match may fold to
+        _plain              "jurgengroß"                    `_letters` without accents
+        _plain_spellings    {"jurgengroß", "jurgengross"}   `_spellings` without accents
+
+    The plain forms serve to find look-alikes. A passage such as “:-)” has too few letters and
+    digits to have any spellings, so it is looked for as it was typed.
+    """
 
     def __init__(self, words: str) -> None:
         self.words = words.strip()
-        self.joins = joins_for(self.words)
+        self.joins = joins_for(self.words)  # tells whether a word goes on past a match
         folded = FoldedText(self.words)
         self._letters = folded.letters
         # An informal namespace's rounds were written before it had a number. So a passage that has
@@ -65,14 +76,12 @@ class Passage:
         wordings = {self.words, unnumbered, unquote(words)}
         # In capitals, “ß” is written “SS”.
         wordings |= {words.lower().replace("ß", "ss"), words.lower().replace("ss", "ß")}
-        # The spellings are the folded wordings. There are none if the passage is mostly symbols.
-        # Those that are called "plain" have lost their accents too, and serve to find look-alikes.
         self._spellings = {
             letters for letters in map(fold, wordings) if len(letters) >= SHORTEST_PASSAGE
         }
         self._plain_spellings = set(map(without_accents, self._spellings))
         self._plain = without_accents(self._letters)
-        self._resemblance = Resemblance(self._plain)
+        self._resemblance = Resemblance(self._plain)  # finds copies that differ in the middle
 
         # If the passage is an address, a match must have the same punctuation too, because
         # jo@garden.example and jo.garden.example are different addresses.
@@ -89,7 +98,7 @@ class Passage:
 
         # A part that counts as a look-alike is more than half of the passage, so it always contains
         # the passage's middle. For "abcdefghij", any 6 letters in a row contain "ef". So the search
-        # for parts looks for that middle first.
+        # for parts looks for that middle first. A short passage has no such parts, and no middle.
         self._shortest_part = max(SHORTEST_LIKENESS, math.ceil(LEAST_SHARE * len(self._letters)))
         self._middle_at = len(self._letters) - self._shortest_part
         self._middle = (
@@ -141,7 +150,10 @@ class Passage:
         return result
 
     def _whole_in(self, folded: FoldedText, letters: str, spellings: set[str]) -> Iterator[Span]:
-        """Yield each span that holds all of the passage, even inside a word."""
+        """Yield each span that holds all of the passage, even inside a word.
+
+        `letters` is `folded.letters`, with or without its accents to suit the `spellings`.
+        """
         if not self._spellings:  # The passage is mostly symbols, so look for it as it was typed.
             for at in _positions_of(self.words.lower(), folded.text):
                 yield at, at + len(self.words)
@@ -166,12 +178,15 @@ class Passage:
         for first, after in self._resemblance.spans_in(letters):
             span = folded.span(first, after)
             if stands_alone(folded.text, span, touching):
+                # LCSseq counts the letters that both have in the same order.
                 yield LookAlike(span, LCSseq.similarity(self._plain, letters[first:after]))
         if self._middle:
             yield from self._long_parts_in(folded, letters)
 
     def _long_parts_in(self, folded: FoldedText, letters: str) -> Iterator[LookAlike]:
         """Yield each long part of the passage: find its middle, and extend that both ways."""
+        # Postfix.similarity counts the characters that two strings share at their ends, and
+        # Prefix.similarity those at their starts.
         head = self._plain[: self._middle_at]  # what comes before the middle
         tail = self._plain[self._middle_at :]  # the middle, and what follows it
         covered = 0  # where the last part ended
@@ -193,7 +208,7 @@ def read_passage(words: str) -> Passage:
 
 
 def _as_address(text: str) -> str:
-    """Return the letters and digits with the marks that divide an address."""
+    """Keep only letters, digits and an address's punctuation: “<jo@a.org>.” gives “jo@a.org”."""
     return _NOT_OF_AN_ADDRESS.sub("", text).strip("@./+-_")
 
 

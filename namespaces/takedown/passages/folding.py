@@ -2,8 +2,8 @@
 
 “+1 (202) 555-0143” and “1 202 555 0143” both fold to “12025550143”. Folding has two stages:
 
-1. The text is put in lower case, and its percent-escapes are decoded. This keeps its length, so a
-   position in the result is the same position in the original.
+1. The text is put in lower case, after `readings` has decoded any percent-escapes. Both steps keep
+   its length, so a position in the result is the same position in the original.
 2. The "gaps", which are spaces and punctuation, are dropped. `FoldedText` remembers where they
    were, so that it can map a match back.
 """
@@ -75,7 +75,8 @@ class FoldedText:
         """Two running totals, with one item for each gap.
 
         The first counts the letters before the gap, and the second the characters dropped up to
-        the gap's end. Both begin with 0, which serves for the letters before the first gap.
+        the gap's end. Both begin with 0, which serves for the letters before the first gap. For
+        "abc-de, f" they are [0, 3, 5] and [0, 1, 3].
         """
         letters_before = [0]
         dropped = [0]

@@ -72,11 +72,12 @@ class Marks:
             return rules
         data = rules.as_dict()
         for step in _steps_in(data):
+            # This changes the step in place, and so changes `data`.
             step |= self.redact(_without_name(step))
         return Rules.from_dict(data)
 
     def _redact_comments(self, abnf: str) -> str:
-        """Redact only the spans that do not affect the parsed grammar, as those in comments."""
+        """Redact only the spans that leave the parsed grammar the same, such as comments."""
         spans = self.by_text.get(abnf)
         if not spans:
             return abnf
@@ -137,7 +138,7 @@ def texts_in_rules(rules: Rules) -> Iterator[str]:
 
 
 def _steps_in(rules: dict[str, Any]) -> list[dict[str, Any]]:
-    """Return the rules' steps. A step is a named check or transform, with its parameters."""
+    """Return the rules' checks and transforms. Each is a dictionary of "name" and parameters."""
     return [*rules["validators"], *rules["equivalence"], *rules.get("advice", ())]
 
 
