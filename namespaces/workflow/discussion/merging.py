@@ -29,7 +29,11 @@ Pair = tuple[int, int]  # a word's index in `then`, and its index in `now`
 
 
 class Hunk(NamedTuple):
-    """A run of changed words: `words` replace those from index `first` up to `stop`."""
+    """A run of changed words: `words` replace those from index `first` up to `stop`.
+
+    For the text "names are never reused", the wording "names are never reassigned" has one hunk:
+    Hunk(first=4, stop=5, words=["reassigned"], at=3). The wording has no start marker.
+    """
 
     first: int
     stop: int
@@ -43,6 +47,7 @@ def kept_words(then: list[str], now: list[str]) -> list[Pair]:
     numbers: dict[str, int] = {}
     old = [numbers.setdefault(word, len(numbers)) for word in then]
     new = [numbers.setdefault(word, len(numbers)) for word in now]
+    # In each matching block, `size` words match, from index `a` in `then` and `b` in `now`.
     blocks = Indel.opcodes(old, new).as_matching_blocks()
     return [(block.a + n, block.b + n) for block in blocks for n in range(block.size)]
 
@@ -85,9 +90,10 @@ def find_hunks(
 ) -> tuple[int, ...] | None:
     """Return the index in `now` of each of a suggestion's `own` hunks, or None if there is no fit.
 
-    This looks for a way to turn a stretch of `then` into a stretch of `now`. The way must use all
-    of `own`, may use any of `others`, and must make no other change. `starts` and `ends` are the
-    unchanged words after which the stretch may begin, and before which it may end.
+    This walks through a stretch of `then` and of `now` together, and looks for a "way": a series of
+    steps that explains every difference. The way must use all of `own`, may use any of `others`,
+    and must make no other change. `starts` and `ends` are unchanged words. The stretch begins just
+    after one of `starts`, and stops just before one of `ends`.
     """
     others_at = defaultdict(list)
     for hunk in others:
@@ -132,7 +138,8 @@ def with_hunks(text: str, wording: str, hunks: Sequence[Hunk]) -> str | None:
     old, new = _words_and_gaps(text), _words_and_gaps(wording)
     merged = list(old)
     for hunk in reversed(hunks):
-        # Gaps and words alternate, so twice a word's index is that of the gap before it.
+        # In `old` and `new`, gaps and words alternate. Counting words from 0, the gap before word n
+        # is item 2n. So each range runs from the gap before the hunk to the gap after it.
         start, end = 2 * (hunk.first - 1), 2 * (hunk.stop - 1)
         new_start = 2 * hunk.at
         new_end = 2 * (hunk.at + len(hunk.words))

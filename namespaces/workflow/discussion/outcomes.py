@@ -50,7 +50,11 @@ class SuggestionOutcome(NamedTuple):
 
 
 class WordEdit(NamedTuple):
-    """A suggestion in whole words: `words` replace those from index `first` up to `stop`."""
+    """A suggestion in whole words: `words` replace those from index `first` up to `stop`.
+
+    In the text "You should not go", the suggestion "must not" for "should not" has first=2, stop=4,
+    words=["must", "not"], head=0 and tail=1. Index 0 is the START marker.
+    """
 
     first: int
     stop: int
@@ -85,6 +89,7 @@ class Outcomes:
 
     def __init__(self, document: Round | Draft) -> None:
         self.document = document
+        # Each of these is a method below, with a cache that lasts as long as this object.
         self._texts_then = cache(self._texts_of_round)
         self._alignment = cache(self._align)
         self._hunks_on = cache(self._gather_hunks)
@@ -136,23 +141,25 @@ class Outcomes:
         rounds = sorted({source.round, *(each.round_id for each in self._suggestions)})
         at = rounds.index(source.round)
         found = []
-        for pk in rounds[max(at - NEARBY_ROUNDS, 0) : at + NEARBY_ROUNDS + 1]:
-            theirs = source._replace(round=pk)
+        for round_id in rounds[max(at - NEARBY_ROUNDS, 0) : at + NEARBY_ROUNDS + 1]:
+            same_column = source._replace(round=round_id)  # the same column, in that round
             comments = [
                 each
                 for each in self._suggestions
-                if (each.round_id, each.fields) == (pk, [source.topic])
-                and self._source(each) == theirs
+                if each.round_id == round_id
+                and each.fields == [source.topic]
+                and self._source(each) == same_column
             ]
             if not comments:
                 continue
-            text = self._text_of(theirs)
+            text = self._text_of(same_column)
             words = _words(text)
-            now_at = dict(kept_words(words, _words(self._text_of(source))))
+            # Map each word's index in that round's text to its index in the source's text.
+            index_in_source = dict(kept_words(words, _words(self._text_of(source))))
             for each in comments:
                 edit = _word_edit(text, folded(each.quote), each.suggestion or "")
                 for hunk in _hunks(words, edit):
-                    if carried := carried_over(hunk, now_at):
+                    if carried := carried_over(hunk, index_in_source):
                         found.append((each.pk, carried))
         return found
 
@@ -211,7 +218,11 @@ class Alignment:
     def judge(
         self, quote: str, wording: str, was_applied: bool = False, others: list[Hunk] | None = None
     ) -> SuggestionOutcome:
-        """Return the outcome. `others` are the hunks of other suggestions."""
+        """Return the outcome of suggesting `wording` in place of `quote`.
+
+        `was_applied` says whether an author pressed Apply for it, and `others` are the hunks of
+        other suggestions. The first of the tests below that succeeds decides.
+        """
         edit = _word_edit(self.then_text, quote, wording)
         places = [_later_span(kept, edit.first, edit.stop) for kept in self.kept]
         if self._is_taken(edit, places, was_applied):
@@ -253,18 +264,21 @@ class Alignment:
         own = _hunks(self.then, edit)
         # To find those words, search for hunks that replace them with themselves.
         as_they_were = [each._replace(words=self.then[each.first : each.stop]) for each in own]
-        # Another suggestion may add the same words at the same place as this one. Its hunk is left
-        # out, so that the search fails if it was applied, and the words are not added twice.
+        # Another suggestion may insert the same words at the same index as this one. (A hunk only
+        # inserts if `first == stop`.) Leave the other's hunk out. If the other has been applied,
+        # the search then fails, so the words are not inserted twice.
         duplicates = [
             other
             for other, each in product(others, own)
             if other.first == each.first == each.stop and set(each.words) <= set(other.words)
         ]
         others = [each for each in others if each not in duplicates]
-        places = self._find(edit, as_they_were, others) or ()
+        positions = self._find(edit, as_they_were, others)
+        if positions is None:
+            return []
         return [
             hunk._replace(first=at, stop=at + hunk.stop - hunk.first)
-            for hunk, at in zip(own, places, strict=False)
+            for hunk, at in zip(own, positions, strict=False)
         ]
 
     def _find(self, edit: WordEdit, own: list[Hunk], others: list[Hunk]) -> tuple[int, ...] | None:
@@ -272,6 +286,7 @@ class Alignment:
         starts = set()
         ends = set()
         for kept in self.kept:
+            # `kept[:left]` are the unchanged words before the passage, and `kept[right:]` after it.
             left, right = bisect_left(kept, (edit.first,)), bisect_left(kept, (edit.stop,))
             starts.update(kept[max(left - ANCHOR_WORDS, 0) : left])
             ends.update(kept[right : right + ANCHOR_WORDS])
@@ -293,13 +308,14 @@ class Alignment:
         if start >= stop:  # The edit only adds.
             return False
         # One or two words could occur anywhere, so look for them together with their neighbours.
-        if stop - start < DISTINCT_WORDS - 1:
+        if stop - start <= 2:
             start = max(start - 1, 1)
             stop = min(stop + 1, len(self.then) - 1)
         removed = " ".join(self.then[start:stop])
         suggested = " ".join([self.then[edit.first - 1], *edit.words, self.then[edit.stop]])
-        if removed in suggested:
+        if removed in suggested:  # The suggested wording has them too, so they prove nothing.
             return False
+        # If the edit had been made, the words would occur less often than they did.
         return self.now_text.count(removed) >= self.then_text.count(removed)
 
     def _fills(self, edit: WordEdit, place: LaterSpan, was_applied: bool) -> bool:
@@ -308,25 +324,24 @@ class Alignment:
         The neighbours are the words that came just before and after the passage. Checking them
         means that a text with "must not" does not count as taking the suggestion "must".
         """
-        adds = edit.head + edit.tail < len(edit.words)
-        ends_sentence = adds and edit.words[-1][-1] in ".!?"
-        # On a "freed" side, the neighbour is not checked. There are three reasons to free a side:
+        has_new_words = edit.head + edit.tail < len(edit.words)
+        ends_sentence = has_new_words and edit.words[-1][-1] in ".!?"
+        was_inserted = has_new_words and was_applied
+        # There are three reasons to skip the check of the neighbour on one side:
         # - The wording begins (or ends) with unchanged words, which serve as its neighbours.
         # - The wording ends a sentence, so a new sentence may follow it.
         # - The Apply button put the wording in, and the neighbour has been edited away since.
-        frees_left = edit.head > 0 or (adds and was_applied and not place.keeps_left)
-        frees_right = (
-            edit.tail > 0 or ends_sentence or (adds and was_applied and not place.keeps_right)
-        )
-        left = [] if frees_left else [self.then[edit.first - 1]]
-        right = [] if frees_right else [self.then[edit.stop]]
+        skips_left = edit.head > 0 or (was_inserted and not place.keeps_left)
+        skips_right = edit.tail > 0 or ends_sentence or (was_inserted and not place.keeps_right)
+        left = [] if skips_left else [self.then[edit.first - 1]]
+        right = [] if skips_right else [self.then[edit.stop]]
         needle = [*left, *edit.words, *right]
         for at in range(max(place.start - len(needle), 0), place.end + 1):
             if self.now[at] == needle[0] and self.now[at : at + len(needle)] == needle:
                 # Where a neighbour is checked and is still there, the match must reach that end of
                 # the place. Otherwise it has matched another occurrence of the same word.
-                meets_left = at <= place.start or frees_left or not place.keeps_left
-                meets_right = at + len(needle) >= place.end or frees_right or not place.keeps_right
+                meets_left = at <= place.start or skips_left or not place.keeps_left
+                meets_right = at + len(needle) >= place.end or skips_right or not place.keeps_right
                 if meets_left and meets_right:
                     return True
         return False
@@ -342,6 +357,7 @@ def _word_edit(text: str, quote: str, wording: str) -> WordEdit:
     wording = before + wording + after
     old = (before + quote + after).split()
     new = folded(wording).split()
+    # Count the words that are the same at the start, and then those at the end.
     head = Prefix.similarity(old, new)
     tail = Postfix.similarity(old[head:], new[head:])
     return WordEdit(first, first + len(quote.split()), new, head, tail, wording)
@@ -353,6 +369,7 @@ def _hunks(then: list[str], edit: WordEdit) -> list[Hunk]:
 
 def _later_span(kept: list[tuple[int, int]], first: int, stop: int) -> LaterSpan:
     """Return where the old words from `first` up to `stop` belong in the later text."""
+    # Find the nearest unchanged word on each side. The START and END markers ensure there is one.
     left_then, left_now = kept[bisect_left(kept, (first,)) - 1]
     right_then, right_now = kept[bisect_left(kept, (stop,))]
     return LaterSpan(

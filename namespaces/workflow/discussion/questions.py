@@ -22,7 +22,7 @@ from namespaces.models.thread import by_author, by_expert
 # A "?" counts only before a space, the end of the text or closing punctuation, as in "(why?)". That
 # leaves out the "?=" and "?+" of a URN, and the "?" in a URL. A full-width one always counts.
 _QUESTION_MARK = r"\?(\s|$|[)”*_!])|？"
-_COLUMNS = ("pk", "request", "action", "thread", "comment", "about", "is_question", "is_experts")
+_COLUMNS = ("pk", "request", "action", "thread", "comment", "about", "is_question", "is_by_expert")
 _POSITIONS = (Action.APPROVE, Action.REQUEST_CHANGES, Action.OBJECT)
 
 
@@ -32,12 +32,15 @@ def open_questions(requests: RequestQuerySet) -> dict[int, list[int]]:
     Requests and events are both given by primary key. The events are read once and matched up in
     Python, because nested queries would be fast or slow depending on the database's statistics.
     """
-    asking = Event.objects.filter(by_author(), action=Action.COMMENT, request__in=requests.open())
+    # Only requests on which an author has commented can have questions.
+    authors_comments = Event.objects.filter(
+        by_author(), action=Action.COMMENT, request__in=requests.open()
+    )
     is_question = by_author() & Q(action=Action.COMMENT, comment__withheld=False)
     is_question &= Q(thread=None) | Q(comment__text__regex=_QUESTION_MARK)
     events = (
-        Event.objects.filter(request__in=set(asking.values_list("request", flat=True)))
-        .annotate(is_question=is_question, is_experts=by_expert(), about=F("comment__fields"))
+        Event.objects.filter(request__in=set(authors_comments.values_list("request", flat=True)))
+        .annotate(is_question=is_question, is_by_expert=by_expert(), about=F("comment__fields"))
         .order_by("request", "-pk")
         .values_list(*_COLUMNS, named=True)
     )
@@ -51,8 +54,9 @@ def open_questions(requests: RequestQuerySet) -> dict[int, list[int]]:
 def _unanswered(latest_first: Iterable[Any]) -> list[int]:
     """Return the primary keys of one request's unanswered questions, oldest first.
 
-    Each event is a named tuple of _COLUMNS, where `about` lists the fields that its comment is
-    about. The latest event comes first, so an answer is met before its question.
+    Each event is a named tuple of _COLUMNS. Its `about` lists the fields that its comment is about,
+    and its `thread` is None unless it adds to an existing thread. The latest event comes first, so
+    an answer is met before its question.
     """
     keys = []
     answered_threads = set()
@@ -60,15 +64,15 @@ def _unanswered(latest_first: Iterable[Any]) -> list[int]:
     for event in latest_first:
         thread = event.thread or event.comment  # A thread is identified by its first comment.
         is_answered = thread in answered_threads or event.about in answered_fields
-        answers_its_thread = event.thread and (event.is_experts or event.action == Action.RESOLVE)
+        answers_its_thread = event.thread and (event.is_by_expert or event.action == Action.RESOLVE)
         # The comment on a WITHHOLD event is the reason for taking text down, and answers nothing.
-        is_experts_remark = event.is_experts and event.comment and event.action != Action.WITHHOLD
+        is_experts_remark = event.is_by_expert and event.comment and event.action != Action.WITHHOLD
         if event.is_question and not is_answered:
             keys.append(event.pk)
         elif answers_its_thread:
             answered_threads.add(thread)
         elif is_experts_remark:
             if not event.about or event.action in _POSITIONS:
-                break  # A remark on the whole request answers every earlier question.
+                break  # A general remark or a position's note answers every earlier question.
             answered_fields.append(event.about)
     return keys[::-1]

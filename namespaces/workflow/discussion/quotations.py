@@ -57,7 +57,7 @@ def folded_topic(document: Round | Draft, topic: str) -> str:
 
 
 def places_of(passage: str, texts: dict[str, str]) -> list[QuotedSpan]:
-    """Return where the passage occurs. The search stops at two places, which shows ambiguity."""
+    """Return where the passage occurs: at most two places, enough to show that it is ambiguous."""
     wanted = folded(passage)
     if not wanted:
         return []
@@ -80,8 +80,8 @@ def _unfolded(text: str, within: str, start: int, end: int) -> tuple[int, int]:
     visible = [at for at, character in enumerate(shown) if not character.isspace()]
     first = visible[start - within.count(" ", 0, start)]
     after = visible[end - within.count(" ", 0, end) - 1] + 1
-    # Marks come in pairs. Widen the span to take in an opening mark just before it, and the closing
-    # mark just after it if the span would otherwise leave a pair open.
+    # Marks come in pairs, so an odd count means that a pair is open. Widen the span to take in an
+    # opening mark just before it, and a closing mark just after it if its pair opens in the span.
     for mark in ("`", "**"):
         if text.endswith(mark, 0, first) and text.count(mark, 0, first) % 2:
             first -= len(mark)
@@ -95,17 +95,18 @@ def narrowed(old: str, new: str, texts: dict[str, str]) -> tuple[str, str]:
 
     Enough unchanged words are kept on each side for the old part to occur only once in `texts`.
     Because each suggestion then replaces only a passage, several on one field can all be applied.
+    For example, "a b c d e f g" and "a b c X e f g" become "b c d e f" and "b c X e f".
     """
-    before, after = _WORD_START.split(old), _WORD_START.split(new)
+    old_words, new_words = _WORD_START.split(old), _WORD_START.split(new)
     # Count the words that are the same at the start, and at the end.
-    head = Prefix.similarity(before, after)
-    tail = Postfix.similarity(before[head:], after[head:])
+    head = Prefix.similarity(old_words, new_words)
+    tail = Postfix.similarity(old_words[head:], new_words[head:])
     context = CONTEXT_WORDS
     while context < max(head, tail):
-        start = max(head - context, 0)
-        cut = max(tail - context, 0)
-        was = "".join(before[start : len(before) - cut]).strip()
-        becomes = "".join(after[start : len(after) - cut]).strip()
+        cut_at_start = max(head - context, 0)
+        cut_at_end = max(tail - context, 0)
+        was = "".join(old_words[cut_at_start : len(old_words) - cut_at_end]).strip()
+        becomes = "".join(new_words[cut_at_start : len(new_words) - cut_at_end]).strip()
         if len(places_of(was, texts)) == 1:
             return was, becomes
         context *= 2
