@@ -56,8 +56,8 @@ class Correct(FormPage):
     form_class = CorrectionForm
     template_name = "corrections/correct.html"
 
-    def find(self, **address: Any) -> Namespace:
-        namespace = namespace_or_404(address["nid"])
+    def find(self, **url_kwargs: Any) -> Namespace:
+        namespace = namespace_or_404(url_kwargs["nid"])
         # Do not refuse a POST here, even if the person has lost their rights since they opened the
         # page. `act` refuses it instead, which shows the form again with their text still in it.
         if self.request.method != "POST" or not namespace.is_ours:
@@ -79,6 +79,7 @@ class Correct(FormPage):
         # The page shows the Registrant field, and keeps the others in a collapsed section. That
         # section is open if the form comes back with typed text, after an error or after a sign-in.
         others = [form[key] for key in ("title", *TEXT_FIELDS) if key != "registrant"]
+        # The hidden field "seen" is among the initial values only if they came from a sent form.
         is_restored_after_sign_in = "seen" in form.initial
         return context | {
             "other_fields": others,
@@ -100,8 +101,8 @@ class AnswerCorrection(FormPage):
     form_class = CorrectionAnswerForm
     template_name = "corrections/request.html"
 
-    def find(self, **address: Any) -> CorrectionRequest:
-        asked = CorrectionRequest.objects.filter(**address).first()
+    def find(self, **url_kwargs: Any) -> CorrectionRequest:
+        asked = CorrectionRequest.objects.filter(**url_kwargs).first()
         self.maintains = asked is not None and maintains_namespace(self.account, asked.namespace)
         is_applicant = asked is not None and asked.applicant == self.account
         has_part = self.maintains or self.account.is_registrar or is_applicant

@@ -91,6 +91,7 @@ def apply_in_draft(request: HttpRequest, pk: int, key: int) -> HttpResponse:
     """
     comment = _first_comment(public_request(pk), key)
     response = editing.edit(request, pk)
+    # That view redirects after a successful save, and shows the form again after a failed one.
     was_saved = request.method == "POST" and response.status_code == 302
     if not was_saved:
         return response
@@ -122,9 +123,8 @@ def _act(request: HttpRequest, comment: Comment, form: ReplyForm) -> HttpRespons
     account = signed_in(request)
     action = request.POST.get("action", "reply")
     text = form.cleaned_data["reply"]
-    throttle(
-        request, "comment" if text else "submit"
-    )  # Only text counts against the comment limit.
+    # Only an action with text counts against the rate limit for comments.
+    throttle(request, "comment" if text else "submit")
     if action == Action.RESOLVE:
         workflow.resolve_thread(comment, account, text)
     elif action == Action.UNRESOLVE:
@@ -159,8 +159,9 @@ def _show(request: HttpRequest, req: Request, comment: Comment, form: ReplyForm)
     account = account_of(request)
     req.refresh_from_db()
     before = event_key(request.GET.get("before", ""))  # set on older pages of a long thread
-    (shown,), _ = load_threads(thread_starts(req).filter(comment=comment), before)
-    compare_with([shown], req.round)
+    threads, _ = load_threads(thread_starts(req).filter(comment=comment), before)
+    (shown,) = threads
+    compare_with([shown], req.round)  # This notes on the thread what the latest round has changed.
     actions = [move.action for move in workflow.available_moves(req, account)]
     if Action.APPLY in actions:
         note_what_the_draft_has([shown], req)

@@ -3,8 +3,6 @@
 A subclass sets `form_class` and `template_name`, and writes two methods. `find` looks up what the
 URL names and checks the person's rights. `act` gets the valid fields, and makes the change. A page
 that replaces stored values also overrides `stored`, so that an outdated form is refused.
-
-The argument `address` always holds the URL's parameters, such as {"pk": 7}.
 """
 
 from contextlib import AbstractContextManager
@@ -49,8 +47,11 @@ class FormPage(FormView[Any]):
         view: Any = super().as_view(**attributes)
         return keeps_unsent_form(login_required(view))
 
-    def find(self, **address: Any) -> Any:
-        """Return the subject that the URL's parameters name, if this person may act on it."""
+    def find(self, **url_kwargs: Any) -> Any:
+        """Return the subject that the URL's parameters name, if this person may act on it.
+
+        For /branch/7/add/, `url_kwargs` is {"pk": 7}, and the subject is that branch.
+        """
 
     def stored(self) -> dict[str, Any]:
         """Return the stored values that the form replaces or relies on, by field name or label.
@@ -83,23 +84,25 @@ class FormPage(FormView[Any]):
         return self.account.jobs.filter(pk=number[:18]).first()  # 18 digits fit in 64 bits.
 
     def job_of_this_page(self) -> Job | None:
-        """Return the job that `?job=` names, but only if its result leads to this very page."""
+        """Return the job that `?job=` names, but only if it sends the person back to this page."""
         job = self.job_in_query()
         if job and job.result.get("page", "").startswith(f"{self.request.path}?"):
             return job
         return None
 
-    def dispatch(self, request: HttpRequest, *args: Any, **address: Any) -> Any:
+    def dispatch(self, request: HttpRequest, *args: Any, **url_kwargs: Any) -> Any:
         if str(request.method).lower() not in self.http_method_names:
             return self.http_method_not_allowed(request)
         self.account = signed_in(request)
         self.by = Actor(self.account)
         self._find()
         if request.method != "POST" or not self.stored():
-            return super().dispatch(request, *args, **address)
+            return super().dispatch(request, *args, **url_kwargs)
+        # The form compares `stored` with what its page showed. Hold the lock from that comparison
+        # until `act` has finished.
         with self.lock():
             self._find()  # Again, since the subject may have changed before the lock was taken.
-            return super().dispatch(request, *args, **address)
+            return super().dispatch(request, *args, **url_kwargs)
 
     def _find(self) -> None:
         try:
@@ -110,8 +113,11 @@ class FormPage(FormView[Any]):
     def get_form_kwargs(self) -> dict[str, Any]:
         options = super().get_form_kwargs()
         stored = self.stored()
+        # The initial values are the stored ones, overridden by the page's own, and then by those of
+        # any unsent form.
         options |= {"stored": stored, "initial": stored | options["initial"]}
-        if "data" not in options and (unsent := take_unsent_form(self.request)):
+        is_posted = "data" in options
+        if not is_posted and (unsent := take_unsent_form(self.request)):
             options["initial"] |= unsent.dict()
             self.unsent = unsent
         return options
@@ -146,9 +152,9 @@ class FormPage(FormView[Any]):
 
 
 class BranchFormPage(FormPage):
-    """A form for the maintainers of a branch, which is the part of a namespace under one prefix."""
+    """A form that only the maintainers of a branch may use."""
 
-    def find(self, **address: Any) -> Branch:
-        branch = get_object_or_404(Branch, **address)
+    def find(self, **url_kwargs: Any) -> Branch:
+        branch = get_object_or_404(Branch, **url_kwargs)
         self.by.require_maintains(branch)
         return branch

@@ -136,9 +136,10 @@ def _about_version(namespace: Namespace, revision: Revision) -> dict[str, Any]:
     context: dict[str, Any] = {"is_corrected": namespace.wordings(revision.version).count() > 1}
     if revision.source:  # It was imported from IANA, whose version numbers can differ from ours.
         context["iana_version"] = namespace.version_at_iana(revision.version)
-    # An old version is shown under its own title. But a namespace with a description has a built-in
-    # title, which suits all its versions.
-    if revision != namespace.current and not namespace.description:
+    # An old version is shown under its own title, unless there is a built-in title, which suits all
+    # versions. A description comes only with a built-in title.
+    has_built_in_title = bool(namespace.description)
+    if revision != namespace.current and not has_built_in_title:
         context["title"] = revision.title
     return context
 
@@ -149,14 +150,14 @@ def _examples(namespace: Namespace, revision: Revision | None, rules: Rules | No
     in_text = (
         example_urns("\n\n".join(revision.texts().values()), namespace.nid) if revision else []
     )
-    # The first source that has a valid example is used. The examples in built-in rules are made up,
-    # so for IANA's namespaces the ones in the registration's text come first.
+    # The first list that has a valid example is used. The examples in built-in rules are made up,
+    # so for the current version of one of IANA's namespaces, those in the text come first.
     if namespace.is_ours or revision != namespace.current:
-        sources = [of_rules, in_text]
+        candidate_lists = [of_rules, in_text]
     else:
-        sources = [[namespace.example, *in_text], of_rules]
+        candidate_lists = [[namespace.example, *in_text], of_rules]
     entries = {namespace.nid: RegisteredNamespace(namespace.nid, rules=rules or None)}
-    for names in sources:
+    for names in candidate_lists:
         verdicts = (check_urn(name, entries) for name in list(dict.fromkeys(names))[:50])
         accepted = [verdict.input for verdict in verdicts if verdict.valid and not verdict.findings]
         if accepted:

@@ -1,8 +1,7 @@
 """The page that lists a branch's batches, and the page that undoes one.
 
-A batch is a set of changes to names that were made together, such as one upload. It may also have
-changed the branch's extra columns. A batch that moved URLs to a new prefix leaves "move rules",
-which rewrite the old URLs that a repository sends later.
+Besides names, a batch may have changed the branch's extra columns. A batch that moved URLs to a new
+prefix also leaves "move rules", which rewrite the old URLs that a repository sends later.
 """
 
 from typing import Any
@@ -36,10 +35,14 @@ class Batches(BranchFormPage):
         )
         page = page_of(self.request, batches.reverse(), 50)
         # A batch that changed columns or left a move rule can be undone even if it updated no name.
-        changed_columns = self.subject.history.exclude(batch=None).values_list("batch", flat=True)
-        left_rules = self.subject.move_rules.values_list("batch", flat=True)
+        with_column_changes = self.subject.history.exclude(batch=None).values_list(
+            "batch", flat=True
+        )
+        with_move_rules = self.subject.move_rules.values_list("batch", flat=True)
         return super().get_context_data(
-            page=page, with_settings={*changed_columns, *left_rules}, undo=self._undo_report()
+            page=page,
+            with_settings={*with_column_changes, *with_move_rules},
+            undo=self._undo_report(),
         )
 
     def _undo_report(self) -> Any:
@@ -52,9 +55,9 @@ class UndoBatch(BranchFormPage):
     form_class = ReasonForm
     template_name = "undoing/undo.html"
 
-    def find(self, **address: Any) -> Branch:
-        branch = super().find(pk=address["pk"])
-        self.batch = get_object_or_404(branch.batches, pk=address["number"])
+    def find(self, **url_kwargs: Any) -> Branch:
+        branch = super().find(pk=url_kwargs["pk"])
+        self.batch = get_object_or_404(branch.batches, pk=url_kwargs["number"])
         return branch
 
     def get_context_data(self, **context: Any) -> dict[str, Any]:

@@ -1,7 +1,4 @@
-"""A branch's public pages: the list of its names, its About page, and its downloads.
-
-A branch is the part of a namespace whose names begin with one prefix, such as urn:example:maps:.
-"""
+"""A branch's public pages: the list of its names, its About page, and its downloads."""
 
 from itertools import chain
 
@@ -103,6 +100,7 @@ def mapping(request: HttpRequest, pk: int) -> HttpResponseBase:
     branch = get_object_or_404(Branch, pk=pk)
     entries = HistoryEntry.objects.filter(namespace=branch.namespace_id, public=True)
     latest = entries.values_list("pk", flat=True).last()
+    # `everything` is the stamp that expires all caches whenever the registry changes.
     etag = f'"{invalidation.current().everything.hex}-{latest}"'
     chunks = mapping_chunks(branch.prefix)
     return StreamingHttpResponse(chunks, "text/xml; charset=utf-8", headers={"ETag": etag})

@@ -36,8 +36,8 @@ class EditColumn(FormPage):
     form_class = ColumnForm
     template_name = "branches/column.html"
 
-    def find(self, **address: Any) -> Column:
-        column = get_object_or_404(Column, branch=address["pk"], pk=address["number"])
+    def find(self, **url_kwargs: Any) -> Column:
+        column = get_object_or_404(Column, branch=url_kwargs["pk"], pk=url_kwargs["number"])
         self.by.require_maintains(column.branch)
         return column
 

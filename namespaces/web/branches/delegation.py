@@ -1,8 +1,7 @@
 """The pages that delegate a branch, ask for one, take one back, or replace its maintainers.
 
-A branch is the part of a namespace whose names begin with one prefix. To delegate a branch is to
-open it for other people to maintain. Each page is a `FormPage`: `find` looks up its subject and
-checks the person's rights, and `act` makes the change.
+To delegate a branch is to open it for other people to maintain. Each page is a `FormPage`: `find`
+looks up its subject and checks the person's rights, and `act` makes the change.
 """
 
 from typing import Any
@@ -33,9 +32,9 @@ THEIR_BRANCHES = "the list of their branches within it"
 class PrefixPage(FormPage):
     """A form for new prefixes, which shows any warning before it acts."""
 
-    def find(self, **address: Any) -> Any:
+    def find(self, **url_kwargs: Any) -> Any:
         """Return the nearest branch that contains the proposed prefix, or else the namespace."""
-        self.namespace = namespace_or_404(address["nid"])
+        self.namespace = namespace_or_404(url_kwargs["nid"])
         self.initial = {"prefix": self.request.GET.get("prefix") or f"urn:{self.namespace}:"}
         around = NamespaceSnapshot(self.namespace).branches.longest(self.initial["prefix"])
         return around or self.namespace
@@ -52,7 +51,7 @@ class PrefixPage(FormPage):
         if answer == f"safer {plan.digest}":
             return plan.safer
         if answer == plan.digest or not plan.warnings:
-            return plan.spellings
+            return plan.spellings  # the prefixes as the person asked for them
         return None
 
 
@@ -65,8 +64,8 @@ class Delegate(PrefixPage):
         "They can delegate further. A branch can be taken back, but never deleted."
     )
 
-    def find(self, **address: Any) -> Any:
-        subject = super().find(**address)
+    def find(self, **url_kwargs: Any) -> Any:
+        subject = super().find(**url_kwargs)
         own = branches_of(self.account).filter(namespace=self.namespace)
         if not (self.by.is_registrar or own.exists()):
             raise NotAllowed(f"You maintain no branch of “{self.namespace}”. You can ask for one.")
@@ -111,8 +110,8 @@ class TakeBack(FormPage):
     button = "Take it back"
     introduction = "You will maintain it in place of its maintainers."
 
-    def find(self, **address: Any) -> Branch:
-        branch = get_object_or_404(Branch, **address)
+    def find(self, **url_kwargs: Any) -> Branch:
+        branch = get_object_or_404(Branch, **url_kwargs)
         self.by.require_may_take_back(branch)
         return branch
 
@@ -166,6 +165,6 @@ class ReplaceMaintainers(TakeBack):
         return self.done("The maintainers are replaced.")
 
 
-def _tell_who_is_invited(request: HttpRequest, addresses: list[str]) -> None:
-    for address in addresses:
-        messages.info(request, f"{address} is invited, and becomes a maintainer on accepting.")
+def _tell_who_is_invited(request: HttpRequest, emails: list[str]) -> None:
+    for email in emails:
+        messages.info(request, f"{email} is invited, and becomes a maintainer on accepting.")

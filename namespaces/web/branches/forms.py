@@ -1,4 +1,4 @@
-"""The forms on a branch's pages. A branch is the part of a namespace under one prefix.
+"""The forms on a branch's pages.
 
 The forms only parse what was typed. The package namespaces.names decides whether it is allowed.
 """

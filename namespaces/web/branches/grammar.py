@@ -1,7 +1,7 @@
 """The page on which a branch's own grammar is made with the rules builder.
 
-A branch is the part of a namespace under one prefix. Its grammar narrows the namespace's rules for
-the names there. The builder makes it from example names or a pattern, such as urn:maps:{sheet}.
+A branch's grammar narrows the namespace's rules for the names in that branch. The builder makes the
+grammar from example names or from a pattern, such as urn:maps:{sheet}.
 
 The button "use" starts a job, which tries the grammar on the branch's recorded names. If some of
 them break it, the job saves nothing and leads back here, with `?tried=` and the job's id. The page
@@ -51,15 +51,15 @@ class BranchBuilderForm(BuilderForm):
 
 
 class BranchGrammar(BranchFormPage):
-    def get(self, request: HttpRequest, *args: Any, **address: Any) -> HttpResponse:
+    def get(self, request: HttpRequest, *args: Any, **url_kwargs: Any) -> HttpResponse:
         number = request.GET.get("tried", "")
         job = self.account.jobs.filter(pk=number[:18]).first() if number.isdecimal() else None
-        if job and "typed" in job.result:
+        if job and "typed" in job.result:  # The job hands back the form's data, to show it again.
             return self._show(job.result["typed"], job.result)
         unsent = take_unsent_form(request)
         return self._show(unsent.dict() if unsent else None)
 
-    def post(self, request: HttpRequest, *args: Any, **address: Any) -> HttpResponse:
+    def post(self, request: HttpRequest, *args: Any, **url_kwargs: Any) -> HttpResponse:
         return self._show(request.POST.dict())
 
     def _show(self, typed: dict[str, Any] | None, tried: Any = None) -> HttpResponse:
@@ -75,7 +75,8 @@ class BranchGrammar(BranchFormPage):
         else:
             form = BranchBuilderForm(nid, self._with_proposal(typed))
         form.full_clean()
-        # The page sends this digest back as `replaces`, which reveals a change meanwhile.
+        # This is a hash of the stored grammar. The page sends it back as `replaces`, so a different
+        # hash means that someone has changed the grammar since the page was shown.
         digest = hashlib.sha256(json.dumps(branch.rules, sort_keys=True).encode()).hexdigest()
         context = {"form": form, "branch": branch, "tried": tried, "pattern": pattern_of(branch)}
         action = self.request.POST.get("action")
@@ -103,7 +104,8 @@ class BranchGrammar(BranchFormPage):
         """Return the form's data with a pattern proposed from the examples, if one is wanted.
 
         The builder might take a piece of the branch's prefix for a part that varies. So it is given
-        the examples without the prefix, and the prefix is then put back in its pattern.
+        the examples without the prefix, and the prefix is then put back in its pattern. In the
+        branch urn:maps:nl:, the builder sees urn:maps:nl:42 as urn:maps:42.
         """
         prefix = self.subject.spelling
         nid = self.subject.namespace.nid
@@ -118,6 +120,7 @@ class BranchGrammar(BranchFormPage):
         if not proposal.is_valid():
             return typed
         pattern = prefix + proposal.data["pattern"].removeprefix(head)
+        # Replace the action, or the form would propose a pattern of its own.
         return typed | {"pattern": pattern, "action": "show"}
 
     def _built(self, form: BuilderForm, context: dict[str, Any]) -> Rules:
@@ -127,15 +130,16 @@ class BranchGrammar(BranchFormPage):
         """
         assert form.design is not None
         throttle(self.request, "live_check")
-        rules = builder.build(form.design, form.nid, form.names).rules
-        tried = try_examples(rules, form.nid)
+        rules = builder.build(form.design, form.nid, form.example_urns).rules
+        examples = try_examples(rules, form.nid)
         matcher = NamespaceSnapshot.read(form.nid).matcher
-        passing = context["passing"] = [each for each in tried if each.accepted]
-        context["failing"] = [each for each in tried if not each.accepted]
+        passing = context["passing"] = [each for each in examples if each.accepted]
+        context["failing"] = [each for each in examples if not each.accepted]
         for finding in check_rules(rules, form.nid):
             if finding.is_error:
                 form.add_error(None, finding.message)
         # At least one accepted example must lie in this branch, going by its equivalence key.
+        # `prefix` is the branch's prefix as a key, and `spelling` is the prefix as names spell it.
         keys_and_faults = (key_and_fault(each.text, form.nid, matcher) for each in passing)
         starts = self.subject.prefix.lower(), self.subject.spelling.lower()
         if not any(key.lower().startswith(starts) for key, _ in keys_and_faults):
@@ -148,7 +152,8 @@ class BranchGrammar(BranchFormPage):
         """Start the job that tries the rules on the recorded names, and then saves them."""
         sent = self.request.POST.dict()
         branch = self.subject
-        accepted = sent.pop("accepted", "")  # how many broken names the person has agreed to
+        # How many recorded names may break the new grammar, as the person has agreed.
+        accepted = sent.pop("accepted", "")
         job = start(
             try_and_narrow,
             self.account,

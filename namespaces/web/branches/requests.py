@@ -1,8 +1,8 @@
 """The pages for requests within a namespace: ask for a name, and answer or amend a request.
 
-These are not requests to register a namespace. Here someone asks for one name, or for a branch,
-which is all the names under a prefix. Both are a `BranchRequest`, and are answered on the same page
-by the maintainers of the enclosing branch.
+These are not requests to register a namespace. Here someone asks for one name, or for a branch.
+Both are a `BranchRequest`, and are answered on the same page by the maintainers of the enclosing
+branch. In the code, `asked` is the BranchRequest, and `request` is the HTTP request.
 
 Each page is a `FormPage`. `find` looks up its subject, and `act` makes the change. `stored` returns
 what the person was shown, and the form is refused if that has changed since.
@@ -40,8 +40,8 @@ class AskForName(RecordPage):
     title = "Ask for a name"
     button = "Ask for the name"
 
-    def find(self, **address: Any) -> Branch:
-        branch = get_object_or_404(Branch, **address)
+    def find(self, **url_kwargs: Any) -> Branch:
+        branch = get_object_or_404(Branch, **url_kwargs)
         # On a POST, `act` makes this check instead, so that a refusal keeps what was typed.
         if self.request.method != "POST":
             requests.require_takes_requests(branch)
@@ -108,8 +108,8 @@ def live_name(request: HttpRequest, pk: int) -> HttpResponse:
 class RequestPage(FormPage):
     """A page for a request's applicant, and for those who decide it."""
 
-    def find(self, **address: Any) -> BranchRequest:
-        asked = BranchRequest.objects.filter(**address).first()
+    def find(self, **url_kwargs: Any) -> BranchRequest:
+        asked = BranchRequest.objects.filter(**url_kwargs).first()
         self.decides = asked is not None and requests.may_answer(asked, self.by)
         if asked is None or not (self.decides or asked.applicant == self.account):
             raise Http404("You have no part in a request with that number.")
@@ -151,7 +151,7 @@ class AnswerBranchRequest(RequestPage):
         else:
             page = Branch(prefix=asked.prefix).get_absolute_url()
         remarks = asked.remarks.select_related("author")
-        # `granted` is the address that the name or branch has once the request is approved.
+        # `granted` is the page that the name or branch will have once the request is approved.
         return super().get_context_data(wish=asked, granted=page, remarks=remarks, **context)
 
     def warnings(self) -> list[str]:
@@ -193,8 +193,8 @@ class Amend(RecordPage, RequestPage):
         assert self.around is not None
         return self.around
 
-    def find(self, **address: Any) -> BranchRequest:
-        asked = super().find(**address)
+    def find(self, **url_kwargs: Any) -> BranchRequest:
+        asked = super().find(**url_kwargs)
         if not asked.is_for_name:
             raise Http404("Only a request for a name can be amended.")
         return asked

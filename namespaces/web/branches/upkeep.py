@@ -1,7 +1,7 @@
 """The pages for a branch's settings and maintainers, and for what its maintainers must confirm.
 
-A branch is the part of a namespace under one prefix. Each page is a `FormPage`: `find` looks up the
-branch and checks the person's rights, and `act` makes the change.
+Each page is a `FormPage`: `find` looks up the branch and checks the person's rights, and `act`
+makes the change.
 """
 
 from typing import Any
@@ -60,14 +60,14 @@ class BranchSettings(BranchFormPage):
 
 
 class Maintainers(FormPage):
-    def find(self, **address: Any) -> Branch:
-        branch = get_object_or_404(Branch, **address)
+    def find(self, **url_kwargs: Any) -> Branch:
+        branch = get_object_or_404(Branch, **url_kwargs)
         # This page is for the branch's maintainers, and also for those of its parent.
         if not self.by.may_take_back(branch):
             self.by.require_maintains(branch)
         return branch
 
-    def get(self, request: HttpRequest, *args: Any, **address: Any) -> HttpResponse:
+    def get(self, request: HttpRequest, *args: Any, **url_kwargs: Any) -> HttpResponse:
         """Show the page, or act on one of its forms. This method handles POST too."""
         branch = self.subject
         people = {str(each.pk): each for each in branch.maintainers.all()}
@@ -77,6 +77,8 @@ class Maintainers(FormPage):
                 return self.done(f"{account} is no longer a maintainer.")
             except Refused as refusal:
                 messages.error(request, str(refusal))
+        # Each of these two functions carries out a posted change and returns None, or else returns
+        # the form to show.
         if branch.is_root:  # A root branch has the same maintainers as its namespace.
             form = change_maintainers(request, branch.namespace)
         else:

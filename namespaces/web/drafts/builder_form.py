@@ -5,8 +5,9 @@ gets a small form of its own, from `builder_parts`, which asks what the part hol
 form reads the examples, then the pattern, then the parts. It also rewrites `data`, so that the page
 comes back with everything tidied.
 
-A `Design` is a pattern together with what each part holds. The builder guesses each part's
-"choices" from the examples, and the person can then change them. When the pattern is edited, the
+A `Design` is a pattern together with what each part holds. A part's `Choices` are the values of its
+small form, such as {"name": "number", "holds": "digits", "length": "4", …}. The builder guesses
+them from the examples, and the person can then change them. When the pattern is edited, the
 person's own choices are kept, and the guesses are made afresh.
 """
 
@@ -41,7 +42,7 @@ SYNTAX_CHOICES = [
 
 
 class BuilderForm(forms.Form):
-    """Once cleaned it has `nid`, `names` and `parts`, and a `design` if nothing is wrong."""
+    """Once cleaned it has `nid`, `example_urns` and `parts`, and a `design` if nothing is wrong."""
 
     part_form = PartForm
 
@@ -74,17 +75,21 @@ class BuilderForm(forms.Form):
     tab = forms.UUIDField(required=False, widget=forms.HiddenInput)
 
     def __init__(self, nid: str, data: dict[str, Any], saved: Design | None = None) -> None:
-        """`nid` is the draft's NID, or "". `saved` is the design of the draft's existing rules."""
+        """`nid` is the draft's NID, or "".
+
+        Only `reopened` passes `saved`: the design of existing rules, which is shown in place of a
+        guess. When that page is posted, the same design arrives as choices in `data`.
+        """
         super().__init__({"syntax": "keep", "tab": uuid.uuid4()} | data)
         self.data: dict[str, Any]
         self.nid = nid
         self.saved = saved
-        self.names: list[str] = []  # the example names
+        self.example_urns: list[str] = []
         self.parts: list[PartForm] = []
         self.design: Design | None = None
         self.notes: list[str] = []  # messages that tell the person what was changed for them
         self.has_new_parts = False  # whether some part has a guess that they have not seen yet
-        self.nids_in_conflict: list[str] = []  # The page offers a button for each of the two.
+        self.nids_in_conflict: list[str] = []  # Two NIDs that disagree. Each gets a button.
         self._is_proposal = False  # whether the pattern was just made from the examples
 
     def move_to(self, nid: str) -> None:
@@ -122,26 +127,26 @@ class BuilderForm(forms.Form):
             except DesignError as error:
                 self.add_error("examples", str(error))
         try:
-            outline = self._outline() if "pattern" in self.cleaned_data else None
+            first_design = self._first_design() if "pattern" in self.cleaned_data else None
         except DesignError as error:
             self.add_error("pattern", str(error))
-            outline = None
-        if outline is None:
+            first_design = None
+        if first_design is None:
             # There is no usable pattern. Show the parts as they were sent, so that none is lost.
             self.parts = [
                 self.part_form(Part(name), index, choices)
                 for index, (name, choices) in enumerate(sent_choices(self.data).items())
             ]
         else:
-            self._read_parts(outline)
+            self._read_parts(first_design)
         return self.cleaned_data
 
     def _read_examples(self) -> None:
         typed = self.cleaned_data["examples"]
-        nid, self.names = builder.read_names(typed)
+        nid, self.example_urns = builder.read_names(typed)
         typed_lines = {line.strip() for line in typed.split("\n")} - {""}
-        if set(self.names) != typed_lines:
-            self.data["examples"] = "\n".join(self.names)
+        if set(self.example_urns) != typed_lines:
+            self.data["examples"] = "\n".join(self.example_urns)
             self.notes.append("Your examples are now one a line, without brackets or quotes.")
         self._take_nid(nid)
 
@@ -157,16 +162,16 @@ class BuilderForm(forms.Form):
             )
         self.nid = self.nid or spelt
 
-    def _outline(self) -> Design | None:
+    def _first_design(self) -> Design | None:
         """Return a first design, before the person's choices are applied, or None.
 
-        It is read from the pattern. If there is no pattern, or the person pressed the button that
-        proposes one, it is made from the examples instead.
+        The design is read from the pattern. If there is no pattern, or the person pressed the
+        button that proposes one, the design is made from the examples instead.
         """
         pattern = self.cleaned_data["pattern"]
-        action = self.data.get("action")
+        action = self.data.get("action")  # the button that was pressed, or None on a first visit
         if action == "propose" or not pattern:
-            if self.names:
+            if self.example_urns:
                 return self._proposal(pattern)
             if action and "examples" not in self.errors:
                 advice = "" if action == "propose" else ", or type a pattern below"
@@ -174,11 +179,11 @@ class BuilderForm(forms.Form):
             return None
         nid, design = builder.read_pattern(pattern)
         self._take_nid(nid)
-        return self.saved or builder.guess_contents(design, self.names)
+        return self.saved or builder.guess_contents(design, self.example_urns)
 
     def _proposal(self, earlier: str) -> Design:
         """Return a design made from the examples. `earlier` is the pattern that it replaces."""
-        design = builder.propose(self.names)
+        design = builder.propose(self.example_urns)
         note = "This pattern is proposed from your examples. You can rename its parts."
         if earlier not in ("", builder.write_pattern(design, self.nid)):
             note += f" Yours was {earlier}"
@@ -186,54 +191,60 @@ class BuilderForm(forms.Form):
         self._is_proposal = True
         return design
 
-    def _kept_choices(self, design: Design) -> dict[str, Choices]:
+    def _carry_over_choices(self, design: Design) -> dict[str, Choices]:
         """Return the choices to show for each part that the page already had, by the part's name.
 
-        This also sets `has_new_parts`, and adds a note for each part that was renamed or dropped.
+        Such a part gets the choices that the page sent, or a new guess if those are outdated. This
+        also sets `has_new_parts`, and adds a note for each part that was renamed or dropped.
         """
         sent = sent_choices(self.data)
-        names = [part.name for part in design.parts]
-        # For each part, the name under which its choices were sent.
-        earlier = {name: name for name in names if name in sent} | renamings([*sent], names)
-        kept = {}
+        part_names = [part.name for part in design.parts]
+        # Map each part's name to the name under which the page sent its choices.
+        sent_as = {name: name for name in part_names if name in sent}
+        sent_as |= renamings([*sent], part_names)
+        to_show = {}
         for part in design.parts:
-            old = earlier.get(part.name)
-            if old is None:
+            old_name = sent_as.get(part.name)
+            if old_name is None:
                 self.has_new_parts = True
-            elif self._still_holds(sent[old], part.name):
-                kept[part.name] = sent[old]
-                if old != part.name:
-                    self.notes.append(f"The part “{part.name}” has what you chose for “{old}”.")
-            else:  # The sent choices are outdated, so the new guess replaces them.
+            elif self._still_apply(sent[old_name], part.name):
+                to_show[part.name] = sent[old_name]
+                if old_name != part.name:
+                    note = f"The part “{part.name}” has what you chose for “{old_name}”."
+                    self.notes.append(note)
+            else:
                 guess = choices_of(part, is_guess=True)
-                if not are_alike(guess, sent[old]):
+                if not are_alike(guess, sent[old_name]):
                     self.has_new_parts = True
-                # “It can be left out” keeps its tick, unless the whole pattern is a new proposal.
-                ticks = {key: sent[old][key] for key in ("optional", "was_optional")}
-                kept[part.name] = guess if self._is_proposal else guess | ticks
-        carried = {choices.get("name") for choices in kept.values()}
+                # Unless the whole pattern is a new proposal, keep the box “It can be left out” as
+                # it was sent (`optional`) and as it was shown (`was_optional`).
+                ticks = {key: sent[old_name][key] for key in ("optional", "was_optional")}
+                to_show[part.name] = guess if self._is_proposal else guess | ticks
+        # Sent choices still have their old "name", and a guess has none.
+        carried_over = {choices.get("name") for choices in to_show.values()}
         for name, choices in sent.items():
-            if name not in carried and (text := typed_text(choices)):
+            if name not in carried_over and (text := typed_text(choices)):
                 self.notes.append(f"The part “{name}” is gone. You had typed this for it: {text}")
-        return kept
+        return to_show
 
-    def _still_holds(self, choices: Choices, name: str) -> bool:
-        """Return whether the part called `name` keeps the choices that were sent for it.
-
-        The person's own choices are kept, but guesses only while the pattern is unchanged. After a
-        new proposal, a renamed part keeps its choices only if they include typed text.
-        """
-        if self._is_proposal:
-            return bool(typed_text(choices)) or (name == choices["name"] and is_chosen(choices))
-        is_same_pattern = self.cleaned_data["pattern"] == self.cleaned_data.get("shown_pattern")
-        return is_same_pattern or is_chosen(choices)
+    def _still_apply(self, choices: Choices, part_name: str) -> bool:
+        """Return whether the choices that the page sent still apply to the part with this name."""
+        if not self._is_proposal:
+            # A person's own choices always apply, but a guess only while the pattern is unchanged.
+            is_same_pattern = self.cleaned_data["pattern"] == self.cleaned_data.get("shown_pattern")
+            return is_same_pattern or is_chosen(choices)
+        # A new proposal starts afresh, but must not lose a list or a length that the person typed.
+        if typed_text(choices):
+            return True
+        # Their other choices apply only if the proposal has a part of the same name.
+        return part_name == choices["name"] and is_chosen(choices)
 
     def _read_parts(self, design: Design) -> None:
         """Make and clean a form for each part, and set `design` if nothing is wrong."""
-        kept = self._kept_choices(design)
+        carried_over = self._carry_over_choices(design)
         self.parts = []
         for index, part in enumerate(design.parts):
-            choices = kept.get(part.name) or choices_of(part, is_guess=not self.saved)
+            choices = carried_over.get(part.name) or choices_of(part, is_guess=not self.saved)
             self.parts.append(self.part_form(part, index, choices))
         if not self.nid:
             self.add_error("pattern", "Start it with “urn:”, the NID that you want, and a colon.")
@@ -257,11 +268,12 @@ class BuilderForm(forms.Form):
         Several parts can share one pair of brackets, so every box is then set from the result.
         """
         for index, form in enumerate(self.parts):
-            if form.tick() is False:  # just unticked. None would mean unchanged.
+            if form.was_just_unticked():
                 design = design.with_required(index)
         for index, form in enumerate(self.parts):
-            if form.tick() is True:
+            if form.was_just_ticked():
                 design = design.with_optional(index)
         for index, form in enumerate(self.parts):
-            form.show_optional(bool(design.groups_around(index)))
+            is_in_brackets = bool(design.groups_around(index))
+            form.show_optional(is_in_brackets)
         return design

@@ -16,7 +16,9 @@ from namespaces.presenting.forms import ProseField
 from urnkit.grammar import builder
 from urnkit.grammar.builder import CONTENTS, LEADING_ZEROS, SCHEMES, DesignError, Part
 
-Choices = dict[str, Any]  # the data of one PartForm, by field name
+# The data of one PartForm, by field name. For example, in part:
+# {"name": "number", "holds": "digits", "length": "4", "values": "", "optional": "on", …}
+Choices = dict[str, Any]
 # Two names must be this similar to count as one renamed part. “kinds” and “kind” are, but “number”
 # and “name” are not.
 _LEAST_LIKENESS = 0.75
@@ -46,7 +48,8 @@ class PartForm(forms.Form):
     case_counts = forms.BooleanField(required=False, label="Upper and lower case differ")
 
     # These record what the page showed, so that the next POST can tell what the person changed.
-    # `guess` is a summary of the choices if the builder guessed them, and otherwise empty.
+    # `was_optional` is whether `optional` was ticked. `guess` is the `_summary` of the choices if
+    # the builder guessed them, and otherwise empty.
     was_optional = forms.BooleanField(required=False, widget=forms.HiddenInput)
     guess = forms.CharField(required=False, widget=forms.HiddenInput)
 
@@ -77,10 +80,12 @@ class PartForm(forms.Form):
         self.part = replace(self.part, **chosen)
         return self.cleaned_data
 
-    def tick(self) -> bool | None:
-        """Return True if “It can be left out” was just ticked, False if unticked, or None."""
-        now, then = self.cleaned_data["optional"], self.cleaned_data["was_optional"]
-        return None if now == then else bool(now)
+    def was_just_ticked(self) -> bool:
+        """Return whether the person has ticked “It can be left out” since the page was shown."""
+        return bool(self.cleaned_data["optional"] and not self.cleaned_data["was_optional"])
+
+    def was_just_unticked(self) -> bool:
+        return bool(self.cleaned_data["was_optional"] and not self.cleaned_data["optional"])
 
     def show_optional(self, is_optional: bool) -> None:
         for key in ("optional", "was_optional"):
@@ -101,8 +106,10 @@ def choices_of(part: Part, *, is_guess: bool) -> Choices:
 
 
 def is_chosen(choices: Choices) -> bool:
-    """Return whether these are a person's choices: they differ from the guess, or list values."""
-    return bool(choices["guess"] != _summary(choices) or choices["values"])
+    """Return whether these are a person's choices, and not just the builder's guess."""
+    differs_from_guess = choices["guess"] != _summary(choices)
+    has_list = bool(choices["values"])  # The summary leaves the list out.
+    return differs_from_guess or has_list
 
 
 def are_alike(one: Choices, other: Choices) -> bool:
@@ -115,10 +122,10 @@ def typed_text(choices: Choices) -> str:
 
 
 def _summary(choices: Choices) -> str:
-    """Return the main choices as one string, by which two sets of choices are compared."""
+    """Return the main choices as one string to compare, such as "digits 4 luhn count True"."""
     # The checkbox's value may be "on", "False" or a bool, so turn it into a bool first.
-    case_counts = forms.BooleanField().to_python(choices["case_counts"])
-    return "{holds} {length} {scheme} {zeros} ".format(**choices) + str(case_counts)
+    is_case_sensitive = forms.BooleanField().to_python(choices["case_counts"])
+    return "{holds} {length} {scheme} {zeros} ".format(**choices) + str(is_case_sensitive)
 
 
 def sent_choices(data: dict[str, Any]) -> dict[str, Choices]:
@@ -136,6 +143,7 @@ def renamings(old: list[str], new: list[str]) -> dict[str, str]:
     For example, ["country", "id"] and ["country", "number"] give {"number": "id"}.
     """
     found: dict[str, str] = {}
+    # Each opcode pairs a stretch of the old list with the stretch of the new list in its place.
     for _, start, end, new_start, new_end in SequenceMatcher(None, old, new).get_opcodes():
         gone = [name for name in old[start:end] if name not in new]
         added = [name for name in new[new_start:new_end] if name not in old]

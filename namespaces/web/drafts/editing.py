@@ -7,6 +7,9 @@ saves in the same way, with the action "autosave".
 Two hidden fields keep one page from overwriting another's save. `edition` is the draft's count of
 saves when the page was shown, and `tab` is a random id for the page. A save keeps the text that it
 replaces as an "earlier state", which the authors can restore.
+
+In these views `request` is the HTTP request, and `draft.request` (or `req`) is the request for a
+namespace.
 """
 
 import uuid
@@ -135,6 +138,7 @@ def _page(request: HttpRequest, draft: Draft) -> HttpResponse:
         kept = take_unsent_form(request)  # what was sent before they had to sign in again
         return _show(request, DraftForm(draft, account, kept), document_form=DocumentForm(kept))
     action = request.POST.get("action", "save")
+    # Some buttons rewrite fields in this copy. After each rewrite, a new form is made from it.
     data = request.POST.copy()
     form = DraftForm(draft, account, data)
     document = DocumentForm(request.POST, request.FILES)
@@ -143,8 +147,8 @@ def _page(request: HttpRequest, draft: Draft) -> HttpResponse:
     if document.is_given():  # Whichever button was pressed, the document must not be dropped.
         return _read_document(request, draft, data, document)
     if offers.has_choices(draft, data) or action == "move_examples":
-        # These buttons rewrite fields: with the text that an uploaded document offered, or with the
-        # draft's NID in the examples. Save what was typed first, so that it can be restored.
+        # Fields are about to be rewritten, with text that an uploaded document "offered" for them,
+        # or with the draft's NID. Save what was typed first, so that it can be restored.
         if not _save(request, form, is_last=False):
             return _show(request, form)
         offers.settle(draft, data)
@@ -206,7 +210,7 @@ def _autosave(request: HttpRequest, form: DraftForm) -> HttpResponse:
             "The page was damaged. Copy your text, then reload it."
         ]
         return JsonResponse({"error": problems[0]}, status=409)
-    reply = {"request": form.draft.pk, "edition": form.draft.edition, "url": _address(form.draft)}
+    reply = {"request": form.draft.pk, "edition": form.draft.edition, "url": _edit_url(form.draft)}
     invalid_fields = [field for field in form if field.errors]
     if invalid_fields:
         field = invalid_fields[0]
@@ -218,15 +222,16 @@ def _autosave(request: HttpRequest, form: DraftForm) -> HttpResponse:
 def _save(request: HttpRequest, form: DraftForm, is_last: bool = True) -> bool:
     """Save the fields that are valid. Return False if the page is damaged or the save is refused.
 
-    The page is damaged if a hidden field is invalid. Pass `is_last=False` if this POST will save
-    again, so that both saves count as coming from the same page.
+    The page is damaged if a hidden field is invalid. This also updates the hidden fields in
+    `form.data`, ready for the next save. Pass `is_last=False` if this POST will save again, so that
+    both saves count as coming from the same page.
     """
     if form.is_damaged():
         return False
     draft = form.fill_draft()
     data = form.data
     assert isinstance(data, QueryDict)
-    if data.get("action") == "use_abnf":
+    if data.get("action") == "use_abnf":  # This button copies the grammar in Syntax to the rules.
         data["abnf"] = draft.abnf = find_abnf(draft.syntax)
     try:
         seen = {key: form.cleaned_data[key] for key in ("edition", "tab")}
@@ -238,13 +243,15 @@ def _save(request: HttpRequest, form: DraftForm, is_last: bool = True) -> bool:
         workflow.save_draft(draft, signed_in(request), **seen)
     except workflow.Refused as refusal:
         form.add_error(None, str(refusal))
-        # Note the edition that they are warned about. A new draft has no key, and 0 finds no row.
+        # Put the stored edition in `replaces`, so that the next press of a button overwrites it.
+        # A new draft has no primary key yet, and 0 finds no row.
         stored = Draft.objects.filter(request=draft.request.pk or 0).first()
         data["replaces"] = str(stored.edition if stored else "")
         return False
     data["edition"] = str(draft.edition)
     data["replaces"] = ""
-    if is_last:  # Give the next page its own id, so that this one is stale if they go back to it.
+    if is_last:
+        # Give the next page its own id. The old page is then stale if the person goes back to it.
         data["tab"] = str(uuid.uuid4())
     form.is_stored = not form.errors
     return True
@@ -312,8 +319,8 @@ def _report_saved(request: HttpRequest, draft: Draft, action: str) -> HttpRespon
     elif action in GRAMMAR_CHOICES and not disagreement:
         messages.info(request, "Syntax and the rules now have one grammar. Check your examples.")
     if action in ("use_abnf", "move_examples", offers.USE_RULES):
-        return redirect(f"{_address(draft)}#id_abnf")
-    return redirect(_address(draft))
+        return redirect(f"{_edit_url(draft)}#id_abnf")
+    return redirect(_edit_url(draft))
 
 
 def _show(request: HttpRequest, form: DraftForm, **context: Any) -> HttpResponse:
@@ -339,7 +346,7 @@ def _show(request: HttpRequest, form: DraftForm, **context: Any) -> HttpResponse
         "open": open_folds(form, [*needs_work, *remarked_fields]),  # the sections to show expanded
         "form": form,
         "req": req,
-        "form_url": _address(draft) if draft.request.pk else request.get_full_path(),
+        "form_url": _edit_url(draft) if draft.request.pk else request.get_full_path(),
         "document_form": DocumentForm(),
         "offers": offers.open_offers(draft),
         "offered_rules": offers.offered_rules(draft),
@@ -354,6 +361,7 @@ def _show(request: HttpRequest, form: DraftForm, **context: Any) -> HttpResponse
         **two_grammars(draft),
         "offers_abnf": "" if form["abnf"].value() else find_abnf(draft.syntax),
         "is_built": read_back(rules) is not None,  # whether the rules builder wrote them
+        # The checks and transforms that rules can use, for the page's help.
         "catalogue": {
             "Validators and advice": {**VALIDATORS, **ADVICE_TESTS},
             "Transforms": TRANSFORMS,
@@ -367,7 +375,7 @@ def _unsubmitted(account: Account) -> QuerySet[Draft]:
     return drafts.only("title", "nid", "saved").order_by("-saved")
 
 
-def _address(draft: Draft) -> str:
+def _edit_url(draft: Draft) -> str:
     return reverse("edit-request", args=[draft.request.pk])
 
 
@@ -387,4 +395,4 @@ def _as_file(request: HttpRequest, draft: Draft, is_for_iana: bool = False) -> H
         text = application_text(template, rules, draft.request.revises)
         return text_file(text, f"{name}-for-iana")
     messages.error(request, f"Nothing was downloaded, since {cause}")
-    return redirect(_address(draft))
+    return redirect(_edit_url(draft))

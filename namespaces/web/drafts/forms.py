@@ -159,10 +159,11 @@ class DraftForm(forms.Form):
         ends = ",;" if field == "examples" else ""
         lines = []
         for line in typed.split("\n"):
-            names = [] if line in stored else split_names(line, ends)
-            are_urns = bool(names) and all(name[:4].lower() == "urn:" for name in names)
-            if are_urns and names != [line.strip()]:
-                lines += names
+            pieces = [] if line in stored else split_names(line, ends)
+            are_urns = bool(pieces) and all(piece[:4].lower() == "urn:" for piece in pieces)
+            is_tidy_already = pieces == [line.strip()]
+            if are_urns and not is_tidy_already:
+                lines += pieces
             else:
                 lines.append(line)
         text = "\n".join(lines)
@@ -222,7 +223,10 @@ class DocumentForm(forms.Form):
         return str(self.cleaned_data["pasted"])
 
     def unread(self) -> "DocumentForm":
-        """Return the form for the next page. It keeps any pasted text that has not been read."""
+        """Return the form for the next page. It keeps any pasted text that has not been read.
+
+        `content` prefers a document that was sent back, then a file, and only then pasted text.
+        """
         read_something_else = bool(self._earlier() or self.cleaned_data["file"])
         pasted = self.cleaned_data["pasted"] if read_something_else else ""
         return DocumentForm(initial={"pasted": pasted})
@@ -241,6 +245,7 @@ _USUAL = {"kind": Kind.FORMAL, "track": Track.COMMUNITY, "resolver_kind": "url"}
 
 def open_folds(form: DraftForm, remarked: Iterable[str | None]) -> set[str]:
     """Return the folds with a field that holds text, has an error, or is among `remarked`."""
+    # A remark can be about the "rules" as a whole. It then opens the fold with the ABNF.
     wanted = {"abnf" if name == "rules" else name for name in remarked}
     for field in form:
         is_filled = field.value() not in (None, "", _USUAL.get(field.name))

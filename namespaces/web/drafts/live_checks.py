@@ -106,7 +106,9 @@ def _unsaved_form(request: HttpRequest) -> DraftForm:
     """Return the posted form, with its valid fields copied to a draft that is never saved."""
     throttle(request, "live_check")
     account = signed_in(request)
-    number = request.POST.get("request", "")  # Below, it is cut to fit the database's integers.
+    # The field "request" has the primary key of the request for a namespace, if that is saved.
+    # Below, it is cut to 18 digits, so that it fits in 64 bits.
+    number = request.POST.get("request", "")
     written = Request.objects.written_by(account)
     req = written.filter(pk=number[:18]).first() if number.isdecimal() else None
     revises = Namespace.objects.named(request.POST.get("revise", "")).first()

@@ -99,7 +99,7 @@ def _show_or_use(request: HttpRequest, draft: Draft, kept: BuilderChoices | None
     try:
         if form.design:  # The choices are complete enough to describe a name's structure.
             throttle(request, "live_check")
-            built = builder.build(form.design, form.nid, form.names, rules, draft.syntax)
+            built = builder.build(form.design, form.nid, form.example_urns, rules, draft.syntax)
             context |= _report(built, form.nid, draft)
             if request.method == "POST":
                 _refuse_unless_ready(form, context, [each.field for each in unreadable])
@@ -133,6 +133,7 @@ def _form_of(draft: Draft, kept: BuilderChoices) -> BuilderForm:
     """Return the form with the stored choices, allowing for what has changed in the draft since."""
     data = dict(kept.typed)
     nid = usable_nid(draft)
+    # `was_fresh` means that the page on which the choices were made showed the draft's latest save.
     has_seen_rules = kept.was_fresh and kept.rules_digest == rules_digest(draft)
     if has_seen_rules and data["edition"] != str(draft.edition):
         # The draft has been saved since, but with the same rules, so the choices still apply. Its
@@ -162,8 +163,9 @@ def _report(built: builder.Built, nid: str, draft: Draft) -> dict[str, Any]:
     findings = check_rules(built.rules, nid, previous=previous_rules(draft.request.revises))
     return {
         "built": built,
-        # The new rules without their examples, and the author's own lines that they still contain.
+        # The new rules, without their examples.
         "written": Rules(built.rules.abnf, (), (), built.rules.validators, built.rules.equivalence),
+        # The lines of the author's own rules that the builder has carried over.
         "kept": [text for text in rules_as_typed(built.kept).values() if text],
         "passing": [each for each in tried if each.accepted],
         "failing": [each for each in tried if not each.accepted],
@@ -178,6 +180,7 @@ def _refuse_unless_ready(
     """Give the form an error for each thing that the registrant must settle first."""
     if form.has_new_parts:
         form.add_error("pattern", "The pattern has new parts. Check what each holds, then go on.")
+    # "failing" also has the counterexamples, but only a real example is `expected` to be valid.
     refused = next((example for example in context["failing"] if example.expected), None)
     if refused:
         form.add_error(
@@ -215,10 +218,12 @@ def _save(request: HttpRequest, form: BuilderForm, draft: Draft, built: builder.
     typed = rules_as_typed(built.rules)
     for key in BUILDER_FIELDS:
         setattr(draft, key, typed[key])
-    # The builder also describes the rules in English, for the Syntax field. `whole_syntax` is None
-    # if that field holds only the author's own text. They then choose "add", "replace" or "keep".
-    choices = {"add": f"{draft.syntax}\n\n{built.syntax}", "replace": built.syntax}
-    if syntax := built.whole_syntax or choices.get(data["syntax"]):
+    # The builder also describes the rules in English (`built.syntax`), for the Syntax field.
+    # `whole_syntax` is that field's new text, or None if the field holds only the author's own.
+    # The author then chooses "add", "replace" or "keep", and "keep" gives no new text.
+    text_by_answer = {"add": f"{draft.syntax}\n\n{built.syntax}", "replace": built.syntax}
+    syntax = built.whole_syntax or text_by_answer.get(data["syntax"])
+    if syntax:
         draft.syntax = syntax
         sentences.append("Syntax describes them: read it, and add what each part means.")
     else:

@@ -56,8 +56,9 @@ def submit(request: HttpRequest, pk: int) -> HttpResponse:
         is_back = "back" in request.POST
         note = form.cleaned_data["cover_note"]
         # The "back" button returns to the draft without submitting it, but still saves the note.
-        writes = not is_back or note != req.draft.cover_note
-        if writes and request.POST.get("edition") != str(req.draft.edition):
+        changes_something = not is_back or note != req.draft.cover_note
+        is_outdated = request.POST.get("edition") != str(req.draft.edition)
+        if changes_something and is_outdated:
             raise workflow.Stale(
                 "The draft has been saved since you opened this page, so nothing was done. "
                 "Read it as it stands now, then try again."
@@ -123,6 +124,7 @@ def _page(
 ) -> HttpResponse:
     draft = Draft.objects.get(request=req)
     before = req.latest_round
+    # Use the findings that were passed in, or else the refusal's, or else check the draft now.
     findings = findings or getattr(refusal, "findings", ()) or _findings_now(request, draft)
     warnings = [finding for finding in findings if not finding.is_error]
     context = {

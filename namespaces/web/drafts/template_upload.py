@@ -121,7 +121,11 @@ def _texts(reading: Reading) -> dict[str, str]:
 
 
 def _take_back(draft: Draft, data: QueryDict, readings: list[Reading]) -> None:
-    """Remove what another template of this document put in the form, unless it was edited."""
+    """Remove what another template of this document put in the form, unless it was edited.
+
+    The form does not record which template was taken before, so every one of them is tried.
+    """
+    # What that template filled in, such as ["nid", "purpose", "unplaced", "rules"].
     filled = data.get("filled", "").split()
     for other in readings:
         extra = clean_text(text_of(data, ADDITIONAL))
@@ -134,8 +138,10 @@ def _take_back(draft: Draft, data: QueryDict, readings: list[Reading]) -> None:
                 data[key] = ""
                 if key == "nid":
                     data["kind"] = Kind.FORMAL
-        if "rules" in filled and _rules_in(data) == (rules, []):
-            _put_rules(data, Rules())
+        if "rules" in filled:
+            typed, unreadable = _rules_in(data)
+            if typed == rules and not unreadable:
+                _put_rules(data, Rules())
         # Also withdraw the offers that came from this template.
         offered = {*_texts(other).items()}
         if offered_rules(draft) == rules:

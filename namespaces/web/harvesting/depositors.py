@@ -1,8 +1,7 @@
 """List, add, change and stop a branch's depositors.
 
-A depositor is a repository or an archive that supplies names and URLs for a branch (the part of a
-namespace under one prefix). Either its manager is invited by e-mail and writes through the API, or
-this site harvests it by fetching its records. A preview is a harvest that writes nothing.
+Either a depositor's manager is invited by e-mail and writes through the API, or this site harvests
+the depositor's records. A preview is a harvest that writes nothing.
 """
 
 from typing import Any
@@ -74,8 +73,8 @@ class EditDepositor(SavingPage):
     title = "Change the repository"
     button = "Save"
 
-    def find(self, **address: Any) -> Depositor:
-        depositor = get_object_or_404(Depositor, **address)
+    def find(self, **url_kwargs: Any) -> Depositor:
+        depositor = get_object_or_404(Depositor, **url_kwargs)
         self.by.require_maintains(depositor.branch)
         return depositor
 
@@ -101,20 +100,20 @@ class DepositorDetail(FormPage):
 
     template_name = "harvesting/depositor.html"
 
-    def find(self, **address: Any) -> Depositor:
-        depositor = get_object_or_404(Depositor, **address)
+    def find(self, **url_kwargs: Any) -> Depositor:
+        depositor = get_object_or_404(Depositor, **url_kwargs)
         self.maintains = self.by.maintains(depositor.branch)
         if self.request.method == "POST" or depositor.account != self.account:
             self.by.require_maintains(depositor.branch)
         return depositor
 
-    def get(self, request: HttpRequest, *args: Any, **address: Any) -> HttpResponse:
+    def get(self, request: HttpRequest, *args: Any, **url_kwargs: Any) -> HttpResponse:
         runs = [(each, summary(each)) for each in self.subject.runs.reverse()]
         job = job_of(self.subject)
         has_runner = process.is_running()  # whether any process is there to run background jobs
         context = self.get_context_data(depositor=self.subject, runs=runs, job=job)
-        # A depositor may give only URLs that begin with one of its `starts`. When maintainers move
-        # URLs to a new prefix, `widened` adds that prefix to the end of the list.
+        # A depositor may give only URLs that begin with one of its `starts`. After a move of URLs,
+        # it may use the new prefix too. `widened` appends such prefixes, and the slice takes them.
         moves = BranchMoveRules(self.subject.branch).at(key="", depositor=self.subject)
         context["moved_starts"] = moves.widened(self.subject).starts[len(self.subject.starts) :]
         context["has_moves"] = any(rule.is_in_force for rule in moves.rules)
@@ -129,7 +128,7 @@ class DepositorDetail(FormPage):
             context | {"has_runner": has_runner, "may_fetch": settings.FETCH}, headers=headers
         )
 
-    def post(self, request: HttpRequest, *args: Any, **address: Any) -> HttpResponse:
+    def post(self, request: HttpRequest, *args: Any, **url_kwargs: Any) -> HttpResponse:
         try:
             return self.act(request.POST.get("action", ""))
         except Refused as refusal:
@@ -140,7 +139,7 @@ class DepositorDetail(FormPage):
         depositor = self.subject
         by = self.by
         match action:
-            case "harvest" | "full" | "preview":
+            case "harvest" | "full" | "preview":  # Only "harvest" is limited to recent changes.
                 throttle(self.request, "maintainers")
                 options = {"full": action != "harvest", "preview": action == "preview"}
                 return redirect(ask_for_harvest(depositor, by, **options))
@@ -150,7 +149,7 @@ class DepositorDetail(FormPage):
             case "resume" if not depositor.is_harvested:
                 depositors.set_active(depositor, by, True)
                 return self.done(f"“{depositor}” can write again.")
-            case "keep":
+            case "keep":  # Keep the ticked names, although their records have vanished.
                 return self._kept(gone.keep_names(depositor, by, self.request.POST.getlist("name")))
             case "keep-all":
                 seen = self.request.POST.get("gone_seen", "")

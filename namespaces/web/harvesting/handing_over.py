@@ -50,8 +50,8 @@ class HandNamesOver(FormPage):
     form_class = HandNamesOverForm
     template_name = "harvesting/hand_over.html"
 
-    def find(self, **address: Any) -> Depositor:
-        depositor = get_object_or_404(Depositor, **address)
+    def find(self, **url_kwargs: Any) -> Depositor:
+        depositor = get_object_or_404(Depositor, **url_kwargs)
         self.by.require_maintains(depositor.branch)
         if depositor.is_archive:
             raise Http404("An archive has no names of its own.")

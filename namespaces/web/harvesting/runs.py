@@ -27,10 +27,10 @@ LISTS = {Kind.REFUSED: "Refused", Kind.WARNING: "Warnings", Kind.DROPPED: "No lo
 class HarvestRunPage(FormPage):
     template_name = "harvesting/run.html"
 
-    def find(self, **address: Any) -> HarvestRun:
-        depositor = get_object_or_404(Depositor, pk=address["pk"])
+    def find(self, **url_kwargs: Any) -> HarvestRun:
+        depositor = get_object_or_404(Depositor, pk=url_kwargs["pk"])
         self.by.require_maintains(depositor.branch)
-        if run := depositor.runs.filter(pk=address["number"]).first():
+        if run := depositor.runs.filter(pk=url_kwargs["number"]).first():
             return run
         raise Http404(
             f"This run is no longer kept. A source keeps its last {runs.RUNS_KEPT} runs, and its "

@@ -33,8 +33,8 @@ class Checks(FormPage):
 
     template_name = "links/checks.html"
 
-    def find(self, **address: Any) -> Branch:
-        branch = get_object_or_404(Branch, **address)
+    def find(self, **url_kwargs: Any) -> Branch:
+        branch = get_object_or_404(Branch, **url_kwargs)
         self.links = results.links_for(branch, self.by)
         return branch
 
@@ -87,7 +87,7 @@ class DeadAddresses(Checks):
 
     http_method_names = ["get", "head"]
 
-    def get(self, request: HttpRequest, *args: Any, **address: Any) -> HttpResponse:
+    def get(self, request: HttpRequest, *args: Any, **url_kwargs: Any) -> HttpResponse:
         # `?after=broken-42` gives the health and the primary key of the previous page's last link.
         # The broken links come first, so the first page starts after "broken-0".
         after = re.fullmatch(r"(\w+)-([0-9]{1,18})", request.GET.get("after", "broken-0"))
@@ -111,7 +111,7 @@ class DeadAddresses(Checks):
 class DownloadLinks(Checks):
     http_method_names = ["get", "head"]
 
-    def get(self, request: HttpRequest, *args: Any, **address: Any) -> Any:
+    def get(self, request: HttpRequest, *args: Any, **url_kwargs: Any) -> Any:
         return branch_file(results.csv_chunks(self.links), self.subject, "-links.csv")
 
 

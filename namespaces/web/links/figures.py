@@ -31,7 +31,7 @@ class Figures(BranchFormPage):
 
 
 class DownloadFigures(Figures):
-    def get(self, request: HttpRequest, *args: Any, **address: Any) -> Any:
+    def get(self, request: HttpRequest, *args: Any, **url_kwargs: Any) -> Any:
         year = _chosen_year(request)
         ending = f"-figures-{year}.csv" if year else "-figures.csv"
         return branch_file([as_csv(figures_of(self.subject, year))], self.subject, ending)

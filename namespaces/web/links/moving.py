@@ -3,8 +3,8 @@
 The first POST starts a dry run, and leads back here with `?job=` to show the preview. The second
 POST confirms it.
 
-A move from A to B leaves a rule: if a repository (a "depositor") still sends A/1, then B/1 is
-recorded. The page lists those rules, and `Retire` switches one off.
+A move from A to B leaves a rule: if a depositor still sends A/1, then B/1 is recorded. The
+page lists those rules, and `Retire` switches one off.
 """
 
 from typing import Any
@@ -34,10 +34,11 @@ class MoveAddresses(FormPage):
     form_class = MoveForm
     template_name = "links/move.html"
 
-    def find(self, **address: Any) -> Branch:
-        branch = get_object_or_404(Branch, **address)
+    def find(self, **url_kwargs: Any) -> Branch:
+        branch = get_object_or_404(Branch, **url_kwargs)
         moving.require_may_move(branch, self.by)
         self.shown = self.job_of_this_page()  # the finished job whose report the page shows
+        # The report has the form's "old", "new" and "reason". "dry_run" is true for a preview.
         self.report = self.shown.result.get("report") if self.shown else None
         return branch
 
@@ -105,9 +106,9 @@ class MoveAddresses(FormPage):
 class Retire(BranchFormPage):
     template_name = "links/retire.html"
 
-    def find(self, **address: Any) -> Branch:
-        branch = super().find(pk=address["pk"])
-        self.rule = get_object_or_404(MoveRule, branch=branch, pk=address["number"])
+    def find(self, **url_kwargs: Any) -> Branch:
+        branch = super().find(pk=url_kwargs["pk"])
+        self.rule = get_object_or_404(MoveRule, branch=branch, pk=url_kwargs["number"])
         return branch
 
     def get_context_data(self, **context: Any) -> dict[str, Any]:

@@ -20,8 +20,8 @@ from namespaces.web.form_page import FormPage
 class Vouch(FormPage):
     template_name = "links/vouch.html"
 
-    def find(self, **address: Any) -> Link:
-        link = get_object_or_404(Link, **address)
+    def find(self, **url_kwargs: Any) -> Link:
+        link = get_object_or_404(Link, **url_kwargs)
         vouching.require_may_vouch(link, self.by)
         return link
 

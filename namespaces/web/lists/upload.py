@@ -49,13 +49,13 @@ class ChooseFile(BranchFormPage):
 
 
 class UploadPreview(BranchFormPage):
-    def find(self, **address: Any) -> Branch:
-        branch = super().find(pk=address["pk"])
+    def find(self, **url_kwargs: Any) -> Branch:
+        branch = super().find(pk=url_kwargs["pk"])
         own = self.account.uploads.current().filter(branch=branch)
-        self.upload = own.filter(pk=address["ticket"]).first()
+        self.upload = own.filter(pk=url_kwargs["ticket"]).first()
         return branch
 
-    def get(self, request: HttpRequest, *args: Any, **address: Any) -> HttpResponse:
+    def get(self, request: HttpRequest, *args: Any, **url_kwargs: Any) -> HttpResponse:
         """Show the preview, or act on its buttons. This method handles POST too."""
         if self.upload is None or self.upload.loaded:
             return self._ended()
@@ -113,7 +113,7 @@ class UploadPreview(BranchFormPage):
 class BadRows(UploadPreview):
     http_method_names = ["get", "head"]
 
-    def get(self, request: HttpRequest, *args: Any, **address: Any) -> Any:
+    def get(self, request: HttpRequest, *args: Any, **url_kwargs: Any) -> Any:
         if self.upload is None:
             return self._ended()
         headers = {"Content-Disposition": 'attachment; filename="bad-rows.csv"'}

@@ -9,7 +9,14 @@ A name's state is assigned, reserved or withdrawn. A file may have its own words
 state, the form asks the person to confirm that it is "not a state".
 
 The preview's form is built from `upload.report`, which the last check of the file stored. So its
-fields differ from file to file.
+fields differ from file to file. The report describes each of the file's columns like this:
+
+    {"number": "3", "heading": "Shelf",
+     "use": "",                  its use in this preview
+     "own": "own:Shelf",         the use that would make it one of the branch's own columns
+     "proposed": "",             a use that the check finds likely, such as "title"
+     "is_hidden": False,         whether the spreadsheet hides it
+     "has_state_words": False}   whether to ask that it is "not a state"
 """
 
 from collections.abc import Sequence
@@ -75,7 +82,7 @@ class PreviewForm(WriteOptionsForm):
     )
 
     def __init__(
-        self, upload: Upload, columns: Sequence[Column], *args: Any, **kwargs: Any
+        self, upload: Upload, branch_columns: Sequence[Column], *args: Any, **kwargs: Any
     ) -> None:
         super().__init__(*args, **kwargs)
         report = upload.report
@@ -87,7 +94,7 @@ class PreviewForm(WriteOptionsForm):
         # The file's own words for states, each under the name of the field that asks about it.
         self.words = {f"state{n}": word for n, word in enumerate(report.get("state_words", []))}
         self._add_sheet_field()
-        self._add_column_fields(columns)
+        self._add_column_fields(branch_columns)
         self._add_state_fields()
         # The form is refused as outdated if anything in `stored` changes after the page is shown.
         # That includes the time of the check, because the same choices can give a different
@@ -183,7 +190,7 @@ class PreviewForm(WriteOptionsForm):
         """What the person should do next, which decides the page's main button.
 
         They accept the proposed uses ("propose"), give a missing reason or meaning ("answer"), or
-        load the file ("confirm"). If it would change nothing, they "update" the preview.
+        load the file ("confirm"). If the load would change no name, they "update" the preview.
         """
         if self.proposals():
             return "propose"
@@ -216,7 +223,8 @@ class PreviewForm(WriteOptionsForm):
         for number, column in self.columns.items():
             use = self.cleaned_data[f"use{number}"]
             is_touched = f"use{number}" in self.changed_data
-            is_dismissed = self.cleaned_data.get(f"not_state{number}")
+            is_dismissed = self.cleaned_data.get(f"not_state{number}")  # ticked as "not a state"
+            # Whether “Keep all columns” made it one of the branch's own in the last check.
             was_kept = self.chosen["keeps"] and use.startswith(OWN) and not column.get("is_hidden")
             if as_proposed and column.get("proposed") and not (is_touched or is_dismissed):
                 uses[number] = column["proposed"]

@@ -1,10 +1,8 @@
 """The forms that add, edit, withdraw or ask for a name. `namespaces.names` checks their values.
 
 Every name has the built-in fields of models/name_fields.py, and each form shows one group of them:
-DESCRIPTION for a name in use, or TOMBSTONE for a withdrawn one. The name's branch (the part of the
-namespace under its prefix) can define further fields, which are called its own columns.
-
-A depositor is a repository or an archive that supplies some of a name's addresses (URLs).
+DESCRIPTION for a name in use, or TOMBSTONE for a withdrawn one. The name's branch can define
+further fields, which are called its own columns.
 """
 
 from collections.abc import Sequence
@@ -71,8 +69,9 @@ def as_typed(name: Name, columns: Sequence[Column]) -> dict[str, str]:
     values = {field.key: getattr(name, field.key) for field in TABULAR}
     own = {each.key: name.fields.get(each.key, "") for each in columns}
     # The form's box holds only the maintainers' URLs, and not those that depositors gave.
-    urls = "\n".join(Addresses(vars(name), depositor=None).own if name.deposits else name.urls)
-    return values | own | {"urls": urls, "assigned": name.assignment}
+    # `Addresses.own` lists one writer's URLs, and `depositor=None` stands for the maintainers.
+    urls = Addresses(vars(name), depositor=None).own if name.deposits else name.urls
+    return values | own | {"urls": "\n".join(urls), "assigned": name.assignment}
 
 
 class RecordForm(Form):
@@ -107,7 +106,7 @@ class AddForm(RecordForm):
     def clean_urn(self) -> str:
         """Question a URN that ends in punctuation, because a public name can never be changed."""
         urn: str = self.cleaned_data["urn"]
-        meant = unwrap(self.data["urn"])
+        meant = unwrap(self.data["urn"])  # Unlike the field, this drops final punctuation.
         if urn != meant:
             raise forms.ValidationError(
                 f"Did you mean {meant}? If the name is really {urn} then put it between < and >."

@@ -1,7 +1,5 @@
 """The pages on which a maintainer adds, mints, edits, withdraws, reinstates or deletes a name.
 
-To mint a name is to have the site generate it, from the pattern of its branch.
-
 Adding and editing first write as a dry run. If that gives warnings (`advice`), `asks_first` shows
 them, and the person has to press the button again. Those warnings cover names that look like
 mistakes, so these pages can pass `allow_doubtful=True`.
@@ -63,7 +61,8 @@ class MintName(RecordPage, BranchFormPage):
 
     def act(self, **fields: Any) -> HttpResponse:
         urls = self.form.row().get("urls", [])
-        # Warn of URLs that another name already has. The new name has no URN yet, so "" stands in.
+        # Warn of URLs that another name already has. The function takes {name: URLs} and returns
+        # {name: warnings}. The new name has no URN yet, so "" stands in for it.
         warnings = warnings_of_other_names(self.subject, {"": urls})[""]
         if question := self.asks_first([RowWarning("url-in-use", each) for each in warnings]):
             return question
@@ -84,14 +83,15 @@ class MintName(RecordPage, BranchFormPage):
 class NameFormPage(FormPage):
     """A form for the maintainers of a name's branch."""
 
-    def find(self, **address: Any) -> Name:
-        name = Name.objects.filter(**address).first()
+    def find(self, **url_kwargs: Any) -> Name:
+        name = Name.objects.filter(**url_kwargs).first()
         if name is None or not may_see(self.by, name):
             raise Http404(UNKNOWN)
         self.by.require_maintains(branch_of(name))
         return name
 
     def stored(self) -> dict[str, Any]:
+        # Only the subclasses that are also a RecordPage have `columns`.
         return as_typed(self.subject, getattr(self, "columns", ()))
 
     def lock(self) -> AbstractContextManager[Any]:
@@ -107,7 +107,8 @@ class EditName(RecordPage, NameFormPage):
     def branch(self) -> Branch:
         return branch_of(self.subject)
 
-    def get(self, request: HttpRequest, *args: Any, **address: Any) -> HttpResponse:
+    def get(self, request: HttpRequest, *args: Any, **url_kwargs: Any) -> HttpResponse:
+        # A withdrawn name is edited on the page of `Withdraw`, which inherits this method.
         if self.form_class is EditForm and self.subject.state == NameState.WITHDRAWN:
             return redirect("withdraw-name", self.subject.pk)
         return super().get(request)
@@ -139,14 +140,14 @@ class Withdraw(EditName):
     form_class = WithdrawalForm
     title = "Withdraw the name?"
     button = "Withdraw"
-    columns = []
+    columns = []  # This form leaves out the branch's own columns.
     introduction = (
         "The name will no longer lead to its address. Its page will show your reason instead. "
         "The name is never given to anything else, but you can reinstate it."
     )
 
-    def find(self, **address: Any) -> Name:
-        name = super().find(**address)
+    def find(self, **url_kwargs: Any) -> Name:
+        name = super().find(**url_kwargs)
         if name.state == NameState.WITHDRAWN:
             self.title = "Edit the tombstone"
             self.button = "Save"

@@ -43,7 +43,7 @@ class Tokens(FormPage):
         first = branches_of(self.account).first() or next(deposited_in, None)
         return {"prefix": self.request.GET.get("prefix") or first or ""}
 
-    def post(self, request: HttpRequest, *args: Any, **address: Any) -> HttpResponse:
+    def post(self, request: HttpRequest, *args: Any, **url_kwargs: Any) -> HttpResponse:
         """Revoke or resume a token if its button was pressed. Otherwise make a new token.
 
         A restore from backup pauses every token, until its owner resumes it.

@@ -1,8 +1,4 @@
-"""List the tasks that wait for a person, for the top of their page “My work”.
-
-A branch is the part of a namespace under one prefix. A depositor is a repository or an archive that
-supplies a branch with URLs. It is called a source if this site harvests (fetches) its records.
-"""
+"""List the tasks that wait for a person, for the top of their page “My work”."""
 
 from collections.abc import Iterator
 from typing import NamedTuple

@@ -97,35 +97,35 @@ def check(request: HttpRequest) -> HttpResponse:
     is_comparing = "compare" in data or any(pair_data.values())
     # A blank list is an error, unless the person is comparing two URNs instead.
     is_listing = "urn" in data and (not is_comparing or any(each_line(data["urn"])))
-    names = ListForm(data if is_listing else None)
+    list_form = ListForm(data if is_listing else None)
     pair = PairForm(pair_data if is_comparing else None)
-    context: dict[str, Any] = {"list_form": names, "pair_form": pair}
+    context: dict[str, Any] = {"list_form": list_form, "pair_form": pair}
     index = nid_index.current()
     entries = index.entries
     if pair.is_valid():
         a, b = pair.cleaned_data["a"], pair.cleaned_data["b"]
         context["comparison"] = compare_urns(a, b, entries)
         context["compared"] = [check_urn(each, entries) for each in (a, b)]
-    if not names.is_valid():
+    if not list_form.is_valid():
         allow_read_cache(request)
         return _page(request, context)
-    typed = names.cleaned_data["urn"]
+    typed = list_form.cleaned_data["urn"]
     verdicts = check_urns(map(_shortened, each_name(typed)), entries)
     # Punctuation at the end of an entry, as in "urn:example:a.", is ignored. The page says so.
     endings = map(dropped_ending, each_entry(typed))
     try:
-        if names.count > MOST_CARDS:
+        if list_form.count > MOST_CARDS:
             throttle(request, "batch")
-            return _table_page(request, context | {"count": names.count}, verdicts, endings)
+            return _table_page(request, context | {"count": list_form.count}, verdicts, endings)
         cards = with_records(list(verdicts), index)
     except (Throttled, BatchTooCostly) as refusal:
-        names.add_error("urn", str(refusal))
+        list_form.add_error("urn", str(refusal))
         return with_throttle_status(_page(request, context), refusal)
-    context |= {"count": names.count, "valid_count": sum(each.verdict.valid for each in cards)}
+    context |= {"count": list_form.count, "valid_count": sum(each.verdict.valid for each in cards)}
     page = _page(request, context | {"cards": list(zip(cards, endings, strict=True))})
-    has_names = any(each.verdict.nid in index.branches for each in cards)
+    may_show_names = any(each.verdict.nid in index.branches for each in cards)
     # Writing a name does not clear the cache, so a page that may show a name must not be cached.
-    if not has_names:
+    if not may_show_names:
         allow_read_cache(request)
     return page
 

@@ -1,8 +1,7 @@
 """The front page, with its search box and the results of a search.
 
 The box takes a NID, some words, a prefix or a whole URN. It finds namespaces, recorded names and
-branches. A branch, which pages call a register, is the part of a namespace under one prefix. Only a
-namespace with branches can have recorded names.
+branches, which the page calls registers. Only a namespace with branches can have recorded names.
 """
 
 import re
@@ -43,38 +42,40 @@ def home(request: HttpRequest) -> HttpResponse:
         return resolver.resolve(request)
     form = SearchForm(request.GET)
     status = 200 if form.is_valid() else 400
-    chosen = {key: value for key, value in form.cleaned_data.items() if value}
-    context: dict[str, Any] = {"form": form, "is_search": bool(chosen)}
-    typed = chosen.pop("q", "")
+    filters = {key: value for key, value in form.cleaned_data.items() if value}
+    context: dict[str, Any] = {"form": form, "is_search": bool(filters)}
+    typed = filters.pop("q", "")  # What remains is for the database, as in {"kind": "formal"}.
     index = nid_index.current()
     query = _tidied(typed)
     context["tidied"] = query if query != typed else ""
     context["suggestion"] = suggested_urn(query)  # the URN for a bare identifier, such as an ISBN
 
     # Writing a name does not clear the cache, so a page that may show names must not be cached.
-    has_names = False
+    may_show_names = False
     if _starts_like_urn(query):
         nid, _, nss = query[len("urn:") :].partition(":")
-        has_names = nid.lower() in index.branches
-        branch = context["branch"] = find_branch(query) if has_names else None
+        may_show_names = nid.lower() in index.branches
+        branch = context["branch"] = find_branch(query) if may_show_names else None
         (result,) = with_records([check_urn(query, index.entries)], index)
         # Show the URN's verdict, unless the query is only a NID or only a branch's prefix.
-        if nss and (result.name or not branch):
+        is_only_a_prefix = branch and not result.name
+        if nss and not is_only_a_prefix:
             context["result"] = result
         query = nid  # The list below then shows the URN's namespace.
     elif query and index.branches:
-        has_names = True
+        may_show_names = True
         context["found"] = search_registers(query[:200])
-    listed = Namespace.objects.filter(**chosen)
+    listed = Namespace.objects.filter(**filters)
     if not context["is_search"]:
         # The site's own namespaces are shown separately, above this list.
         listed = listed.filter(origin=Origin.IANA)
     # With `or_some`, if no namespace has all the words, those that have some of them are listed.
     page = page_of(request, listed.search(query[:200], or_some=True), 200)
-    if not (context["is_search"] or form.errors or page.has_previous()):
+    is_plain_visit = not (context["is_search"] or form.errors or page.has_previous())
+    if is_plain_visit:
         context |= {"example": welcome.example(), "kept": welcome.kept_here()}
 
-    # A word that means nothing else here may be an NID that the visitor wants to register.
+    # A word that means nothing else here may be a NID that the visitor wants to register.
     found = context.get("found")
     is_recorded = found is not None and bool(found.names or found.branches)
     is_identifier = context["suggestion"] is not None
@@ -88,7 +89,7 @@ def home(request: HttpRequest) -> HttpResponse:
     context["namespaces_first"] = bool(page) and (query in index.nids or page.has_previous())
     context |= {"page": page, "rows": _with_snippets(list(page), query)}
     response = render(request, "public/home.html", context, status=status)
-    if not has_names:
+    if not may_show_names:
         allow_read_cache(request)
     return response
 

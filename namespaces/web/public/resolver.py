@@ -55,7 +55,7 @@ def _miss(request: HttpRequest, text: str, fault: Unresolvable) -> HttpResponse:
     """Reply to a URN that cannot be resolved.
 
     The reply gives the reason. Where they are known, it adds the name that was probably meant, and
-    the branch (the part of the namespace) to which the URN would belong.
+    the branch to which the URN would belong.
     """
     status = 400 if fault.invalid else 404
     branch = None
@@ -74,10 +74,11 @@ def _description(request: HttpRequest, text: str, answer: ResolverAnswer) -> Htt
     index = nid_index.current()
     verdict = check_urn(text, index.entries)
     # Answer with the equivalence key, so that all spellings of a name get the same reply.
-    name = verdict.equivalence_key
+    key = verdict.equivalence_key
     record = None
-    if answer.record and name:
-        record = public_records({verdict.assigned_name: name}, index).get(verdict.assigned_name)
+    if answer.record and key:
+        # `assigned_name` is the URN as it was spelt, without any "?+", "?=" or "#" part.
+        record = public_records({verdict.assigned_name: key}, index).get(verdict.assigned_name)
     if record and answer.is_withdrawn and answer.service != "N2C":
         detail = f"{record['urn']} has been withdrawn: {record['reason']}"
         tombstone = {field.key: record[field.key] for field in TOMBSTONE}
@@ -86,7 +87,7 @@ def _description(request: HttpRequest, text: str, answer: ResolverAnswer) -> Htt
         )
     urls = [] if answer.is_withdrawn else answer.urls
     if answer.service == "N2Ls":
-        lines = "".join(f"{line}\r\n" for line in (f"# {name}", *urls))
+        lines = "".join(f"{line}\r\n" for line in (f"# {key}", *urls))
         return HttpResponse(lines, content_type="text/uri-list")
     namespace = request.build_absolute_uri(reverse("api:namespace", args=[verdict.nid]))
-    return JsonResponse({"urn": name, "namespace": namespace, "locators": urls, "name": record})
+    return JsonResponse({"urn": key, "namespace": namespace, "locators": urls, "name": record})

@@ -1,7 +1,6 @@
 """What the front page shows before a search: an example URN, and our namespaces and registers.
 
-"Register" is the pages' word for a branch: the part of a namespace under one prefix, in which names
-are recorded.
+"Register" is the pages' word for a branch.
 
 Nothing here may read a recorded name, because the page is cached and writing a name does not clear
 the cache.
