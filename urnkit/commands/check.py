@@ -75,12 +75,13 @@ class _ProjectChecker:
         verdict = self.registry.check(text)
         if text.lower() in self.allowed:
             return JudgedURN(verdict, [], passes=True)
-        # Errors stay even if their code is ignored, so that an invalid name never passes a check.
+        # Ignoring a code hides only warnings, so that it cannot make an invalid name pass.
         findings = [
             finding
             for finding in verdict.findings
             if finding.is_error or finding.code not in self.ignored
         ]
+        # If the settings allow an unregistered NID, drop the error which says it is unregistered.
         if verdict.status == "unregistered" and verdict.nid in self.allowed:
             findings = [finding for finding in findings if not finding.is_error]
         if self.recorded:

@@ -66,11 +66,11 @@ def run(
         raise UnreadableDocument(f"{options.previous}: {error}") from error
     show = _show_json if options.json else _show_text
     status = 0
-    for name in options.files:
+    for file_name in options.files:
         try:
-            readings = _read(name)
+            readings = _read(file_name)
         except UnreadableDocument as error:
-            complain(f"{name}: {error}")
+            complain(f"{file_name}: {error}")
             status = CANNOT_RUN
             continue
         for reading in readings:
@@ -80,15 +80,15 @@ def run(
                 previous=_previous(reading, earlier),
                 requested=requested,
             )
-            show(write, name, reading, findings)
+            show(write, file_name, reading, findings)
             if has_errors(findings):
                 status = max(status, 1)
     return status
 
 
-def _show_json(write: Write, name: str, reading: Reading, findings: list[Finding]) -> None:
+def _show_json(write: Write, file_name: str, reading: Reading, findings: list[Finding]) -> None:
     result = {
-        "file": name,
+        "file": file_name,
         "template": reading.template.as_dict(),
         "findings": [finding.as_dict() for finding in findings],
     }
@@ -97,11 +97,11 @@ def _show_json(write: Write, name: str, reading: Reading, findings: list[Finding
     write(json.dumps(result))
 
 
-def _show_text(write: Write, name: str, reading: Reading, findings: list[Finding]) -> None:
+def _show_text(write: Write, file_name: str, reading: Reading, findings: list[Finding]) -> None:
     errors = sum(finding.is_error for finding in findings)
     counts = f"{_count(errors, 'error')}, {_count(len(findings) - errors, 'warning')}"
     subject = reading.template.nid or f"{reading.kind} namespace with no NID"
-    write(f"{name}: {subject}: {counts}")
+    write(f"{file_name}: {subject}: {counts}")
     for finding in findings:
         where = _place(finding, reading)
         section = f"§{finding.section}" if finding.section[:1].isdigit() else finding.section
@@ -123,13 +123,13 @@ def _place(finding: Finding, reading: Reading) -> str:
     return f" ({', '.join(places)})" if places else ""
 
 
-def _read(name: str) -> list[Reading]:
+def _read(file_name: str) -> list[Reading]:
     """Return a Reading for each template in a file: the template, and the findings from reading."""
     most_bytes = limits.UPLOAD_BYTES + 1  # One byte more shows whether the file is too large.
-    if name == "-":
+    if file_name == "-":
         return read_document(sys.stdin.buffer.read(most_bytes))
     try:
-        with Path(name).open("rb") as file:
+        with Path(file_name).open("rb") as file:
             data = file.read(most_bytes)
     except OSError as error:
         raise UnreadableDocument(f"The file cannot be read: {error.strerror}.") from error
