@@ -9,7 +9,16 @@ This takes three steps:
   on its own.
 
 Throughout, `names` holds the lower-case names of all the rules that are defined. An "unknown word"
-is a word that is not among them, and a "stray" is a character that ABNF has no use for.
+is a word that is not among them. Each token of a line has one of these kinds:
+
+    name     DIGIT
+    string   "a"
+    number   %x30-39
+    prose    <any year>
+    repeat   4 or 1*
+    mark     a slash, a bar or a bracket
+    comment  ; to the end of the line
+    stray    a character that ABNF has no use for, such as @
 """
 
 import re
@@ -56,7 +65,7 @@ class _Candidate:
 
     definition: Definition
     lines: list[tuple[int, str]]
-    declared: bool  # it lies in a code block that is marked as ABNF
+    in_abnf_block: bool  # whether it lies in a Markdown code block that opens with ```abnf
 
     @property
     def key(self) -> str:
@@ -105,8 +114,9 @@ def _candidates(lines: list[str], names: Container[str]) -> Iterator[_Candidate]
     """Yield each `name = …` in the lines. Its later lines are added to it after it is yielded."""
     current: _Candidate | None = None
     after_gap = False  # whether the previous line was blank
-    declared = False
-    # Stop once the candidates are this long in all, which is far more than any grammar may be.
+    in_abnf_block = False
+    # To limit the work, stop when the candidates total FIELD_LENGTH characters. No real grammar is
+    # nearly that long.
     characters_left = FIELD_LENGTH
     for number, line in enumerate(lines, 1):
         if characters_left < 0:
@@ -116,9 +126,9 @@ def _candidates(lines: list[str], names: Container[str]) -> Iterator[_Candidate]
             continue
         if FENCE.match(line):
             current = None
-            declared = line.lower().endswith("abnf")
+            in_abnf_block = line.lower().endswith("abnf")
         elif definition := start_definition(line, number):
-            current = _Candidate(definition, [(number, line)], declared)
+            current = _Candidate(definition, [(number, line)], in_abnf_block)
             yield current
         elif current is not None:
             tokens = tokenize(line, number)
@@ -155,11 +165,11 @@ def _continues(
         return False
     has_strays = any(token.kind == "stray" for token in code)
     if not definition.is_complete:
-        # The rule is unfinished, so assume that the line continues it, unless it has strays and
-        # also another sign of prose.
+        # The rule is unfinished, as when a bracket is still open. So assume that the line continues
+        # the rule, unless the line has strays and also another sign of prose.
         is_prose = has_strays and (after_gap or mostly_unknown_words(code, names))
         return not is_prose
-    # From here on the rule could already be complete, so the line must show that it belongs to it.
+    # From here on the rule could already be complete, so the line needs some sign of being ABNF.
     if has_strays and (after_gap or unknown_words(code, names)):
         return False
     if code[0].text in BARS:  # It starts with "/" or "|", and so adds an alternative.
@@ -184,7 +194,7 @@ def _keep_grammar(candidates: list[_Candidate], names: Container[str]) -> list[_
     pending = [
         candidate
         for candidate in candidates
-        if candidate.declared or _can_only_be_abnf(candidate.definition, names)
+        if candidate.in_abnf_block or _can_only_be_abnf(candidate.definition, names)
     ]
     kept = set(pending)
     defined = {candidate.key for candidate in pending}
@@ -193,11 +203,12 @@ def _keep_grammar(candidates: list[_Candidate], names: Container[str]) -> list[_
     by_key: dict[str, list[_Candidate]] = {}
     by_used_key: dict[str, list[_Candidate]] = {}
     for candidate in candidates:
-        # If x is already defined in ABNF, another "x = …" is only an explanation of it. But "x =/
-        # …" adds alternatives to it.
+        # If x is already defined in ABNF, another `x = …` only explains x in words, so skip it.
+        # But keep `x =/ …`, which adds alternatives to x.
         if candidate.key in defined and candidate.definition.operator != "=/":
             continue
         by_key.setdefault(candidate.key, []).append(candidate)
+        # A sentence that happens to contain a rule's name does not count as using that rule.
         if not mostly_unknown_words(candidate.definition.tokens, names):
             for key in candidate.uses:
                 by_used_key.setdefault(key, []).append(candidate)
@@ -227,7 +238,7 @@ def _can_only_be_abnf(definition: Definition, names: Container[str]) -> bool:
         return True
     # A string counts only after a space, since XML writes its attributes as name="value".
     has_string = any(token.kind == "string" and token.spaced for token in tokens)
-    if strays:
+    if strays:  # Strays suggest program code, so demand both a string and a longer rule.
         return has_string and len(tokens) > 4
     if definition.name.lower() == "nss":
         return _has_elements(tokens)
@@ -241,7 +252,10 @@ def _can_only_be_abnf(definition: Definition, names: Container[str]) -> bool:
 
 
 def _dedented(candidate: _Candidate, names: Container[str]) -> list[tuple[int, str]]:
-    """Return a candidate's numbered lines, moved left so that its name starts a line."""
+    """Return a candidate's numbered lines, moved left so that its name starts a line.
+
+    A rule that is given in English is rewritten as one line: `year = <the year of issue>`.
+    """
     first_number, first_line = candidate.lines[0]
     head = HEAD.match(first_line)
     if head and is_english(candidate.definition.tokens, names):

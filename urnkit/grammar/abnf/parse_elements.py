@@ -3,6 +3,9 @@
 This is a recursive descent parser, with one method for each level of ABNF's own grammar:
 alternation, concatenation, repetition and element. Their `depth` counts the brackets that are open.
 
+Each token has a `kind`. In `1*DIGIT "-" %x41 <any year>`, the kinds are "repeat", "name", "string",
+"number" and "prose". A token is `spaced` if white space comes before it.
+
 A "slip" is a mistake whose meaning is plain, such as "|" for "/". The parser reports it and goes
 on. Any other mistake raises ABNFSyntaxError.
 """
@@ -46,8 +49,8 @@ class ElementParser:
     """A parser of one rule's tokens.
 
     `line` is the rule's line number. `names` holds the lower-case names of the defined rules, which
-    tell the reference `<year>` from the prose `<any year>`. `slip` is called with a message and a
-    line number for each slip.
+    tell the reference `<year>` from the prose `<any year>`. `report_slip` is called with a message
+    and a line number for each slip.
     """
 
     def __init__(
@@ -55,12 +58,12 @@ class ElementParser:
         tokens: list[Lexeme],
         line: int,
         names: Container[str],
-        slip: Callable[[str, int], None],
+        report_slip: Callable[[str, int], None],
     ) -> None:
         end = Lexeme("end", "", tokens[-1].line if tokens else line, spaced=True)
         self._pending = [end, *reversed(tokens)]  # a stack, with the next token on top
         self._names = names
-        self._slip = slip
+        self._report_slip = report_slip
 
     def parse(self) -> Node:
         node = self._alternation(0)
@@ -79,7 +82,9 @@ class ElementParser:
         while self._next.text in BARS:
             bar = self._pending.pop()
             if bar.text == "|":
-                self._slip("ABNF separates alternatives with “/”; “|” was read as that.", bar.line)
+                self._report_slip(
+                    "ABNF separates alternatives with “/”; “|” was read as that.", bar.line
+                )
             items.append(self._concatenation(depth))
         return items[0] if len(items) == 1 else Alternation(tuple(items))
 
@@ -90,7 +95,7 @@ class ElementParser:
             token = self._next
             items.append(self._repetition(depth))
             if not token.spaced:
-                self._slip("Put a space between one element and the next.", token.line)
+                self._report_slip("Put a space between one element and the next.", token.line)
         return items[0] if len(items) == 1 else Concatenation(tuple(items))
 
     def _repetition(self, depth: int) -> Node:
@@ -101,8 +106,8 @@ class ElementParser:
         if max(len(low), len(high)) > 9:
             raise ABNFSyntaxError("A repeat count has at most nine digits.", repeat.line)
         if self._next.spaced:
-            # A space follows the count. That is only a slip, unless the author may have meant
-            # something else.
+            # A space follows the count, as in "1* DIGIT". The space is only a slip, unless the
+            # author may not have meant a count at all.
             may_be_unquoted_digits = not star  # as in "0 x"
             may_be_regex_star = repeat.text == "*" and not repeat.spaced  # as in "x* y"
             if may_be_unquoted_digits or may_be_regex_star:
@@ -111,7 +116,9 @@ class ElementParser:
                     f'As text, it is written "{repeat.text}".',
                     repeat.line,
                 )
-            self._slip(f"Remove the space after the repeat count {repeat.text}.", repeat.line)
+            self._report_slip(
+                f"Remove the space after the repeat count {repeat.text}.", repeat.line
+            )
         least = int(low or 0)
         most: int | None
         if high:
@@ -156,17 +163,21 @@ class ElementParser:
         base = token.text[:2]  # such as "%x"
         text = token.text.replace("–", "-").replace(f"-{base}", "-")
         if text != token.text:
-            self._slip("Write a range with one “%” and a hyphen, as in %x30-39.", token.line)
+            self._report_slip("Write a range with one “%” and a hyphen, as in %x30-39.", token.line)
         return token._replace(text=text)
 
     def _string(self, token: Lexeme) -> Literal:
         flag = token.text[:2] if token.text.startswith("%") else ""  # %s or %i
         quoted = token.text.removeprefix(flag)
         if quoted[0].isspace():
-            self._slip(f'Remove the space after {flag}, as in {flag}"a" (RFC 7405).', token.line)
+            self._report_slip(
+                f'Remove the space after {flag}, as in {flag}"a" (RFC 7405).', token.line
+            )
             quoted = quoted.lstrip()
         if quoted[0] != '"':
-            self._slip('ABNF uses straight quotes ("); curly ones were read as those.', token.line)
+            self._report_slip(
+                'ABNF uses straight quotes ("); curly ones were read as those.', token.line
+            )
         content = quoted[1:-1]
         if bad := re.search(r"[^ -~]", content):
             raise ABNFSyntaxError(

@@ -66,7 +66,8 @@ class Definition:
             return False
         if is_english(tokens, names):
             return True
-        if not self.is_complete or any(token.kind in ("string", "number") for token in tokens):
+        has_literal = any(token.kind in ("string", "number") for token in tokens)  # "a" or %x41
+        if not self.is_complete or has_literal:
             return False
         # One indented word is more likely the name of a missing rule than the end of a comment.
         lone_indented_word = len(without_comment(tokens)) == 1 and indent(text) > self.indent
@@ -119,7 +120,7 @@ class _GrammarReader:
     def __init__(self, text: str, known: Grammar) -> None:
         self.grammar: Grammar = {}
         self.findings: list[Finding] = []
-        self._slips: set[str] = set()
+        self._reported_slips: set[str] = set()
         self._known = known
         lines = with_whole_heads(split_lines(text.removeprefix("\ufeff")))
         self._names = defined_names(lines) | set(known)
@@ -138,9 +139,9 @@ class _GrammarReader:
             try:
                 self._define(definition)
             except ABNFSyntaxError as fault:
-                self._fail(fault.cause, fault.line)
+                self._report_error(fault.cause, fault.line)
         if not definitions and not self.findings:
-            self._fail("There is no rule here. Write one like: NSS = 1*DIGIT", 1)
+            self._report_error("There is no rule here. Write one like: NSS = 1*DIGIT", 1)
         self.findings.sort(key=lambda finding: finding.line or 0)
 
     def _definitions(self, lines: list[str]) -> list[Definition]:
@@ -150,25 +151,28 @@ class _GrammarReader:
                 definitions.append(started)
                 continue
             if FENCE.match(text):
-                self._slip("A code fence is Markdown, not ABNF. Remove it.", number)
+                self._report_slip("A code fence is Markdown, not ABNF. Remove it.", number)
                 continue
             tokens = tokenize(text, number)
             if not tokens:
                 continue
             if definitions:
-                self._continue(definitions[-1], text, tokens)
+                self._continue_rule(definitions[-1], text, tokens)
             elif without_comment(tokens) and not self.findings:
-                self._fail(_NO_RULE, number)
+                # Text stands above the first rule. One finding is enough for all such lines.
+                self._report_error(_NO_RULE, number)
         return definitions
 
-    def _continue(self, definition: Definition, text: str, tokens: list[Lexeme]) -> None:
+    def _continue_rule(self, definition: Definition, text: str, tokens: list[Lexeme]) -> None:
         """Add a line that starts no rule to the rule above it."""
         line = tokens[0].line
         if definition.wraps_comment(text, tokens, self._names):
-            self._slip("This line was read as the rest of a comment. Start it with “;”.", line)
+            self._report_slip(
+                "This line was read as the rest of a comment. Start it with “;”.", line
+            )
             return
         if without_comment(tokens) and indent(text) <= definition.indent:
-            self._slip("This line was read as the rest of the rule above. Indent it.", line)
+            self._report_slip("This line was read as the rest of the rule above. Indent it.", line)
         definition.add(tokens)
 
     def _define(self, definition: Definition) -> None:
@@ -177,10 +181,11 @@ class _GrammarReader:
             cause = f"“{name[:40]}” cannot name a rule. Start with a letter, and use no spaces."
             raise ABNFSyntaxError(cause, line)
         if "_" in name:
-            self._slip("ABNF has no underscore in a rule name. Use a hyphen.", line)
+            self._report_slip("ABNF has no underscore in a rule name. Use a hyphen.", line)
         key = name.lower()
-        body = ElementParser(definition.tokens, line, self._names, self._slip).parse()
-        if definition.tokens[0].text.lower() == f"<{key}>" and isinstance(body, Reference):
+        body = ElementParser(definition.tokens, line, self._names, self._report_slip).parse()
+        starts_with_own_name = definition.tokens[0].text.lower() == f"<{key}>"
+        if starts_with_own_name and isinstance(body, Reference):
             # "x = <x>" means that x is described somewhere else. It is not a rule that uses itself.
             body = Prose(body.name, line)
         earlier = self.grammar.get(key)
@@ -203,11 +208,11 @@ class _GrammarReader:
         line = earlier.line if key in self.grammar else addition.line
         self.grammar[key] = Rule(earlier.name, Alternation((*items, addition.body)), line)
 
-    def _fail(self, cause: str, line: int) -> None:
+    def _report_error(self, cause: str, line: int) -> None:
         self.findings.append(error("abnf-syntax", cause, section=_SECTION, line=line))
 
-    def _slip(self, message: str, line: int) -> None:
+    def _report_slip(self, message: str, line: int) -> None:
         """Report a slip, once for each kind, since a slip tends to be a habit."""
-        if message not in self._slips:
-            self._slips.add(message)
+        if message not in self._reported_slips:
+            self._reported_slips.add(message)
             self.findings.append(warning("abnf-slip", message, section=_SECTION, line=line))

@@ -72,10 +72,10 @@ def grammars_in(prose: str) -> list[list[RuleText]]:
 
 
 def overlaid(abnf: str, replacements: Sequence[RuleText]) -> str:
-    """Return a grammar with these rules in place of those that have the same names."""
+    """Return `abnf` with each replacement in place of the rule that has the same name."""
     rules = rule_texts(list(enumerate(with_whole_heads(split_lines(abnf)), 1)))
     replaced = {rule.key for rule in replacements}
-    # In reverse, so that a name that is defined on several lines ends up with the first of them.
+    # The line on which each rule is first defined. Going in reverse lets the earliest line win.
     first_lines = {rule.key: rule.line for rule in reversed(rules)}
     kept = [rule for rule in rules if rule.key not in replaced]
 
@@ -119,7 +119,8 @@ def _lines_of_abnf(prose: str, lines: list[str]) -> set[int]:
     first = min(abnf_lines, default=len(lines))
     for opening, closing in zip(fences[::2], fences[1::2], strict=False):
         inside = {index for index in range(opening + 1, closing) if lines[index].strip()}
-        # The code block in which the ABNF begins is kept, since the new ABNF goes there.
-        if opening > first and inside and inside <= abnf_lines:
+        has_only_abnf = bool(inside) and inside <= abnf_lines
+        # Remove only later blocks. The new ABNF goes into the block in which the old ABNF begins.
+        if has_only_abnf and opening > first:
             abnf_lines.update(range(opening, closing + 1))
     return abnf_lines
