@@ -3,10 +3,10 @@
 A set of symbols is an integer with one bit for each symbol. So {"a", "b"} is `1 << 97 | 1 << 98`,
 `|` is union and `&` is intersection.
 
-Symbols 0 to 127 are ASCII, and 128 stands for every other character. Symbols 129 to 134 are the hex
-letters A to F inside a percent-encoding, whose case RFC 8141 §3.1 ignores. A grammar admits one of
-these if it admits the letter in either case. That is why `%2c` and `%2C` get the same verdict from
-every grammar.
+Symbols 0 to 127 are ASCII, and 128 stands for every other character. Symbols 129 to 134 are the
+*escaped letters*: A to F inside a percent-encoding, where RFC 8141 §3.1 ignores case. For example,
+`encode` turns "C%2C" into the symbols for "C", "%", "2" and the escaped C. A grammar that admits
+either "c" or "C" also admits the escaped C, so `%2c` and `%2C` always get the same verdict.
 """
 
 import re
@@ -69,7 +69,7 @@ def either_case(symbols: int) -> int:
 
 def with_escapes(symbols: int) -> int:
     """Add the percent-encoding symbol of each hex letter that the set has in either case."""
-    hex_letters = either_case(symbols) >> ord("A") & 0b111111
+    hex_letters = (either_case(symbols) >> ord("A")) & 0b111111  # six bits, for A to F
     return symbols | hex_letters << _ESCAPED_A
 
 
@@ -79,7 +79,7 @@ def in_escape(symbols: int) -> int:
     These are the set's digits, and both cases of each of its escaped hex letters.
     """
     hex_letters = (symbols & ESCAPED_LETTERS) >> _ESCAPED_A
-    return symbols & DIGITS | either_case(hex_letters << ord("A"))
+    return (symbols & DIGITS) | either_case(hex_letters << ord("A"))
 
 
 def members(symbols: int) -> list[int]:
@@ -138,7 +138,8 @@ def describe(symbols: int) -> str:
         if symbols & group == group:
             words.append(name)
             symbols &= ~group
-    symbols &= ~((symbols & UPPER) << 32)  # a letter allowed in both cases is named once
+    # Name a letter only once: if the set has "A", drop "a", which lies 32 bits higher.
+    symbols &= ~((symbols & UPPER) << 32)
     for low, high in runs(symbols & (LOWER | UPPER | DIGITS)):
         if high - low > 1:
             words.append(f"“{chr(low)}” to “{chr(high)}”")

@@ -6,6 +6,9 @@ An automaton has numbered *nodes*, and may be at several of them at once (Thomps
 A *state* is such a set of nodes. There can be exponentially many states, so each is made only when
 a walk reaches it, and is paid for from a budget.
 
+For `ab|ac`, the start state has two nodes, which both read "a". Reading "a" leads to a state whose
+nodes read "b" and "c". Reading either of those leads to a state that accepts.
+
 A *symbol* is the code of a character. A set of symbols is an integer with one bit for each member,
 so 0 is the empty set.
 """
@@ -92,32 +95,33 @@ class Automaton:
         self.parts.append(part)
         return len(self.symbols) - 1
 
-    def _build(self, expression: Expression, then: int, part: str | None) -> int:
-        """Add the nodes of an expression that ends at the node `then`. Return its first node."""
+    def _build(self, expression: Expression, next_node: int, part: str | None) -> int:
+        """Add the nodes of an expression that leads on to `next_node`. Return its first node."""
         match expression:
             case NamedPart():
-                return self._build(expression.item, then, expression.name)
+                return self._build(expression.item, next_node, expression.name)
             case Concat():
                 for item in reversed(expression.items):
-                    then = self._build(item, then, part)
-                return then
+                    next_node = self._build(item, next_node, part)
+                return next_node
             case Choice():
-                options = [self._build(item, then, part) for item in expression.items]
+                options = [self._build(item, next_node, part) for item in expression.items]
                 return self._add(0, options, part)
             case Repeat():
-                return self._build_repeat(expression, then, part)
-        return self._add(expression.first, [then], part)  # a single symbol from a set
+                return self._build_repeat(expression, next_node, part)
+        return self._add(expression.first, [next_node], part)  # a single symbol from a set
 
-    def _build_repeat(self, repeat: Repeat, then: int, part: str | None) -> int:
+    def _build_repeat(self, repeat: Repeat, next_node: int, part: str | None) -> int:
         """Add the nodes of a repeat, and return the first. A "turn" is one repetition of its item.
 
         Each node needs to know its target, so the turns are built from last to first: the loop or
         the optional turns, and then the required turns.
         """
-        entry = then
+        entry = next_node
         required = repeat.least
         if repeat.most is None:
-            loop = self._add(0, [then], part)
+            # `loop` is a fork: it either leaves the repeat, or enters `body`, which leads back.
+            loop = self._add(0, [next_node], part)
             body = self._build(repeat.item, loop, part)
             self.targets[loop].append(body)
             if required:
@@ -126,9 +130,10 @@ class Automaton:
             else:
                 entry = loop
         else:
+            # Before each optional turn comes a fork, which takes the turn or leaves the repeat.
             for _ in range(repeat.most - required):
                 turn = self._build(repeat.item, entry, part)
-                entry = self._add(0, [turn, then], part)
+                entry = self._add(0, [turn, next_node], part)
         for _ in range(required):
             entry = self._build(repeat.item, entry, part)
         return entry
@@ -139,9 +144,10 @@ def search(
 ) -> Iterator[list[int]]:
     """Yield strings that all of `inside` match and `outside` does not, the shortest first.
 
-    A string is a list of symbol sets, any member of which will do. All the automata are walked
-    together, breadth first. They have finitely many states, so the walk ends. If it yields
-    nothing, that proves that no such string can be made of the symbols in `universe`.
+    Each result is a *path*, with a set of symbols for each character: [{a, b}, {1}] stands for both
+    "a1" and "b1". All the automata are walked together, breadth first. They have finitely many
+    states, so the walk ends. If it yields nothing, then no such string can be made of the symbols
+    in `universe`.
     """
     budget.spend(5 * sum(expression.size for expression in (*inside, outside)))
     automata = [Automaton(expression) for expression in (*inside, outside)]
@@ -163,10 +169,10 @@ def search(
             budget.spend(len(path))
             yield path
         budget.spend(_STATE_COST + 4 * len(classes))
-        for symbol, symbols in classes:
-            reached = _step_all(automata, states, symbol, budget)
+        for member, symbol_class in classes:
+            reached = _step_all(automata, states, member, budget)
             if reached is not None and reached not in came_from:
-                came_from[reached] = (states, symbols)
+                came_from[reached] = (states, symbol_class)
                 queue.append(reached)
 
 

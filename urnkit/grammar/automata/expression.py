@@ -3,8 +3,8 @@
 For example, `1*DIGIT "-"` is `sequence(repeat(one_of(DIGITS), 1), literal("-"))`.
 
 Build expressions with the lower-case functions, not with the classes. The functions simplify as
-they go, so that every expression other than NOTHING matches at least one string. An expression that
-is too deep or too large raises TooComplex, so any walk over one is bounded.
+they go, so an expression that can match no string is always the constant NOTHING. Building an
+expression that is too deep or too large raises TooComplex, so every walk over a tree is bounded.
 
 A *symbol* is the code of a character. A set of symbols is an integer with one bit for each member,
 so `|` is union and `&` is intersection.
@@ -101,6 +101,7 @@ class Repeat(Expression):
 
     def __init__(self, item: Expression, least: int, most: int | None) -> None:
         nullable = item.nullable or least == 0
+        # Written out, x{2,5} has five copies of x, x{2,} has two, and x* has one.
         super().__init__((item,), item.first, nullable, copies=most or least or 1)
         self.item = item
         self.least = least

@@ -31,6 +31,7 @@ def solve(name: str, body: Expression, budget: Budget) -> Expression | None:
         X = prefix X / X suffix / X infix X / base
         X = term *(infix term), where term = *prefix base *suffix
     """
+    # Split by whether an alternative ends with X, and then each half by whether it starts with X.
     before_final_x, without_final_x = _split(body, name, budget, at_end=True)
     infix, prefix = _split(before_final_x, name, budget, at_end=False)
     suffix, base = _split(without_final_x, name, budget, at_end=False)
@@ -45,14 +46,15 @@ def _split(
     """Separate the alternatives that end (or start) with the rule X from the others.
 
     Return `beside` and `other`, such that the expression equals `beside X / other`. If `at_end` is
-    false, it equals `X beside / other` instead.
+    false, it equals `X beside / other` instead. For example, at the end of `"a" X / "b"`, `beside`
+    is "a" and `other` is "b".
     """
     budget.spend(10 + len(expression.items))
     if name not in expression.variables:
         return NOTHING, expression
     match expression:
         case Variable():
-            return EMPTY, NOTHING
+            return EMPTY, NOTHING  # X alone has no text beside it, and no other alternative.
         case Choice():
             halves = [_split(item, name, budget, at_end) for item in expression.items]
             beside = choice(*[beside for beside, _ in halves])
@@ -67,4 +69,4 @@ def _split(
         case Concat(items=(first, *tail)):
             beside, other = _split(first, name, budget, at_end)
             return sequence(beside, *tail), sequence(other, *tail)
-    return NOTHING, expression
+    return NOTHING, expression  # X lies inside a repeat or a named part, so it stays unsolved.
