@@ -48,9 +48,12 @@ class DesignError(ValueError):
 class Part:
     """One variable piece of a name, after the fixed text `lead`.
 
-    `holds` says what the part holds, and is a key of CONTENTS, such as "digits". The remaining
-    fields are the answers to the form's further questions. Each matters only if `content.asks`
-    lists that question.
+    `holds` says what the part holds, and is a key of CONTENTS, such as "digits". Two keys look
+    alike: a "checked" part is a number that ends in its own check digit, and a "check" part is only
+    a check digit, for the part before it.
+
+    The remaining fields are the answers to the form's further questions. Each matters only if
+    `content.asks` lists that question. For digits, `asks` is ("length", "zeros").
     """
 
     name: str
@@ -60,7 +63,7 @@ class Part:
     most: int | None = None  # characters, or None for no limit
     values: tuple[str, ...] = ()  # for a part that holds one of a list
     scheme: str = "luhn"  # the kind of check digit: a key of SCHEMES
-    case_counts: bool = True
+    case_counts: bool = True  # whether the part is case-sensitive
     zeros: str = "count"  # Leading zeros "count", or are "ignored" or "refused".
 
     @property
@@ -114,7 +117,10 @@ class Design:
 
     @property
     def ignores_case(self) -> bool:
-        """Whether case is ignored everywhere. If it counts in a part, it counts in fixed text."""
+        """Whether case is ignored everywhere.
+
+        If any part is case-sensitive, the fixed text is case-sensitive too.
+        """
         return not any(part.keeps_case for part in self.parts)
 
     def with_part(self, index: int, part: Part) -> "Design":
@@ -172,24 +178,29 @@ class Design:
 
     def with_required(self, index: int) -> "Design":
         """Return the design without the brackets around a part."""
-        ends = {
+        brackets = {
             position for group in self.groups_around(index) for position in (group[0], group[-1])
         }
-        return Design.of(item for position, item in enumerate(self.items()) if position not in ends)
+        return Design.of(
+            item for position, item in enumerate(self.items()) if position not in brackets
+        )
 
     def with_optional(self, index: int) -> "Design":
         """Put brackets around a part that has none, with its check digit and its separator.
 
-        The brackets take in the text before the part: `{a}:{b}` becomes `{a}[:{b}]`. If nothing
-        required comes before the part, they take the separator after it instead: `[{a}:]{b}`.
+        Which fixed text goes inside the brackets depends on what comes before the part `{x}`:
+
+            a required part     {a}:{x}  becomes  {a}[:{x}]
+            only a fixed word   map:{x}  becomes  map[:{x}]
+            nothing             {x}:{a}  becomes  [{x}:]{a}
         """
         if self.groups_around(index):
             return self
         # The fixed text before each part, and then the tail.
         fixed = [*(part.lead for part in self.parts), self.tail]
-        after = index + 1  # the fixed text in which the bracket closes
+        after = index + 1  # The bracket opens in fixed[index], and closes in fixed[after].
         if self._is_followed_by_check(index) and OPEN not in fixed[after]:
-            after += 1
+            after += 1  # Enclose the check digit too, since it has no brackets of its own.
 
         # `open_at` and `close_at` are where the brackets go in the two fixed texts. The opening
         # bracket must come after any earlier group has closed.
@@ -198,10 +209,10 @@ class Design:
         earlier_parts_are_optional = all(self.groups_around(earlier) for earlier in range(index))
         if earlier_parts_are_optional:
             separator = _LAST_SEPARATOR.search(fixed[index], open_at)
-            if separator and separator.start() > open_at:
-                open_at = separator.start()  # `books:{a}` becomes `books[:{a}]`.
+            if separator and separator.start() > open_at:  # A fixed word precedes the separator.
+                open_at = separator.start()
             elif next_separator := _FIRST_SEPARATOR.match(fixed[after]):
-                close_at = next_separator.end()  # `{a}:{b}` becomes `[{a}:]{b}`.
+                close_at = next_separator.end()
 
         fixed[index] = fixed[index][:open_at] + OPEN + fixed[index][open_at:]
         fixed[after] = fixed[after][:close_at] + CLOSE + fixed[after][close_at:]
@@ -218,7 +229,8 @@ class Design:
         uuids = [part for part in self.parts if part.holds == "uuid"]
         for index, part in enumerate(self.parts):
             # The part's name becomes an ABNF rule, and "uuid" would replace the standard rule UUID.
-            if part.name.lower() == "uuid" and uuids != [part]:
+            is_the_only_uuid = uuids == [part]
+            if part.name.lower() == "uuid" and not is_the_only_uuid:
                 message = "Only a name’s one UUID can be called “uuid”. Rename it in the pattern."
                 yield index, "holds", message
             least, most = part.bounds
@@ -248,9 +260,11 @@ class Design:
         # "11" followed by "02" and "1" followed by "12" would both become "112".
         for shape in islice(self.shapes(), MOST_SHAPES):
             for pair in pairwise(shape):
-                others = [item for item in pair if isinstance(item, Part) and item != part]
-                if part in pair and others and others[0].holds not in _SAFE_BESIDE_A_NUMBER:
-                    return f"no fixed text divides this part from “{others[0].name}”"
+                if part not in pair:
+                    continue
+                neighbour = pair[1] if pair[0] == part else pair[0]
+                if isinstance(neighbour, Part) and neighbour.holds not in _SAFE_BESIDE_A_NUMBER:
+                    return f"no fixed text divides this part from “{neighbour.name}”"
         return ""
 
 

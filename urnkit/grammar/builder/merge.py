@@ -56,40 +56,44 @@ def build(
     """Write a design into a draft that has the rules `earlier` and the Syntax field `syntax`.
 
     The design must have no faults.
-    `examples` are the registrant's. If there are none, some are made up.
+    `examples` are the registrant's own. If the registrant gave none, the builder makes some up.
     """
     earlier = earlier or Rules()
     earlier_design = read_back(earlier)
-    # `old` is what the builder wrote last time, and `new` is what it writes now.
-    old = _rules_with_examples(earlier_design, nid) if earlier_design else Rules()
-    new = _rules_with_examples(design, nid)
-    made_up = {_nss(name) for name in old.counterexamples}
+    generated_before = _rules_with_examples(earlier_design, nid) if earlier_design else Rules()
+    generated_now = _rules_with_examples(design, nid)
+    made_up = {_nss(name) for name in generated_before.counterexamples}
     kept = Rules(
         counterexamples=tuple(
             name for name in earlier.counterexamples if _nss(name) not in made_up
         ),
-        validators=tuple(step for step in earlier.validators if step not in old.validators),
-        equivalence=tuple(step for step in earlier.equivalence if step not in old.equivalence),
+        validators=tuple(
+            step for step in earlier.validators if step not in generated_before.validators
+        ),
+        equivalence=tuple(
+            step for step in earlier.equivalence if step not in generated_before.equivalence
+        ),
     )
     rules = replace(
         earlier,
-        abnf=new.abnf,
-        examples=tuple(examples) or new.examples,
-        counterexamples=_distinct(new.counterexamples, kept.counterexamples),
-        validators=_distinct(new.validators, kept.validators),
-        equivalence=_distinct(new.equivalence, kept.equivalence),
+        abnf=generated_now.abnf,
+        examples=tuple(examples) or generated_now.examples,
+        counterexamples=_distinct(generated_now.counterexamples, kept.counterexamples),
+        validators=_distinct(generated_now.validators, kept.validators),
+        equivalence=_distinct(generated_now.equivalence, kept.equivalence),
     )
     prose = _prose(design, nid, rules)
-    whole = None if syntax.strip() else prose  # An empty Syntax field is simply filled.
+    # Fill an empty Syntax field. In any other, replace only the builder's own earlier description.
+    whole_syntax = None if syntax.strip() else prose
     if earlier_design:
-        # To find the earlier prose, write it again. The NID may have changed since, so take the old
-        # NID from the earlier examples.
+        # To find the earlier description, write it again. The NID may have changed since, so take
+        # the old NID from an earlier example that is a whole URN, and not just an NSS.
         whole_urns = [name for name in earlier.examples if name != _nss(name)]
         earlier_nid = whole_urns[0].split(":")[1] if whole_urns else nid
         earlier_prose = _prose(earlier_design, earlier_nid, earlier)
         if earlier_prose in syntax:
-            whole = syntax.replace(earlier_prose, prose)
-    return Built(rules, kept, prose, whole)
+            whole_syntax = syntax.replace(earlier_prose, prose)
+    return Built(rules, kept, prose, whole_syntax)
 
 
 def own_examples(rules: Rules) -> list[str]:
@@ -122,14 +126,14 @@ def _rules_with_examples(design: Design, nid: str) -> Rules:
     rules = write_rules(design)
     matcher = Matcher(rules, nid.lower())
 
-    def with_verdict(texts: Iterable[str], verdict: bool) -> tuple[str, ...]:
-        """Return, as whole URNs, the texts on which the rules really give this verdict."""
+    def confirmed(texts: Iterable[str], accepted: bool) -> tuple[str, ...]:
+        """Return as whole URNs the texts that the rules accept, or refuse if not `accepted`."""
         names = (f"urn:{nid}:{nss}" for nss in dict.fromkeys(texts) if nss)
-        results = (try_example(name, verdict, matcher, nid.lower()) for name in names)
-        return tuple(result.text for result in results if result.accepted == verdict)
+        results = (try_example(name, accepted, matcher, nid.lower()) for name in names)
+        return tuple(result.text for result in results if result.accepted == accepted)
 
-    counterexamples = with_verdict(near_misses(design), verdict=False)[:MOST_COUNTEREXAMPLES]
-    examples = with_verdict(passing(design), verdict=True)
+    counterexamples = confirmed(near_misses(design), accepted=False)[:MOST_COUNTEREXAMPLES]
+    examples = confirmed(passing(design), accepted=True)
     return replace(rules, examples=examples, counterexamples=counterexamples)
 
 

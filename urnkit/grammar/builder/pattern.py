@@ -33,7 +33,7 @@ def read_pattern(text: str) -> tuple[str, Design]:
     # The pattern may be pasted in quotes, or in brackets as in <urn:…>.
     is_wrapped = text[1:5].lower() == "urn:" or text.startswith(('"', "“", "`"))
     if is_wrapped:
-        text = unwrap(text, "")
+        text = unwrap(text, ends="")  # Keep any final punctuation, which may be fixed text.
     if _REGULAR_EXPRESSION.search(text):
         raise DesignError(
             "This looks like a regular expression. Give each part that varies a name in braces, as "
@@ -93,8 +93,8 @@ def _require_sound_brackets(design: Design) -> None:
             break
     if depth != 0:
         raise DesignError("A square bracket has no partner. An optional part is like [:{edition}]")
-    # Each group must be the innermost group around some part. That rules out `[x]` and `[[{a}]]`,
-    # and so there can be no more groups than parts.
+    # Each group must directly enclose a part, which rules out `[x]` and `[[{a}]]`. So a design
+    # never has more groups than parts. `groups_around` lists the innermost group first.
     innermost_groups = set()
     for index in range(len(design.parts)):
         if around := design.groups_around(index):

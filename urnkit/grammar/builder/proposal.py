@@ -6,6 +6,9 @@ A *design* lists the parts of a name and the fixed text between them. What a par
 `propose` splits the names at their colons, and finds the narrowest content that fits each column.
 From "NL:12" and "DE:345" it proposes `{country}:{number}`. `guess_contents` also takes hints from
 the parts' names, so that `{year}` holds a year even without examples.
+
+A Part's `holds` is the key of its content. The content "check" is a check digit for the part before
+it. In a design, OPEN and CLOSE are the square brackets around what a name may leave out.
 """
 
 import re
@@ -22,6 +25,7 @@ from urnkit.urn import URNSyntaxError
 from urnkit.urn.countries import countries
 from urnkit.urn.typed import each_name
 
+from .contents import CONTENTS
 from .design import CLOSE, LONGEST, MOST_PARTS, MOST_SHAPES, OPEN, Design, DesignError, Part
 from .write_rules import write_rules
 
@@ -93,9 +97,9 @@ def nss_of(name: str) -> str:
         raise DesignError(f"{quote_literal(name)} is not a URN. {fault.cause}") from None
 
 
-def propose(names: Sequence[str]) -> Design:
-    """Return the most detailed design that accepts all these names. `names` must not be empty."""
-    texts = list(dict.fromkeys(map(nss_of, names)))
+def propose(examples: Sequence[str]) -> Design:
+    """Return the most detailed design that accepts all the examples. There must be at least one."""
+    texts = list(dict.fromkeys(map(nss_of, examples)))
     rows = [text.split(":") for text in texts]
     for design in _designs(rows):
         fixed = [design.tail, *(part.lead for part in design.parts)]
@@ -107,11 +111,11 @@ def propose(names: Sequence[str]) -> Design:
     return Design((Part("name", holds="anything"),))
 
 
-def guess_contents(design: Design, names: Sequence[str]) -> Design:
+def guess_contents(design: Design, examples: Sequence[str]) -> Design:
     """Fill in what each part holds, from its name and from the examples that fit the pattern."""
-    rows = [_texts_by_part(design, nss_of(name)) for name in names]
+    cut_examples = [_texts_by_part(design, nss_of(example)) for example in examples]
     for index, part in enumerate(design.parts):
-        texts = [row[part.name] for row in rows if row.get(part.name)]
+        texts = [cut[part.name] for cut in cut_examples if cut.get(part.name)]
         hint = _content_suggested_by(part.name)
         follows_digits = index > 0 and design.parts[index - 1].holds == "digits"
         if hint == "check" and not follows_digits:
@@ -121,9 +125,9 @@ def guess_contents(design: Design, names: Sequence[str]) -> Design:
     return design
 
 
-def _content_suggested_by(name: str) -> str:
+def _content_suggested_by(part_name: str) -> str:
     """Return the content that a part's name suggests: "serialNo" suggests "digits"."""
-    words = {word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+", name)}
+    words = {word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+", part_name)}
     for holds, hint_words in _HINT_WORDS.items():
         if words.intersection(hint_words.split()):
             return holds
@@ -131,17 +135,17 @@ def _content_suggested_by(name: str) -> str:
 
 
 def _guess_part(hint: str, texts: list[str]) -> Part:
-    """Return an unnamed part that fits the example texts.
+    """Return a part that fits the example texts. The caller sets the part's name.
 
-    `hint` is the content that the part's name suggests. It is used if there are no texts, and in
-    three cases where the texts alone would mislead.
+    `hint` is the content that the part's name suggests. The texts decide, unless there are none or
+    they would mislead in one of the three ways below.
     """
     if not texts:
         return Part("", holds=hint, case_counts=hint not in _CASELESS)
     if hint == "check":
-        return Part("", holds=hint)
+        return Part("", holds=hint)  # A check digit looks like any other digit.
     if hint == "domain" and all(_matches_pattern(text, hint) for text in texts):
-        return Part("", holds=hint)
+        return Part("", holds=hint)  # Its ending may be missing from _TOP_LEVEL_DOMAINS.
     guess = _narrowest_part(texts)
     if hint == "digits" and guess.holds in ("year", "compact-date"):
         return Part("", holds=hint)  # a number that only happens to look like a year or a date
@@ -173,11 +177,15 @@ def _texts_by_part(design: Design, nss: str) -> dict[str, str]:
 
 
 def _designs(rows: list[list[str]]) -> Iterator[Design]:
-    """Yield designs for names that are cut at their colons, each coarser than the last."""
+    """Yield possible designs, from the most detailed to the least.
+
+    Each row is one NSS, cut at its colons: "NL:12" is ["NL", "12"]. The designs have fewer and
+    fewer columns, and each number of columns is tried with and without cuts inside a column.
+    """
     shortest = min(map(len, rows))
     longest = max(map(len, rows))
-    # If the names differ by more than one column, they probably form a tree, whose deeper levels
-    # seldom hold the same thing. Then one last column takes everything beyond the shortest name.
+    # Rows that differ in length by two or more are probably paths in a hierarchy, whose deeper
+    # levels have little in common. Then one last column takes everything beyond the shortest row.
     widest = longest if longest - shortest <= 1 else shortest + 1
     for width in range(min(widest, 2 * MOST_PARTS), 0, -1):
         columns = _columns(rows, width)
@@ -185,7 +193,7 @@ def _designs(rows: list[list[str]]) -> Iterator[Design]:
             pieces: list[_Piece] = []
             for index, texts in enumerate(columns):
                 if index >= shortest:  # Some names end before this column, so it is optional.
-                    pieces += [OPEN, ":", _narrowest_part(texts)]  # OPEN is "[".
+                    pieces += [OPEN, ":", _narrowest_part(texts)]
                     continue
                 if index > 0:
                     pieces.append(":")
@@ -222,13 +230,14 @@ def _pieces(texts: list[str], finely: bool) -> list[_Piece]:
 
 def _cut_at_separators(texts: list[str]) -> list[_Piece]:
     """Cut texts such as "2024-17" and "2023-5" at the separators they share, or return []."""
-    rows = [_SEPARATOR.split(text) for text in texts]  # The separators are at the odd indexes.
-    separators = rows[0][1::2]
+    # "2024-17" is split into ["2024", "-", "17"], so the separators are at the odd indexes.
+    splits = [_SEPARATOR.split(text) for text in texts]
+    separators = splits[0][1::2]
     # Every text must have the same separators, and no empty piece beside one.
-    if not separators or not all(row[1::2] == separators and all(row) for row in rows):
+    if not separators or not all(split[1::2] == separators and all(split) for split in splits):
         return []
     pieces: list[_Piece] = []
-    for index, column in enumerate(zip(*rows, strict=True)):
+    for index, column in enumerate(zip(*splits, strict=True)):
         if index % 2 == 1:
             pieces.append(column[0])
         else:
@@ -253,8 +262,8 @@ def _cut_after_prefix(texts: list[str]) -> list[_Piece]:
 def _narrowest_part(texts: list[str]) -> Part:
     """Return a part with the narrowest content that fits all the texts."""
     holds = next(key for key in _CONTENT_PATTERNS if all(_fits(text, key) for text in texts))
-    name, _ = _CONTENT_PATTERNS[holds]
-    part = Part(name, holds=holds, case_counts=holds not in _CASELESS)
+    part_name, _ = _CONTENT_PATTERNS[holds]
+    part = Part(part_name, holds=holds, case_counts=holds not in _CASELESS)
     # If the texts look like codes of one length, such as "AMS" and "LHR", fix the part's length.
     length = len(texts[0])
     is_upper = holds in ("letters", "alphanumeric") and all(map(str.isupper, texts))
@@ -275,8 +284,8 @@ def _fits(text: str, holds: str) -> bool:
     if holds == "domain":
         top = text.rpartition(".")[2]
         return top.lower() in _TOP_LEVEL_DOMAINS or top.upper() in countries()
-    validator = VALIDATORS.get(Part("", holds=holds).content.validator)
-    return not (validator and validator.flaw(text, ""))
+    validator = VALIDATORS.get(CONTENTS[holds].validator)  # A date must be a real day, for example.
+    return validator is None or validator.flaw(text, "") is None
 
 
 def _matches_pattern(text: str, holds: str) -> bool:
@@ -285,7 +294,7 @@ def _matches_pattern(text: str, holds: str) -> bool:
 
 
 def _assemble(pieces: list[_Piece]) -> Design:
-    """Make a design of the pieces. Repeated names are numbered: "number", "number2" and so on."""
+    """Make a design of the pieces. Parts of the same name become "number", "number2" and so on."""
     seen: Counter[str] = Counter()
     for index, piece in enumerate(pieces):
         if isinstance(piece, Part):

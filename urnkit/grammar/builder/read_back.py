@@ -1,10 +1,19 @@
 """Recover the design from rules that the builder wrote, so that the design need not be stored.
 
-A *design* lists the parts of a name and what each holds. For example, the rule `year = 4DIGIT ;
-YYYY` came from a part that holds a year.
+A *design* lists the Parts of a name. Each Part has one ABNF rule, and the rule's right-hand side
+shows what kind of text the Part `holds`:
 
-For each part, this module tries every design that it could have had, and keeps the first that
-writes the same rule. At the end it writes the whole ABNF again and compares, so hand-written ABNF
+    2*8ALPHA                          holds="letters", least=2, most=8
+    4DIGIT ; YYYY                     holds="year"
+    "map" / "book"                    holds="list", values=("map", "book")
+    "0" / %x31-39 *4DIGIT             holds="digits", least=1, most=5, zeros="refused"
+    7DIGIT DIGIT ; ends in its check  holds="checked", least=8, most=8
+
+A "checked" part ends in its own check digit. A "check" part is different: it is only a check
+digit, for the part before it. A *scheme*, such as "luhn", is a way to compute a check digit.
+
+For each rule, this module makes candidate Parts, and keeps the first for which the builder would
+write that same rule. At the end it writes the whole ABNF again and compares, so hand-written ABNF
 is never mistaken for a design.
 """
 
@@ -21,10 +30,12 @@ from .design import LONGEST, MOST_PARTS, Design, DesignError, Part
 from .pattern import read_pattern, write_pattern
 from .write_rules import NOTES, body, checked_name, write_rules
 
-# Matches the repeat count at the start of a rule, such as the "2*8" in `2*8ALPHA`. A number with no
-# leading zeros has its `first` digit before the count, as in `"0" / %x31-39 *4DIGIT`.
+# Matches a right-hand side up to the end of its repeat count. The first two pieces appear only if
+# leading zeros are refused, as in `"0" / %x31-39 *4DIGIT`.
 _REPEAT = re.compile(
-    r'(?:"0" / )?(?P<first>%x31-39 )?(?P<least>\d{0,3})(?P<star>\*?)(?P<most>\d{0,3})'
+    r'(?:"0" / )?'  # the number 0 itself
+    r"(?P<nonzero_digit>%x31-39 )?"  # one digit from 1 to 9
+    r"(?P<least>\d{0,3})(?P<star>\*?)(?P<most>\d{0,3})"  # the count, such as "4", "*4" or "2*8"
 )
 
 
@@ -34,7 +45,7 @@ def read_back(rules: Rules) -> Design | None:
         return None
     unwrapped = re.sub(r"\n +", " ", rules.abnf)  # Put each rule on one line.
     lines = (line.partition("=") for line in unwrapped.split("\n"))
-    bodies = {name.strip(): text.strip() for name, _, text in lines}
+    bodies = {name.strip(): text.strip() for name, _, text in lines}  # {"year": "4DIGIT ; YYYY"}
     design = _outline(bodies)
     try:
         # Check that a registrant could have typed this outline as a pattern. Any NID will do.
@@ -43,8 +54,8 @@ def read_back(rules: Rules) -> Design | None:
         return None
     for index, part in enumerate(design.parts):
         text = bodies.get(part.name, "")
-        # Find the rule that the part's validator would name. For a separate check digit, that is
-        # the rule which spans both it and the number before it.
+        # A validator names the rule whose text it tests, which is usually the part's own rule. But
+        # a "check" part is tested together with its number, in a rule such as `checked-number`.
         if part.holds == "check":
             validated_rule = checked_name(design, design.parts[index - 1])
         else:
@@ -60,16 +71,17 @@ def read_back(rules: Rules) -> Design | None:
 
 
 def _outline(bodies: dict[str, str]) -> Design:
-    """Return the parts and the fixed text of the rule NSS. `bodies` has each rule's text, by name.
+    """Return a design with only the part names and the fixed text that the rule NSS shows.
 
-    What the parts hold is not known yet, except that a separate check digit holds "check".
+    `bodies` maps each rule's name to its right-hand side. A separate check digit is recognised
+    here, and holds "check". Every other part holds the default, "word", until its own rule is read.
     """
     items: list[str | Part] = []
     # Read at most eight tokens for each part that a design can have, to limit the work.
     for token in tokenize(bodies.get("NSS", ""))[: 8 * MOST_PARTS]:
         inner = tokenize(bodies.get(token.text, "")) if token.kind == "name" else []
-        # In the builder's ABNF, only one kind of inner rule starts with another rule of the
-        # grammar: `checked-number = number "-" check`. Its last name is the check digit.
+        # NSS may use a rule that joins two parts: `checked-number = number "-" check`. Only such a
+        # rule starts with the name of another rule. Its last token is the check digit.
         spans_a_check = len(inner) > 1 and inner[0].text in bodies
         if spans_a_check:
             items += [_item(inner_token) for inner_token in inner[:-1]]
@@ -87,17 +99,19 @@ def _item(token: Lexeme, holds: str = "word") -> str | Part:
 
 def _candidates(part: Part, text: str, rules: Rules, validated_rule: str) -> Iterator[Part]:
     """Yield what a part with this right-hand side might be, the likeliest first."""
-    # Several schemes have the same ABNF, so the one that a validator names comes first.
-    schemes = sorted(SCHEMES, key=lambda name: Step(name, validated_rule) not in rules.validators)
+    # Several schemes have the same ABNF, so first try any scheme that the rules use as a validator.
+    used = [scheme for scheme in SCHEMES if Step(scheme, validated_rule) in rules.validators]
+    schemes = used + [scheme for scheme in SCHEMES if scheme not in used]
     if part.holds == "check":
         for scheme in schemes:
             yield replace(part, scheme=scheme)
         return
 
-    folding_steps = (Step("lowercase"), Step("lowercase", part.name))
-    folds_case = any(step in rules.equivalence for step in folding_steps)
-    part = replace(part, case_counts=not folds_case)
-    if "%x31-39" in text:
+    # Letter case matters, unless an equivalence rule lower-cases the whole NSS or this part.
+    lowercasing = (Step("lowercase"), Step("lowercase", part.name))
+    is_case_sensitive = not any(step in rules.equivalence for step in lowercasing)
+    part = replace(part, case_counts=is_case_sensitive)
+    if "%x31-39" in text:  # The first digit must be from 1 to 9.
         part = replace(part, zeros="refused")
     elif Step("ignore-leading-zeros", part.name) in rules.equivalence:
         part = replace(part, zeros="ignored")
@@ -105,13 +119,17 @@ def _candidates(part: Part, text: str, rules: Rules, validated_rule: str) -> Ite
     values = tuple(_unquoted(token) for token in tokenize(text) if token.kind == "string")
     if values:
         yield replace(part, holds="list", values=values)
-        # The equivalence rules may not agree with the ABNF, so try the opposite choice of case too.
-        yield replace(part, holds="list", values=values, case_counts=folds_case)
+        # A case-sensitive list is written as %s"map". Someone may have edited the equivalence rules
+        # so that they disagree with the ABNF about case, so try the opposite setting too.
+        yield replace(part, holds="list", values=values, case_counts=not is_case_sensitive)
+    # CONTENTS lists all that a part can hold, and `asks` names the settings that each content has.
+    # Case and zeros are known by now, so a content with no other setting, such as a year, is ready.
     for holds, content in CONTENTS.items():
-        if set(content.asks) <= {"case", "zeros"}:  # It has no length, values or scheme to guess.
+        if set(content.asks) <= {"case", "zeros"}:
             yield replace(part, holds=holds)
     for least, most in _lengths(text):
-        if 0 < least <= (most or least) <= LONGEST:
+        is_allowed_length = 0 < least <= (most or least) <= LONGEST
+        if is_allowed_length:
             yield from _candidates_of_length(replace(part, least=least, most=most), schemes)
 
 
@@ -120,7 +138,7 @@ def _candidates_of_length(part: Part, schemes: list[str]) -> Iterator[Part]:
     for holds, content in CONTENTS.items():
         if holds == "checked":
             for scheme in schemes:
-                width = SCHEMES[scheme].width
+                width = SCHEMES[scheme].width  # the number of check digits
                 most = part.most + width if part.most else part.most
                 yield replace(part, holds=holds, least=part.least + width, most=most, scheme=scheme)
         elif "length" in content.asks:
@@ -128,19 +146,23 @@ def _candidates_of_length(part: Part, schemes: list[str]) -> Iterator[Part]:
 
 
 def _lengths(text: str) -> Iterator[tuple[int, int | None]]:
-    """Yield the least and the most characters that a rule may mean, without any check digits."""
+    """Yield each length that a right-hand side may mean, as (least, most), without check digits.
+
+    `2*8ALPHA` gives (2, 8), and `1*DIGIT` gives (1, None).
+    """
     repeat = _REPEAT.match(text)
     assert repeat is not None  # All of it is optional.
-    first = 1 if repeat["first"] else 0  # A first digit before the count adds one to the length.
-    least = first + int(repeat["least"] or 0)
+    uncounted = 1 if repeat["nonzero_digit"] else 0  # `%x31-39 2DIGIT` has three digits, not two.
+    least = uncounted + int(repeat["least"] or 0)
     if not repeat["star"]:
         yield least, least
     elif repeat["most"]:
-        yield least, first + int(repeat["most"])
+        yield least, uncounted + int(repeat["most"])
     else:
         yield least, None
-    if first:
-        # In `%x31-39 2DIGIT`, the two digits may be check digits, after a number of one digit.
+    if repeat["nonzero_digit"]:
+        # `%x31-39 2DIGIT` has a second reading, in which `2DIGIT` is a pair of check digits. The
+        # number before them then has exactly one digit.
         yield 1, 1
 
 

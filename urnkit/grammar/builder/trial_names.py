@@ -6,6 +6,9 @@ They become the examples and counterexamples of the rules. For a date, "2024-03-
 A *design* lists the parts of a name and what each holds. A *group* is a pair of square brackets in
 it, which a name may leave out. A part's `content` has sample texts, and `content.asks` lists the
 choices that the part has, such as "length" or the "scheme" of a check digit.
+
+Two kinds of part have a scheme. A "checked" part is a number that ends in its own check digit, and
+a "check" part is only a check digit, for the part before it.
 """
 
 from collections.abc import Iterator, Mapping
@@ -86,10 +89,10 @@ def _spell(design: Design, texts: Mapping[str, str]) -> str:
 def _samples(design: Design) -> dict[str, str]:
     """Return a valid text for each part, by the part's name."""
     samples: dict[str, str] = {}
-    text = ""
+    previous_text = ""
     for part in design.parts:
-        if part.holds == "check":  # a check digit for the previous part, whose sample is `text`
-            text = _check_digits(text, part.scheme)
+        if part.holds == "check":
+            text = _check_digits(previous_text, part.scheme)
         elif part.holds == "list":
             text = part.values[0]
         elif "length" in part.content.asks:
@@ -101,6 +104,7 @@ def _samples(design: Design) -> dict[str, str]:
         else:
             text = part.content.sample
         samples[part.name] = text
+        previous_text = text
     return samples
 
 
@@ -123,7 +127,11 @@ def _check_digits(digits: str, scheme: str) -> str:
 
 
 def _wrong_texts(part: Part, sample: str) -> Iterator[str]:
-    """Yield texts that the part must refuse: mistyped, too long, or with a leading zero."""
+    """Yield texts that the part must refuse: mistyped, too long, or with a leading zero.
+
+    `content.wrong` is one forbidden character if the part has a length, such as "x" for digits.
+    Otherwise it is a whole wrong text, such as "2024-02-30" for a date.
+    """
     content = part.content
     has_length = "length" in content.asks
     if "scheme" in content.asks:

@@ -62,7 +62,7 @@ def _outer_rules(design: Design, spanning_rules: dict[str, str]) -> dict[str, li
     """Return the right-hand sides of the rule NSS and of each spanning rule, by rule name."""
     rules: dict[str, list[str]] = {"NSS": []}
     # A stack of unfinished right-hand sides: that of NSS, then one for each open bracket.
-    groups: list[list[str]] = [rules["NSS"]]  # the NSS, then each bracket that is open
+    groups: list[list[str]] = [rules["NSS"]]
     for item in design.items():
         if item == OPEN:
             groups.append([])
@@ -70,13 +70,13 @@ def _outer_rules(design: Design, spanning_rules: dict[str, str]) -> dict[str, li
             inner = groups.pop()
             groups[-1].append(f"[ {' '.join(inner)} ]")
         elif isinstance(item, str):
-            groups[-1].append(_literal(item, case_counts=not design.ignores_case))
+            groups[-1].append(_literal(item, is_case_sensitive=not design.ignores_case))
         else:
             pieces = groups[-1]
             pieces.append(item.name)
             if name := spanning_rules.get(item.name):
                 # Move the digits, any separator and the check digit into the spanning rule.
-                has_separator = bool(item.lead)
+                has_separator = bool(item.lead)  # `lead` is the fixed text before a part.
                 count = 3 if has_separator else 2
                 rules[name] = pieces[-count:]
                 pieces[-count:] = [name]
@@ -112,22 +112,24 @@ def body(part: Part) -> list[str]:
         least -= scheme.width
         if most is not None:
             most -= scheme.width
-        digits = _unpadded(least, most) if refuses_zeros else _repeat(least, most) + "DIGIT"
-        return [digits, scheme.abnf]
+        if refuses_zeros:
+            return [_without_leading_zero(least, most), scheme.abnf]
+        return [_repeat(least, most) + "DIGIT", scheme.abnf]
     if refuses_zeros and part.holds == "dotted":  # numbers with dots, such as 1.2
-        number = f'( "0" / {_unpadded(1, None)} )'
+        number = f'( "0" / {_without_leading_zero(1, None)} )'
         return [number, f'*( "." {number} )']
     if refuses_zeros:
+        number = _without_leading_zero(least, most)
         # If one digit is enough, the number 0 itself is allowed.
-        return [f'"0" / {_unpadded(least, most)}' if least == 1 else _unpadded(least, most)]
+        return [f'"0" / {number}' if least == 1 else number]
     if "length" in content.asks:
         return [_repeat(least, most) + content.abnf]
     return [content.abnf]
 
 
-def _literal(text: str, case_counts: bool) -> str:
+def _literal(text: str, is_case_sensitive: bool) -> str:
     """Quote text. ABNF ignores the case of a string unless it is marked (RFC 7405)."""
-    return f'%s"{text}"' if case_counts and _has_letters(text) else f'"{text}"'
+    return f'%s"{text}"' if is_case_sensitive and _has_letters(text) else f'"{text}"'
 
 
 def _has_letters(text: str) -> bool:
@@ -139,7 +141,7 @@ def _repeat(least: int, most: int | None) -> str:
     return str(least) if least == most else f"{least or ''}*{most or ''}"
 
 
-def _unpadded(least: int, most: int | None) -> str:
+def _without_leading_zero(least: int, most: int | None) -> str:
     """Return the ABNF for digits of which the first is not a zero."""
     if most == 1:
         return _NOT_ZERO
@@ -150,8 +152,8 @@ def _unpadded(least: int, most: int | None) -> str:
 def _rule(name: str, pieces: list[str]) -> str:
     """Write a rule, wrapped to _LINE_WIDTH.
 
-    A continuation line that starts with "/" has it under the "=". Any other lines up with the first
-    piece.
+    On a continuation line, a leading "/" goes under the "=". Any other text goes under the rule's
+    first piece.
     """
     lines = [f"{name} = {pieces[0]}"]
     for piece in pieces[1:]:

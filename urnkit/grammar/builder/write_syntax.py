@@ -65,7 +65,8 @@ def _shown(item: str | Part) -> str:
 
 def _encoding(design: Design) -> str:
     """Return the sentence about percent-encoding."""
-    # These parts can hold escapes, because their ABNF uses `pct-encoded` or `pchar`.
+    # A part can hold escapes if its ABNF uses `pct-encoded`. The ABNF of "anything" does so through
+    # `pchar`.
     parts_with_escapes = [
         _shown(part)
         for part in design.parts
