@@ -119,20 +119,26 @@ class Claim(NamedTuple):
 
 
 def case_claims(described: DescribedGrammar, nid: str) -> Iterator[Claim]:
-    """Yield the claims in the template's sentences and in the grammar's comments."""
+    """Yield the claims in the template's sentences and in the grammar's comments.
+
+    For a comment, `sentence.rule` is the ABNF rule that it belongs to. For other text it is None.
+    """
     for sentence in described.sentences:
         if not _ABOUT_CASE.search(sentence.text.lower()):
             continue
-        start = 0
+        previous_claim_end = 0
         for match in _CLAIM.finditer(sentence.text):
-            before = sentence.text[max(start, match.start() - _SUBJECT_DISTANCE) : match.start()]
+            start = max(previous_claim_end, match.start() - _SUBJECT_DISTANCE)
+            before = sentence.text[start : match.start()]
             after = sentence.text[match.end() : match.end() + _SUBJECT_DISTANCE]
             # Keep only the clause in which the claim stands.
             before = _CLAUSE_END.split(before)[-1]
             after = _CLAUSE_END.split(after)[0]
-            start = match.end()
+            previous_claim_end = match.end()
             if kind := _kind(match, before, after):
-                yield from _claims(kind, before, match[0], after, sentence, described, nid)
+                yield from _claims_of_clause(
+                    kind, before, match[0], after, sentence, described, nid
+                )
 
 
 def _kind(match: re.Match[str], before: str, after: str) -> Kind | None:
@@ -163,7 +169,7 @@ def _kind(match: re.Match[str], before: str, after: str) -> Kind | None:
     return None if _NO_DEMAND.search(last_words) else "counts"
 
 
-def _claims(
+def _claims_of_clause(
     kind: Kind,
     before: str,
     words: str,
@@ -196,9 +202,10 @@ def _claims(
     )
     if is_only_about_prefix or _ABOUT_ESCAPES_OR_COMPONENTS.search(subject):
         return  # RFC 8141 §3.1 settles these for every namespace.
-    is_general = mentions_whole_nss or (bool(_ABOUT_NAMES.search(before)) and not sentence.rule)
+    is_about_names = bool(_ABOUT_NAMES.search(before)) and not sentence.rule
     if sentence.rule and not (rules or mentions_whole_nss):
         rules = {sentence.rule}  # A comment that names no subject is about its own rule.
-    # Outside Syntax, "case-sensitive" is often said of other things, such as XML or file names.
-    if is_general or sentence.in_syntax:
+    # Outside the Syntax field and the ABNF, "case-sensitive" is often said of other things, such as
+    # XML. So a claim there is kept only if its subject is the NSS or names in general.
+    if sentence.in_syntax or mentions_whole_nss or is_about_names:
         yield Claim(kind, rules, mentions_whole_nss, sentence.text)

@@ -50,7 +50,8 @@ def check_rules(rules: Rules, nid: str, *, previous: Rules | None = None) -> lis
     findings += _step_findings(rules.validators, "validators", VALIDATORS, matcher)
     findings += _step_findings(rules.equivalence, "equivalence", TRANSFORMS, matcher)
     findings += _advice_findings(rules, matcher)
-    # A resolver must have a fixed host. The built-in one of urn:fdc has not, so it is not checked.
+    # Skip the built-in resolver of urn:fdc. It takes its host from the name, which the check would
+    # refuse.
     if rules.resolver is not None and not name_chooses_host(nid, rules):
         findings += _resolver_findings(rules.resolver, matcher)
     findings += _example_findings(rules, matcher, nid, budget)
@@ -61,8 +62,8 @@ def check_rules(rules: Rules, nid: str, *, previous: Rules | None = None) -> lis
         findings += prove_not_narrowed(earlier, matcher, nid, budget.renewed())
         is_same = (previous.abnf, previous.equivalence) == (rules.abnf, rules.equivalence)
         if not (is_same or has_errors(findings)):
-            names = (*previous.examples, *rules.examples)
-            findings += check_equivalence_kept(earlier, matcher, nid, names, budget.renewed())
+            examples = (*previous.examples, *rules.examples)
+            findings += check_equivalence_kept(earlier, matcher, nid, examples, budget.renewed())
     return findings
 
 
@@ -146,18 +147,20 @@ def _resolver_findings(resolver: Resolver, matcher: Matcher) -> Iterator[Finding
     if fault := template_fault(resolver):
         yield error("resolver-unsafe", fault, field="resolver", section="6.4.6")
         return
-    names = PLACEHOLDER.findall(resolver.template)
-    if resolver.kind == "url" and not names:
+    placeholders = PLACEHOLDER.findall(resolver.template)
+    if resolver.kind == "url" and not placeholders:
         message = (
             "The address has no placeholder, so every name would resolve to the same page. Put "
             "{NSS}, {URN} or a part’s name in braces where the name belongs."
         )
         yield warning("resolver-no-placeholder", message, field="resolver", section="6.4.6")
-    if len(names) > MAX_STEPS:
+    if len(placeholders) > MAX_STEPS:
         message = f"Use at most {MAX_STEPS} placeholders."
         yield error("resolver-unsafe", message, field="resolver", section="6.4.6")
-    for name in islice(dict.fromkeys(names), MAX_STEPS):
-        if name.lower() not in WHOLE_NAME_PLACEHOLDERS and (fault := _part_fault(name, matcher)):
+    for placeholder in islice(dict.fromkeys(placeholders), MAX_STEPS):
+        if placeholder.lower() in WHOLE_NAME_PLACEHOLDERS:  # {NSS} and {URN} are always allowed.
+            continue
+        if fault := _part_fault(placeholder, matcher):
             yield error("part-unknown", fault, field="resolver", section="6.4.6")
 
 

@@ -65,8 +65,8 @@ def try_examples(rules: Rules, nid: str) -> list[ExampleResult]:
 def _with_address(result: ExampleResult, rules: Rules, matcher: Matcher, nid: str) -> ExampleResult:
     """Add the address that an example resolves to, or the reason why it has none."""
     is_whole = result.text[:4].lower() == "urn:"
-    # A draft may have no NID yet. So make a whole URN, and resolve it as if its NID were
-    # registered.
+    # `resolve` needs a whole URN in a registered namespace. So complete an NSS to a URN, using the
+    # NID "example" if the draft has none yet, and pass the draft as the only registered namespace.
     name = result.text if is_whole else f"urn:{nid or 'example'}:{result.text}"
     nid = name.split(":")[1].lower()
     try:

@@ -67,6 +67,7 @@ def check_leading_zeros(described: DescribedGrammar) -> Iterator[Finding]:
     steps = [step for step in described.equivalence if step.name in _SETTLING_STEPS]
     if any(step.part is None for step in steps):  # A step with no part covers the whole NSS.
         return
+    # The keys of the rules whose leading zeros an equivalence rule already ignores.
     settled = described.with_inner_rules(step.part.lower() for step in steps if step.part)
     numbers = _called_numbers(described) - settled
     pairs: dict[str, tuple[str, str]] = {}  # two spellings, such as ("7", "007"), by rule key
@@ -79,8 +80,8 @@ def check_leading_zeros(described: DescribedGrammar) -> Iterator[Finding]:
                 continue
             if pair := _two_spellings(expression, described.budget):
                 pairs[key] = pair
-    # Report only the innermost rules. A rule that uses another with two spellings, or a settled
-    # one, probably gets its zeros from there.
+    # Report only the innermost rules. With `id = "n" number`, both rules have two spellings, but
+    # the zeros come from `number`. So skip a rule that uses any rule in `pairs` or in `settled`.
     rules = [
         described.grammar[key]
         for key in pairs
@@ -108,10 +109,10 @@ def _called_numbers(described: DescribedGrammar) -> set[str]:
     keys = {key for key, rule in described.grammar.items() if _NUMBER_IN_A_NAME.search(rule.name)}
     for sentence in described.sentences:
         for match in _SAYS_NUMBER.finditer(sentence.text):
-            if sentence.rule:
+            if sentence.rule:  # The sentence is an ABNF comment on this rule.
                 keys.add(sentence.rule)
             before = sentence.text[max(0, match.start() - _SUBJECT_DISTANCE) : match.start()]
-            *subjects, _ = _IS.split(before)  # the text before each "is", "holds" and so on
+            *subjects, _ = _IS.split(before)  # "The item is a running " gives ["The item"].
             words: list[str] = []  # the words that may name the rule
             if subjects:
                 words += subjects[-1].split()[-4:]  # "The item is a running number"
@@ -127,7 +128,7 @@ def _two_spellings(expression: Expression, budget: Budget) -> tuple[str, str] | 
     budget.spend(5 * expression.size)
     automaton = Automaton(expression)
 
-    def takes(text: str) -> bool:
+    def accepts(text: str) -> bool:
         budget.spend(len(text))
         state = automaton.start
         for character in text:
@@ -141,11 +142,12 @@ def _two_spellings(expression: Expression, budget: Budget) -> tuple[str, str] | 
         for digits in re.finditer("[0-9]+", plain):
             head = plain[: digits.start()]
             tail = plain[digits.start() :]
-            # If a letter is also allowed here, the text is a code, which nobody reads as a number.
-            if not (takes(f"{head}z{tail}") or takes(f"{head}Z{tail}")):
-                for zeros in ("00", "0"):
-                    if takes(head + zeros + tail):
-                        return plain, head + zeros + tail
+            # If a letter may precede the digits, they are a code, which nobody reads as a number.
+            if accepts(f"{head}z{tail}") or accepts(f"{head}Z{tail}"):
+                continue
+            for zeros in ("00", "0"):
+                if accepts(head + zeros + tail):
+                    return plain, head + zeros + tail
     return None
 
 

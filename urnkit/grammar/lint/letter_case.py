@@ -47,7 +47,7 @@ def check_case(described: DescribedGrammar, nid: str) -> Iterator[Finding]:
     exempt = _rules_that_may_ignore_case(claims, described)
     starts = [key for claim in demands for key in sorted(claim.rules)]
     if any(not claim.rules for claim in demands):  # A general demand covers the whole grammar.
-        starts += tree.roots(described.grammar)
+        starts += tree.roots(described.grammar)  # the rules that no other rule uses
     found = list(_caseless_strings(described.grammar, starts, exempt, nid))
     if not found:
         return
@@ -81,6 +81,7 @@ def _demands(claims: list[Claim], described: DescribedGrammar) -> list[Claim]:
     ignored_in_general = [claim for claim in claims if claim.kind == "ignored" and not claim.rules]
     # "The entire NSS is case-insensitive" is a stronger claim, since it leaves no part out.
     is_ignored_in_whole_nss = any(claim.mentions_whole_nss for claim in ignored_in_general)
+    # An equivalence rule that names no part applies to the whole NSS.
     equivalence_ignores_case = any(
         step.part is None and step.name in _CASE_FOLDING_STEPS for step in described.equivalence
     )
@@ -92,8 +93,8 @@ def _demands(claims: list[Claim], described: DescribedGrammar) -> list[Claim]:
             # If comparison ignores case, "BOOK" is the same name as "book", so it does no harm.
             applies = not (ignored_in_general or equivalence_ignores_case)
         elif ignored_in_general and not claim.rules:
-            # One general claim says that case counts, and another says that it is ignored. The
-            # first wins only if it is the stronger one.
+            # This claim says that case counts in general, and another says that case is ignored in
+            # general. This claim wins only if it mentions the whole NSS and the other does not.
             applies = claim.mentions_whole_nss and not is_ignored_in_whole_nss
         else:
             applies = True
@@ -114,7 +115,7 @@ def _caseless_strings(
     pending = [key for key in dict.fromkeys(starts) if key not in exempt]
     seen = {*pending, *exempt}
     for key in pending:  # The list grows as references are followed.
-        for leaf in _leaves(grammar[key].body):
+        for leaf in _leaves_to_check(grammar[key].body):
             if isinstance(leaf, tree.Reference):
                 used = leaf.name.lower()
                 if used in grammar and used not in seen:
@@ -138,24 +139,24 @@ def _urn_prefix_pattern(nid: str) -> re.Pattern[str]:
     return re.compile(rf"\A(?:{whole_prefix}|{piece_of_prefix})", re.IGNORECASE)
 
 
-def _leaves(node: tree.Node) -> Iterator[tree.Node]:
+def _leaves_to_check(node: tree.Node) -> Iterator[tree.Node]:
     """Yield the leaves of a rule's syntax tree, except those that rightly match in either case."""
     if isinstance(node, tree.Repetition):
-        yield from _leaves(node.item)
+        yield from _leaves_to_check(node.item)
     elif isinstance(node, tree.Concatenation):
         for item in node.items:
             if isinstance(item, tree.Literal) and item.text.startswith(("?", "#")):
                 return  # A component starts here, so the rest is not part of the name.
             if item in (tree.Literal("%"), tree.Range(ord("%"), ord("%"))):
                 return  # Hex digits follow, whose case RFC 8141 §3.1 ignores.
-            yield from _leaves(item)
+            yield from _leaves_to_check(item)
     elif isinstance(node, tree.Alternation):
         texts = {item.text for item in node.items if isinstance(item, tree.Literal)}
         for item in node.items:
             # An author who writes "a" / "A" means to allow both cases.
             has_other_case = isinstance(item, tree.Literal) and item.text.swapcase() in texts
             if not has_other_case:
-                yield from _leaves(item)
+                yield from _leaves_to_check(item)
     else:
         yield node
 

@@ -2,6 +2,9 @@
 
 For example, a revision that drops "lowercase" splits "abc" from "ABC". The search tries likely
 spellings of some names, so finding no such pair is not a proof that there is none.
+
+`old` and `new` are the compiled rules of the two versions. Two spellings are one name if
+`canonical` gives the same text for both. `spans` says where the parts lie: [("year", 0, 4)].
 """
 
 import string
@@ -59,7 +62,8 @@ class SplitFinder:
     def __init__(self, old: Matcher, new: Matcher) -> None:
         self.old = old
         self.new = new
-        self.shapes: set[tuple[str, tuple[str, ...]]] = set()  # each with the names of its parts
+        # The shapes that have been edited, each with its parts: ("0000-a", ("year", "code")).
+        self.shapes: set[tuple[str, tuple[str, ...]]] = set()
         # Text that the old rules may ignore, and that is therefore worth inserting into a name.
         self.insertions = {
             mark
@@ -74,7 +78,7 @@ class SplitFinder:
         old, new = self.old, self.new
         if not old.equivalence:
             return None
-        spans = old.spans(nss) or []  # the name, start and end of each part
+        spans = old.spans(nss) or []
         old_key = old.canonical(nss, spans)
         new_key = new.canonical(nss, new.spans(nss))
         spellings = [old_key, nss.lower(), nss.upper()]
@@ -102,20 +106,23 @@ class SplitFinder:
         for start, end in (*parts, *characters, (len(nss), len(nss))):
             piece = nss[start:end]
             escaped = "".join(f"%{ord(character):02X}" for character in piece)
-            added = (text + rest for text in self.insertions for rest in (piece, ""))
-            for other in (piece.lower(), piece.upper(), "", escaped, *added):
-                yield nss[:start] + other + nss[end:]
+            replacements = [piece.lower(), piece.upper(), "", escaped]
+            for insertion in self.insertions:
+                replacements += [insertion + piece, insertion]
+            for replacement in replacements:
+                yield nss[:start] + replacement + nss[end:]
         digits = "".join(filter(str.isdigit, nss))
         if len(digits) == 13:
             # This may be an ISBN-13. Its ISBN-10 drops the leading "978" and has another check
-            # digit, so try every possible one.
+            # digit, so try every possible check digit.
             yield from (digits[3:12] + check for check in string.digits + "X")
 
 
 def _samples_of_ignored_parts(matcher: Matcher) -> set[str]:
     """Return a few texts that could fill a part which an "ignore-part" rule ignores.
 
-    Each comes both with and without the character before it, which is usually the part's separator.
+    Each text comes with and without the character before it, which is usually a separator: both
+    "-2" and "2". The texts are cut from random names of the grammar.
     """
     ignored = {step.part for step in matcher.equivalence if step.name == "ignore-part"}
     samples: set[str] = set()

@@ -8,6 +8,10 @@ picking one symbol from each set gives a *spelling*. For example, the path [{a, 
 spellings "a1" and "b1". `search(inside, outside, …)` yields the paths that match every expression
 in `inside` but do not match `outside`.
 
+WRITTEN_NSS and ENCODED_NSS both match every well-formed NSS. The second uses the matcher's own
+symbols, in which the hex letters of an escape such as %2F differ from ordinary letters. NOTHING
+matches no string, so as `outside` it excludes no path.
+
 A proof that runs out of its budget of work gives a warning that says so.
 """
 
@@ -114,7 +118,10 @@ def same_grammar(old: Matcher, new: Matcher) -> bool:
 
 
 def _carries_over(step: Step, old: Matcher, new: Matcher, budget: Budget) -> bool:
-    """Whether the last version ran this validator too, and on the same piece of each name."""
+    """Whether the last version ran this validator too, and on the same piece of each name.
+
+    A validator is a Step: "isbn number" has the `name` "isbn" and the `part` "number".
+    """
     if step in old.validators and same_grammar(old, new):
         return True
     for earlier in old.validators:
@@ -124,10 +131,12 @@ def _carries_over(step: Step, old: Matcher, new: Matcher, budget: Budget) -> boo
             if earlier.part == step.part:
                 return True
         else:
-            # The part may have been renamed, so compare where it lies in each name.
+            # The part may have been renamed or redefined, so search for a name in which the two
+            # versions find the part at different places.
             before = _with_part_marked(old, earlier.part)
             now = _with_part_marked(new, step.part)
-            if next(search([before], now, budget, alphabet.ENCODED | _PART_MARKERS), None) is None:
+            differences = search([before], now, budget, alphabet.ENCODED | _PART_MARKERS)
+            if next(differences, None) is None:
                 return True
     return False
 
@@ -136,8 +145,8 @@ def _suspects(step: Step, old: Matcher, new: Matcher, budget: Budget) -> Iterato
     """Return names that the old grammar accepts and that an added validator may refuse."""
     target = new.expression
     if step.name == "none-of":
-        # This validator refuses a list of values. Random names would never contain one of them,
-        # so search only for names that do.
+        # This validator refuses a list of values, which random names would hardly ever contain. So
+        # narrow the search to the names in which the validated part is one of those values.
         values = choice(*map(literal, step.argument.split(",")))
         target = values if step.part is None else replace_part(target, step.part, lambda _: values)
     paths = search([old.expression, target, ENCODED_NSS], NOTHING, budget, alphabet.ENCODED)

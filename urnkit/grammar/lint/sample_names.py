@@ -30,7 +30,7 @@ def sample_names(rules: Rules, nid: str, count: int = 5) -> list[str]:
     """Return up to `count` whole URNs that the rules accept."""
     budget = Budget.for_checks(_SAMPLING_STEPS)
     matcher = Matcher(rules, nid.lower())
-    names: dict[str, None] = {}
+    names: dict[str, None] = {}  # used as a set that keeps its order
     if matcher.language is None or count < 1:
         return []
     try:
@@ -107,7 +107,8 @@ class _RandomStrings:
         # An item that seems to be one letter or digit gets up to six extra repeats, which makes
         # about a word. Any other item gets at most one extra, to keep the name short.
         is_character = not isinstance(item, Concat) and bool(item.first & _ALPHANUMERIC)
-        most_extra = 6 if is_character and most != 1 else 1
+        is_merely_optional = most == 1
+        most_extra = 6 if is_character and not is_merely_optional else 1
         count = least + self._random.randint(0, most_extra)
         return count if most is None else min(count, most)
 
@@ -115,7 +116,7 @@ class _RandomStrings:
         return 1000 if self.readable and item.first & _ALPHANUMERIC else 1
 
     def _pool(self, symbols: int) -> list[int]:
-        """Return the characters of a set that lie in the best tier, as a list to choose from."""
+        """Return the characters to choose from: the set's members in the first tier with any."""
         key = symbols, self.readable
         if key not in self._pools:
             self._budget.spend(100)

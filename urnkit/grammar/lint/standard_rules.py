@@ -81,7 +81,9 @@ def _redefinitions(described: DescribedGrammar) -> Iterator[Finding]:
     for key, difference in differences.items():
         rule = grammar[key]
         if rule.body == known_rules()[key].body:
-            continue  # It differs only through a rule that it uses, which has its own finding.
+            # The rule's own text is standard. The difference lies in an inner rule, which gets its
+            # own finding.
+            continue
         standard = known_rules()[key].name
         message = (
             f"{quote_literal(rule.name)} has another meaning here than “{standard}” in "
@@ -95,15 +97,16 @@ def _copies(described: DescribedGrammar) -> Iterator[Finding]:
     for key, rule in described.grammar.items():
         # "check = DIGIT" and "check = 1DIGIT" already use the standard rule, so they are not
         # copies.
-        named = rule.body.item if isinstance(rule.body, tree.Repetition) else rule.body
-        if key in known_rules() or isinstance(named, tree.Reference):
+        element = rule.body.item if isinstance(rule.body, tree.Repetition) else rule.body
+        if key in known_rules() or isinstance(element, tree.Reference):
             continue
         own = described.expression(key)
+        if own is None:
+            continue
         for known in _WORTH_REUSING:
             standard = _standard(known)
-            if own is None:
-                continue
-            # A quick test first: equal rules can start with the same set of characters.
+            # `first` is the set of characters that a rule can start with. If the two sets differ,
+            # the rules differ too, and the slow comparison can be skipped.
             if own.first & alphabet.PLAIN != standard.first & alphabet.PLAIN:
                 continue
             if not _difference(own, standard, described.budget):
@@ -117,6 +120,7 @@ def _copy_finding(rule: tree.Rule, known: str) -> Finding:
         f"Use {name}, so that nobody has to look for a difference."
     )
     texts = "".join(leaf.text for leaf in tree.leaves(rule.body) if isinstance(leaf, tree.Literal))
+    # With "a" / "b", the author may have meant only lower case, though ABNF matches both cases.
     if texts.islower() or texts.isupper():
         message += " If only one letter case is meant, put %s before each quoted letter."
     return warning("abnf-redefines", message, section=_source(known), line=rule.line)

@@ -93,16 +93,21 @@ def _is_generic(rule: RuleText) -> bool:
 
 @dataclass(frozen=True)
 class _Comparer:
-    """Compares each grammar that is written in Syntax with the enforced one."""
+    """Compares each grammar that is written in Syntax with the enforced one.
+
+    In the methods, `language` is always the written grammar. Its `says_what_it_describes` is true
+    if the start rule is named as the NSS or begins with "urn:", so that the start is not a guess.
+    """
 
     rules: Rules
     enforced: Matcher
-    language: Language  # that of `enforced`
+    enforced_language: Language  # `enforced.language`, which is known not to be None
     nid: str
     prose: str  # the Syntax field without its ABNF
     examples: Sequence[str]  # the URNs that the template shows
 
     def compare(self, grammar: list[RuleText], budget: Budget) -> Disagreement | None:
+        """Return how a written grammar disagrees, or None if it agrees or cannot be compared."""
         abnf = joined(grammar)
         written = self._compiled(abnf)
         # The written grammar may be incomplete, and rely on rules that only the enforced one
@@ -119,6 +124,8 @@ class _Comparer:
         if same_grammar(written, self.enforced):
             return None
         is_whole = self._is_whole(written, language)
+        # Skip a grammar that evidently describes only a piece of the NSS. If it is unclear how much
+        # the grammar describes, compare anyway, and report the doubt.
         if not is_whole and is_fragment(language, self.prose):
             return None
         doubt = self._doubt(language, is_whole)
@@ -137,30 +144,30 @@ class _Comparer:
 
     def _starts_alike(self, language: Language) -> bool:
         """Return whether the two start rules have the same name or the same body."""
-        enforced = self.language.start
+        enforced = self.enforced_language.start
         written = language.start
         return enforced.name.lower() == written.name.lower() or enforced.body == written.body
 
     def _restates_parts(self, language: Language) -> bool:
         """Return whether Syntax defines only inner rules of the grammar, such as its `number`."""
-        # A start rule "says what it describes" if it is called NSS or begins with "urn:".
         if language.says_what_it_describes or self._starts_alike(language):
             return False
-        return any(key in self.language.grammar for key in roots(language.grammar))
+        return any(key in self.enforced_language.grammar for key in roots(language.grammar))
 
     def _is_whole(self, written: Matcher, language: Language) -> bool:
         """Return whether the written grammar certainly describes a whole name, not just a piece."""
         if language.says_what_it_describes or self._starts_alike(language):
             return True
-        names = self.examples or self.rules.examples
-        if not names or len(roots(language.grammar)) > 1:
+        # Otherwise the grammar is whole if it has a single root, and accepts the example URNs.
+        urns = self.examples or self.rules.examples
+        if not urns or len(roots(language.grammar)) > 1:
             return False
-        return all(try_example(name, True, written, self.nid).accepted for name in names[:20])
+        return all(try_example(urn, True, written, self.nid).accepted for urn in urns[:20])
 
     def _doubt(self, language: Language, is_whole: bool) -> str:
         """Return why the written grammar may have been misread and how to mend it, or ""."""
         start = quote_literal(language.start.name)
-        enforced_start = self.language.start.name
+        enforced_start = self.enforced_language.start.name
         if not is_whole:
             return f"{start} may be only a part of the NSS. If it is the whole, call it NSS"
         uses_nss = any(each.name.lower() == "nss" for each in references(language.start.body))
@@ -168,6 +175,7 @@ class _Comparer:
             return "Syntax does not define “NSS”. Define it in ABNF"
         if isinstance(language.start.body, Literal):
             return f"{start} is one fixed string, and may be an example. If so, give it as a URN"
+        # Syntax may define the enforced start rule, but have been read from another of its roots.
         key = enforced_start.lower()
         has_second_start_rule = key in roots(language.grammar) and key not in language.starts
         if has_second_start_rule:

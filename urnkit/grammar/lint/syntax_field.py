@@ -118,10 +118,10 @@ def _undefined_findings(abnf: str, prose: str) -> Iterator[Finding]:
         else:
             yield undefined_rule(reference, grammar)
     if explained:
-        names = ", ".join(quote_literal(reference.name) for reference in explained)
+        listed = ", ".join(quote_literal(reference.name) for reference in explained)
         message = (
-            f"Only the prose, or a document that it cites, defines {names}, so the grammar is not "
-            "machine-checkable. Give the ABNF here to have it checked."
+            f"Only the prose, or a document that it cites, defines {listed}, so the grammar is "
+            "not machine-checkable. Give the ABNF here to have it checked."
         )
         yield warning("abnf-not-checkable", message, line=explained[0].line)
 
@@ -134,12 +134,12 @@ def is_fragment(language: Language, prose: str) -> bool:
     """
     if language.says_what_it_describes:  # The start rule is called NSS, or begins with "urn:".
         return False
-    start = re.compile(_whole_word_pattern(language.start.name), re.IGNORECASE)
+    start_rule = re.compile(_whole_word_pattern(language.start.name), re.IGNORECASE)
     for word in prose.split():
         _, scheme, rest = word.lower().partition("urn:")
         nss = rest.partition(":")[2]
-        if scheme and start.search(nss):
-            rest_of_nss = start.sub("", nss, count=1)
+        if scheme and start_rule.search(nss):
+            rest_of_nss = start_rule.sub("", nss, count=1)
             if re.search(r"\w", rest_of_nss):
                 return True
     return len(roots(language.grammar)) > 1
@@ -151,8 +151,8 @@ def explained_in_words(language: Language, prose: str) -> str:
     For example, the grammar uses `segment` without defining it, so RFC 3986's rule applies. But the
     prose says "<segment> consists of digits".
     """
-    names = (each.name for rule in language.grammar.values() for each in references(rule.body))
-    for name in dict.fromkeys(names):
+    used = (each.name for rule in language.grammar.values() for each in references(rule.body))
+    for name in dict.fromkeys(used):
         # A name in capitals, such as DIGIT, is taken to have its standard meaning.
         if name.lower() not in language.grammar and not name.isupper():
             mentions = islice(re.finditer(_whole_word_pattern(name), prose), _MENTIONS_READ)
@@ -179,8 +179,9 @@ def _try_examples(
     try:
         for text in dict.fromkeys(examples):
             budget.check_clock()
-            if _lies_in(text, nid) and not text.endswith(":"):
-                # A name at the end of a sentence may have kept the full stop.
+            is_prefix = text.endswith(":")
+            if _lies_in(text, nid) and not is_prefix:
+                # A URN at the end of a sentence may include the full stop, so try it bare as well.
                 result = try_example(text, True, matcher, nid)
                 bare = try_example(text.rstrip(_CLOSING_PUNCTUATION), True, matcher, nid)
                 results.append(bare if bare.accepted else result)
