@@ -11,7 +11,8 @@ A grammar that relies on prose, on an undefined rule or on recursion in the midd
 Language. The findings then say why.
 
 A rule's *key* is its name in lower case. *Known* rules are standard ones, such as DIGIT and pchar,
-which a grammar may use without defining them.
+which a grammar may use without defining them. *Side* rules are used only by advice, which warns if
+a valid name does not also match such a rule.
 """
 
 import re
@@ -103,8 +104,9 @@ def _compile(
     undefined = [undefined_rule(reference, grammar) for reference in undefined_references(grammar)]
     findings += undefined
     budget = Budget(_COMPILE_STEPS)
-    expansion = Expansion(grammar, budget)
+    expansion = Expansion(grammar, budget)  # `expansion.rule(key)` is a rule's regular expression.
     side_expressions = {key: expansion.rule(key) for key in sorted(side_rules) if key in grammar}
+    # Choose the start rule. A side rule is a candidate only if the grammar has no other root.
     all_roots = tree.roots(grammar)
     roots = [key for key in all_roots if key not in side_expressions] or all_roots
     urn_rules = [key for key in roots if starts_with_scheme(expansion.rule(key), budget)]
@@ -117,6 +119,7 @@ def _compile(
     if undefined or unchecked:
         return None
 
+    # If the grammar describes whole URNs, cut "urn:" and the NID off the expression.
     spelled_nid = None
     if urn_rules:
         split = split_urn(expression, nid, budget)
@@ -127,6 +130,8 @@ def _compile(
         if not same_namespace(spelled_nid, nid):
             findings.append(_wrong_nid(start, nid))
     findings += _unused_rules(grammar, roots, used)
+    # Capture only the outline, which is the rules that the NSS is directly made of, and the wanted
+    # parts. Every capture slows each match.
     parts = Parts(expression, starts[0])
     wanted = [name for key, name in parts.usable.items() if key in wanted_parts]
     expression = parts.keeping([*parts.outline(), *wanted])
@@ -186,7 +191,8 @@ def undefined_rule(reference: tree.Reference, grammar: tree.Grammar) -> Finding:
 def _unchecked_rules(rules: list[tree.Rule], irregular: set[str]) -> Iterator[Finding]:
     """Yield a warning for each rule that cannot be enforced.
 
-    That is a rule with prose in it, or one in `irregular`, which uses itself in its middle.
+    A rule cannot be enforced if it has prose, such as <any year>, or if it uses itself in its
+    middle. `irregular` holds the keys of the second kind.
     """
     for rule in rules:
         if rule.name.lower() in irregular:
@@ -206,6 +212,7 @@ def _unchecked_rules(rules: list[tree.Rule], irregular: set[str]) -> Iterator[Fi
 
 
 def _unused_rules(grammar: tree.Grammar, roots: list[str], used: list[tree.Rule]) -> list[Finding]:
+    """Return a warning for each root that names are not matched against. `used[0]` is the start."""
     keys = {rule.name.lower() for rule in used} | known_rules().keys()
     return [
         warning(

@@ -91,23 +91,23 @@ class Matcher:
                 self._part_changes.setdefault(step.part, []).append(change)
 
         # Each validator as (part, test, argument, step).
-        self._checks = [
+        self._validator_tests = [
             (step.part, VALIDATORS[step.name].flaw, step.argument, step) for step in self.validators
         ]
         # Each piece of advice that can run, as (step, test, message).
-        self._advice = [
-            (step, self._advice_test(step), message)
-            for advice, message in rules.advice[:MAX_STEPS]
-            for step in self._runnable((advice,), ADVICE_TESTS)
-            if step.name != MATCHES or self.has_rule(step.argument)
-        ]
+        self._advice: list[tuple[Step, _Test, str]] = []
+        for written_step, message in rules.advice[:MAX_STEPS]:
+            for step in self._runnable((written_step,), ADVICE_TESTS):  # one step, or none
+                lacks_its_rule = step.name == MATCHES and not self.has_rule(step.argument)
+                if not lacks_its_rule:
+                    self._advice.append((step, self._advice_test(step), message))
         self.has_advice = bool(self._advice)
         self._tests_by_group = self._all_tests_by_group()
         self._diagnoses: dict[str | None, Diagnosis] = {}  # the cache of `_diagnosis`
 
     def _all_tests_by_group(self) -> list[tuple[int, _Test, str]]:
         """Return each validator and piece of advice, once for each RE2 group that it tests."""
-        tests = [(part, test, argument) for part, test, argument, _ in self._checks]
+        tests = [(part, test, argument) for part, test, argument, _ in self._validator_tests]
         tests += [(step.part, test, step.argument) for step, test, _ in self._advice]
         tests_by_group = []
         for part, test, argument in tests:
@@ -148,19 +148,18 @@ class Matcher:
     def fault(self, nss: str, spans: Spans | None) -> Fault | None:
         """Return why an NSS does not conform, or None if it does. `spans` come from `spans()`."""
         if spans is None:
-            return self._diagnosis(None).fault(nss)
-        if not self._checks:
+            return self._diagnosis().fault(nss)
+        if not self._validator_tests:
             return None
         failure = self._failed_validator(nss, spans)
         if failure is None:
             return None
         step, (start, end, flaw) = failure
         if step.name == "none-of" and step.part is not None:
-            # "none-of" keeps a word such as "rfc" out of a catch-all part, because names with that
-            # word have their own form in the grammar. So "rfc:x" is probably a mistake in that
-            # form. If the grammar without the catch-all part fails after the word, report that
-            # fault.
-            fault = self._diagnosis(step.part).fault(nss)
+            # Take `NSS = "rfc:" 1*DIGIT / word ":" text`, where "none-of" keeps "rfc" out of the
+            # part `word`. "rfc:x" then fails that validator, but the real mistake is the "x". So
+            # try the grammar without the part, and prefer its fault if that lies after the word.
+            fault = self._diagnosis(without=step.part).fault(nss)
             if fault.offset is not None and fault.offset >= end:
                 return fault
         subject = f"{step.part or 'The NSS'} {quote_literal(nss[start:end])}"
@@ -188,6 +187,8 @@ class Matcher:
         """
         if "%" in nss:
             return False
+        # A transform that works `by_character`, such as "lowercase", treats each character alone.
+        # If it leaves the whole NSS unchanged, it must leave every part unchanged too.
         for transform, argument in self._transforms:
             if not transform.by_character or transform.apply(nss, argument) != nss:
                 return False
@@ -240,7 +241,7 @@ class Matcher:
         return "".join(cells) if cells else nss
 
     def _failed_validator(self, nss: str, spans: Spans) -> tuple[Step, _Refusal] | None:
-        for part, test, argument, step in self._checks:
+        for part, test, argument, step in self._validator_tests:
             if refusal := _refusal(nss, spans, part, test, argument):
                 return step, refusal
         return None
@@ -248,21 +249,22 @@ class Matcher:
     def _advice_test(self, step: Step) -> _Test:
         """Return the test for a piece of advice.
 
-        "matches" advice says that a part should also match a given ABNF rule. Its test in
-        ADVICE_TESTS always fails, so the test that is returned calls it only if that rule does not
-        match.
+        Most tests come straight from ADVICE_TESTS. The exception is "matches", which says that a
+        part should also match a given ABNF rule. Its entry in ADVICE_TESTS only supplies the Flaw,
+        so the matching is added here.
         """
         test = ADVICE_TESTS[step.name].flaw
         if step.name != MATCHES or self.language is None:
             return test
         try:
             rule = self.language.side_rules[step.argument.lower()]
-            pattern = Pattern(Parts(rule, step.argument).keeping(()))  # Captures would slow it.
+            without_captures = Parts(rule, step.argument).keeping(())  # Captures slow a match.
+            pattern = Pattern(without_captures)
         except TooComplex:
             return lambda text, _: None  # The rule cannot be compiled, so every text passes.
-        return lambda text, rule: test(text, rule) if pattern.match(text) is None else None
+        return lambda text, argument: test(text, argument) if pattern.match(text) is None else None
 
-    def _diagnosis(self, without: str | None) -> Diagnosis:
+    def _diagnosis(self, without: str | None = None) -> Diagnosis:
         """Return a Diagnosis, which explains why names do not match the grammar.
 
         If `without` names a part, the alternatives that have that part are left out of the grammar.
@@ -344,13 +346,14 @@ def _widened(expression: Expression, step: Step) -> Expression:
     """
 
     def widen(node: Expression) -> Expression:
+        # Only a Symbols node changes. It matches one character, from the set `node.first`.
         if not isinstance(node, Symbols):
             return node
         if step.name in ("lowercase", "uppercase"):
             return one_of(alphabet.either_case(node.first))
         dropped = "0" if step.name == "ignore-leading-zeros" else step.argument
-        ignored = step.name == "ignore-part" or bool(node.first & alphabet.symbols_of(dropped))
-        return repeat(node, 0, 1) if ignored else node
+        may_vanish = step.name == "ignore-part" or bool(node.first & alphabet.symbols_of(dropped))
+        return repeat(node, 0, 1) if may_vanish else node
 
     if step.part is None:
         return rewrite(expression, widen)

@@ -7,6 +7,9 @@ three explanations, in this order:
 - The NSS starts with none of the grammar's fixed prefixes.
 - Some character is the first that the grammar does not allow, or the NSS ends too early.
 
+The grammar is a tree of expressions: a Concat is a sequence, a Choice has alternatives, a NamedPart
+is an ABNF rule, and a Symbols node matches one character from the set `first`.
+
 A *symbol* is the code of a character. A set of symbols is an integer with one bit for each member.
 """
 
@@ -53,7 +56,8 @@ def forms_of(expression: Expression, name: str | None = None) -> Iterator[NssFor
         yield from forms_of(expression.items[0], name)
     else:
         prefixes, _ = _prefixes(expression)
-        yield NssForm(name, prefixes if all(prefixes) else [])
+        has_fixed_start = all(prefixes)  # An empty prefix means that there are too many starts.
+        yield NssForm(name, prefixes if has_fixed_start else [])
 
 
 def spell(prefix: Prefix) -> str:
@@ -129,10 +133,12 @@ class Diagnosis:
         self._budget = Budget(_BUDGET_STEPS)
         self._expectations: dict[AutomatonState, str] = {}  # the cache of `_describe`
         forms = list(forms_of(expression))
-        self._forms = [form for form in forms if form.prefixes]
+        self._forms_with_prefix = [form for form in forms if form.prefixes]
         self._prefixes = list(dict.fromkeys(prefix for form in forms for prefix in form.prefixes))
         # Whether every form has a fixed prefix, and a message could list them all.
-        self._needs_prefix = self._forms == forms and len(self._prefixes) <= MAX_PREFIXES
+        self._needs_prefix = (
+            self._forms_with_prefix == forms and len(self._prefixes) <= MAX_PREFIXES
+        )
         # Map the symbols that the grammar cannot tell apart to one of them, so that the automaton
         # works out a move only once for them all.
         table = bytearray(256)
@@ -176,11 +182,13 @@ class Diagnosis:
                 return None  # The NSS has this prefix, or ends within it.
         if self._needs_prefix:
             return _prefix_fault(nss, NssForm(None, self._prefixes))
-        nearest_first = sorted(self._forms, key=lambda form: -_longest_shared_length(form, nss))
+        nearest_first = sorted(
+            self._forms_with_prefix, key=lambda form: -_longest_shared_length(form, nss)
+        )
         for form in nearest_first[:MAX_PREFIXES]:
             for prefix in form.prefixes:
-                # The rest must be longer than the prefix. Otherwise almost any short text could be
-                # mended by replacing its start.
+                # Test whether the NSS would match with this prefix in place of its own start. The
+                # rest must be longer than the prefix, or almost any short text would pass the test.
                 rest = nss[len(prefix) :]
                 if form.name and len(rest) > len(prefix) and self._accepts(spell(prefix) + rest):
                     return _prefix_fault(nss, form)
@@ -205,7 +213,7 @@ class Diagnosis:
         state = self._automaton.start
         for offset, symbol in enumerate(alphabet.encode(nss).translate(self._representatives)):
             reached = state.moves.get(symbol) or self._automaton.step(state, symbol, self._budget)
-            if not reached.nodes:
+            if not reached.nodes:  # The grammar does not allow this character here.
                 return state, offset
             state = reached
         return state, len(nss)
@@ -233,6 +241,7 @@ def _longest_shared_length(form: NssForm, nss: str) -> int:
 
 
 def _prefix_fault(nss: str, form: NssForm) -> Fault:
+    """Return a fault that lists a form's prefixes. A form with no name stands for every form."""
     nearest = max(form.prefixes, key=lambda prefix: shared_length(prefix, nss))
     *others, last = dict.fromkeys(f"“{spell(prefix)}”" for prefix in form.prefixes)
     choices = f"{', '.join(others)} or {last}" if others else last

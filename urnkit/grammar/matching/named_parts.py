@@ -3,6 +3,8 @@
 With `NSS = year "-" number`, the parts are `year` and `number`. They form the grammar's *outline*,
 which every verdict reports. A validator, transform or resolver may also name a deeper rule, unless
 that rule can repeat within one name.
+
+The grammar is a tree of expressions, in which each use of a rule is a NamedPart node.
 """
 
 from collections import Counter
@@ -46,7 +48,7 @@ class Parts:
 
     def outline(self) -> list[str]:
         """Return the names of the rules that the NSS is directly made of."""
-        names = dict.fromkeys(_outline(self._expression, whole=True, chosen=False))
+        names = dict.fromkeys(_outline(self._expression, covers_nss=True, is_alternative=False))
         wanted = self.usable.keys() - _CHARACTER_RULES - {"nss", self._start}
         return [name for name in names if name.lower() in wanted][:MAX_OUTLINE]
 
@@ -75,26 +77,27 @@ def _count(expression: Expression, counts: Counter[str], weight: int) -> None:
         _count(item, counts, weight)
 
 
-def _outline(expression: Expression, whole: bool, chosen: bool) -> Iterator[str]:
+def _outline(expression: Expression, covers_nss: bool, is_alternative: bool) -> Iterator[str]:
     """Yield the names of the rules that an expression is directly made of.
 
-    `whole` says that the expression covers the whole NSS. A rule that does so is replaced by the
-    rules within it: `NSS = id` and `id = year "-" number` give `year` and `number`.
+    A rule that covers the whole NSS is replaced by the rules within it: `NSS = id` and
+    `id = year "-" number` give `year` and `number`.
 
-    `chosen` says that the expression is one of several alternatives. Such a rule is listed as well
-    as those within it, because its name tells which form the NSS has: `book` in `NSS = book / map`.
+    But if that rule is one of several alternatives, it is listed along with the rules within it,
+    because its name tells which form the NSS has: `book` in `NSS = book / map`.
     """
     match expression:
         case NamedPart(name=name, item=item):
-            inner = list(_outline(item, whole, chosen=False)) if whole else []
+            inner = list(_outline(item, covers_nss, is_alternative=False)) if covers_nss else []
             # A rule for one fixed character, such as `colon = ":"`, is not worth reporting.
             is_separator = isinstance(item, Symbols) and item.first.bit_count() == 1
-            if (chosen or not inner) and not is_separator:
+            is_replaced_by_inner = bool(inner) and not is_alternative
+            if not (is_replaced_by_inner or is_separator):
                 yield name
             yield from inner
         case Choice():
             for item in expression.items:
-                yield from _outline(item, whole, chosen=True)
+                yield from _outline(item, covers_nss, is_alternative=True)
         case Concat() | Repeat(most=1):  # a sequence, or an optional item
             for item in expression.items:
-                yield from _outline(item, whole=False, chosen=False)
+                yield from _outline(item, covers_nss=False, is_alternative=False)

@@ -3,6 +3,10 @@
 A grammar's *own* rules are those that it defines. *Known* rules are the standard ones in
 known.abnf, such as DIGIT. An expanded rule is marked with its name, so that a match can report it
 as a part. A rule's *key* is its name in lower case.
+
+A recursive rule, such as `list = item ["," list]`, cannot be written out. Its inner reference first
+becomes a placeholder, called a Variable, and `solve` then rewrites the recursion as a repeat. An
+expression's `variables` are the keys of the placeholders that it still holds.
 """
 
 from urnkit.grammar.abnf import tree
@@ -78,11 +82,12 @@ class Expansion:
         if solved is None:
             self.irregular.add(key)
             return _UNEXPANDABLE
-        # A Variable that remains belongs to an outer rule. `solve` cannot look inside a named part,
-        # so this rule is then left unnamed.
+        # A Variable that remains refers to an outer rule, which has yet to be solved. `solve`
+        # cannot look inside a named part, so in that case do not mark this rule with its name.
         return solved if solved.variables else part(rule.name, solved)
 
     def _node(self, node: tree.Node, depth: int, own: bool) -> Expression:
+        """Expand one node of a rule's syntax tree. `own` says whether that rule is an own rule."""
         self._budget.spend(10)
         depth += 1
         if depth > MAX_DEPTH:

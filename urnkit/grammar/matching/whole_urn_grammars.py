@@ -3,10 +3,15 @@
 Many registrations write `name = "urn:example:" 1*DIGIT [ "#" fragment ]`. The matcher sees only the
 NSS, so "urn:", the NID and any r-, q- or f-component are taken off. That leaves `1*DIGIT`.
 
-The grammar is a regular expression here. `expression.first` is the set of characters that it can
-start with, as an integer with one bit for each. `expression.nullable` says whether it matches the
-empty string. `after(expression, characters)` is what remains to be matched after one of those
-characters.
+The grammar is a regular expression here, in the form of a tree:
+
+- `expression.first` is the set of characters that a match can start with. It is an integer with one
+  bit for each character, so `first & ~allowed` is true if a match can start outside `allowed`.
+- `expression.nullable` says whether the expression matches the empty string.
+- `after(expression, characters)` is what remains to be matched once one of `characters` has been
+  read. After "a", the expression `ab|ac|d` leaves `b|c`.
+- NOTHING matches no string at all. `after` returns it if no match starts with those characters.
+- EMPTY matches only the empty string, so replacing an item by EMPTY removes that item.
 """
 
 from urnkit.grammar.automata import alphabet
@@ -65,13 +70,13 @@ def split_urn(urn: Expression, nid: str, budget: Budget) -> tuple[str, Expressio
         candidates.append("urn-1")  # The grammar may have "urn-" 1*DIGIT for the future number.
     for candidate in candidates:
         nss = _after_text(rest, f"{candidate}:", budget)
-        if nss is not NOTHING:
+        if nss is not NOTHING:  # The grammar allows this NID.
             return nid, _without_components(nss, budget)
 
     # The grammar has some other NID. Read it a character at a time, up to the colon.
     spelled = ""
     while rest.first and not rest.first & _COLON and len(spelled) < _LONGEST_NID:
-        # If several characters are allowed here, take the first.
+        # If several characters are allowed here, take the most readable, which is listed first.
         character = alphabet.decode(alphabet.members(rest.first)[:1])
         spelled += character.lower()
         rest = after(rest, _any_case(character), budget)
@@ -86,6 +91,7 @@ def _any_case(character: str) -> int:
 
 
 def _after_text(expression: Expression, text: str, budget: Budget) -> Expression:
+    """Return what remains to be matched after `text`, or NOTHING if no match starts with it."""
     for character in text:
         expression = after(expression, _any_case(character), budget)
     return expression
@@ -98,14 +104,14 @@ def _without_components(expression: Expression, budget: Budget) -> Expression:
         return EMPTY
     match expression:
         case Concat(items=items) if items:
-            # Keep the items up to where the components start. The last one that is kept may itself
-            # end in a component.
+            # In a sequence, keep the items up to where the components start. The last item that is
+            # kept may itself end in a component, so trim that item too.
             end = 1
             while end < len(items) and not _starts_components(items, end, budget):
                 end += 1
             *head, last = items[:end]
             return sequence(*head, _without_components(last, budget))
-        case Choice() | NamedPart() | Repeat(most=1):
+        case Choice() | NamedPart() | Repeat(most=1):  # alternatives, a rule or an optional item
             trimmed = [_without_components(item, budget) for item in expression.items]
             return rebuild(expression, trimmed)
     return expression
