@@ -21,7 +21,10 @@ from .state_elimination import graph_to_expression
 
 
 def disambiguate(node: Expression, build: Simplifier) -> Expression:
-    """Return an expression that matches the same strings, with its unsafe parts rewritten."""
+    """Return an expression that matches the same strings, with its unsafe parts rewritten.
+
+    The node's children are rewritten first. The node itself is rebuilt only if it is still unsafe.
+    """
     if not node.items or is_safe(node, build.budget):
         return node
     items = [disambiguate(item, build) for item in node.items]
@@ -83,7 +86,7 @@ def _transition_table(
     The first has a row for each state: the state that each class of symbols leads to, or None if
     the class is not allowed there. The second says whether a match can end in the state.
     """
-    # All the symbols of a class lead to the same state, so the highest one stands for the rest.
+    # All the symbols of a class lead to the same state, so try only the highest symbol of each.
     samples = [symbol_class.bit_length() - 1 for symbol_class in classes]
     states = [automaton.start]
     numbers = {automaton.start: 0}
@@ -111,6 +114,8 @@ def _merge_equivalent(
         numbers: dict[tuple[int | None, ...], int] = {}
         refined = []
         for group, row in zip(groups, moves, strict=True):
+            # Two states stay together if they share a group, and each move leads both to one group.
+            # Each distinct key gets the next free number.
             key = (group, *[None if target is None else groups[target] for target in row])
             refined.append(numbers.setdefault(key, len(numbers)))
         if len(numbers) == len(set(groups)):

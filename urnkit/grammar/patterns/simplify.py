@@ -56,8 +56,8 @@ class Simplifier:
         for item in items:
             if item is NOTHING:
                 return NOTHING
-            for factor in _factors(item):
-                self._append(kept, factor)
+            for inner_item in _sequence_items(item):
+                self._append(kept, inner_item)
         if len(kept) < 2:
             return kept[0] if kept else EMPTY
         return self._shared((Concat, *kept), Concat(tuple(kept)))
@@ -85,9 +85,10 @@ class Simplifier:
             return EMPTY
         if item is NOTHING:
             return NOTHING if least else EMPTY
-        if least == most == 1 or (most == 1 and item.nullable):
+        is_already_optional = most == 1 and item.nullable  # (x*)? is just x*.
+        if least == most == 1 or is_already_optional:
             return item
-        # Merge a repeat of a repeat: (x+)? is x*. That would be wrong if the inner one needed two
+        # Merge a repeat of a repeat: (x+)? is x*. Merging is wrong if the inner repeat needs two
         # or more, since (x{2,})? does not match a single x.
         if isinstance(item, Repeat) and item.least <= 1:
             product = None if most is None or item.most is None else most * item.most
@@ -105,17 +106,18 @@ class Simplifier:
         """Add an item to the sequence `kept`, and merge it with what it repeats: x x* is x+."""
         self.budget.spend(8)
         base, least, most = _as_repeat(item)
-        factors = list(_factors(base))
+        base_items = list(_sequence_items(base))
         repeats_last_item = bool(kept) and _as_repeat(kept[-1])[0] is base  # as in x x*
         if repeats_last_item and not _is_double_letter(kept[-1], item):
             _, least_before, most_before = _as_repeat(kept.pop())
-        elif len(factors) > 1 and kept[-len(factors) :] == factors:
+        elif len(base_items) > 1 and kept[-len(base_items) :] == base_items:
             # The item repeats the last few items together, as in a b (ab)*.
-            del kept[-len(factors) :]
+            del kept[-len(base_items) :]
             least_before = most_before = 1
         else:
             kept.append(item)
             return
+        # Add the counts of the removed items to those of the new item: x{2} x{1,3} is x{3,5}.
         total = None if most is None or most_before is None else most + most_before
         kept.append(self.repeat(base, least + least_before, total))
 
@@ -123,7 +125,7 @@ class Simplifier:
         """Join the options that share their first or their last item: ab|ac is a(b|c)."""
         groups: dict[Expression, list[Expression]] = {}
         for option in options:
-            groups.setdefault(_factors(option)[end], []).append(option)
+            groups.setdefault(_sequence_items(option)[end], []).append(option)
         return [self._joined(group, end) for group in groups.values()]
 
     def _joined(self, options: list[Expression], end: int) -> Expression:
@@ -132,7 +134,7 @@ class Simplifier:
             return options[0]
         # To find a shared ending, `[::step]` reverses each option, and later reverses the result.
         step = 1 if end == _FIRST else -1
-        rows = [_factors(option)[::step] for option in options]
+        rows = [_sequence_items(option)[::step] for option in options]
         shared = []
         for column in zip(*rows, strict=False):
             if len(set(column)) > 1:
@@ -142,7 +144,7 @@ class Simplifier:
         return self.sequence([*shared, rest][::step])
 
 
-def _factors(node: Expression) -> tuple[Expression, ...]:
+def _sequence_items(node: Expression) -> tuple[Expression, ...]:
     """Return the items of a sequence. Any other node counts as a sequence of one."""
     return node.items if isinstance(node, Concat) else (node,)
 
@@ -162,6 +164,7 @@ def _as_repeat(node: Expression) -> tuple[Expression, int, int | None]:
 def _is_double_letter(before: Expression, item: Expression) -> bool:
     """Return whether the two items are the same character, like the "oo" in "book".
 
-    That reads better than "o{2}". The set may have two members, for the two cases of a letter.
+    Such a pair is not merged, since "book" reads better than "bo{2}k". A set with two members, such
+    as [Oo], counts as one character.
     """
     return before is item and isinstance(item, Symbols) and item.first.bit_count() <= 2

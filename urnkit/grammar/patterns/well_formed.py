@@ -6,7 +6,8 @@ before it, so the regex itself must refuse a space, a leading "/" or a stray "%"
 
 §2's syntax can be checked by a machine with four states, which NssState lists. For each node of the
 grammar and each state, this module works out which of the node's strings are allowed, and in which
-state they end.
+state they end. For example, from the state PLAIN the node `[a %]` has two *readings*: "a" ends in
+PLAIN, and "%" ends in FIRST_HEX_DIGIT. The space is dropped, since §2 never allows it.
 
 A node's `first` is the set of characters that it can start with, as an integer with one bit for
 each. `nullable` says whether it matches the empty string. A *turn* is one repetition of a repeat.
@@ -56,53 +57,54 @@ class _Narrower:
         self._build = build
         self._done: dict[tuple[Expression, NssState], Readings] = {}
 
-    def read(self, node: Expression, start: NssState) -> Readings:
-        """Return the strings of a node that §2 allows from the state `start`."""
+    def read(self, node: Expression, state_before: NssState) -> Readings:
+        """Return the strings of a node that §2 allows from the state `state_before`."""
         # START differs from PLAIN only in that an NSS cannot be empty or begin with a slash. If
-        # this node can do neither, use the simpler state.
-        if start == NssState.START and not node.nullable and not node.first & alphabet.SLASH:
-            start = NssState.PLAIN
-        if (node, start) not in self._done:
-            readings = self._read(node, start)
-            self._done[node, start] = {
+        # this node can do neither, use PLAIN, which gives a shorter result.
+        needs_start_state = node.nullable or node.first & alphabet.SLASH
+        if state_before == NssState.START and not needs_start_state:
+            state_before = NssState.PLAIN
+        if (node, state_before) not in self._done:
+            readings = self._read(node, state_before)
+            self._done[node, state_before] = {
                 end: strings for end, strings in readings.items() if strings is not NOTHING
             }
-        return self._done[node, start]
+        return self._done[node, state_before]
 
-    def _read(self, node: Expression, start: NssState) -> Readings:
+    def _read(self, node: Expression, state_before: NssState) -> Readings:
         match node:
             case Concat():
-                return self._sequence(node.items, start)
+                return self._sequence(node.items, state_before)
             case Choice():
-                return self._union([self.read(item, start) for item in node.items])
+                return self._union([self.read(item, state_before) for item in node.items])
             case Repeat():
-                return self._repeat(node, start)
-        return self._symbols(node.first, start)
+                return self._repeat(node, state_before)
+        return self._symbols(node.first, state_before)
 
-    def _symbols(self, symbols: int, start: NssState) -> Readings:
-        """Read one character from the set `symbols`."""
-        if start == NssState.FIRST_HEX_DIGIT:
+    def _symbols(self, symbols: int, state_before: NssState) -> Readings:
+        """Read one character from the set `symbols`. `in_escape` keeps the set's hex digits."""
+        if state_before == NssState.FIRST_HEX_DIGIT:
             return {NssState.SECOND_HEX_DIGIT: self._build.symbols(alphabet.in_escape(symbols))}
-        if start == NssState.SECOND_HEX_DIGIT:
+        if state_before == NssState.SECOND_HEX_DIGIT:
             return {NssState.PLAIN: self._build.symbols(alphabet.in_escape(symbols))}
         allowed = alphabet.UNESCAPED
-        if start == NssState.PLAIN:
+        if state_before == NssState.PLAIN:
             allowed |= alphabet.SLASH
         return {
             NssState.PLAIN: self._build.symbols(symbols & allowed),
             NssState.FIRST_HEX_DIGIT: self._build.symbols(symbols & alphabet.PERCENT),
         }
 
-    def _sequence(self, items: tuple[Expression, ...], start: NssState) -> Readings:
+    def _sequence(self, items: tuple[Expression, ...], state_before: NssState) -> Readings:
         if not items:
-            return {start: EMPTY}
+            return {state_before: EMPTY}
         if len(items) == 1:
-            return self.read(items[0], start)
+            return self.read(items[0], state_before)
         # Read each half separately, since adding one item at a time would take quadratic time. The
         # second half is read from each state in which the first can end.
         half = len(items) // 2
         ways = []
-        for middle, head in self._sequence(items[:half], start).items():
+        for middle, head in self._sequence(items[:half], state_before).items():
             tails = self._sequence(items[half:], middle)
             ways.append({end: self._build.sequence([head, tail]) for end, tail in tails.items()})
         return self._union(ways)
@@ -112,24 +114,25 @@ class _Narrower:
         ends = sorted({end for way in ways for end in way})
         return {end: self._build.choice(way[end] for way in ways if end in way) for end in ends}
 
-    def _repeat(self, node: Repeat, start: NssState) -> Readings:
-        once = self.read(node.item, start)
-        if once.keys() <= {start}:
+    def _repeat(self, node: Repeat, state_before: NssState) -> Readings:
+        once = self.read(node.item, state_before)
+        if once.keys() <= {state_before}:
             # Every turn ends in the state where it began, so the repeat keeps its shape.
-            return {start: self._build.repeat(once.get(start, NOTHING), node.least, node.most)}
-        first_turn_leaves_start = start == NssState.START and not node.item.nullable
+            turn = once.get(state_before, NOTHING)
+            return {state_before: self._build.repeat(turn, node.least, node.most)}
+        first_turn_leaves_start = state_before == NssState.START and not node.item.nullable
         if node.most == 1 or first_turn_leaves_start:
             # Only the first turn is special, so read it apart from the rest: x{2,5} is x x{1,4}.
             most = None if node.most is None else node.most - 1
             rest = self._build.repeat(node.item, max(node.least - 1, 0), most)
-            ways = [self._sequence((node.item, rest), start)]
+            ways = [self._sequence((node.item, rest), state_before)]
             if node.least == 0:
-                ways.append({start: EMPTY})
+                ways.append({state_before: EMPTY})
             return self._union(ways)
-        return self._repeat_across_escapes(node, start)
+        return self._repeat_across_escapes(node, state_before)
 
-    def _repeat_across_escapes(self, node: Repeat, start: NssState) -> Readings:
-        """Read a repeat such as 1*VCHAR, in which an escape takes several turns.
+    def _repeat_across_escapes(self, node: Repeat, state_before: NssState) -> Readings:
+        """Read a repeat such as 1*VCHAR, in which one escape such as %2F takes three turns.
 
         This builds a graph with one vertex for each pair of a turn count and a state. Each edge is
         one turn. The result is the expression for the paths with an allowed number of turns.
@@ -157,5 +160,5 @@ class _Narrower:
         readings = {}
         for end in NssState:
             exits = [vertex(turns, end) for turns in range(node.least, last_count + 1)]
-            readings[end] = graph_to_expression(edges, vertex(0, start), exits, self._build)
+            readings[end] = graph_to_expression(edges, vertex(0, state_before), exits, self._build)
         return readings

@@ -17,6 +17,7 @@ from urnkit.grammar.matching.compiler import Language
 from urnkit.grammar.matching.rule_expansion import means_own_rule
 from urnkit.grammar.matching.whole_urn_grammars import INFORMAL_PLACEHOLDER
 
+# Every ABNF tool knows these rules (RFC 5234 Appendix B.1), so they are never written out.
 _CORE_RULES = {
     *("alpha", "bit", "char", "cr", "crlf", "ctl", "digit", "dquote"),
     *("hexdig", "htab", "lf", "lwsp", "octet", "sp", "vchar", "wsp"),
@@ -51,37 +52,40 @@ class _AbnfWriter:
 
     def rules(self) -> list[tuple[str, str]]:
         """Return the name and the right-hand side of each rule."""
-        starts = [self._name(_RuleRef(key, is_own=True)) for key in self._language.starts]
+        starts = [self._use_rule(_RuleRef(key, is_own=True)) for key in self._language.starts]
         rules = []
-        for source in self._needed:  # The list grows, since writing a rule adds those it uses.
-            rules.append((self._names[source], self._write(self._rule(source).body, source)))
+        for ref in self._needed:  # The list grows, since writing a rule adds those it uses.
+            rules.append((self._names[ref], self._write(self._rule(ref).body, ref)))
         if self._language.nid is None:  # The grammar describes only the NSS.
-            rules.insert(0, (self._free_name("assigned-name"), f'"urn:{self._nid}:" {starts[0]}'))
+            rules.insert(
+                0, (self._reserve_name("assigned-name"), f'"urn:{self._nid}:" {starts[0]}')
+            )
         elif len(starts) > 1:  # Several rules describe whole URNs, so join them in one.
-            rules.insert(0, (self._free_name("assigned-name"), " / ".join(starts)))
+            rules.insert(0, (self._reserve_name("assigned-name"), " / ".join(starts)))
         return rules
 
-    def _rule(self, source: _RuleRef) -> tree.Rule:
-        return (self._language.grammar if source.is_own else known_rules())[source.key]
+    def _rule(self, ref: _RuleRef) -> tree.Rule:
+        return (self._language.grammar if ref.is_own else known_rules())[ref.key]
 
-    def _name(self, source: _RuleRef) -> str:
+    def _use_rule(self, ref: _RuleRef) -> str:
         """Return the rule's name in the output, and queue the rule to be written if it is new."""
-        rule = self._rule(source)
-        if source.key in _CORE_RULES and not source.is_own:
+        rule = self._rule(ref)
+        if ref.key in _CORE_RULES and not ref.is_own:
             return rule.name
-        if source not in self._names:
+        if ref not in self._names:
             name = re.sub(r"[^A-Za-z0-9]", "-", rule.name)
-            if source.key in _CORE_RULES:
+            if ref.key in _CORE_RULES:
                 # The grammar redefines a core rule, which other tools would refuse or ignore.
                 name = f"own-{name}"
-            elif not source.is_own and source.key in self._language.grammar:
+            elif not ref.is_own and ref.key in self._language.grammar:
                 # This known rule has the same name as one of the grammar's own.
                 name = f"standard-{name}"
-            self._names[source] = self._free_name(name)
-            self._needed.append(source)
-        return self._names[source]
+            self._names[ref] = self._reserve_name(name)
+            self._needed.append(ref)
+        return self._names[ref]
 
-    def _free_name(self, wanted: str) -> str:
+    def _reserve_name(self, wanted: str) -> str:
+        """Take and return the wanted name, or "wanted-2" and so on if it is already taken."""
         name, number = wanted, 1
         while name.lower() in self._taken:
             number += 1
@@ -104,7 +108,7 @@ class _AbnfWriter:
                 return count + self._element(item, within, *compound)
             case tree.Reference(name):
                 is_own = means_own_rule(name.lower(), self._language.grammar, within.is_own)
-                return self._name(_RuleRef(name.lower(), is_own))
+                return self._use_rule(_RuleRef(name.lower(), is_own))
             case tree.Range(low, high):
                 return f"%x{low:02X}" if low == high else f"%x{low:02X}-{high:02X}"
             case tree.Literal():
