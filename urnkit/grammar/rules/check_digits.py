@@ -58,8 +58,8 @@ def gs1_digit(stem: str) -> str:
     if stem and not stem.isdecimal():
         raise ValueError(stem)
     digits = stem.encode().translate(_DIGIT_VALUES)
-    # From the right, the weights are 3, 1, 3, 1… So every digit is added once, and every second
-    # digit twice more. The check digit makes the sum a multiple of 10.
+    # From the right, the weights are 3, 1, 3, 1… So add every digit once, and add the digits of
+    # weight 3 twice more. The check digit makes the sum a multiple of 10.
     return str(-(sum(digits) + 2 * sum(digits[::-2])) % 10)
 
 
@@ -128,6 +128,8 @@ def german_nbn_flaw(nss: str) -> Flaw | None:
     # The German National Library's own names have no check digit.
     if stem.startswith("urn:nbn:de:101:1-"):
         return None
+    # Join the characters' numbers into one string of digits, and add each digit times its place.
+    # Divide that sum by the string's last digit. The quotient ends in the check digit.
     digits = "".join(_NBN_NUMBERS[character] for character in stem)
     total = sum(place * int(digit) for place, digit in enumerate(digits, 1))
     right = str(total // int(digits[-1]) % 10)
