@@ -1,4 +1,4 @@
-"""Check one URN or a batch, and compare two URNs.
+"""Check one URN or a list of them, and compare two URNs.
 
 A check has three stages: the syntax of RFC 8141 §2, whether the NID is registered (§1), and the
 namespace's own rules. `check_urn` runs for every URN that is checked, so its common path is written
@@ -72,7 +72,7 @@ def check_urn(text: str, entries: Mapping[str, RegisteredNamespace]) -> Verdict:
             groups, is_flawless = matcher.match(nss)
             if not is_flawless:
                 findings = _flaws(nss, groups, matcher, entry)
-            if findings and findings[0].is_error:
+            if findings and findings[0].is_error:  # `_flaws` gives one error, or only warnings.
                 status = "nonconforming"
             elif matcher.is_decisive:  # The rules have enough in them to confirm a name.
                 status = "conforming"
@@ -112,7 +112,7 @@ def _flaws(
 
 
 class BatchTooCostly(ValueError):
-    """A batch of URNs needs more processor time than BATCH_SECONDS."""
+    """Checking a list of URNs needs more processor time than BATCH_SECONDS."""
 
 
 def check_urns(
@@ -120,8 +120,8 @@ def check_urns(
 ) -> Iterator[Verdict]:
     """Yield the verdict on each URN, or raise BatchTooCostly when time runs out."""
     deadline = time.thread_time() + BATCH_SECONDS
-    # The limit is in processor time, which is slow to read. It cannot run out sooner than the same
-    # time on the wall clock, so it is not read until then.
+    # The limit is in processor time, whose clock is slow to read. Processor time never passes
+    # faster than real time, so that clock is not read until BATCH_SECONDS have really passed.
     earliest = time.monotonic() + BATCH_SECONDS
     for text in texts:
         if time.monotonic() > earliest and time.thread_time() > deadline:

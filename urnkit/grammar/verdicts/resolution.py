@@ -78,18 +78,20 @@ def resolve(
         raise Unresolvable(broken.message, invalid=True)
     resolver = entry.rules.resolver
     chosen_by_name = name_chooses_host(urn.nid, entry.rules)
-    # An unsafe template counts as no resolver. Only a built-in one may leave the host to the name.
+    # An unsafe template counts as no resolver. The built-in template of urn:fdc is not tested,
+    # because it takes its host from the name on purpose.
     if resolver is None or (not chosen_by_name and template_fault(resolver)):
         raise no_resolver
 
-    # From here on only the canonical form is used, so equivalent names agree (RFC 2169 §2).
+    # Use the canonical form from here on, so that equivalent names get one address (RFC 2169 §2).
     urn = urn._replace(nss=matcher.canonical(urn.nss, spans))
     values = {name.lower(): value for name, value in matcher.canonical_parts(urn.nss).items()}
     values.update(nss=urn.nss, urn=urn.assigned_name)
     address = _fill(resolver.template, values)
     if resolver.kind == "rfc2169":
         base = address.rstrip("/").removesuffix("/uri-res")
-        query = urn._replace(f_component=None)  # The f-component becomes the URL's fragment.
+        # The URN goes in the query, except for its f-component, which becomes the URL's fragment.
+        query = urn._replace(f_component=None)
         url = f"{base}/uri-res/{service}?{query}{_fragment(urn.f_component)}"
         return Resolution(url, chosen_by_name, forwarded=True)
     return Resolution(with_components(address, urn))
