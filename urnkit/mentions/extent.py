@@ -35,9 +35,12 @@ _IN_A_LINK = re.compile(
 # Where the link goes on after the name. "?+" and "?=" do not count, since they belong to the URN.
 _AFTER_A_LINK = re.compile(r"\?(?![+=])|&|#|/$")
 # NETCONF and YANG put parameters after a name, and call the whole a "capability" (RFC 6241 §8,
-# RFC 6020 §5.6.4). This matches the name alone. Any parameter may follow a name under
-# urn:ietf:params, but only "module" or "revision" may follow another, as in urn:example:a?module=b.
-_CAPABILITY = re.compile(r"(?:^urn:ietf:params:[^?]*+|[^?]*+(?=\?(?:module|revision)=))(?=\?\w)")
+# RFC 6020 §5.6.4). This matches the name without its parameters.
+_CAPABILITY = re.compile(
+    r"(?:^urn:ietf:params:[^?]*+"  # a name under urn:ietf:params, which may have any parameter
+    r"|[^?]*+(?=\?(?:module|revision)=))"  # or any other name, before "?module=" or "?revision="
+    r"(?=\?\w)"  # In both cases, a parameter must follow.
+)
 # E-invoicing joins several names into one compound identifier, as in
 # SCHEMA::Invoice##STANDARD#compliant#PROFILE::2.1. The joints there are "::Invoice##" and
 # "#compliant#", and the compound's version is "::2.1".
@@ -74,8 +77,8 @@ def token_at(text: str, start: int, before: str) -> str:
     if is_enclosed(text, start, token):
         return token
     if before.endswith(('"', "'")):
-        # Include a stray character in the token. Otherwise the name would end before it, and the
-        # mistake would go unreported.
+        # The token began at a quote but stopped before the closing quote. If a stray character
+        # stopped it, take the whole string, or else that mistake would go unreported.
         rest = _REST_OF_A_STRING.match(text, start + len(token), start + URN_LENGTH)
         if rest and is_enclosed(text, start, token + rest[0]):
             return token + rest[0]

@@ -80,8 +80,9 @@ def is_pattern(token: str, before: str, after: str) -> bool:
 def ends_in_colon_of_prose(token: str, after: str, check: Check) -> bool:
     """Return whether the token's last colon is punctuation, as in "Use urn:oid:2.999: it is free".
 
-    The colon could instead end a prefix, as in "urn:isbn:". It is punctuation only if the token
-    breaks the namespace's rules before its end, because then no valid name starts with it.
+    The colon could instead end a prefix, as in "urn:isbn:". A prefix is wrong only in that it ends
+    too early, so its error lies at its very end. If the error lies earlier, no valid name starts
+    with the token, so the colon must be punctuation.
     """
     if not (token.endswith(":") and after[:1].isspace()):
         return False
@@ -122,8 +123,8 @@ def is_false_alarm(verdict: Verdict, before: str, after: str, check: Check) -> b
     if token[-1] in "./_" and (check(token + "1").valid or check(token + "a").valid):
         return True  # One more character would make it valid, so it is a prefix.
     if error_position == len(token):
-        # The token's only fault is that it ends too early. It is a prefix if the rules allow a
-        # colon next, in which case adding one moves the error or removes it.
+        # The token's only fault is that it ends too early. The token is a prefix if the rules allow
+        # a colon next. To find out, add a colon, and see whether the error moves or disappears.
         longer = check(token + ":")
         return longer.valid or longer.findings[0].position != error_position
     return _has_placeholder_at(token, error_position)
@@ -152,7 +153,8 @@ def _is_a_choice(verdict: Verdict, before: str, after: str) -> bool:
     """Return whether the token is one alternative of a regular expression, as in "(a|b)"."""
     if before.lstrip().startswith("|"):  # The line is a row of a table.
         return False
-    # If only a validator fails, such as a check digit, the token has the form of a whole name.
+    # If only a validator fails, such as a check digit, the token has the form of a whole name, and
+    # is reported even beside a bar.
     is_whole = verdict.findings[0].code == "nss-validator"
-    is_last = before.endswith("|") and after.startswith(")")
-    return not is_whole and (is_last or _ANOTHER_CHOICE.match(after) is not None)
+    is_last_alternative = before.endswith("|") and after.startswith(")")
+    return not is_whole and (is_last_alternative or _ANOTHER_CHOICE.match(after) is not None)
