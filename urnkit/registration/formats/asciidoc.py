@@ -5,6 +5,8 @@ lists, tables, code blocks and links.
 
 Two words are used below. A *setting* is what AsciiDoc calls an attribute, such as ":nid: sheets". A
 *passthrough* is text that is marked to be shown exactly as it is written, such as "+a_b_c+".
+
+The converter writes to `out`, a LineWriter, whose `gap` ends a paragraph with a blank line.
 """
 
 import re
@@ -31,7 +33,7 @@ _TERM = re.compile(
 # ":nid: sheets". The groups are the name and the value.
 _SETTING = re.compile(r":(!?[\w-]++!?):(?: ++(.*))?")
 # A line such as [cols="1,3"] above a block, but not a citation such as [RFC8141].
-_BLOCK_SETTINGS = re.compile(r"\[(?![A-Z][A-Z.-]* ?\d)(?:\[.*\]|[^\[\]]*+)\]")
+_BLOCK_OPTIONS = re.compile(r"\[(?![A-Z][A-Z.-]* ?\d)(?:\[.*\]|[^\[\]]*+)\]")
 # A comment, a condition, an image, a page break or a ruler.
 _UNSHOWN = re.compile(r"//.*|(?:ifn?def|ifeval|endif|image|toc)::.*\]|<<<|'''")
 _CODE_DELIMITER = re.compile(r"-{4,}|\.{4,}|\+{4,}|```")
@@ -115,9 +117,9 @@ class _AsciiDocConverter:
     def __init__(self, out: LineWriter, settings: dict[str, str]) -> None:
         self.out = out
         self.settings = settings
-        self.block_settings = ""  # the line in brackets above the next block
+        self.block_options = ""  # the line in brackets above the next block
         self.margin = ""  # the indent of the definition that is being read
-        self.is_attached = False  # whether that definition goes on after a blank line
+        self.definition_goes_on = False  # whether it continues after a blank line
         self.item_counts = [0] * _LIST_LEVELS  # the last number given at each level of a list
 
     def read(self, lines: Iterator[SourceLine]) -> None:
@@ -144,25 +146,25 @@ class _AsciiDocConverter:
         elif line.startswith("include::"):
             # The other file is not available. Note its name, so that the author can be warned.
             self.out.source.not_included(_included_file(line), self.out.place)
-        elif _BLOCK_SETTINGS.fullmatch(line):
-            self.block_settings = line
+        elif _BLOCK_OPTIONS.fullmatch(line):
+            self.block_options = line
         elif line == "+" or _OTHER_DELIMITER.fullmatch(line):
             # Both attach the next block to the definition above.
-            self.is_attached = True
+            self.definition_goes_on = True
             self.out.gap()
-        else:
+        else:  # A comment, an image or the like is handled by dropping it.
             return bool(_UNSHOWN.fullmatch(line))
         return True
 
     def _text(self, line: str) -> None:
         """Write a heading, a term, a list item or a line of a paragraph."""
         if not line:
-            if not self.is_attached:
+            if not self.definition_goes_on:
                 self.margin = ""
             self.out.gap()
             return
-        self.is_attached = False
-        self.block_settings = ""
+        self.definition_goes_on = False
+        self.block_options = ""
         if heading := _HEADING.match(line):
             self.margin = ""
             self.item_counts = [0] * _LIST_LEVELS
@@ -184,7 +186,7 @@ class _AsciiDocConverter:
         with self.out.indented(indent), self.out.term():
             self.out.write(as_label(self._plain(term)))
         self.margin = indent + INDENT
-        self.is_attached = not definition
+        self.definition_goes_on = not definition  # A definition may start after a blank line.
         self.item_counts = [0] * _LIST_LEVELS
         if definition:
             self.out.line(self.margin + self._plain(definition))
@@ -211,22 +213,23 @@ class _AsciiDocConverter:
                 code.append(line)
         with self.out.indented(self.margin):
             self.out.verbatim("\n".join(code))
-        self.is_attached = False
+        self.definition_goes_on = False
 
     def _table(self, lines: list[SourceLine]) -> None:
         cells: list[list[SourceLine]] = []
-        columns = _columns(self.block_settings)
+        columns = _columns(self.block_options)
         for number, line in lines:
             # Text before the first bar continues the last cell, and each bar opens a new one.
             rest, *opened = _CELL.split(line)
+            # A blank line is kept in the last cell too, since it divides that cell's paragraphs.
             if cells and (rest or not opened):
                 cells[-1].append(SourceLine(number, rest))
             cells += ([SourceLine(number, text.strip())] for text in opened)
             check_lines(len(cells))  # Each cell may become a line, so the limit on lines applies.
-            columns = columns or len(opened)  # Without a setting, the first row gives the count.
+            columns = columns or len(opened)  # Without "cols=", the first row gives the count.
         # If each cell is on its own line, that count is 1. Such a table most often has two columns.
         columns = max(columns, 2)
-        self.margin = self.block_settings = ""
+        self.margin = self.block_options = ""
         self.out.gap()
         with self.out.table():
             for start in range(0, len(cells), columns):
@@ -279,8 +282,8 @@ def _included_file(line: str) -> str:
 
 def _is_underline(line: str, above: str) -> bool:
     """Whether a line underlines a title, in AsciiDoc's older way to set a heading."""
-    is_rule = len(line) > 3 and line[0] in "=-~^" and not line.strip(line[0])
-    return is_rule and above[:1].isalnum() and abs(len(above) - len(line)) <= 1
+    is_ruler = len(line) > 3 and line[0] in "=-~^" and not line.strip(line[0])
+    return is_ruler and above[:1].isalnum() and abs(len(above) - len(line)) <= 1
 
 
 def _take_until(delimiter: str, lines: Iterator[SourceLine]) -> list[SourceLine]:
@@ -288,9 +291,9 @@ def _take_until(delimiter: str, lines: Iterator[SourceLine]) -> list[SourceLine]
     return list(takewhile(lambda line: line.text != delimiter, lines))
 
 
-def _columns(settings: str) -> int:
+def _columns(block_options: str) -> int:
     """Return how many columns `[cols="1,3"]` or `[cols=2*]` gives a table, or 0."""
-    given = re.search(r'cols=(?:"([^"]*)"|([^,\]]*))', settings[:_LONGEST_SETTING])
+    given = re.search(r'cols=(?:"([^"]*)"|([^,\]]*))', block_options[:_LONGEST_SETTING])
     if given is None:
         return 0
     specification = given[1] or given[2] or ""

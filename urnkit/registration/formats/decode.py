@@ -121,7 +121,10 @@ def _archive_source(data: bytes, allowance: Allowance) -> SourceText:
 
 
 def _text_source(original: str, allowance: Allowance) -> SourceText:
-    """Convert XML, HTML, kramdown or AsciiDoc. Plain text and Markdown are kept as they are."""
+    """Convert XML, HTML, kramdown, AsciiDoc or Markdown's HTML tables, tried in that order.
+
+    Plain text and other Markdown are kept as they are.
+    """
     text = _checked_text(original)
     root = root_name(text)  # the name of the first XML element, or "" if there is none
     declares_xml = text[:1024].lstrip().startswith("<?xml")

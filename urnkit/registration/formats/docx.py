@@ -5,6 +5,9 @@ run of text in one format, and `t` the text itself. `tbl`, `tr` and `tc` are a t
 cell. A name that ends in `Pr` holds properties, and `sdt` is a form's content control.
 
 A *field* here is Word's own kind: a piece of text that an instruction produces, such as a link.
+It is written as one `fldSimple` element, or else as this sequence:
+
+  fldChar "begin", instrText 'HYPERLINK "https://example.org/"', the visible text, fldChar "end"
 
 The XML is parsed as a stream, so each element's content can be read only once, in order.
 """
@@ -149,19 +152,24 @@ class _DocxConverter:
         elif first is not None:
             # The paragraph has no properties, so its first element is content. Put it back.
             content = chain([first], content)
-        if _CONTENTS_STYLE.fullmatch(properties.name or properties.style):
+        style = properties.name or properties.style  # the style's name, or else its id
+        if _CONTENTS_STYLE.fullmatch(style):
             return
         pieces = self._inline(content, properties)
         paragraph(
             self.out,
             pieces,
             level=properties.heading_level,
-            style=properties.name or properties.style,
+            style=style,
             mark=lambda: self.lists.mark(properties),
         )
 
     def _inline(self, elements: Iterator[Element], properties: Properties) -> Iterator[str]:
-        """Yield the pieces of text inside a paragraph, leaving out what is hidden or deleted."""
+        """Yield the pieces of text inside a paragraph, leaving out what is hidden or deleted.
+
+        `properties` are the paragraph's. A run's own properties (`rPr`) come before its text, and
+        override them if they say whether the run is hidden.
+        """
         is_hidden = properties.is_hidden
         for child in elements:
             name = child.name
@@ -184,7 +192,7 @@ class _DocxConverter:
                 yield "\n"
                 yield from self._inline(self._content(child), PLAIN)
                 yield "\n"
-            elif name == "pPr":
+            elif name == "pPr":  # the properties of a paragraph in a text box
                 properties = self.styles.resolve(read_properties(child))
             elif name not in _NOT_TEXT:
                 yield from self._inline(self._content(child), properties)

@@ -96,16 +96,17 @@ class WordStyles:
 
     def resolve(self, properties: Properties) -> Properties:
         """Return the properties with all that they inherit."""
-        name = properties.style
-        if name not in self._own:
+        style_id = properties.style
+        if style_id not in self._own:
             return properties
-        if name not in self._resolved:
-            base = result = self._own[name]
+        if style_id not in self._resolved:
+            base = result = self._own[style_id]
+            # In a style's own properties, `style` is the id of the style that it is based on.
             for _ in range(_MOST_BASE_STYLES):  # bounded, since styles could form a loop
                 base = self._own.get(base.style, PLAIN) if base.style else PLAIN
                 result = result.over(base)
-            self._resolved[name] = result
-        return properties.over(self._resolved[name])
+            self._resolved[style_id] = result
+        return properties.over(self._resolved[style_id])
 
 
 class WordLists:
@@ -129,9 +130,9 @@ class WordLists:
                 kept = len(self._schemes) + len(self._numbered_levels) + len(self._style_levels)
                 if kept > _MOST_KEPT:
                     return
-                if child.name == "abstractNumId":
+                if child.name == "abstractNumId":  # The entry is a list, and this names its scheme.
                     self._schemes[_value(entry, "numId")] = _value(child)
-                else:
+                else:  # The entry is a scheme, and this is one of its levels.
                     self._read_level(scheme, child)
 
     def _read_level(self, scheme: str, element: Element) -> None:
@@ -143,7 +144,7 @@ class WordLists:
                 self._numbered_levels.add((scheme, level))
 
     def mark(self, properties: Properties) -> str:
-        """Return the next item's indent and mark, or "" for a paragraph outside any list."""
+        """Count a list item, and return its indent and marker. Return "" outside any list."""
         list_id = properties.list_id
         # The id "0" means that the paragraph is in no list, even if its style is.
         if list_id is None or list_id == "0":

@@ -1,6 +1,7 @@
 """Convert HTML to plain lines: a whole page, a fragment, or the HTML tables inside Markdown.
 
-Whatever a browser would not show is left out.
+Whatever a browser would not show is left out. The lines are written to `out`, a LineWriter. Its
+`flow` adds running text, `gap` ends a paragraph, and `place` is the current line of the file.
 """
 
 import re
@@ -117,7 +118,7 @@ class _HtmlConverter:
         out = self.out
         name = element.name
         out.place = element.line
-        if _is_hidden(element):
+        if _is_left_out(element):
             return
         if name == "title":
             # A page's title is often just the name of a site, so use it only if it is about URNs.
@@ -144,7 +145,7 @@ class _HtmlConverter:
                 self._content(element)
             out.gap()
         elif name == "tr":
-            cells = (cell for cell in element.find("td", "th") if not _is_hidden(cell))
+            cells = (cell for cell in element.find("td", "th") if not _is_left_out(cell))
             out.row(cells, self._content)
         elif name == "a":
             with out.link(element.get("href")):
@@ -167,7 +168,7 @@ class _HtmlConverter:
         for child in element:
             if isinstance(child, str):
                 self.out.flow(child)
-            elif child.name != "li" or _is_hidden(child):
+            elif child.name != "li" or _is_left_out(child):
                 self._element(child)
             else:
                 number += 1
@@ -182,11 +183,11 @@ class _HtmlConverter:
                 yield child
             elif child.name == "br":
                 yield "\n"
-            elif not _is_hidden(child):
+            elif not _is_left_out(child):
                 yield from self._raw(child)
 
 
-def _is_hidden(element: Element) -> bool:
+def _is_left_out(element: Element) -> bool:
     """Return whether to leave an element out: it is hidden, or is only there for navigation."""
     attributes = element.attributes
     return element.name in _NOT_TEXT or bool(

@@ -85,10 +85,11 @@ def html_events(text: str, line: int, allowance: Allowance) -> Iterator[Event]:
             continue
         yield name, _attributes(tag["attributes"]), line
         # Tags that are never closed would nest without end, so limit the depth as a browser does.
+        # Inline tags may use only half of the depth, which leaves room for blocks inside them.
         deepest = DEEPEST_NESTING // 2 if name in _INLINE else DEEPEST_NESTING
         has_no_content = name in _VOID_ELEMENTS or tag["attributes"].endswith('"/')  # <a id="x"/>
         if has_no_content or len(stack) >= deepest:
-            yield None
+            yield None  # End the element at once.
         else:
             stack.append(name)
     yield from _text(text, position, len(text))
@@ -105,6 +106,7 @@ def _text(text: str, start: int, stop: int) -> Iterator[str]:
 
 def _count_closed(stack: list[str], name: str, is_end: bool) -> int:
     """Return how many of the open elements a tag closes."""
+    # `closed` and `bounds` are like the two sets of an entry in _CLOSES.
     if is_end:
         closed = {name}
         bounds = _BLOCKS if name in _INLINE else set()  # A stray </b> must not close a paragraph.

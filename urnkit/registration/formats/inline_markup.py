@@ -50,6 +50,7 @@ def unwrapped(text: str) -> tuple[str, bool]:
     if wrapped and is_exact_label(wrapped["label"]):
         is_wrapped = True
         text = wrapped["label"] + wrapped["colon"] + text[wrapped.end() :]
+    # Also change markup such as "&nbsp;" after a known label into a plain space.
     gap = _LEADING_GAP.search(text[:80])
     if gap and look_up(text[: gap.start()].strip(":*")):
         text = f"{text[: gap.start()]} {text[gap.end() :]}".rstrip()

@@ -109,8 +109,9 @@ def _without_markup(
 ) -> Iterator[tuple[SourceLine, bool]]:
     """Yield each line with a flag that says whether it is code.
 
-    Comments, directives and attributes are dropped. Included files are not fetched, but are noted
-    in `source`, so that the author can be warned.
+    Code is indented, and the fences around it become blank lines. Comments, directives and
+    attributes are dropped. Included files are not fetched, but are noted in `source`, so that the
+    author can be warned.
     """
     fence = ""  # the backticks or tildes that opened the current code block
     comment_end = ""  # what will close the current comment
@@ -122,7 +123,8 @@ def _without_markup(
         elif include := _INCLUDE.fullmatch(line):
             source.not_included(include[1] or include[2], number)
         elif fence:
-            if bare.startswith(fence) and not bare.strip(fence[0]):
+            is_closing_fence = bare.startswith(fence) and not bare.strip(fence[0])
+            if is_closing_fence:
                 fence = ""
                 yield SourceLine(number, ""), True
             else:
@@ -140,7 +142,7 @@ def _without_markup(
             text = _ATTRIBUTES.sub("", line).rstrip()
             if text.startswith(".#"):  # mmark's heading for an abstract or a note
                 text = text.removeprefix(".")
-            if text or not line:
+            if text or not line:  # A line that held only attributes leaves no blank line behind.
                 yield SourceLine(number, text), False
 
 
@@ -161,7 +163,11 @@ def _opened_comment(line: str) -> str:
 
 
 def _with_definitions(body: Iterator[tuple[SourceLine, bool]]) -> Iterator[SourceLine]:
-    """Give each term a colon, and indent its definition in place of the ":" that marks it."""
+    """Give each term a colon, and indent its definition in place of the ":" that marks it.
+
+    `body` yields each line with a flag that says whether it is code. The lines "Purpose" and
+    ": Names maps." become a blank line, "Purpose:" and "  Names maps.".
+    """
     column = 0  # where the text of the current definition starts, or 0 outside a definition
     for current, *following in _with_next_two(body):
         (number, text), is_code = current
@@ -177,7 +183,7 @@ def _with_definitions(body: Iterator[tuple[SourceLine, bool]]) -> Iterator[Sourc
             text = " " * column + text[mark.end() :]
         may_continue_definition = column > 0 and not starts_definition
         if _is_term(text, following, may_continue_definition):
-            if not starts_definition:
+            if not starts_definition:  # The term is not nested, so the definition above has ended.
                 column = 0
                 yield SourceLine(number, "")
             text = as_label(_plain(text).rstrip())
@@ -187,7 +193,7 @@ def _with_definitions(body: Iterator[tuple[SourceLine, bool]]) -> Iterator[Sourc
             # A later line of a definition is indented at least as far as its first line.
             text = _plain(" " * max(column - indent_of(text), 0) + text)
         margin = " " * indent_of(text)
-        for piece in text.split("\n"):
+        for piece in text.split("\n"):  # `_plain` has turned any <br> into a line break.
             if piece.strip():
                 yield SourceLine(number, margin + piece.strip())
 

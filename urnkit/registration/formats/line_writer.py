@@ -8,6 +8,9 @@ that names a field, becomes a label such as "Purpose:" with its text indented be
       out.write("Purpose")
   with out.indented():
       out.write("Names maps.")
+
+Text is collected in pieces until its line ends. Headings, terms and rows are first written as
+ordinary lines, and those lines are rewritten afterwards. A `start` is the index of the first one.
 """
 
 import re
@@ -60,7 +63,7 @@ class LineWriter:
     def finish(self) -> SourceText:
         """Return all that was written."""
         self.end_line()
-        if self.place:
+        if self.place:  # The last number is for the empty line after the text's final line break.
             self.source.numbers = [*(line.number for line in self._lines), self.place]
         self.source.text = storable("\n".join([*(line.text for line in self._lines), ""]))
         self._lines.clear()
@@ -78,7 +81,10 @@ class LineWriter:
         self._add(rest)
 
     def flow(self, text: str) -> None:
-        """Add text as a browser shows it: a line break and the spaces around it become a space."""
+        """Add text as a browser shows it: a line break and the spaces around it become a space.
+
+        The break is kept if the next line starts like an ABNF rule or a label.
+        """
         pieces = text.split("\n")
         for index, piece in enumerate(pieces):
             if index < len(pieces) - 1:
@@ -103,7 +109,7 @@ class LineWriter:
             self._length += len(piece)
             check_line(self._length)
 
-    def _take(self) -> str:
+    def _take_pieces(self) -> str:
         text = "".join(self._pieces).rstrip()
         self._pieces.clear()
         self._length = 0
@@ -111,14 +117,16 @@ class LineWriter:
 
     def _flush(self) -> None:
         """End the current line. If it is empty, write a blank line, but never two in a row."""
-        if text := self._take():
+        if text := self._take_pieces():
             margin = self._item_margin or self._margin
             self._item_margin = ""
             self._after_label = False
             self._allowance.add_text(margin)
             self._lines.append(SourceLine(self._first_place, margin + text))
-        elif self._lines and self._lines[-1].text and not (self._after_label or self._item_margin):
-            self._lines.append(SourceLine(self.place, ""))
+        elif self._lines and self._lines[-1].text:
+            awaits_first_line = self._after_label or self._item_margin  # of a definition or an item
+            if not awaits_first_line:
+                self._lines.append(SourceLine(self.place, ""))
 
     def end_line(self) -> None:
         if self._pieces:
@@ -165,7 +173,7 @@ class LineWriter:
         """Indent what the `with` block writes. For a list item, `mark` is its bullet or number."""
         self.end_line()
         outer = self._margin
-        if mark.strip():
+        if mark.strip():  # A list item. An outer item's bullet may still be waiting for its line.
             self._item_margin = (self._item_margin or outer)[:_DEEPEST_MARGIN] + mark
         self._margin = (outer + " " * len(mark))[:_DEEPEST_MARGIN]
         yield
@@ -179,7 +187,7 @@ class LineWriter:
         self.gap()
         start = len(self._lines)
         yield
-        if title := self._text_since(start):
+        if title := self._joined_lines_since(start):
             self._replace(start, f"{'#' * min(max(level, 1), 6)} {title}")
         self.gap()
 
@@ -192,12 +200,12 @@ class LineWriter:
         self._make_label(start)
 
     def _make_label(self, start: int) -> None:
-        if label := self._text_since(start).lstrip("# "):
+        if label := self._joined_lines_since(start).lstrip("# "):
             self._replace(start, as_label(label))
             self._after_label = True
 
-    def _text_since(self, start: int) -> str:
-        """Return the lines from index `start` onwards, joined into one."""
+    def _joined_lines_since(self, start: int) -> str:
+        """End the current line, and return the lines from index `start` onwards as one."""
         self.end_line()
         # Joining takes time for each line, so the joined lines count towards the limit once more.
         self._allowance.add_lines(max(len(self._lines) - start - 1, 0))
@@ -229,31 +237,33 @@ class LineWriter:
         """Write a table's row, calling `write_cell` for each cell.
 
         If the first cell names a field, it becomes a label with the other cells indented below it.
-        Any other row becomes one line with tabs between its cells, if the cells are short enough.
+        Any other row becomes one line with tabs between its cells, provided that it is "flat",
+        which means that no cell takes more than two lines.
         """
         self.end_line()
         start = len(self._lines)
-        written = 0  # cells, not counting one that only numbers the row
+        cells_written = 0  # not counting a cell that only numbers the row
         is_field = False
-        is_flat = True  # Every cell is short enough for the row to fit on one line.
+        is_flat = True
         cell_texts: list[str] = []  # of the first few cells, for `table` to judge
         flat_lines: list[SourceLine] = []  # the lines to join, if the row is flat
         for cell in cells:
-            if written == 1 and not is_field and self._names_field(start):
+            # The first cell is judged only when a second one follows, since a label needs a text.
+            if cells_written == 1 and not is_field and self._names_field(start):
                 is_field = True
                 self._make_label_of_row(start)
             before = len(self._lines)
             with self.indented(INDENT if is_field else ""):
                 write_cell(cell)
             self._drop_blank_lines_since(before)
-            written += 1
+            cells_written += 1
             is_flat = is_flat and len(self._lines) - before <= 2
             if is_flat:
                 flat_lines += self._lines[before:]
             if len(cell_texts) < CELLS_EXAMINED:
                 cell_texts.append(self._cell_text(before))
-            if written == 1 and is_flat and ROW_NUMBER.fullmatch(self._cell_text(start)):
-                written = 0  # That cell only numbers the row, so the next one may name a field.
+            if cells_written == 1 and is_flat and ROW_NUMBER.fullmatch(self._cell_text(start)):
+                cells_written = 0  # That cell only numbers the row. The next may name a field.
         self._after_label = False
         one_line = self._with_tabs(flat_lines) if is_flat else None
         if is_field:
@@ -309,6 +319,6 @@ def address_after(text: str, address: str) -> str:
     if not address or address.startswith(("#", "data:", "javascript:")):
         return ""
     bare = address.rstrip("/")
-    if bare in text or bare.endswith(f"//{text.strip()}"):
+    if bare in text or bare.endswith(f"//{text.strip()}"):  # The text may omit "https://".
         return ""
     return f" <{address}>" if text.strip() else address

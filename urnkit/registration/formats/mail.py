@@ -96,23 +96,23 @@ def mail_parts(data: bytes) -> list[MailPart]:
 
 
 def _parts(
-    message: Message, body_numbers: Iterator[int], body_number: int = 0
+    message: Message, body_numbers: Iterator[int], shared_number: int = 0
 ) -> Iterator[MailPart]:
     """Yield the parts of a message that could hold a template.
 
-    Bodies are numbered from the counter `body_numbers`, to give them names. The plain and HTML
-    forms of one body get the same number, which is passed down as `body_number`. That is 0 if the
-    message is not one of several such forms.
+    Each body takes a number from the counter `body_numbers`, for a name such as "text 2 of the
+    e-mail". A "multipart/alternative" holds the plain and HTML forms of one body, so it takes one
+    number and passes it down to both as `shared_number`. Elsewhere `shared_number` is 0.
     """
     kind = message.get_content_type()
     if message.is_multipart():
         if kind == "message/rfc822":  # An attached e-mail has bodies of its own.
-            body_number = 0
-        elif kind == "multipart/alternative" and not body_number:
-            body_number = next(body_numbers)
+            shared_number = 0
+        elif kind == "multipart/alternative" and not shared_number:
+            shared_number = next(body_numbers)
         for inner in message.get_payload():
             if isinstance(inner, Message):
-                yield from _parts(inner, body_numbers, body_number)
+                yield from _parts(inner, body_numbers, shared_number)
         return
     data = _content(message)
     if not data.strip() or _NO_DOCUMENT.match(kind):
@@ -120,7 +120,7 @@ def _parts(
     file_name = message.get_filename()
     is_body = not file_name and kind.startswith(("text/", "multipart/"))
     if is_body:
-        number = body_number or next(body_numbers)
+        number = shared_number or next(body_numbers)
         name = "the body of the e-mail" if number == 1 else f"text {number} of the e-mail"
     else:
         name = f"the attachment “{_readable(file_name or kind)}”"
@@ -158,6 +158,7 @@ def _readable(file_name: str) -> str:
 
 def body_text(text: str, flowing: str) -> str:
     """Return a plain body without its signature. If it is flowed, rejoin its wrapped lines."""
+    # Find the first line near the end that looks like "-- " and has only a signature below it.
     signature = _SIGNATURE.search(text, max(len(text) - 2000, 0))
     while signature and not _is_signature(text[signature.end() :]):
         signature = _SIGNATURE.search(text, signature.end())
@@ -182,7 +183,7 @@ def _unflowed(text: str, deletes_space: bool) -> Iterator[str]:
     for line in text.split("\n"):
         depth = len(line) - len(line.lstrip(">"))
         content = line[depth:].removeprefix(" ")
-        if depth != open_depth:
+        if depth != open_depth:  # This line starts a new one in the result.
             if open_depth is not None:
                 yield "\n"
             if depth:

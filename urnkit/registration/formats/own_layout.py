@@ -42,14 +42,14 @@ def split_own_layout(text: str) -> dict[str, tuple[int, str]] | None:
 
 def _parts(lines: Iterable[str]) -> dict[str, tuple[int, list[str]]] | None:
     """Like `split_own_layout`, but each text is still a list of indented lines."""
-    expected = iter(LABELS.items())
+    expected = iter(LABELS.items())  # such as ("nid", "Namespace Identifier"), in standard order
     parts: dict[str, tuple[int, list[str]]] = {}
     body: list[str] | None = None  # the lines of the current part; None before the first heading
     for number, line in enumerate(lines, start=1):
         if not line or line.startswith(INDENT):
             if body is not None:
                 body.append(line)
-            elif line:
+            elif line:  # Indented text before the first heading is not in this layout.
                 return None
             continue
         if not parts and line.startswith(TITLE_LEAD):

@@ -39,6 +39,7 @@ def document_lines(source: SourceText, *, unquote: bool = False) -> list[SourceL
     # A text that was converted, from HTML for example, brings the line numbers of the original
     # file. If those run out, the last one is repeated. Any other text is numbered from 1.
     numbers = chain(source.numbers, repeat(source.numbers[-1])) if source.numbers else count(1)
+    # Remove the indent that all the lines share.
     margin = min((len(line) - len(line.lstrip(" ")) for line in texts if line), default=0)
     lines = [
         SourceLine(number, text[margin:]) for text, number in zip(texts, numbers, strict=False)
@@ -105,6 +106,7 @@ def _without_page_breaks(numbered: list[SourceLine]) -> list[SourceLine]:
             while lines and not lines[-1].text:
                 lines.pop()
         elif line or not at_page_break:  # The blank lines around a page break are dropped.
+            # If the page ended between two paragraphs, put one blank line back.
             if at_page_break and lines and not _runs_on(lines[-1].text, line):
                 lines.append(SourceLine(number - 1, ""))
             lines.append(SourceLine(number, line))
@@ -138,7 +140,7 @@ def _is_header(line: str, after_footer: bool) -> bool:
 
 
 def _runs_on(before: str, after: str) -> bool:
-    """Whether a page break fell inside a paragraph or a grammar rule."""
+    """Whether a page break between two lines fell inside a paragraph or a grammar rule."""
     if before.endswith((".", ":")) or indent_of(after) < indent_of(before):
         return False
     first = after.lstrip()[0]
@@ -148,5 +150,7 @@ def _runs_on(before: str, after: str) -> bool:
         return False
     if first.islower():
         return True
+    # The page starts with a capital, a digit or the like. Join it only to a full line that broke
+    # off, and only if it has no colon, since it might then be a heading.
     ends_mid_sentence = before[-1].islower() or before[-1] == ","
     return ends_mid_sentence and len(before) > 60 and ":" not in after

@@ -59,6 +59,7 @@ def write_rules(rules: Rules) -> str:
         "abnf": _grammar_lines(rules.abnf),
         "examples": list(map(_quoted_if_needed, rules.examples)),
         "counterexamples": list(map(_quoted_if_needed, rules.counterexamples)),
+        # The three lists of steps
         **{key: list(_step_lines(key, getattr(rules, key))) for key in _CATALOGUES},
     }
     if rules.resolver:
@@ -107,7 +108,10 @@ def _survives_as_text(line: str, is_inner: bool) -> bool:
 
 
 def _step_lines(key: str, steps: Iterable[Step | Advice]) -> Iterator[str]:
-    """Yield each step as a user would type it, or else as JSON, with its description below."""
+    """Yield each step as a user would type it, or else as JSON, with its description below.
+
+    `key` is "validators", "advice" or "equivalence". An Advice is a Step with a warning's message.
+    """
     for step in steps:
         # Write the step in the form that users type, and check that it parses to the same step.
         only_this_step: dict[str, Any] = {key: (step,)}
@@ -129,20 +133,20 @@ def _split_entries(body: list[str]) -> tuple[dict[str, list[str]], str]:
     Return the lines of each entry by its key, and the text to add to the end of the grammar. That
     is a newline if the section has the line _END_OF_GRAMMAR, and otherwise "".
     """
-    sections: dict[str, list[str]] = {}
+    lines_by_key: dict[str, list[str]] = {}
     current: list[str] | None = None
     ending = ""
     for line in clean_text("\n".join(body)).split("\n"):
-        if line in _KEYS and _KEYS[line] not in sections:
+        if line in _KEYS and _KEYS[line] not in lines_by_key:
             current = []
-            sections[_KEYS[line]] = current
+            lines_by_key[_KEYS[line]] = current
         elif line == _END_OF_GRAMMAR:
             ending = "\n"
         elif current is not None and (not line or indent_of(line)):
             current.append(line)
         elif line and line not in _PREFACE:
             raise ValueError(f"“{line.strip()[:60]}” is not one of this section's own lines.")
-    entries = {key: clean_text("\n".join(lines)).split("\n") for key, lines in sections.items()}
+    entries = {key: clean_text("\n".join(lines)).split("\n") for key, lines in lines_by_key.items()}
     return entries, ending
 
 

@@ -2,6 +2,9 @@
 
 In that XML, `t` is a paragraph, `xref` a citation and `eref` a link. Included files and entities
 are never fetched. They are noted instead, so that the author can be warned.
+
+The lines are written to `out`, a LineWriter. Its `flow` adds running text, `gap` ends a paragraph,
+and `term` makes a label such as "Purpose:".
 """
 
 import re
@@ -58,7 +61,7 @@ class _Xml2rfcConverter:
             self._front(element)
         elif name in _SECTIONS or name == "abstract":
             self._section(element)
-        elif name == "name" and parent.name in _SECTIONS:
+        elif name == "name" and parent.name in _SECTIONS:  # a section's title, in version 3
             with out.heading(self.depth):
                 self.content(element)
         elif name in ("artwork", "sourcecode", "include"):
@@ -116,6 +119,7 @@ class _Xml2rfcConverter:
 
     def _section(self, section: Element) -> None:
         self.depth += 1
+        # Version 2 has the title in an attribute. Without one, no heading is written here.
         with self.out.heading(self.depth):
             self.out.flow("Abstract" if section.name == "abstract" else section.get("title"))
         self.content(section)
@@ -133,6 +137,8 @@ class _Xml2rfcConverter:
 
     def _list(self, element: Element) -> None:
         out = self.out
+        # Version 3 has <ul> and <ol>. Version 2 has <list>, whose style says how items are marked.
+        # The default style there is "empty", which means no marks.
         style = element.get("style", "empty" if element.name == "list" else "")
         is_numbered = element.name == "ol" or style.startswith(("numbers", "letters", "format"))
         has_no_bullets = style in ("empty", "hanging") or element.get("empty") == "true"
