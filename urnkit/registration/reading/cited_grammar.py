@@ -1,9 +1,10 @@
 """Find the grammar that a template's Syntax field refers to, elsewhere in the same document.
 
 A draft often says only "Syntax: see Section 3", and has its ABNF there. The document may also hold
-other grammars, so rules are taken only if they clearly describe this namespace's names.
+other grammars, so rules are taken only if they clearly describe this namespace's URNs.
 
-In this file, a "rule" is one rule of ABNF, and `words` is the text of Syntax on a single line.
+In this file, a "rule" is one rule of ABNF. Its `key` is its name in lower case, and its `line`
+counts from 1. `syntax_text` is the text of the Syntax field, joined into a single line.
 """
 
 import re
@@ -28,14 +29,16 @@ _SECTION = re.compile(rf"(?:\b(?i:section|appendix|annex|clause) |§ ?)({_NUMBER
 # citation, as in "Section 2 of RFC 8141". The second matches before it, as in "ISO 3166, Clause 2".
 _OF_ANOTHER = re.compile(r",? (?:of|in) (?!this\b|the present\b)", re.I)
 _AFTER_ANOTHER = re.compile(r"(?:\]|\b[A-Z]{2,} ?\d[\d:-]*),? \(?$")
-_NAMES_A_GRAMMAR = re.compile(r"\b(?:A?BNF|grammar|production|rule|syntax|defined|specified)", re.I)
+_MENTIONS_A_GRAMMAR = re.compile(
+    r"\b(?:A?BNF|grammar|production|rule|syntax|defined|specified)", re.I
+)
 # A pointer into the same document: "below", "figure 2", or a link such as "[syntax]".
 _POINTS_WITHIN = re.compile(
     r"\b(?:this (?:document|specification|memo|draft)|above|below|figure \d)\b"
     r"|\[[a-z][\w-]*\]|\]\(#|\{\{[a-z]|<<\w"
 )
-# A section's title that mentions names ("URN Structure"), or is generic ("Formal Syntax").
-_TITLE_FOR_NAMES = re.compile(
+# A section's title that mentions URNs ("URN Structure"), or is generic ("Formal Syntax").
+_TITLE_FOR_URNS = re.compile(
     r"\b(?:URNs?|NSS|names|namespace|identifiers?)\b"
     r"|^(?:(?:the|formal|collected|A?BNF|grammar|syntax|structure|format|definitions?) ?)+$",
     re.I,
@@ -65,62 +68,72 @@ class SurroundingText:
         if not (syntax and self.rules):
             return "", ""
         rules_in_syntax = rule_texts(find_abnf_lines(syntax))
-        words = one_line(syntax[:_LONGEST_SYNTAX])
-        sections = self._cited_sections(words)
-        if not (sections or _POINTS_WITHIN.search(words) or self._rules_named_in(words)):
+        syntax_text = one_line(syntax[:_LONGEST_SYNTAX])
+        sections = self._cited_sections(syntax_text)
+        if not (
+            sections or _POINTS_WITHIN.search(syntax_text) or self._rules_named_in(syntax_text)
+        ):
             return "", ""
         if rules_in_syntax:  # Syntax has the main rules, and may lack some that they use.
             found = self._dependencies(rules_in_syntax)
         else:
-            found = self._grammar_of_names(words, sections, nid)
+            found = self._grammar_of_urns(syntax_text, sections, nid)
         if not found or len(joined(found)) > limits.GRAMMAR_LENGTH:
             return "", ""
-        # Drop unindented comments. Each introduces the next rule, which may not have been taken.
+        # Drop unindented comments. Each is about the next rule in the document, and that rule may
+        # not be among those found.
         lines = [line for line in joined(found).split("\n") if not line.startswith(";")]
         return indent("\n".join(lines), "   "), self._text_around(found[0])
 
     def sections_cited_by(self, syntax: str) -> list[range]:
         return self._cited_sections(one_line(syntax[:_LONGEST_SYNTAX]))
 
-    def _grammar_of_names(self, words: str, sections: list[range], nid: str) -> list[RuleText]:
+    def _grammar_of_urns(self, syntax_text: str, sections: list[range], nid: str) -> list[RuleText]:
         """Return the rules that Syntax refers to, or [] if they do not describe the URN or NSS.
 
-        Four sets of starting rules are tried, each together with the rules that it depends on.
+        Four sets of starting rules are tried in turn, each with the rules that it depends on:
+
+        1. The rules that Syntax mentions by name and that are plainly for the URN or the NSS.
+        2. All the rules that Syntax mentions by name.
+        3. The rules that are plainly for the URN or the NSS. They must be in the cited sections,
+           if those sections have any rules.
+        4. All the rules in the cited sections.
         """
         cited = [rule for rule in self.rules if any(rule.line - 1 in span for span in sections)]
-        named = self._rules_named_in(words)
-        for_names = [rule for rule in cited or self.rules if _is_rule_for_names(rule, nid)]
-        named_for_names = [rule for rule in named if _is_rule_for_names(rule, nid)]
-        for starts in (named_for_names, named, for_names, cited):  # the strongest evidence first
+        named = self._rules_named_in(syntax_text)
+        for_urns = [rule for rule in cited or self.rules if _is_rule_for_urns(rule, nid)]
+        named_for_urns = [rule for rule in named if _is_rule_for_urns(rule, nid)]
+        for starts in (named_for_urns, named, for_urns, cited):
             found = [*starts, *self._dependencies(starts)]
-            if found and self._describes_names(found, words, nid):
+            if found and self._describes_urns(found, syntax_text, nid):
                 return found
         return []
 
-    def _describes_names(self, rules: list[RuleText], words: str, nid: str) -> bool:
+    def _describes_urns(self, rules: list[RuleText], syntax_text: str, nid: str) -> bool:
         """Whether these rules are the grammar of this namespace's URNs or of their NSS."""
         matcher = Matcher(Rules(joined(rules)), nid.lower())
         if any(finding.code == "abnf-wrong-nid" for finding in matcher.findings):
             return False
+        # The grammar compiles, and its start rule begins with "urn:" or is named as the NSS.
         if matcher.language and matcher.language.says_what_it_describes:
             return True
-        if any(_is_rule_for_names(rule, nid) for rule in rules):
+        if any(_is_rule_for_urns(rule, nid) for rule in rules):
             return True
-        if "urn:" in words.lower():
-            return False  # Syntax shows the whole name itself, so these rules cover only its parts.
+        if "urn:" in syntax_text.lower():
+            return False  # Syntax shows the whole URN itself, so these rules cover only its parts.
         # The rules could describe anything, such as a protocol's header, so go by their section.
         section = self._section_of(rules[0])
-        return section is not None and _TITLE_FOR_NAMES.search(section.label) is not None
+        return section is not None and _TITLE_FOR_URNS.search(section.label) is not None
 
-    def _rules_named_in(self, words: str) -> list[RuleText]:
+    def _rules_named_in(self, syntax_text: str) -> list[RuleText]:
         """Return the rules that the text mentions by name.
 
         A rule's name may also be an ordinary word, such as "year". It then counts only in quotes,
         or next to a word such as "rule". A name with a hyphen always counts.
         """
-        if not _NAMES_A_GRAMMAR.search(words):
+        if not _MENTIONS_A_GRAMMAR.search(syntax_text):
             return []
-        lower = words.lower()
+        lower = syntax_text.lower()
         mentioned = set(_WORD.findall(lower)) - known_rules().keys()  # not DIGIT and the like
 
         def is_named(key: str) -> bool:
@@ -130,16 +143,18 @@ class SurroundingText:
 
         return [rule for rule in self.rules if rule.key in mentioned and is_named(rule.key)]
 
-    def _cited_sections(self, words: str) -> list[range]:
+    def _cited_sections(self, syntax_text: str) -> list[range]:
         """Return the lines of each section that the text cites, by its number or its title."""
         numbers = {
             _section_number(match[1])
-            for match in _SECTION.finditer(words)
-            if not _OF_ANOTHER.match(words, match.end())
-            and not _AFTER_ANOTHER.search(words[max(match.start() - 20, 0) : match.start()])
+            for match in _SECTION.finditer(syntax_text)
+            if not _OF_ANOTHER.match(syntax_text, match.end())
+            and not _AFTER_ANOTHER.search(syntax_text[max(match.start() - 20, 0) : match.start()])
         }
-        titles = {title.lower() for title in re.findall(r"[\"“\[]([^\"“”\[\]]+)[\"”\]]", words)}
-        lower = words.lower()
+        # Anything in quotes or square brackets may be a section's title.
+        quoted = re.findall(r"[\"“\[]([^\"“”\[\]]+)[\"”\]]", syntax_text)
+        titles = {title.lower() for title in quoted}
+        lower = syntax_text.lower()
 
         def is_cited(section: Heading) -> bool:
             title = section.label.lower()
@@ -190,7 +205,10 @@ def _section_number(text: str) -> tuple[int, ...]:
     return start, *map(int, rest)
 
 
-def _is_rule_for_names(rule: RuleText, nid: str) -> bool:
-    """Return whether a rule is plainly that of this namespace's URN or NSS."""
+def _is_rule_for_urns(rule: RuleText, nid: str) -> bool:
+    """Return whether a rule starts with "urn:sheets:", or is called "nss" or "sheets-nss".
+
+    Here "sheets" stands for `nid`.
+    """
     literals = "".join(re.findall(r'"([^"]*)"', rule.text)).lower()
     return literals.startswith(f"urn:{nid.lower()}:") or rule.key in ("nss", f"{nid}-nss")

@@ -92,7 +92,7 @@ def _one_for_each_nid(by_part: dict[str, list[Reading]]) -> list[Reading]:
     for part, readings in by_part.items():
         for reading in readings:
             first_part, first = first_by_nid.setdefault(reading.template.nid, (part, reading))
-            if first_part == part:
+            if first_part == part:  # One part may have several templates for the same NID.
                 kept.append(reading)
             elif _content(reading) != _content(first):
                 message = (
@@ -135,11 +135,12 @@ def _read_source(source: SourceText, allowance: Allowance, partial: bool) -> lis
 
 def _read_own_layout(text: str) -> list[Fields]:
     """Read a template in the layout of write_template, whose fields come back exactly."""
-    parts = split_own_layout(text)
-    if not parts:
+    # For example: {"nid": (3, "sheets"), "purpose": (9, "Names sheets."), …}, with line numbers.
+    entries = split_own_layout(text)
+    if not entries:
         return []
     fields = Fields()
-    for key, (line, value) in parts.items():
+    for key, (line, value) in entries.items():
         if key == "title":
             fields.title = value
         elif key == "rules":

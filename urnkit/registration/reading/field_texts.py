@@ -84,7 +84,11 @@ class Fields:
         return bool(self._parts[field])
 
     def add(self, heading: Heading, text: str, line: int) -> None:
-        """Add the text under a heading to that heading's field. `line` is its line number."""
+        """Add the text under a heading to that heading's field. `line` is its line number.
+
+        The heading's `topic` says which field it leads to, and is None for an unknown heading. The
+        topic's role is CURRENT if it is a heading of today's template, in RFC 8141.
+        """
         topic = heading.topic
         if text == _LEFT_BLANK:
             text = ""
@@ -100,6 +104,7 @@ class Fields:
             self.add_part(topic.field, text, heading.label)
 
     def _add_head(self, heading: Heading, text: str, line: int) -> None:
+        """Set the NID, version or date. If an HTML comment or a long tail is cut, keep the text."""
         plain, has_comment = plain_value(text[:_LONGEST_HEAD])
         # RFC 3406's older template has both the version and the date under one heading.
         if heading.topic is REGISTRATION or (heading.field == "version" and names_a_date(plain)):
@@ -147,7 +152,7 @@ class Fields:
         """
         if not text:
             return
-        if field == "nid":
+        if field == "nid":  # The branches after this one are for the version and the date.
             self.nid, self.is_informal, says_more = read_nid(text[:_LONGEST_HEAD])
             if is_nid(self.nid) and (doubt := nid_doubt(text[:_LONGEST_HEAD], self.nid)):
                 self.doubt_nid(doubt, line)

@@ -7,7 +7,11 @@ before the anchor, and forward until another template or another section of the 
 Most methods pass around indexes into the list of headings, and not line numbers. A heading's
 `topic` is what it means, such as a field of the template. Its `level` is its depth in the outline,
 or 0 for a label such as "Syntax:". Its `fence` identifies any code block around it, and its
-"parent" is the section of the document that it lies in.
+"parent" is the section of the document that it lies in. It `is_exact` if it has the standard
+wording, and its `start` is the index of its line.
+
+A template's "leading fields" are those before its anchor. If two templates each run Registrant,
+NID, Purpose, then Registrant is a leading field, and the second Registrant starts the second one.
 """
 
 from bisect import bisect_left
@@ -74,7 +78,7 @@ class TemplateLocator:
 
         Return one Extent, or [] if no line is clearly a field's heading.
         """
-        anchors = chain(
+        anchors = chain(  # The headings with the standard wording are preferred.
             filter(_is_unmistakable, self.headings), filter(_is_set_apart, self.headings)
         )
         anchor = next(anchors, None)
@@ -111,11 +115,11 @@ class TemplateLocator:
                 yield extent
             if extent is None and with_nid:
                 earliest_start = index + 1  # Another NID before `stop` may yet start a template.
-            else:
+            else:  # Go on searching after the headings that were just tried.
                 earliest_start = earliest_anchor = stop
 
     def _template_between(self, first: int, stop: int, anchor_index: int) -> Extent | None:
-        """Return the template that the headings from `first` up to `stop` make, if they do."""
+        """Return the template made of the headings from `first` up to `stop`, or None."""
         anchor = self.headings[anchor_index]
         parent = self.parents[anchor_index]
         window = [heading for heading in self.headings[first:stop] if heading.fence == anchor.fence]
@@ -144,7 +148,11 @@ class TemplateLocator:
         return first
 
     def _stop_index(self, first: int, index: int) -> int:
-        """Return the index of the first heading after the template whose anchor is at `index`."""
+        """Return the index of the first heading after the template whose anchor is at `index`.
+
+        A template ends with its code block, at the start of another template, or with its parent
+        section, whichever comes first. `first` is the index of the template's first heading.
+        """
         anchor = self.headings[index]
         parent = self.parents[index]
         leading_fields = [
@@ -152,25 +160,31 @@ class TemplateLocator:
             for heading in self.headings[first:index]
             if _names_field(heading) and heading.style == anchor.style
         ]
+        # Both sets describe the template so far. They differ because several topics, such as those
+        # of RFC 3406's older template, can lead to one field.
         seen_topics = {heading.topic for heading in (*leading_fields, anchor)}
-        seen = {heading.field for heading in (*leading_fields, anchor)}  # the fields so far
+        seen_fields = {heading.field for heading in (*leading_fields, anchor)}
+        end_of_block = self.blocks.get(anchor.fence, len(self.lines))  # or of the whole document
         for later in range(index + 1, len(self.headings)):
             heading = self.headings[later]
-            if heading.start > self.blocks.get(anchor.fence, len(self.lines)):
+            if heading.start > end_of_block:
                 return later
             if heading.fence != anchor.fence:
                 continue
-            if heading.topic is NID and self._starts_another(later, anchor, seen, leading_fields):
+            if heading.topic is NID and self._starts_another(
+                later, anchor, seen_fields, leading_fields
+            ):
                 return self._before_leading_fields(later, index, leading_fields)
             if parent and closes(heading, parent):
-                if _is_standard_heading(heading) and heading.field not in seen:
+                if _is_standard_heading(heading) and heading.field not in seen_fields:
                     # The section has ended, but the template goes on with a section for each field.
                     parent = self.parents[later]
                 elif not self._template_continues(later, anchor, seen_topics):
                     return later
+            # A label that is indented below the anchor is probably part of a field's text.
             if _names_field(heading) and (heading.level or not _is_deeper(heading, anchor)):
                 seen_topics.add(heading.topic)
-                seen.add(heading.field)
+                seen_fields.add(heading.field)
         return len(self.headings)
 
     def _next_fields(self, index: int, count: int = _LOOKAHEAD) -> list[Heading]:
@@ -179,15 +193,15 @@ class TemplateLocator:
         return list(islice(filter(_names_field, later), count))
 
     def _starts_another(
-        self, index: int, anchor: Heading, seen: set[str], leading_fields: list[Heading]
+        self, index: int, anchor: Heading, seen_fields: set[str], leading_fields: list[Heading]
     ) -> bool:
         """Whether the NID heading at `index` starts a new template, and is not a field's text.
 
-        `seen` holds the fields that the current template has so far, and `leading_fields` the
-        headings that came before its anchor.
+        `seen_fields` holds the fields that the current template has so far, and `leading_fields`
+        the headings that came before its anchor.
         """
         heading = self.headings[index]
-        if len(seen) == 1:  # The anchor had no fields after it, so it was a false start.
+        if len(seen_fields) == 1:  # The anchor had no fields after it, so it was a false start.
             return True
         if _is_deeper(heading, anchor) or heading.in_sentence:
             return False
@@ -198,14 +212,21 @@ class TemplateLocator:
         # the first prose field after those is one that this template lacks, the template goes on.
         nearby = self._next_fields(index, 6)
         next_prose = next((later for later in nearby if later.field not in HEAD_FIELDS), None)
-        if next_prose and next_prose.field not in seen and {"registrant", "syntax"} <= seen:
+        if (
+            next_prose
+            and next_prose.field not in seen_fields
+            and {"registrant", "syntax"} <= seen_fields
+        ):
             return False
         # A new template repeats fields that this one already has.
-        repeated = [later for later in following if later.field in seen]
+        repeated = [later for later in following if later.field in seen_fields]
         return len(repeated) >= min(2, len(following))
 
     def _before_leading_fields(self, stop: int, index: int, leading_fields: list[Heading]) -> int:
-        """Move the end back before any fields that the next template has ahead of its NID."""
+        """Return the index at which the next template starts, counting its own leading fields.
+
+        `stop` is the index of that template's NID, and `index` is that of this template's anchor.
+        """
         if not leading_fields:
             return stop
         # The next template presumably opens with the same field as this one did.
@@ -220,15 +241,19 @@ class TemplateLocator:
         # Move back only if every field that is given up also led this template.
         return earlier if between <= {heading.field for heading in leading_fields} else stop
 
-    def _template_continues(self, index: int, anchor: Heading, seen: set[Topic | None]) -> bool:
+    def _template_continues(
+        self, index: int, anchor: Heading, seen_topics: set[Topic | None]
+    ) -> bool:
         """Whether more of the template follows what looks like the start of another section."""
         following = self._next_fields(index)
         new = [
             heading
             for heading in following
-            if heading.is_exact and heading.style == anchor.style and heading.topic not in seen
+            if heading.is_exact
+            and heading.style == anchor.style
+            and heading.topic not in seen_topics
         ]
-        if not new or new[0] is not following[0]:
+        if not new or new[0] is not following[0]:  # The very next field must be a new one.
             return False
         if len(new) >= 2:
             return True
@@ -257,10 +282,15 @@ class TemplateLocator:
         return len(sure_fields) >= 3 and (bool(distinctive) or is_old_style(chosen))
 
     def _trimmed(self, extent: Extent, window: list[Heading], parent: Heading | None) -> Extent:
-        """Cut the template short if one of the document's own sections follows its last field."""
+        """Cut the template short if one of the document's own sections follows its last field.
+
+        `window` holds every possible heading in the template's lines, whether chosen or not.
+        """
         chosen = extent.headings
         last_field = next(heading for heading in reversed(chosen) if heading.topic)
+        # The lines of the chosen headings that have no known meaning, such as "5. Thanks".
         unknown_starts = {heading.start for heading in chosen if not heading.topic}
+        # If the fields are mere labels, the template ends with the Markdown section above them.
         own_section = None if last_field.level else self._markdown_section_above(chosen[0])
 
         def belongs_to_document(heading: Heading) -> bool:
@@ -288,6 +318,7 @@ class TemplateLocator:
 
 
 def _names_field(heading: Heading) -> bool:
+    """Whether a heading names a field, and is not unknown or an extra one such as "Examples"."""
     return heading.topic is not None and heading.topic.role is not HeadingRole.ASIDE
 
 
@@ -304,7 +335,7 @@ def _is_set_apart(heading: Heading) -> bool:
 
 
 def _is_standard_heading(heading: Heading) -> bool:
-    """Whether a heading has the exact wording of a field in Appendix A."""
+    """Whether a heading has the exact wording of a field in RFC 8141's template."""
     topic = heading.topic
     return heading.is_exact and topic is not None and topic.role is HeadingRole.CURRENT
 

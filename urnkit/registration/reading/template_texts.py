@@ -9,6 +9,10 @@ such as Security Considerations, that today would be fields of the template.
 
 For each template, an `Extent` says which lines it covers, and a `Fields` collects its text and its
 warnings. A line is "placed" once it has been given to a template.
+
+Positions are indexes into `lines`. A heading's `start` is the index of its own line, and `body` is
+that of the next. Its `level` is its depth as a section, or 0 for a bare label such as "Syntax:".
+Only a line's `number` counts the lines of the original file, and that is what warnings cite.
 """
 
 import re
@@ -62,7 +66,7 @@ _COMPANIONS = (
     EXAMPLES,
 )
 # If a document has more templates than this, it is not searched for companions or for grammars.
-_MOST_SHARING_COMPANIONS = 10
+_MOST_TEMPLATES_FOR_SEARCH = 10
 # IANA's note of when it filed a template, such as "(created 2002-08-16)" or "[]", or a blank line.
 _FILING_STAMP = re.compile(r"\((?:[A-Za-z]+ ){0,3}\d[\d/-]{5,9}\)|\[\]|")
 # Text outside the templates is a host document, and no cover note, if it has about this much.
@@ -82,7 +86,7 @@ class DocumentReader:
     ) -> None:
         self.source = source
         self.allowance = allowance
-        self.lines, self.rules = split_rules(lines)
+        self.lines, self.rules_sections = split_rules(lines)
         self.is_ietf = source.is_draft or is_ietf_document(self.lines)
         self.evidence = NidEvidence(source.text)  # counts the NIDs that the whole text mentions
         blocks = code_blocks(self.lines)
@@ -109,24 +113,24 @@ class DocumentReader:
             # one such section is not a sign of a template.
             return []
         companions = self._companions()
-        readings = [
+        templates = [
             self._read_template(extent, end, companions)
             for extent, end in zip(self.extents, ends, strict=True)
         ]
-        self._handle_unplaced_text(readings, ends)
-        self._add_cited_grammars(readings)
-        self._report_includes(readings)
-        self._add_rules(readings)
+        self._handle_unplaced_text(templates, ends)
+        self._add_cited_grammars(templates)
+        self._report_includes(templates)
+        self._add_rules(templates)
         fallback_title = self._document_title()
-        for fields, (title, _) in zip(readings, titles, strict=True):
+        for fields, (title, _) in zip(templates, titles, strict=True):
             fields.title = title or fields.title or fallback_title
-        return readings
+        return templates
 
-    def _add_rules(self, readings: list[Fields]) -> None:
+    def _add_rules(self, templates: list[Fields]) -> None:
         """Give each section of machine-readable rules to the template above it."""
         starts = [self.lines[extent.start].number for extent in self.extents]
-        for section in self.rules:
-            section.add_to(readings[_index_at_or_before(starts, section.lines[0].number)])
+        for section in self.rules_sections:
+            section.add_to(templates[_index_at_or_before(starts, section.lines[0].number)])
 
     def _document_title(self) -> str:
         if self.is_fragment:
@@ -134,12 +138,12 @@ class DocumentReader:
         from_metadata = subject_of(one_line(self.source.title))
         return from_metadata or document_title(self.lines, self.extents[0].start)
 
-    def _add_cited_grammars(self, readings: list[Fields]) -> None:
+    def _add_cited_grammars(self, templates: list[Fields]) -> None:
         """Give each template any grammar elsewhere in the document that its Syntax refers to."""
-        if len(readings) > _MOST_SHARING_COMPANIONS:
+        if len(templates) > _MOST_TEMPLATES_FOR_SEARCH:
             return
         surrounding = self._surrounding_text()
-        for fields in readings:
+        for fields in templates:
             cited = surrounding.cited_by(fields.template().syntax, fields.nid)
             fields.cited_abnf, fields.cited_section = cited
 
@@ -148,7 +152,7 @@ class DocumentReader:
         outside = ["" if is_placed else line.text for line, is_placed in pairs]
         return SurroundingText(outside, self.headings)
 
-    def _report_includes(self, readings: list[Fields]) -> None:
+    def _report_includes(self, templates: list[Fields]) -> None:
         """Warn about the files that the document includes, since their text was not fetched.
 
         In a host document, warn only if the include is in a template, or in a section that Syntax
@@ -158,19 +162,19 @@ class DocumentReader:
             return
         is_host = not self.is_fragment and self._is_host()
         cited: list[range] = []
-        if is_host and len(readings) <= _MOST_SHARING_COMPANIONS:
+        if is_host and len(templates) <= _MOST_TEMPLATES_FOR_SEARCH:
             surrounding = self._surrounding_text()
-            for fields in readings:
+            for fields in templates:
                 cited += surrounding.sections_cited_by(fields.template().syntax)
         starts = [extent.start for extent in self.extents]
-        filled = [index for index, line in enumerate(self.lines) if line.text]
+        filled = [index for index, line in enumerate(self.lines) if line.text]  # not blank
         reported = 0
         for number, name in self.source.includes.items():
             # The include's own line was removed, so go by the nearest line of text above it.
             after = bisect(filled, number, key=lambda index: self.lines[index].number)
             above = filled[max(after - 1, 0)]
             if not is_host or self.is_placed[above] or any(above in span for span in cited):
-                fields = readings[_index_at_or_before(starts, above)]
+                fields = templates[_index_at_or_before(starts, above)]
                 fields.findings.append(include_finding(name, number))
                 reported += 1
             if reported == MOST_OMISSIONS:
@@ -180,14 +184,14 @@ class DocumentReader:
         """Drop any checklist: a list that only ticks off the fields, as in "Purpose: done"."""
         if len(extents) < 2:
             return extents
-        used = self.allowance.field_text
-        templates = [self._own_fields(extent, extent.end).template() for extent in extents]
+        field_text_before = self.allowance.field_text
+        trials = [self._own_fields(extent, extent.end).template() for extent in extents]
         # That was only a trial reading, so it must not count towards the limit on an upload's size.
-        self.allowance.field_text = used
-        fullest = max(templates, key=answers_given)
+        self.allowance.field_text = field_text_before
+        fullest = max(trials, key=answers_given)
         return [
             extent
-            for extent, template in zip(extents, templates, strict=True)
+            for extent, template in zip(extents, trials, strict=True)
             if template is fullest or not is_checklist(template, fullest.nid)
         ]
 
@@ -208,6 +212,7 @@ class DocumentReader:
     def _ends(self, titles: list[tuple[str, range]]) -> list[int]:
         """Return where each template ends: before the next one's title and IANA's stamps."""
         ends = []
+        # The lines of each following title. The range is empty where no title follows.
         next_titles = [*(span for _, span in titles[1:]), range(0)]
         for extent, next_title in zip(self.extents, next_titles, strict=False):
             end = min(extent.end, next_title.start) if next_title else extent.end
@@ -219,7 +224,7 @@ class DocumentReader:
 
     def _companions(self) -> list[tuple[Heading, range]]:
         """Return the heading and the lines of each companion section outside the templates."""
-        if len(self.extents) > _MOST_SHARING_COMPANIONS:
+        if len(self.extents) > _MOST_TEMPLATES_FOR_SEARCH:
             return []
         outside = self._sections_outside()
         companions = []
@@ -227,6 +232,7 @@ class DocumentReader:
             on_topic = [heading for heading in outside if heading.topic is topic]
             if not on_topic:
                 continue
+            # Take the outermost section. It ends at the next section or template.
             section = min(on_topic, key=lambda heading: heading.level)
             later = (heading for heading in outside if heading.start > section.start)
             stops = [heading.start for heading in later if closes(heading, section)]
@@ -239,39 +245,42 @@ class DocumentReader:
         fields = Fields()
         stops = [*(heading.start for heading in extent.headings[1:]), end]
         for heading, stop in zip(extent.headings, stops, strict=True):
-            title = self._title_before(stop, heading) if stop < end else None
-            text = self._text_under(heading, title.start if title else stop)
+            section = self._section_above_label(stop, heading) if stop < end else None
+            text = self._text_under(heading, section.start if section else stop)
             fields.add(heading, text, self.lines[heading.start].number)
-            # Such a title may be the author's own words, so keep it unless it is a standard one.
-            if title and not (title.topic or self.is_ietf):
-                fields.keep_unplaced(title.label, self.lines[title.start].number)
+            # The section's heading was cut from the text, but may be the author's own words. Keep
+            # those words, unless they are a known heading or the document is an RFC or a draft.
+            if section and not (section.topic or self.is_ietf):
+                fields.keep_unplaced(section.label, self.lines[section.start].number)
         return fields
 
     def _text_under(self, heading: Heading, stop: int) -> str:
         """Return the text of a heading's field, up to the line at index `stop`."""
         line = self.lines[heading.body - 1]
+        # `value` is any text after the label on the heading's line. Find where it starts.
         column = len(line.text.expandtabs()) - len(heading.value)
         return self._body(self.lines[heading.body : stop], heading.value, max(column, 0))
 
     def _body(self, lines: list[SourceLine], value: str = "", column: int = 0) -> str:
+        """Return the lines as a field's text, and count them towards the upload's size limit."""
         self.allowance.add_field_text(
             len(value) + sum(expanded_length(line.text) for line in lines)
         )
         text = body_text(lines, value, column)
         return without_markup(text) if self.source.is_markdown else text
 
-    def _title_before(self, stop: int, field: Heading) -> Heading | None:
-        """Return a section's title that stands just above the next field's label, at `stop`.
+    def _section_above_label(self, stop: int, current: Heading) -> Heading | None:
+        """Return a section's heading that stands just above the next field's label, at `stop`.
 
-        Such a title, like "4.2. Details" above "Syntax:", is no part of the text under `field`.
+        Such a heading, like "4.2. Details" above "Syntax:", is no part of the text under `current`.
         """
         index = bisect(self.headings, stop - 1, key=lambda heading: heading.start)
-        title = self.headings[index - 1]
-        following = self.headings[index]
-        is_empty = not (title.value or any(line.text for line in self.lines[title.body : stop]))
-        is_outer = title.style.indent < following.style.indent or title.style.marker == "#"
-        is_title = title.level > 0 and following.level == 0 and title.start > field.start
-        return title if is_title and is_outer and is_empty else None
+        above = self.headings[index - 1]
+        label = self.headings[index]
+        is_empty = not (above.value or any(line.text for line in self.lines[above.body : stop]))
+        is_outer = above.style.indent < label.style.indent or above.style.marker == "#"
+        is_section = above.level > 0 and label.level == 0 and above.start > current.start
+        return above if is_section and is_outer and is_empty else None
 
     def _read_template(
         self, extent: Extent, end: int, companions: list[tuple[Heading, range]]
@@ -297,21 +306,25 @@ class DocumentReader:
         return fields
 
     def _nid_doubt(self, fields: Fields, nid_heading: Heading) -> str:
-        """Return a reason from the rest of the document to doubt the NID, or else ""."""
+        """Return a reason from the rest of the document to doubt the NID, or else "".
+
+        The evidence is weighed in this order: the document's URNs, any other NID heading, what the
+        prose calls a namespace, and the wording of the NID's own heading.
+        """
         nid = fields.nid
         evidence = self.evidence
         if len(self.extents) > 1 or fields.is_informal or nid in PLACEHOLDER_NIDS:
             return ""
-        if evidence.used[nid]:  # The document's own URNs confirm it.
+        if evidence.used[nid]:  # The document has URNs with this NID.
             return ""
         for heading in self.headings:
             if heading.topic is NID and heading is not nid_heading:
                 other = read_nid(self._text_under(heading, heading.body + 2)[:200]).nid
                 if is_nid(other) and other != nid:
                     return f"line {self.lines[heading.start].number} gives “{other}”"
-        if evidence.declared[nid]:  # The prose calls it a namespace.
+        if evidence.declared[nid]:  # The prose says something like: the namespace "sheets".
             return ""
-        if evidence.declared:
+        if evidence.declared:  # The prose says that only of other NIDs.
             return f"the text speaks of the namespace “{evidence.likeliest()}”"
         found = look_up(nid_heading.label)
         if found and found.topic is NAME:
@@ -327,6 +340,7 @@ class DocumentReader:
         else:  # The field may say only "Requested of IANA".
             is_implied = "request" in self._text_under(nid_heading, nid_heading.body + 4).lower()
         if is_implied and (nid := self.evidence.likeliest()):
+            # The quotes make `read_nid` take the word as it is, without searching a sentence.
             fields.nid, fields.is_informal, _ = read_nid(f'"{nid}"')
             message = (
                 f"The template does not name its NID, so “{nid}” was taken from the rest of the "
@@ -360,12 +374,12 @@ class DocumentReader:
         sections = (heading for heading in self.headings if heading.level)
         return [section for section in sections if not self.is_placed[section.start]]
 
-    def _handle_unplaced_text(self, readings: list[Fields], ends: list[int]) -> None:
+    def _handle_unplaced_text(self, templates: list[Fields], ends: list[int]) -> None:
         """Keep a cover note with its template. For a host document, say which lines were read."""
         is_host = not self.is_fragment and self._is_host()
         # Each template gets the text above it, and the last one also gets the text below it.
         bounds = [0, *ends[:-1], len(self.lines)]
-        for position, (fields, extent) in enumerate(zip(readings, self.extents, strict=True)):
+        for position, (fields, extent) in enumerate(zip(templates, self.extents, strict=True)):
             if is_host:
                 first = self.lines[extent.start].number
                 last = self.lines[ends[position] - 1].number

@@ -7,6 +7,10 @@ the real headings from it.
 A heading's "topic" is what its label means, such as a field of the template. A "section" is a
 heading that has a `level` in the document's outline, such as "2.1. Syntax" or "## Syntax". The
 `marker` of its style is "#" for Markdown, "1" for a number, "-" for a bullet and "|" for a table.
+
+A heading `is_exact` if it has its topic's standard wording. Three of its attributes are indexes of
+lines: `start` is its own line, `body` is the first line after it, and `fence` is the line that
+opens the ``` code block around it, or else NO_FENCE.
 """
 
 import re
@@ -133,11 +137,13 @@ def _in_one_outline(found: list[Heading], is_ietf: bool) -> list[Heading]:
     """Keep either Markdown's sections or the numbered ones, whichever the document is made of."""
     unfenced = [heading for heading in found if heading.fence == NO_FENCE]
     sections = [heading for heading in unfenced if heading.level and not heading.style.indent]
+    # These are the numbered sections that come before any Markdown section.
     opening_numbered = list(takewhile(lambda heading: heading.style.marker == "1", sections))
     markdown = [heading for heading in unfenced if heading.style.marker == "#"]
     markdown_fields = [heading for heading in markdown if heading.is_exact]
     numbered_needed = 1 if is_ietf else 3  # An RFC or a draft is expected to number its sections.
     has_numbered_outline = len(opening_numbered) >= numbered_needed and len(markdown_fields) < 3
+    # A heading with the standard wording is always kept, even if its kind of section is dropped.
     if has_numbered_outline:
         # In such a document, a line that starts with "#" is probably a comment in some code.
         return [heading for heading in found if heading.style.marker != "#" or heading.is_exact]
@@ -179,12 +185,12 @@ def _scan(lines: list[SourceLine], blocks: dict[int, int]) -> Iterator[Heading]:
     is_dense = sum(not line.text for line in lines) < len(lines) / 10
     commented = commented_lines(lines)
     fence = NO_FENCE
-    last: Heading | None = None
+    last: Heading | None = None  # the last heading that was yielded
     for index, (_, text) in enumerate(lines):
-        if index in blocks:
+        if index in blocks:  # This line opens a code block.
             fence = index
             continue
-        if index == blocks.get(fence):
+        if index == blocks.get(fence):  # This line closes the block.
             fence = NO_FENCE
             continue
         if not text or index in commented or (last and _is_part_of(last, index, text)):
@@ -209,6 +215,7 @@ def _number_if_standard_section(heading: Heading, text: str) -> Heading:
         return heading
     rank = 0 if unnumbered["front"] else 2 * APPENDIX_OFFSET
     style = HeadingStyle(indent=0, marker="1", level=1)
+    # The line's index is the second part of the number, so these sections keep their order.
     return replace(heading, style=style, number=(rank, heading.start))
 
 
@@ -230,13 +237,16 @@ def _is_label(heading: Heading) -> bool:
 def _parse_heading(
     lines: list[SourceLine], index: int, fence: int, is_dense: bool
 ) -> Heading | None:
-    """Return the line at `index` as a heading, or None if it cannot be one."""
+    """Return the line at `index` as a heading, or None if it cannot be one.
+
+    With `is_dense`, a numbered section's title need not follow a blank line.
+    """
     text = as_markdown(lines[index].text)
     lead = _LEAD.match(text)
     if lead is None or is_divider(text):
         return None
     rest, body = _after_lead(lead, lines, index)
-    rest, is_wrapped = unwrapped(rest)
+    rest, is_wrapped = unwrapped(rest)  # This removes markup such as "<b>…</b>" from the label.
     label, separator, value = _split_label(rest)
     if not label:
         return None
@@ -254,9 +264,11 @@ def _parse_heading(
     above = _text_at(lines, index - 1)
     after_gap = not above or is_divider(above) or index - 1 == fence
     number = _number(lead)
+    # Decide the marker and the level. The order of precedence is "##", an underline, a table's bar,
+    # a bullet and a number.
     marker = ""
     level = 0
-    # A known topic is accepted however it is written. Other lines must be strict Markdown to count.
+    # A known topic counts even as "##Syntax". Any other title must be strict Markdown: "## Notes".
     if lead["hashes"] and (topic or (indent_of(text) < 3 and text[lead.end("hashes")] == " ")):
         marker = "#"
         level = len(lead["hashes"])
@@ -334,7 +346,7 @@ def _split_label(rest: str) -> tuple[str, str, str]:
     if separator and separator.lastgroup == "space" and rest.endswith(":") and look_up(rest[:-1]):
         return rest[:-1], "colon", ""  # The gap is inside the label, as in "Namespace  ID:".
     bare = _BARE_HEAD.match(rest)
-    if bare and not (separator and separator.start() <= bare.end()):
+    if bare and not (separator and separator.start() <= bare.end()):  # No separator comes first.
         return bare[0].strip(), "space", rest[bare.end() :]
     if separator is None:
         return rest.rstrip("*_ "), "", ""
@@ -351,7 +363,10 @@ def _may_omit_space(known: TopicMatch | None) -> bool:
 
 
 def _number(lead: re.Match[str]) -> tuple[int, ...]:
-    """Return a section's number as a tuple, such as (2, 1) for "2.1.", or () if it has none."""
+    """Return a section's number as a tuple, such as (2, 1) for "2.1.", or () if it has none.
+
+    An appendix's letter becomes a number above that of any ordinary section.
+    """
     parts = (lead["number"] or lead["appendix"] or "").split(".")
     return tuple(
         int(part) if part.isdigit() else APPENDIX_OFFSET + ord(part) for part in parts if part
@@ -366,14 +381,11 @@ def _is_underline(below: str, text: str) -> bool:
 
 def _is_title(rest: str, below: str) -> bool:
     """Whether the text after a number is a section's title, and not an item of a list."""
-    return (
-        len(rest) <= _LONGEST_TITLE
-        and not rest.endswith((",", ";"))
-        and not (rest.endswith(".") and rest.count(" ") > 3)
-        and not _CONTENTS_ENTRY.search(rest)
-        and not below.lstrip()[:1].islower()
-        and any(character.isalpha() for character in rest)
-    )
+    if len(rest) > _LONGEST_TITLE or _CONTENTS_ENTRY.search(rest):
+        return False
+    is_sentence = rest.endswith(".") and rest.count(" ") > 3
+    goes_on_below = rest.endswith((",", ";")) or below.lstrip()[:1].islower()
+    return not (is_sentence or goes_on_below) and any(character.isalpha() for character in rest)
 
 
 def _runs_into(above: str, text: str) -> bool:
@@ -385,9 +397,13 @@ def _runs_into(above: str, text: str) -> bool:
 def _without_contents(headings: list[Heading], lines: list[SourceLine]) -> list[Heading]:
     """Drop the entries of a table of contents.
 
-    An entry ends in a page number, or has a number and title that come again further on. Unless it
-    has dots or a gap before its page number, a neighbouring line must look like an entry too.
+    A heading with no colon is such an entry in three cases:
+
+    - It ends in a page number, and so does a neighbouring line.
+    - It is numbered, and has a row of dots or a gap before a page number: "2. Syntax . . . 4".
+    - Its number and title come again further on, and a neighbouring line is numbered too.
     """
+    # For each number and title, the index of the last line that has them.
     last_starts = {
         (heading.number, heading.label.lower()): heading.start
         for heading in headings

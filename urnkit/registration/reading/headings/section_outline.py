@@ -4,7 +4,8 @@ For example, "2.1" is inside "2", and "3" closes both. The reader uses this to s
 that holds a template ends.
 
 A heading's `level` is its depth in the outline, or 0 if it is just a label such as "Syntax:". Its
-`style.marker` is "#" if it is in Markdown, and its `fence` identifies any code block around it.
+`style.marker` is "#" if it is in Markdown, and its `fence` identifies any code block around it. Its
+`number` is a tuple, such as (2, 1) for "2.1". The numbers of appendices are above APPENDIX_OFFSET.
 """
 
 from urnkit.registration.template.heading_vocabulary import HeadingRole
@@ -18,7 +19,7 @@ def closes(heading: Heading, section: Heading) -> bool:
         return False
     if section.style.marker == "#":
         return heading.style.marker == "#" and heading.level <= section.level
-    if heading.style.marker == "#":
+    if heading.style.marker == "#":  # Any Markdown heading ends a numbered section.
         return True
     if heading.style.indent > section.style.indent + 2 or is_inside(heading, section):
         return False
@@ -47,27 +48,32 @@ def parents(headings: list[Heading]) -> list[Heading | None]:
     open_sections: list[Heading] = []
     for heading in headings:
         if heading.level:
-            open_sections = [section for section in open_sections if _holds(section, heading)]
-        holders = (
+            open_sections = [
+                section for section in open_sections if _is_still_open(section, heading)
+            ]
+        possible_parents = (
             section for section in reversed(open_sections) if _may_hold_template(section, heading)
         )
-        result.append(next(holders, None))
+        result.append(next(possible_parents, None))
         if heading.level:
             # Keep only the innermost sections, so that deep nesting cannot make this slow.
             open_sections = [*open_sections[-8:], heading]
     return result
 
 
-def _holds(section: Heading, heading: Heading) -> bool:
+def _is_still_open(section: Heading, heading: Heading) -> bool:
     """Whether a section is still open at a later heading."""
     if section.style.marker != heading.style.marker:
         # A Markdown section can hold numbered ones, but not the other way round.
         return section.style.marker == "#"
     is_list_item = heading.level == 1 and heading.style.indent > section.style.indent + 2
-    return is_inside(heading, section) or is_list_item or heading.fence != section.fence
+    is_in_other_block = heading.fence != section.fence  # A heading in a code block ends nothing.
+    return is_inside(heading, section) or is_list_item or is_in_other_block
 
 
 def _may_hold_template(section: Heading, heading: Heading) -> bool:
+    """Whether an open section could hold a whole template, of which `heading` is a part."""
+    # The section is a field if it has the standard wording of a heading in today's template.
     is_field = (
         section.is_exact and section.topic is not None and section.topic.role is HeadingRole.CURRENT
     )

@@ -2,14 +2,25 @@
 
 A field's text may have a line such as "Version: the edition of the map". But an author lays out
 nearly all real headings in the same way. So this module learns the author's "habit", and keeps the
-line that fits it best for each topic, such as Version or Purpose.
+line that fits it best for each topic, such as Version or Purpose. For example:
+
+  Version: 1                            chosen for Version
+  Syntax:                               chosen for Syntax
+     Version: the edition of the map    indented unlike the others, so it is part of Syntax
+
+`choose_headings` drops the lines that cannot be headings (`_fits`), takes the best of the rest for
+each topic (`_score`), and then adds the author's extra headings (`_with_asides`).
 
 - The "anchor" is the heading at which the template was found, usually the NID's.
 - An "aside" is an extra heading that the author added between the fields, such as "Contact:".
-- A "section" has a `level` in the outline, like "2.1. Syntax". A "label", like "Syntax:", has none.
+- A "section" has a `level` in the outline, like "2.1. Syntax". A bare label ("Syntax:") has none.
 - The "head" fields are the NID, the version and the date.
 - "Old" headings are those of RFC 3406's template, which RFC 8141's replaced.
 - A style's `marker` is "#" for Markdown, "1" for a number, "-" for a bullet and "|" for a table.
+
+A Heading has a `label` (its words) and a `value` (the rest of its line). `is_exact` means that it
+has the standard wording, `after_gap` that a blank line is above it, and `in_sentence` that the line
+above breaks off in mid-sentence. `start` and `body` are the indexes of its line and of the next.
 """
 
 import re
@@ -61,6 +72,7 @@ class Habit:
 
     @classmethod
     def of(cls, candidates: list[Heading], anchor: Heading) -> Self:
+        """Learn the habit from the surest candidates, or from the anchor if none is sure."""
         sample = [
             heading for heading in candidates if heading.is_exact and not heading.in_sentence
         ] or [anchor]
@@ -71,6 +83,7 @@ class Habit:
         votes[anchor.style] = votes[anchor.style] * 2 + 1
         style = max(votes, key=lambda style: votes[style])
         alike = [heading for heading in sample if heading.style == style] or [anchor]
+        # The head fields are often laid out more tightly, so the other fields show the habit best.
         prose = [heading for heading in alike if heading.field not in HEAD_FIELDS] or alike
         return cls(
             style=style,
@@ -82,6 +95,7 @@ class Habit:
         )
 
     def matches(self, heading: Heading) -> bool:
+        """Return whether a heading has the author's usual style, or the anchor's style."""
         style = heading.style
         # "9." and "10." may be aligned on their right, and then their indents differ by one.
         if style.marker == "1" and abs(style.indent - self.style.indent) == 1:
@@ -120,6 +134,7 @@ def choose_headings(
         if heading.topic and heading.topic.role is not HeadingRole.ASIDE
     ]
     habit = Habit.of(candidates, anchor)
+    # The anchor always stays, and no other line may be taken for the NID's heading.
     candidates = [
         heading
         for heading in candidates
@@ -185,23 +200,28 @@ def _is_textbook_label(heading: Heading) -> bool:
 
 def _reads_as_prose(heading: Heading, habit: Habit) -> bool:
     """Whether an unmarked line is more likely part of a sentence that wrapped before it."""
-    # `is_usual` says whether this author's real headings could also come straight after prose.
-    if heading.separator:
-        is_usual = not habit.after_gap
-    else:
-        is_usual = not habit.separator and heading.is_exact and heading.label[0].isupper()
-    if heading.in_sentence:
-        is_convincing = _is_textbook_label(heading) or (is_usual and habit.matches(heading))
-        if not is_convincing:
-            return True
+    if heading.in_sentence and not _may_follow_unfinished_line(heading, habit):
+        return True
     if heading.separator in (habit.separator, "colon"):
         return False
     # From here on, the line has neither a colon nor the author's usual separator.
     if heading.label[0].islower():
         return True
-    if heading.value:
+    if heading.value:  # Only a head field is written like "Version 2".
         return heading.field not in HEAD_FIELDS
     return not (heading.after_gap or heading.is_exact)
+
+
+def _may_follow_unfinished_line(heading: Heading, habit: Habit) -> bool:
+    """Whether a line can be a heading although the line above breaks off in mid-sentence."""
+    if _is_textbook_label(heading):
+        return True
+    if not habit.matches(heading):
+        return False
+    if heading.separator:  # Accept it only if this author puts no blank line above headings.
+        return not habit.after_gap
+    # The line has only words, such as "Purpose". The author must write headings in that way.
+    return not habit.separator and heading.is_exact and heading.label[0].isupper()
 
 
 def _is_old(heading: Heading) -> bool:
@@ -217,7 +237,7 @@ def _without_subheadings(candidates: list[Heading], anchor: Heading) -> list[Hea
         if heading and not (heading.topic is REGISTRATION and following is anchor)
     ]
     has_registration = any(heading.topic is REGISTRATION for heading in candidates)
-    old_fields: set[str] = set()
+    old_fields: set[str] = set()  # the fields that have one of RFC 3406's standard headings
     if is_old_style(candidates):
         old_fields = {
             heading.field for heading in candidates if _is_old(heading) and heading.is_exact
@@ -228,6 +248,7 @@ def _without_subheadings(candidates: list[Heading], anchor: Heading) -> list[Hea
             return False
         if has_registration and heading.field in ("version", "date"):
             return True  # Both stand under "Registration Information".
+        # A loosely worded label is a subheading if an old heading already leads to its field.
         return heading.field in old_fields and not heading.is_exact
 
     return [heading for heading in candidates if not is_subheading(heading)]
@@ -277,7 +298,7 @@ def _with_asides(
 ) -> Iterator[Heading]:
     """Yield the fields' headings in order, and between them any asides in the same style."""
     is_indented = all(_has_indented_body(heading, lines) for heading in fields)
-    current: Heading | None = None
+    current: Heading | None = None  # the last heading that was yielded
     to_come = fields[::-1]  # The next field is the last in this list.
     # Where the fields are bullets, one field may have a bulleted list of its own, after a colon.
     # Its items look like headings, so they are skipped until the next field.
@@ -287,7 +308,7 @@ def _with_asides(
             in_list = False
             current = to_come.pop()
             yield current
-        elif current is None:
+        elif current is None:  # The first field has not started yet.
             continue
         elif heading.style.marker == "-" and (in_list or _follows_colon(heading, lines)):
             if habit.matches(heading):
@@ -295,13 +316,14 @@ def _with_asides(
         elif _is_aside(heading, current, habit, is_indented):
             # A numbered aside must have a lower number than the next field. Otherwise it is just
             # an item of a numbered list.
-            limit = to_come[-1].number if to_come and heading.style.marker == "1" else ()
-            if not limit or heading.number < limit:
+            next_number = to_come[-1].number if to_come and heading.style.marker == "1" else ()
+            if not next_number or heading.number < next_number:
                 current = heading
                 yield current
 
 
 def _follows_colon(heading: Heading, lines: list[SourceLine]) -> bool:
+    """Return whether the text in the two lines above a heading ends in a colon."""
     above = lines[max(0, heading.start - 2) : heading.start]
     return "".join(line.text for line in above).rstrip("*_").endswith(":")
 
@@ -317,29 +339,33 @@ def _has_indented_body(heading: Heading, lines: list[SourceLine]) -> bool:
 def _is_aside(heading: Heading, current: Heading, habit: Habit, is_indented: bool) -> bool:
     """Whether a heading ends the text under `current`, and is not just a line of that text.
 
-    `is_indented` says that this author indents the text under every field's heading.
+    `is_indented` says that this author indents the text under every field's heading. The heading's
+    words are tested first, and then its layout. The first test that applies decides.
     """
     topic = heading.topic
     # A field's heading that was not chosen is just text. So is a subheading of the current field.
     if topic and (topic.role is not HeadingRole.ASIDE or topic.field == current.field):
         return False
-    if topic is NAME and current.field in HEAD_FIELDS:
+    if topic is NAME and current.field in HEAD_FIELDS:  # "Namespace Name:" is no part of a value.
         return True
     if current.field == "registrant" and not topic and _CONTACT_DETAIL.search(heading.label):
         return False
     if not heading.level and _CONTINUES_FIELD.fullmatch(heading.label):
         return False
     if current.level:  # Only another section can end a section.
-        is_next = heading.style.marker == "#" or heading.level == current.level
-        return is_next and closes(heading, current) and not is_inside(heading, current)
+        may_be_sibling = heading.style.marker == "#" or heading.level == current.level
+        return may_be_sibling and closes(heading, current) and not is_inside(heading, current)
+    # From here on, `current` is a bare label. Examples and grammars stay in the text under it.
     if heading.in_sentence or topic in (EXAMPLES, FORMAL_SYNTAX) or heading.level:
         return False
-    is_clear = heading.separator == "colon" or not habit.separator
+    # A colon is required, unless this author puts nothing after a heading's words.
+    is_punctuated = heading.separator == "colon" or not habit.separator
     if topic is SCOPE and habit.is_old_style:  # "Scope" is a real heading in RFC 3406's template.
         is_near = heading.style.indent <= current.style.indent or not heading.value
-        return habit.matches(heading) or (heading.after_gap and is_clear and is_near)
-    if not (habit.matches(heading) and is_clear):
+        return habit.matches(heading) or (heading.after_gap and is_punctuated and is_near)
+    if not (habit.matches(heading) and is_punctuated):
         return False
+    # A bullet, a table's row or an outdented line stands out from the field's text.
     if heading.style.marker in ("-", "|") or (is_indented and heading.after_gap):
         return True
     if topic is None:

@@ -55,10 +55,11 @@ class NidAnswer(NamedTuple):
 
 def read_nid(text: str) -> NidAnswer:
     """Read the answer under "Namespace Identifier". The NID is "" if the answer names none."""
-    if whole := re.fullmatch(r'"([^\n"]+|\S+)"', text):
+    if whole := re.fullmatch(r'"([^\n"]+|\S+)"', text):  # The whole answer is in quotes.
         return _answer_for(whole[1], says_more=False)
     if is_unwritten(text) or says_nothing(text):
-        return NidAnswer("", "informal" in text.lower(), False)
+        # The answer is something like "TBD" or "N/A".
+        return NidAnswer("", is_informal="informal" in text.lower(), says_more=False)
     if is_nid(text) and text.lower() not in ("formal", "informal", "requested", "assigned"):
         return _answer_for(text, says_more=False)
     # The answer is a sentence or more, so look for the NID among its words.
@@ -67,8 +68,10 @@ def read_nid(text: str) -> NidAnswer:
     has_placeholder = bare != text
     nid = _nid_on_line(_first_meaningful_line(bare[:2000]).strip())
     says_formal = re.search(r"\bformal\b", text, re.I) is not None
+    # Beside a placeholder such as "urn-N", only a numbered NID such as "urn-7" is believed.
     if nid and (not has_placeholder or informal_number(nid)):
         answer = _answer_for(nid, says_more=len(words) > len(nid.split()))
+        # If the author asks for a formal namespace, it is formal even with a NID like "urn-7".
         is_formal = says_formal and "informal" not in text.lower()
         return answer._replace(is_informal=False) if is_formal else answer
     # No NID is named. RFC 8141's blank template says "Requested of IANA (formal) or assigned by
@@ -127,7 +130,8 @@ def _nid_on_line(line: str) -> str:
     if named := re.search(r"\burn:([\w-]+)", line, re.I):
         return named[1]
     # Return a few plain words, such as "my sheets", whole. The linter then reports the space.
-    return line if len(words) == len(line.split()) <= 4 else ""
+    has_no_filler = len(words) == len(line.split())
+    return line if has_no_filler and len(words) <= 4 else ""
 
 
 def read_version(text: str) -> tuple[int | None, bool]:

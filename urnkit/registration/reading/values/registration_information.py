@@ -42,6 +42,7 @@ def _split(text: str) -> VersionAndDate:
         return VersionAndDate(text[: date_label.start()], text[date_label.end() :])
     if version_label:
         return _without_date_label(text[: version_label.start()], text[version_label.end() :])
+    # There is no label, as in "1, 2004-03-19". A number at the start is then the version.
     number = VERSION_NUMBER.match(text)
     if number and not starts_with_date(text):
         return VersionAndDate(number[0], text[number.end() :])

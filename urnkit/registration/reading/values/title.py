@@ -50,6 +50,7 @@ def title_lines(lines: list[SourceLine], earliest_line: int, start: int) -> tupl
     for span in spans:
         text = _joined(lines, span)
         lead = _STOCK_OPENING.match(text)
+        # A title has the stock opening and at most three lines, and does not introduce a list.
         if lead is None or len(span) > 3 or text.endswith(":"):
             continue
         title = _NID_TAIL.sub("", text[lead.end() :])
@@ -77,7 +78,8 @@ def document_title(lines: list[SourceLine], stop: int) -> str:
             break
         if "    " in first.strip():  # A masthead has two columns.
             has_masthead = True
-        # An RFC's title is centred, so it is indented unless it is long enough to fill its line.
+        # The title follows the masthead. It is centred, and so indented. In an RFC or a draft, any
+        # short paragraph is accepted, because a long title may fill its line.
         elif has_masthead and (first.startswith(" ") or (is_ietf and len(span) <= 4)):
             return subject_of(re.sub(r" draft-[\w-]+$", "", _joined(lines, span)))
     return ""
