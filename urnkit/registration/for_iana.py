@@ -68,19 +68,20 @@ def write_for_iana(template: Template, rules: Rules | None = None) -> str:
 def _with_grammar(syntax: str, rules: Rules, nid: str) -> str:
     """Return the Syntax field with the grammar of the rules added, unless it is there already."""
     abnf = clean_text(rules.abnf)
-    if not abnf or _holds_grammar(syntax, rules, nid):
+    if not abnf or _has_same_grammar(syntax, rules, nid):
         return syntax
     note = "\n\n" + wrap_prose(_BORROWED_RULES_NOTE, _FIELD_COLUMNS) if _borrows_rules(abnf) else ""
-    rules_in_syntax = rule_texts(find_abnf_lines(syntax))
-    if _rule_names(abnf) & {rule.key for rule in rules_in_syntax}:
-        # Syntax has a part of the grammar. Try to complete it there, to avoid a second copy.
-        completed = with_abnf(syntax, overlaid(abnf, rules_in_syntax))
-        if _holds_grammar(completed, rules, nid):
+    abnf_in_syntax = rule_texts(find_abnf_lines(syntax))
+    if _rule_names(abnf) & {rule.key for rule in abnf_in_syntax}:
+        # Syntax has a part of the grammar. To avoid a second copy, try putting the whole grammar in
+        # its place, with the author's own wording for the ABNF rules that Syntax already has.
+        completed = with_abnf(syntax, overlaid(abnf, abnf_in_syntax))
+        if _has_same_grammar(completed, rules, nid):
             return completed + note
     return f"{syntax}\n\n{_GRAMMAR_INTRODUCTION}\n\n{indent(abnf, INDENT)}{note}"
 
 
-def _holds_grammar(syntax: str, rules: Rules, nid: str) -> bool:
+def _has_same_grammar(syntax: str, rules: Rules, nid: str) -> bool:
     """Return whether the last grammar in Syntax is equivalent to that of the rules.
 
     Earlier grammars there are ignored, since they may be quoted from other documents.
@@ -95,18 +96,19 @@ def _is_equivalent(abnf: str, rules: Rules, nid: str) -> bool:
     grammar_of_rules, _ = read_abnf(rules.abnf)
     if grammar is not None and grammar == grammar_of_rules:
         return True
-    ours = Matcher(rules, nid)
-    # The advice may name an ABNF rule of its own, which must not be taken for the rule of the NSS.
-    theirs = Matcher(Rules(abnf, advice=rules.advice), nid)
-    if ours.language is None or theirs.language is None:
+    enforced = Matcher(rules, nid)
+    # `advice` holds the tests that only warn. Such a test may have an ABNF rule to itself, so it is
+    # passed on to keep the matcher from taking that ABNF rule for the start of the grammar.
+    written = Matcher(Rules(abnf, advice=rules.advice), nid)
+    if enforced.language is None or written.language is None:
         # One of the grammars cannot be compiled, so only their texts can be compared.
         return clean_text(rules.abnf).split() == abnf.split()
     budget = Budget.for_checks()
     try:
         # Look, in each direction, for a name that one accepts and the other refuses.
-        for wider, narrower in ((ours, theirs), (theirs, ours)):
-            inside = [wider.expression, ENCODED_NSS]  # The name must also be a well-formed NSS.
-            differences = search(inside, narrower.expression, budget, alphabet.ENCODED)
+        for accepting, refusing in ((enforced, written), (written, enforced)):
+            must_match = [accepting.expression, ENCODED_NSS]  # It must also be a well-formed NSS.
+            differences = search(must_match, refusing.expression, budget, alphabet.ENCODED)
             if next(differences, None) is not None:
                 return False
     except TooComplex:
@@ -125,7 +127,8 @@ def _borrows_rules(abnf: str) -> bool:
     """
     tokens = (token for line in abnf.split("\n") for token in tokenize(line))
     used = {token.text.lower() for token in tokens if token.kind == "name"} - _rule_names(abnf)
-    return any(known_rules()[key].name.islower() for key in used & known_rules().keys())
+    standard = known_rules()  # the ABNF rules of the three RFCs, by their names in lower case
+    return any(standard[key].name.islower() for key in used & standard.keys())
 
 
 def _paragraphs_on_unstated_rules(template: Template, rules: Rules) -> Iterator[str]:

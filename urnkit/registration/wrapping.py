@@ -21,6 +21,9 @@ _LAID_OUT = re.compile(
     r"|^ *[;#|]"  # a comment in ABNF, a heading, or a table's row
 )
 _BAR = re.compile(r"\| | \|")
+# A line that ends in one of these is never joined to the next. Either its sentence has ended, or a
+# space would break a word or a URL that was wrapped there.
+_ENDS_NOT_JOINED = tuple(".:;!?-/")
 # Spaces at which a line may be broken. A break is not allowed before a word that would make the
 # next line look like an ABNF rule, a list item or a heading, such as "=", "-" or "#".
 _BREAK = re.compile(
@@ -50,7 +53,8 @@ def wrap_prose(text: str, width: int, *, reflows: bool = True) -> str:
             line = f"{wrapped.pop()} {line.lstrip()}"
         pieces = _wrap_line(line, width)
         wrapped += pieces
-        sentence_runs_on = reflows and len(pieces) > 1 and not line.endswith(tuple(".:;!?-/"))
+        was_cut = len(pieces) > 1
+        sentence_runs_on = reflows and was_cut and not line.endswith(_ENDS_NOT_JOINED)
     return "\n".join(wrapped)
 
 

@@ -52,8 +52,7 @@ _CONTACT = re.compile(
 )
 # A date, which _CONTACT would take for a telephone number.
 _DAY = re.compile(r"\b\d{4}-\d\d-\d\d\b(?!-)")
-# The Resolution field is clear enough if it matches both of the next two patterns, as "will be
-# resolved" does. It is also clear if it matches the third, as "not planned" and "see section 4" do.
+# The next three patterns are for the Resolution field. See `_states_intent`.
 _ABOUT_RESOLUTION = re.compile(
     r"resol|dereferenc|look(?:ed|s)?.?up|redirect|retriev|locat|\b(?:RDS|DDDS|DNS|https?)\b", re.I
 )
@@ -84,6 +83,7 @@ def check_answers(
     severity: Severity = "warning" if is_published else "error"
     optional = {"additional_information"}
     cannot_be_none = set(_CANNOT_BE_NONE)
+    # A template that was read from RFC 3406's older form has an old heading at the top of Syntax.
     follows_rfc_3406 = _is_old_heading(template.syntax.partition("\n")[0])
     if is_published and follows_rfc_3406:
         optional.update(_NOT_IN_RFC_3406)
@@ -127,6 +127,12 @@ def _finding(code: str, severity: Severity, field: str, problem: str, advice: st
 
 
 def _states_intent(text: str) -> bool:
+    """Return whether the Resolution field says if the names are meant to be resolved.
+
+    It may decline ("not planned") or refer elsewhere ("see section 4"). Otherwise it must both be
+    about resolution and take a stand, as "will be resolved" does. A field that starts with "yes",
+    "intended" or "planned" counts as being about resolution.
+    """
     if _DECLINES_OR_REFERS.search(text):
         return True
     is_about = _ABOUT_RESOLUTION.search(text) or re.match(r"yes\b|intended|planned", text, re.I)
@@ -139,6 +145,7 @@ def _is_old_heading(line: str) -> bool:
     When a template in that older form is read, such headings are kept in the fields' text.
     """
     found = look_up(line[:-1]) if line.endswith(":") else None
+    # RFC 3406 has "Scope" too. The table of headings gives it the role ASIDE, and not OLD.
     return found is not None and (found.topic.role is HeadingRole.OLD or found.topic is SCOPE)
 
 

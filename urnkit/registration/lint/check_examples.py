@@ -134,7 +134,7 @@ def _looks_like_mistake(
         return False
     is_known = mention.nid in registered and mention.nid != "example"
     if field != "syntax":  # Other fields often cite names, so only a typo of the NID is a mistake.
-        is_typo = OSA.distance(mention.nid, nid) <= 1
+        is_typo = OSA.distance(mention.nid, nid) <= 1  # one letter wrong, or two swapped
         return is_typo and not is_known
     # In Syntax, a name counts as a citation only if its namespace is registered, the field also
     # shows the template's own names, and the prose does not offer the name as an example.

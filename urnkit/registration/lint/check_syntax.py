@@ -55,7 +55,9 @@ def check_syntax(
         return
     grammar_in_syntax, _ = read_abnf(find_abnf(syntax))
     if grammar_in_syntax == enforced.language.grammar:
-        return  # The rules are checked separately, so any finding here would be a repeat.
+        # Syntax has the same grammar as the rules. That grammar is checked with the rules, so any
+        # finding here would be a repeat.
+        return
     yield from lint_syntax(syntax, nid)
     if disagreement := syntax_disagreement(replace(template, nid=nid), rules):
         finding = disagreement.finding

@@ -47,10 +47,10 @@ def lint_template(
     - `previous` and `previous_rules` are those of the version that a revision replaces.
     - `document` is the whole text that the template was read from. Its examples are checked too.
     """
-    is_new = is_new and not is_revision
+    is_new = is_new and not is_revision  # `is_revision` wins if both are set.
     is_published = not (is_new or is_revision)
     nid = template.nid.lower()
-    if kind == "informal" and informal_number(nid) is None:
+    if kind == "informal" and informal_number(nid) is None:  # It has no number yet, so use "urn-N".
         nid = PLACEHOLDER_NID.lower()
     findings = [
         *_check_nid(template.nid, kind, is_new, registered, requested),

@@ -109,7 +109,7 @@ def _by_nid(text: str) -> dict[str, list[Mention]]:
 def mentions(text: str) -> Iterator[Mention]:
     """Yield everything in a text that starts like a URN, in order."""
     variables = {braced or defined for braced, defined in _VARIABLE.findall(text)}
-    rules = set(_RULE_NAME.findall(text))
+    rule_names = set(_RULE_NAME.findall(text))
     for match in islice(_MENTION.finditer(text), _MOST_MENTIONS):
         if len(match[0]) > limits.URN_LENGTH:
             continue
@@ -119,8 +119,8 @@ def mentions(text: str) -> Iterator[Mention]:
         is_pattern = bool(
             _PATTERN_MARK.search(nss)
             or after.startswith("<")  # as in urn:sheets:a<number>
-            or nss.rpartition(":")[2] in variables
-            or (":" in nss and rules.issuperset(nss.split(":")))  # Each part names an ABNF rule.
+            or nss.rpartition(":")[2] in variables  # as in urn:sheets:year, if the text has <year>
+            or (":" in nss and rule_names.issuperset(nss.split(":")))  # Each part is an ABNF rule.
             or _IN_A_RULE.search(before[-20:])
             or _AS_A_PREFIX.search(before[-40:])
         )
@@ -151,6 +151,7 @@ def _without_punctuation(nss: str, before: str) -> str:
     # A quote or an emphasis mark is removed only if the same mark stands just before the name.
     trailing = ".,;!?" + "".join(mark for mark in "'*_|" if before.endswith(mark))
     nss = nss.rstrip(trailing)
+    # A closing bracket belongs to the sentence if the name has no opening bracket to match it.
     for opening, closing in (("(", ")"), ("[", "]")):
         if nss.endswith(closing) and nss.count(closing) > nss.count(opening):
             nss = nss[:-1].rstrip(trailing)

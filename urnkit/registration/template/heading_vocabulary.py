@@ -331,6 +331,7 @@ def _look_up(label: str) -> TopicMatch | None:
     if len(words) < _SHORTEST_MISSPELLING:
         return None
     most_typos = 1 + len(words) // 16  # one, and one more for every 16 characters
+    # The OSA distance counts typos: a letter added, dropped or changed, or two letters swapped.
     near = process.extractOne(words, _BY_LABEL.keys(), scorer=OSA.distance, score_cutoff=most_typos)
     if near is None:
         return None

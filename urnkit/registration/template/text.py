@@ -17,7 +17,7 @@ _NOT_A_CHARACTER = re.compile("[\ud800-\udfff\ufffe\uffff]")
 _PIECE_CHARACTERS = 16_384
 
 
-def passages(text: str) -> Iterator[str]:
+def _pieces(text: str) -> Iterator[str]:
     """Yield a long text in pieces, each of which ends at the end of a line."""
     start = 0
     while start < len(text):
@@ -58,10 +58,10 @@ def with_plain_line_ends(text: str) -> str:
 def plain_lines(text: str) -> Iterator[str]:
     """Yield a text's lines with ordinary spaces, no invisible characters and no trailing space."""
     last = ""
-    for passage in passages(text):
-        passage = _replaced(_LINE_END, "\n", storable(passage).replace("\r\n", "\n"))
-        passage = _replaced(_SPACE, " ", _INVISIBLE.sub("", passage))
-        *lines, last = passage.split("\n")  # `last` is empty in every passage but the final one.
+    for piece in _pieces(text):
+        piece = _replaced(_LINE_END, "\n", storable(piece).replace("\r\n", "\n"))
+        piece = _replaced(_SPACE, " ", _INVISIBLE.sub("", piece))
+        *lines, last = piece.split("\n")  # `last` is empty in every piece but the final one.
         yield from (line.rstrip() for line in lines)
     yield last.rstrip()
 
