@@ -101,6 +101,7 @@ class Finder:
         for next_piece in remaining:
             # A name that starts near the end may go on in the next piece, so it has to wait.
             limit = len(window.text) - MARGIN
+            # `_search` yields the URNs, and then returns the index at which to go on.
             searched_to = yield from self._search(window, searched_to, limit)
             # Drop what has been searched, but keep a margin of it as context for the next name.
             unneeded = limit - MARGIN
@@ -139,10 +140,10 @@ class Finder:
         token = token_at(text, start, before)  # the text that looks like a URN
         end = start + len(token)
         after = text[end : end + CONTEXT_CHARACTERS]
-        if ends_in_colon_of_prose(token, after, self.check):
+        if ends_in_colon_of_prose(token, after, self.check):  # The colon belongs to the sentence.
             token = token[:-1]
             after = f":{after}"
-        if is_pattern(token, before, after):
+        if is_pattern(token, before, after):  # such as "urn:uuid:{id}"
             return None
         verdict = self.check(token)
         if verdict.valid or verdict.status == "unregistered":

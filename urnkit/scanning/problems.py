@@ -90,6 +90,7 @@ class Linter:
             return []
         verdict = self.finder.check(urn)
         nid = urn.split(":")[1].lower()  # The verdict on a malformed name has no NID.
+        # The comparison with `--names` comes first, and applies even to an allowed NID.
         findings = [_lint_finding(finding) for finding in self.recorded.findings(verdict)]
         is_private_nid = nid in self.allowed and nid not in self.registry.entries
         if verdict.status == "unregistered":
@@ -142,12 +143,13 @@ class Linter:
         has_swapped_letters = len(nid) > 3 and sorted(nid) == sorted(other_nid)
         if len(other_nid) >= DISTINCTIVE_NID_LENGTH or has_swapped_letters:
             return True
-        # Short NIDs are often alike by chance, so more evidence is needed. A valid NSS is evidence
-        # if the other namespace is strict, which shows in its objecting to a scrambled NSS.
+        # Short NIDs are often alike by chance, so more evidence is needed. The valid NSS counts as
+        # evidence only if the other namespace is strict. To find out, scramble the NSS's letters
+        # and digits, and see whether that namespace objects to the result.
         nonsense = codecs.encode(nss, "rot13").translate(_DIGITS_TO_LETTERS)
         if self.registry.check(f"urn:{other_nid}:{nonsense}").findings:
             return True
-        # It is also evidence if the NSS has the same first part as that namespace's example URN.
+        # Failing that, the NSS must have the same first part as that namespace's example URN.
         example = str(description_of(other_nid).get("example", ""))
         example_nss_parts = example.split(":")[2:]  # after "urn" and the NID
         return bool(example_nss_parts) and example_nss_parts[0] == nss.partition(":")[0]

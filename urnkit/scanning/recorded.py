@@ -1,8 +1,8 @@
 """Compare URNs with the names that a branch has recorded, for `urnkit lint --names FILE`.
 
-A branch is the part of a namespace under one prefix, such as "urn:example:maps:". The file is the
-CSV that a site exports for a branch. A URN under the branch's prefix is reported if the file does
-not list it, or lists it as reserved, withdrawn or deprecated.
+The file is the CSV that a site exports for a branch. A URN under the branch's prefix, such as
+"urn:example:maps:", is reported if the file does not list it, or lists it as reserved, withdrawn or
+deprecated. Names and prefixes are compared by their equivalence keys, called "keys" below.
 """
 
 import csv
@@ -33,6 +33,8 @@ _DATED_PART = re.compile(r"(?<=[:-])(?:1[5-9]|2[01])\d\d(?:[-.]?\d\d){0,2}[:-]")
 
 class _ListedName(NamedTuple):
     urn: str
+    # "reserved" or "withdrawn". An assigned name has its standing here instead, such as
+    # "deprecated", or "" if it has none.
     state: str
     successor: str
 
@@ -47,16 +49,16 @@ class RecordedNames:
 
     def __init__(self, paths: list[str], under: list[str], registry: Registry) -> None:
         self.registry = registry
-        self.rows: dict[str, _ListedName] = {}  # by equivalence key
-        self.guesses: list[str] = []
+        self.listed: dict[str, _ListedName] = {}  # by equivalence key
+        self.guessed_prefixes: list[str] = []
         for path in paths:
-            self.guesses += self._load(path)
+            self.guessed_prefixes += self._load(path)
         if under:
-            self.guesses = []
+            self.guessed_prefixes = []
             self.prefixes = tuple(self._key_of_prefix(prefix) for prefix in under)
         else:
-            self.prefixes = tuple(self.guesses)
-        self.keys = sorted(self.rows)
+            self.prefixes = tuple(self.guessed_prefixes)
+        self.keys = sorted(self.listed)
         for prefix in self.prefixes:
             if not any(key.startswith(prefix) for key in self.keys):
                 raise BadSettings(f"No name in a file given as --names begins with {prefix}")
@@ -69,7 +71,7 @@ class RecordedNames:
         return key[:-1]
 
     def _load(self, path: str) -> list[str]:
-        """Add a file's names to `rows`, and return a guessed prefix for each of its namespaces."""
+        """Add a file's names to `listed`, and return a guessed prefix for each namespace in it."""
         keys_by_nid: defaultdict[str, list[str]] = defaultdict(list)
         for row in _rows(path):
             verdict = self.registry.check(row.get("urn", ""))
@@ -79,7 +81,7 @@ class RecordedNames:
             state = row.get("state", "").lower()
             if state in ("", "assigned"):  # The column "standing" says whether it is deprecated.
                 state = row.get("standing", "").lower()
-            self.rows[key] = _ListedName(verdict.input, state, row.get("successor", ""))
+            self.listed[key] = _ListedName(verdict.input, state, row.get("successor", ""))
             keys_by_nid[verdict.nid].append(key)
         if not keys_by_nid:
             raise BadSettings(f"{path} has no URN under a heading “urn”. Give a branch’s CSV.")
@@ -88,21 +90,22 @@ class RecordedNames:
     def findings(self, verdict: Verdict) -> list[Finding]:
         """Return why a name should not be used, if there is a reason."""
         # A name that breaks its namespace's rules has an error already.
-        if not self.rows or verdict.status == "nonconforming":
+        if not self.listed or verdict.status == "nonconforming":
             return []
         key = verdict.equivalence_key
         if key is None:
             return []
-        if key not in self.rows and not key.startswith(self.prefixes):
+        if key not in self.listed and not key.startswith(self.prefixes):
             return self._findings_outside_prefixes(key)
         # Treat a name that is not listed like a reserved one, since neither has been assigned.
-        _, state, successor = self.rows.get(key, _ListedName("", "reserved", ""))
+        _, state, successor = self.listed.get(key, _ListedName("", "reserved", ""))
         advice = f"Its successor is {successor}" if successor else "It has no successor."
         if state == "withdrawn":
             return [_finding("name-withdrawn", "error", f"This name is withdrawn. {advice}")]
         if state == "deprecated":
             return [_finding("name-deprecated", "warning", f"This name is deprecated. {advice}")]
-        if state == "reserved" and not self._is_branch(key):
+        # "urn:x:maps" is not reported if "urn:x:maps:1" is listed, since it is used as a prefix.
+        if state == "reserved" and not self._has_names_below(key):
             message = f"This name is not assigned in its branch. {self._nearest(key)}"
             return [_finding("name-unrecorded", "error", message.strip())]
         return []
@@ -115,18 +118,19 @@ class RecordedNames:
         """
         from rapidfuzz.distance import OSA
 
-        for guess in self.guesses:
-            # A typo in the prefix may have changed, dropped or added a character.
+        for guess in self.guessed_prefixes:
+            # A typo in the prefix may have changed, dropped or added a character, so try each
+            # length. An OSA distance of 1 means exactly one typo.
             for length in (len(guess), len(guess) - 1, len(guess) + 1):
                 corrected = guess + key[length:]
-                if corrected in self.rows and OSA.distance(key[:length], guess) == 1:
-                    listed = self.rows[corrected].urn
+                if corrected in self.listed and OSA.distance(key[:length], guess) == 1:
+                    meant = self.listed[corrected].urn
                     message = (
-                        f"This name is not listed, but is one slip from “{listed}”. "
+                        f"This name is not listed, but is one slip from “{meant}”. "
                         f"If it is another branch’s, use --under {guess}"
                     )
                     return [_finding("name-unrecorded", "error", message)]
-        for guess in self.guesses:
+        for guess in self.guessed_prefixes:
             # Compare "urn", the NID and the first part of the NSS.
             if key.split(":")[:3] == guess.split(":")[:3]:
                 message = (
@@ -136,7 +140,7 @@ class RecordedNames:
                 return [_finding("name-unchecked", "warning", message)]
         return []
 
-    def _is_branch(self, key: str) -> bool:
+    def _has_names_below(self, key: str) -> bool:
         """Return whether recorded names start with this key and a colon."""
         prefix = f"{key}:"
         index = bisect_left(self.keys, prefix)
@@ -150,7 +154,7 @@ class RecordedNames:
         index = bisect_left(self.keys, key)
         around = self.keys[max(index - NEIGHBOURS_SEARCHED, 0) : index + NEIGHBOURS_SEARCHED]
         for other, _, _ in process.extract(key, around, scorer=OSA.distance, limit=20):
-            urn, state, _ = self.rows[other]
+            urn, state, _ = self.listed[other]
             if state not in ("reserved", "withdrawn"):
                 return f"The nearest that is: {urn}"
         return ""

@@ -42,7 +42,11 @@ class ProjectSettings(NamedTuple):
     registry: list[str]  # at most one file of a site's namespaces, to use in place of IANA's
 
     def with_options(self, options: dict[str, Any]) -> "ProjectSettings":
-        """Return the settings with a command's options added. Raise BadSettings for a mistake."""
+        """Return the settings with a command's options added. Raise BadSettings for a mistake.
+
+        `options` is like {"allow": ["acme"], "registry": "site.json"}. A list extends the setting
+        of the same name, but `registry` replaces it. `exclude` is not merged here.
+        """
         added = {
             key: getattr(self, key) + options.get(key, [])
             for key in ("allow", "ignore", "names", "under")

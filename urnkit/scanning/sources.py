@@ -2,7 +2,7 @@
 
 The functions pass around two lists of patterns. `ignored` comes from git's files, and does not
 apply to a path that the user names. `excluded` comes from the project's `exclude` setting, and
-applies to every path.
+applies to every path. When a folder is matched against them, its path ends in a separator.
 """
 
 import os
@@ -35,10 +35,10 @@ def files_in(
     yield from _walk(shown, absolute, ignored, excluded, complain)
 
 
-def _is_in_ignored_folder(path: str, ignored: list[IgnoreRules]) -> bool:
+def _is_in_ignored_folder(path: str, patterns: list[IgnoreRules]) -> bool:
     """Return whether any folder on a path is ignored: "/", "/a/" or "/a/b/" for "/a/b/c"."""
     folders = (path[: index + 1] for index, character in enumerate(path) if character == os.sep)
-    return any(_is_ignored(folder, ignored) for folder in folders)
+    return any(_is_ignored(folder, patterns) for folder in folders)
 
 
 def _walk(
@@ -97,9 +97,9 @@ def _ignored_in(folder: str) -> Iterator[IgnoreRules]:
             yield IgnoreRules.as_git_reads(folder, file.read().splitlines())
 
 
-def _is_ignored(path: str, ignored: list[IgnoreRules]) -> bool:
-    for rules in reversed(ignored):  # The rules of the innermost folder take priority.
-        answer = rules.ignores(path)
+def _is_ignored(path: str, patterns: list[IgnoreRules]) -> bool:
+    for rules in reversed(patterns):  # The rules of the innermost folder take priority.
+        answer = rules.ignores(path)  # None means that none of these rules matches.
         if answer is not None:
             return answer
     return False

@@ -38,12 +38,12 @@ def older_syntaxes(text: str) -> list[str]:
     """Return which of `rfc2141` and `draft-06` accept the string."""
     if "%" in text and BAD_ESCAPE.search(text):
         return []
-    names = []
+    syntaxes = []
     if _RFC2141.fullmatch(text) and "%00" not in text:  # RFC 2141 §2.4: never octet 0
-        names.append("rfc2141")
+        syntaxes.append("rfc2141")
     if _DRAFT.fullmatch(text):
-        names.append("draft-06")
-    return names
+        syntaxes.append("draft-06")
+    return syntaxes
 
 
 def rewrite_finding(text: str, syntaxes: list[str] | None = None) -> Finding | None:

@@ -7,6 +7,13 @@ UUID.
 
 The site's pages use these functions to forgive untidy input. The API checks exactly what it is
 sent.
+
+A list is divided in three steps. For "urn:a:1,urn:a:2 and urn:a:3", they are:
+
+1. Into lines. This example has one.
+2. At a "divider", such as ", " or a space before an entry. This gives "urn:a:1,urn:a:2 and" and
+   "urn:a:3". Words after a name are split off, and an "and" or "or" is dropped.
+3. At a comma or semicolon with no space after it. This separates "urn:a:1" from "urn:a:2".
 """
 
 import re
@@ -121,14 +128,14 @@ def _in_link(text: str) -> str | None:
         return None
     before = link["before"]
     urn = link["urn"]
-    if "?" not in before:  # The URN is in the path.
+    if "?" not in before:  # The URN is in the path. A "?" ends it, except in its own "?+" or "?=".
         urn = re.split(r"#|\?(?![+=])", urn, maxsplit=1)[0].removesuffix("/")
     elif before.endswith("="):  # It is the value of one parameter.
         urn = re.split(r"#|&", urn, maxsplit=1)[0]
     else:  # It is the whole query, so only an "&" that starts a parameter ends it.
         urn = re.split(r"#|&\w+=", urn, maxsplit=1)[0]
     # A URN may have escapes of its own, so decode it only if the site has clearly encoded it.
-    has_encoded_colons = urn.count(":") < 2
+    has_encoded_colons = urn.count(":") < 2  # A URN has at least two, so some must be "%3A".
     has_encoded_percent_signs = "%25" in urn and not re.search("%(?!25)", urn)
     return unquote(urn) if has_encoded_colons or has_encoded_percent_signs else urn
 
@@ -180,7 +187,7 @@ def _entries(line: str) -> Iterator[str]:
     if len(line) < 100 and as_urn(line):  # as in “ISBN 978-…”
         yield line
         return
-    is_list = _SPACE_BEFORE_ENTRY.search(line) is not None
+    is_list = _SPACE_BEFORE_ENTRY.search(line) is not None  # An entry starts in mid-line.
     for piece in _between_dividers(line):
         if is_list and _STARTS_ENTRY.match(piece):
             entries = _AFTER_FIRST_WORD.split(piece, 1)  # the name, and any words after it
