@@ -78,9 +78,9 @@ def checked_note(note: str) -> str:
 
 
 def require_note(note: str, *reasons: str) -> str:
-    """Return the checked note, or refuse an empty one if there are `reasons` why it is needed.
+    """Return the checked note. If any `reasons` are given, refuse an empty note.
 
-    Each reason is a sentence for the refusal, such as "Say why you object."
+    Each reason says what the note must explain, as in "Say why you object." The refusal lists them.
     """
     note = checked_note(note)
     if reasons and not note:
@@ -99,7 +99,7 @@ def record_on_namespace(
     """Record an event in a namespace's history, and mail the maintainers.
 
     `subject` is the person whom the event is about, such as a new maintainer. `unmailed` is someone
-    to leave out, because the caller sends them a mail of its own.
+    who gets no mail from here, because the caller sends them a separate one.
     """
     event = namespace.events.create(actor=by, action=action, detail=detail, subject=subject)
     announce_to_maintainers(namespace, event, unmailed)

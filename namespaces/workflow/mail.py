@@ -1,7 +1,8 @@
 """Decide who gets mail about an event, and write that mail.
 
 The mail goes to the outbox in the caller's transaction, so an action that is rolled back sends
-nothing. All mail about one request forms one thread in a mail program.
+nothing. All mail about one request forms one conversation in a mail program. A `thread` below is a
+thread of comments on the request's page.
 
 An expert often comments several times and then decides. The outbox holds back the mail about those
 steps for a while, and joins it into one message for each reader.
@@ -56,11 +57,12 @@ def announce(request: Request, event: Event) -> None:
         context["needs_work"] = [TOPICS[key] for key in request.round.fields_needing_work()]
     context["is_unfinished"] = _leaves_review_unfinished(request, event)
     delay = REVIEW_PAUSE if context["is_unfinished"] else timedelta()
-    digest_key = _review_key(request, event)
+    digest_key = _digest_key(request, event)
     for reader in sorted(_readers_of(request, event), key=lambda account: account.pk):
         readers_context = context | {
             "reader": reader,
             "is_author": request.is_written_by(reader),
+            # A request has a `due` date only while it waits for the experts or a registrar.
             "is_readers_move": request.due is not None and has_next_move(reader, request),
         }
         message = _compose(request, reader.email, "mail/event.txt", readers_context, event)
@@ -75,20 +77,20 @@ def _thread_of(request: Request, event: Event) -> Comment | None:
     return event.comment if starts_thread else None
 
 
-def _review_key(request: Request, event: Event) -> str | None:
+def _digest_key(request: Request, event: Event) -> str | None:
     """Return the key by which the outbox joins one expert's steps on a request into one mail.
 
-    Return None if the event is not a reviewer's step.
+    Return None unless the event's actor acted as an expert or a registrar (one of REVIEWERS).
     """
-    # The registry issues the experts' report by itself after the last approval, so the two events
-    # go in the same mail.
+    # On the standards track, the registry issues the experts' report right after the last approval.
+    # Use that approval's key, so that the two events go in the same mail.
     if event.action == Action.REPORT:
         event = request.events.filter(action=Action.APPROVE).latest("pk")
     return f"review {request.pk} {event.actor_id}" if event.capacity in REVIEWERS else None
 
 
 def _leaves_review_unfinished(request: Request, event: Event) -> bool:
-    """Return whether the event is an expert's step that their decision is likely to follow."""
+    """Return whether the event is an expert's step, and another step is likely to follow soon."""
     if event.capacity not in REVIEWERS or request.state != State.IN_REVIEW:
         return False
     if event.action not in (*DISCUSSION_ACTIONS, Action.SUGGEST, Action.APPROVE):
@@ -129,6 +131,7 @@ def whoever_must_act(request: Request) -> list[Account]:
     def judges_with(role: Role) -> list[Account]:
         return [each for each in Account.objects.with_role(role) if may_judge(each, request)]
 
+    # Even on a registrar's turn, an expert must act first if an approval no longer counts.
     is_for_experts = request.turn != "registrar" or lacks_approvals(request)
     experts = judges_with(Role.EXPERT) if is_for_experts else []
     return experts or judges_with(Role.REGISTRAR)
@@ -137,7 +140,10 @@ def whoever_must_act(request: Request) -> list[Account]:
 def _compose(
     request: Request, address: str, template: str, context: dict[str, Any], event: Event | None
 ) -> EmailMessage:
-    """Return one message, as a reply to the one that announced the request's first round."""
+    """Return a message, marked as a reply to the mail about the request's first round.
+
+    `template` is the path of a Django template. `event` is None for a reminder.
+    """
     first = request.events.earliest("pk")
     headers = {"Message-ID": _message_id(event)} if event else {}
     subject = f"[{settings.SITE_NAME}] {request}"
@@ -161,11 +167,12 @@ def _readers_of(request: Request, event: Event) -> set[Account]:
         people.add(thread.author)
         if event.action == Action.RESOLVE and not event.comment:
             # A thread that is resolved without a note is news only to those who wrote in it.
+            # Its `sequels` are the events that came after its first comment.
             later_writers = thread.sequels.values_list("actor", flat=True)
             writers = {thread.author_id, *later_writers}
             people = {account for account in people if account.pk in writers}
     # Nobody gets mail about their own action, except for a submission. That mail is a receipt, and
-    # starts the thread in their mail program.
+    # starts the conversation in their mail program.
     left_out = None if event.action == Action.SUBMIT else event.actor
     return {account for account in people if account.is_active and account != left_out}
 
@@ -189,7 +196,8 @@ def _is_unheard_question(request: Request, event: Event, readers: set[Account]) 
     """Return whether the event is an author's question, and no expert is among its readers."""
     if not request.is_open or any(each.is_expert for each in readers - {event.actor}):
         return False
-    return event.pk in open_questions(Request.objects.filter(pk=request.pk)).get(request.pk, ())
+    questions_by_request = open_questions(Request.objects.filter(pk=request.pk))
+    return event.pk in questions_by_request.get(request.pk, ())
 
 
 def _message_id(event: Event) -> str:

@@ -5,8 +5,8 @@ and the serial numbers in names that it generated ("minted"). So a restored site
 out nothing new, because it might use a number twice. The page in admin and the `resume` command
 both call `resume`.
 
-A branch is the part of a namespace under one prefix. It "mints by sequence" if its pattern for new
-names, `Branch.mint`, contains {sequence}.
+A branch "mints by sequence" if its pattern for new names, `Branch.mint`, contains {sequence} or a
+form with a width, such as {sequence:3}.
 """
 
 from collections.abc import Iterator, Mapping
@@ -68,8 +68,10 @@ def sequence_counters() -> dict[str, Counter]:
 
 
 def _sequences() -> Iterator[tuple[str, BranchSequence]]:
+    """Yield the prefix and the BranchSequence of each branch that mints by sequence or once did."""
+    # A `next_number` above 1 shows that a branch once minted by sequence.
     counting = Branch.objects.filter(Q(mint__contains="{sequence") | Q(next_number__gt=1))
-    snapshot_of = cache(NamespaceSnapshot.read)
+    snapshot_of = cache(NamespaceSnapshot.read)  # Read each namespace's rules and branches once.
     for branch in counting.select_related("namespace"):
         yield branch.prefix, BranchSequence(snapshot_of(branch.namespace.nid), branch)
 

@@ -1,8 +1,7 @@
 """Work out a branch's next serial number, supposing that some more names had been minted.
 
-A branch is the part of a namespace under one prefix. It mints (generates) names from a pattern such
-as "map-{sequence}". A restored backup lacks the latest of those names, so `resuming` uses this
-module to skip their numbers.
+A branch mints names from a pattern such as "map-{sequence}". A restored backup lacks the latest of
+those names, so `resuming` uses this module to skip their numbers.
 
 Plain addition is not enough, because minting passes over any number whose name is already recorded,
 is invalid, or lies in a child branch. If the next number is 1 and map-2 is recorded, then skipping
@@ -37,9 +36,10 @@ class BranchSequence:
         minter = self._minter
         if minter is None:
             return self.branch.next_number + skip
-        if not self._is_regular:
+        if not self._can_be_calculated:
             return self._by_trying(minter, skip)
         number = self.branch.next_number + skip
+        # Minting passes over each recorded number on its way, and so ends one number further on.
         for taken in self._recorded_numbers:
             if taken <= number:
                 number += 1
@@ -56,7 +56,7 @@ class BranchSequence:
             return None
 
     @cached_property
-    def _is_regular(self) -> bool:
+    def _can_be_calculated(self) -> bool:
         """Whether the next number can be calculated, without trying each number in turn.
 
         It can if recorded names are the only reason to pass over a number, and a name's number can
@@ -103,12 +103,13 @@ class BranchSequence:
                 f"{self.branch} can skip at most {MOST_TRIED:,} numbers, since its pattern cannot "
                 "use every number. Give its next number."
             )
-        minter.invalid_in_a_row = 0  # `has_run_out` depends on this count, so start it afresh.
+        # A minter has "run out" once too many names in a row were invalid. Start that count afresh.
+        minter.invalid_in_a_row = 0
         number = self.branch.next_number
         left_to_skip = skip
         size = _SAMPLE_SIZE
         while not minter.has_run_out:
-            number = minter.past_children(number)
+            number = minter.past_children(number)  # Jump over numbers that lie in a child branch.
             # There is a candidate name for each number, or None if that name cannot be used.
             candidates = minter.candidates(range(number, number + size))
             taken = recorded({each.urn: each.key for each in candidates if each})
@@ -121,6 +122,7 @@ class BranchSequence:
             size = min(2 * size, 1_000)
             if number > LARGEST_NUMBER:
                 break
+        # The pattern gives no more usable names, so the rest of the skip is simply added.
         return number + left_to_skip
 
 

@@ -1,7 +1,13 @@
 """Let an expert suggest a wording, and let an author apply it to the draft with one button.
 
 A suggestion is a comment with a `quote`, the passage to replace, and a `suggestion`, the words to
-put there.
+put there. For example, it may suggest "must not" for the passage "should not" in Assignment.
+
+A `field` is a key of TOPICS, such as "assignment", "nid" or "rules". Each field is stored in one
+column, except for the rules, which have several. `topic_texts` returns a field's text by column,
+and `main_text` returns the text of its first column.
+
+Texts are compared `folded`: on one line, and without the marks for code and bold.
 """
 
 from namespaces.models import Action, Comment, Draft, Request
@@ -56,6 +62,7 @@ def suggest(
                 "wording could undo its changes. Compare the two, then send it again."
             )
         else:
+            # Cut the old and the new text down to the passage in which they differ.
             texts = topic_texts(request.round, field)
             quote, wording = narrowed(main_text(request.round, field), wording, texts)
         if folded(quote) == folded(wording):
@@ -86,7 +93,7 @@ def apply_suggestion(comment: Comment, by: Account) -> bool:
             raise Refused("A redaction has left this suggestion with nothing to change.")
         draft = Draft.objects.get(request=request)
         (field,) = comment.fields
-        outcomes = Outcomes(draft)
+        outcomes = Outcomes(draft)  # This works out what has become of a suggestion in the draft.
         if outcomes.is_taken(comment):
             return False
         column, text = _with_wording(draft, comment, wording, outcomes)
@@ -112,21 +119,25 @@ def _with_wording(
         return main_column, wording
     # "Unchanged" means that the authors have not reworded the passage themselves.
     is_unchanged = outcomes.of(comment) == SuggestionOutcome("unchanged")
+    # Each place at which the passage occurs is (column, start, end).
     places = places_of(quote, texts) if is_unchanged else []
     if len(places) == 1:
         column, start, end = places[0]
         text = texts[column]
         before, after = text[start - 1 : start], text[end : end + 1]  # one character, or ""
-        if not wording and before in ("", " ") and after == " ":
-            end += 1  # Deleting the passage would otherwise leave two spaces.
+        would_leave_extra_space = not wording and before in ("", " ") and after == " "
+        if would_leave_extra_space:
+            end += 1
         return column, text[:start] + wording + text[end:]
     # Other suggestions may have changed some of the passage's words. Try to combine the changes.
     if is_unchanged and (merged := outcomes.merged(comment)):
         return merged
     if not quote:
         cause = "it is no longer empty"
+    elif places:
+        cause = "the passage to replace is there twice or more"
     else:
-        cause = f"the passage to replace is {'there twice or more' if places else 'gone'}"
+        cause = "the passage to replace is gone"
     raise Stale(
         f"{TOPICS[field]} has changed in the draft since this was suggested: {cause}. "
         "Nothing was replaced. Copy what you want of the suggestion into the draft."

@@ -1,6 +1,7 @@
 """Start a thread on a request, reply to it, and resolve or reopen it.
 
-A thread has no model of its own: the comment that starts it stands for it.
+A thread has no model of its own, so `thread` is always the Comment that started the thread. Each
+later reply, resolution or reopening is an Event that points to that comment.
 """
 
 from collections.abc import Sequence
@@ -84,6 +85,7 @@ def comment(
 
 
 def require_quotable(request: Request, fields: Sequence[str]) -> None:
+    """Refuse unless there is exactly one field, such as ["syntax"], and its text may be shown."""
     if len(fields) != 1 or fields[0] not in TOPICS:
         raise Refused("Choose the one field that the passage is from.")
     if request.round.withheld:
@@ -98,6 +100,7 @@ def quoted_passage(
     With `once`, refuse a quote that occurs more than once.
     """
     require_quotable(request, fields)
+    # The field's text by column. Only the field "rules" is stored in more than one column.
     texts = topic_texts(request.round, fields[0])
     places = places_of(clean_text(quote), texts)
     where = f"{TOPICS[fields[0]]} of round {request.round.number}"

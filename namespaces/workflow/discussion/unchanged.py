@@ -1,6 +1,15 @@
 """Find the fields that experts asked to have changed, and that are still as they were.
 
 Authors are shown these before they submit again, and experts when they read the new round.
+
+An expert asks for a change with a plain comment on a field, or by suggesting a wording:
+
+    the expert wrote   since then                                 the field is
+    a plain comment    the field has been edited in any way       not listed
+    a plain comment    the field is the same                      listed
+    a suggestion       the wording was used ("taken")             not listed
+    a suggestion       the passage is the same ("unchanged")      listed
+    a suggestion       the passage has other words ("changed")    listed, with `is_reworded`
 """
 
 from functools import cache
@@ -49,22 +58,23 @@ def asked_but_unmet(request: Request, document: Round | Draft) -> list[Unchanged
         return []
     asked = _asked(request, range(number - MOST_ROUNDS, number))
     rounds = Round.objects.in_bulk({comment.round_id for comment in asked})
+    # `folded_topic` returns a field's text without its layout, so that only the words are compared.
     text_now = cache(lambda field: folded_topic(document, field))
     text_in_round = cache(lambda pk, field: folded_topic(rounds[pk], field))
     outcomes = Outcomes(document)
     found = {}  # by field and `is_reworded`, so a later comment replaces an earlier one
     for comment in asked:
         comment.round = rounds[comment.round_id]
-        # A suggested wording has an outcome: "taken", "unchanged" or "changed". A plain comment has
-        # None, and any edit to its field satisfies it.
-        outcome = outcomes.of(comment)
+        outcome = outcomes.of(comment)  # None for a plain comment
         for field in comment.fields:
-            if outcome and outcome.verdict != "taken":
+            if outcome is None:
+                if text_now(field) == text_in_round(comment.round_id, field):
+                    found[field, False] = UnchangedField(field, comment)
+            elif outcome.verdict != "taken":
                 is_reworded = outcome.verdict == "changed"
                 found[field, is_reworded] = UnchangedField(field, comment, is_reworded)
-            elif not outcome and text_now(field) == text_in_round(comment.round_id, field):
-                found[field, False] = UnchangedField(field, comment)
-    return [found[key] for key in product(TOPICS, (False, True)) if key in found]
+    keys_in_template_order = product(TOPICS, (False, True))
+    return [found[key] for key in keys_in_template_order if key in found]
 
 
 def _asked(request: Request, numbers: range) -> list[Comment]:

@@ -36,7 +36,8 @@ def change_rules(
             _publish(base, by, rules, reason)
         return
     # The names' equivalence keys may change. Trying the rules on every name and preparing the new
-    # keys can take long, so both are done before the locks are taken.
+    # keys can take long, so both are done before the locks are taken. `switch` then puts the new
+    # keys in force, in the same transaction as the rules.
     with changing_rules(namespace.nid, rules, progress) as change:
         if findings := list(change.trial.findings()):
             raise Refused(findings[0].message, findings)
@@ -50,7 +51,11 @@ def change_rules(
 def change_rules_task(
     progress: Progress, base: int, by: int, rules: dict[str, object], note: str, back: str
 ) -> Result:
-    """Run `change_rules` as a job. If it is refused, the job's page links to the URL `back`."""
+    """Run `change_rules` as a job, and return the page and the messages to show next.
+
+    `base` and `by` are primary keys here. If the change is refused, the job's page links to the URL
+    `back`.
+    """
     revision = Revision.objects.get(pk=base)
     wanted = Rules.from_dict(rules)
     namespace = revision.namespace
@@ -63,6 +68,7 @@ def change_rules_task(
 
 
 def _require_allowed(base: Revision, by: Account) -> Namespace:
+    """Return the namespace, read afresh. Refuse unless this person may change its rules now."""
     require_registrar(by)
     namespace = base.namespace
     namespace.refresh_from_db()

@@ -46,7 +46,7 @@ def adopt(namespace: Namespace, by: Account, reason: str) -> None:
 
         detail = f"It had been local since {namespace.registered}. {reason}"
         namespace.origin = Origin.IANA
-        namespace.conflict = ""
+        namespace.conflict = ""  # Remove the page's warning that IANA lists the same NID.
         namespace.adopted = namespace.updated = timezone.now().date()
         # IANA numbers the versions afresh, so remember how far this site's numbers are ahead.
         namespace.versions_ahead = versions_ahead(namespace, entry.version)
@@ -55,7 +55,7 @@ def adopt(namespace: Namespace, by: Account, reason: str) -> None:
         namespace.save()
         record_change(namespace, ChangeAction.ADOPTED)
         record_on_namespace(namespace, Action.ADOPT, by, detail)
-        if entry.document:
+        if entry.document:  # This is empty if the import found no complete template.
             text = ImportedText(entry.template, entry.title, entry.document, entry.rfc)
             import_text(namespace, text, is_older_index=False)
         entry.delete()

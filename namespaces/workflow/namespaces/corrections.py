@@ -6,6 +6,9 @@ so anyone can see what was changed.
 A registrar publishes a correction directly. A maintainer asks for one with a CorrectionRequest,
 called `asked` below, which a registrar approves or declines. Throughout, `base` is the Revision
 that is being corrected.
+
+A `wording` maps fields to their text, as in {"title": "Ferns", "purpose": "…"}. `changes` has the
+same shape, but only the fields that differ from `base`.
 """
 
 from namespaces.locks import registry_lock
@@ -62,13 +65,13 @@ def ask_correction(
 def approve_correction(asked: CorrectionRequest, by: Account, answer: str = "") -> Revision:
     """Publish what was asked for, with the maintainer's reason."""
     require_registrar(by)
-    answer = require_note(answer)  # With no prompt given, the answer may be empty.
+    answer = require_note(answer)  # Without a second argument, this accepts an empty answer.
     base = _require_publishable(asked)
     changes = _checked_changes(base, asked.changes)
     with registry_lock():
         # The checks above ran without the lock, so read the namespace and the request again.
         is_same_base = _require_publishable(asked) == base
-        is_still_asked_for = changes.items() <= asked.changes.items()
+        is_still_asked_for = changes.items() <= asked.changes.items()  # a subset
         if not (is_same_base and is_still_asked_for):
             raise Stale("The text has just changed, so nothing was done. Read it again.")
         correction = _publish(base, by, changes, asked.reason, unmailed=asked.applicant)
@@ -122,8 +125,8 @@ def why_not_publishable(asked: CorrectionRequest) -> str:
 def corrected_since(accepted: Round, namespace: Namespace) -> dict[str, str]:
     """Return the corrections that were published after the `accepted` round was submitted.
 
-    The round still has the old words, so publishing it unaltered would undo those corrections.
-    Fields that the round itself rewrites are left out.
+    That round is about to become the next version. It still has the old words, so publishing it
+    unaltered would undo those corrections. Fields that the round itself rewrites are left out.
     """
     current = namespace.current
     if current is None:
@@ -137,14 +140,18 @@ def corrected_since(accepted: Round, namespace: Namespace) -> dict[str, str]:
 
 
 def _untouched_changes(old: Revision, new: Revision, copy: Round | Draft) -> dict[str, str]:
-    """Return what `new` changes, in the fields in which `copy` still has the words of `old`."""
+    """Return the changes from `old` to `new` that can be carried over to `copy`.
+
+    `copy` is a draft or round that started from `old`. A field that its authors have edited since
+    is left out.
+    """
     before = old.wording()
-    theirs = copy.wording()
+    in_copy = copy.wording()
     return {
         key: text
         for key, text in new.wording().items()
         # Revision Information is about one version, so the next does not inherit it.
-        if key != "revision_information" and theirs[key] == before[key] != text
+        if key != "revision_information" and text != before[key] and in_copy[key] == before[key]
     }
 
 
@@ -228,6 +235,7 @@ def _publish(
     reason: str,
     unmailed: Account | None = None,
 ) -> Revision:
+    """Publish the correction, and mail the maintainers apart from `unmailed`."""
     namespace = base.namespace
     if "title" in changes:
         namespace.title = changes["title"]
@@ -237,8 +245,8 @@ def _publish(
         # Copy the correction into each draft of a revision, which would otherwise undo it.
         vars(draft).update(_untouched_changes(base, correction, draft))
         draft.base = correction
-        # Count this as a save from elsewhere, so a page that shows the old draft cannot overwrite
-        # the correction without a warning.
+        # `edition` counts the draft's saves, and `tab` is the browser tab that made the last one.
+        # Change both, so a page that shows the old draft cannot silently overwrite the correction.
         draft.edition += 1
         draft.tab = None
         draft.save()

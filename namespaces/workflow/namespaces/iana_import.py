@@ -7,7 +7,17 @@ stays, and the conflict is recorded.
 
 The index is IANA's list of namespaces. It can also be exported by another site like this one, and
 then includes that site's local namespaces. Such a namespace is "local elsewhere", and a mark among
-its references says so.
+its references says so. Once imported, it is `is_from_another_instance`.
+
+What happens to an entry depends on what this site has under its NID:
+
+    this site has         the index lists it as   result
+    nothing               either                  it is added
+    a namespace of ours   local elsewhere         it is skipped
+    a local namespace     IANA's                  a conflict is recorded
+    anything else         either                  it is updated
+
+Within this module, an index with no date has the date `datetime.date.min`.
 """
 
 import datetime
@@ -147,6 +157,7 @@ def _import_entry(
         yield _record_conflict(namespace, entry, index_date)
         return
     else:
+        # The stored entry is as new as the last index that listed it, or as the built-in list.
         known_on = max(namespace.index_date or builtin_date, builtin_date)
         was_local_elsewhere = namespace.is_from_another_instance
         yield from _update(namespace, listing, is_older_index=index_date < known_on)
@@ -156,7 +167,7 @@ def _import_entry(
             namespace.versions_ahead = versions_ahead(namespace, ianas_version)
             namespace.save(update_fields=["versions_ahead"])
 
-    # No texts ship with the code, so `builtin_date` plays no part here.
+    # Now import the texts. None ship with the code, so only an earlier import can be newer.
     is_older_index = index_date < (namespace.index_date or datetime.date.min)
     for text in entry.texts:
         if outcome := import_text(namespace, text, is_older_index):
@@ -173,7 +184,8 @@ def _facts(listing: ListedNamespace, namespace: Namespace | None = None) -> dict
         keys.remove("updated")  # For a namespace of ours, this is when it changed on this site.
     facts = {key: getattr(listing, key) for key in keys if getattr(listing, key)}
     if namespace and namespace.is_from_another_instance and not listing.is_local_elsewhere:
-        # The namespace is IANA's now. Replace its references even by none, to remove the mark.
+        # The namespace is IANA's now, so the mark "local elsewhere" must leave its references.
+        # Replace them, even if the listing has none.
         facts["references"] = listing.references
     return facts
 
@@ -255,8 +267,8 @@ def _update(
         namespace.updated = timezone.now().date()
     namespace.save(update_fields=[*changes, "updated"])
     record_change(namespace, ChangeAction.UPDATED)
-    names = {"registered": "date", "updated": "date of update", "template_url": "template link"}
-    reason = "new " + ", ".join(names.get(key, key) for key in changes)
+    labels = {"registered": "date", "updated": "date of update", "template_url": "template link"}
+    reason = "new " + ", ".join(labels.get(key, key) for key in changes)
     yield ImportOutcome(listing.nid, ImportResult.UPDATED, reason)
 
 
@@ -276,6 +288,7 @@ def import_text(
 ) -> ImportOutcome | None:
     """Publish one of IANA's texts, unless it is known or outdated. The caller holds the lock."""
     current = namespace.current
+    # A text that states no version counts as the current version.
     version = current.version if current else 1
     if text.template.version:
         version = text.template.version + (namespace.versions_ahead or 0)
@@ -310,7 +323,7 @@ def _publish_text(
         inherited = {"rules": current.rules}
         if version == current.version:
             inherited["round"] = current.round
-    # A namespace with a description ships with the code. Its title is better than a document's.
+    # Only a built-in namespace has a description. Its title is better than a document's.
     if title and not namespace.description:
         namespace.title = title
     namespace.save(update_fields=["title", "updated"])
@@ -325,7 +338,7 @@ def _publish_text(
     if current is None:
         result = ImportResult.ADDED
         action = ChangeAction.UPDATED
-    elif revision.correction:
+    elif revision.correction > 0:  # This version already had a text.
         result = ImportResult.CORRECTED
         action = ChangeAction.CORRECTED
     else:
@@ -377,14 +390,17 @@ def _why_not_publish(
         if text.rfc and not text.template.syntax:
             return f"{text.source} replaces only some fields, and the version before is not on file"
         return ""
-    if text.rfc and current.source and not is_from_rfc(current):
+    was_written_here = not current.source
+    is_from_template_file = not was_written_here and not is_from_rfc(current)
+    if text.rfc and is_from_template_file:
         return f"the template file on file outranks {text.source}"
     if version < current.version:
         theirs, ours = map(current.namespace.version_at_iana, (version, current.version))
         return f"{text.source} has version {theirs}, older than version {ours} on file"
-    if not current.source:  # The text on file is the one that was registered here.
+    if was_written_here:  # After an adoption, any complete text of IANA's replaces ours.
         return f"{text.source} replaces only some of IANA's fields" if _is_partial(text) else ""
-    if version > current.version or (is_from_rfc(current) and not text.rfc):
+    is_file_replacing_rfc = is_from_rfc(current) and not text.rfc
+    if version > current.version or is_file_replacing_rfc:
         return ""
     if text.rfc and text.rfc < int(current.source.removeprefix(RFC_SOURCE)):
         return f"{text.source} is older than {current.source} on file"

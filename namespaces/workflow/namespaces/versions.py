@@ -39,15 +39,17 @@ def publish(namespace: Namespace, template: Template, **fields: Any) -> Revision
 
 
 def republish(revision: Revision, **changes: Any) -> Revision:
-    """Publish a version's next correction, with these columns changed, and tell mirrors.
+    """Publish a copy of `revision` as its version's next correction, and log that for mirrors.
 
-    The caller holds the lock.
+    `changes` are the columns that differ, as in title="Ferns". The caller holds the lock.
     """
     namespace = revision.namespace
-    kept = ("rules", "round", "source", "source_text", "reason")
-    columns = revision.wording() | {key: getattr(revision, key) for key in kept} | changes
+    # `wording()` has the title and the template's fields. These columns are copied as well.
+    others = ("rules", "round", "source", "source_text", "reason")
+    columns = revision.wording() | {key: getattr(revision, key) for key in others} | changes
     template = Template.from_texts(columns, version=revision.version, date=revision.date)
-    correction = publish(namespace, template, **{key: columns[key] for key in ("title", *kept)})
+    outside_template = {key: columns[key] for key in ("title", *others)}
+    correction = publish(namespace, template, **outside_template)
     namespace.updated = timezone.now().date()
     namespace.save(update_fields=["updated"])
     record_change(namespace, ChangeAction.CORRECTED, correction.version)
@@ -58,7 +60,8 @@ def record_change(namespace: Namespace, action: ChangeAction, version: int | Non
     """Log a saved change for mirrors, and refresh the search index. The caller holds the lock."""
     index_words(namespace)
     last = Change.objects.aggregate(last=Max("sequence"))["last"] or 0
-    # After a restore, mirrors may have seen numbers that the backup lacks. Never reuse those.
+    # After a restore, mirrors may have seen numbers that the backup lacks. The restore sets
+    # `skipped_sequence` above all of those, so that none is used again.
     last = max(last, Ledger.objects.get().skipped_sequence)
     if version is None and namespace.current:
         version = namespace.current.version

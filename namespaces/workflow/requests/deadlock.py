@@ -24,9 +24,10 @@ def why_stuck(request: Request) -> str | None:
     """Return why an open request is stuck and what would free it, or None if it is not stuck."""
     if not request.is_open:
         return None
-    if obstacle := lasting_obstacle(request):
+    if obstacle := lasting_obstacle(request):  # For example, its NID has been taken.
         return obstacle
     if request.state == State.CHANGES_REQUESTED:
+        # The registrant or a co-author has to submit another round.
         if request.owner.is_active or next_author(request):
             return None
         judge = "A registrar" if request.track == Track.FAST else "An expert"
@@ -61,7 +62,8 @@ def _why_nobody_can_judge(request: Request) -> str | None:
         )
         return _shortage(request, problem, "expert")
     if request.state == State.AWAITING_DIRECTION:
-        # The review had ended, but one of its approvals no longer counts and must be replaced.
+        # On the standards track, this state follows the experts' review. The request lacks an
+        # approval all the same, so one has stopped counting and must be replaced.
         return why_request_not_ready(request)
     return None
 

@@ -49,7 +49,7 @@ def register(
     """Publish the latest round. Any other request for the same NID goes back to its authors."""
     request.refresh_from_db()
     if request.is_open and (errors := grammar_errors(request.round)):
-        # Someone who may not register the request at all is told that instead.
+        # Check the right first, so that someone who may not register at all gets that refusal.
         require(by, Action.REGISTER, request, seen)
         raise Refused(f"{errors[0].message} The registrant must submit another round.", errors)
     namespace = request.revises
@@ -77,7 +77,8 @@ def _register_with_new_keys(
     """Publish a revision whose rules may change the equivalence keys of recorded names.
 
     The new rules are first tried on every recorded name. Then `prepare` stores each name's new key
-    beside its old one. Both steps can take long, so they are done before the locks are taken.
+    beside its old one. Both steps can take long, so they are done before the locks are taken. Under
+    the locks, `switch` puts the new keys in force together with the rules.
     """
     _require_ready(request, by, note, seen)
     with changing_rules(namespace.nid, rules, progress) as change:
@@ -130,7 +131,7 @@ def reopen(request: Request, by: Account, note: str, *, seen: str | None = None)
             raise Refused(obstacle)
         note = require_note(note, *reasons_needed(request, Action.REOPEN))
         if request.owner.closed:
-            hand_over(request)
+            hand_over(request)  # A co-author becomes the registrant.
         if namespace := request.revises:
             if namespace.current and namespace.current.version >= request.round.version:
                 raise Refused(f"A later revision of “{namespace}” has been published since.")
@@ -138,7 +139,7 @@ def reopen(request: Request, by: Account, note: str, *, seen: str | None = None)
         record_move(request, Action.REOPEN, by, note)
         if request.round.withheld:  # A registrar has hidden its text, so nobody can review it.
             record_move(request, Action.SEND_BACK, None, detail="The round is withheld.")
-        announce_rivals(request, known=set())
+        announce_rivals(request, known=set())  # Treat every other request for this NID as new.
 
 
 def why_not_reopen(request: Request) -> str | None:
@@ -181,7 +182,8 @@ def why_request_not_ready(request: Request) -> str | None:
             f"Registering needs {needed} {noun} of this round, and it has {approvals_of(request)}."
         )
         given = request.round.positions.filter(stance=Stance.APPROVE).count()
-        # A request gets to AWAITING_DIRECTION only with enough approvals, so it has lost one.
+        # `given` includes approvals that no longer count, and `approvals_of` does not. A request
+        # that is AWAITING_DIRECTION once had enough approvals, so it too has lost one.
         has_lost_one = request.state == State.AWAITING_DIRECTION or given > approvals_of(request)
         if has_lost_one:
             return (
@@ -207,7 +209,8 @@ def lasting_obstacle(request: Request) -> str | None:
             "Its registrant’s account is closed, so nobody would maintain the namespace. Reject "
             "it. If it has another author, reopening it then makes them the registrant."
         )
-    # A rejected request whose registrant's account is closed gets a new registrant when reopened.
+    # A revision is "orphaned" if its registrant no longer maintains the namespace. That is no
+    # obstacle if their account is closed, since reopening the request gives it a new registrant.
     if request.is_orphaned and not request.owner.closed:
         return (
             f"Its registrant no longer maintains “{request.revises}”. A maintainer can invite them "

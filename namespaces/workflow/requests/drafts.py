@@ -5,7 +5,7 @@ it last. A page sends back the edition that it showed and its own id. So a save 
 would overwrite one from another tab.
 
 The text that a save replaces is kept as a "state" (a `DraftState` row), which an author can
-restore.
+restore. This has nothing to do with `State`, which says how far a request's review has got.
 
 A draft is not public, so nothing here takes the registry's lock.
 """
@@ -44,7 +44,8 @@ def draft_of_revision(namespace: Namespace, by: Account) -> Draft:
     )
     if current := namespace.current:
         texts = current.texts() | rules_as_typed(Rules.from_dict(current.rules))
-        for key, text in (texts | {"revision_information": ""}).items():
+        texts["revision_information"] = ""  # Each version describes its own changes.
+        for key, text in texts.items():
             setattr(draft, key, text)
         if current.round:
             draft.track = current.round.track
@@ -59,7 +60,7 @@ def unfinished_revision(namespace: Namespace, by: Account) -> Request | None:
 
 
 def require_can_revise(namespace: Namespace, by: Account, request: Request | None = None) -> None:
-    """Refuse unless this person may revise the namespace, and no other revision is open."""
+    """Refuse unless this person may revise the namespace, and no revision but `request` is open."""
     if not namespace.is_local:
         raise NotAllowed(
             f"“{namespace}” is IANA’s, so it cannot be revised here. "
@@ -103,7 +104,7 @@ def save_draft(
                 "version."
             )
         draft.edition = stored.edition
-        draft.tab = tab
+        draft.tab = tab  # `_keep_state` compares this with the stored draft's tab.
         _keep_state(stored, draft)
     if request.revises:
         draft.nid = request.revises.nid
@@ -129,6 +130,7 @@ def restore_draft(state: DraftState, by: Account, *, edition: int | None = None)
 
 
 def _differences(stored: Draft, typed: Draft) -> str:
+    """Return a sentence that lists the fields in which two drafts differ, or ""."""
     differ = stored.differences(typed)
     return f"The two differ in: {', '.join(differ)}. " if differ else ""
 
@@ -165,12 +167,15 @@ def _started_in(tab: uuid.UUID | None, draft: Draft, by: Account) -> Request | N
 
 
 def _keep_state(stored: Draft, new: Draft) -> None:
-    """Copy `stored` to a state before `new` replaces it. The caller has locked the draft's row."""
+    """Copy `stored` to a state before `new` replaces it, unless the copy is not worth keeping.
+
+    The caller has locked the draft's row.
+    """
     is_unchanged = not stored.differences(new)
     is_blank = not stored.differences(Draft())
     if is_unchanged or is_blank:
         return
-    texts = stored.typed()
+    texts = stored.typed()  # the text of each field of the form
     latest = stored.states.only("saved", "draft").first()
     is_same_page = new.tab is not None and new.tab == stored.tab
     is_recent = latest is not None and timezone.now() - latest.saved < STATE_INTERVAL

@@ -45,7 +45,7 @@ def draft_rules(draft: Draft) -> tuple[Rules, list[Finding]]:
 
 
 def previous_rules(namespace: Namespace | None) -> Rules | None:
-    """Return a local namespace's current rules. A revision should still accept their names.
+    """Return a local namespace's current rules. A revision should accept all that they accept.
 
     Return None for one of IANA's namespaces. Its rules were not written at IANA, so a revision need
     not agree with them.
@@ -91,7 +91,8 @@ def draft_findings(
 
 def draft_disagreement(draft: Draft) -> Disagreement | None:
     """Return how the grammar in the draft's Syntax departs from that of its rules, or None."""
-    return _disagreement(draft_template(draft).nid, draft.syntax, draft_rules(draft)[0])
+    rules, _errors = draft_rules(draft)
+    return _disagreement(draft_template(draft).nid, draft.syntax, rules)
 
 
 def grammar_errors(submitted: Round) -> list[Finding]:
@@ -112,7 +113,8 @@ def _disagreement(nid: str, syntax: str, rules: Rules) -> Disagreement | None:
 
 def is_long_to_check(draft: Draft) -> bool:
     """Return whether the draft's rules must be tried on so many names that it takes a job."""
-    return is_long_to_try(draft.request.revises, draft_rules(draft)[0])
+    rules, _errors = draft_rules(draft)
+    return is_long_to_try(draft.request.revises, rules)
 
 
 def current_findings(request: Request) -> list[Finding]:
@@ -127,6 +129,7 @@ def current_findings(request: Request) -> list[Finding]:
         findings = grammar_errors(request.round) + findings
     if not (request.is_open and request.wants_a_nid):
         return findings
+    # Replace the stored findings about the NID by fresh ones.
     others = [finding for finding in findings if not finding.code.startswith("nid-")]
     return nid_findings(request.nid, apart_from=request) + others
 
@@ -161,4 +164,4 @@ def _track_findings(draft: Draft) -> Iterator[Finding]:
             "The fast track is only for a representative of a recognised standards body. Take "
             "another track, or ask a registrar to record your body and you as its representative."
         )
-        yield Finding("fast-track-body", "error", "track", message, "6.3")
+        yield Finding("fast-track-body", "error", "track", message, "6.3")  # RFC 8141 §6.3

@@ -33,6 +33,7 @@ def is_long_to_register(request: Request) -> bool:
 
 
 def submit_later(draft: Draft, by: Account, note: str, seen_warnings: list[str]) -> Job:
+    # A draft has the same primary key as its request. Its `edition` counts its saves.
     arguments = {"number": draft.pk, "by": by.pk, "note": note, "edition": draft.edition}
     back = reverse("edit-request", args=[draft.pk])
     return queue(
@@ -50,7 +51,7 @@ def warnings_of_job(draft: Draft, by: Account) -> list[Finding]:
 
 
 def _submit_job_key(draft: Draft, by: Account) -> str:
-    # `edition` counts the draft's saves, so each save leads to a different key.
+    """Return the text that identifies the job. It changes each time that the draft is saved."""
     return f"submit {draft.pk} {draft.edition} by {by.pk}"
 
 
@@ -90,7 +91,10 @@ def submit_revision(
 def register_revision(
     progress: Progress, number: int, by: int, note: str, seen: str, back: str
 ) -> Result:
-    """Register the request, unless it has changed since the page showed `seen`, its `page_key`."""
+    """Register the request, unless it has changed since the person's page was shown.
+
+    Here `seen` is the request's `page_key`, a summary of its state, as that page showed it.
+    """
     request = Request.objects.get(pk=number)
     # A job that is killed runs again, and its first run may already have registered the request.
     if request.state != State.REGISTERED:

@@ -120,6 +120,7 @@ MOVES = (
     RequestMove(Action.REJECT, JUDGED, [*REVIEW, State.CHANGES_REQUESTED], EXPERT, State.REJECTED),
     RequestMove(Action.REJECT, STANDARDS, DIRECTION, REGISTRAR, State.REJECTED),
     RequestMove(Action.REJECT, FAST, OPEN_STATES, REGISTRAR, State.REJECTED),
+    # The registry returns a request to its authors if, for example, a rival has got its NID.
     RequestMove(Action.SEND_BACK, ALL, OPEN_STATES, REGISTRY, State.CHANGES_REQUESTED),
     RequestMove(Action.WITHDRAW, ALL, OPEN_STATES, PARTY, State.WITHDRAWN),
     RequestMove(Action.REOPEN, ALL, [State.REJECTED], REGISTRAR, State.IN_REVIEW),
@@ -138,13 +139,15 @@ def _legal_moves(request: Request) -> dict[Action, RequestMove]:
 def available_moves(request: Request, account: Account | None) -> list[RequestMove]:
     if account is None or not account.is_active:
         return []
-    return _open_to(account, request, _legal_moves(request).values())
+    return _allowed_for(account, request, _legal_moves(request).values())
 
 
-def _open_to(account: Account, request: Request, moves: Iterable[RequestMove]) -> list[RequestMove]:
+def _allowed_for(
+    account: Account, request: Request, moves: Iterable[RequestMove]
+) -> list[RequestMove]:
     """Return those of the moves that this person may make."""
 
-    # Several moves are open to the same group, and asking about a group can cost a query.
+    # Several moves belong to the same group, and asking about a group can cost a query.
     @cache
     def belongs_to(who: Eligibility) -> bool:
         if who.among and not belongs_to(who.among):
@@ -159,7 +162,7 @@ def can(account: Account | None, action: Action, request: Request) -> bool:
 
 
 def require(account: Account, action: Action, request: Request, seen: str | None = None) -> None:
-    """Refuse unless the move is open to this person, and their page was up to date."""
+    """Refuse unless this person may make the move, and their page was up to date."""
     if seen is not None and _is_stale(seen, action, request):
         raise Stale(
             "This request has changed since you opened the page, so nothing was done. "
@@ -173,7 +176,7 @@ def require(account: Account, action: Action, request: Request, seen: str | None
         raise NotAllowed(
             f"That cannot be done now. The request is “{state}”, on the {request.track} track."
         )
-    if not (account.is_active and _open_to(account, request, [move])):
+    if not (account.is_active and _allowed_for(account, request, [move])):
         raise NotAllowed(f"Only {move.who.description} can do that to this request.")
 
 

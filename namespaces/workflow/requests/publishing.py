@@ -25,16 +25,17 @@ def publish_request(request: Request) -> Revision:
     """Publish the accepted round as the namespace's next version. The caller holds the lock."""
     accepted = request.round
     today = timezone.now().date()
+    # A revision has a namespace already. A request for a new informal one has an empty `nid`.
     namespace = request.revises or Namespace(
         nid=request.nid or informal_nid(next_informal_number()),
         kind=request.kind,
         origin=Origin.LOCAL,
         registered=today,
     )
-    filled = partial(_with_nid, namespace)
+    fill_in_nid = partial(_with_nid, namespace)
     # Keep any corrections that were made to the current version while this round was in review.
     wording = accepted.wording() | corrected_since(accepted, namespace)
-    texts = {key: filled(text) for key, text in wording.items()}
+    texts = {key: fill_in_nid(text) for key, text in wording.items()}
 
     namespace.title = texts["title"][:TITLE_LENGTH]
     namespace.updated = today
@@ -64,20 +65,21 @@ def publish_request(request: Request) -> Revision:
 def accepted_rules(accepted: Round, namespace: Namespace) -> Rules:
     """Return a round's rules as they will be published."""
     rules = Rules.from_dict(accepted.rules)
-    filled = partial(_with_nid, namespace)
+    fill_in_nid = partial(_with_nid, namespace)
     resolver = rules.resolver
     if resolver:
-        resolver = resolver._replace(template=filled(resolver.template))
+        resolver = resolver._replace(template=fill_in_nid(resolver.template))
     return replace(
         rules,
-        abnf=filled(rules.abnf),
-        examples=tuple(map(filled, rules.examples)),
-        counterexamples=tuple(map(filled, rules.counterexamples)),
+        abnf=fill_in_nid(rules.abnf),
+        examples=tuple(map(fill_in_nid, rules.examples)),
+        counterexamples=tuple(map(fill_in_nid, rules.counterexamples)),
         resolver=resolver,
     )
 
 
 def _with_nid(namespace: Namespace, text: str) -> str:
+    """Return the text with an informal namespace's real NID in place of the placeholder."""
     return fill_placeholder(text, namespace.nid) if namespace.kind == Kind.INFORMAL else text
 
 

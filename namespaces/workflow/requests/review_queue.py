@@ -35,6 +35,7 @@ def requests_waiting_for(account: Account, asking: Iterable[int] | None = None) 
     """
     asking = open_questions(Request.objects.all()) if asking is None else asking
     own = work_of(account)
+    # Of the other requests that wait for the experts, find those that are in nobody's queue.
     others_in_review = Request.objects.filter(WITH_EXPERTS).exclude(own)
     unattended = _in_no_other_queue(others_in_review, account)
     waiting = own | (Q(pk__in={*asking, *unattended}) & ~barred(account))
@@ -57,7 +58,7 @@ def _appeals_for(registrar: Account) -> set[int]:
         return keys
     for other in Account.objects.with_role(Role.REGISTRAR):
         other_may_judge = set(appealed.filter(~barred(other)).values_list("pk", flat=True))
-        keys -= not_theirs & other_may_judge
+        keys -= not_theirs & other_may_judge  # Leave these appeals to the other registrar.
     return keys
 
 

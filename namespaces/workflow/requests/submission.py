@@ -1,8 +1,7 @@
 """Submit a draft as a request's next round, or withdraw the request.
 
-A round is a frozen, public copy of the draft. A rival is another open request for the same NID.
-The `base` of a revision's draft is the published version from which it started. A round or a
-version is `withheld` if a registrar has taken its text down.
+A rival is another open request for the same NID. The `base` of a revision's draft is the published
+version from which the draft started.
 """
 
 from collections import Counter
@@ -66,7 +65,7 @@ def submit(
         # Clear the draft's cover note, now that it is being sent. If someone has saved a different
         # note meanwhile, it stays for the next round.
         Draft.objects.filter(request=request, cover_note=note).update(cover_note="")
-        if _is_under_review(request, content):
+        if _repeats_latest_round(request, content):
             if note and not request.round.comments.filter(author=by, text=note).exists():
                 record_move(request, Action.COMMENT, by, note)
             return request.round
@@ -153,8 +152,12 @@ def _content(draft: Draft) -> dict[str, Any]:
     }
 
 
-def _is_under_review(request: Request, content: dict[str, Any]) -> bool:
-    """Return whether the round under review already has exactly this content."""
+def _repeats_latest_round(request: Request, content: dict[str, Any]) -> bool:
+    """Return whether the round under review already has exactly this content.
+
+    Return False if a new round is needed all the same: the request is not under review, or its
+    registrant no longer maintains the namespace (`is_orphaned`) and a new round replaces them.
+    """
     if request.state in (State.DRAFT, State.CHANGES_REQUESTED) or request.is_orphaned:
         return False
     return all(getattr(request.round, key) == value for key, value in content.items())
@@ -179,7 +182,7 @@ def _require_current_base(draft: Draft, by: Account) -> None:
 
 
 def _taken_down_findings(draft: Draft) -> list[Finding]:
-    """Return an error for each field that holds what was redacted from the draft's base.
+    """Return an error for each field that still has text which was redacted from the draft's base.
 
     A redaction changes drafts too, but did not in this program's first release. So only a draft
     from that time can still hold such text.

@@ -19,10 +19,9 @@ from .findings import draft_rules
 def unsubmitted_edits(draft: Draft) -> dict[str, str]:
     """Return the draft's text for each field in which it differs from the last round."""
     last = draft.request.round
+    # Submitting clears the draft's cover note, so any note that is there now counts as an edit.
     sent = {"title": last.title, "cover_note": "", **last.texts()}
-    rules, unreadable = draft_rules(draft)
-    typed = draft.typed()
-    sent_rules = rules_as_typed(last.proposed_rules)
+    typed = draft.typed()  # the text of each field of the draft's form
     edits = {key: typed[key] for key, text in sent.items() if typed[key] != text}
     if draft.base and draft.base.published > last.submitted:
         # The version that this draft revises (its base) was corrected after the last round, and
@@ -31,7 +30,9 @@ def unsubmitted_edits(draft: Draft) -> dict[str, str]:
         edits = {key: text for key, text in edits.items() if text != wording.get(key)}
     # The same rules can be typed in many ways, so their texts are compared only if the parsed rules
     # differ, or if some of the draft's cannot be parsed.
-    if unreadable or rules != last.proposed_rules:
+    rules, parse_errors = draft_rules(draft)
+    sent_rules = rules_as_typed(last.proposed_rules)
+    if parse_errors or rules != last.proposed_rules:
         edits |= {key: typed[key] for key in RULE_LABELS if getattr(draft, key) != sent_rules[key]}
     return edits
 
