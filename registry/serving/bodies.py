@@ -47,6 +47,8 @@ class BodyFiles:
 
         A body that is too large for any view is counted but not kept, and Django then refuses it
         for its size. Raise OSError if a body's size is allowed but there is no room for it.
+
+        The argument `receive` is ASGI's function that gives the next piece of the body.
         """
         size, is_kept = 0, True
         async for piece in _pieces(receive):
@@ -61,9 +63,9 @@ class BodyFiles:
         return size
 
     def _store(self, piece: bytes, file: IO[bytes], size: int) -> bool:
-        """Append a piece to a body that now has `size` bytes. If it is too large, discard the body.
+        """Append a piece to the file, and return True. `size` is the body's size with this piece.
 
-        Return whether the body is still kept.
+        If the body is too large, or other bodies leave no room, empty the file and return False.
         """
         if size > limits.UPLOAD_BYTES:
             self.large_sizes[file] = size
@@ -90,6 +92,7 @@ async def _pieces(receive: Receive) -> AsyncIterator[bytes]:
         yield message["body"]
         if not message.get("more_body"):
             return
-        # Each piece earns a little more time, so a client cannot stay for ever by trickling.
+        # A piece extends the deadline only in proportion to its size, so a client cannot stay for
+        # ever by sending a trickle.
         earned = len(message["body"]) / SLOWEST_RATE
         deadline = min(deadline + earned, clock() + STALLED_SECONDS)

@@ -36,20 +36,23 @@ TOO_MANY_READERS = "The registry is busy, or its database is silent. Ask again i
 
 
 class Dispatcher:
-    """The last layer: it receives a request's body, and has Django answer in a thread."""
+    """Receives a request's body, and has Django answer in a thread.
+
+    A request gets here if neither the shortcuts nor the read cache have answered it.
+    """
 
     def __init__(self) -> None:
         self.handler = Handler()
         self.body_files = BodyFiles()
-        self.readers = Pool(4)
-        self.writers = Pool(3, places=WRITERS_ADMITTED, lock_seconds=WRITER_LOCK_SECONDS)
+        self.readers = Pool(threads=4)
+        self.writers = Pool(threads=3, places=WRITERS_ADMITTED, lock_seconds=WRITER_LOCK_SECONDS)
         # Single sign-on has its own pool, since it waits for the identity provider's server.
-        self.signing_in = Pool(2, lock_seconds=WRITER_LOCK_SECONDS)
+        self.signing_in = Pool(threads=2, lock_seconds=WRITER_LOCK_SECONDS)
         # /healthz must answer within ten seconds, even if the database holds every other thread.
-        self.health = Pool(2, queue_seconds=4, work_seconds=5)
+        self.health = Pool(threads=2, queue_seconds=4, work_seconds=5)
         # A download is a reply that is streamed in pieces. All downloads share one thread, so that
         # even very large ones leave the processor to ordinary pages.
-        self.downloads = Pool(1)
+        self.downloads = Pool(threads=1)
         self.download_places = asyncio.Semaphore(DOWNLOADS_AT_ONCE)
 
     async def __call__(self, incoming: RawRequest) -> RawReply:
@@ -67,18 +70,21 @@ class Dispatcher:
             request.META["CONTENT_LENGTH"] = str(size)  # A chunked body comes without it.
 
             pool = self._pool_for(request)
+            # A large body takes much memory to parse, so `run_large` handles only one at a time.
             run = pool.run_large if size > LARGE_BYTES else pool.run
             try:
                 reply, download = await run(self.handler.handle, request)
-            except (PoolBusy, Overdue) as delay:
-                return self._too_slow(request, pool, has_begun=isinstance(delay, Overdue))
+            except PoolBusy:  # No thread came free in time.
+                return self._too_slow(request, pool, has_begun=False)
+            except Overdue:  # The view is still running.
+                return self._too_slow(request, pool, has_begun=True)
 
         if download is None:  # `reply` has the whole body.
             return reply
         if request.method == "HEAD":
             download.close()
             return reply
-        if self.download_places.locked():
+        if self.download_places.locked():  # DOWNLOADS_AT_ONCE are already being sent.
             download.close()
             return _refusal(request, 503, TOO_MANY_DOWNLOADS)
         return RawReply(reply.status, reply.headers, self._pieces(download))
@@ -97,7 +103,7 @@ class Dispatcher:
         if pool is self.readers:
             detail = OVERDUE if has_begun else TOO_MANY_READERS
         else:
-            detail = OVERDUE + UNCONFIRMED if has_begun else BUSY
+            detail = (OVERDUE + UNCONFIRMED) if has_begun else BUSY
         return _refusal(request, 503, detail)
 
     async def _pieces(self, download: StreamingHttpResponse) -> Download:

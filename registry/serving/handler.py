@@ -40,7 +40,8 @@ class Handler(BaseHandler):
         status, headers = response.status_code, headers_of(response)
         # A static file is a streaming response too, but it is small enough to send whole.
         if isinstance(response, StreamingHttpResponse) and not isinstance(response, FileResponse):
-            # Django does this when a response is closed, which will happen in another thread.
+            # Django tidies up a thread's database connection when the response is closed. A
+            # download will be closed in another thread, so tidy up this thread's connection now.
             close_old_connections()
             return Handled(RawReply(status, headers), response)
         try:

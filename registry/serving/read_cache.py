@@ -73,8 +73,8 @@ class ReadCache:
             return await self.behind(request)
 
         # Read the stamp before the reply is made. Otherwise a reply with old data could be kept
-        # under a newer stamp. `fresh` returns the stamp without a query if it was read a moment
-        # ago.
+        # under a newer stamp. `fresh` returns the stamp if it was read a moment ago, and otherwise
+        # None. The Batcher is then asked, and its question needs no content.
         stamp = invalidation.fresh() or await self.stamps.ask(None)
         if stamp is None:  # The database did not answer.
             return await self.behind(request)
@@ -96,8 +96,8 @@ class ReadCache:
             if _can_keep(reply):
                 generation.keep(key, reply)
         if _client_has(reply, request):
-            kept = [(name, value) for name, value in reply.headers if name != b"content-length"]
-            return RawReply(304, kept)
+            resent = [(name, value) for name, value in reply.headers if name != b"content-length"]
+            return RawReply(304, resent)
         return reply
 
 
@@ -129,6 +129,7 @@ def _date(header: bytes | None) -> int | None:
 
 
 def _can_keep(reply: RawReply) -> bool:
+    """Return whether the view allows its reply to be kept, and the reply is the same for all."""
     if reply.status != 200 or not reply.may_be_cached:
         return False
     headers = dict(reply.headers)

@@ -53,6 +53,8 @@ def run(host: str, port: int, workers: int, on_ready: Callable[[], None], runs_j
     """Serve until SIGTERM or Ctrl-C. `on_ready` is called once the server accepts connections."""
 
     class Supervisor(Server):  # type: ignore[misc,valid-type]
+        """granian's main process, which starts the workers and stops them."""
+
         is_ending = False
 
         def startup(self, *args: Any) -> None:
@@ -72,7 +74,8 @@ def run(host: str, port: int, workers: int, on_ready: Callable[[], None], runs_j
     # Load everything before the fork, so that the workers share that memory and start at once.
     import_string(APPLICATION)
     get_resolver().reverse_dict  # noqa: B018  # Asking for it imports every view.
-    gc.freeze()  # Otherwise each worker's garbage collector would write to the shared memory.
+    # Otherwise each worker's garbage collector would write to the shared memory, and so copy it.
+    gc.freeze()
     # The workers must not inherit this process's database connections.
     connection.close()
     if connection.vendor == "postgresql":
@@ -81,7 +84,7 @@ def run(host: str, port: int, workers: int, on_ready: Callable[[], None], runs_j
         APPLICATION,
         address=host,
         port=port,
-        interface=Interfaces.ASGINL,
+        interface=Interfaces.ASGINL,  # ASGI with no "lifespan" events
         http=HTTPModes.http1,
         http1_settings=HTTP1Settings(max_buffer_size=BUFFER_BYTES),
         websockets=False,

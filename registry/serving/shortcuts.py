@@ -77,7 +77,7 @@ def _resolve(urns: list[str]) -> list[ShortReply | None]:
         address, branch = redirect
         if address.isascii():
             replies.append(ShortReply([(b"location", address.encode())], b"", branch))
-        else:
+        else:  # Django has to percent-encode this address.
             replies.append(None)
     return replies
 
@@ -107,6 +107,7 @@ class Shortcuts:
         if has_session or not is_ordinary:
             return await self.behind(request)
 
+        # Work out the answer, even if no pattern is known yet: `_learn` compares it with Django's.
         answer = None
         if path == self.check_path and _ONLY_A_URN.fullmatch(query):
             shape = path
@@ -125,7 +126,7 @@ class Shortcuts:
             reply = await self.behind(request)
             self._learn(kind, reply, answer)
             return reply
-        if answer.branch:
+        if answer.branch:  # Django's view would have counted this resolution, so do that here.
             counting.count(answer.branch)
         status, common_headers = pattern
         return RawReply(status, common_headers + answer.headers, answer.body)

@@ -59,14 +59,14 @@ class Pool:
             threads, initializer=set_lock_wait, initargs=(lock_seconds,)
         )
         self.free_threads = asyncio.Semaphore(threads)
-        self.large_turn = asyncio.Lock()
+        self.large_turn = asyncio.Lock()  # held by the one `run_large` call that may run
         self.places = asyncio.Semaphore(places)
         self.queue_seconds = queue_seconds
         self.work_seconds = work_seconds
 
     async def run(self, function: Callable[..., Answer], *arguments: Any) -> Answer:
         """Call the function in one of the threads, or raise PoolBusy or Overdue."""
-        if self.places.locked():
+        if self.places.locked():  # Every place is taken.
             raise PoolBusy
         async with self.places:
             await self._wait_for(self.free_threads)
@@ -101,6 +101,9 @@ class Batcher(Generic[Question, Answer]):
 
     No question is delayed to fill a batch: the next batch is whatever arrived while the last one
     ran. A batch starts only after its questions have arrived, so no answer is out of date.
+
+    `ask` and `_start_batch` run in the event loop. The thread then calls `answer`, which has the
+    event loop call `_finish`. If that takes over BATCH_SECONDS, an alarm calls `_give_up` first.
     """
 
     def __init__(self, answer_all: Callable[[list[Question]], Sequence[Answer | None]]) -> None:
@@ -110,7 +113,7 @@ class Batcher(Generic[Question, Answer]):
         self.batches: SimpleQueue[Batch[Answer, Question]] = SimpleQueue()
         self.thread: Thread | None = None
         self.waiting: Batch[Answer, Question] = {}
-        self.is_running = False
+        self.is_running = False  # whether a batch is running, or is about to start
         self.is_held_up = False  # whether the batch that is running has taken too long
 
     def ask(self, question: Question) -> asyncio.Future[Answer | None]:
@@ -171,8 +174,8 @@ class Batcher(Generic[Question, Answer]):
     def _try(self, questions: list[Question]) -> Sequence[Answer | None]:
         """Return the answers, or None for each question if the call fails.
 
-        The thread keeps its database connection between batches, unless the database fails. Taking
-        one from the pool each time would cost more than the query.
+        The thread keeps its database connection between batches, unless the database fails. Getting
+        a connection for each batch would cost more than the query.
         """
         try:
             return self.answer_all(questions)
