@@ -55,7 +55,7 @@ _choosing = threading.Lock()
 
 
 def work(chores: Iterable[Chore]) -> None:
-    """Run jobs and chores, each in a thread of its own, until SIGTERM or Ctrl-C."""
+    """Run jobs and chores in background threads, until SIGTERM or Ctrl-C."""
     stop = threading.Event()
     for number in (signal.SIGTERM, signal.SIGINT):
         # Call `stop.set` in a new thread. The code that the signal interrupts may hold the event's
@@ -137,10 +137,12 @@ class SpareThreads:
 
 
 def fetch_next() -> bool:
+    """Run the next job that fetches from other servers, and return whether there was one."""
     return run_next(Lane.FETCHING)
 
 
 def finish_next() -> bool:
+    """Run the next job that must finish, and return whether there was one."""
     return run_next(Lane.MUST_FINISH)
 
 
@@ -186,7 +188,7 @@ def _renew_leases() -> None:
         # Postponed means that another process has taken the job. The task will get the same
         # exception at its next progress report, so nothing needs doing here.
         with suppress(running.Postponed):
-            progress.hold()
+            progress.hold()  # This renews the job's lease.
 
 
 def is_running() -> bool:
@@ -242,7 +244,8 @@ def _ready_in(lane: Lane, unfinished: list[Job]) -> list[Job]:
     jobs = [job for job in unfinished if running.lane_of(job) is lane]
     if lane is Lane.MUST_FINISH:
         return jobs
-    return _in_turn(jobs, MOST_FETCHING_PER_ACCOUNT if lane is Lane.FETCHING else 1)
+    most_per_account = MOST_FETCHING_PER_ACCOUNT if lane is Lane.FETCHING else 1
+    return _in_turn(jobs, most_per_account)
 
 
 def _in_turn(jobs: list[Job], most_per_account: int) -> list[Job]:
@@ -251,6 +254,7 @@ def _in_turn(jobs: list[Job], most_per_account: int) -> list[Job]:
     An account may run only `most_per_account` jobs at a time. The site's own jobs have no owner,
     and no such limit. A job is "free" if it is due or its runner has died.
     """
+    # How many jobs each owner has running. A job's `runner` is the process that has claimed it.
     active = Counter(job.owner_id for job in jobs if job.runner and not running.is_free(job))
     busy = {owner for owner, count in active.items() if owner and count >= most_per_account}
     ready = [job for job in jobs if job.owner_id not in busy and running.is_free(job)]

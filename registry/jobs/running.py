@@ -90,14 +90,15 @@ class Progress:
     def hold(self) -> None:
         """Renew the lease, or raise Postponed if the job has been taken by another runner.
 
-        A task can call this inside a transaction, so that it commits only if the job is still its
-        own.
+        If a task calls this inside a transaction, the transaction commits only if this runner still
+        has the job.
         """
         job = self.job
         if job is None:
             return
         report = {"stage": job.stage, "done": job.done, "total": job.total}
-        is_renewed = _ours(job).exclude(runner="").update(due=timezone.now() + LEASE, **report)
+        still_claimed = _row_of_this_attempt(job).exclude(runner="")
+        is_renewed = still_claimed.update(due=timezone.now() + LEASE, **report)
         if not is_renewed:
             raise Postponed
         self.reported = time.monotonic()
@@ -109,7 +110,7 @@ class Progress:
         writing. The sentence may hold counts, but no text from a user.
         """
         if self.job:
-            _ours(self.job).update(so_far=so_far)
+            _row_of_this_attempt(self.job).update(so_far=so_far)
 
 
 NO_PROGRESS = Progress()
@@ -196,8 +197,8 @@ def start(
 
     A job that takes more than AT_ONCE_SECONDS is left to the job process, unless `patient` is set.
     """
-    job, is_ours = _store(function, owner, key, arguments, is_claimed=True)
-    if is_ours or claim(job):
+    job, is_new = _store(function, owner, key, arguments, is_claimed=True)
+    if is_new or claim(job):
         run(job, math.inf if patient else AT_ONCE_SECONDS)
         job.refresh_from_db()
     return job
@@ -209,10 +210,10 @@ def covered_by(function: Any, key: str, outer: Progress, **arguments: Any) -> It
 
     The job is deleted if the block succeeds. Otherwise it stays, and the job process calls
     `function` with the `arguments` to finish or clear up. Raise Postponed if an unfinished job
-    already has the key.
+    already has the key. `outer` is the caller's own Progress, which gets the block's reports too.
     """
-    job, is_ours = _store(function, None, key, arguments, is_claimed=True)
-    if not is_ours:
+    job, is_new = _store(function, None, key, arguments, is_claimed=True)
+    if not is_new:
         raise Postponed
     with _holding(Progress(job, outer=outer)) as progress:
         try:
@@ -221,7 +222,7 @@ def covered_by(function: Any, key: str, outer: Progress, **arguments: Any) -> It
             # If the disk is full, delay the job, or the job process would fail in the same way.
             _release(job, RETRY_AFTER_FAILURE if scratch.is_out_of_room(error) else timedelta())
             raise
-    _ours(job).delete()
+    _row_of_this_attempt(job).delete()
 
 
 def is_free(job: Job) -> bool:
@@ -241,7 +242,7 @@ def claim(job: Job) -> bool:
         "due": timezone.now() + LEASE,
     }
     # The update finds no row if another runner has claimed or renewed the job since it was read.
-    if not _ours(job).filter(due=job.due).update(**taken):
+    if not _row_of_this_attempt(job).filter(due=job.due).update(**taken):
         return False
     vars(job).update(taken)  # Give the instance the same values as its row.
     return True
@@ -282,23 +283,26 @@ def _fail(job: Job, error: Exception) -> None:
         result = {}
         logger.error("%s has failed", job, exc_info=error)
     if lane_of(job) is Lane.MUST_FINISH:
-        _ours(job).update(error=message, deaths=0)
+        _row_of_this_attempt(job).update(error=message, deaths=0)
         _release(job, RETRY_AFTER_FAILURE)
     else:
         _end(job, error=message, result=result)
 
 
 def _end(job: Job, **ending: Any) -> None:
-    _ours(job).update(finished=timezone.now(), runner="", **ending)
+    _row_of_this_attempt(job).update(finished=timezone.now(), runner="", **ending)
 
 
 def _store(
     function: Any, owner: Any, key: str | None, arguments: dict[str, Any], is_claimed: bool
 ) -> tuple[Job, bool]:
-    """Return a new job and True, or the unfinished job that has this key and False."""
+    """Return a new job and True, or the unfinished job that has this key and False.
+
+    With `is_claimed`, a new job starts with this process as its runner.
+    """
     job = Job(title=function.title, task=function.task_name, key=key)
     job.owner = owner
-    job.sealed_arguments = seal(arguments)
+    job.sealed_arguments = seal(arguments)  # encrypted
     if is_claimed:
         job.attempts = 1
         job.runner = this_runner()
@@ -321,6 +325,7 @@ def _store(
 
 @contextmanager
 def _holding(progress: Progress) -> Iterator[Progress]:
+    """List the Progress in `held` during the block, so that its job's lease is renewed."""
     held.add(progress)
     try:
         yield progress
@@ -328,7 +333,7 @@ def _holding(progress: Progress) -> Iterator[Progress]:
         held.discard(progress)
 
 
-def _ours(job: Job) -> QuerySet[Job]:
+def _row_of_this_attempt(job: Job) -> QuerySet[Job]:
     """Return a query for the job's row, which is empty if it has ended or been claimed since."""
     return Job.objects.filter(pk=job.pk, attempts=job.attempts, finished=None)
 
@@ -337,7 +342,7 @@ def _release(job: Job, wait: timedelta) -> None:
     """Give a job back, so that any runner may claim it after the wait."""
     # If the database is unavailable, the job is released anyway when its lease ends.
     with suppress(*outage.ERRORS):
-        _ours(job).update(runner="", due=timezone.now() + wait)
+        _row_of_this_attempt(job).update(runner="", due=timezone.now() + wait)
 
 
 def this_runner() -> str:

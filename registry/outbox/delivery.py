@@ -53,7 +53,7 @@ def deliver_next() -> bool:
     """
     if mail_waits():  # The site has no mail server.
         return False
-    # Only the latest message of a digest is sent, and it takes the earlier ones along.
+    # Pick only the latest message of a digest. `_deliver` adds the earlier ones to its body.
     later_in_digest = Message.objects.filter(
         digest=OuterRef("digest"), recipient=OuterRef("recipient"), pk__gt=OuterRef("pk")
     )
@@ -73,6 +73,7 @@ def _claim(message: Message) -> bool:
     """Take the message for this process, and return False if another has taken it first."""
     if message.digest is not None:
         _close_digest(message)
+    # A claim adds one to `attempts`, so this matches no row if another process has claimed it.
     unchanged = Message.objects.filter(
         pk=message.pk, attempts=message.attempts, digest=message.digest
     )
@@ -83,8 +84,8 @@ def _claim(message: Message) -> bool:
 def _close_digest(message: Message) -> None:
     """Give the message and its earlier parts a new digest key, so that no later message joins them.
 
-    Otherwise a later message would include parts that another process is already sending. It could
-    also be refused because of a part that the server has refused before.
+    Otherwise a later message would include parts that another process is already sending. The mail
+    server might also refuse that later message, for including a part that it has refused before.
     """
     parts = Message.objects.filter(
         digest=message.digest, recipient=message.recipient, pk__lte=message.pk
