@@ -45,8 +45,9 @@ class NewAddressForm(forms.AddEmailForm):  # type: ignore[misc]
 
 class CodeForm(forms.ConfirmEmailVerificationCodeForm):  # type: ignore[misc]
     def clean_code(self) -> str:
-        """If the code is for a change of address, delete any unverified sign-up that has it."""
-        if self.user and self.user.email != self.email:
+        """When someone changes their address, delete any unverified sign-up with the new one."""
+        is_change_of_address = self.user and self.user.email != self.email
+        if is_change_of_address:
             Account.objects.release(self.email)
         code: str = super().clean_code()
         return code
@@ -57,6 +58,7 @@ def _require_may_get_code(email: str) -> str:
 
     allauth has the same limit, but applies it only after saving the form, and does not say why.
     """
+    # With `dry_run`, this only asks whether one more code is allowed, and counts nothing.
     if not ratelimit.consume(context.request, action="confirm_email", key=email, dry_run=True):
         raise ValidationError(NO_MORE_MAIL)
     return email

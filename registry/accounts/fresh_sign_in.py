@@ -57,6 +57,7 @@ def confirm(request: HttpRequest, provider_id: str) -> HttpResponse:
     if request.method != "POST":
         return render(request, "socialaccount/confirm.html", {"next": next_url})
     provider = get_adapter().get_provider(request, provider_id)
+    # The argument "redirect" is the name of allauth's process that signs nobody in here.
     response: HttpResponse = provider.redirect(
         request, "redirect", next_url, data=CONFIRMING, auth_params={"max_age": MAX_AGE_SECONDS}
     )
@@ -70,7 +71,7 @@ def finish_confirming(request: HttpRequest, sociallogin: Any) -> HttpResponse:
     """
     name = settings.OIDC["name"]
     next_url = sociallogin.state["next"]
-    auth_time = sociallogin.state["auth_time"]
+    auth_time = sociallogin.state["auth_time"]  # `single_sign_on` copied it from the ID token.
     if not sociallogin.is_existing or sociallogin.user != request.user:
         problem = f"You signed in at {name} as someone else."
     elif not is_recent(auth_time):

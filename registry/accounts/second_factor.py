@@ -1,7 +1,7 @@
 """Enforce URN_REGISTRY_REQUIRE_TOTP, under which experts and registrars need an authenticator app.
 
-The middleware looks at each of their requests. If the account has no app yet, it loses the rights
-of its role for that request. If the account has an app, but no code has been entered in this
+The middleware looks at each of their requests. An account that has no app yet loses the rights of
+its role for that request. If the account has an app, but no code has been entered in this
 session since the app was set up, the session is signed out.
 """
 

@@ -88,6 +88,7 @@ class ProviderAdapter(DefaultSocialAccountAdapter):  # type: ignore[misc]
         allauth would store the subject and all the claims. Have it store only a hash of the issuer
         and the subject, with the provider's URL.
         """
+        # `sociallogin.account` is allauth's link to the provider, and not this site's Account.
         token = sociallogin.account.extra_data["id_token"]
         if sociallogin.account.uid != token["sub"]:  # OpenID Connect Core §5.3.2
             raise ValueError("The user's details and the ID token are about different people.")
@@ -96,7 +97,7 @@ class ProviderAdapter(DefaultSocialAccountAdapter):  # type: ignore[misc]
         identity = json.dumps([token["iss"], token["sub"]]).encode()
         sociallogin.account.uid = hashlib.sha256(identity).hexdigest()
         sociallogin.account.extra_data = {"provider": settings.OIDC["settings"]["server_url"]}
-        sociallogin.state["auth_time"] = token.get("auth_time")
+        sociallogin.state["auth_time"] = token.get("auth_time")  # for `fresh_sign_in`
         account = super().populate_user(request, sociallogin, data)
         if not account.email:
             sociallogin.email_addresses = []

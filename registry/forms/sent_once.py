@@ -80,7 +80,7 @@ class SentOnce:
         response = self.get_response(request)
         # `process_view` below sets `first_send` to the POST's hash when it lets a first POST in.
         if secret := getattr(request, "first_send", None):
-            receipt = Receipt.objects.filter(digest=_digest(secret))
+            receipt = Receipt.objects.filter(digest=_receipt_key(secret))
             # The view has done its work, so send its reply even if the receipt cannot be saved.
             with suppress(*outage.ERRORS):
                 if _has_acted(response):
@@ -105,10 +105,10 @@ class SentOnce:
         secret = _hash_of_post(request)
         deadline = time.monotonic() + WAIT_SECONDS
         while time.monotonic() < deadline:
-            receipt, is_first = Receipt.objects.get_or_create(digest=_digest(secret))
+            receipt, is_first = Receipt.objects.get_or_create(digest=_receipt_key(secret))
             if receipt.outcome:
                 return _replay(request, receipt, unseal(receipt.outcome, secret))
-            if is_first or _takes_over(receipt):
+            if is_first or _try_to_take_over(receipt):
                 request.first_send = secret  # type: ignore[attr-defined]
                 return None
             time.sleep(0.05)  # The first POST is still being handled.
@@ -126,7 +126,7 @@ def _has_acted(response: HttpResponse) -> bool:
     return not must_sign_in_first
 
 
-def _takes_over(receipt: Receipt) -> bool:
+def _try_to_take_over(receipt: Receipt) -> bool:
     """Take over a receipt whose first POST was never answered. Return whether that worked."""
     now = timezone.now()
     if receipt.created >= now - LEASE:
@@ -149,7 +149,7 @@ def _hash_of_post(request: HttpRequest) -> str:
     return content.hexdigest()
 
 
-def _digest(secret: str) -> str:
+def _receipt_key(secret: str) -> str:
     return hashlib.sha256(secret.encode()).hexdigest()
 
 
@@ -189,6 +189,8 @@ def _replay(request: HttpRequest, receipt: Receipt, outcome: Any) -> HttpRespons
         response.cookies.load(cookie)
     is_late = timezone.now() > receipt.created + DOUBLE_CLICK
     first_messages = json.loads(outcome["messages"], cls=MessageDecoder)
+    # On a redirect, repeat the first reply's messages and say that the form counted only once. That
+    # is skipped after a double click whose first reply had no message.
     if target and (first_messages or is_late):
         for message in first_messages:
             # The browser may already have this message, from the first reply's cookie.

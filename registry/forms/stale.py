@@ -43,7 +43,6 @@ class StaleAwareForm(forms.BaseForm):
         After Back, a browser would put old values into a page whose `seen` field is up to date.
         Those values would then overwrite the newer ones without any warning.
         """
-        # On Back, a browser would put its old values into a page that is marked as fresh.
         for key in self.stored.keys() & self.fields.keys():
             self.fields[key].widget.attrs["autocomplete"] = "off"
 
@@ -58,7 +57,7 @@ class StaleAwareForm(forms.BaseForm):
         return format_html('<input type="hidden" name="seen" value="{}">', seen)
 
     def full_clean(self) -> None:
-        changes = self._merge() if self.is_bound else []
+        changes = self._merge_stored_changes() if self.is_bound else []
         super().full_clean()
         if changes:
             self.add_error(
@@ -67,12 +66,13 @@ class StaleAwareForm(forms.BaseForm):
                 f"{' '.join(changes)} What you typed is kept. Check it, then send it again.",
             )
 
-    def _merge(self) -> list[str]:
-        """Return a sentence about each stored value that has changed since the form was opened.
+    def _merge_stored_changes(self) -> list[str]:
+        """Find the stored values that have changed since the form was opened.
 
-        If the person did not edit such a field, also put the new value into the form's data.
+        If the person did not edit such a field, put the new value into the form's data. Return a
+        sentence about each change, such as "Title is now “Ferns”."
         """
-        seen = {}
+        seen = {}  # the hash of each value that the page showed, by its key
         changes = []
         with suppress(TypeError, ValueError):
             seen = dict(json.loads(self.data.get("seen", "{}")))
@@ -93,6 +93,7 @@ class StaleAwareForm(forms.BaseForm):
         return changes
 
     def _form_value(self, key: str) -> Any:
+        """Return a stored value as its field would show it, such as an object's primary key."""
         field = self.fields.get(key)
         return field.prepare_value(self.stored[key]) if field else self.stored[key]
 

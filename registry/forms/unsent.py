@@ -20,7 +20,7 @@ from registry.http.throttle import Throttled, throttle
 from urnkit.urn import limits
 
 View = Callable[..., HttpResponse]
-SESSION_KEY = "kept_work"
+SESSION_KEY = "kept_work"  # The session holds {a form's path: {a field's name: its values}} here.
 KEPT_SECONDS = 86_400
 EXPIRED = (
     "Nothing was changed. This happens after you sign in or out in another tab, or if cookies are "
@@ -58,7 +58,10 @@ def take_unsent_form(request: HttpRequest) -> QueryDict | None:
 
 
 def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
-    """Refuse a form with an outdated token, but keep its text if it came from this site."""
+    """Answer a POST that has failed the CSRF check. Django calls this as CSRF_FAILURE_VIEW.
+
+    If the POST came from this site, and its view keeps unsent forms, keep what was typed.
+    """
     own_origin = f"{request.scheme}://{request.get_host()}"
     view = request.resolver_match.func if request.resolver_match else None
     if hasattr(view, "keeps_unsent_form") and request.headers.get("Origin") == own_origin:
@@ -73,7 +76,7 @@ def _set_aside(request: HttpRequest) -> HttpResponse:
         return HttpResponse(status=403)
     try:
         throttle(request, "keep_work")
-    except Throttled:  # After a CSRF failure, no middleware is left to catch it.
+    except Throttled:  # Middleware catches this only from a view, and `csrf_failure` is not one.
         return too_many_requests(request)
     kept = request.session.get(SESSION_KEY, {}) | {request.path: dict(request.POST.lists())}
     if len(str(kept)) > limits.UPLOAD_BYTES:

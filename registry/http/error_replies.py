@@ -104,8 +104,8 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 
 def too_many_requests(request: HttpRequest, seconds: int = 60) -> HttpResponse:
-    # allauth's rate limiter also refuses when it cannot write its counter. In that case this raises
-    # the database's error, so that the client is told of an outage instead.
+    # allauth's rate limiter also refuses when it cannot write its counter. `prove_writable` then
+    # raises the database's error, so that the client is told of an outage instead.
     outage.prove_writable()
     wait = f"{seconds // 60} minutes" if seconds >= 120 else f"{seconds} seconds"
     detail = f"That was tried too often in a short time. Wait {wait}, then try again."
@@ -125,7 +125,7 @@ def server_error(request: HttpRequest) -> HttpResponse:
         return error(request, 500, OUR_FAULT)
     if outage.is_busy(sys.exception()):
         return busy(request)
-    outage.forget_last_write()
+    outage.forget_last_write()  # An earlier successful write no longer shows that all is well.
     detail = "The database cannot be reached, or is out of space. Try again in a moment."
     if request.method == "POST":
         detail += " What you sent is not confirmed; reloading this page sends it again."

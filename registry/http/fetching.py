@@ -5,6 +5,9 @@
 
 Such a URL cannot be trusted. So this client connects only to public IP addresses, and limits the
 time and the size of the reply. Every failure raises FetchFailed, with a message for the user.
+
+urllib3 handles HTTP and TLS. But `_Sockets` opens each socket, so that it can check the IP address
+and enforce the deadline. Start reading at `fetch`.
 """
 
 import socket
@@ -42,7 +45,7 @@ OFF = "The operator of this site has switched all fetching off, with URN_REGISTR
 
 
 class FetchFailed(Exception):
-    """The address gave no whole reply. The message says why, for whoever gave the address."""
+    """The URL gave no whole reply. The message says why, for whoever gave the URL."""
 
 
 class FetchRefused(FetchFailed):
@@ -79,8 +82,8 @@ class _Sockets:
     def connect(self, host: str, port: int) -> socket.socket:
         """Return a socket to the host, trying each of its allowed IP addresses in turn.
 
-        It connects to the address that was checked, and not to the host's name. A second DNS lookup
-        could give a private address.
+        The socket connects to the IP address that was checked, and not to the host's name. A second
+        DNS lookup could give a private IP address.
         """
         # This is raised if none of the addresses is allowed.
         error: Exception = NotPublic(
@@ -162,7 +165,7 @@ class _Plain(HTTPConnection):
     response_class = _FinalResponse
     sockets: _Sockets
 
-    def _new_conn(self) -> socket.socket:
+    def _new_conn(self) -> socket.socket:  # urllib3 calls this to open its socket.
         return self.sockets.connect(self.host, self.port)
 
 

@@ -1,7 +1,11 @@
 """Refuse a request before it reaches its view, if it is too large or has a NUL in its URL.
 
-A body may normally have up to `limits.UPLOAD_BYTES`. A view that is marked with `takes_large_file`
-may get more, and a URL-encoded form must be much smaller.
+The first of these that applies gives the limit on a body's size:
+
+    a call of the API                                      limits.UPLOAD_BYTES
+    a URL-encoded form                                     LARGEST_URLENCODED
+    a multipart form for a view with `takes_large_file`    LARGEST_BODY
+    anything else                                          limits.UPLOAD_BYTES
 """
 
 import gc
@@ -64,26 +68,27 @@ class InputLimits:
         size = int(length) if length.isdecimal() else 0
         if size <= LARGE_BYTES:
             return None
-        # Free the large bodies of earlier requests. They are held in reference cycles, and Python
-        # starts a collection by the number of objects, however much memory they take.
+        # Free the large bodies of earlier requests, which are held in reference cycles. Python's
+        # collector counts objects and not bytes, so a few huge ones would not start it.
         gc.collect()
-        fault = _fault_of_size(request, view, size)
+        fault = _why_too_large(request, view, size)
         return error(request, 413, fault) if fault else None
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
         return too_many_requests(request, error.seconds) if isinstance(error, Throttled) else None
 
 
-def _costs_much(request: HttpRequest, size: int) -> bool:
+def _is_costly_to_decode(request: HttpRequest, size: int) -> bool:
     """Return whether undoing a form's percent-encoding would take too much memory."""
     return size > LARGEST_URLENCODED or request.body.count(b"%") > MOST_ESCAPES
 
 
-def _fault_of_size(request: HttpRequest, view: Any, size: int) -> str:
+def _why_too_large(request: HttpRequest, view: Any, size: int) -> str:
     """Return why a body is too large for its view, or "" if it is not."""
     if request.path.startswith(API_PATHS):  # The API does not decode a body as a form.
         return TOO_LARGE if size > limits.UPLOAD_BYTES else ""
-    if request.content_type == "application/x-www-form-urlencoded" and _costs_much(request, size):
+    is_urlencoded = request.content_type == "application/x-www-form-urlencoded"
+    if is_urlencoded and _is_costly_to_decode(request, size):
         return f"This form is limited to {LARGEST_URLENCODED // 1000} kB. {GO_BACK}"
     refusal = getattr(view, "refusal_of_large_file", "")
     if refusal and request.content_type == "multipart/form-data":

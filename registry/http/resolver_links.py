@@ -57,7 +57,10 @@ def is_resolving(request: HttpRequest) -> bool:
 def asked_for(path: str, query: str) -> tuple[str, str] | None:
     """Return the shape of a link and the text that it asks for, or None if it is no such link.
 
-    The shape is the part of the path that all such links share, as in "/urn:" or "/uri-res/N2L".
+    The shape says which form of link this is. For example:
+
+        /urn:example:a                  gives ("/urn:", "urn:example:a")
+        /uri-res/N2L?urn:example:a      gives ("/uri-res/N2L", "urn:example:a")
     """
     if not query and _is_a_bare_urn(path):  # a fast path, which nearly every link takes
         return "/urn:", path[1:]
@@ -99,10 +102,12 @@ def encoded_again(text: str) -> str:
 
 def _in_path(text: str) -> str:
     """Return the URN that is written in a path. Some links were encoded twice, so decode twice."""
-    # Some links have been encoded twice on their way.
     return _decoded(_decoded(encoded_again(text)))
 
 
 def _decoded(text: str) -> str:
-    """Decode a URN that was percent-encoded as a whole. Return any other text unchanged."""
+    """Decode a URN that was percent-encoded as a whole. Return any other text unchanged.
+
+    Characters that a URN cannot hold stay escaped: "urn%3Aex%3Aa%20b" gives "urn:ex:a%20b".
+    """
     return quote(unquote(text), safe=f"%{_PLAIN}?#") if _is_encoded(text) else text

@@ -45,7 +45,7 @@ def has_credentials(request: HttpRequest) -> bool:
 
 def is_reading(request: HttpRequest) -> bool:
     """Return whether a request changes nothing, so that it need not queue behind those that do."""
-    # This GET does write: each suggestion uses up the next number of a branch's sequence.
+    # A GET of …/urn-suggestion does write, since it uses up the next number of a branch's sequence.
     if request.path.rstrip("/").endswith("/urn-suggestion"):
         return False
     return request.method in ("GET", "HEAD", "OPTIONS") or request.path.startswith(CHECKING_PATHS)
