@@ -109,7 +109,7 @@ def _unset_site_variables() -> None:
     """Remove a real site's settings from the environment, so that the demo cannot touch it."""
     for name in list(os.environ):
         # A misspelt setting is removed too, since it would stop the demo from starting.
-        if name in SETTINGS or setting_meant_by(name, {}):
+        if name in SETTINGS or setting_meant_by(name, variables={}):
             del os.environ[name]
 
 
@@ -151,16 +151,18 @@ def _database_for(command: str, options: set[str]) -> Iterator[None]:
     pre_migrate.connect(refuse_going_back)
     app = get_commands().get(command)
     is_django_command = app not in (None, "namespaces", "registry")
-    names_database = any(option.startswith("--database") for option in options)
-    needs_no_site = command in DJANGO_COMMANDS_NEEDING_NO_SITE and not names_database
+    has_database_option = any(option.startswith("--database") for option in options)
+    needs_no_site = command in DJANGO_COMMANDS_NEEDING_NO_SITE and not has_database_option
     asks_for_help = options & {"--help", "-h"}
     is_dry_run = options & {"--plan", "--check"}
     if not is_django_command or needs_no_site or asks_for_help:
         yield
     elif command in DJANGO_COMMANDS_NEEDING_TABLES and not is_dry_run:
-        with ready_database(command):
+        with ready_database(command):  # This creates the tables, or brings them up to date.
             yield
     else:
+        # Change nothing, and only check that the database holds a site. Report a database error in
+        # a sentence, without a traceback.
         with plain_database_errors():
             require_our_database(may_be_empty=False)
             yield

@@ -118,7 +118,8 @@ def database(folder: Path) -> dict[str, Any]:
         return _sqlite_settings(config)
     if config.get("ENGINE") == "django.db.backends.postgresql" and config.get("NAME"):
         return _postgresql_settings(config)
-    if is_read_only and not has_run_in(folder):  # The variable is some other program's.
+    # If no site has been set up in this folder, DATABASE_URL must belong to some other program.
+    if is_read_only and not has_run_in(folder):
         return default
     raise ImproperlyConfigured(
         "DATABASE_URL is not understood. Write it as postgres://user:password@host:5432/name, "
@@ -185,6 +186,7 @@ def mail_connection() -> dict[str, Any]:
             "EMAIL_URL is not understood. Write it as smtp+tls://user:password@host:587, "
             "or as consolemail:// to print mail in the terminal."
         )
+    # In Django's terms, "ssl" encrypts from the start, and "tls" switches over with STARTTLS.
     use_ssl = config.get("EMAIL_USE_SSL", False)
     use_tls = config.get("EMAIL_USE_TLS", False)
     if urlsplit(text("EMAIL_URL")).scheme == "smtps":  # django-environ mistakes it for STARTTLS.
@@ -235,7 +237,8 @@ def identity_provider() -> dict[str, Any]:
             "Set it to client_secret_basic or client_secret_post."
         )
     # The first of these that is set gives the path of the certificates to trust.
-    bundles = map(text, ("REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE", "SSL_CERT_FILE", "SSL_CERT_DIR"))
+    variables = ("REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE", "SSL_CERT_FILE", "SSL_CERT_DIR")
+    certificate_paths = map(text, variables)
     return {
         # These are for allauth.
         "provider_id": "sso",
@@ -247,7 +250,7 @@ def identity_provider() -> dict[str, Any]:
         "auth_method": auth_method,
         "origin": origin,
         "proxies": getproxies_environment(),
-        "certificates": next(filter(None, bundles), ""),
+        "certificates": next(filter(None, certificate_paths), ""),
     }
 
 

@@ -66,7 +66,8 @@ def refuse_misspelt(variables: Mapping[str, str]) -> None:
 def setting_meant_by(name: str, variables: Mapping[str, str]) -> str | None:
     """Return the setting that a variable's name was probably meant to be, or None.
 
-    `variables` is the whole environment.
+    `variables` is the whole environment. A typo of one or two letters is looked for first, and then
+    a looser resemblance.
     """
     if name in SETTINGS or _OF_A_SERVICE.search(name):
         return None
@@ -111,5 +112,6 @@ def _is_typo(name: str, setting: str) -> bool:
 
 
 def _letters_wrong(name: str, setting: str) -> int:
+    """Count the letters of the longer text that the other lacks. TOPT and TOTP give 1."""
     blocks = SequenceMatcher(None, name, setting).get_matching_blocks()
     return max(len(name), len(setting)) - sum(block.size for block in blocks)

@@ -74,7 +74,8 @@ def _may_be_replaced(path: Path) -> bool:
 def _remove_abandoned(folder: Path) -> None:
     """Delete the partial files that killed backups have left in a folder.
 
-    A running backup holds a lock on its file. Taking that lock raises OSError, so the file is kept.
+    A running backup holds a lock on its file. Trying to lock that file here raises OSError, so the
+    file is kept.
     """
     for partial in folder.glob(f"{_SCRATCH_PREFIX}*/partial"):
         with suppress(OSError):
@@ -114,8 +115,8 @@ def read(path: Path) -> Iterator[Record]:
 def last_public_rows(path: Path) -> dict[str, Record]:
     """Return the last public row of each table, by the table's name, or {} if this is no backup.
 
-    A row counts as public unless its column `public` is false. `origin` uses these rows to tell
-    which site a backup is from. Only they are decoded, so this is much faster than making a backup.
+    A row counts as public unless its column `public` is false. origin.py uses these rows to tell
+    which site a backup is from. No other line is decoded, so this is fast even for a large file.
     """
     if not path.is_file() or _header(path) is None:
         return {}

@@ -55,11 +55,13 @@ def restore(path: Path, *, keep_tokens: bool = False) -> int:
                 "Point URN_REGISTRY_DATA or DATABASE_URL at a new one."
             )
         with _without_triggers(cursor):
-            for seeded in SEEDED:
+            for seeded in SEEDED:  # the models that hold the built-in NIDs
                 cursor.execute(f"DELETE FROM {seeded._meta.db_table}")
         for label, group in groupby(records, key=lambda record: record["table"]):
-            if label not in DROPPED:
+            if label not in DROPPED:  # Older backups have tables that are no longer restored.
                 count += _insert(models[label], (record["row"] for record in group))
+        # Make each table's ids continue after the restored rows. The two `skip_lost_…` calls then
+        # move them further, past any ids that were given out after the backup.
         for statement in connection.ops.sequence_reset_sql(no_style(), list(models.values())):
             cursor.execute(statement)
         skip_lost_changes(backup_made)
@@ -116,7 +118,7 @@ def _insert(model: type[Model], rows: Iterator[dict[str, Any]]) -> int:
 def _converter(field: Any) -> Callable[[Any], Any]:
     """Return the function that turns a value of the file into one for the database."""
     if isinstance(field, CharField | TextField | IntegerField | ForeignKey | BooleanField):
-        return lambda value: value
+        return lambda value: value  # JSON already holds these in the form that the database takes.
     database = connections["default"]  # `connection` would look it up for each value
     return lambda value: field.get_db_prep_save(field.to_python(value), database)
 

@@ -51,8 +51,8 @@ class PreparedQueries:
     def __init__(self, connection: psycopg.Connection[Any]) -> None:
         self.connection = connection
         self.cursor = psycopg.Cursor(connection)
-        self.prepares = is_direct(connection)
-        self.planned = time.monotonic()
+        self.may_prepare = is_direct(connection)
+        self.plans_discarded_at = time.monotonic()
 
     @classmethod
     def of(cls, connection: psycopg.Connection[Any]) -> "PreparedQueries":
@@ -66,21 +66,23 @@ class PreparedQueries:
         return queries
 
     def rows(self, query: str, values: Sequence[Any]) -> list[tuple[Any, ...]]:
-        if self.prepares and time.monotonic() > self.planned + PLAN_SECONDS:
+        """Run the query, as a prepared statement if that is allowed, and return its rows."""
+        if self.may_prepare and time.monotonic() > self.plans_discarded_at + PLAN_SECONDS:
             self.cursor.execute("DISCARD PLANS")
-            self.planned = time.monotonic()
-        # Prepare only this query, and then restore the threshold. Otherwise psycopg would keep the
-        # text of all of Django's queries. 0 means "prepare at once", and None means "never".
+            self.plans_discarded_at = time.monotonic()
+        # psycopg prepares a query once it has run `prepare_threshold` times: 0 means "at once", and
+        # None means "never". Set it for this query only, or psycopg would keep the text of all of
+        # Django's queries.
         usual = self.connection.prepare_threshold
-        self.connection.prepare_threshold = 0 if self.prepares else None
+        self.connection.prepare_threshold = 0 if self.may_prepare else None
         try:
             return self.cursor.execute(query, values).fetchall()
         except psycopg.errors.FeatureNotSupported:
-            if not self.prepares:
+            if not self.may_prepare:
                 raise
             # A migration has changed a column's type, so the prepared statement would fail from now
             # on. Stop preparing on this connection, and run the query again.
-            self.prepares = False
+            self.may_prepare = False
             return self.rows(query, values)
         finally:
             self.connection.prepare_threshold = usual

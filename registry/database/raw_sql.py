@@ -37,8 +37,8 @@ def select_for_each(query: str, keys: Sequence[str]) -> list[tuple[Any, ...]]:
         return _select(database, query, keys)
     if database.vendor == "sqlite":
         return _select(database, query.replace("= %s", _IN_JSON_ARRAY), [as_json(keys)])
-    # If PostgreSQL could see the keys, it would plan the query anew each time. So they are hidden
-    # in a subquery.
+    # If PostgreSQL could see the keys, it would plan the query anew each time. So they are sent as
+    # one text, with spaces between them, and a subquery splits that text.
     among = "= ANY(CAST((SELECT string_to_array(%s, ' ')) AS text[]))"
     return _select(database, query.replace("= %s", among), [" ".join(keys)])
 
@@ -54,7 +54,10 @@ def _select(
 
 
 def one_of(values: Collection[Any]) -> tuple[str, Any]:
-    """Return SQL that means `IN (values)`, and the single parameter that this SQL takes."""
+    """Return SQL that means `IN (values)`, and the single parameter that this SQL takes.
+
+    On PostgreSQL, for example, the values {1, 2} give ("= ANY(%s)", [1, 2]).
+    """
     if connections["default"].vendor == "postgresql":
         return "= ANY(%s)", list(values)
     return _IN_JSON_ARRAY, as_json(list(values))
@@ -84,20 +87,21 @@ def update_rows(table: str, rows: Sequence[dict[str, Any]]) -> None:
     columns = [key for key in rows[0] if key != "id"]
     with connection.cursor() as cursor:
         if connection.vendor == "postgresql":
-            settings = ", ".join(f"{column} = new.{column}" for column in columns)
+            assignments = ", ".join(f"{column} = new.{column}" for column in columns)
+            # This turns a JSON array into rows that have the table's columns, under the name `new`.
             source = f"jsonb_populate_recordset(NULL::{table}, %s) new"
             # Without the BETWEEN, PostgreSQL may choose to read the whole table.
             update = (
-                f"UPDATE {table} old SET {settings} FROM {source} "
+                f"UPDATE {table} old SET {assignments} FROM {source} "
                 "WHERE old.id = new.id AND old.id BETWEEN %s AND %s"
             )
             keys = [row["id"] for row in rows]
             cursor.execute(update, [as_json(rows), min(keys), max(keys)])
             return
-        settings = ", ".join(f"{column} = %s" for column in columns)
+        assignments = ", ".join(f"{column} = %s" for column in columns)
         values = map(itemgetter(*columns, "id"), rows)
         cursor.executemany(
-            f"UPDATE {table} SET {settings} WHERE id = %s",
+            f"UPDATE {table} SET {assignments} WHERE id = %s",
             [[as_json(v) if isinstance(v, list | dict) else v for v in row] for row in values],
         )
 
@@ -111,9 +115,9 @@ def insert_rows(table: str, columns: Sequence[str], rows: Sequence[Sequence[Any]
                 for row in rows:
                     copy.write_row(row)
             return
-        # SQLite sets its triggers up anew for each statement, so insert the rows in full groups of
-        # `size`. The rows that are left over are inserted one by one. A statement made for just
-        # their number would waste memory, since the connection caches every distinct statement.
+        # SQLite sets its triggers up anew for each statement, so each statement inserts `size`
+        # rows. The rows that are left over are inserted one by one. A separate statement for each
+        # number of leftover rows would waste memory, since the connection caches every statement.
         one_row = f"({', '.join(['%s'] * len(columns))})"
         size = _SQLITE_VARIABLES // len(columns)
         end = len(rows) - len(rows) % size  # where the last full group ends

@@ -60,7 +60,7 @@ def without_waiting() -> Iterator[None]:
 def is_being_written() -> bool:
     """Return whether another connection holds SQLite's write lock for more than a moment."""
     try:
-        with without_waiting():
+        with without_waiting():  # Here even an empty transaction takes SQLite's write lock.
             return False
     except OperationalError:
         return True

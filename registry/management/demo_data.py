@@ -47,7 +47,7 @@ GRAMMAR = """\
 NSS        = collection ":" number
 collection = 2*8ALPHA
 number     = 1*9DIGIT"""
-# The prefixes of two branches. A branch is a part of a namespace that has its own maintainers.
+# The prefixes of two branches.
 FERNS = "urn:herbarium:ferns:"
 MOSS = "urn:herbarium:moss:"
 # The titles of names. Each name stands for a sheet of paper with a pressed plant on it.
@@ -65,7 +65,8 @@ def fill() -> dict[str, str]:
     _add_published_namespaces(registrant, expert)
     _add_branches_and_names(registrant, representative)
     _add_fern_register(registrant, representative)
-    demo_links.fill(Branch.objects.get(prefix=FERNS), registrant, representative, expert)
+    ferns = Branch.objects.get(prefix=FERNS)
+    demo_links.fill(ferns, maintainer=registrant, scanner=representative, archivist=expert)
     demo_register.fill(registrant)
     demo_profile.fill(registrar, example=f"{FERNS}1")
     # The representative invites the registrant to help maintain the mosses.
@@ -218,7 +219,6 @@ def _add_fern_register(maintainer: Account, applicant: Account) -> None:
         }
         for number, (title, habitat) in enumerate(zip(OLDER_SHEETS, habitats, strict=True))
     ]
-    # A name's "standing" is its maintainers' advice on whether to use it.
     older[0] |= {"standing": "deprecated", "successor": older[1]["urn"]}
     older[2] |= {"standing": "provisional"}
     write_names(

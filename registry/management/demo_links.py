@@ -1,8 +1,7 @@
 """Give a demo branch depositors, results of link checks, and monthly figures.
 
-A depositor is a repository or an archive that may add names or URLs to the branch. Each name here
-stands for a scanned sheet of a herbarium. The results are made up and stored directly, so nothing
-is fetched.
+Each name here stands for a scanned sheet of a herbarium. The results are made up and stored
+directly, so nothing is fetched.
 """
 
 import datetime
@@ -50,6 +49,7 @@ def _add_link_checks(branch: Branch) -> None:
     Link.objects.filter(host=OLD_HOST).update(**past)
     for host, finding in FINDINGS.items():
         record(Link.objects.filter(host=host), finding)
+    # The missing page is that of the first sheet on the working host.
     lost = Link.objects.filter(url=f"https://scans.example.org/{OLD_SHEETS}")
     record(lost, LinkFinding(Health.FAILING, "The server answers 404 Not Found."))
 

@@ -34,8 +34,8 @@ COMMANDS = {
         "e-mail files. Exit 1 if a finding is an error, and 2 if a file cannot be read."
     ),
 }
-# The project settings that can also be given as options. Each has the subcommands that take it, its
-# metavar and its help. Any of these options can be repeated.
+# The settings of [tool.urnkit] that can also be given as options, such as --allow. Each value is
+# (the subcommands that take it, its metavar, its help). Any of these options can be repeated.
 OPTIONS = {
     "allow": ("check lint", "NID", "accept this unregistered NID, or this one whole name"),
     "exclude": ("lint", "PATTERN", "skip the files that match, as in .gitignore"),
