@@ -354,7 +354,7 @@ def _description_of(file: NameFile, words: Sequence[StateWord] = ()) -> dict[str
             "number": str(column.number),
             "heading": column.heading,
             "use": column.use,
-            "own": column.own,
+            "own": column.use_if_kept,
             "proposed": proposed.get(column.number, ""),
             "is_hidden": column.is_hidden,
             "has_state_words": column.number in asked,

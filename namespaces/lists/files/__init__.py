@@ -9,7 +9,7 @@ Reading takes three steps:
    the column fills, such as "title". It follows the user's `choices`, and otherwise takes a
    guess from `likely_uses`.
 3. `name_file` turns each row into a dictionary of fields, with the help of `tidying`, `date_order`
-   and `state_words`.
+   and `state_words`. `warning_signs` looks for cells that say a name should not be published.
 
 `csv_export` and `xml_export` write names. `bad_rows` copies the rows that were refused into a CSV
 file. `text_marks` spells out in that file what CSV cannot hold, such as a cell's link.

@@ -45,9 +45,8 @@ def _heading(column: FileColumn) -> str:
     heading, use = column.heading, column.use
     if column.is_hidden:  # If the user made a choice for it, that was to leave it out.
         return heading_with_use(heading, IGNORE if column.is_chosen else HIDDEN)
-    follows_from_heading = use == column.usual_use
-    # `column.own` is the use that keeps the column as an extra column under its own heading.
-    is_extra_column_of_that_name = use == column.own and not built_in_heading(heading)
+    follows_from_heading = use == column.use_by_heading
+    is_extra_column_of_that_name = use == column.use_if_kept and not built_in_heading(heading)
     if follows_from_heading or is_extra_column_of_that_name:
         return heading
     return heading_with_use(heading, use.removeprefix(OWN) or IGNORE)

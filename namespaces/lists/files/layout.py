@@ -43,15 +43,21 @@ _NEEDS_HEADER = (
 
 @dataclass
 class FileColumn:
-    """One column of a file, with its use."""
+    """One column of a file.
 
-    at: int  # its index among a row's cells
-    number: int  # its number as the user sees it, counted from 1
+    `use` is the decision. `use_by_heading`, `guessed_use` and `use_if_kept` are candidates for it.
+    For a column headed "Titel", those three are "", "title" and "own:Titel".
+    """
+
+    at: int  # its index among a row's cells, so `at + 1` is its position in this file
+    # Its number as the user gives it, as in "#3". This equals `at + 1`, except in a file of bad
+    # rows, where the two added columns are not counted.
+    number: int
     heading: str
     samples: list[str]  # its non-blank cells in the first rows
     use: str = ""
-    usual_use: str = ""  # the use that its heading alone would give it
-    own: str = ""  # its use if it is kept as an extra column, such as "own:Remark"
+    use_by_heading: str = ""  # "" unless the heading is built in or declared by a branch
+    use_if_kept: str = ""  # its use if the user keeps it as an extra column
     is_chosen: bool = False  # a person gave it its use
     is_hidden: bool = False  # the sheet hides it, and nobody has chosen to use it anyway
 
@@ -61,7 +67,7 @@ class FileColumn:
         return self.is_chosen and not self.use
 
     @property
-    def likely_use(self) -> str:
+    def guessed_use(self) -> str:
         return likely_use(self.heading, self.samples)
 
     def mostly_passes(self, test: Callable[[str], object]) -> bool:
@@ -74,7 +80,7 @@ class Layout:
     """The columns of a table and their uses, worked out from `top`, the table's first rows.
 
     Each row of `top` is a line number and a list of cells. `declared` has the headings of the
-    branches' own columns, as in {"shelf mark": "Shelf mark"}. `hidden` has the numbers of the
+    branches' own columns, as in {"shelf mark": "Shelf mark"}. `hidden` has the positions of the
     columns that a sheet hides, counted from 1.
     """
 
@@ -108,20 +114,21 @@ class Layout:
     def _assign_uses(self, top: list[NumberedRow], declared: Mapping[str, str]) -> None:
         """Give each column the use of its heading, apply any choices, and guess the rest."""
         for column in self.columns:
-            column.use = column.usual_use = _use_named(column.heading, declared)
-        self._name_own_columns(declared)
+            column.use = column.use_by_heading = _use_named(column.heading, declared)
+        self._set_uses_if_kept(declared)
+        self._separate_repeated_own_columns(declared)
         self._apply_marks_and_choices(declared)
         if not any(column.use == "urn" for column in self.columns):
             self._find_urns(top)
         # Make no guesses in a file of bad rows, whose headings already record each column's use.
         if self.choices.guesses and not self.offset:
-            self._apply_likely_uses()
+            self._apply_guesses()
         for column in self.ignored:
             if column.is_hidden:
                 self.notes.append(f"The column “{column.heading}” is hidden, so it is left out.")
             elif self.choices.keeps and not column.is_chosen:
                 # The user has asked to keep all remaining columns as the branch's own.
-                column.use = column.own
+                column.use = column.use_if_kept
 
     @property
     def columns(self) -> list[FileColumn]:
@@ -172,12 +179,12 @@ class Layout:
             proposed["urn"] = self._urn_candidates[0]
         if self.choices.guesses:  # The other likely uses have been applied.
             return list(proposed.items())
-        taken = {column.use for column in self.columns}
+        settled_uses = {column.use for column in self.columns}
         for column in self.ignored:
             if column.is_hidden or column.is_chosen or column is proposed.get("urn"):
                 continue
-            use = column.likely_use
-            if use and use not in taken:
+            use = column.guessed_use
+            if use and use not in settled_uses:
                 proposed.setdefault(use, column)
         return list(proposed.items())
 
@@ -198,26 +205,35 @@ class Layout:
     def _new_column(self, at: int, heading: str, samples: list[str]) -> FileColumn:
         number = at + 1 - self.offset
         heading = heading or f"Column {number}"
-        is_hidden = at + 1 in self._hidden
-        return FileColumn(at, number, heading, samples, own=OWN + heading, is_hidden=is_hidden)
+        is_hidden = at + 1 in self._hidden  # The sheet counts all of its columns, unlike `number`.
+        return FileColumn(
+            at, number, heading, samples, use_if_kept=OWN + heading, is_hidden=is_hidden
+        )
 
-    def _name_own_columns(self, declared: Mapping[str, str]) -> None:
-        """Set each column's `own`, the use that it would have as an extra column.
+    def _set_uses_if_kept(self, declared: Mapping[str, str]) -> None:
+        """Give each column a distinct `use_if_kept`.
 
-        A heading that is built in, or that an earlier column has, gets the column's number added.
-        So a second "Note" in the fifth column becomes "own:Note (5)".
+        A heading that is built in, or that an earlier column has, gets the column's position in the
+        file added. So a second "Note" in the fifth column becomes "own:Note (5)".
         """
-        taken = set[str]()
+        earlier_headings = set[str]()
         for column in self.columns:
             heading = declared.get(column.heading.casefold(), column.heading)
-            if heading.casefold() in taken or built_in_heading(heading):
+            if heading.casefold() in earlier_headings or built_in_heading(heading):
                 heading = f"{heading} ({column.at + 1})"
-                # If the branch declares "Note", the first such column fills it. This one is used
-                # only if the branch declares "Note (5)" too.
-                if column.use.startswith(OWN):
-                    column.use = OWN + heading if heading.casefold() in declared else ""
-            taken.add(heading.casefold())
-            column.own = OWN + heading
+            earlier_headings.add(heading.casefold())
+            column.use_if_kept = OWN + heading
+
+    def _separate_repeated_own_columns(self, declared: Mapping[str, str]) -> None:
+        """Stop two columns with the same heading from filling the same extra column.
+
+        If a branch declares "Note", the first column with that heading fills it. A second one, in
+        the fifth position, is left out unless the branch declares "Note (5)" too.
+        """
+        for column in self.columns:
+            if column.use.startswith(OWN) and column.use != column.use_if_kept:
+                numbered_heading = column.use_if_kept.removeprefix(OWN)
+                column.use = column.use_if_kept if numbered_heading.casefold() in declared else ""
 
     def _apply_marks_and_choices(self, declared: Mapping[str, str]) -> None:
         if self.header:
@@ -256,29 +272,30 @@ class Layout:
             elif column.use in given:
                 column.use = ""
 
-    def _apply_likely_uses(self) -> None:
+    def _apply_guesses(self) -> None:
         """Guess the uses "title", "url" and "state", and give each to the first column that fits.
 
-        The user may have overruled the guess for that column. Then no other column gets the guessed
-        use either.
+        Suppose that "Titel" and "Label" both look like titles. "Titel" comes first, so it gets
+        "title". If the user has chosen to leave "Titel" out, "Label" still does not get "title",
+        because rejecting one guess should not cause another.
         """
-        # A use is not guessed if a heading gives it, or if a column has been given it. The
-        # exception is a chosen "url", since there can be several columns of addresses.
-        taken = {column.usual_use for column in self.columns}
-        taken |= {column.use for column in self.columns if column.use != "url"}
-        unknown = [column for column in self.columns if not (column.usual_use or column.is_hidden)]
-        free = [
-            column
-            for column in unknown
-            if column.use != "urn" and column not in self._urn_candidates
-        ]
+        # Do not guess a use that a heading gives, or that a column already has. The exception is a
+        # chosen "url", since there can be several columns of addresses.
+        settled_uses = {column.use_by_heading for column in self.columns}
+        settled_uses |= {column.use for column in self.columns if column.use != "url"}
+        guessable = []
+        for column in self.columns:
+            may_hold_names = column.use == "urn" or column in self._urn_candidates
+            if not (column.use_by_heading or column.is_hidden or may_hold_names):
+                guessable.append(column)
         # Try headings such as "Link" first, so that they get "url" ahead of "Picture".
-        for column in sorted(free, key=lambda column: not is_address_heading(column.heading)):
-            use = column.likely_use
-            if use and use not in taken:
-                taken.add(use)
+        guessable.sort(key=lambda column: not is_address_heading(column.heading))
+        for column in guessable:
+            guess = column.guessed_use
+            if guess and guess not in settled_uses:
+                settled_uses.add(guess)  # even if the user has overruled it, as for "Titel" above
                 if not column.is_chosen:
-                    column.use = use
+                    column.use = guess
 
     def _find_urns(self, top: list[NumberedRow]) -> None:
         """Find the column of names by its cells, or else set a question for the user."""

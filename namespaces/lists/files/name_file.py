@@ -8,13 +8,14 @@ A column's "use" is the field that it fills, such as "title". The use of an extr
 branch has declared is OWN followed by its heading, as in "own:Shelf mark". Such values go under the
 key "fields", as in {"urn": …, "fields": {"Shelf mark": "A 12"}}.
 
-A published name can never be deleted. So the cells outside the state column are searched for "state
-words" such as "reserved", which suggest that the row's name should not be published.
+The "state column" is the one whose use is "state". Its words are translated, so that "aktiv"
+becomes "assigned". The other columns are searched for "warning signs", such as "reserved" under
+"Notes", which suggest that a name should not be published. The load then stops to ask the user.
 """
 
 import pickle
 import tempfile
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from typing import Any, NamedTuple
 
@@ -27,10 +28,11 @@ from urnkit.registration.template.text import quote_excerpt
 from .cells import HEADER_LINES, STRUCK, MarkedCell, is_link, urn_within
 from .csv_export import unescape_formula
 from .date_order import DateOrder, has_two_readings
-from .layout import BAD_ROW_HEADINGS, OWN, FileColumn, Layout
-from .state_words import StateWord, state_meant, state_test
+from .layout import OWN, FileColumn, Layout
+from .state_words import StateWord, state_meant
 from .tables import FileTable
 from .tidying import addresses_in, tidy_urn
+from .warning_signs import WarningSigns
 
 _UNKNOWN_LETTER = (
     "A URN or an address has a letter beyond ASCII, and the file’s encoding is only a guess. Save "
@@ -44,7 +46,7 @@ class FileRow(NamedTuple):
     line: int
     given: dict[str, Any] | BadRow  # the fields, or why the row is refused
     notes: list[RowWarning]  # warnings about what was corrected in the row
-    state_word: StateWord | None = None  # the row's first state word, if it has any
+    warning_sign: StateWord | None = None  # the row's first warning sign, if it has any
 
 
 class NameFile:
@@ -65,7 +67,6 @@ class NameFile:
         blank_row = (1, [""])  # Layout needs at least one row.
         self.layout = Layout(top or [blank_row], table.choices, headings, table.hidden_columns)
         self.notes = [*table.notes, *self.layout.notes]
-        self.unknown_states: set[str] = set()  # words in the state column that are not understood
         # In an update, a blank cell keeps the old value unless the user has asked to erase.
         self._skips_blanks = table.choices.may_update and not table.choices.erases
 
@@ -81,25 +82,24 @@ class NameFile:
         }
 
         self._state_heading = next((column.heading for column in used if column.use == "state"), "")
-        self._has_states = bool(self._state_heading)
-        self._state_tests = self._tests_of_columns()
-        # Under a heading such as "Public", a blank cell means no. A row may end before that column,
-        # so short rows are padded with blanks to reach it.
-        blank_matters = [index for index, test in enumerate(self._state_tests) if test and test("")]
-        self._padded_width = max(blank_matters, default=-1) + 1
+        self._has_state_column = bool(self._state_heading)
+        # The words in the state column that have no known translation, for the user to explain.
+        self.unknown_states: set[str] = set()
 
-    def proposals(self, words: Iterable[StateWord]) -> list[tuple[str, FileColumn]]:
+        self._warning_signs = WarningSigns(self.layout)
+
+    def proposals(self, warning_signs: Iterable[StateWord]) -> list[tuple[str, FileColumn]]:
         """Return pairs of a likely use and a column, to suggest to the user.
 
-        If the file has no state column, a column in which one of `words` was found is suggested.
+        If the file has no state column, a column with a warning sign is suggested as that column.
         """
         proposed = dict(self.layout.proposals())
-        if self._has_states:
+        if self._has_state_column:
             return list(proposed.items())
-        for word in words:
-            column = self.layout.named(f"#{word.number}")
+        for sign in warning_signs:
+            column = self.layout.named(f"#{sign.number}")
             has_no_built_in_use = not column.use or column.use.startswith(OWN)
-            if has_no_built_in_use and column.likely_use != "title":
+            if has_no_built_in_use and column.guessed_use != "title":
                 proposed["state"] = column
                 break
         return list(proposed.items())
@@ -153,13 +153,14 @@ class NameFile:
         try:
             given = self._given(cells, notes)
         except BadRow as fault:
-            # State words matter only in a row that would be assigned. A refused row's state is not
-            # known, except in a file with no state column, where every row is assigned.
-            word = None if self._has_states else self._state_word(line, cells)
-            return FileRow(line, fault, [], word)
+            # Search a refused row too, so that the load asks about it before it is corrected. But
+            # if there is a state column, the row's state is not known and may not be "assigned".
+            sign = None if self._has_state_column else self._warning_signs.first_in(line, cells)
+            return FileRow(line, fault, [], sign)
+        # A warning sign matters only in a row whose name would be published as assigned.
         is_assigned = given.get("state", "").lower() in ("", "assigned")
-        word = self._state_word(line, cells) if is_assigned else None
-        return FileRow(line, given, notes, word)
+        sign = self._warning_signs.first_in(line, cells) if is_assigned else None
+        return FileRow(line, given, notes, sign)
 
     def _learn_from_dates(self, row: FileRow) -> bool:
         """Note the order of a row's dates, and return whether any can be read in two ways."""
@@ -171,32 +172,6 @@ class NameFile:
             if has_two_readings(values[key]):
                 is_ambiguous = True
         return is_ambiguous
-
-    def _tests_of_columns(self) -> list[Callable[[str], object] | None]:
-        """Return each column's test for state words, or None for a column that is not searched."""
-        layout = self.layout
-        # Skip the columns that the user says hold no states, and the two that are added to a copy
-        # of refused rows.
-        cleared = {layout.named(wanted).at for wanted in layout.choices.not_states}
-        cleared |= {at for at, cell in enumerate(layout.header) if cell in BAD_ROW_HEADINGS}
-        tests: list[Callable[[str], object] | None] = []
-        for column in map(layout.column_at, range(layout.width)):
-            # If the user chose to leave a visible column out, assume that they have read it.
-            was_seen = column.is_dismissed and not column.is_hidden
-            if was_seen or column.at in cleared or column.use in ("urn", "state"):
-                tests.append(None)
-            else:
-                tests.append(state_test(column.heading))
-        return tests
-
-    def _state_word(self, line: int, cells: list[str]) -> StateWord | None:
-        """Return the first cell outside the column of states that seems to give a state."""
-        cells = cells + [""] * (self._padded_width - len(cells))
-        for at, (test, cell) in enumerate(zip(self._state_tests, cells, strict=False)):
-            if test and test(cell):
-                column = self.layout.column_at(at)
-                return StateWord(column.number, column.heading, line, cell.strip()[:100])
-        return None
 
     def _dates(self, given: dict[str, Any]) -> Iterator[tuple[DateOrder, dict[str, str], str]]:
         """Yield (order, values, key) for each date in a row.
@@ -245,8 +220,8 @@ class NameFile:
                 given.setdefault("fields", {})[use.removeprefix(OWN)] = unescape_formula(text)
             else:
                 given[use] = unescape_formula(text)
-        if self._has_states:
-            given["state"] = self._state(given.get("state", "").lower())
+        if self._has_state_column:
+            given["state"] = self._translated_state(given.get("state", "").lower())
         if given.get("state", "").lower() in _STANDINGS and not given.get("standing"):
             # A file may give "deprecated" as a state. In this registry, such a name has the state
             # "assigned", and "deprecated" goes in a separate field, its standing.
@@ -257,20 +232,22 @@ class NameFile:
             raise BadRow(code, f"See “{struck}”. {message}")
         return given
 
-    def _state(self, word: str) -> str:
+    def _translated_state(self, word: str) -> str:
         """Return the state that a word in the state column means.
 
-        The registry's own words, such as "reserved", always mean themselves. For any other word,
-        the user's choice comes first, and then a known translation such as "aktiv". An unknown word
-        is added to `unknown_states`, and returned unchanged for validation to refuse.
+        A word with no known translation is also added to `unknown_states`.
         """
-        meant = state_meant(self._state_heading, word)
-        if meant is None and len(self.unknown_states) < MOST_UNKNOWN_STATES:
+        translation = state_meant(self._state_heading, word)
+        if translation is None and len(self.unknown_states) < MOST_UNKNOWN_STATES:
             self.unknown_states.add(word[:100])
-        is_registrys_word = meant == word
-        if is_registrys_word:
+        if translation == word:  # A state's own name, such as "reserved", cannot be redefined.
             return word
-        return self.table.choices.states.get(word, word if meant is None else meant)
+        users_translations = self.table.choices.states  # such as {"obsolete": "withdrawn"}
+        if word in users_translations:
+            return users_translations[word]
+        if translation is not None:  # such as "assigned" for "aktiv"
+            return translation
+        return word  # Validation will refuse this unknown word.
 
     def _unmarked(self, cell: MarkedCell, use: str, heading: str) -> str:
         """Return what to read from a cell that has a link or a fault, or raise its fault as BadRow.

@@ -1,0 +1,51 @@
+"""Search a row for a "warning sign": a cell which suggests that its name should not be published.
+
+A row with no state is published as assigned, and a published name can never be deleted. But a file
+may keep its states in a column that is not used as the state. So a cell such as "reserved" under
+"Notes", or a blank under "Public", makes the load stop and ask the user.
+"""
+
+from collections.abc import Callable
+
+from .layout import BAD_ROW_HEADINGS, Layout
+from .state_words import StateWord, state_test
+
+SignTest = Callable[[str], object]  # Its result is true for a cell that is a warning sign.
+
+
+class WarningSigns:
+    """Finds the warning signs in the rows of one table."""
+
+    def __init__(self, layout: Layout) -> None:
+        self._layout = layout
+        self._sign_tests = _sign_tests(layout)
+        # Under a heading such as "Public", a blank cell is a warning sign. A row may end before
+        # that column, so short rows are padded with blanks to reach it.
+        blank_matters = [at for at, test in enumerate(self._sign_tests) if test and test("")]
+        self._padded_width = max(blank_matters, default=-1) + 1
+
+    def first_in(self, line: int, cells: list[str]) -> StateWord | None:
+        """Return the text and the place of a row's first warning sign, or None if it has none."""
+        cells = cells + [""] * (self._padded_width - len(cells))
+        for at, (test, cell) in enumerate(zip(self._sign_tests, cells, strict=False)):
+            if test and test(cell):
+                column = self._layout.column_at(at)
+                return StateWord(column.number, column.heading, line, cell.strip()[:100])
+        return None
+
+
+def _sign_tests(layout: Layout) -> list[SignTest | None]:
+    """Return for each column a test of whether a cell is a warning sign, or None to skip it."""
+    # Skip the columns in which the user says that a word such as "reserved" is ordinary text.
+    skipped = {layout.named(wanted).at for wanted in layout.choices.not_states}
+    # Also skip the two columns that the registry adds to a downloaded copy of refused rows.
+    skipped |= {at for at, cell in enumerate(layout.header) if cell in BAD_ROW_HEADINGS}
+    tests: list[SignTest | None] = []
+    for column in map(layout.column_at, range(layout.width)):
+        # If the user chose to leave a visible column out, assume that they have read it.
+        was_seen = column.is_dismissed and not column.is_hidden
+        if was_seen or column.at in skipped or column.use in ("urn", "state"):
+            tests.append(None)
+        else:
+            tests.append(state_test(column.heading))
+    return tests
