@@ -5,9 +5,17 @@ of them accepts is an error. But ABNF in prose can be misread: it may describe o
 NSS, for example. If there is such a doubt, the finding is a warning that names the doubt.
 
 Below, the *written* grammar is the one in Syntax, and the *enforced* grammar is the one in the
-rules. A matcher's `language` is its compiled grammar, or None if the ABNF could not be compiled. A
-grammar's *roots* are the rules that no other rule uses, and names are matched against its *start*
-rule.
+rules. A grammar's *roots* are the ABNF rules that no other rule uses. Names are matched against its
+*start* rule, which is one of the roots. A grammar of whole URNs may have several start rules.
+
+A grammar takes these forms:
+
+    rule_texts     its ABNF rules, as they were found in the text
+    Matcher        tests names against the grammar
+    Language       the compiled grammar. Its `grammar` has the parsed rules by lower-case name,
+                   `starts` has the lower-case names of the start rules, and `start` is the first
+                   start rule. `says_what_it_describes` is true if that rule is named as the NSS or
+                   begins with "urn:", so that the choice of start rule is not a guess.
 """
 
 import re
@@ -62,14 +70,15 @@ def compare_syntax(
     grammars = _own_grammars(text) if rules.abnf.strip() else []
     if not grammars:
         return None
-    enforced = Matcher(rules, nid)
+    matcher = Matcher(rules, nid)
     budget = Budget.for_checks()
-    if enforced.language is None:
+    if matcher.language is None:  # The rules' own ABNF does not compile.
         return None
-    comparer = _Comparer(rules, enforced, enforced.language, nid, prose_in(text), examples)
+    enforced = _Compiled(rules.abnf, matcher, matcher.language)
+    comparer = _Comparer(rules, enforced, nid, prose_in(text), examples)
     first_warning = None
-    for grammar in grammars[:_MOST_GRAMMARS]:
-        found = comparer.compare(grammar, budget.renewed())
+    for rule_texts in grammars[:_MOST_GRAMMARS]:
+        found = comparer.compare(rule_texts, budget.renewed())
         if found and found.finding.is_error:
             return found
         if first_warning is None:
@@ -92,107 +101,128 @@ def _is_generic(rule: RuleText) -> bool:
 
 
 @dataclass(frozen=True)
-class _Comparer:
-    """Compares each grammar that is written in Syntax with the enforced one.
+class _Compiled:
+    """A grammar whose ABNF could be compiled."""
 
-    In the methods, `language` is always the written grammar. Its `says_what_it_describes` is true
-    if the start rule is named as the NSS or begins with "urn:", so that the start is not a guess.
-    """
+    abnf: str
+    matcher: Matcher
+    language: Language  # `matcher.language`, which is known not to be None
+
+
+@dataclass(frozen=True)
+class _Comparer:
+    """Compares each grammar that is written in Syntax with the enforced one."""
 
     rules: Rules
-    enforced: Matcher
-    enforced_language: Language  # `enforced.language`, which is known not to be None
+    enforced: _Compiled
     nid: str
     prose: str  # the Syntax field without its ABNF
     examples: Sequence[str]  # the URNs that the template shows
 
-    def compare(self, grammar: list[RuleText], budget: Budget) -> Disagreement | None:
-        """Return how a written grammar disagrees, or None if it agrees or cannot be compared."""
-        abnf = joined(grammar)
-        written = self._compiled(abnf)
-        # The written grammar may be incomplete, and rely on rules that only the enforced one
-        # defines. Then fill in the missing rules from the enforced grammar.
-        if written.language is None or self._restates_parts(written.language):
-            abnf = overlaid(self.rules.abnf, grammar)
-            written = self._compiled(abnf)
-            if not (written.language and self._starts_alike(written.language)):
-                return None
-        language = written.language
-        # If a grammar compiles and still has an error, it describes another namespace's URNs.
-        if language is None or has_errors(written.findings):
+    def compare(self, rule_texts: list[RuleText], budget: Budget) -> Disagreement | None:
+        """Return how a written grammar disagrees, or None if there is nothing to report."""
+        written = self._comparable(rule_texts)
+        if written is None:
             return None
-        if same_grammar(written, self.enforced):
-            return None
-        is_whole = self._is_whole(written, language)
-        # Skip a grammar that evidently describes only a piece of the NSS. If it is unclear how much
-        # the grammar describes, compare anyway, and report the doubt.
-        if not is_whole and is_fragment(language, self.prose):
-            return None
-        doubt = self._doubt(language, is_whole)
-        try:
-            finding = self._difference(written, language, doubt, budget)
-        except TooComplex:
-            finding = not_proved(_CLAIM, OUT_OF_BUDGET, "6.4.2")
+        finding = self._finding_for(written, budget)
         if finding is None:
             return None
-        return Disagreement(replace(finding, field="syntax", line=grammar[0].line), abnf)
+        return Disagreement(replace(finding, field="syntax", line=rule_texts[0].line), written.abnf)
 
-    def _compiled(self, abnf: str) -> Matcher:
-        # Pass the advice, so that an ABNF rule which only the advice uses is not taken for the
-        # start rule. Leave out the validators, because Syntax has none.
-        return Matcher(Rules(abnf, advice=self.rules.advice), self.nid)
+    def _comparable(self, rule_texts: list[RuleText]) -> _Compiled | None:
+        """Compile a written grammar. Return None if it is no grammar of this namespace's names."""
+        written = self._standalone(rule_texts) or self._completed(rule_texts)
+        # If a grammar compiles and still has an error, it describes another namespace's URNs.
+        if written is None or has_errors(written.matcher.findings):
+            return None
+        return written
 
-    def _starts_alike(self, language: Language) -> bool:
+    def _standalone(self, rule_texts: list[RuleText]) -> _Compiled | None:
+        """Compile the written rules alone. Return None if they fail, or are only inner rules."""
+        written = self._compile(joined(rule_texts))
+        return written if written and not self._restates_parts(written) else None
+
+    def _completed(self, rule_texts: list[RuleText]) -> _Compiled | None:
+        """Compile the written rules, and take any that they lack from the enforced grammar.
+
+        Return None if that fails, or if the result's start rule is unlike the enforced one.
+        """
+        written = self._compile(overlaid(self.rules.abnf, rule_texts))
+        return written if written and self._starts_alike(written) else None
+
+    def _compile(self, abnf: str) -> _Compiled | None:
+        # "Advice" is a test that only warns, such as that a part has a recommended form. It may use
+        # an ABNF rule that nothing else uses. Pass the advice, so that such a rule is not taken for
+        # the start rule. Leave out the validators, such as check digits, because Syntax has none.
+        matcher = Matcher(Rules(abnf, advice=self.rules.advice), self.nid)
+        return None if matcher.language is None else _Compiled(abnf, matcher, matcher.language)
+
+    def _finding_for(self, written: _Compiled, budget: Budget) -> Finding | None:
+        """Return a finding, unless the written grammar agrees or is just a piece of the NSS."""
+        if same_grammar(written.matcher, self.enforced.matcher):
+            return None
+        is_whole = self._is_whole(written)
+        # Skip a grammar that evidently describes only a piece of the NSS. If it is unclear how much
+        # the grammar describes, compare anyway, and report the doubt.
+        if not is_whole and is_fragment(written.language, self.prose):
+            return None
+        doubt = self._doubt(written, is_whole)
+        try:
+            return self._difference(written, doubt, budget)
+        except TooComplex:
+            return not_proved(_CLAIM, OUT_OF_BUDGET, "6.4.2")
+
+    def _starts_alike(self, written: _Compiled) -> bool:
         """Return whether the two start rules have the same name or the same body."""
-        enforced = self.enforced_language.start
-        written = language.start
-        return enforced.name.lower() == written.name.lower() or enforced.body == written.body
+        enforced_start = self.enforced.language.start
+        written_start = written.language.start
+        has_same_name = enforced_start.name.lower() == written_start.name.lower()
+        return has_same_name or enforced_start.body == written_start.body
 
-    def _restates_parts(self, language: Language) -> bool:
+    def _restates_parts(self, written: _Compiled) -> bool:
         """Return whether Syntax defines only inner rules of the grammar, such as its `number`."""
-        if language.says_what_it_describes or self._starts_alike(language):
+        if written.language.says_what_it_describes or self._starts_alike(written):
             return False
-        return any(key in self.enforced_language.grammar for key in roots(language.grammar))
+        return any(key in self.enforced.language.grammar for key in roots(written.language.grammar))
 
-    def _is_whole(self, written: Matcher, language: Language) -> bool:
+    def _is_whole(self, written: _Compiled) -> bool:
         """Return whether the written grammar certainly describes a whole name, not just a piece."""
-        if language.says_what_it_describes or self._starts_alike(language):
+        if written.language.says_what_it_describes or self._starts_alike(written):
             return True
         # Otherwise the grammar is whole if it has a single root, and accepts the example URNs.
         urns = self.examples or self.rules.examples
-        if not urns or len(roots(language.grammar)) > 1:
+        if not urns or len(roots(written.language.grammar)) > 1:
             return False
-        return all(try_example(urn, True, written, self.nid).accepted for urn in urns[:20])
+        return all(try_example(urn, True, written.matcher, self.nid).accepted for urn in urns[:20])
 
-    def _doubt(self, language: Language, is_whole: bool) -> str:
+    def _doubt(self, written: _Compiled, is_whole: bool) -> str:
         """Return why the written grammar may have been misread and how to mend it, or ""."""
-        start = quote_literal(language.start.name)
-        enforced_start = self.enforced_language.start.name
+        start_rule = written.language.start
+        start = quote_literal(start_rule.name)
+        enforced_start = self.enforced.language.start.name
         if not is_whole:
             return f"{start} may be only a part of the NSS. If it is the whole, call it NSS"
-        uses_nss = any(each.name.lower() == "nss" for each in references(language.start.body))
-        if uses_nss and "nss" not in language.grammar:
+        uses_nss = any(each.name.lower() == "nss" for each in references(start_rule.body))
+        if uses_nss and "nss" not in written.language.grammar:
             return "Syntax does not define “NSS”. Define it in ABNF"
-        if isinstance(language.start.body, Literal):
+        if isinstance(start_rule.body, Literal):
             return f"{start} is one fixed string, and may be an example. If so, give it as a URN"
         # Syntax may define the enforced start rule, but have been read from another of its roots.
         key = enforced_start.lower()
-        has_second_start_rule = key in roots(language.grammar) and key not in language.starts
-        if has_second_start_rule:
+        if key in roots(written.language.grammar) and key not in written.language.starts:
             return (
                 f"both {start} and {quote_literal(enforced_start)} describe whole names. "
                 f"If {start} is for only some of them, say that in words"
             )
-        if name := explained_in_words(language, self.prose):
+        if name := explained_in_words(written.language, self.prose):
             return f"only the prose says what {quote_literal(name)} is. Define it in ABNF"
         return ""
 
-    def _difference(
-        self, written: Matcher, language: Language, doubt: str, budget: Budget
-    ) -> Finding | None:
+    def _difference(self, written: _Compiled, doubt: str, budget: Budget) -> Finding | None:
         """Return a finding with a name that only one side accepts, or None if they agree."""
         grammars_differ = False
-        for wider, narrower in ((self.enforced, written), (written, self.enforced)):
+        by_rules, by_syntax = self.enforced.matcher, written.matcher
+        for wider, narrower in ((by_rules, by_syntax), (by_syntax, by_rules)):
             # Search for a well-formed NSS that `wider` accepts and `narrower` refuses. Each result
             # is a "path", which stands for many similar names, and `spellings` picks some of them.
             inside = [wider.expression, ENCODED_NSS]
@@ -205,8 +235,8 @@ class _Comparer:
             # agree on that name, so each name is checked in full.
             for nss in well_formed(spellings(chain([first], paths), tries=100), budget):
                 if wider.accepts(nss) and not narrower.accepts(nss):
-                    name = name_in(self.nid, language.nid, nss)
-                    return _finding(name, syntax_accepts_it=wider is written, doubt=doubt)
+                    name = name_in(self.nid, written.language.nid, nss)
+                    return _finding(name, syntax_accepts_it=wider is by_syntax, doubt=doubt)
         if not grammars_differ:
             return None
         reason = "the grammars differ, though a validator refused each name that was tried"

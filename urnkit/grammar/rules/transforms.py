@@ -28,8 +28,14 @@ class Transform(NamedTuple):
     description: str
     apply: Callable[[str, str], str]
     argument: str | None = None  # the name of its argument, if it takes one
-    # Whether each character is changed regardless of its neighbours, in a text with no escapes. If
-    # such a transform leaves a whole NSS unchanged, the Matcher knows that no part would change.
+    # True allows a shortcut: if the transform leaves a whole NSS unchanged, the Matcher need not
+    # split the NSS and try each part. That is safe only if each character is treated on its own.
+    #
+    # It is true for "lowercase": "a10-b" is unchanged, and so is every part of it. It is false for
+    # "ignore-leading-zeros": "107" is unchanged, but a part "07" of it would become "7".
+    #
+    # The shortcut is taken only for an NSS with no "%". "decode-escapes" and "fold-escapes" never
+    # change such a text, so they qualify even though they read several characters at a time.
     by_character: bool = False
 
 

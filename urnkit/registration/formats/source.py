@@ -49,7 +49,7 @@ class SourceText:
 
     def left_out(self, message: str, line: int | None = None) -> None:
         """Tell the author of something in the file that was not read."""
-        finding = Finding("text-left-out", "warning", "", message, "Appendix A", line=line)
+        finding = _left_out_warning(message, line)
         if finding not in self.findings and len(self.findings) < MOST_OMISSIONS:
             self.findings.append(finding)
 
@@ -63,7 +63,18 @@ def include_finding(name: str, line: int) -> Finding:
         f"The document takes text from “{name}”, which was not fetched or expanded. "
         "If the template needs that text, paste it in."
     )
-    return Finding("text-left-out", "warning", "", message, "Appendix A", line=line)
+    return _left_out_warning(message, line)
+
+
+def _left_out_warning(message: str, line: int | None) -> Finding:
+    return Finding(
+        code="text-left-out",
+        severity="warning",
+        field="",  # The warning is about the whole document.
+        message=message,
+        section="Appendix A",  # of RFC 8141, which has the registration template
+        line=line,
+    )
 
 
 class TooLarge(UnreadableDocument):

@@ -145,7 +145,8 @@ def _is_old_heading(line: str) -> bool:
     When a template in that older form is read, such headings are kept in the fields' text.
     """
     found = look_up(line[:-1]) if line.endswith(":") else None
-    # RFC 3406 has "Scope" too. The table of headings gives it the role ASIDE, and not OLD.
+    # The role OLD marks the headings of RFC 3406. "Scope" is one of them but lacks that role,
+    # because the table of headings treats it as a possible subheading within a field.
     return found is not None and (found.topic.role is HeadingRole.OLD or found.topic is SCOPE)
 
 
