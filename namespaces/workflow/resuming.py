@@ -103,6 +103,8 @@ def resume(
         hold = required_hold()
         informal_counter().require_allowed(next_informal)
         for prefix, number in _next_numbers(sequences, skip).items():
+            # `sequence_paused` stops a branch from minting until its next number is confirmed. An
+            # earlier restore may have set it, and the registrar has now confirmed the number.
             Branch.objects.filter(prefix=prefix).update(next_number=number, sequence_paused=False)
         hold.ended = timezone.now()
         hold.next_informal = next_informal

@@ -67,8 +67,11 @@ def _with_mended_prefix(text: str, index: NidIndex) -> Iterator[str]:
 
 def _repairs(text: str, index: NidIndex) -> Iterator[str]:
     """Yield what the text may have been before it was damaged, with the smallest repairs first."""
-    # There are three stages. For "<urn:example:1>&utm_source=mail", `untracked` is
-    # "<urn:example:1>", `plain` is "urn:example:1>", and `shortest` is "urn:example:1".
+    # Make three versions of the text, each cleaner than the one before. For example:
+    #     text         <urn:example:1>&utm_source=mail
+    #     untracked    <urn:example:1>
+    #     plain        urn:example:1>
+    #     shortest     urn:example:1
     untracked = _TRACKING.sub("", text)
     plain = unquote(untracked).translate(_DASHES).translate(_BREAKS)
     plain = plain[max(0, plain.lower().find("urn:")) :]  # without anything before the URN
@@ -81,6 +84,8 @@ def _repairs(text: str, index: NidIndex) -> Iterator[str]:
         for cut in range(min(3, stray_marks) + 1):
             yield encoded_again(whole[: len(whole) - cut])
     yield shortest
+    # "a/b" and "a%2Fb" are different names. `unquote` above turns "%2F" into "/", which a URN can
+    # hold, so `encoded_again` does not restore it. Try the escaped spelling too.
     yield shortest.replace("/", "%2F")
     # Try other letter cases, separately for the last part of the name and for all that precedes it.
     last = re.split(r"[:/-]", shortest)[-1]

@@ -47,7 +47,8 @@ def state(request: HttpRequest, pk: int, key: int) -> HttpResponse:
             refusal = error
         else:
             messages.success(
-                request, "The draft is as it was then. What it held is among its earlier states."
+                request,
+                "The draft is restored. The text that was replaced is kept as an earlier state.",
             )
             return redirect("edit-request", pk)
     now, then = draft.typed(), earlier.typed()

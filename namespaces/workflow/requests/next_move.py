@@ -22,32 +22,53 @@ def has_next_move(account: Account, request: Request) -> bool:
 
 def work_of(account: Account) -> Q:
     """Return a filter for the requests in which this expert has a next move to make."""
-    # A position that was taken before the request was reopened has to be taken again.
-    reopened = Event.objects.filter(
+    in_review = Q(state=State.IN_REVIEW)
+    has_approvals = _has_enough_approvals()
+
+    needs_judging = in_review & ~_was_judged_by(account)
+    # Only on the community track does an expert register. On the others, a registrar does.
+    needs_registering = in_review & Q(track=Track.COMMUNITY) & has_approvals
+    # On the standards track, a request with enough approvals goes to AWAITING_DIRECTION, where it
+    # waits for the standards body's decision. If one of those approvals stops counting meanwhile,
+    # another expert must approve.
+    needs_new_approval = Q(state=State.AWAITING_DIRECTION) & ~has_approvals
+    # WITH_REGISTRARS matches the requests that only a registrar can finish, by recording the
+    # standards body's decision or by completing a registration on the fast track.
+    needs_registrar = WITH_REGISTRARS
+
+    waiting = needs_judging | needs_registering | needs_new_approval
+    if account.is_registrar:
+        waiting |= needs_registrar
+    # An expert is barred from a request if they have a conflict of interest or are recused.
+    return waiting & ~barred(account)
+
+
+def _was_judged_by(account: Account) -> Q:
+    """Return a filter for the requests in review whose latest round this expert has judged."""
+    # A position that was taken before the request was reopened has to be taken again. An event
+    # with a higher id is a later event, so this finds a reopening after the expert's judgement.
+    later_reopenings = Event.objects.filter(
         request=OuterRef("request"), action=Action.REOPEN, pk__gt=OuterRef("pk")
     )
-    judged = Event.objects.filter(
-        ~Exists(reopened), actor=account, action__in=Stance.values, request__state=State.IN_REVIEW
+    judgements = Event.objects.filter(
+        ~Exists(later_reopenings),
+        actor=account,
+        action__in=Stance.values,
+        request__state=State.IN_REVIEW,
     )
     # The event alone is not enough. If someone stops being an expert, their approval's Position is
     # deleted but its event stays, and they must judge again if they are reappointed.
-    positions = Position.objects.filter(expert=account, round__in=judged.values("round"))
-    approved = (
+    positions = Position.objects.filter(expert=account, round__in=judgements.values("round"))
+    return Q(latest_round__in=positions.values("round"))
+
+
+def _has_enough_approvals() -> Q:
+    """Return a filter for the open requests whose latest round has the approvals that it needs."""
+    approved_rounds = (
         counted_approvals()
         .filter(round__request__state__in=OPEN_STATES)
         .values("round")
         .annotate(approvals=Count("pk"))
         .filter(approvals__gte=settings.APPROVALS_NEEDED)
     )
-    not_yet_judged = ~Q(latest_round__in=positions.values("round"))
-    has_approvals = Q(latest_round__in=approved.values("round"))
-    # Only on the community track does an expert register. On the others, a registrar does.
-    can_register = Q(track=Track.COMMUNITY) & has_approvals
-    waiting = Q(state=State.IN_REVIEW) & (not_yet_judged | can_register)
-    # A request gets to AWAITING_DIRECTION with enough approvals. If one of them has stopped
-    # counting since, another expert must approve.
-    waiting |= Q(state=State.AWAITING_DIRECTION) & ~has_approvals
-    if account.is_registrar:
-        waiting |= WITH_REGISTRARS
-    # An expert is barred from a request if they have a conflict of interest or are recused.
-    return waiting & ~barred(account)
+    return Q(latest_round__in=approved_rounds.values("round"))
