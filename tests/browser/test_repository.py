@@ -114,4 +114,4 @@ def test_a_link_outlives_its_address(instance, visit):
         page.get_by_text(f"0 updated, {COUNT:,} unchanged").wait_for(timeout=300_000)
         page.goto(f"/branches/{PREFIX}")
         click(page, "Figures", "link")
-        waits_for(page, r"Resolutions by month\s+Month\s+Count\s+\S+\s+6\b")
+        waits_for(page, r"Resolutions\s+6\b")
