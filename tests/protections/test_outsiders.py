@@ -51,7 +51,7 @@ AUTHORS, JUDGES = "owner coauthor", "expert registrar"
 SUBJECTS = "harvesting links lists names people takedown undoing workflow"
 # These are steps of the actions above, which have checked the right, or they only read.
 INNER = """open_root add_maintainer add_coauthor add_expert add_representative announce_* require_*
-    entry_for assign hold record_move record_on_namespace locked_move plan
+    entry_for assign reserve record_move record_on_namespace locked_move plan
     may_* is_resolved requests_waiting_for draft_of_revision *_later submit_revision
     register_revision *_task receive why_it_stays occurrences survey ask_for_*
     stop_all locked_depositor links_for in_steps undo_columns add_rules undo_rules rules_to_*
