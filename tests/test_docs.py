@@ -43,7 +43,9 @@ def test_the_files_that_a_page_names_exist(page):
 def test_every_setting_is_listed():
     names = r"URN_REGISTRY_[A-Z_]+|DATABASE_URL|EMAIL_URL"
     listed = re.findall(r"^\| (`[^|]+`) \|", read("docs/commands.md").split("## Settings")[1], re.M)
-    assert set(re.findall(names, read("registry/**/*.py"))) == set(re.findall(names, str(listed)))
+    # Only strings count, since comments give misspelt names as examples.
+    used = re.findall(f'"({names})"', read("registry/**/*.py"))
+    assert set(used) == set(re.findall(names, str(listed)))
 
 
 def test_every_table_that_points_to_a_person_is_listed_as_personal_data():
