@@ -102,7 +102,7 @@ def run_harvest(
         depositor.runs.filter(pk=run.pk).update(outcome=Outcome.INTERRUPTED, cause=cause)
         raise
     with transaction.atomic():
-        progress.hold()  # This raises if another process has taken the job over.
+        progress.renew_lease()  # This raises if another process has taken the job over.
         harvest.report.save(
             outcome=ending.outcome,
             cause=ending.cause,

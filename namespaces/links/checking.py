@@ -214,7 +214,7 @@ class Checker:
     def _writing(self, count: int) -> Iterator[None]:
         """Open a transaction in which to update `count` links."""
         with self.turns, transaction.atomic():
-            self.progress.hold()  # This raises if another process has taken the job over.
+            self.progress.renew_lease()  # This raises if another process has taken the job over.
             yield
         self.progress(count)
 

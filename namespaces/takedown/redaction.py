@@ -212,7 +212,7 @@ def _redact(
                 registry_lock(changes_index=not is_about_names),
                 names_lock(*_nids_of(model, chunk)),
             ):
-                progress.hold()  # Renew the job's lease, or raise if another process has the job.
+                progress.renew_lease()  # This raises if another process has taken the job over.
                 for row in rows_of(model, chunk):
                     _redact_row(row, confirmed[label], passage, redactor)
             progress(len(chunk))
@@ -258,5 +258,5 @@ def _erase_what_the_database_kept(progress: Progress) -> None:
         cursor.execute("INSERT INTO search_index (search_index) VALUES ('optimize')")
     progress.stage("Waiting for a long read, such as a backup, to end")
     if not empty_the_log():
-        progress.hold()  # Renew the job's lease, or raise if another process has the job.
+        progress.renew_lease()  # This raises if another process has taken the job over.
         raise Postponed  # The job is run again later, when the reader may have finished.

@@ -73,9 +73,9 @@ def work(chores: Iterable[Chore]) -> None:
     chore_threads = [_start_repeating(chore, seconds, stop) for chore, seconds in chores]
 
     stop.wait()
-    # `running.held` has the Progress of each running job. Once its deadline has passed, the task's
-    # next progress report raises Postponed, which puts the job back in the queue.
-    for progress in running.held.copy():
+    # `running.active` has the Progress of each running job. Once its deadline has passed, the
+    # task's next progress report raises Postponed, which puts the job back in the queue.
+    for progress in running.active.copy():
         progress.deadline = 0
     stopped = time.monotonic()
     _join([*job_threads, *spare.threads], deadline=stopped + ENDING_SECONDS)
@@ -184,11 +184,11 @@ def renewing_leases() -> Iterator[None]:
 
 
 def _renew_leases() -> None:
-    for progress in running.held.copy():
+    for progress in running.active.copy():
         # Postponed means that another process has taken the job. The task will get the same
         # exception at its next progress report, so nothing needs doing here.
         with suppress(running.Postponed):
-            progress.hold()  # This renews the job's lease.
+            progress.renew_lease()
 
 
 def is_running() -> bool:

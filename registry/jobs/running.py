@@ -85,9 +85,9 @@ class Progress:
             if time.thread_time() > self.deadline:
                 raise Postponed
             if time.monotonic() > self.reported + REPORT_SECONDS:
-                self.hold()
+                self.renew_lease()
 
-    def hold(self) -> None:
+    def renew_lease(self) -> None:
         """Renew the lease, or raise Postponed if the job has been taken by another runner.
 
         If a task calls this inside a transaction, the transaction commits only if this runner still
@@ -116,7 +116,7 @@ class Progress:
 NO_PROGRESS = Progress()
 # The Progress of each job that this process is running. A background thread renews their leases, in
 # case a task goes a long time without a report.
-held: set[Progress] = set()
+active: set[Progress] = set()
 _tasks: dict[str, Callable[..., Any]] = {}  # by name
 
 
@@ -215,7 +215,7 @@ def covered_by(function: Any, key: str, outer: Progress, **arguments: Any) -> It
     job, is_new = _store(function, None, key, arguments, is_claimed=True)
     if not is_new:
         raise Postponed
-    with _holding(Progress(job, outer=outer)) as progress:
+    with _listed_as_active(Progress(job, outer=outer)) as progress:
         try:
             yield progress
         except BaseException as error:
@@ -253,7 +253,7 @@ def run(job: Job, seconds: float = math.inf) -> None:
     try:
         if job.deaths >= MOST_DEATHS:
             raise RuntimeError(f"its process died {job.deaths} times")
-        with _holding(Progress(job, seconds)) as progress:
+        with _listed_as_active(Progress(job, seconds)) as progress:
             result = task_of(job)(progress, **job.arguments)
     except Postponed:
         # Only `start` sets a time limit. The job process should take such a job over at once.
@@ -324,13 +324,13 @@ def _store(
 
 
 @contextmanager
-def _holding(progress: Progress) -> Iterator[Progress]:
-    """List the Progress in `held` during the block, so that its job's lease is renewed."""
-    held.add(progress)
+def _listed_as_active(progress: Progress) -> Iterator[Progress]:
+    """List the Progress in `active` during the block, so that its job's lease is renewed."""
+    active.add(progress)
     try:
         yield progress
     finally:
-        held.discard(progress)
+        active.discard(progress)
 
 
 def _row_of_this_attempt(job: Job) -> QuerySet[Job]:

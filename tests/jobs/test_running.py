@@ -54,7 +54,7 @@ def test_a_job_is_taken_from_another_machine_only_once_its_lease_ends():
     job = taken_elsewhere(job, lease=-1)
     assert process.run_next()
     with pytest.raises(running.Postponed):  # Its first runner was only slow, and must stop.
-        running.Progress(job).hold()
+        running.Progress(job).renew_lease()
 
 
 def test_a_job_that_kills_each_runner_is_given_up():

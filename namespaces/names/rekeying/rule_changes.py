@@ -14,8 +14,8 @@ There may be millions of names, so storing the keys takes several steps, and hol
 4. `finish` replaces each old key by the new one, and allows writes again.
 
 If the process dies, the job `rekey` gives every name the key of whichever rules are then in force.
-Each transaction here renews its lease on that job with `progress.hold()`, which raises if another
-process has taken the job over.
+Each transaction here renews its lease on that job with `progress.renew_lease()`, which raises if
+another process has taken the job over.
 """
 
 from collections.abc import Iterator
@@ -115,7 +115,7 @@ class RuleChange:
 
     def switch(self) -> None:
         """Store the new prefixes of branches, tokens, move rules and requests, under the lock."""
-        self.progress.hold()
+        self.progress.renew_lease()
         for row in self.rows_with_prefix:
             type(row).objects.filter(pk=row.pk).update(prefix=row.prefix)
         prefixes = PrefixTable(self.trial.prefixes)
@@ -147,7 +147,7 @@ class RuleChange:
             f"{keys} WHERE {_CHANGED} AND NOT {_TAKES_AN_OLD_KEY}",
         )
         with registry_lock(), names_lock(self.nid), connection.cursor() as cursor:
-            self.progress.hold()
+            self.progress.renew_lease()
             # A few names take another name's old key. Keys must be unique at every moment, so these
             # names first get a temporary key, and then their real one.
             temporary_keys = "'moving:' || id, NULL, NULL, id FROM names"
@@ -164,7 +164,7 @@ class RuleChange:
         turns = Turns()  # It pauses now and then, so that other writers get SQLite's lock.
         while batch := list(islice(rows, ROWS_AT_ONCE)):
             with turns, names_lock(self.nid), connection.cursor() as cursor:
-                self.progress.hold()
+                self.progress.renew_lease()
                 cursor.executemany(update, batch)
             self.progress(len(batch))
 
@@ -216,7 +216,7 @@ def changing_rules(nid: str, rules: Rules, outer: Progress) -> Iterator[RuleChan
         except Refused:
             if not change.has_begun:  # No key has been stored, so just allow writes again.
                 with changing_branches(nid):
-                    progress.hold()
+                    progress.renew_lease()
                     Namespace.objects.filter(nid=nid).update(keyed_by=snapshot.namespace.keyed_by)
                 stack.close()  # Leaving `covered_by` without an error deletes the `rekey` job.
             raise

@@ -51,7 +51,7 @@ class Steps:
         turns = self._turns if takes_turns else nullcontext()
         with turns, names_lock(*nids):
             # Renew this process's lease on the job. That raises if another process has the job now.
-            self.progress.hold()
+            self.progress.renew_lease()
             self.require_wanted()
             yield
             so_far = self._read_so_far()
