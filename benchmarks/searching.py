@@ -17,7 +17,7 @@ PLACES = {
 }
 BY_ADDRESS = f"/api/v1/names/?under={PREFIX}&url="
 OPEN_BRANCHES = f"""
-    from namespaces.names.branches.delegation import MOST_PREFIXES, open_branches
+    from namespaces.names.branches.opening import MOST_PREFIXES, open_branches
     from namespaces.names.writing.batches import write_names
     from namespaces.rights import OPERATOR
     owner = Account.objects.get()

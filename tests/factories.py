@@ -6,8 +6,8 @@ from datetime import date
 
 from namespaces import workflow
 from namespaces.models import Draft, Name, OfferedPost, Request, Stance, StandardsBody
-from namespaces.names.branches.delegation import open_branches
 from namespaces.names.branches.depositors import add_depositor
+from namespaces.names.branches.opening import open_branches
 from namespaces.names.writing.batches import write_names
 from namespaces.people.appointments import record_body
 from namespaces.people.invitations import accept_invitation, invite

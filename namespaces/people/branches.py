@@ -10,7 +10,8 @@ from typing import Any
 from django.db import transaction
 
 from namespaces.models import Branch, OfferedPost
-from namespaces.names.branches.delegation import open_branches, replace_maintainers
+from namespaces.names.branches.maintainers import replace_maintainers
+from namespaces.names.branches.opening import open_branches
 from namespaces.rights import Actor
 from registry.accounts.models import Account
 

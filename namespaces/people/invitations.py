@@ -15,7 +15,7 @@ from django.db import transaction
 from namespaces.locks import registry_lock
 from namespaces.models import Invitation, OfferedPost
 from namespaces.models.invitation import VALID_DAYS
-from namespaces.names.branches import delegation, depositors
+from namespaces.names.branches import depositors, maintainers
 from namespaces.refusals import NotAllowed, Refused
 from namespaces.rights import require_may_fill
 from namespaces.workflow.namespaces.maintainers import add_maintainer
@@ -37,7 +37,7 @@ class Appointment(NamedTuple):
 
 APPOINTMENTS = {
     OfferedPost.MAINTAINER: Appointment("namespace", add_maintainer),
-    OfferedPost.BRANCH_MAINTAINER: Appointment("branch", delegation.add_maintainer),
+    OfferedPost.BRANCH_MAINTAINER: Appointment("branch", maintainers.add_maintainer),
     OfferedPost.DEPOSITOR: Appointment("depositor", depositors.add_account),
     OfferedPost.COAUTHOR: Appointment("request", add_coauthor),
     OfferedPost.EXPERT: Appointment("", add_expert),

@@ -24,7 +24,7 @@ from namespaces.models import (
     StandardsBody,
 )
 from namespaces.names.branches.columns import save_column
-from namespaces.names.branches.delegation import open_branches
+from namespaces.names.branches.opening import open_branches
 from namespaces.names.branches.requests import ask_for_branch, ask_for_name
 from namespaces.names.branches.upkeep import change_settings
 from namespaces.names.writing.batches import write_names

@@ -12,7 +12,7 @@ from namespaces.lists.files.name_file import NameFile
 from namespaces.lists.files.tables import FileTable
 from namespaces.lists.loading import ListLoad
 from namespaces.models import NameBatch
-from namespaces.names.branches.delegation import open_branches
+from namespaces.names.branches.opening import open_branches
 from namespaces.rights import Actor
 from registry.accounts.models import Account
 

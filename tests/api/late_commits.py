@@ -19,7 +19,7 @@ from lxml import etree
 from namespaces.harvesting.runs import run_harvest
 from namespaces.links.watching import set_checks
 from namespaces.models import Change, Column, HistoryEntry, Name, NameBatch
-from namespaces.names.branches import delegation, requests, upkeep
+from namespaces.names.branches import maintainers, requests, upkeep
 from namespaces.names.branches.columns import save_column
 from namespaces.names.writing.minting import mint_names
 from namespaces.names.writing.single_names import reinstate
@@ -129,7 +129,7 @@ def writers(folder, repository):
         "depositor": lambda: make_depositor(branch, "Archive", is_archive=True),
         "link checks": lambda: set_checks(branch, by, True),
         "delegate": lambda: make_branch(f"{MAPS}sea:", expert),
-        "take back": lambda: delegation.take_back(branch, OPERATOR, "Unused."),
+        "take back": lambda: maintainers.take_back(branch, OPERATOR, "Unused."),
         "redact a name": lambda: redact("Bo Private"),
         "redact a depositor": lambda: redact("Ada Private"),
         "redact a column": lambda: redact("Cy Private"),

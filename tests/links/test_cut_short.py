@@ -6,7 +6,7 @@ from django.urls import reverse
 
 from namespaces.links import moving
 from namespaces.models import Name, NameBatch, Token
-from namespaces.names.branches.delegation import replace_maintainers
+from namespaces.names.branches.maintainers import replace_maintainers
 from namespaces.people.tokens import make_token
 from namespaces.refusals import Busy, Refused
 from namespaces.rights import OPERATOR, Actor

@@ -8,7 +8,7 @@ from hypothesis.stateful import RuleBasedStateMachine, invariant, run_state_mach
 
 from namespaces import workflow
 from namespaces.models import Branch, HistoryEntry, Name, Request
-from namespaces.names.branches import delegation
+from namespaces.names.branches import maintainers, opening
 from namespaces.names.reading.lookup import branch_of
 from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.names.writing import single_names
@@ -94,11 +94,11 @@ class Names(RuleBasedStateMachine):
     @attempt(by=person, letter=st.sampled_from("aAb"))
     def delegate(self, by, letter):
         prefix = f"urn:sheets:{letter}:"
-        delegation.open_branches([prefix], self.actor(by), self.people[1:], mint="{sequence}")
+        opening.open_branches([prefix], self.actor(by), self.people[1:], mint="{sequence}")
 
     @attempt(by=person, branch=pick)
     def take_back(self, by, branch):
-        delegation.take_back(
+        maintainers.take_back(
             one_of(Branch.objects.exclude(parent=None), branch), self.actor(by), "Gone."
         )
 

@@ -3,7 +3,7 @@
 import pytest
 
 from namespaces.models import Invitation
-from namespaces.names.branches.delegation import remove_maintainer, take_back
+from namespaces.names.branches.maintainers import remove_maintainer, take_back
 from namespaces.people.branches import delegate
 from namespaces.people.invitations import accept_invitation
 from namespaces.refusals import Refused

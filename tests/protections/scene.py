@@ -19,7 +19,7 @@ from namespaces.models import (
     Stance,
     StandardsBody,
 )
-from namespaces.names.branches import delegation
+from namespaces.names.branches import maintainers
 from namespaces.names.branches.columns import declare_columns
 from namespaces.names.branches.requests import ask_for_branch, ask_for_name
 from namespaces.names.writing.batches import write_names
@@ -111,7 +111,7 @@ def _names(s):
     make_branch("urn:ferns:a:b:", s.nested)
     s.handed, s.taken = (make_branch(f"urn:ferns:{each}:", s.spare) for each in "cd")
     s.unlisted = make_branch("urn:ferns:e:", s.spare, resolver="https://example.org/{NSS}")
-    delegation.take_back(s.unlisted, Actor(s.owner), "Its maintainer has gone.")
+    maintainers.take_back(s.unlisted, Actor(s.owner), "Its maintainer has gone.")
     s.name, s.lost = (record(f"urn:ferns:a:{n}", title="Coarseword") for n in (1, 2))
     s.withdrawn = record("urn:ferns:a:3", state="withdrawn", reason="Lost.")
     s.reserved = record("urn:ferns:a:4", state="reserved")
@@ -165,7 +165,7 @@ def _people(s):
             invitation = invite(OfferedPost.COAUTHOR, request, s.owner, account.email)
             accept_invitation(invitation, account)
     workflow.remove_maintainer(s.namespace, s.owner, s.former)
-    delegation.remove_maintainer(s.branch, Actor(s.keeper), s.former)
+    maintainers.remove_maintainer(s.branch, Actor(s.keeper), s.former)
     change_role(s.former, s.registrar, "registrant")
     s.offers = {
         post: invite(post, subject, by, s.invited.email)

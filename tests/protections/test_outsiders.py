@@ -16,9 +16,10 @@ from namespaces.models import Column, Draft, OfferedPost, Stance, Status
 from namespaces.names.branches import (
     columns,
     confirmations,
-    delegation,
     depositors,
+    maintainers,
     narrowing,
+    opening,
     requests,
     upkeep,
 )
@@ -54,7 +55,7 @@ INNER = """open_root add_maintainer add_coauthor add_expert add_representative a
     entry_for assign reserve record_move record_on_namespace locked_move plan
     may_* is_resolved requests_waiting_for draft_of_revision *_later submit_revision
     register_revision *_task receive why_it_stays occurrences survey ask_for_*
-    stop_all locked_depositor links_for in_steps undo_columns add_rules undo_rules rules_to_*
+    notify_maintainers stop_all locked_depositor links_for in_steps undo_columns add_rules undo_rules rules_to_*
     maintained_under retired_with starts_to_keep rules_for
     close_correction unfinished_revision unseen_warnings warnings_of_job why_edits_cannot_revise"""
 
@@ -139,12 +140,12 @@ def actions(s):
         ("keeper", upkeep.change_settings, s.branch, BY, {"title": "Another title"}),
         ("owner", upkeep.confirm_list_loaded, s.unlisted, BY),
         ("keeper", confirmations.confirm_still_maintained, s.branch, BY),
-        ("keeper", delegation.open_branches, ["urn:ferns:a:x:"], BY, [s.spare]),
-        ("registrar", delegation.open_branches, ["urn:example:x:"], BY, [s.spare], WHY),
+        ("keeper", opening.open_branches, ["urn:ferns:a:x:"], BY, [s.spare]),
+        ("registrar", opening.open_branches, ["urn:example:x:"], BY, [s.spare], WHY),
         ("keeper", branches.delegate, ["urn:ferns:a:x:"], BY, [ADDRESS]),
-        ("keeper owner", delegation.remove_maintainer, s.branch, BY, s.spare),
-        ("owner", delegation.replace_maintainers, s.branch, BY, [s.spare], WHY),
-        ("owner", delegation.take_back, s.branch, BY, WHY),
+        ("keeper owner", maintainers.remove_maintainer, s.branch, BY, s.spare),
+        ("owner", maintainers.replace_maintainers, s.branch, BY, [s.spare], WHY),
+        ("owner", maintainers.take_back, s.branch, BY, WHY),
         ("owner", branches.hand_over, s.branch, BY, [ADDRESS], WHY),
         ("keeper", columns.save_column, s.column, BY, {"label": "Row"}),
         ("keeper", columns.declare_columns, [Column(branch=s.branch, label="Row")], BY),

@@ -7,7 +7,7 @@ import pytest
 from namespaces import workflow
 from namespaces.lists import uploads
 from namespaces.models import Draft, Invitation, Name, Namespace, OfferedPost, Request, Upload
-from namespaces.names.branches import delegation
+from namespaces.names.branches import opening
 from namespaces.names.writing.minting import mint_names
 from namespaces.people.appointments import change_role
 from namespaces.people.invitations import accept_invitation, invite
@@ -32,7 +32,7 @@ def test_an_outsider_is_told_nothing_before_the_refusal(branch, owner, outsider)
         lambda: workflow.submit(unsound, outsider),
         lambda: workflow.register(unready, outsider),
         lambda: workflow.save_draft(Draft(request=Request(owner=owner)), outsider),
-        lambda: delegation.plan("example", ["urn:example:a:"], by),
+        lambda: opening.plan("example", ["urn:example:a:"], by),
         lambda: mint_names(branch, by, [{}]),
         lambda: uploads.receive(branch, outsider, io.BytesIO(FILE)),
         lambda: take_down("owner@example.org", by, "Private."),

@@ -2,7 +2,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from namespaces.models import Branch, Name, Token
-from namespaces.names.branches.delegation import take_back
+from namespaces.names.branches.maintainers import take_back
 from namespaces.rights import OPERATOR
 from tests.factories import make_account, make_branch, record
 from tests.pages import html, press, text

@@ -3,7 +3,7 @@
 import pytest
 from django.test import Client
 
-from namespaces.names.branches.delegation import take_back
+from namespaces.names.branches.maintainers import take_back
 from namespaces.rights import OPERATOR
 from tests.factories import make_account, make_branch, make_depositor, registered
 from tests.pages import html, press, text

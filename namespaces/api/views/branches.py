@@ -14,7 +14,7 @@ from rest_framework.response import Response
 
 from namespaces.models import Branch
 from namespaces.models.key_field import starting_with
-from namespaces.names.branches import delegation
+from namespaces.names.branches import opening
 from namespaces.names.prefixes import split_prefix
 from namespaces.names.reading.lookup import key_prefix
 from namespaces.people.branches import delegate
@@ -60,7 +60,7 @@ class Branches(generics.ListAPIView[Branch]):
         is_confirmed = body.pop("confirm")
         nid, _ = split_prefix(prefix)
         # Planning checks the prefix and writes nothing. `doubts` is its warnings as one text.
-        plan = delegation.plan(nid, [prefix], actor)
+        plan = opening.plan(nid, [prefix], actor)
         if plan.warnings and not is_confirmed:
             raise Conflict(f"{plan.doubts} To go on, send “confirm”: true.")
         throttle(request, "maintainers")  # Invitations are mailed, so this limits spam.

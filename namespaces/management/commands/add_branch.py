@@ -8,7 +8,7 @@ from typing import Any
 
 from django.conf import settings
 
-from namespaces.names.branches import delegation
+from namespaces.names.branches import opening
 from namespaces.names.prefixes import split_prefix
 from namespaces.names.snapshot import changing_branches
 from namespaces.refusals import Refused
@@ -60,13 +60,13 @@ class Command(NamesCommand):
         maintainers = [self.account(email) for email in maintainer]
         nid, _ = split_prefix(prefix)
         with changing_branches(nid):  # This holds the locks, so the plan cannot go stale.
-            plan = delegation.plan(nid, [prefix], OPERATOR)
+            plan = opening.plan(nid, [prefix], OPERATOR)
             if plan.warnings and not options["confirm"]:
                 raise Refused(
                     f"Nothing was opened. {plan.doubts} A branch cannot be deleted. To open this "
                     "one all the same, add --confirm."
                 )
-            opened = delegation.open_branches([prefix], OPERATOR, maintainers, **details)
+            opened = opening.open_branches([prefix], OPERATOR, maintainers, **details)
         branch, _proposal = opened[0]
         for warning in plan.warnings:
             self.tell(f"Warning: {warning}")

@@ -4,8 +4,8 @@ The maintainers of the enclosing branch decide. While a request for a name is op
 keeps that name reserved. In a First Come First Served branch, the name is assigned at once.
 
 A `request` here is always a BranchRequest. Its `spelling` is the wanted prefix or URN as it is
-written, and its `prefix` is the equivalence key of that, even for a whole name. Its `held` is the
-name that is reserved for it.
+written. Its `prefix` is the equivalence key of that spelling, even for a whole name. Its `held` is
+the Name that is reserved for it.
 """
 
 import datetime
@@ -21,12 +21,14 @@ from namespaces.models import Branch, BranchRequest, Policy, Remark
 from namespaces.names.history import require_reason
 from namespaces.names.snapshot import NamespaceSnapshot, changing_branches
 from namespaces.refusals import Conflict, NotAllowed, Refused, Stale
-from namespaces.rights import Actor, branches_of, maintainers_of
+from namespaces.rights import Actor, maintainers_of
 from registry.accounts.models import Account
 from registry.outbox.compose import write_to
 
 from . import wanted_names
-from .delegation import open_branches, propose
+from .deciders import deciding_branch, may_answer
+from .opening import open_branches
+from .proposals import propose
 from .wanted_names import Details
 
 MOST_WAITING = 10  # open requests of one applicant
@@ -80,7 +82,7 @@ def ask_for_name(
         snapshot = NamespaceSnapshot.read(branch.namespace.nid)
         branch = snapshot.fresh(branch)
         require_takes_requests(branch)
-        urn, key = wanted_names.require_free(snapshot, branch, urn)
+        urn, key = wanted_names.require_free(snapshot, branch, urn)  # This normalises the URN too.
         is_assigned_at_once = branch.policy == Policy.FIRST_COME
         _require_within_limits(by, is_assigned_at_once)
         request = BranchRequest(
@@ -108,8 +110,7 @@ def amend(request: BranchRequest, by: Actor, urn: str, details: Details) -> None
     with _locked_request(request, by) as snapshot:
         branch = deciding_branch(request, snapshot)
         assert branch is not None  # A requested name always lies in a branch.
-        is_other_name = urn != request.spelling
-        if is_other_name and not (branch.takes_requests or by.maintains(branch)):
+        if urn != request.spelling and not (branch.takes_requests or by.maintains(branch)):
             raise Refused(f"{branch} now takes no requests for other names.", field="urn")
         urn, key = wanted_names.require_free(snapshot, branch, urn, request.held_id)
         labels = {"urn": "URN", **wanted_names.labels_in(branch)}
@@ -120,7 +121,7 @@ def amend(request: BranchRequest, by: Actor, urn: str, details: Details) -> None
             for field, label in labels.items()
             if field in new and old.get(field, "") != new[field]
         ]
-        if urn != request.spelling:  # `urn` is normalised by now, so it is compared again.
+        if urn != request.spelling:  # This compares the URN as `require_free` has normalised it.
             wanted_names.release(request)
             request.spelling = urn
             request.prefix = key
@@ -129,14 +130,14 @@ def amend(request: BranchRequest, by: Actor, urn: str, details: Details) -> None
         if changes:
             request.details |= details
             request.save()
-            _remark(request, by, changes=changes)
+            _save_and_mail_remark(request, by, changes=changes)
 
 
 def remark(request: BranchRequest, by: Actor, text: str) -> None:
     with _locked_request(request, by):
         if not text:
             raise Refused("Write your remark first.", field="reason")
-        _remark(request, by, text=text)
+        _save_and_mail_remark(request, by, text=text)
 
 
 def cancel(request: BranchRequest, by: Actor, note: str = "") -> None:
@@ -157,38 +158,6 @@ def drop_requests(account: Account) -> None:
             wanted_names.release(request)
     account.branch_requests.all().delete()
     Remark.objects.filter(author=account).delete()
-
-
-def may_answer(
-    request: BranchRequest, by: Actor, snapshot: NamespaceSnapshot | None = None
-) -> bool:
-    return by.maintains(deciding_branch(request, snapshot or NamespaceSnapshot(request.namespace)))
-
-
-def requests_waiting_for(account: Account) -> list[BranchRequest]:
-    """Return the open requests that a person may answer. Many requests take only a few queries."""
-    maintained = branches_of(account)
-    waiting = BranchRequest.objects.filter(outcome=Outcome.WAITING)
-    if not account.is_registrar:
-        waiting = waiting.filter(namespace__in=maintained.values("namespace"))
-    requests = list(waiting.select_related("namespace", "applicant"))
-
-    # Fetch the branches that enclose the requested prefixes, once for each namespace.
-    snapshots = {}
-    for namespace in {request.namespace for request in requests}:
-        snapshots[namespace] = NamespaceSnapshot(namespace)
-        prefixes = [request.prefix for request in requests if request.namespace == namespace]
-        snapshots[namespace].branches.expect(prefixes)
-
-    deciding: set[Branch | None] = set(maintained) if requests else set()
-    if account.is_registrar:
-        # `deciding_branch` gives None if no branch encloses the prefix. Registrars decide those.
-        deciding.add(None)
-    return [
-        request
-        for request in requests
-        if deciding_branch(request, snapshots[request.namespace]) in deciding
-    ]
 
 
 def answer_request(
@@ -217,15 +186,6 @@ def answer_request(
         if opened is None:  # Otherwise `open_branches` has already mailed the applicant.
             _notify(request, by.account, request.outcome, [request.applicant])
         return opened
-
-
-def deciding_branch(request: BranchRequest, snapshot: NamespaceSnapshot) -> Branch | None:
-    """Return the branch whose maintainers decide a request: the nearest one that encloses it."""
-    for branch in snapshot.branches.enclosing(request.prefix):
-        # A requested branch may exist by now, and does not decide about itself.
-        if request.is_for_name or branch.prefix != request.prefix:
-            return branch
-    return None
 
 
 @contextmanager
@@ -260,7 +220,7 @@ def _require_within_limits(applicant: Account, is_assigned_at_once: bool = False
         )
 
 
-def _remark(request: BranchRequest, by: Actor, **fields: Any) -> None:
+def _save_and_mail_remark(request: BranchRequest, by: Actor, **fields: Any) -> None:
     if request.remarks.count() >= MOST_REMARKS:
         raise Refused(f"A request is limited to {MOST_REMARKS} remarks and amendments.")
     assert by.account is not None

@@ -5,7 +5,7 @@ This runs when the database is set up, and after a backup is restored.
 
 from namespaces.locks import registry_lock
 from namespaces.models import Branch, Namespace, Origin
-from namespaces.names.branches.delegation import open_root
+from namespaces.names.branches.opening import open_root
 
 from .rule_changes import rekey_outdated
 

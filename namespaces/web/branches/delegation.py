@@ -12,7 +12,8 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 
 from namespaces.models import Branch
-from namespaces.names.branches import delegation, requests
+from namespaces.names.branches import opening, requests
+from namespaces.names.branches.maintainers import nested_branches, take_back
 from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.people.branches import delegate, hand_over
 from namespaces.presenting.forms import ReasonForm
@@ -39,7 +40,7 @@ class PrefixPage(FormPage):
         around = NamespaceSnapshot(self.namespace).branches.longest(self.initial["prefix"])
         return around or self.namespace
 
-    def confirmed(self, plan: delegation.Plan) -> list[str] | None:
+    def confirmed(self, plan: opening.Plan) -> list[str] | None:
         """Return the prefixes to go on with, or None if the plan's warnings have yet to be shown.
 
         A plan says what opening the prefixes would do. It warns, for example, of a prefix with no
@@ -74,7 +75,7 @@ class Delegate(PrefixPage):
         return subject
 
     def act(self, prefix: list[str], maintainers: list[str], **fields: Any) -> HttpResponse:
-        plan = delegation.plan(self.namespace.nid, prefix, self.by)
+        plan = opening.plan(self.namespace.nid, prefix, self.by)
         prefixes = self.confirmed(plan)
         if prefixes is None:
             return self.render_to_response(self.get_context_data(plan=plan))
@@ -95,7 +96,7 @@ class AskForBranch(PrefixPage):
 
     def act(self, prefix: str, **fields: str) -> HttpResponse:
         # There is no actor, because someone who only asks need not have the right to open it.
-        plan = delegation.plan(self.namespace.nid, [prefix], None)
+        plan = opening.plan(self.namespace.nid, [prefix], None)
         prefixes = self.confirmed(plan)
         if prefixes is None:
             return self.render_to_response(self.get_context_data(plan=plan))
@@ -118,7 +119,7 @@ class TakeBack(FormPage):
     def stored(self) -> dict[str, Any]:
         """Return what the person was shown. If it has changed since, the form is refused."""
         people = list(self.subject.maintainers.order_by("pk"))
-        nested = delegation.nested_branches(self.subject, people).values_list("prefix", flat=True)
+        nested = nested_branches(self.subject, people).values_list("prefix", flat=True)
         return {
             "the list of its maintainers": people,
             THEIR_BRANCHES: list(nested),
@@ -146,7 +147,7 @@ class TakeBack(FormPage):
         return form
 
     def act(self, reason: str, nested: bool = False, **fields: Any) -> HttpResponse:
-        delegation.take_back(self.subject, self.by, reason, nested=nested)
+        take_back(self.subject, self.by, reason, nested=nested)
         return self.done("The branch is taken back.")
 
 

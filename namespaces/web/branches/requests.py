@@ -19,7 +19,8 @@ from django.views.decorators.http import require_POST
 from namespaces.locks import names_lock
 from namespaces.models import Branch, BranchRequest, Policy
 from namespaces.models.name import page_of_name
-from namespaces.names.branches import delegation, requests, wanted_names
+from namespaces.names.branches import opening, requests, wanted_names
+from namespaces.names.branches.deciders import deciding_branch, may_answer
 from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.names.writing.outcomes import advice_on
 from namespaces.presenting.forms import ProseField
@@ -110,11 +111,11 @@ class RequestPage(FormPage):
 
     def find(self, **url_kwargs: Any) -> BranchRequest:
         asked = BranchRequest.objects.filter(**url_kwargs).first()
-        self.decides = asked is not None and requests.may_answer(asked, self.by)
+        self.decides = asked is not None and may_answer(asked, self.by)
         if asked is None or not (self.decides or asked.applicant == self.account):
             raise Http404("You have no part in a request with that number.")
         # This is the enclosing branch, whose maintainers decide. If it is None, the registrars do.
-        self.around = requests.deciding_branch(asked, NamespaceSnapshot(asked.namespace))
+        self.around = deciding_branch(asked, NamespaceSnapshot(asked.namespace))
         return asked
 
     def details(self) -> dict[str, str]:
@@ -161,7 +162,7 @@ class AnswerBranchRequest(RequestPage):
             if asked.is_for_name:
                 matcher = NamespaceSnapshot(asked.namespace).matcher
                 return [each.message for each in advice_on(asked.spelling, matcher)]
-            return delegation.plan(asked.namespace.nid, [asked.spelling], self.by).warnings
+            return opening.plan(asked.namespace.nid, [asked.spelling], self.by).warnings
         except Refused as refusal:
             return [str(refusal)]
 

@@ -11,7 +11,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from namespaces.models import Branch, OfferedPost
-from namespaces.names.branches import delegation, upkeep
+from namespaces.names.branches import maintainers, upkeep
 from namespaces.names.branches.confirmations import confirm_still_maintained
 from namespaces.presenting.people import change_invitations, change_maintainers
 from namespaces.presenting.view_shortcuts import page_of
@@ -73,7 +73,7 @@ class Maintainers(FormPage):
         people = {str(each.pk): each for each in branch.maintainers.all()}
         if account := people.get(request.POST.get("remove", "")):
             try:
-                delegation.remove_maintainer(branch, self.by, account)
+                maintainers.remove_maintainer(branch, self.by, account)
                 return self.done(f"{account} is no longer a maintainer.")
             except Refused as refusal:
                 messages.error(request, str(refusal))

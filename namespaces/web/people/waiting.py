@@ -19,8 +19,8 @@ from namespaces.models import (
     Track,
 )
 from namespaces.models.depositor import Trouble
-from namespaces.names.branches import requests as branch_requests
 from namespaces.names.branches.confirmations import is_due_soon
+from namespaces.names.branches.deciders import requests_waiting_for
 from namespaces.workflow.requests import review_queue
 from registry.accounts.models import Account
 
@@ -98,7 +98,7 @@ def _corrections(account: Account) -> Iterator[Task]:
 
 
 def _requests_in_branches(account: Account) -> Iterator[Task]:
-    for asked in branch_requests.requests_waiting_for(account)[:MOST_OF_A_KIND]:
+    for asked in requests_waiting_for(account)[:MOST_OF_A_KIND]:
         detail = f"{asked.applicant} asks for this {asked.wants}."
         yield Task(f"Answer the request for {asked.wanted}", asked.get_absolute_url(), detail)
 

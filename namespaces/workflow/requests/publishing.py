@@ -11,7 +11,7 @@ from django.db.models import Max
 from django.utils import timezone
 
 from namespaces.models import ChangeAction, Hold, Kind, Namespace, Origin, Request, Revision, Round
-from namespaces.names.branches.delegation import open_root
+from namespaces.names.branches.opening import open_root
 from namespaces.rights import Actor
 from namespaces.workflow.namespaces.corrections import corrected_since
 from namespaces.workflow.namespaces.versions import FAST_TRACK_NOTICE, publish, record_change

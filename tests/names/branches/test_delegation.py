@@ -4,9 +4,10 @@ import pytest
 from django.utils import timezone
 
 from namespaces.models import Branch
-from namespaces.names.branches import confirmations, delegation, upkeep
-from namespaces.names.branches.delegation import take_back
-from namespaces.names.branches.requests import answer_request, ask_for_branch, requests_waiting_for
+from namespaces.names.branches import confirmations, maintainers, opening, proposals, upkeep
+from namespaces.names.branches.deciders import requests_waiting_for
+from namespaces.names.branches.maintainers import take_back
+from namespaces.names.branches.requests import answer_request, ask_for_branch
 from namespaces.names.branches.upkeep import change_settings
 from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.names.writing.problems import RowsRefused
@@ -20,7 +21,7 @@ CHILD = f"{FDC}2024:"
 
 
 def delegate(prefix, by, to, reason="", **settings):
-    return delegation.open_branches([prefix], Actor(by), [to], reason, **settings)[0][0]
+    return opening.open_branches([prefix], Actor(by), [to], reason, **settings)[0][0]
 
 
 def test_a_local_namespace_has_a_root_that_its_maintainers_keep(owner, expert, outsider, registrar):
@@ -35,7 +36,7 @@ def test_a_local_namespace_has_a_root_that_its_maintainers_keep(owner, expert, o
         .body
     )
     with pytest.raises(NotAllowed):
-        delegation.take_back(root, Actor(registrar), "Because.")
+        maintainers.take_back(root, Actor(registrar), "Because.")
 
 
 def test_only_a_registrar_opens_a_top_branch_and_says_why(owner, registrar):
@@ -55,7 +56,7 @@ def test_only_a_registrar_opens_a_top_branch_and_says_why(owner, registrar):
 
 def test_delegating_hands_the_names_over(maintainer, owner, outsider, registrar):
     record(f"{CHILD}a", maintainer)
-    assert delegation.propose(NamespaceSnapshot.read("fdc"), CHILD).names_handed_over() == 1
+    assert proposals.propose(NamespaceSnapshot.read("fdc"), CHILD).names_handed_over() == 1
     with pytest.raises(NotAllowed):
         delegate(CHILD, registrar, outsider)
     delegate(CHILD, owner, outsider)
@@ -78,9 +79,9 @@ def test_only_a_registrar_encloses_a_branch(branch, owner, registrar):
 def test_several_prefixes_open_together_or_not_at_all(owner):
     make_branch("urn:nbn:fi:", owner)
     with pytest.raises(Conflict):
-        delegation.open_branches(["urn:nbn:fi:example-", "urn:nbn:FI:"], Actor(owner), [owner])
+        opening.open_branches(["urn:nbn:fi:example-", "urn:nbn:FI:"], Actor(owner), [owner])
     assert Branch.objects.count() == 1
-    delegation.open_branches(["urn:nbn:fi:example-", "urn:nbn:fi:example:"], Actor(owner), [owner])
+    opening.open_branches(["urn:nbn:fi:example-", "urn:nbn:fi:example:"], Actor(owner), [owner])
     assert Branch.objects.count() == 3
 
 
@@ -94,7 +95,7 @@ def test_several_prefixes_open_together_or_not_at_all(owner):
 )
 def test_warnings(owner, prefix, warning, safer):
     make_branch("urn:example:library:", owner)
-    proposal = delegation.propose(NamespaceSnapshot.read(prefix.split(":")[1]), prefix)
+    proposal = proposals.propose(NamespaceSnapshot.read(prefix.split(":")[1]), prefix)
     assert (warning in proposal.warnings[0], proposal.safer) == (True, safer)
 
 
@@ -108,7 +109,7 @@ def test_a_warning_is_true_where_leading_zeros_are_ignored(owner, expert):
         ("01", "whose key begins with urn:herbarium:1,", 3),
         ("10", "merely begins so", 1),
     ]:
-        doubts = delegation.plan("herbarium", [f"urn:herbarium:{start}"], Actor(owner)).doubts
+        doubts = opening.plan("herbarium", [f"urn:herbarium:{start}"], Actor(owner)).doubts
         assert said in doubts
         assert f"hands over {count} recorded" in doubts
 
@@ -123,8 +124,8 @@ def test_branches_nest_sixteen_deep(owner):
 def test_a_child_that_had_a_resolver_waits_for_its_list(maintainer, owner, outsider):
     child = delegate(CHILD, owner, outsider, resolver="https://example.org/{NSS}")
     with pytest.raises(NotAllowed):
-        delegation.take_back(child, Actor(outsider), "Mine.")
-    delegation.take_back(child, maintainer, "They have gone.")
+        maintainers.take_back(child, Actor(outsider), "Mine.")
+    maintainers.take_back(child, maintainer, "They have gone.")
     for actor, cause in ((Actor(outsider), "do not maintain"), (maintainer, "changed hands")):
         with pytest.raises(RowsRefused, match=cause):
             record(f"{CHILD}a", actor)
@@ -132,7 +133,7 @@ def test_a_child_that_had_a_resolver_waits_for_its_list(maintainer, owner, outsi
         upkeep.change_settings(child, maintainer, resolver="")
     upkeep.confirm_list_loaded(child, maintainer)
     assert record(f"{CHILD}a", maintainer).state == "assigned"
-    delegation.replace_maintainers(child, maintainer, [outsider], "They are back.")
+    maintainers.replace_maintainers(child, maintainer, [outsider], "They are back.")
     assert list(maintainers_of(Branch.objects.get(pk=child.pk))) == [outsider]
 
 

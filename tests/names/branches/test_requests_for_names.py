@@ -2,6 +2,7 @@ import pytest
 
 from namespaces.models import BranchRequest, Name
 from namespaces.names.branches import requests
+from namespaces.names.branches.deciders import requests_waiting_for
 from namespaces.names.branches.upkeep import change_settings
 from namespaces.names.writing.minting import mint_names
 from namespaces.names.writing.single_names import delete_reserved
@@ -71,7 +72,7 @@ def test_a_request_for_a_branch_can_be_cancelled_by_its_applicant_alone(register
     with pytest.raises(Refused, match="Only the applicant"):
         requests.cancel(wish, Actor(owner))
     requests.cancel(wish, Actor(outsider))
-    assert not requests.requests_waiting_for(owner)
+    assert not requests_waiting_for(owner)
 
 
 @pytest.mark.parametrize(("policy", "public"), [("first-come", 10), ("expert-review", 0)])

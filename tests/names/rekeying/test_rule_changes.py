@@ -4,7 +4,8 @@ import pytest
 
 from namespaces import workflow
 from namespaces.models import Branch, Name, Stance, Token
-from namespaces.names.branches.requests import answer_request, ask_for_branch, may_answer
+from namespaces.names.branches.deciders import may_answer
+from namespaces.names.branches.requests import answer_request, ask_for_branch
 from namespaces.names.reading.lookup import find_name
 from namespaces.names.rekeying.rule_changes import RuleChange, rekey_outdated
 from namespaces.names.snapshot import matcher_of

@@ -5,7 +5,7 @@ from django.core.management import CommandError, call_command
 
 from namespaces.models import Depositor, Invitation, Name
 from namespaces.names.addresses import begins_with
-from namespaces.names.branches.delegation import take_back
+from namespaces.names.branches.maintainers import take_back
 from namespaces.names.writing.minting import mint_names
 from namespaces.names.writing.problems import RowsRefused
 from namespaces.people.closing_accounts import close_account
