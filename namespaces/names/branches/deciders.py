@@ -11,8 +11,6 @@ from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.rights import Actor, branches_of
 from registry.accounts.models import Account
 
-from .requests import Outcome
-
 
 def deciding_branch(request: BranchRequest, snapshot: NamespaceSnapshot) -> Branch | None:
     """Return the branch whose maintainers decide a request: the nearest one that encloses it."""
@@ -32,7 +30,7 @@ def may_answer(
 def requests_waiting_for(account: Account) -> list[BranchRequest]:
     """Return the open requests that a person may answer. Many requests take only a few queries."""
     maintained = branches_of(account)
-    waiting = BranchRequest.objects.filter(outcome=Outcome.WAITING)
+    waiting = BranchRequest.objects.filter(outcome=BranchRequest.Outcome.WAITING)
     if not account.is_registrar:
         waiting = waiting.filter(namespace__in=maintained.values("namespace"))
     requests = list(waiting.select_related("namespace", "applicant"))

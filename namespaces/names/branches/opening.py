@@ -22,9 +22,7 @@ from namespaces.refusals import Conflict, Refused
 from namespaces.rights import OPERATOR, Actor
 from registry.accounts.models import Account
 
-from .maintainers import (
-    notify_maintainers,
-)
+from .maintainers import notify_maintainers
 from .proposals import Proposal, propose
 from .upkeep import check_settings
 
