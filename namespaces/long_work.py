@@ -10,8 +10,9 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any
 
+from registry.jobs.defining import task
 from registry.jobs.models import Job
-from registry.jobs.running import Postponed, Progress, task
+from registry.jobs.running import Postponed, Progress
 from urnkit.urn import Finding
 
 from .refusals import Busy, Refused, Stale

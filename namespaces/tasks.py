@@ -1,7 +1,7 @@
 """Import every module that defines a background task.
 
-A task is registered when its module is imported. registry/jobs/running.py imports this module when
-it needs the task that a stored job names. So add any new module with a task here.
+A task is registered when its module is imported. registry/jobs/defining.py imports this module
+when it needs the task that a stored job names. So add any new module with a task here.
 """
 
 from .harvesting import handing_over, runs

@@ -24,8 +24,9 @@ from namespaces.refusals import Busy, Refused, Stale
 from namespaces.rights import Actor, maintainers_of
 from registry.database.scratch import is_out_of_room
 from registry.http.fetching import OFF
+from registry.jobs.defining import fetches
 from registry.jobs.models import Job
-from registry.jobs.running import Progress, fetches, queue
+from registry.jobs.running import Progress, queue
 from registry.outbox.compose import write_to
 
 from .faults import SourceBusy, SourceFault

@@ -24,7 +24,8 @@ from django.utils import timezone
 
 from namespaces.models import Health, Link
 from registry.database.waiting import Turns
-from registry.jobs.running import Progress, fetches, queue, task
+from registry.jobs.defining import fetches, task
+from registry.jobs.running import Progress, queue
 
 from .findings import ProbeResult
 from .probing import Prober, Visit

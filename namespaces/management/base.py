@@ -21,7 +21,7 @@ from namespaces.refusals import Busy, Refused
 from registry.accounts.models import Account
 from registry.data_folder import make_data_folder
 from registry.database import outage, scratch
-from registry.jobs import running
+from registry.jobs import leases, running
 from registry.jobs.models import Job
 from registry.jobs.process import renewing_leases
 from urnkit.urn.display import printable
@@ -158,7 +158,7 @@ class NamesCommand(RegistryCommand):
             # Postponed or Busy was raised, probably because another job has this key. Claiming that
             # job succeeds only if no process is running it. It is then finished or deleted here.
             other = Job.objects.filter(key=key, finished=None).first()
-            if other and running.claim(other):
+            if other and leases.claim(other):
                 if other.owner_id:  # Its owner is waiting for the result on the job's page.
                     running.run(other)
                 else:  # Nobody waits for it, and `work` is about to do the same.

@@ -29,7 +29,7 @@ from namespaces.workflow.events import record_move, record_on_namespace
 from namespaces.workflow.requests.coauthors import hand_over
 from registry.accounts.models import Account, Role
 from registry.accounts.sessions import end_sessions
-from registry.jobs.process import forget_jobs_of
+from registry.jobs.clearing import forget_jobs_of
 from registry.outbox.compose import write_to
 from registry.outbox.models import Message
 from urnkit.grammar import Rules, rules_as_typed

@@ -14,7 +14,7 @@ from namespaces.refusals import Stale
 from namespaces.rights import Actor
 from namespaces.takedown.passages.finding import read_passage
 from registry.accounts.models import Account
-from registry.jobs import running
+from registry.jobs import leases, running
 from registry.jobs.models import Job
 
 from .listing import PreviewLine
@@ -54,7 +54,7 @@ def confirm_preview(
         job = confirm(report.words, Actor(preview.owner), reason, lines)
     # Run it here for a moment, so that a short takedown finishes within this request. The process
     # that runs background jobs finishes a longer one.
-    if running.claim(job):
+    if leases.claim(job):
         running.run(job, running.AT_ONCE_SECONDS)
     job.refresh_from_db()
     return job

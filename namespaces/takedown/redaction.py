@@ -31,7 +31,7 @@ from namespaces.takedown.passages.finding import Passage, read_passage
 from namespaces.takedown.passages.marks import Marks, merged, replaced
 from registry.accounts.models import Account, Role
 from registry.database.waiting import Turns
-from registry.jobs import running
+from registry.jobs import defining, leases, running
 from registry.jobs.models import Job
 from registry.jobs.running import NO_PROGRESS, Postponed, Progress
 from registry.outbox.compose import write_to
@@ -67,7 +67,7 @@ def confirm(words: str, by: Actor, reason: str, lines: list[PreviewLine]) -> Job
             reason=reason,
             targets=[line.target for line in lines],
             back=reverse("redact-passage"),
-            confirmed_in=running.this_runner(),
+            confirmed_in=leases.this_runner(),
         )
 
 
@@ -95,7 +95,7 @@ def unfinished_takedowns() -> QuerySet[Job]:
 def finish(job: Job) -> None:
     """Run a confirmed takedown, or wait for whoever runs it. Raise Refused if it fails."""
     while True:
-        if running.claim(job):  # The claim fails if another process is running the job.
+        if leases.claim(job):  # The claim fails if another process is running the job.
             running.run(job)
         job.refresh_from_db()
         if job.error:
@@ -125,8 +125,8 @@ def _why_nothing_changes(found: Survey) -> str:
     return NOTHING
 
 
-@running.must_finish
-@running.task(_TASK, "Taking a passage down")
+@defining.must_finish
+@defining.task(_TASK, "Taking a passage down")
 def take_down_task(
     progress: Progress,
     by: int | None,
@@ -155,7 +155,7 @@ def take_down_task(
 
     # If whoever confirmed the takedown will not see the result, mail it to the registrars. A person
     # sees it if they are still a registrar, and a command sees it if its process is still running.
-    is_attended = actor.is_registrar if by else running.is_alive_here(confirmed_in)
+    is_attended = actor.is_registrar if by else leases.is_alive_here(confirmed_in)
     if not is_attended and not left.is_empty:
         registrars = Account.objects.with_role(Role.REGISTRAR)
         context = {"reason": reason, "left": left}

@@ -6,7 +6,7 @@ It does two kinds of work:
   mail. Each chore has a thread.
 - Jobs wait in the database, in three lanes: ordinary jobs, jobs that fetch from other servers, and
   jobs that must finish even after an error. Each lane has its own threads, so that slow jobs in one
-  lane do not delay the others. Within the first two lanes, accounts take turns.
+  lane do not delay the others.
 
 A running job has a lease, which this process must keep renewing, or another process takes the job.
 """
@@ -15,20 +15,14 @@ import logging
 import signal
 import threading
 import time
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
-from datetime import datetime, timedelta
-from typing import Any
 
 from django.core.cache import cache
 from django.db import close_old_connections, connections
-from django.db.models import Max
-from django.utils import timezone
 
-from . import running
-from .models import Job
-from .running import Lane
+from . import choosing, running
+from .defining import Lane
 
 logger = logging.getLogger(__name__)
 # A function, and the seconds between two calls. If a call returns true, there may be more to do, so
@@ -38,7 +32,6 @@ Chore = tuple[Callable[[], object], float]
 ORDINARY_THREADS = 2
 FETCHING_THREADS = 3
 MOST_SPARE_THREADS = 16  # further threads for fetching: see SpareThreads
-MOST_FETCHING_PER_ACCOUNT = 5
 POLL_SECONDS = 0.5
 BEAT_SECONDS = 5  # how often the process records a heartbeat, to show that it is alive
 SILENT_SECONDS = 20  # If there is no heartbeat for this long, no job process is running.
@@ -46,12 +39,7 @@ SILENT_SECONDS = 20  # If there is no heartbeat for this long, no job process is
 # mail that is cut off in mid-delivery would be sent twice.
 ENDING_SECONDS = 4
 CHORE_ENDING_SECONDS = 20
-KEEP_FINISHED_FOR = timedelta(days=1)
-KEEP_FAILED_FOR = timedelta(days=30)
 _BEAT_CACHE_KEY = "jobs:beat"
-# Threads choose their next job one at a time. Otherwise two could both see that an account has no
-# job running, and each start one of its jobs.
-_choosing = threading.Lock()
 
 
 def work(chores: Iterable[Chore]) -> None:
@@ -83,16 +71,50 @@ def work(chores: Iterable[Chore]) -> None:
 
 
 def _start_repeating(
-    chore: Callable[[], object], seconds: float, stop: threading.Event
+    function: Callable[[], object], seconds: float, stop: threading.Event
 ) -> threading.Thread:
-    thread = threading.Thread(target=_repeat, args=[chore, seconds, stop], daemon=True)
+    thread = threading.Thread(target=_repeat, args=[function, seconds, stop], daemon=True)
     thread.start()
     return thread
+
+
+def _repeat(function: Callable[[], object], seconds: float, stop: threading.Event) -> None:
+    """Call a function until `stop` is set. Pause after each call that found nothing to do."""
+    pause = 0.0
+    while not stop.wait(pause):
+        try:
+            pause = 0 if function() else seconds
+        except Exception:  # Whatever it was, the work must be done later.
+            logger.exception("%s will be tried again", function.__name__)
+            pause = min(max(seconds, 2), 60)  # the usual pause, kept between 2 and 60 seconds
+        finally:
+            close_old_connections()
 
 
 def _join(threads: list[threading.Thread], deadline: float) -> None:
     for thread in threads:
         thread.join(max(0, deadline - time.monotonic()))
+
+
+def run_next(*lanes: Lane) -> bool:
+    """Run the job whose turn it is, and return whether there was one.
+
+    With no `lanes`, it takes a job that must finish if there is one, and otherwise an ordinary job.
+    """
+    job = choosing.take_next(lanes or (Lane.MUST_FINISH, Lane.ORDINARY))
+    if job:
+        running.run(job)
+    return job is not None
+
+
+def fetch_next() -> bool:
+    """Run the next job that fetches from other servers, and return whether there was one."""
+    return run_next(Lane.FETCHING)
+
+
+def finish_next() -> bool:
+    """Run the next job that must finish, and return whether there was one."""
+    return run_next(Lane.MUST_FINISH)
 
 
 class SpareThreads:
@@ -112,7 +134,7 @@ class SpareThreads:
         self.threads = [each for each in self.threads if each.is_alive()]
         if not self._has_been_idle() or len(self.threads) >= MOST_SPARE_THREADS:
             return
-        if _ready_in(Lane.FETCHING, _unfinished()):
+        if choosing.has_ready_job(Lane.FETCHING):
             thread = threading.Thread(target=self._fetch_one, daemon=True)
             thread.start()
             self.threads.append(thread)
@@ -136,38 +158,23 @@ class SpareThreads:
             connections.close_all()
 
 
-def fetch_next() -> bool:
-    """Run the next job that fetches from other servers, and return whether there was one."""
-    return run_next(Lane.FETCHING)
-
-
-def finish_next() -> bool:
-    """Run the next job that must finish, and return whether there was one."""
-    return run_next(Lane.MUST_FINISH)
-
-
-def run_next(*lanes: Lane) -> bool:
-    """Run the job whose turn it is, and return whether there was one.
-
-    With no `lanes`, it takes a job that must finish if there is one, and otherwise an ordinary job.
-    """
-    job = take_next(lanes or (Lane.MUST_FINISH, Lane.ORDINARY))
-    if job:
-        running.run(job)
-    return job is not None
-
-
 def beat() -> None:
     """Record a heartbeat, which `is_running` looks for, and renew the running jobs' leases."""
     cache.set(_BEAT_CACHE_KEY, time.time(), None)
     _renew_leases()
 
 
-def in_background(chore: Callable[[], object], seconds: float) -> threading.Event:
-    """Repeat a chore in a thread of this process, until the event that is returned is set."""
-    stop = threading.Event()
-    _start_repeating(chore, seconds, stop)
-    return stop
+def is_running() -> bool:
+    """Return whether a job process, on any machine, has recorded a heartbeat recently."""
+    return bool(time.time() - cache.get(_BEAT_CACHE_KEY, 0) < SILENT_SECONDS)
+
+
+def _renew_leases() -> None:
+    for progress in running.active.copy():
+        # Postponed means that another process has taken the job. The task will get the same
+        # exception at its next progress report, so nothing needs doing here.
+        with suppress(running.Postponed):
+            progress.renew_lease()
 
 
 @contextmanager
@@ -183,89 +190,8 @@ def renewing_leases() -> Iterator[None]:
         stop.set()
 
 
-def _renew_leases() -> None:
-    for progress in running.active.copy():
-        # Postponed means that another process has taken the job. The task will get the same
-        # exception at its next progress report, so nothing needs doing here.
-        with suppress(running.Postponed):
-            progress.renew_lease()
-
-
-def is_running() -> bool:
-    """Return whether a job process, on any machine, has recorded a heartbeat recently."""
-    return bool(time.time() - cache.get(_BEAT_CACHE_KEY, 0) < SILENT_SECONDS)
-
-
-def forget_old_jobs() -> None:
-    now = timezone.now()
-    Job.objects.filter(finished__lt=now - KEEP_FINISHED_FOR, error="").delete()
-    Job.objects.filter(finished__lt=now - KEEP_FAILED_FOR).delete()
-
-
-def forget_jobs_of(account: Any) -> None:
-    """Delete the jobs of a closed account. A job that must finish is kept, with no owner."""
-    jobs = Job.objects.filter(owner=account)
-    for job in jobs.filter(finished=None):
-        if running.lane_of(job) is Lane.MUST_FINISH:
-            jobs.filter(pk=job.pk).update(owner=None)
-    jobs.delete()
-
-
-def _repeat(chore: Callable[[], object], seconds: float, stop: threading.Event) -> None:
-    """Call a chore until `stop` is set, with a pause after each call that found nothing to do."""
-    pause = 0.0
-    while not stop.wait(pause):
-        try:
-            pause = 0 if chore() else seconds
-        except Exception:  # Whatever it was, the work must be done later.
-            logger.exception("%s will be tried again", chore.__name__)
-            pause = min(max(seconds, 2), 60)  # the usual pause, kept between 2 and 60 seconds
-        finally:
-            close_old_connections()
-
-
-def take_next(lanes: Sequence[Lane]) -> Job | None:
-    """Claim the next job of the first of these lanes that has one."""
-    with _choosing:
-        unfinished = _unfinished()
-        for lane in lanes:
-            for job in _ready_in(lane, unfinished):
-                if running.claim(job):
-                    return job
-    return None
-
-
-def _unfinished() -> list[Job]:
-    return list(Job.objects.filter(finished=None).defer("sealed_arguments", "result"))
-
-
-def _ready_in(lane: Lane, unfinished: list[Job]) -> list[Job]:
-    """Return the lane's jobs in the order in which a thread should try to claim them."""
-    jobs = [job for job in unfinished if running.lane_of(job) is lane]
-    if lane is Lane.MUST_FINISH:
-        return jobs
-    most_per_account = MOST_FETCHING_PER_ACCOUNT if lane is Lane.FETCHING else 1
-    return _in_turn(jobs, most_per_account)
-
-
-def _in_turn(jobs: list[Job], most_per_account: int) -> list[Job]:
-    """Return the jobs that may start, beginning with the account that was served longest ago.
-
-    An account may run only `most_per_account` jobs at a time. The site's own jobs have no owner,
-    and no such limit. A job is "free" if it is due or its runner has died.
-    """
-    # How many jobs each owner has running. A job's `runner` is the process that has claimed it.
-    active = Counter(job.owner_id for job in jobs if job.runner and not running.is_free(job))
-    busy = {owner for owner, count in active.items() if owner and count >= most_per_account}
-    ready = [job for job in jobs if job.owner_id not in busy and running.is_free(job)]
-    waiting_owners = {job.owner_id for job in ready}
-    if len(waiting_owners) < 2:
-        return ready
-    # When each owner last had a job finish.
-    endings = Job.objects.exclude(finished=None).values_list("owner").annotate(Max("finished"))
-    last_served: dict[int | None, datetime] = dict(endings.order_by())
-
-    def waiting_since(job: Job) -> datetime:
-        return max(job.created, last_served.get(job.owner_id, job.created))
-
-    return sorted(ready, key=waiting_since)
+def in_background(chore: Callable[[], object], seconds: float) -> threading.Event:
+    """Repeat a chore in a thread of this process, until the event that is returned is set."""
+    stop = threading.Event()
+    _start_repeating(chore, seconds, stop)
+    return stop

@@ -1,42 +1,32 @@
-"""Define tasks, and store, claim and run the jobs that call them.
+"""Store a job, which is one call of a task, and run it.
 
-    @task("count", "Counting the names")
-    def count(progress, prefix): ...
-
-    queue(count, owner, prefix="urn:example:")  # The job process will run it.
+    queue(count, owner, prefix="urn:example:")  # The job process will call the task `count`.
     start(count, owner, prefix="urn:example:")  # It runs here, unless it takes too long.
 
-The process that runs a job is its runner. A runner claims a job with a lease: it sets the job's
-`due` a little into the future, and keeps moving it on. If the runner dies, the job falls due, and
-another runs it again from its start. Each claim adds one to `attempts`. So a runner that was only
-slow, and not dead, can see from the changed number that the job is no longer its own.
+The process that runs a job is its runner. It claims the job with a lease, which it must keep
+renewing, or else another runner takes the job over. A task does that by reporting to its Progress.
 """
 
 import logging
 import math
-import os
-import socket
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import timedelta
-from enum import Enum, auto
-from typing import Any, TypeVar
+from typing import Any
 
 from django.db import IntegrityError, transaction
-from django.db.models import QuerySet
 from django.utils import timezone
-from django.utils.module_loading import autodiscover_modules
 
 from registry.database import outage, scratch
 from registry.database.sealing import seal
 
+from . import leases
+from .defining import Lane, lane_of, task_of
 from .models import Job
 
 logger = logging.getLogger(__name__)
-Task = TypeVar("Task", bound=Callable[..., Any])
 
-LEASE = timedelta(seconds=30)
 RETRY = timedelta(seconds=2)
 RETRY_AFTER_FAILURE = timedelta(minutes=1)
 MOST_DEATHS = 5  # If this many runners have died on one job, the job is assumed to be the cause.
@@ -97,8 +87,8 @@ class Progress:
         if job is None:
             return
         report = {"stage": job.stage, "done": job.done, "total": job.total}
-        still_claimed = _row_of_this_attempt(job).exclude(runner="")
-        is_renewed = still_claimed.update(due=timezone.now() + LEASE, **report)
+        still_claimed = leases.row_of_this_attempt(job).exclude(runner="")
+        is_renewed = still_claimed.update(due=timezone.now() + leases.LEASE, **report)
         if not is_renewed:
             raise Postponed
         self.reported = time.monotonic()
@@ -110,68 +100,13 @@ class Progress:
         writing. The sentence may hold counts, but no text from a user.
         """
         if self.job:
-            _row_of_this_attempt(self.job).update(so_far=so_far)
+            leases.row_of_this_attempt(self.job).update(so_far=so_far)
 
 
 NO_PROGRESS = Progress()
 # The Progress of each job that this process is running. A background thread renews their leases, in
 # case a task goes a long time without a report.
 active: set[Progress] = set()
-_tasks: dict[str, Callable[..., Any]] = {}  # by name
-
-
-def task(name: str, title: str) -> Callable[[Task], Task]:
-    """Mark a function as a task. It takes a Progress and keywords, and returns a dict for JSON.
-
-    A job stores the task's name and its keywords, and may wait across an upgrade. So never change
-    the name, and give any new keyword a default. Import the function in its app's `tasks` module,
-    so that the job process can find it.
-    """
-
-    def mark(function: Task) -> Task:
-        function.task_name = name  # type: ignore[attr-defined]
-        function.title = title  # type: ignore[attr-defined]
-        _tasks[name] = function
-        return function
-
-    return mark
-
-
-def task_of(job: Job) -> Callable[..., Any]:
-    """Return the function that does a job, or raise LookupError."""
-    # A job from version 0.1 has the path of a module before the name.
-    _module, _, name = job.task.rpartition(".")
-    if name not in _tasks:
-        autodiscover_modules("tasks")
-    if name not in _tasks:
-        raise LookupError(f"this release has no task named {name}")
-    return _tasks[name]
-
-
-class Lane(Enum):
-    """A kind of task. Each lane has its own threads, so its jobs never wait for another lane's."""
-
-    ORDINARY = auto()
-    FETCHING = auto()
-    MUST_FINISH = auto()
-
-
-def fetches(function: Task) -> Task:
-    """Mark a task that waits for other servers."""
-    function.lane = Lane.FETCHING  # type: ignore[attr-defined]
-    return function
-
-
-def must_finish(function: Task) -> Task:
-    """Mark a task that is retried after every failure, even if its owner's account is closed."""
-    function.lane = Lane.MUST_FINISH  # type: ignore[attr-defined]
-    return function
-
-
-def lane_of(job: Job) -> Lane:
-    with suppress(LookupError):  # An unknown task is reported later, when the job is run.
-        return getattr(task_of(job), "lane", Lane.ORDINARY)
-    return Lane.ORDINARY
 
 
 def queue(function: Any, owner: Any = None, key: str | None = None, /, **arguments: Any) -> Job:
@@ -195,10 +130,12 @@ def start(
 ) -> Job:
     """Store a job and run it here, and return it, finished or not.
 
+    `owner` and `key` are as for `queue`.
+
     A job that takes more than AT_ONCE_SECONDS is left to the job process, unless `patient` is set.
     """
     job, is_new = _store(function, owner, key, arguments, is_claimed=True)
-    if is_new or claim(job):
+    if is_new or leases.claim(job):
         run(job, math.inf if patient else AT_ONCE_SECONDS)
         job.refresh_from_db()
     return job
@@ -220,77 +157,11 @@ def covered_by(function: Any, key: str, outer: Progress, **arguments: Any) -> It
             yield progress
         except BaseException as error:
             # If the disk is full, delay the job, or the job process would fail in the same way.
-            _release(job, RETRY_AFTER_FAILURE if scratch.is_out_of_room(error) else timedelta())
+            leases.release(
+                job, RETRY_AFTER_FAILURE if scratch.is_out_of_room(error) else timedelta()
+            )
             raise
-    _row_of_this_attempt(job).delete()
-
-
-def is_free(job: Job) -> bool:
-    """Return whether a job is due, or its runner is dead."""
-    return job.due <= timezone.now() or _is_dead(job.runner)
-
-
-def claim(job: Job) -> bool:
-    """Take a job if it is free, and return whether that worked. Only one runner can succeed."""
-    if not is_free(job):
-        return False
-    taken = {
-        "attempts": job.attempts + 1,
-        # A runner clears its name when it gives a job back. If the name is still there, it died.
-        "deaths": job.deaths + 1 if job.runner else job.deaths,
-        "runner": this_runner(),
-        "due": timezone.now() + LEASE,
-    }
-    # The update finds no row if another runner has claimed or renewed the job since it was read.
-    if not _row_of_this_attempt(job).filter(due=job.due).update(**taken):
-        return False
-    vars(job).update(taken)  # Give the instance the same values as its row.
-    return True
-
-
-def run(job: Job, seconds: float = math.inf) -> None:
-    """Run a job that has been claimed, and store how it ended."""
-    try:
-        if job.deaths >= MOST_DEATHS:
-            raise RuntimeError(f"its process died {job.deaths} times")
-        with _listed_as_active(Progress(job, seconds)) as progress:
-            result = task_of(job)(progress, **job.arguments)
-    except Postponed:
-        # Only `start` sets a time limit. The job process should take such a job over at once.
-        has_time_limit = seconds < math.inf
-        _release(job, timedelta() if has_time_limit else RETRY)
-    except outage.ERRORS as error:
-        logger.warning("%s will be tried again (database: %s)", job, outage.cause(error))
-        _release(job, RETRY)
-    except Exception as error:
-        _fail(job, error)
-    else:
-        _end(job, result=result or {}, sealed_arguments="", error="")
-
-
-def _fail(job: Job, error: Exception) -> None:
-    """Store a job's error, and end the job unless it must finish.
-
-    Only registrars see `error`. The job's owner sees `result["cause"]`, which is set only if the
-    disk is full.
-    """
-    if scratch.is_out_of_room(error):
-        message = scratch.no_room()
-        result = {"cause": message}
-        logger.error("%s has failed. %s", job, message)
-    else:
-        message = f"{type(error).__name__}: {error}"[:1_000]
-        result = {}
-        logger.error("%s has failed", job, exc_info=error)
-    if lane_of(job) is Lane.MUST_FINISH:
-        _row_of_this_attempt(job).update(error=message, deaths=0)
-        _release(job, RETRY_AFTER_FAILURE)
-    else:
-        _end(job, error=message, result=result)
-
-
-def _end(job: Job, **ending: Any) -> None:
-    _row_of_this_attempt(job).update(finished=timezone.now(), runner="", **ending)
+    leases.row_of_this_attempt(job).delete()
 
 
 def _store(
@@ -305,8 +176,8 @@ def _store(
     job.sealed_arguments = seal(arguments)  # encrypted
     if is_claimed:
         job.attempts = 1
-        job.runner = this_runner()
-        job.due = timezone.now() + LEASE
+        job.runner = leases.this_runner()
+        job.due = timezone.now() + leases.LEASE
     while True:
         # The unique constraint would catch a duplicate too, but PostgreSQL logs each violation.
         # Chores queue the same job again and again, so look first to keep that log clean.
@@ -323,6 +194,26 @@ def _store(
                 raise
 
 
+def run(job: Job, seconds: float = math.inf) -> None:
+    """Run a job that has been claimed, and store how it ended."""
+    try:
+        if job.deaths >= MOST_DEATHS:
+            raise RuntimeError(f"its process died {job.deaths} times")
+        with _listed_as_active(Progress(job, seconds)) as progress:
+            result = task_of(job)(progress, **job.arguments)
+    except Postponed:
+        # Only `start` sets a time limit. The job process should take such a job over at once.
+        has_time_limit = seconds < math.inf
+        leases.release(job, timedelta() if has_time_limit else RETRY)
+    except outage.ERRORS as error:  # The database is busy or unavailable.
+        logger.warning("%s will be tried again (database: %s)", job, outage.cause(error))
+        leases.release(job, RETRY)
+    except Exception as error:
+        _fail(job, error)
+    else:
+        _finish(job, result=result or {}, sealed_arguments="", error="")
+
+
 @contextmanager
 def _listed_as_active(progress: Progress) -> Iterator[Progress]:
     """List the Progress in `active` during the block, so that its job's lease is renewed."""
@@ -333,36 +224,26 @@ def _listed_as_active(progress: Progress) -> Iterator[Progress]:
         active.discard(progress)
 
 
-def _row_of_this_attempt(job: Job) -> QuerySet[Job]:
-    """Return a query for the job's row, which is empty if it has ended or been claimed since."""
-    return Job.objects.filter(pk=job.pk, attempts=job.attempts, finished=None)
+def _fail(job: Job, error: Exception) -> None:
+    """Store a job's error, and end the job. If its task is marked `must_finish`, retry it later.
 
-
-def _release(job: Job, wait: timedelta) -> None:
-    """Give a job back, so that any runner may claim it after the wait."""
-    # If the database is unavailable, the job is released anyway when its lease ends.
-    with suppress(*outage.ERRORS):
-        _row_of_this_attempt(job).update(runner="", due=timezone.now() + wait)
-
-
-def this_runner() -> str:
-    return f"{socket.gethostname()} {os.getpid()}"
-
-
-def is_alive_here(runner: str) -> bool:
-    """Return whether a runner is a process on this machine, and is still running."""
-    return runner.rpartition(" ")[0] == socket.gethostname() and not _is_dead(runner)
-
-
-def _is_dead(runner: str) -> bool:
-    """Return whether a runner was a process of this machine, and is gone.
-
-    Nothing is known of a runner on another machine. If that dies, its lease runs out.
+    Only registrars see `error`. The job's owner sees `result["cause"]`, which is set only if the
+    disk is full.
     """
-    machine, _, number = runner.rpartition(" ")
-    if machine == socket.gethostname():
-        try:
-            os.kill(int(number), 0)  # Signal 0 only tests whether the process exists.
-        except OSError as error:
-            return isinstance(error, ProcessLookupError)
-    return False
+    if scratch.is_out_of_room(error):
+        message = scratch.no_room()
+        result = {"cause": message}
+        logger.error("%s has failed. %s", job, message)
+    else:
+        message = f"{type(error).__name__}: {error}"[:1_000]
+        result = {}
+        logger.error("%s has failed", job, exc_info=error)
+    if lane_of(job) is Lane.MUST_FINISH:
+        leases.row_of_this_attempt(job).update(error=message, deaths=0)
+        leases.release(job, RETRY_AFTER_FAILURE)
+    else:
+        _finish(job, error=message, result=result)
+
+
+def _finish(job: Job, **fields: Any) -> None:
+    leases.row_of_this_attempt(job).update(finished=timezone.now(), runner="", **fields)

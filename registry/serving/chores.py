@@ -16,7 +16,8 @@ from namespaces.names.searching.indexing import keep_up
 from namespaces.workflow import remind_overdue
 from registry.accounts.models import Account
 from registry.forms.sent_once import forget_old_receipts
-from registry.jobs.process import Chore, forget_old_jobs
+from registry.jobs.clearing import forget_old_jobs
+from registry.jobs.process import Chore
 from registry.outbox.delivery import deliver_next
 
 

@@ -14,7 +14,7 @@ from namespaces.refusals import Refused
 from namespaces.rights import OPERATOR, Actor
 from namespaces.takedown.redaction import take_down
 from namespaces.undoing.undo_batch import undo
-from registry.jobs import running
+from registry.jobs import leases, running
 from registry.jobs.models import Job
 from tests.factories import make_account, make_branch, make_depositor, record
 from tests.pages import buttons, press, text
@@ -137,7 +137,7 @@ def test_a_job_that_is_cut_short_goes_on_in_the_same_batch(client, preview, sour
     press(client, page, GIVE)
     job = Job.objects.get(finished=None)
     assert len(owners()) < 3
-    assert running.claim(job)
+    assert leases.claim(job)
     running.run(job)
     job.refresh_from_db()
     assert "3 names passed" in text(client.get(job.result["page"]))
@@ -154,7 +154,7 @@ def test_it_waits_for_a_harvest_that_is_under_way(client, preview, source):
     job = Job.objects.get(key__startswith="hand over", finished=None)
     job.due = job.created
     job.save()
-    assert running.claim(job)
+    assert leases.claim(job)
     running.run(job)
     assert len(owners()) == 3
 

@@ -11,9 +11,10 @@ from namespaces.long_work import CutShort
 from namespaces.models import Depositor, HarvestRun
 from namespaces.names.branches.depositors import set_active
 from namespaces.rights import OPERATOR, Actor
-from registry.jobs import process
+from registry.jobs import choosing
+from registry.jobs.defining import Lane
 from registry.jobs.models import Job
-from registry.jobs.running import Lane, Progress
+from registry.jobs.running import Progress
 from tests.factories import make_depositor
 from tests.harness.repository import Repository, Theses
 from tests.harness.web_server import Answer
@@ -77,7 +78,7 @@ def test_all_due_sources_are_queued_at_once(several):
 
 def test_a_maintainers_sources_do_not_wait_for_each_other(several, owner):
     jobs = [runs.ask_for_harvest(each, Actor(owner)) for each in several]
-    assert [process.take_next([Lane.FETCHING]) for _ in jobs] == jobs
+    assert [choosing.take_next([Lane.FETCHING]) for _ in jobs] == jobs
 
 
 def test_the_command_reads_the_others_while_one_asks_for_a_wait(source, repository, branch):

@@ -4,21 +4,21 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
-from registry.jobs import process, running
+from registry.jobs import clearing, defining, leases, process, running
 from registry.jobs.models import Job
 from tests.pages import text
 
 pytestmark = pytest.mark.django_db
 
 
-@running.task("count", "Counting")
+@defining.task("count", "Counting")
 def count(progress, to):
     progress.stage("Counting sheep", to)
     progress(to)
     return {"page": "/guide/", "messages": [["success", f"Counted to {to}."]]}
 
 
-@running.task("break_down", "Breaking")
+@defining.task("break_down", "Breaking")
 def break_down(progress):
     raise ValueError("the spring has snapped")
 
@@ -45,7 +45,7 @@ def test_long_work_is_left_to_the_job_process_and_its_page_waits(as_, owner, out
 def test_of_two_who_claim_a_job_one_gets_it():
     job = running.queue(count, to=1)
     same = Job.objects.get()
-    assert (running.claim(job), running.claim(same)) == (True, False)
+    assert (leases.claim(job), leases.claim(same)) == (True, False)
 
 
 def test_a_job_is_taken_from_another_machine_only_once_its_lease_ends():
@@ -78,14 +78,14 @@ def test_health_tells_whether_jobs_are_run(client):
     assert client.get("/healthz").json()["jobs"] == "running"
 
 
-@running.must_finish
-@running.task("mend", "Mending")
+@defining.must_finish
+@defining.task("mend", "Mending")
 def mend(progress):
     if progress.job.attempts == 1:
         raise ValueError("the thread has snapped")
 
 
-@running.task("fill", "Filling")
+@defining.task("fill", "Filling")
 def fill(progress):
     progress.note("By then it had filled 3 jars.")
     raise OSError(errno.ENOSPC, "No space left on device")
@@ -117,7 +117,7 @@ def test_what_must_finish_waits_for_nothing_and_is_never_given_up(owner):
     taken_elsewhere(running.queue(count, owner, to=1), lease=30)
     running.queue(count, owner, to=1)
     job = running.queue(mend, owner)
-    process.forget_jobs_of(owner)
+    clearing.forget_jobs_of(owner)
     assert list(Job.objects.all()) == [job]
     assert (process.finish_next(), process.finish_next()) == (True, False)  # It pauses.
     job.refresh_from_db()

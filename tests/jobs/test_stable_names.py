@@ -6,7 +6,7 @@ import pytest
 
 from namespaces.models import Branch
 from registry.database.sealing import seal
-from registry.jobs import process, running
+from registry.jobs import defining, process, running
 from registry.jobs.models import Job
 from tests.factories import make_branch
 
@@ -31,7 +31,7 @@ STORED = {
 
 @pytest.mark.parametrize("stored", STORED)
 def test_a_released_task_still_takes_its_keywords(stored):
-    function = running.task_of(Job(task=stored))
+    function = defining.task_of(Job(task=stored))
     keywords = dict.fromkeys(STORED[stored].split())
     assert inspect.signature(function).bind(running.NO_PROGRESS, **keywords)
 

@@ -13,7 +13,7 @@ from namespaces.takedown.passages.finding import Passage
 from namespaces.takedown.search import survey
 from registry.accounts.models import Account
 from registry.database.sealing import seal
-from registry.jobs import process, running
+from registry.jobs import leases, process, running
 from registry.jobs.models import Job
 from registry.outbox.models import Message
 from tests.factories import make_account, make_branch, record, registered, submitted
@@ -226,7 +226,7 @@ def test_the_registrars_get_mail_only_if_the_command_has_gone(monkeypatch, regis
     found = survey(Passage(PHONE), OPERATOR, running.NO_PROGRESS)
     with monkeypatch.context() as patch:
         if not is_alive:
-            patch.setattr(running, "this_runner", lambda: f"{socket.gethostname()} 999999999")
+            patch.setattr(leases, "this_runner", lambda: f"{socket.gethostname()} 999999999")
         job = redaction.confirm(PHONE, OPERATOR, "Private.", found.places.listed)
     if is_alive:  # It has had to wait for a reader once.
         Job.objects.update(attempts=1)

@@ -15,7 +15,7 @@ from namespaces.links.moving import start_move, summary
 from namespaces.long_work import raise_any_refusal
 from namespaces.refusals import Refused
 from namespaces.rights import OPERATOR
-from registry.jobs import running
+from registry.jobs import leases, running
 from registry.jobs.models import Job
 from urnkit.urn.display import printable
 
@@ -102,6 +102,6 @@ def _wait_for(job: Job) -> None:
     while not job.finished:
         time.sleep(1)
         job.refresh_from_db()
-        if running.claim(job):
+        if leases.claim(job):
             running.run(job)
             job.refresh_from_db()

@@ -45,7 +45,7 @@ from namespaces.refusals import Busy, Refused
 from namespaces.rights import OPERATOR, Actor
 from registry.accounts.models import Account, Role
 from registry.database.waiting import Turns
-from registry.jobs import running
+from registry.jobs import defining, running
 from registry.jobs.running import NO_PROGRESS, Progress
 from registry.outbox.compose import write_to
 from urnkit.grammar import Rules
@@ -223,7 +223,7 @@ def changing_rules(nid: str, rules: Rules, outer: Progress) -> Iterator[RuleChan
         change.finish(rules_digest(rules))
 
 
-@running.task("rekey", "Giving names the keys of new rules")
+@defining.task("rekey", "Giving names the keys of new rules")
 def rekey(progress: Progress, nid: str) -> None:
     """Give names and branches the keys of the rules now in force, unless they have them already."""
     if NamespaceSnapshot.read(nid).is_keyed:

@@ -19,7 +19,7 @@ from namespaces.models.key_field import end_of
 from namespaces.models.sort_keys import sort_key
 from registry.database.raw_sql import insert_rows, one_of, select_among
 from registry.database.waiting import Turns
-from registry.jobs import running
+from registry.jobs import defining, running
 from registry.jobs.running import NO_PROGRESS, Postponed, Progress
 
 from .candidates import waiting_names
@@ -90,7 +90,7 @@ def keep_up() -> None:
             _step(index)
 
 
-@running.task("index_names_task", "Indexing names for search")
+@defining.task("index_names_task", "Indexing names for search")
 def index_names_task(progress: Progress) -> None:
     for _ in _steps(progress):
         if _is_much_being_written():

@@ -5,8 +5,9 @@ import pytest
 from namespaces import workflow
 from namespaces.models import Draft, OfferedPost, Request, Round
 from namespaces.people.invitations import accept_invitation, invite
+from registry.jobs.leases import claim
 from registry.jobs.models import Job
-from registry.jobs.running import claim, run
+from registry.jobs.running import run
 from tests.factories import TEXTS, drafted, record, registered, submitted
 from tests.pages import buttons, finding_codes, press, text
 
