@@ -3,16 +3,14 @@
 A takedown destroys a passage, such as a telephone number, wherever it is stored. By the time this
 module is called, the search has put the spans of text that must go in a `Marks` for each column.
 
-`passages/columns.py` says how each column is changed. Some rows need more than that: a published
+`new_values.py` works out each column's new value. Some rows need more than that: a published
 version gets a correction, for example. `consequences.py` announces each such effect in the preview,
 so keep the two modules in step. The caller holds the locks.
 """
 
 import datetime
-from collections.abc import Callable
 from typing import Any
 
-from django.contrib.sessions.backends.db import SessionStore
 from django.db import IntegrityError, transaction
 from django.utils import timezone
 
@@ -38,112 +36,14 @@ from namespaces.models import (
     UnknownName,
     Upload,
 )
-from namespaces.models.event import REDACTED
 from namespaces.names.history import entry_for
 from namespaces.rights import Actor, capacity_of
 from namespaces.takedown.passages.marks import Marks
 from namespaces.workflow.events import record_move, record_on_namespace
 from namespaces.workflow.mail import drop_queued_mail
 from namespaces.workflow.namespaces.versions import index_words, republish
-from urnkit.grammar import Rules
-from urnkit.urn import limits
 
-from .places import is_in_force, searched
-
-
-def new_value(row: Any, column: str, marks: Marks) -> Any:
-    """Return what a column would hold without what is marked."""
-    handling = searched(type(row))[column]  # the column's entry in passages/columns.py
-    change = _CHANGES[handling.how]  # `how` is a word such as "redact" or "clear".
-    return change(row, column, marks)
-
-
-def room_in(row: Any, column: str) -> int | None:
-    """Return how many characters a column can hold, if it has a limit."""
-    length = row._meta.get_field(column).max_length
-    if length:
-        return int(length)
-    return limits.NAME_TEXT_LENGTH if isinstance(row, Name) else None
-
-
-def is_served(row: Any) -> bool:
-    """Return whether the row is the current text of a published version."""
-    return isinstance(row, Revision) and row.namespace.revisions.served().contains(row)
-
-
-def must_be_sent_back(round: Round, marks: Marks) -> bool:
-    """Return whether redacting this round must send the request back to its registrant.
-
-    That is so if the round awaits a decision and the redaction changes how its rules work. Rules
-    that nobody has reviewed could otherwise be registered.
-    """
-    request = round.request
-    rules = round.proposed_rules
-    awaits_decision = request.is_open and request.state != State.CHANGES_REQUESTED
-    if not awaits_decision or request.latest_round_id != round.pk:
-        return False
-    # With `in_force`, a redaction spares whatever the rules need in order to work as before.
-    fully_redacted = marks.redact_rules(rules, in_force=False)
-    with_same_behaviour = marks.redact_rules(rules, in_force=True)
-    return fully_redacted != with_same_behaviour
-
-
-def _redact_text(row: Any, column: str, marks: Marks) -> Any:
-    value = marks.redact(getattr(row, column))
-    room = room_in(row, column)
-    if room and len(value) > room:  # “[redacted]” can be longer than what it replaces.
-        return value[: room - len(REDACTED)] + REDACTED
-    return value
-
-
-def _clear_value(row: Any, column: str, marks: Marks) -> Any:
-    """Return a list without its marked items, or an empty value for any other that is marked."""
-    value = getattr(row, column)
-    if isinstance(value, list):
-        return [item for item in value if not marks.touch(item)]
-    if marks.touch(value):
-        return type(value)()  # the empty value of the same type, such as "" or {}
-    return value
-
-
-def _redact_own_values(row: Any, column: str, marks: Marks) -> Any:
-    """Redact a dictionary of values, such as a name's. A URL with a mark in it is removed whole."""
-    kept = {}
-    for key, value in getattr(row, column).items():
-        is_link = value.lower().startswith(("http://", "https://"))
-        if not (is_link and marks.touch(value)):
-            kept[key] = marks.redact(value)
-    return kept
-
-
-def _redact_rules(row: Any, column: str, marks: Marks) -> Any:
-    before = Rules.from_dict(row.rules)
-    after = marks.redact_rules(before, in_force=is_in_force(row))
-    if after == before:
-        return row.rules
-    return after.as_dict() if after else {}
-
-
-def _redact_findings(row: Round, column: str, marks: Marks) -> Any:
-    findings = []
-    for finding in row.findings:
-        words = {key: finding[key] for key in ("message", "example") if key in finding}
-        findings.append(finding | marks.redact(words))
-    return findings
-
-
-def _redact_session(row: Any, column: str, marks: Marks) -> str:
-    return SessionStore().encode(marks.redact(row.get_decoded()))
-
-
-_CHANGES: dict[str, Callable[[Any, str, Marks], Any]] = {
-    "redact": _redact_text,
-    "clear": _clear_value,
-    "values": _redact_own_values,
-    "rules": _redact_rules,
-    "findings": _redact_findings,
-    "session": _redact_session,
-}
+from .new_values import new_value
 
 
 class Redactor:
@@ -155,7 +55,7 @@ class Redactor:
     def __init__(self, by: Actor, reason: str, began: datetime.datetime) -> None:
         self.by = by
         self.reason = reason
-        self.began = began
+        self.began = began  # when the takedown was confirmed
 
     def redact(self, row: Any, marked: dict[str, Marks]) -> None:
         """Change a row. `marked` has the marks for each of its columns that changes."""
@@ -165,11 +65,12 @@ class Redactor:
             return
         if is_served(row):
             self._publish_correction(row, marked)
-            row = Revision.objects.get(pk=row.pk)  # The old wording is still to be redacted, below.
+            # The correction is a new row. This one keeps the old wording, and is redacted below.
+            row = Revision.objects.get(pk=row.pk)
         if isinstance(row, Round) and must_be_sent_back(row, marked.get("rules", Marks())):
             detail = "A redaction has changed its rules. Mend them, and submit a new round."
             record_move(row.request, Action.SEND_BACK, None, detail=detail)
-        changes = _changes(row, marked)
+        changes = _new_values(row, marked)
         if isinstance(row, Draft):
             # Count this as a save from elsewhere. A browser tab that still shows the passage then
             # gets a warning, instead of saving the passage again. `edition` counts the saves.
@@ -194,18 +95,19 @@ class Redactor:
             drop_queued_mail(Event.objects.get(comment=row))
         if isinstance(row, Namespace):
             index_words(row)
-        self._record(_subject_of(row))
+        self._add_to_history(_subject_of(row))
 
     def _publish_correction(self, revision: Revision, marked: dict[str, Marks]) -> None:
         """Publish the redacted text as a correction, so that mirrors of the site fetch it again."""
         old = Revision.objects.filter(pk=revision.pk)
-        correction = republish(revision, **_changes(revision, marked))
+        correction = republish(revision, **_new_values(revision, marked))
+        # Drafts that started from the old wording now count as starting from the correction.
         Draft.objects.filter(base__in=old).update(base=correction)
         old.update(withheld=True)
 
-    def _record(self, subject: Any) -> None:
+    def _add_to_history(self, subject: Any) -> None:
         """Note the takedown in the history of a namespace, a request, a branch or a name."""
-        if subject is None or self._is_recorded(subject):
+        if subject is None or self._is_in_history(subject):
             return
         if isinstance(subject, Namespace):
             record_on_namespace(subject, Action.REDACT, self.by.account, self.reason)
@@ -216,19 +118,41 @@ class Redactor:
         else:
             entry_for(subject, self.by, HistoryAction.REDACTED, note=self.reason).save()
 
-    def _is_recorded(self, subject: Any) -> bool:
+    def _is_in_history(self, subject: Any) -> bool:
         """Return whether this takedown is in the subject's history already.
 
         This asks the database, because an interrupted takedown restarts with a new Redactor.
         """
         if isinstance(subject, Namespace | Request):
-            ours = subject.events.filter(action=Action.REDACT, detail=self.reason)
+            entries = subject.events.filter(action=Action.REDACT, detail=self.reason)
         else:
-            ours = subject.history.filter(action=HistoryAction.REDACTED, note=self.reason)
-        return bool(ours.filter(time__gte=self.began).exists())
+            entries = subject.history.filter(action=HistoryAction.REDACTED, note=self.reason)
+        return bool(entries.filter(time__gte=self.began).exists())
 
 
-def _changes(row: Any, marked: dict[str, Marks]) -> dict[str, Any]:
+def is_served(row: Any) -> bool:
+    """Return whether the row is the current text of a published version."""
+    return isinstance(row, Revision) and row.namespace.revisions.served().contains(row)
+
+
+def must_be_sent_back(round: Round, marks: Marks) -> bool:
+    """Return whether redacting this round must send the request back to its registrant.
+
+    That is so if the round awaits a decision and the redaction changes how its rules work. Rules
+    that nobody has reviewed could otherwise be registered.
+    """
+    request = round.request
+    rules = round.proposed_rules
+    awaits_decision = request.is_open and request.state != State.CHANGES_REQUESTED
+    if not awaits_decision or request.latest_round_id != round.pk:
+        return False
+    # With `in_force=True`, a redaction spares whatever the rules need in order to work as before.
+    fully_redacted = marks.redact_rules(rules, in_force=False)
+    with_same_behaviour = marks.redact_rules(rules, in_force=True)
+    return fully_redacted != with_same_behaviour
+
+
+def _new_values(row: Any, marked: dict[str, Marks]) -> dict[str, Any]:
     return {column: new_value(row, column, marks) for column, marks in marked.items()}
 
 

@@ -27,7 +27,8 @@ from namespaces.rights import Actor, may_take_down
 from namespaces.takedown.passages.columns import IANAS
 from urnkit.grammar import Rules, rules_as_typed
 
-from .changes import is_served, must_be_sent_back, new_value, room_in
+from .changes import is_served, must_be_sent_back
+from .new_values import new_value, room_in
 from .places import PassagePlace, is_in_force
 
 IN_FORCE = "The rules in force depend on it, so only a revision can remove it."
@@ -46,7 +47,10 @@ _CLEARED: dict[tuple[Any, str], str] = {
 
 
 def why_it_stays(place: PassagePlace, by: Actor) -> str:
-    """Return why this actor cannot change the place at all, or ""."""
+    """Return why this actor cannot change the place at all, or "".
+
+    A place's `marks` are the spans of text to redact, and its `handling` says how that is done.
+    """
     row = place.row
     if _is_ianas(row, place.column):
         return IANAS.why
@@ -62,11 +66,14 @@ def why_it_stays(place: PassagePlace, by: Actor) -> str:
 def _is_ianas(row: Any, column: str) -> bool:
     """Return whether a column's text came from IANA, so that only an import may change it.
 
-    An adopted namespace was registered here and later took IANA's entry, so it has both kinds.
+    An adopted namespace was registered here and later took IANA's entry, so only some of its text
+    is IANA's.
     """
     if isinstance(row, Namespace):
-        is_adopted = row.is_ours and not row.is_local  # `is_local` means that the text is ours too.
-        return not row.is_ours or (is_adopted and column in ("references", "template_url"))
+        if not row.is_ours:
+            return True
+        is_adopted = not row.is_local  # A local namespace is ours, and was never adopted.
+        return is_adopted and column in ("references", "template_url")
     if isinstance(row, Revision):
         if not row.namespace.is_ours:
             return True
@@ -75,8 +82,8 @@ def _is_ianas(row: Any, column: str) -> bool:
             return False
         # If IANA has since replaced these words, only this site's history still shows them. So they
         # count as IANA's only while the version's current text has them too.
-        served = row.namespace.revisions.served().get(version=row.version)
-        return column == "source_text" or getattr(row, column) == getattr(served, column)
+        current = row.namespace.revisions.served().get(version=row.version)
+        return column == "source_text" or getattr(row, column) == getattr(current, column)
     return False
 
 
@@ -109,7 +116,7 @@ def consequences_of(place: PassagePlace) -> list[str]:
     if isinstance(row, MoveRule):
         return ["The move’s rule is deleted, so depositors’ old addresses are recorded as given."]
     sentences = _what_the_value_loses(place)
-    if is_served(row):
+    if is_served(row):  # The row is the current text of a published version.
         sentences.append("The version is published again, as a correction.")
     if isinstance(row, Round) and place.column == "rules" and must_be_sent_back(row, place.marks):
         sentences.append("The rules change, so the request goes back to its registrant.")
@@ -142,7 +149,7 @@ def _what_the_value_loses(place: PassagePlace) -> list[str]:
         return ["The whole link is removed."]
     if how == "rules":
         resolver = Rules.from_dict(value).resolver
-        if resolver and marks.touch(resolver.template):
+        if resolver and marks.are_in(resolver.template):
             return [_RESOLVER if is_in_force(row) else "The whole address of the resolver goes."]
     if how == "redact":
         room = room_in(row, column)

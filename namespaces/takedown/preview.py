@@ -20,7 +20,8 @@ from registry.jobs.models import Job
 from .listing import PreviewLine
 from .redaction import confirm
 from .reports import MOST_ON_A_PAGE, SEARCHING, TakedownReport, as_result
-from .search import PreviewLines, survey
+from .search import survey
+from .surveys import PreviewLines
 
 
 @refusable_task("search_task", SEARCHING)

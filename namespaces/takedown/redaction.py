@@ -1,36 +1,31 @@
 """Carry out a takedown: redact the confirmed places, and search again to see what is left.
 
 A takedown destroys a passage, such as a telephone number. The registrar first sees a "survey",
-which lists each "place" (a column of one row) that holds the passage. They then confirm the places
-to redact. Each place has a fingerprint, which is a hash of the text in which the passage was found.
-A place is changed only if its fingerprint is still the same, so nothing is redacted that the
-registrar has not seen.
+which lists each "place" (a column of one row) that holds the passage. They then tick the places to
+redact.
 
-Once it is confirmed, a takedown is stored as a job. It is therefore finished even if its process is
-killed, or if the person who confirmed it loses their rights.
+`confirm` stores those places as a job, which runs `take_down_task`. A takedown is therefore
+finished even if its process is killed, or if the person who confirmed it loses their rights. The
+command line uses `take_down`, which confirms every place and waits for the job.
 """
 
 import time
-from collections import defaultdict
-from collections.abc import Iterable
 from typing import Any
 
 from django.apps import apps
 from django.db import connection
-from django.db.models import Model, QuerySet
+from django.db.models import QuerySet
 from django.urls import reverse
 
-from namespaces.locks import names_lock, registry_lock
+from namespaces.locks import registry_lock
 from namespaces.long_work import Result
-from namespaces.models import Action, Comment, Event, HistoryEntry, Name, Namespace, Upload
+from namespaces.models import Action, Event
 from namespaces.names.searching.indexing import erase_old_entries
 from namespaces.refusals import NoteNeeded, Refused
 from namespaces.rights import OPERATOR, Actor
-from namespaces.takedown.passages.columns import COLUMNS
 from namespaces.takedown.passages.finding import Passage, read_passage
-from namespaces.takedown.passages.marks import Marks, merged, replaced
+from namespaces.takedown.passages.marks import merged, replaced
 from registry.accounts.models import Account, Role
-from registry.database.waiting import Turns
 from registry.jobs import defining, leases, running
 from registry.jobs.models import Job
 from registry.jobs.running import NO_PROGRESS, Postponed, Progress
@@ -40,14 +35,14 @@ from urnkit.urn import limits
 
 from .changes import Redactor
 from .listing import PreviewLine
-from .places import places_in
 from .reports import MOST_ON_A_PAGE, TakedownReport, as_result, forget_previews, report_of
-from .search import Survey, rows_of, survey
+from .search import survey
+from .surveys import Survey
+from .targets import redact_targets
 from .write_ahead_log import empty_the_log
 
 NOTHING = "Nothing on this site holds that passage. Copy it from the page that shows it."
 GONE = "A second search of the whole site found nothing, so it is gone."
-_NAMES_AT_ONCE = 100
 _TASK = "take_down_task"
 
 
@@ -87,9 +82,12 @@ def take_down(words: str, by: Actor, reason: str, found: Survey | None = None) -
     return report.survey
 
 
-def unfinished_takedowns() -> QuerySet[Job]:
-    # Match only the ending, because version 0.1 stored a module's path before the task's name.
-    return Job.objects.filter(task__endswith=_TASK, finished=None)
+def _why_nothing_changes(found: Survey) -> str:
+    if found.staying.count:
+        return f"It cannot be taken down. {found.staying.listed[0].stays}"
+    if found.look_alikes.count:
+        return "Only look-alikes were found. Tick those that must go, on the page in admin."
+    return NOTHING
 
 
 def finish(job: Job) -> None:
@@ -105,6 +103,11 @@ def finish(job: Job) -> None:
         time.sleep(0.2)
 
 
+def unfinished_takedowns() -> QuerySet[Job]:
+    # Match only the ending, because version 0.1 stored a module's path before the task's name.
+    return Job.objects.filter(task__endswith=_TASK, finished=None)
+
+
 def checked_reason(reason: str, passage: Passage) -> str:
     """Return the reason without the passage or its look-alikes, since a reason is public."""
     reason = one_line(reason)
@@ -115,14 +118,6 @@ def checked_reason(reason: str, passage: Passage) -> str:
     spans = passage.spans(reason)
     spans += [look_alike.span for look_alike in passage.look_alikes(reason, besides=spans)]
     return replaced(reason, merged(spans))
-
-
-def _why_nothing_changes(found: Survey) -> str:
-    if found.staying.count:
-        return f"It cannot be taken down. {found.staying.listed[0].stays}"
-    if found.look_alikes.count:
-        return "Only look-alikes were found. Tick those that must go, on the page in admin."
-    return NOTHING
 
 
 @defining.must_finish
@@ -139,28 +134,44 @@ def take_down_task(
 ) -> Result:
     """Redact the `targets`, and then search again and report what is left.
 
-    Each target is a `PreviewLine.target`: [model's label, primary key, fingerprint]. `by` is the
-    confirming account, or None for a command. `confirmed_in` names the process that confirmed.
-    `back` is stored only for the job's page, which links to it. Only a job that version 0.1 stored
-    has no `targets`.
+    - `by` is the primary key of the confirming account, or None for a command.
+    - `back` is not used here. The job's page reads it, and links to it.
+    - `targets` has [model's label, primary key, hash of the text] for each confirmed place. Only a
+      job that version 0.1 stored has none.
+    - `confirmed_in` names the process that confirmed the takedown.
     """
     assert progress.job is not None
     actor = Actor(Account.objects.get(pk=by)) if by else OPERATOR
     passage = read_passage(words)
     if targets is None:
         targets, reason = _plan_an_older_job(passage, actor, reason, from_version_0_1.get("only"))
-    _redact(targets, passage, Redactor(actor, reason, progress.job.created), progress)
+    redact_targets(targets, passage, Redactor(actor, reason, progress.job.created), progress)
     _erase_what_the_database_kept(progress)
     left = survey(passage, actor, progress, MOST_ON_A_PAGE).without_excerpts()
 
     # If whoever confirmed the takedown will not see the result, mail it to the registrars. A person
     # sees it if they are still a registrar, and a command sees it if its process is still running.
-    is_attended = actor.is_registrar if by else leases.is_alive_here(confirmed_in)
-    if not is_attended and not left.is_empty:
+    will_be_seen = actor.is_registrar if by else leases.is_alive_here(confirmed_in)
+    if not will_be_seen and not left.is_empty:
         registrars = Account.objects.with_role(Role.REGISTRAR)
         context = {"reason": reason, "left": left}
         write_to(registrars, "A takedown has left something", "mail/takedown.txt", context)
     return as_result(progress, TakedownReport(left))
+
+
+def _erase_what_the_database_kept(progress: Progress) -> None:
+    """Erase the copies of the passage in previews, search indexes and SQLite's log."""
+    forget_previews()
+    erase_old_entries(progress)
+    if connection.vendor != "sqlite":
+        return
+    with connection.cursor() as cursor:
+        # The search index would keep deleted words until it next happened to merge its pages.
+        cursor.execute("INSERT INTO search_index (search_index) VALUES ('optimize')")
+    progress.stage("Waiting for a long read, such as a backup, to end")
+    if not empty_the_log():
+        progress.renew_lease()  # This raises if another process has taken the job over.
+        raise Postponed  # The job is run again later, when the reader may have finished.
 
 
 def _plan_an_older_job(
@@ -180,83 +191,8 @@ def _plan_an_older_job(
             [model, pk, fingerprint] for model, pk, fingerprint in targets if (model, pk) in rows
         ]
     reason = checked_reason(reason, passage)
+    # Record the takedown, as `confirm` does for a new job.
     Event.objects.get_or_create(
         actor=by.account, action=Action.REDACT, detail=reason, request=None, namespace=None
     )
     return targets, reason
-
-
-def _redact(
-    targets: list[list[Any]], passage: Passage, redactor: Redactor, progress: Progress
-) -> None:
-    """Redact the targets in short transactions, so that other writers are not held up."""
-    # The fingerprints that were confirmed, by table and then by row.
-    confirmed: dict[str, dict[Any, set[str]]] = defaultdict(lambda: defaultdict(set))
-    for label, key, fingerprint in targets:
-        confirmed[label][key].add(fingerprint)
-    progress.stage("Redacting", sum(map(len, confirmed.values())))
-    turns = Turns()  # On SQLite, this pauses between transactions so that others can write.
-    # Comments go first. A comment may quote only a piece of the passage, and that piece can be
-    # found only while the quoted round still holds the whole passage.
-    labels = dict.fromkeys([Comment._meta.label_lower, *COLUMNS])  # each table once, in order
-    for label in labels:
-        model = apps.get_model(label)
-        keys = list(confirmed[label])
-        is_about_names = model in (Name, HistoryEntry)
-        size = _NAMES_AT_ONCE if is_about_names else 1
-        for start in range(0, len(keys), size):
-            chunk = keys[start : start + size]
-            # The workers' index of NIDs and rules has no names, so it needs no reload for them.
-            with (
-                turns,
-                registry_lock(changes_index=not is_about_names),
-                names_lock(*_nids_of(model, chunk)),
-            ):
-                progress.renew_lease()  # This raises if another process has taken the job over.
-                for row in rows_of(model, chunk):
-                    _redact_row(row, confirmed[label], passage, redactor)
-            progress(len(chunk))
-
-
-def _redact_row(
-    row: Any, confirmed: dict[Any, set[str]], passage: Passage, redactor: Redactor
-) -> None:
-    """Redact those places in a row whose fingerprints were confirmed."""
-    # An upload is not checked again: its file cannot have changed, and is slow to read.
-    if isinstance(row, Upload):
-        redactor.redact(row, {})  # This deletes the upload, so no marks are needed.
-        return
-    marked: dict[str, Marks] = defaultdict(Marks)
-    for place in places_in(row, passage):
-        if place.fingerprint in confirmed[row.pk]:
-            marked[place.column].update(place.marks)
-    if marked:
-        redactor.redact(row, marked)
-
-
-def _nids_of(model: type[Model], keys: list[Any]) -> Iterable[str]:
-    """Return the NIDs that these rows belong to. Adding to their history needs their locks."""
-    fields = {field.name for field in model._meta.concrete_fields}
-    if "namespace" in fields:
-        path = "namespace"
-    elif "branch" in fields:
-        path = "branch__namespace"
-    else:
-        return []
-    namespaces = set(model._base_manager.filter(pk__in=keys).values_list(path, flat=True))
-    return Namespace.objects.filter(pk__in=namespaces).values_list("nid", flat=True)
-
-
-def _erase_what_the_database_kept(progress: Progress) -> None:
-    """Erase the copies of the passage in previews, search indexes and SQLite's log."""
-    forget_previews()
-    erase_old_entries(progress)
-    if connection.vendor != "sqlite":
-        return
-    with connection.cursor() as cursor:
-        # The search index would keep deleted words until it next happened to merge its pages.
-        cursor.execute("INSERT INTO search_index (search_index) VALUES ('optimize')")
-    progress.stage("Waiting for a long read, such as a backup, to end")
-    if not empty_the_log():
-        progress.renew_lease()  # This raises if another process has taken the job over.
-        raise Postponed  # The job is run again later, when the reader may have finished.

@@ -12,7 +12,7 @@ from registry.database.sealing import seal, unseal
 from registry.jobs.models import Job
 from registry.jobs.running import Progress
 
-from .search import Survey
+from .surveys import Survey
 
 SEARCHING = "Searching for a passage"  # the title of every search job
 # A preview lists at most this many exact matches. Each has a tick box, and so do up to 200 near

@@ -19,7 +19,8 @@ from namespaces.rights import OPERATOR
 from namespaces.takedown.listing import PreviewLine
 from namespaces.takedown.passages.finding import read_passage
 from namespaces.takedown.redaction import GONE, NOTHING, checked_reason, take_down
-from namespaces.takedown.search import PreviewLines, Survey, survey
+from namespaces.takedown.search import survey
+from namespaces.takedown.surveys import PreviewLines, Survey
 from registry.jobs.process import renewing_leases
 from registry.jobs.running import NO_PROGRESS
 from urnkit.files.encodings import encoding_of, is_unicode

@@ -6,6 +6,7 @@ The passage is the text that a takedown is to destroy, such as a telephone numbe
 - `folding` reduces a text to its letters and digits, so that spacing and punctuation are ignored.
 - `edges` says where a word or a number ends.
 - `resembling` finds copies of the passage with small changes.
+- `long_parts` finds copies that lack the passage's start or end.
 - `marks` replaces what was found.
 - `columns` lists the database's columns that can hold a passage.
 """

@@ -19,7 +19,7 @@ from urnkit.registration import TEXT_FIELDS
 class Handling(NamedTuple):
     """What a takedown does with a column in which it finds the passage."""
 
-    how: str  # The constants below list the values. takedown/changes.py carries them out.
+    how: str  # The constants below list the values. takedown/new_values.py carries them out.
     why: str = ""  # if `how` is "stays", the reason that the registrar is shown
 
 

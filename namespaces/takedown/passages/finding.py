@@ -1,7 +1,10 @@
 """Find a passage in a text, whatever its letter case, spacing and punctuation.
 
 The passage is the text that a takedown is to destroy. Texts are "folded" to their letters and
-digits before they are compared, so “+1 202 555 0143” is found in “1 (202) 555-0143”.
+digits before they are compared, so “+1 202 555 0143” is found in “1 (202) 555-0143”. A
+`FoldedText` has those `letters`, and its `span` turns positions among them into positions in the
+text. One text can have several "readings", such as with its percent-escapes decoded, and each is
+folded and searched.
 
 This module also finds near matches, which are called look-alikes:
 
@@ -13,29 +16,25 @@ This module also finds near matches, which are called look-alikes:
 Only a person can tell whether a look-alike means the same, so the registrar must confirm each.
 """
 
-import math
 import re
 from bisect import bisect_left
 from collections.abc import Iterator
 from typing import NamedTuple
 from urllib.parse import unquote
 
-from rapidfuzz.distance import LCSseq, Postfix, Prefix
+from rapidfuzz.distance import LCSseq
 
 from namespaces.models.event import REDACTED
 from namespaces.refusals import Refused
 from urnkit.registration import PLACEHOLDER_NID, clean_text
 
 from .edges import joins_for, stands_alone, touching, widened
-from .folding import FoldedText, Span, every_reading, fold, readings, without_accents
+from .folding import FoldedText, Span, every_reading, fold, positions_of, readings, without_accents
+from .long_parts import SHORTEST_LIKENESS, LongParts
 from .marks import merged
 from .resembling import Resemblance
 
 SHORTEST_PASSAGE = 3
-# A part of the passage counts as a look-alike only if it has at least SHORTEST_LIKENESS letters and
-# digits, and is at least LEAST_SHARE of the whole passage.
-SHORTEST_LIKENESS = 6
-LEAST_SHARE = 0.6
 _MARKDOWN = "`*~_ \n"
 # An e-mail address, a host's name or a URL.
 _ADDRESS = re.compile(
@@ -81,6 +80,7 @@ class Passage:
         }
         self._plain_spellings = set(map(without_accents, self._spellings))
         self._plain = without_accents(self._letters)
+        self._long_parts = LongParts(self._plain)  # finds copies that lack the start or the end
         self._resemblance = Resemblance(self._plain)  # finds copies that differ in the middle
 
         # If the passage is an address, a match must have the same punctuation too, because
@@ -96,20 +96,12 @@ class Passage:
             self._opening = self.words[:start].strip(_MARKDOWN)
             self._closing = self.words[end:].strip(_MARKDOWN)
 
-        # A part that counts as a look-alike is more than half of the passage, so it always contains
-        # the passage's middle. For "abcdefghij", any 6 letters in a row contain "ef". So the search
-        # for parts looks for that middle first. A short passage has no such parts, and no middle.
-        self._shortest_part = max(SHORTEST_LIKENESS, math.ceil(LEAST_SHARE * len(self._letters)))
-        self._middle_at = len(self._letters) - self._shortest_part
-        self._middle = (
-            self._plain[self._middle_at : self._shortest_part] if self._middle_at > 0 else ""
-        )
-
     def may_be_in(self, text: str) -> bool:
         """Return quickly whether the text could hold the passage or a look-alike."""
         if not self._spellings:
             return self.words in text
-        wanted = [*self._plain_spellings, self._middle] if self._middle else self._plain_spellings
+        middle = self._long_parts.middle  # Every long part contains this. It may be "".
+        wanted = [*self._plain_spellings, middle] if middle else self._plain_spellings
         for folded in every_reading(text):
             letters = without_accents(folded.letters)
             if any(part in letters for part in wanted) or any(self._resemblance.spans_in(letters)):
@@ -120,7 +112,7 @@ class Passage:
         """Return where the passage itself stands, in order and without overlaps."""
         found = []
         for folded in readings(text):
-            for span in self._whole_in(folded, folded.letters, self._spellings):
+            for span in self._whole_copies_in(folded, folded.letters, self._spellings):
                 start, end = span
                 if self._addresses and _as_address(folded.text[start:end]) not in self._addresses:
                     continue
@@ -136,7 +128,7 @@ class Passage:
         """
         found = []
         for folded in every_reading(text):
-            for span, likeness in self._likenesses_in(folded):
+            for span, likeness in self._possible_look_alikes(folded):
                 if not _overlaps(besides, span) and not _is_within_redacted(text, span):
                     found.append(LookAlike(_as_whole_words(folded.text, span, besides), likeness))
         # Of those that overlap, keep the earliest and longest.
@@ -149,16 +141,18 @@ class Passage:
                 last_end = end
         return result
 
-    def _whole_in(self, folded: FoldedText, letters: str, spellings: set[str]) -> Iterator[Span]:
+    def _whole_copies_in(
+        self, folded: FoldedText, letters: str, spellings: set[str]
+    ) -> Iterator[Span]:
         """Yield each span that holds all of the passage, even inside a word.
 
         `letters` is `folded.letters`, with or without its accents to suit the `spellings`.
         """
         if not self._spellings:  # The passage is mostly symbols, so look for it as it was typed.
-            for at in _positions_of(self.words.lower(), folded.text):
+            for at in positions_of(self.words.lower(), folded.text):
                 yield at, at + len(self.words)
         for spelling in spellings:
-            for at in _positions_of(spelling, letters):
+            for at in positions_of(spelling, letters):
                 start, end = folded.span(at, at + len(spelling))
                 if folded.text.endswith(self._opening, 0, start):
                     start -= len(self._opening)
@@ -166,11 +160,11 @@ class Passage:
                     end += len(self._closing)
                 yield start, end
 
-    def _likenesses_in(self, folded: FoldedText) -> Iterator[LookAlike]:
+    def _possible_look_alikes(self, folded: FoldedText) -> Iterator[LookAlike]:
         """Yield whole copies, copies that differ in the middle, and long parts of the passage."""
         is_short = len(self._letters) < SHORTEST_LIKENESS
         letters = without_accents(folded.letters)
-        for span in self._whole_in(folded, letters, self._plain_spellings):
+        for span in self._whole_copies_in(folded, letters, self._plain_spellings):
             # A short passage inside a word is a coincidence, as with “Ann” in “cannot”. It is still
             # reported if punctuation sets it apart, as in “Mary-Ann”.
             if not is_short or stands_alone(folded.text, span, touching):
@@ -180,24 +174,8 @@ class Passage:
             if stands_alone(folded.text, span, touching):
                 # LCSseq counts the letters that both have in the same order.
                 yield LookAlike(span, LCSseq.similarity(self._plain, letters[first:after]))
-        if self._middle:
-            yield from self._long_parts_in(folded, letters)
-
-    def _long_parts_in(self, folded: FoldedText, letters: str) -> Iterator[LookAlike]:
-        """Yield each long part of the passage: find its middle, and extend that both ways."""
-        # Postfix.similarity counts the characters that two strings share at their ends, and
-        # Prefix.similarity those at their starts.
-        head = self._plain[: self._middle_at]  # what comes before the middle
-        tail = self._plain[self._middle_at :]  # the middle, and what follows it
-        covered = 0  # where the last part ended
-        for at in _positions_of(self._middle, letters):
-            if at < covered:
-                continue
-            first = at - Postfix.similarity(head, letters[max(at - len(head), 0) : at])
-            after = at + Prefix.similarity(tail, letters[at : at + len(tail)])
-            if after - first >= self._shortest_part:
-                covered = after
-                yield LookAlike(folded.span(first, after), after - first)
+        for first, after in self._long_parts.spans_in(letters):
+            yield LookAlike(folded.span(first, after), after - first)
 
 
 def read_passage(words: str) -> Passage:
@@ -215,13 +193,6 @@ def _as_address(text: str) -> str:
 def _earliest_and_longest(look_alike: LookAlike) -> tuple[int, int, int]:
     start, end = look_alike.span
     return start, -end, -look_alike.likeness
-
-
-def _positions_of(wanted: str, text: str) -> Iterator[int]:
-    at = text.find(wanted)
-    while at >= 0:
-        yield at
-        at = text.find(wanted, at + 1)
 
 
 def _is_within_redacted(text: str, span: Span) -> bool:

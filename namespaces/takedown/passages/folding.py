@@ -10,6 +10,7 @@
 
 import re
 from bisect import bisect_right
+from collections.abc import Iterator
 from functools import cached_property
 from unicodedata import normalize
 from urllib.parse import unquote
@@ -128,3 +129,11 @@ def _unescaped(escapes: re.Match[str]) -> str:
     return "".join(
         character.ljust(size, FILL) for character, size in zip(decoded, sizes, strict=True)
     )
+
+
+def positions_of(wanted: str, text: str) -> Iterator[int]:
+    """Yield each index at which `wanted` begins in the text, including overlapping copies."""
+    at = text.find(wanted)
+    while at >= 0:
+        yield at
+        at = text.find(wanted, at + 1)

@@ -35,7 +35,7 @@ class Marks:
         for text, spans in other.by_text.items():
             self.add(text, spans)
 
-    def touch(self, value: Any) -> bool:
+    def are_in(self, value: Any) -> bool:
         """Return whether something is marked in a text, or in any text within JSON."""
         return any(text in self.by_text for text in texts_in(value))
 
@@ -57,7 +57,7 @@ class Marks:
         grammar is redacted only in its comments.
         """
         resolver = rules.resolver
-        if resolver and self.touch(resolver.template):
+        if resolver and self.are_in(resolver.template):
             # The whole address goes, because what is left of it could lead anywhere.
             resolver = None if in_force else resolver._replace(template=REDACTED)
         rules = replace(
@@ -70,6 +70,7 @@ class Marks:
         )
         if in_force:
             return rules
+        # Rules that are not in force may change, so the parameters of their steps are redacted too.
         data = rules.as_dict()
         for step in _steps_in(data):
             # This changes the step in place, and so changes `data`.
