@@ -12,7 +12,8 @@ from namespaces.names.writing.batches import write_names
 from namespaces.people.appointments import record_body
 from namespaces.people.invitations import accept_invitation, invite
 from namespaces.rights import OPERATOR
-from namespaces.workflow.namespaces.iana_import import ImportEntry, ListedNamespace, import_entries
+from namespaces.workflow.namespaces.iana_entries import ImportEntry, ListedNamespace
+from namespaces.workflow.namespaces.iana_import import import_entries
 from registry.accounts.models import Account
 
 FDC = "urn:fdc:example.org:"

@@ -25,7 +25,7 @@ from namespaces.presenting.people import change_maintainers
 from namespaces.presenting.requests.changed_fields import changed_fields
 from namespaces.workflow.namespaces import adoption
 from namespaces.workflow.namespaces.adopted_rules import change_rules_task
-from namespaces.workflow.namespaces.iana_import import disagreement_with_rules, versions_ahead
+from namespaces.workflow.namespaces.iana_texts import disagreement_with_rules, versions_ahead
 from registry.accounts.current_user import signed_in
 from registry.jobs.models import Job
 from registry.jobs.running import start

@@ -19,7 +19,7 @@ from django.utils.encoding import iri_to_uri
 
 from namespaces.models import Change, Kind, Namespace, Revision
 from namespaces.models.namespace import LOCAL_MARK
-from namespaces.workflow.namespaces.iana_import import RFC_SOURCE
+from namespaces.workflow.namespaces.iana_entries import RFC_SOURCE
 from urnkit.registration import one_line, write_template
 
 from .builtin_nids import RFC_EDITOR

@@ -20,7 +20,7 @@ from defusedxml.ElementTree import fromstring
 
 from namespaces.models import Kind
 from namespaces.models.namespace import has_local_mark
-from namespaces.workflow.namespaces.iana_import import ListedNamespace
+from namespaces.workflow.namespaces.iana_entries import ListedNamespace
 from urnkit.registration import one_line
 from urnkit.urn import informal_number, is_nid
 

@@ -4,7 +4,7 @@ import pytest
 from django.core.management import CommandError
 
 from namespaces.models import Change, Namespace
-from namespaces.workflow.namespaces import iana_import
+from namespaces.workflow.namespaces import iana_texts
 from tests.factories import registered
 from urnkit.urn import limits
 
@@ -153,7 +153,7 @@ def test_a_failure_halfway_leaves_nothing(run, monkeypatch):
     def fail(*args, **kwargs):
         raise RuntimeError("halfway")
 
-    monkeypatch.setattr(iana_import, "publish", fail)
+    monkeypatch.setattr(iana_texts, "publish", fail)
     before = everything()
     with pytest.raises(RuntimeError, match="halfway"):
         run(record("seeds"), record("sheets", linked("x")), files={"urn-formal/x": template()})

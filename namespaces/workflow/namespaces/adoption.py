@@ -23,7 +23,8 @@ from namespaces.workflow.events import record_on_namespace, require_note
 from registry.accounts.models import Account
 
 from .corrections import close_correction
-from .iana_import import ImportedText, import_text, versions_ahead
+from .iana_entries import ImportedText
+from .iana_texts import import_text, versions_ahead
 from .versions import record_change
 
 NOW_IANAS = "The namespace is now IANA’s, so ask IANA for this correction."
