@@ -32,6 +32,11 @@ class SourceLine(NamedTuple):
     text: str
 
 
+def text_at(lines: list[SourceLine], index: int) -> str:
+    """Return the text of the line at `index`, or "" if there is no such line."""
+    return lines[index].text if 0 <= index < len(lines) else ""
+
+
 @dataclass
 class SourceText:
     """A document as plain text, with headings marked as in Markdown and bodies indented."""

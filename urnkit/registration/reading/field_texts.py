@@ -23,7 +23,7 @@ from urnkit.registration.template.placeholders import is_unwritten, says_nothing
 from urnkit.registration.template.text import clean_text, indent_of, one_line, quote_excerpt
 from urnkit.urn import Finding, is_nid, limits
 
-from .headings.candidates import is_divider
+from .headings.dividers import is_divider
 from .headings.heading import Heading
 from .values.dates import DateError, read_date
 from .values.nid_and_version import has_words, nid_doubt, read_nid, read_version

@@ -48,7 +48,8 @@ from .attached_rules import split_rules
 from .checklists import answers_given, is_checklist
 from .cited_grammar import SurroundingText
 from .field_texts import Fields, body_text
-from .headings.candidates import code_blocks, find_headings
+from .headings.candidates import find_headings
+from .headings.dividers import code_blocks
 from .headings.heading import Heading
 from .headings.section_outline import closes
 from .template_bounds import Extent, TemplateLocator

@@ -11,7 +11,7 @@ from itertools import islice
 
 from urnkit.registration.formats.plain_text import is_ietf_document
 from urnkit.registration.formats.source import SourceLine
-from urnkit.registration.reading.headings.candidates import is_divider
+from urnkit.registration.reading.headings.dividers import is_divider
 from urnkit.urn.limits import TITLE_LENGTH
 
 # The words before a title's subject: "A URN Namespace for the" or "Namespace Registration:".
