@@ -28,9 +28,10 @@ from urnkit.registration.template.heading_vocabulary import (
     Topic,
 )
 
+from .headings.habit import is_old_style
 from .headings.heading import Heading
 from .headings.section_outline import closes, is_inside, parents
-from .headings.selection import choose_headings, is_old_style
+from .headings.selection import choose_headings
 
 MOST_TEMPLATES = 500
 _LOOKAHEAD = 3  # headings
