@@ -4,7 +4,7 @@
 
   attached_rules   sets aside any section of machine-readable rules
   headings         lists the lines that could be headings
-  template_bounds  groups those headings into templates
+  template_bounds  groups those headings into templates, with template_end
   checklists       drops a list of fields that only looks like a template
   field_texts      collects the text under each heading
   values           parses the NID, the version, the date and the title

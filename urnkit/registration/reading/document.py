@@ -27,7 +27,7 @@ from urnkit.urn.limits import TITLE_LENGTH
 
 from .attached_rules import RulesSection
 from .field_texts import Fields
-from .template_bounds import check_templates
+from .template_bounds import check_template_count
 from .template_texts import DocumentReader
 
 # An "omission" is a warning that some text was not read, such as hidden text or an included file.
@@ -68,7 +68,7 @@ def read_document(data: bytes | str, *, partial: bool = False) -> list[Reading]:
         # and is read only if the plain form has no template.
         if not by_part.get(source.part):
             by_part[source.part] = _read_source(source, allowance, partial)
-        check_templates(sum(map(len, by_part.values())))
+        check_template_count(sum(map(len, by_part.values())))
         if not by_part[source.part]:  # The template may be in text that was left out, so say so.
             omissions += (finding for finding in source.findings if finding.code == "text-left-out")
             includes = islice(source.includes.items(), _MOST_OMISSIONS)

@@ -7,7 +7,7 @@ There are two kinds. A "section" is part of the document's outline, such as "2.1
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from urnkit.registration.template.heading_vocabulary import Topic
+from urnkit.registration.template.heading_vocabulary import HeadingRole, Topic
 
 # Appendix A gets the number APPENDIX_OFFSET + ord("A"), so that it sorts after every section.
 APPENDIX_OFFSET = 100
@@ -43,6 +43,11 @@ class Heading:
     @property
     def field(self) -> str:
         return self.topic.field if self.topic else ""
+
+    @property
+    def names_field(self) -> bool:
+        """Whether it names a field, and is not unknown or an extra heading such as "Examples"."""
+        return self.topic is not None and self.topic.role is not HeadingRole.ASIDE
 
     @property
     def level(self) -> int:

@@ -1,0 +1,168 @@
+"""Find the heading at which a template stops, by walking forward from the template's "anchor".
+
+The anchor is the heading at which the template was found, usually the NID's. The template stops at
+the end of its code block, at the start of another template, or at the end of its "parent", which is
+the section of the document that it lies in.
+
+A template's "leading fields" are those before its anchor. If two templates each run Registrant,
+NID, Purpose, then Registrant is a leading field, and the second Registrant starts the second one.
+
+Indexes here are into `headings`, the list of all the lines that could be headings. A heading's
+`topic` is what it means, and it `is_exact` if it has the standard wording. Its `level` is its depth
+in the outline, or 0 for a label such as "Syntax:". Its `fence` identifies any code block around it.
+"""
+
+from itertools import islice
+
+from urnkit.registration.template.heading_vocabulary import (
+    HEAD_FIELDS,
+    NID,
+    HeadingRole,
+    Topic,
+)
+
+from .headings.heading import Heading
+from .headings.section_outline import closes, is_inside
+
+
+def index_after_template(
+    headings: list[Heading],
+    parents: list[Heading | None],
+    first_index: int,
+    anchor_index: int,
+    last_line: int,
+) -> int:
+    """Return the index of the first heading after a template, or len(headings) if there is none.
+
+    `parents` has each heading's parent, and `first_index` is the template's first heading.
+    `last_line` is the index of the line that ends its code block, or else the whole document.
+    """
+    anchor = headings[anchor_index]
+    parent = parents[anchor_index]
+    leading_fields = [
+        heading
+        for heading in headings[first_index:anchor_index]
+        if heading.names_field and heading.style == anchor.style
+    ]
+    # Both sets describe the template so far. They differ because several topics, such as those
+    # of RFC 3406's older template, can lead to one field.
+    seen_topics = {heading.topic for heading in (*leading_fields, anchor)}
+    seen_fields = {heading.field for heading in (*leading_fields, anchor)}
+    for index in range(anchor_index + 1, len(headings)):
+        heading = headings[index]
+        if heading.start > last_line:
+            return index
+        if heading.fence != anchor.fence:
+            continue
+        if heading.topic is NID and _starts_another(
+            headings, index, anchor, seen_fields, leading_fields
+        ):
+            return _before_leading_fields(headings, index, anchor_index, leading_fields)
+        if parent and closes(heading, parent):
+            if _is_standard_heading(heading) and heading.field not in seen_fields:
+                # The section has ended, but the template goes on with a section for each field.
+                parent = parents[index]
+            elif not _template_continues(headings, index, anchor, seen_topics):
+                return index
+        # A label that is indented below the anchor is probably part of a field's text.
+        if heading.names_field and (heading.level or not _is_deeper(heading, anchor)):
+            seen_topics.add(heading.topic)
+            seen_fields.add(heading.field)
+    return len(headings)
+
+
+def _starts_another(
+    headings: list[Heading],
+    index: int,
+    anchor: Heading,
+    seen_fields: set[str],
+    leading_fields: list[Heading],
+) -> bool:
+    """Whether the NID heading at `index` starts a new template, and is not a field's text.
+
+    `seen_fields` holds the fields that the current template has so far, and `leading_fields`
+    the headings that came before its anchor.
+    """
+    heading = headings[index]
+    if len(seen_fields) == 1:  # The anchor had no fields after it, so it was a false start.
+        return True
+    if _is_deeper(heading, anchor) or heading.in_sentence:
+        return False
+    following = _next_fields(headings, index)
+    if not following:  # This is a new template only if the author puts the NID last.
+        return heading.style == anchor.style and bool(leading_fields)
+    # Syntax may explain a name's parts with labels such as "NID:", "Version:" and "Date:". If
+    # the first other field after those is one that this template lacks, the template goes on.
+    nearby = _next_fields(headings, index, 6)
+    next_other = next((later for later in nearby if later.field not in HEAD_FIELDS), None)
+    if (
+        next_other
+        and next_other.field not in seen_fields
+        and {"registrant", "syntax"} <= seen_fields
+    ):
+        return False
+    # A new template repeats fields that this one already has.
+    repeated = [later for later in following if later.field in seen_fields]
+    return len(repeated) >= min(2, len(following))
+
+
+def _next_fields(headings: list[Heading], index: int, count: int = 3) -> list[Heading]:
+    """Return the next few headings that name a field, after the heading at `index`."""
+    later = headings[index + 1 : index + 50]
+    return list(islice((heading for heading in later if heading.names_field), count))
+
+
+def _before_leading_fields(
+    headings: list[Heading], next_nid_index: int, anchor_index: int, leading_fields: list[Heading]
+) -> int:
+    """Return the index at which the next template starts, counting its own leading fields."""
+    if not leading_fields:
+        return next_nid_index
+    # The next template presumably opens with the same field as this one did.
+    opening_topic = leading_fields[0].topic
+    backwards = range(next_nid_index - 1, anchor_index, -1)
+    opening_index = next(
+        (at for at in backwards if headings[at].topic is opening_topic), next_nid_index
+    )
+    fields_between = {
+        heading.field
+        for heading in headings[opening_index:next_nid_index]
+        if heading.names_field and heading.is_exact
+    }
+    # The next template takes those fields only if all of them are leading fields in this one too.
+    if fields_between <= {heading.field for heading in leading_fields}:
+        return opening_index
+    return next_nid_index
+
+
+def _template_continues(
+    headings: list[Heading], index: int, anchor: Heading, seen_topics: set[Topic | None]
+) -> bool:
+    """Whether more of the template follows what looks like the start of another section."""
+    following = _next_fields(headings, index)
+    new = [
+        heading
+        for heading in following
+        if heading.is_exact and heading.style == anchor.style and heading.topic not in seen_topics
+    ]
+    if not new or new[0] is not following[0]:  # The very next field must be a new one.
+        return False
+    if len(new) >= 2:
+        return True
+    # One new field is enough where each field has a section to it The headings then run:
+    # a title, a field's label, the title at `index`, and the new field's label.
+    previous_title = headings[index - 2]
+    previous_label = headings[index - 1]
+    next_label = headings[index + 1]
+    return previous_title.level > 0 and previous_label.names_field and next_label is new[0]
+
+
+def _is_standard_heading(heading: Heading) -> bool:
+    """Whether a heading has the exact wording of a field in RFC 8141's template."""
+    topic = heading.topic
+    return heading.is_exact and topic is not None and topic.role is HeadingRole.CURRENT
+
+
+def _is_deeper(heading: Heading, anchor: Heading) -> bool:
+    """Whether a heading is indented more than the anchor, or is a subsection of it."""
+    return heading.style.indent > anchor.style.indent + 1 or is_inside(heading, anchor)
