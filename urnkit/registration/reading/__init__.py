@@ -8,7 +8,12 @@
   checklists       drops a list of fields that only looks like a template
   field_texts      collects the text under each heading
   values           parses the NID, the version, the date and the title
+  nid_cross_check  compares the NID with the rest of the document
+  companions       adds the sections that RFC 3406 kept outside a template
+  outside_text     keeps a cover note, or says which lines of a longer document were read
   cited_grammar    finds a grammar that Syntax refers to elsewhere in the document
+
+The steps share the document's lines and headings as an `outlined_text.OutlinedText`.
 
 A file in this site's own layout needs none of that guessing, and is split directly.
 """

@@ -11,7 +11,8 @@ from urnkit.registration.formats.rules_block import RULES_HEADING, read_rules
 from urnkit.registration.formats.source import SourceLine
 from urnkit.registration.template.text import indent_of
 
-from .field_texts import Fields, body_text
+from .field_texts import Fields
+from .outlined_text import body_text
 
 _MOST_LINES = 5_000
 

@@ -60,7 +60,7 @@ class SurroundingText:
     def rules(self) -> list[RuleText]:
         return rule_texts(find_abnf_lines("\n".join(self.lines)))
 
-    def cited_by(self, syntax: str, nid: str) -> tuple[str, str]:
+    def grammar_cited_by(self, syntax: str, nid: str) -> tuple[str, str]:
         """Return the ABNF that a Syntax field refers to, and the text of the section around it.
 
         Both are "" if Syntax refers to no grammar in this document.

@@ -28,7 +28,7 @@ from urnkit.urn.limits import TITLE_LENGTH
 from .attached_rules import RulesSection
 from .field_texts import Fields
 from .template_bounds import check_template_count
-from .template_texts import DocumentReader
+from .template_texts import read_templates
 
 # An "omission" is a warning that some text was not read, such as hidden text or an included file.
 _MOST_OMISSIONS = 3
@@ -82,40 +82,8 @@ def read_document(data: bytes | str, *, partial: bool = False) -> list[Reading]:
     return [replace(reading, findings=reading.findings + omissions) for reading in readings]
 
 
-def _one_for_each_nid(by_part: dict[str, list[Reading]]) -> list[Reading]:
-    """Return the templates of an e-mail's parts, dropping any whose NID an earlier part has.
-
-    If a dropped template says something different, the one that is kept gets a warning.
-    """
-    kept: list[Reading] = []
-    first_by_nid: dict[str, tuple[str, Reading]] = {}  # with the name of its part
-    for part, readings in by_part.items():
-        for reading in readings:
-            first_part, first = first_by_nid.setdefault(reading.template.nid, (part, reading))
-            if first_part == part:  # One part may have several templates for the same NID.
-                kept.append(reading)
-            elif _content(reading) != _content(first):
-                message = (
-                    f"This template was read from {first_part}, and not the one in {part}, "
-                    "which differs."
-                )
-                first.findings.append(
-                    Finding("text-left-out", "warning", "", message, "Appendix A")
-                )
-    return kept
-
-
-def _content(reading: Reading) -> list[object]:
-    """Return a template's content, for comparing it with another.
-
-    White space is ignored. So is Additional Information, where an e-mail's greeting ends up.
-    """
-    template = replace(reading.template, additional_information="")
-    texts = (text.replace(" ", "").replace("\n", "") for text in template.texts().values())
-    return [template.version, template.date, *texts]
-
-
 def _read_source(source: SourceText, allowance: Allowance, partial: bool) -> list[Reading]:
+    # Each template comes as a Fields, which holds the text and the warnings that were collected.
     templates = _read_own_layout(source.text) or _read_any_layout(source, allowance, partial)
     return [
         Reading(
@@ -134,7 +102,7 @@ def _read_source(source: SourceText, allowance: Allowance, partial: bool) -> lis
 
 
 def _read_own_layout(text: str) -> list[Fields]:
-    """Read a template in the layout of write_template, whose fields come back exactly."""
+    """Read a template that was downloaded from this site, whose fields come back exactly."""
     # For example: {"nid": (3, "sheets"), "purpose": (9, "Names sheets."), …}, with line numbers.
     entries = split_own_layout(text)
     if not entries:
@@ -166,8 +134,41 @@ def _read_plain_or_quoted(
     source: SourceText, allowance: Allowance, is_fragment: bool
 ) -> list[Fields]:
     """Read the text as it is. If that finds nothing, try without the ">" marks of a reply."""
-    found = DocumentReader(source, document_lines(source), allowance, is_fragment).read()
+    found = read_templates(source, document_lines(source), allowance, is_fragment)
     if not found and has_quoted_lines(source):
         unquoted = document_lines(source, unquote=True)
-        found = DocumentReader(source, unquoted, allowance, is_fragment).read()
+        found = read_templates(source, unquoted, allowance, is_fragment)
     return found
+
+
+def _one_for_each_nid(by_part: dict[str, list[Reading]]) -> list[Reading]:
+    """Return the templates of an e-mail's parts, dropping any whose NID an earlier part has.
+
+    If a dropped template says something different, the one that is kept gets a warning.
+    """
+    kept: list[Reading] = []
+    first_by_nid: dict[str, tuple[str, Reading]] = {}  # with the name of its part
+    for part, readings in by_part.items():
+        for reading in readings:
+            first_part, first = first_by_nid.setdefault(reading.template.nid, (part, reading))
+            if first_part == part:  # One part may have several templates for the same NID.
+                kept.append(reading)
+            elif _content(reading) != _content(first):
+                message = (
+                    f"This template was read from {first_part}, and not the one in {part}, "
+                    "which differs."
+                )
+                first.findings.append(
+                    Finding("text-left-out", "warning", "", message, "Appendix A")
+                )
+    return kept
+
+
+def _content(reading: Reading) -> list[object]:
+    """Return a template's content, for comparing it with another.
+
+    White space is ignored. So is Additional Information, where an e-mail's greeting ends up.
+    """
+    template = replace(reading.template, additional_information="")
+    texts = (text.replace(" ", "").replace("\n", "") for text in template.texts().values())
+    return [template.version, template.date, *texts]

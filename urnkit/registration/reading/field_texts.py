@@ -5,13 +5,10 @@ No text is thrown away. Whatever fits no field goes to Additional Information, w
 """
 
 import datetime
-import re
 from collections import defaultdict
-from collections.abc import Sequence
 
 from urnkit.grammar import Rules
 from urnkit.registration.formats.inline_markup import plain_value
-from urnkit.registration.formats.source import SourceLine
 from urnkit.registration.template.fields import LABELS, Template
 from urnkit.registration.template.heading_vocabulary import (
     HEAD_FIELDS,
@@ -20,10 +17,9 @@ from urnkit.registration.template.heading_vocabulary import (
     HeadingRole,
 )
 from urnkit.registration.template.placeholders import is_unwritten, says_nothing
-from urnkit.registration.template.text import clean_text, indent_of, one_line, quote_excerpt
+from urnkit.registration.template.text import one_line, quote_excerpt
 from urnkit.urn import Finding, is_nid, limits
 
-from .headings.dividers import is_divider
 from .headings.heading import Heading
 from .values.dates import DateError, read_date
 from .values.nid_and_version import has_words, nid_doubt, read_nid, read_version
@@ -35,22 +31,6 @@ _ADVICE = {
     "version": "Write a whole number, starting with 1.",
     "date": "Write the day as YYYY-MM-DD.",
 }
-
-
-def body_text(lines: Sequence[SourceLine], value: str = "", column: int = 0) -> str:
-    """Return the text under a heading, without its common indent.
-
-    `lines` are the lines below the heading. `value` is any text on the heading's own line, such as
-    "Maps" in "Purpose: Maps", and `column` is where that starts.
-    """
-    texts = [line.text.expandtabs() for line in lines]
-    # Drop blank lines and dividers at the end. A line of tildes may close a code block, and stays.
-    while texts and (not texts[-1] or (is_divider(texts[-1]) and "~" not in texts[-1])):
-        texts.pop()
-    if value:
-        margin = min([column, *(indent_of(text) for text in texts if text)])
-        texts = [value, *(text[margin:] for text in texts)]
-    return re.sub(r"\n{3,}", "\n\n", clean_text("\n".join(texts)))
 
 
 class Fields:
