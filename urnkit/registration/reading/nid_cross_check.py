@@ -7,11 +7,7 @@ The `NidEvidence` of a text counts each NID in two ways. It is `used` if a URN h
 `declared` if the prose says something like: the namespace "sheets".
 """
 
-from urnkit.registration.template.heading_vocabulary import (
-    NAME,
-    NID,
-    look_up,
-)
+from urnkit.registration.template.heading_vocabulary import NAME, NID, look_up
 from urnkit.registration.template.text import quote_excerpt
 from urnkit.urn import is_nid
 

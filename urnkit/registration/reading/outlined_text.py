@@ -10,12 +10,7 @@ from collections.abc import Sequence
 
 from urnkit.registration.formats.markdown import without_markup
 from urnkit.registration.formats.plain_text import is_ietf_document
-from urnkit.registration.formats.source import (
-    Allowance,
-    SourceLine,
-    SourceText,
-    expanded_length,
-)
+from urnkit.registration.formats.source import Allowance, SourceLine, SourceText, expanded_length
 from urnkit.registration.template.text import clean_text, indent_of
 
 from .headings.dividers import is_divider

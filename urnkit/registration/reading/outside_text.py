@@ -11,10 +11,7 @@ one's text and warnings.
 from bisect import bisect
 from itertools import groupby, pairwise
 
-from urnkit.registration.formats.source import (
-    MOST_OMISSIONS,
-    include_finding,
-)
+from urnkit.registration.formats.source import MOST_OMISSIONS, include_finding
 
 from .attached_rules import RulesSection
 from .cited_grammar import SurroundingText

@@ -17,11 +17,7 @@ from dataclasses import dataclass
 from itertools import chain, islice
 
 from urnkit.registration.formats.source import SourceLine, TooLarge
-from urnkit.registration.template.heading_vocabulary import (
-    NID,
-    REGISTRATION,
-    HeadingRole,
-)
+from urnkit.registration.template.heading_vocabulary import NID, REGISTRATION, HeadingRole
 
 from .headings.habit import is_old_style
 from .headings.heading import Heading

@@ -14,12 +14,7 @@ in the outline, or 0 for a label such as "Syntax:". Its `fence` identifies any c
 
 from itertools import islice
 
-from urnkit.registration.template.heading_vocabulary import (
-    HEAD_FIELDS,
-    NID,
-    HeadingRole,
-    Topic,
-)
+from urnkit.registration.template.heading_vocabulary import HEAD_FIELDS, NID, HeadingRole, Topic
 
 from .headings.heading import Heading
 from .headings.section_outline import closes, is_inside
@@ -86,7 +81,7 @@ def _starts_another(
     heading = headings[index]
     if len(seen_fields) == 1:  # The anchor had no fields after it, so it was a false start.
         return True
-    if _is_deeper(heading, anchor) or heading.in_sentence:
+    if _is_deeper(heading, anchor) or heading.in_sentence:  # It is part of a field's text.
         return False
     following = _next_fields(headings, index)
     if not following:  # This is a new template only if the author puts the NID last.
@@ -95,11 +90,8 @@ def _starts_another(
     # the first other field after those is one that this template lacks, the template goes on.
     nearby = _next_fields(headings, index, 6)
     next_other = next((later for later in nearby if later.field not in HEAD_FIELDS), None)
-    if (
-        next_other
-        and next_other.field not in seen_fields
-        and {"registrant", "syntax"} <= seen_fields
-    ):
+    is_past_syntax = {"registrant", "syntax"} <= seen_fields
+    if is_past_syntax and next_other and next_other.field not in seen_fields:
         return False
     # A new template repeats fields that this one already has.
     repeated = [later for later in following if later.field in seen_fields]
@@ -149,7 +141,7 @@ def _template_continues(
         return False
     if len(new) >= 2:
         return True
-    # One new field is enough where each field has a section to it The headings then run:
+    # One new field is enough where each field has a section to itself. The headings then run:
     # a title, a field's label, the title at `index`, and the new field's label.
     previous_title = headings[index - 2]
     previous_label = headings[index - 1]

@@ -13,11 +13,7 @@ from bisect import bisect
 from dataclasses import replace
 from typing import NamedTuple
 
-from urnkit.registration.formats.source import (
-    Allowance,
-    SourceLine,
-    SourceText,
-)
+from urnkit.registration.formats.source import Allowance, SourceLine, SourceText
 from urnkit.registration.template.fields import LABELS
 from urnkit.registration.template.text import one_line, quote_excerpt
 

@@ -15,15 +15,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice, takewhile, zip_longest
 
-from urnkit.registration.formats.inline_markup import (
-    commented_lines,
-)
+from urnkit.registration.formats.inline_markup import commented_lines
 from urnkit.registration.formats.plain_text import is_ietf_document
 from urnkit.registration.formats.source import SourceLine, TooLarge
-from urnkit.registration.template.heading_vocabulary import (
-    NAME,
-    NID,
-)
+from urnkit.registration.template.heading_vocabulary import NAME, NID
 
 from .contents import without_contents
 from .heading import APPENDIX_OFFSET, NO_FENCE, Heading, HeadingStyle
@@ -47,7 +42,7 @@ def find_headings(lines: list[SourceLine], blocks: dict[int, int]) -> list[Headi
     if len(found) > _MOST_HEADINGS:
         raise TooLarge(f"has more than the limit of {_MOST_HEADINGS:,} headings")
     found = without_table_rows(found, lines)
-    found = _in_one_outline(found, is_ietf_document(lines))
+    found = _with_one_kind_of_section(found, is_ietf_document(lines))
     found = without_contents(found, lines)
     found = _with_loose_nid(found)
     return merge_titled_labels(found, lines)
@@ -75,7 +70,7 @@ def _scan(lines: list[SourceLine], blocks: dict[int, int]) -> Iterator[Heading]:
         heading = parse_heading(lines, index, fence, is_dense and is_paper)
         if heading is None:
             continue
-        if is_paper and (heading.after_gap or is_dense):  # "after_gap" means after a blank line.
+        if is_paper and (heading.after_gap or is_dense):  # A gap is a blank line above.
             heading = _number_if_standard_section(heading, text)
         # A heading's `body` is the index of the first line after it.
         if last and last.body == index and (last.topic or last.level):
@@ -113,7 +108,7 @@ def _is_shaped_like_label(heading: Heading) -> bool:
     return heading.separator == "colon" and bool(_LABEL_WORDS.fullmatch(heading.label))
 
 
-def _in_one_outline(found: list[Heading], is_ietf: bool) -> list[Heading]:
+def _with_one_kind_of_section(found: list[Heading], is_ietf: bool) -> list[Heading]:
     """Keep either Markdown's sections or the numbered ones, whichever the document is made of."""
     unfenced = [heading for heading in found if heading.fence == NO_FENCE]
     sections = [heading for heading in unfenced if heading.level and not heading.style.indent]

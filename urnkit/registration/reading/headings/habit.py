@@ -10,10 +10,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Self, TypeVar
 
-from urnkit.registration.template.heading_vocabulary import (
-    HEAD_FIELDS,
-    HeadingRole,
-)
+from urnkit.registration.template.heading_vocabulary import HEAD_FIELDS, HeadingRole
 
 from .heading import Heading, HeadingStyle
 

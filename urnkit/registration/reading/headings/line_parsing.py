@@ -10,11 +10,7 @@ template. The lead gives the heading's style. A section's title, such as "2.1. S
 
 import re
 
-from urnkit.registration.formats.inline_markup import (
-    as_markdown,
-    cell_text,
-    unwrapped,
-)
+from urnkit.registration.formats.inline_markup import as_markdown, cell_text, unwrapped
 from urnkit.registration.formats.source import SourceLine, text_at
 from urnkit.registration.template.heading_vocabulary import (
     HEAD_FIELDS,
