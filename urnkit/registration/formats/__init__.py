@@ -3,8 +3,9 @@
 `decode` is the entry point. It recognises the format, and returns a `source.SourceText`.
 
   One module for each format  asciidoc, docx, html, kramdown, odt, xml2rfc, and mail for e-mails
-  Input for those modules     encodings, archive, elements, html_tags, xml_text, docx_styles
-  Their shared output         line_writer, tables, word_processors
+  Input for those modules     encodings, archive, elements, html_tags, xml_text
+  Helpers of a single format  asciidoc_inline, docx_runs, docx_styles
+  Their shared output         line_writer, table_writer, tables, word_processors
   Later tidying of the lines  plain_text, inline_markup, markdown
   This site's own downloads   own_layout, rules_block
 

@@ -1,10 +1,9 @@
 """Convert AsciiDoc to plain lines.
 
 Only the markup that a template needs is understood: headings, definition lists ("Purpose:: text"),
-lists, tables, code blocks and links.
+lists, tables and code blocks. `without_markup` removes the markup within a line, such as links.
 
-Two words are used below. A *setting* is what AsciiDoc calls an attribute, such as ":nid: sheets". A
-*passthrough* is text that is marked to be shown exactly as it is written, such as "+a_b_c+".
+A *setting* is what AsciiDoc calls an attribute. After ":nid: sheets", "{nid}" stands for "sheets".
 
 The converter writes to `out`, a LineWriter, whose `gap` ends a paragraph with a blank line.
 """
@@ -14,14 +13,15 @@ from collections.abc import Iterator
 from itertools import islice, starmap, takewhile
 
 from urnkit.registration.template.heading_vocabulary import look_up
-from urnkit.registration.template.text import plain_lines, storable
+from urnkit.registration.template.text import plain_lines
 
-from .html_tags import unescape
-from .line_writer import INDENT, LineWriter, address_after, as_label
+from .asciidoc_inline import BUILT_IN_SETTINGS, without_markup
+from .line_writer import INDENT, LineWriter, as_label
 from .source import Allowance, SourceLine, SourceText, check_lines
+from .table_writer import TableWriter
 
 # A line that only AsciiDoc has: "[source,abnf]", or the "|===" around a table.
-_SIGNS = re.compile(r"^(?:\[(?:source|listing|literal|cols=)[^\n\]]*+\]|\|===++) *$", re.M)
+_ONLY_ASCIIDOC = re.compile(r"^(?:\[(?:source|listing|literal|cols=)[^\n\]]*+\]|\|===++) *$", re.M)
 # "== Syntax". The groups are the equals signs and the title. A wiki's heading, "== Syntax ==", also
 # matches, and has the group `closed`.
 _HEADING = re.compile(r"^(={1,6}) ++(\S[^\n]{0,200}?)(?P<closed> =++)?$", re.M)
@@ -42,49 +42,6 @@ _OTHER_DELIMITER = re.compile(r"={4,}|\*{4,}|_{4,}|--")  # around a quotation, a
 _ITEM = re.compile(r" *+(\*{1,5}|\.{1,5}) ++(?=\S)")
 # The bar that opens a table's cell, with any format before it, as in "2+a|".
 _CELL = re.compile(r"(?:(?<!\S)[\d.+*<>^]{0,6}[adehlms]?)?(?<!\\)\|")
-# The markup within a line.
-_INLINE = re.compile(
-    r"""
-    # A link: https://example.org[text]
-    (?<![^\s(<])(?:link:|(?=https?://|mailto:))(?P<address>[^\s\[\]]{1,500}+)
-      \[(?P<text>[^\[\]]*+)\]
-    # A cross-reference: <<id,caption>>
-    | <<(?P<anchor>[^<>,]++)(?:,\ ?(?P<caption>[^<>]*+))?>>
-    # A backslash before a markup character
-    | \\(?P<escaped>[*_\#])
-    # A character reference: &#233;
-    | (?P<character>&\#(?:\d{1,6}|x[0-9A-Fa-f]{1,5});)
-    # An anchor [[id]], or a final " +" that forces a line break. Both are dropped.
-    | \[\[[\w:.-]++\]\] | \ \+$""",
-    re.X,
-)
-# The five ways to write a passthrough.
-_PASSTHROUGH = re.compile(
-    r"""
-    # `+text+`
-    `(?P<signs>\+{1,3})(?P<code>[^`]+?)(?P=signs)`
-    # pass:[text]
-    | pass:[\w,]{0,20}\[(?P<passed>(?>\\\]|(?!pass:)[^\]])*+)\]
-    # ++text++, which also works within a word, as in 1++*++DIGIT. "C++" does not start one.
-    | (?<!\bC)(?P<pluses>\+{2,3}+)(?P<unconstrained>(?>[^+]|\+(?!\+))++)(?P=pluses)
-    # $$text$$
-    | \$\$(?P<dollars>[^$]++)\$\$
-    # +text+, which works only around whole words
-    | (?<![^\s(])\+(?P<constrained>[^\s+](?:[^+]*+(?<!\s))?)\+(?![^\s.,;:)])""",
-    re.X,
-)
-# A number between two NULs, which `_plain` puts in place of a passthrough while it works. NULs were
-# removed from the document earlier, so it cannot hold such a mark itself.
-_SET_ASIDE_MARK = re.compile("\0([0-9]+)\0")
-# A use of a setting, such as "{nid}".
-_REFERENCE = re.compile(r"\\?\{([\w-]{1,40})\}")
-_BUILT_IN_SETTINGS = (
-    {"nbsp": " ", "sp": " ", "empty": "", "blank": "", "zwsp": "", "wj": "", "plus": "+"}
-    | {"vbar": "|", "amp": "&", "asterisk": "*", "startsb": "[", "endsb": "]", "lt": "<", "gt": ">"}
-    | {"caret": "^", "tilde": "~", "apos": "'", "quot": '"', "backslash": "\\", "backtick": "`"}
-    | {"two-colons": "::", "two-semicolons": ";;", "cpp": "C++"}
-)
-_MOST_REFERENCES = 50  # in one line
 _MOST_SETTINGS = 1000
 _LONGEST_SETTING = 500  # characters
 _LIST_LEVELS = 5
@@ -92,7 +49,8 @@ _LIST_LEVELS = 5
 
 def is_asciidoc(text: str) -> bool:
     """Return whether a text has AsciiDoc's blocks, headings or terms."""
-    if _SIGNS.search(text) or "++*++" in text:  # "++*++" is how AsciiDoc escapes an asterisk.
+    # "++*++" is how AsciiDoc escapes an asterisk.
+    if _ONLY_ASCIIDOC.search(text) or "++*++" in text:
         return True
     all_headings = (heading for heading in _HEADING.finditer(text) if not heading["closed"])
     headings = list(islice(all_headings, 2))
@@ -108,7 +66,7 @@ def is_asciidoc(text: str) -> bool:
 
 def asciidoc_source(text: str, allowance: Allowance) -> SourceText:
     lines = starmap(SourceLine, enumerate(plain_lines(text), 1))
-    document = _AsciiDocConverter(LineWriter(allowance), dict(_BUILT_IN_SETTINGS))
+    document = _AsciiDocConverter(LineWriter(allowance), dict(BUILT_IN_SETTINGS))
     document.read(lines)
     return document.out.finish()
 
@@ -119,7 +77,7 @@ class _AsciiDocConverter:
         self.settings = settings
         self.block_options = ""  # the line in brackets above the next block
         self.margin = ""  # the indent of the definition that is being read
-        self.definition_goes_on = False  # whether it continues after a blank line
+        self.definition_goes_on = False  # whether that definition outlasts the next blank line
         self.item_counts = [0] * _LIST_LEVELS  # the last number given at each level of a list
 
     def read(self, lines: Iterator[SourceLine]) -> None:
@@ -131,32 +89,33 @@ class _AsciiDocConverter:
             elif line.startswith("////"):
                 _take_until(line, lines)  # a comment
             elif delimiter := _code_delimiter(line):
-                self._code(_take_until(delimiter, lines))
+                self._write_code(_take_until(delimiter, lines))
             elif line.startswith("|==="):
-                self._table(_take_until(line, lines))
+                self._write_table(_take_until(line, lines))
             elif not self._handle_directive(line):
-                self._text(line)
+                self._write_text(line)
             above = line
 
     def _handle_directive(self, line: str) -> bool:
         """Act on a line that instructs the formatter. Return False if the line is ordinary text."""
         if setting := _SETTING.fullmatch(line):
             if len(self.settings) < _MOST_SETTINGS:
-                self.settings[setting[1]] = self._plain(setting[2] or "")[:_LONGEST_SETTING]
+                value = without_markup(setting[2] or "", self.settings)
+                self.settings[setting[1]] = value[:_LONGEST_SETTING]
         elif line.startswith("include::"):
             # The other file is not available. Note its name, so that the author can be warned.
             self.out.source.not_included(_included_file(line), self.out.place)
         elif _BLOCK_OPTIONS.fullmatch(line):
             self.block_options = line
         elif line == "+" or _OTHER_DELIMITER.fullmatch(line):
-            # Both attach the next block to the definition above.
+            # A "+" or a delimiter attaches the next block to the definition above.
             self.definition_goes_on = True
             self.out.gap()
         else:  # A comment, an image or the like is handled by dropping it.
             return bool(_UNSHOWN.fullmatch(line))
         return True
 
-    def _text(self, line: str) -> None:
+    def _write_text(self, line: str) -> None:
         """Write a heading, a term, a list item or a line of a paragraph."""
         if not line:
             if not self.definition_goes_on:
@@ -169,27 +128,28 @@ class _AsciiDocConverter:
             self.margin = ""
             self.item_counts = [0] * _LIST_LEVELS
             with self.out.heading(len(heading[1])):
-                self.out.write(self._plain(heading[2]))
+                self.out.write(without_markup(heading[2], self.settings))
         elif term := _TERM.match(line):
-            self._term(*term.groups())
+            self._write_term(*term.groups())
         elif item := _ITEM.match(line):
             marker = self._list_marker(item[1])
-            self.out.line(self.margin + marker + self._plain(line[item.end() :]))
+            text = without_markup(line[item.end() :], self.settings)
+            self.out.line(self.margin + marker + text)
         else:
             is_caption = line[0] == "." and line[1:2].isalpha()  # as in ".Table of codes"
             if is_caption:
                 line = line.removeprefix(".")
-            self.out.line(self.margin + self._plain(line))
+            self.out.line(self.margin + without_markup(line, self.settings))
 
-    def _term(self, term: str, marker: str, definition: str | None) -> None:
+    def _write_term(self, term: str, marker: str, definition: str | None) -> None:
         indent = "" if marker == "::" else INDENT  # The other markers are for nested lists.
         with self.out.indented(indent), self.out.term():
-            self.out.write(as_label(self._plain(term)))
+            self.out.write(as_label(without_markup(term, self.settings)))
         self.margin = indent + INDENT
         self.definition_goes_on = not definition  # A definition may start after a blank line.
         self.item_counts = [0] * _LIST_LEVELS
         if definition:
-            self.out.line(self.margin + self._plain(definition))
+            self.out.line(self.margin + without_markup(definition, self.settings))
 
     def _list_marker(self, signs: str) -> str:
         """Return the indent and marker of a list item: "*" gives "- ", and ".." gives "  (1) "."""
@@ -203,7 +163,7 @@ class _AsciiDocConverter:
         self.item_counts[depth] = 0
         return f"{indent}- "
 
-    def _code(self, lines: list[SourceLine]) -> None:
+    def _write_code(self, lines: list[SourceLine]) -> None:
         self.out.place += 1  # The code starts on the line after its delimiter.
         code = []
         for number, line in lines:
@@ -215,9 +175,9 @@ class _AsciiDocConverter:
             self.out.verbatim("\n".join(code))
         self.definition_goes_on = False
 
-    def _table(self, lines: list[SourceLine]) -> None:
+    def _write_table(self, lines: list[SourceLine]) -> None:
         cells: list[list[SourceLine]] = []
-        columns = _columns(self.block_options)
+        columns = _column_count(self.block_options)
         for number, line in lines:
             # Text before the first bar continues the last cell, and each bar opens a new one.
             rest, *opened = _CELL.split(line)
@@ -226,46 +186,23 @@ class _AsciiDocConverter:
                 cells[-1].append(SourceLine(number, rest))
             cells += ([SourceLine(number, text.strip())] for text in opened)
             check_lines(len(cells))  # Each cell may become a line, so the limit on lines applies.
-            columns = columns or len(opened)  # Without "cols=", the first row gives the count.
-        # If each cell is on its own line, that count is 1. Such a table most often has two columns.
+            columns = columns or len(opened)  # Without "cols=", the first line gives the count.
+        # If each cell is on its own line, the first line gives a count of 1. Such a table most
+        # often has two columns.
         columns = max(columns, 2)
         self.margin = self.block_options = ""
         self.out.gap()
-        with self.out.table():
+        writer = TableWriter(self.out)
+        with writer.table():
             for start in range(0, len(cells), columns):
-                self.out.row(cells[start : start + columns], self._cell)
+                writer.row(cells[start : start + columns], self._write_cell)
         self.out.gap()
 
-    def _cell(self, lines: list[SourceLine]) -> None:
+    def _write_cell(self, lines: list[SourceLine]) -> None:
         """Convert one cell as a small document of its own, without a nested table's delimiters."""
         unescaped = (SourceLine(number, text.replace("\\|", "|")) for number, text in lines)
         content = (line for line in unescaped if not line.text.startswith("|==="))
         _AsciiDocConverter(self.out, self.settings).read(content)
-
-    def _with_settings_filled(self, text: str) -> str:
-        def value(match: re.Match[str]) -> str:
-            if match[0].startswith("\\"):  # escaped
-                return match[0][1:]
-            return self.settings.get(match[1], match[0])
-
-        return _REFERENCE.sub(value, text, count=_MOST_REFERENCES)
-
-    def _plain(self, text: str) -> str:
-        """Return a line without its markup.
-
-        A passthrough must stay as it is. So each is replaced by a numbered mark while the other
-        markup is removed, and is put back at the end.
-        """
-        passed: list[str] = []
-
-        def set_aside(match: re.Match[str]) -> str:
-            passed.append(_passed_text(match))
-            return f"\0{len(passed) - 1}\0"
-
-        text = _PASSTHROUGH.sub(set_aside, text)
-        text = self._with_settings_filled(text)
-        text = _INLINE.sub(_inline_text, text)
-        return _SET_ASIDE_MARK.sub(lambda mark: passed[int(mark[1])], text)
 
 
 def _code_delimiter(line: str) -> str:
@@ -291,7 +228,7 @@ def _take_until(delimiter: str, lines: Iterator[SourceLine]) -> list[SourceLine]
     return list(takewhile(lambda line: line.text != delimiter, lines))
 
 
-def _columns(block_options: str) -> int:
+def _column_count(block_options: str) -> int:
     """Return how many columns `[cols="1,3"]` or `[cols=2*]` gives a table, or 0."""
     given = re.search(r'cols=(?:"([^"]*)"|([^,\]]*))', block_options[:_LONGEST_SETTING])
     if given is None:
@@ -300,20 +237,3 @@ def _columns(block_options: str) -> int:
     if count := re.fullmatch(r"(\d\d?)(?:\*[^,;]*)?", specification):
         return int(count[1])
     return len(re.split("[,;]", specification))
-
-
-def _inline_text(match: re.Match[str]) -> str:
-    if match["address"]:
-        text = match["text"].rstrip("^")
-        return text + address_after(text, match["address"])
-    if match["anchor"]:
-        return f"{match['caption'] or ''} [{match['anchor']}]".lstrip()
-    if match["character"]:
-        return storable(unescape(match["character"]))
-    return match["escaped"] or ""
-
-
-def _passed_text(match: re.Match[str]) -> str:
-    if match["passed"] is not None:
-        return match["passed"].replace("\\]", "]")
-    return match["code"] or match["unconstrained"] or match["dollars"] or match["constrained"]

@@ -125,7 +125,7 @@ def _text_source(original: str, allowance: Allowance) -> SourceText:
 
     Plain text and other Markdown are kept as they are.
     """
-    text = _checked_text(original)
+    text = _checked_text(original)  # The converters need its plain line ends.
     root = root_name(text)  # the name of the first XML element, or "" if there is none
     declares_xml = text[:1024].lstrip().startswith("<?xml")
     if root == "rfc" or (declares_xml and root not in ("", "html")):
@@ -133,7 +133,8 @@ def _text_source(original: str, allowance: Allowance) -> SourceText:
     if is_html(text):
         return html_source(text, allowance)
     if _LONG_LINE.search(text):  # Drop any embedded pictures before refusing a long line.
-        text = original = _PICTURE.sub("…", text)
+        text = _PICTURE.sub("…", text)
+        original = text  # so that the pictures are not returned below either
         check_line(max((len(line[0].strip()) for line in _LONG_LINE.finditer(text)), default=0))
     check_size(expanded_length(text))
     # A template that was downloaded from this site is plain text. Its fields may hold what looks

@@ -13,6 +13,7 @@ from .elements import Element, document_element
 from .html_tags import html_events
 from .line_writer import LineWriter
 from .source import Allowance, SourceText
+from .table_writer import TableWriter
 
 # The start of a whole page, after any comments: "<!doctype html", "<html", "<head" or "<body".
 _PAGE = re.compile(
@@ -99,6 +100,7 @@ def html_blocks_source(text: str, allowance: Allowance) -> SourceText:
 class _HtmlConverter:
     def __init__(self, out: LineWriter, allowance: Allowance) -> None:
         self.out = out
+        self.tables = TableWriter(out)
         self.allowance = allowance
 
     def write(self, text: str, line: int) -> None:
@@ -141,12 +143,12 @@ class _HtmlConverter:
                 self._content(element)
         elif name == "table":
             out.gap()
-            with out.table():
+            with self.tables.table():
                 self._content(element)
             out.gap()
         elif name == "tr":
             cells = (cell for cell in element.find("td", "th") if not _is_left_out(cell))
-            out.row(cells, self._content)
+            self.tables.row(cells, self._content)
         elif name == "a":
             with out.link(element.get("href")):
                 self._content(element)

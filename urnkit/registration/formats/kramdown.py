@@ -8,11 +8,16 @@ written as such a list:
 
 Here "Purpose" is the term, and the line after it is the definition. They become the label
 "Purpose:" with its text indented below it.
+
+After the front matter, the lines go through two passes. `_without_block_markup` handles code
+blocks, comments and directives. `_with_definitions` then rewrites the definition lists, and removes
+the markup within each line.
 """
 
 import re
 from collections.abc import Iterable, Iterator
 from itertools import islice, tee, zip_longest
+from typing import NamedTuple
 
 from urnkit.registration.template.heading_vocabulary import look_up
 from urnkit.registration.template.text import indent_of, plain_lines
@@ -22,17 +27,19 @@ from .line_writer import LineWriter, as_label
 from .markdown import LINK, link_text
 from .source import Allowance, SourceLine, SourceText
 
-# A line that divides a draft into parts, such as "--- middle" or "{mainmatter}".
-_DRAFT = re.compile(r"^(?:--- (?:abstract|middle|back)|\{(?:main|back)matter\}|%%%) *$", re.M)
+# A line that only an Internet-Draft has, such as "--- middle" or "{mainmatter}".
+_SIGN_OF_A_DRAFT = re.compile(
+    r"^(?:--- (?:abstract|middle|back)|\{(?:main|back)matter\}|%%%) *$", re.M
+)
 # A term, with the ":" of its definition at the start of the next line.
-_DEFINED_TERM = re.compile(r"^ {0,8}(\S[^\n]{2,90})\n\n? {0,8}:(?:[ \t]|$)", re.M)
-# The start of one of those parts. The group is its name, in kramdown-rfc only.
-_PART = re.compile(r"--- (abstract|middle|back|note_.*)|\{(?:front|main|back)matter\}")
+_TERM_AND_COLON = re.compile(r"^ {0,8}(\S[^\n]{2,90})\n\n? {0,8}:(?:[ \t]|$)", re.M)
+# The start of a part of a draft, such as "--- abstract". The group is its name in kramdown-rfc.
+_PART_START = re.compile(r"--- (abstract|middle|back|note_.*)|\{(?:front|main|back)matter\}")
 _TITLE = re.compile(r"title *[:=] *(.*)", re.I)
 # The ``` or ~~~ that opens a code block, perhaps after a definition's ":".
 _FENCE = re.compile(r"\s*+(?::\s++)?(`{3,}+|~{3,}+)[^`]*$")
 # The ":" that starts a definition. The group is its indent.
-_DEFINITION = re.compile(r"( *+):(?:[ \t]++|$|(?=<br|<vspace))")
+_DEFINITION_COLON = re.compile(r"( *+):(?:[ \t]++|$|(?=<br|<vspace))")
 # "{: .class}", "{#anchor}" or `{title="A figure"}`
 _ATTRIBUTES = re.compile(r"\{:(?!:)[^{}]*+\}|(?<![^\s])\{(?:#[\w:.-]++|[\w-]++=\")[^{}]*+\}")
 # A line for the formatter alone, such as "{::boilerplate bcp14}" or "*[URN]: an abbreviation".
@@ -57,21 +64,30 @@ _INLINE = re.compile(
 )
 
 
+class _BodyLine(NamedTuple):
+    """A line between the two passes."""
+
+    number: int  # in the file
+    text: str
+    is_code: bool = False
+
+
 def is_kramdown(text: str) -> bool:
     """Return whether a text is an Internet-Draft's source, or defines a term such as "Purpose"."""
-    terms = (term[1].strip("*_: ") for term in _DEFINED_TERM.finditer(text))
-    return bool(_DRAFT.search(text)) or any(map(look_up, terms))
+    terms = (term[1].strip("*_: ") for term in _TERM_AND_COLON.finditer(text))
+    # `look_up` tests whether a term is one of a template's headings.
+    return bool(_SIGN_OF_A_DRAFT.search(text)) or any(map(look_up, terms))
 
 
 def kramdown_source(text: str, allowance: Allowance) -> SourceText:
     """Convert the text. Of its front matter, only the title is kept."""
     out = LineWriter(allowance)
-    out.source.is_draft = bool(_DRAFT.search(text))
+    out.source.is_draft = bool(_SIGN_OF_A_DRAFT.search(text))
     front = list(islice(plain_lines(text), _LONGEST_FRONT_MATTER))
     del front[_end_of_front_matter(front) :]
     out.source.title = _title(front)
     body = islice(enumerate(plain_lines(text), 1), len(front), None)
-    for line in _with_definitions(_without_markup(body, out.source)):
+    for line in _with_definitions(_without_block_markup(body, out.source)):
         out.place = line.number  # so that warnings can cite the line of the original file
         out.line(line.text)
     return out.finish()
@@ -84,7 +100,7 @@ def _end_of_front_matter(lines: list[str]) -> int:
     if opening not in ("---", "%%%"):
         return 0
     for index in range(first + 1, len(lines)):
-        if _PART.fullmatch(lines[index]):
+        if _PART_START.fullmatch(lines[index]):
             return index
         if lines[index] in (opening, "..."):
             return index + 1
@@ -104,10 +120,10 @@ def _title(front: list[str]) -> str:
     return ""
 
 
-def _without_markup(
+def _without_block_markup(
     lines: Iterable[tuple[int, str]], source: SourceText
-) -> Iterator[tuple[SourceLine, bool]]:
-    """Yield each line with a flag that says whether it is code.
+) -> Iterator[_BodyLine]:
+    """Yield the lines that a reader would see, and mark those that are code.
 
     Code is indented, and the fences around it become blank lines. Comments, directives and
     attributes are dropped. Included files are not fetched, but are noted in `source`, so that the
@@ -126,16 +142,16 @@ def _without_markup(
             is_closing_fence = bare.startswith(fence) and not bare.strip(fence[0])
             if is_closing_fence:
                 fence = ""
-                yield SourceLine(number, ""), True
+                yield _BodyLine(number, "", is_code=True)
             else:
-                yield SourceLine(number, f"    {line}" if line else ""), True
+                yield _BodyLine(number, f"    {line}" if line else "", is_code=True)
         elif opening := _FENCE.match(line):
             fence = opening[1]
             if bare.startswith(":"):  # A definition starts with the code, so keep its colon.
-                yield SourceLine(number, line[: line.index(":") + 1]), False
-            yield SourceLine(number, ""), True
-        elif part := _PART.fullmatch(line):
-            yield SourceLine(number, _heading_of_part(part[1] or "")), False
+                yield _BodyLine(number, line[: line.index(":") + 1])
+            yield _BodyLine(number, "", is_code=True)
+        elif part := _PART_START.fullmatch(line):
+            yield _BodyLine(number, _heading_of_part(part[1] or ""))
         elif comment_end := _opened_comment(bare):
             continue
         elif not _DIRECTIVE.fullmatch(line):
@@ -143,7 +159,7 @@ def _without_markup(
             if text.startswith(".#"):  # mmark's heading for an abstract or a note
                 text = text.removeprefix(".")
             if text or not line:  # A line that held only attributes leaves no blank line behind.
-                yield SourceLine(number, text), False
+                yield _BodyLine(number, text)
 
 
 def _heading_of_part(name: str) -> str:
@@ -162,22 +178,21 @@ def _opened_comment(line: str) -> str:
     return ""
 
 
-def _with_definitions(body: Iterator[tuple[SourceLine, bool]]) -> Iterator[SourceLine]:
+def _with_definitions(body: Iterator[_BodyLine]) -> Iterator[SourceLine]:
     """Give each term a colon, and indent its definition in place of the ":" that marks it.
 
-    `body` yields each line with a flag that says whether it is code. The lines "Purpose" and
-    ": Names maps." become a blank line, "Purpose:" and "  Names maps.".
+    The lines "Purpose" and ": Names maps." become a blank line, "Purpose:" and "  Names maps.".
     """
     column = 0  # where the text of the current definition starts, or 0 outside a definition
     for current, *following in _with_next_two(body):
-        (number, text), is_code = current
+        number, text, is_code = current
         if is_code or not text:
             column = 0
             yield SourceLine(number, text)
             continue
         starts_definition = False
         # Replace each leading ":" by spaces. A nested definition has several.
-        while (mark := _DEFINITION.match(text)) and mark.end() < 80:
+        while (mark := _DEFINITION_COLON.match(text)) and mark.end() < 80:
             starts_definition = True
             column = max(mark.end(), len(mark[1]) + len(": "))
             text = " " * column + text[mark.end() :]
@@ -186,34 +201,30 @@ def _with_definitions(body: Iterator[tuple[SourceLine, bool]]) -> Iterator[Sourc
             if not starts_definition:  # The term is not nested, so the definition above has ended.
                 column = 0
                 yield SourceLine(number, "")
-            text = as_label(_plain(text).rstrip())
+            text = as_label(_without_inline_markup(text).rstrip())
         else:
             if text.startswith("#"):  # A heading ends the definition.
                 column = 0
             # A later line of a definition is indented at least as far as its first line.
-            text = _plain(" " * max(column - indent_of(text), 0) + text)
+            text = _without_inline_markup(" " * max(column - indent_of(text), 0) + text)
         margin = " " * indent_of(text)
-        for piece in text.split("\n"):  # `_plain` has turned any <br> into a line break.
+        for piece in text.split("\n"):  # Each <br> has become a line break by now.
             if piece.strip():
                 yield SourceLine(number, margin + piece.strip())
 
 
-def _with_next_two(
-    body: Iterator[tuple[SourceLine, bool]],
-) -> Iterator[tuple[tuple[SourceLine, bool], ...]]:
+def _with_next_two(body: Iterator[_BodyLine]) -> Iterator[tuple[_BodyLine, ...]]:
     """Yield each line together with the two after it, which are blank past the end."""
     shifted = (islice(copy, skip, None) for skip, copy in enumerate(tee(body, 3)))
-    return zip_longest(*shifted, fillvalue=(SourceLine(0, ""), False))
+    return zip_longest(*shifted, fillvalue=_BodyLine(0, ""))
 
 
-def _is_term(
-    text: str, following: list[tuple[SourceLine, bool]], may_continue_definition: bool
-) -> bool:
+def _is_term(text: str, following: list[_BodyLine], may_continue_definition: bool) -> bool:
     """Return whether a line is the term of a definition that follows it."""
-    definition_indent = _definition_in(following)
+    definition_indent = _indent_of_next_colon(following)
     if definition_indent is None or definition_indent < indent_of(text):
         return False
-    if not _plain(text).strip() or text.lstrip().startswith("#"):
+    if not _without_inline_markup(text).strip() or text.lstrip().startswith("#"):
         return False
     if may_continue_definition:
         # The line may be the end of one definition, followed by a second for the same term. So it
@@ -222,16 +233,16 @@ def _is_term(
     return True
 
 
-def _definition_in(following: list[tuple[SourceLine, bool]]) -> int | None:
+def _indent_of_next_colon(following: list[_BodyLine]) -> int | None:
     """If the first line with text starts a definition, return the indent of its ":", or None."""
-    for line, is_code in following:
+    for line in following:
         if line.text:
-            mark = None if is_code else _DEFINITION.match(line.text)
+            mark = None if line.is_code else _DEFINITION_COLON.match(line.text)
             return len(mark[1]) if mark else None
     return None
 
 
-def _plain(text: str) -> str:
+def _without_inline_markup(text: str) -> str:
     return unescape(_INLINE.sub(_inline_text, text))
 
 

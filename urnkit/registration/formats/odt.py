@@ -14,6 +14,7 @@ from .archive import Archive
 from .elements import Element
 from .line_writer import LineWriter, address_after
 from .source import SourceText, UnreadableDocument
+from .table_writer import TableWriter
 from .word_processors import HIDDEN_TEXT, is_prompt, joined, paragraph
 
 _CHARACTERS = {"tab": "\t", "line-break": "\n"}
@@ -53,6 +54,7 @@ def flat_odt_source(root: Element, out: LineWriter) -> SourceText:
 class _OdtConverter:
     def __init__(self, out: LineWriter) -> None:
         self.out = out
+        self.tables = TableWriter(out)
         self.hidden_styles: set[str] = set()
         self.numbered_levels: set[tuple[str, str]] = set()  # as (list style, level)
 
@@ -106,10 +108,10 @@ class _OdtConverter:
             elif child.name == "list":
                 self._list(child, child.get("style-name") or list_style, depth + 1)
             elif child.name == "table":
-                with self.out.table():
+                with self.tables.table():
                     self._blocks(child, list_style, depth)
             elif child.name == "table-row":
-                self.out.row(child.children("table-cell"), self._blocks)
+                self.tables.row(child.children("table-cell"), self._blocks)
             else:
                 self._blocks(child, list_style, depth)
 

@@ -13,6 +13,7 @@ from itertools import chain, islice
 from .elements import Element
 from .line_writer import INDENT, LineWriter
 from .source import SourceText
+from .table_writer import TableWriter
 
 _SECTIONS = {"section", "note", "appendix"}
 _BLOCKS = {"t", "blockquote", "aside", "figure", "preamble", "postamble", "dl"}
@@ -34,6 +35,7 @@ def xml2rfc_source(document: Element, out: LineWriter) -> SourceText:
 class _Xml2rfcConverter:
     def __init__(self, out: LineWriter) -> None:
         self.out = out
+        self.tables = TableWriter(out)
         self.depth = 0  # how many sections are open
 
     def content(self, parent: Element) -> None:
@@ -75,10 +77,10 @@ class _Xml2rfcConverter:
             with out.indented():
                 self.content(element)
         elif name == "tr":
-            out.row(element.children("td", "th"), self.content)
+            self.tables.row(element.children("td", "th"), self.content)
         elif name in ("table", "texttable"):
             out.gap()
-            with out.table():
+            with self.tables.table():
                 if name == "table":
                     self.content(element)
                 else:
@@ -171,7 +173,7 @@ class _Xml2rfcConverter:
             if child.name == "c":
                 # This takes the row's other cells from the same iterator, so the loop skips them.
                 rest_of_row = islice(children, max(columns - 1, 0))
-                self.out.row(chain([child], rest_of_row), self.content)
+                self.tables.row(chain([child], rest_of_row), self.content)
             else:
                 if child.name == "ttcol":  # a column's heading
                     columns += 1
