@@ -112,8 +112,8 @@ def key_start(matcher: Matcher, start: str, thorough: bool = True) -> str | None
         spans_in_start = [  # the same parts, cut off where `start` ends
             (part, begin, min(end, len(start))) for part, begin, end in spans if begin < len(start)
         ]
-        candidate = matcher.canonical(start, spans_in_start)
-        if matcher.canonical(nss, spans).startswith(candidate):
+        candidate = matcher.canonicalizer.canonical(start, spans_in_start)
+        if matcher.canonicalizer.canonical(nss, spans).startswith(candidate):
             votes[candidate] += 1
     return max(votes, key=lambda candidate: votes[candidate], default=None)
 
@@ -125,9 +125,12 @@ def _respelled(matcher: Matcher, start: str) -> str:
     so the spelling to suggest is "978-3-16".
     """
     # In that example, `shared_by_keys` is "978316", `canonical_start` "316" and `in_front` "978".
-    keys = [matcher.canonical(nss, matcher.spans(nss)) for nss in _completions(matcher, start)]
+    keys = [
+        matcher.canonicalizer.canonical(nss, matcher.spans(nss))
+        for nss in _completions(matcher, start)
+    ]
     shared_by_keys = commonprefix(keys)  # noqa: RUF071 (These are not paths.)
-    canonical_start = matcher.canonical(start, None)
+    canonical_start = matcher.canonicalizer.canonical(start, None)
     if canonical_start not in shared_by_keys:
         return ""
     in_front = shared_by_keys[: shared_by_keys.rindex(canonical_start)]

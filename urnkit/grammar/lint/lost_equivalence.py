@@ -79,20 +79,23 @@ class SplitFinder:
         if not old.equivalence:
             return None
         spans = old.spans(nss) or []
-        old_key = old.canonical(nss, spans)
-        new_key = new.canonical(nss, new.spans(nss))
+        old_key = old.canonicalizer.canonical(nss, spans)
+        new_key = new.canonicalizer.canonical(nss, new.spans(nss))
         spellings = [old_key, nss.lower(), nss.upper()]
+        # Also try small edits of the name, unless a name of the same shape has had them.
         shape = nss.translate(_SHAPE), tuple(part for part, _, _ in spans)
         if len(self.shapes) < MOST_SHAPES and shape not in self.shapes:
             self.shapes.add(shape)
             spellings += self._edits(nss, [(start, end) for _, start, end in spans])
-        for other in filter(None, map(_normalised, dict.fromkeys(spellings))):
-            was_equivalent = other != nss and old.canonical(other, old.spans(other)) == old_key
-            if (
-                was_equivalent
-                and new.accepts(other)
-                and new.canonical(other, new.spans(other)) != new_key
-            ):
+        for spelling in dict.fromkeys(spellings):  # each only once
+            other = _normalised(spelling)
+            if not other or other == nss:
+                continue
+            if old.canonicalizer.canonical(other, old.spans(other)) != old_key:
+                continue  # It was not the same name before.
+            if not new.accepts(other):
+                continue
+            if new.canonicalizer.canonical(other, new.spans(other)) != new_key:
                 return other
         return None
 

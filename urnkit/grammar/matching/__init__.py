@@ -7,5 +7,6 @@
 - `named_parts` chooses the rules whose text a match should capture.
 
 `matcher` adds the validators (tests that give errors), the advice (tests that give warnings) and
-the transforms (equivalence rules). `mismatch_messages` explains a failed match.
+the transforms (equivalence rules). `mismatch_messages` explains a failed match, and `widening`
+makes a grammar match the canonical forms of its names too.
 """

@@ -40,7 +40,7 @@ class RegisteredNamespace:
     def key_of(self, nss: str) -> str:
         """Return the equivalence key of a normalised NSS."""
         matcher = self.matcher
-        if matcher is None or matcher.is_plainly_canonical(nss):
+        if matcher is None or matcher.canonicalizer.is_plainly_canonical(nss):
             # No equivalence rule would change the NSS, so there is no need to find its parts.
             return equivalence_key(self.nid, nss, matcher=None, spans=None)
         return equivalence_key(self.nid, nss, matcher, matcher.spans(nss))

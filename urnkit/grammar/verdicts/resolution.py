@@ -84,7 +84,7 @@ def resolve(
         raise no_resolver
 
     # Use the canonical form from here on, so that equivalent names get one address (RFC 2169 §2).
-    urn = urn._replace(nss=matcher.canonical(urn.nss, spans))
+    urn = urn._replace(nss=matcher.canonicalizer.canonical(urn.nss, spans))
     values = {name.lower(): value for name, value in matcher.canonical_parts(urn.nss).items()}
     values.update(nss=urn.nss, urn=urn.assigned_name)
     address = _fill(resolver.template, values)

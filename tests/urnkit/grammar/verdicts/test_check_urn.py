@@ -265,7 +265,7 @@ def test_a_key_is_the_same_whether_or_not_the_grammar_is_run_for_it():
                 if verdict.status == "malformed":
                     continue
                 assert entry.key_of(verdict.nss) == verdict.equivalence_key
-                spared += entry.matcher.is_plainly_canonical(verdict.nss)
+                spared += entry.matcher.canonicalizer.is_plainly_canonical(verdict.nss)
     assert spared > 100
 
 
