@@ -2,9 +2,10 @@
 
 These modules check the machine-readable rules:
 
-- `check_rules` is the entry point, and calls the next three.
+- `check_rules` is the entry point, and calls the next four.
 - `examples` tries the registrant's examples and counterexamples.
-- `proofs` proves that the grammar keeps to RFC 8141, and that a revision loses no names.
+- `proofs` proves that the grammar keeps to RFC 8141.
+- `lost_names` proves that a revision loses no names.
 - `lost_equivalence` looks for equivalent names that a revision would make different.
 
 These modules check the template's prose and the ABNF in it:
@@ -16,5 +17,6 @@ These modules check the template's prose and the ABNF in it:
 
 The rest are helpers. `described_grammar` pairs a grammar with the sentences that describe it,
 `case_claims` reads the sentences about letter case, and `sample_names` generates names from a
-grammar.
+grammar. `written_grammars` compiles the ABNF in Syntax, and `syntax_prose` reads the words around
+that ABNF.
 """

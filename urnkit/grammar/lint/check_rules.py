@@ -28,7 +28,8 @@ from urnkit.urn import Finding, has_errors
 
 from .examples import ExampleResult, each_example
 from .lost_equivalence import check_equivalence_kept
-from .proofs import prove_inside_nss, prove_not_narrowed
+from .lost_names import prove_not_narrowed
+from .proofs import prove_inside_nss
 
 # The codes of the findings that suggest that the text is not ABNF at all.
 NOT_ABNF = ("abnf-syntax", "abnf-undefined-rule")

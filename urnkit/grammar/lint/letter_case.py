@@ -31,19 +31,24 @@ _AUTHOR_KNOWS = re.compile(
     r"\bABNF\b.{0,80}\b(?:strings?|literals?)\b.{0,40}case[- ]{0,2}insens", re.I
 )
 # The equivalence rules that make letter case irrelevant when two names are compared.
-_CASE_FOLDING_STEPS = ("lowercase", "uppercase", "ignore-part")
+_IGNORING_CASE = ("lowercase", "uppercase", "ignore-part")
 # RFC 8141's rules for what may follow the NSS. These are not part of the name.
 _COMPONENTS = ("rq-components", "r-component", "q-component", "f-component")
 
 
 def check_case(described: DescribedGrammar, nid: str) -> Iterator[Finding]:
-    """Yield one warning if a quoted string ignores case where the text says that case counts."""
+    """Yield one warning if a quoted string ignores case where the text says that case counts.
+
+    `described` holds the grammar, the sentences about it and the namespace's equivalence rules.
+    """
     if any(_AUTHOR_KNOWS.search(sentence.text) for sentence in described.sentences):
         return
     claims = list(case_claims(described, nid))
     demands = _demands(claims, described)
     if not demands:
         return
+
+    # Search the rules that the demands are about, for strings that ignore case.
     exempt = _rules_that_may_ignore_case(claims, described)
     starts = [key for claim in demands for key in sorted(claim.rules)]
     if any(not claim.rules for claim in demands):  # A general demand covers the whole grammar.
@@ -51,14 +56,15 @@ def check_case(described: DescribedGrammar, nid: str) -> Iterator[Finding]:
     found = list(_caseless_strings(described.grammar, starts, exempt, nid))
     if not found:
         return
-    rule, text = found[0]
+
+    rule, first_string = found[0]
     # Quote the sentence that names this rule, or else the first sentence that makes a demand.
     claim = next((each for each in demands if rule.name.lower() in each.rules), demands[0])
-    texts = [text for _, text in found]
+    all_strings = [string for _, string in found]
     message = (
         f"The text says {quote_literal(claim.sentence, 120)}, but a quoted string in ABNF ignores "
-        f"case, so the grammar takes {listed(texts)} in any case. Put %s before each such string, "
-        f'as in %s"{text[:40]}" (RFC 7405), or say that case does not count there.'
+        f"case, so the grammar takes {listed(all_strings)} in any case. Put %s before each such "
+        f'string, as in %s"{first_string[:40]}" (RFC 7405), or say that case does not count there.'
     )
     if any(text.lower().startswith("urn:") for text in _literal_texts(rule)):
         message += " Keep “urn:” and the NID in a plain string, since their case never counts."
@@ -68,8 +74,8 @@ def check_case(described: DescribedGrammar, nid: str) -> Iterator[Finding]:
 def _rules_that_may_ignore_case(claims: list[Claim], described: DescribedGrammar) -> set[str]:
     """Return the keys of the rules in which case is meant to be ignored."""
     keys = {key for claim in claims if claim.kind == "ignored" for key in claim.rules}
-    for step in described.equivalence:
-        if step.part and step.name in _CASE_FOLDING_STEPS:
+    for step in described.equivalence:  # such as "lowercase code", whose part is the rule `code`
+        if step.part and step.name in _IGNORING_CASE:
             keys.add(step.part.lower())
     # RFC 8141 §3.1 ignores the components, and the case of the NID and of escapes such as %2f.
     return keys | {*_COMPONENTS, "nid", "pct-encoded"}
@@ -83,7 +89,7 @@ def _demands(claims: list[Claim], described: DescribedGrammar) -> list[Claim]:
     is_ignored_in_whole_nss = any(claim.mentions_whole_nss for claim in ignored_in_general)
     # An equivalence rule that names no part applies to the whole NSS.
     equivalence_ignores_case = any(
-        step.part is None and step.name in _CASE_FOLDING_STEPS for step in described.equivalence
+        step.part is None and step.name in _IGNORING_CASE for step in described.equivalence
     )
     demands = []
     for claim in claims:

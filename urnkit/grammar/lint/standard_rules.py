@@ -4,7 +4,7 @@
 - `numeral = %x30-39` is a copy, since it is exactly DIGIT.
 
 The standard rules are listed in the file known.abnf, and `known_rules()` returns them. A rule's
-*key* is its name in lower case.
+*key* is its name in lower case. `described` holds the author's grammar and the sentences about it.
 """
 
 import re
@@ -65,7 +65,7 @@ def _redefinitions(described: DescribedGrammar) -> Iterator[Finding]:
         sentence.in_syntax and _CITES_RFC_3986.search(sentence.text)
         for sentence in described.sentences
     )
-    differences = {}
+    differences = {}  # how each redefined rule differs from the standard one, by its key
     for key in grammar:
         if key not in known_rules() or _MAY_BE_NARROWED.fullmatch(key):
             continue
@@ -73,10 +73,10 @@ def _redefinitions(described: DescribedGrammar) -> Iterator[Finding]:
             continue
         if not _is_spelled_out(key, described):
             continue
-        own = described.expression(key)
-        if own is None:
+        own = described.expression(key)  # the author's rule as a regular expression
+        if own is None:  # It is too complex to compare.
             continue
-        if difference := _difference(own, _standard(key), described.budget):
+        if difference := _difference(own, _standard_expression(key), described.budget):
             differences[key] = difference
     for key, difference in differences.items():
         rule = grammar[key]
@@ -84,9 +84,9 @@ def _redefinitions(described: DescribedGrammar) -> Iterator[Finding]:
             # The rule's own text is standard. The difference lies in an inner rule, which gets its
             # own finding.
             continue
-        standard = known_rules()[key].name
+        standard_name = known_rules()[key].name
         message = (
-            f"{quote_literal(rule.name)} has another meaning here than “{standard}” in "
+            f"{quote_literal(rule.name)} has another meaning here than “{standard_name}” in "
             f"{_source(key)}: it {difference}. Readers and tools will expect the standard rule. "
             "Give yours another name, or remove it to use that one."
         )
@@ -103,27 +103,27 @@ def _copies(described: DescribedGrammar) -> Iterator[Finding]:
         own = described.expression(key)
         if own is None:
             continue
-        for known in _WORTH_REUSING:
-            standard = _standard(known)
+        for standard_key in _WORTH_REUSING:
+            standard = _standard_expression(standard_key)
             # `first` is the set of characters that a rule can start with. If the two sets differ,
             # the rules differ too, and the slow comparison can be skipped.
             if own.first & alphabet.PLAIN != standard.first & alphabet.PLAIN:
                 continue
             if not _difference(own, standard, described.budget):
-                yield _copy_finding(rule, known)
+                yield _copy_finding(rule, standard_key)
 
 
-def _copy_finding(rule: tree.Rule, known: str) -> Finding:
-    name = known_rules()[known].name
+def _copy_finding(rule: tree.Rule, standard_key: str) -> Finding:
+    name = known_rules()[standard_key].name
     message = (
-        f"{quote_literal(rule.name)} takes exactly what “{name}” in {_source(known)} takes. "
+        f"{quote_literal(rule.name)} takes exactly what “{name}” in {_source(standard_key)} takes. "
         f"Use {name}, so that nobody has to look for a difference."
     )
     texts = "".join(leaf.text for leaf in tree.leaves(rule.body) if isinstance(leaf, tree.Literal))
     # With "a" / "b", the author may have meant only lower case, though ABNF matches both cases.
     if texts.islower() or texts.isupper():
         message += " If only one letter case is meant, put %s before each quoted letter."
-    return warning("abnf-redefines", message, section=_source(known), line=rule.line)
+    return warning("abnf-redefines", message, section=_source(standard_key), line=rule.line)
 
 
 def _is_spelled_out(key: str, described: DescribedGrammar) -> bool:
@@ -152,8 +152,9 @@ def _difference(own: Expression, standard: Expression, budget: Budget) -> str:
 
 
 @cache
-def _standard(key: str) -> Expression:
+def _standard_expression(key: str) -> Expression:
     """Return a standard rule as a regular expression."""
+    # With an empty grammar and `own=False`, the rule is looked up among the standard ones.
     return Expansion({}, Budget(PROOF_STEPS)).rule(key, own=False)
 
 

@@ -5,49 +5,33 @@ of them accepts is an error. But ABNF in prose can be misread: it may describe o
 NSS, for example. If there is such a doubt, the finding is a warning that names the doubt.
 
 Below, the *written* grammar is the one in Syntax, and the *enforced* grammar is the one in the
-rules. A grammar's *roots* are the ABNF rules that no other rule uses. Names are matched against its
-*start* rule, which is one of the roots. A grammar of whole URNs may have several start rules.
-
-A grammar takes these forms:
-
-    rule_texts     its ABNF rules, as they were found in the text
-    Matcher        tests names against the grammar
-    Language       the compiled grammar. Its `grammar` has the parsed rules by lower-case name,
-                   `starts` has the lower-case names of the start rules, and `start` is the first
-                   start rule. `says_what_it_describes` is true if that rule is named as the NSS or
-                   begins with "urn:", so that the choice of start rule is not a guess.
+rules. Each is a CompiledGrammar, whose `matcher` tests names and whose `language` describes the
+ABNF. A grammar's *roots* are the ABNF rules that no other rule uses. Names are matched against one
+of the roots, the *start* rule. A grammar of whole URNs may have several start rules.
 """
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
 
 from urnkit.grammar.abnf.findings import quote_literal
-from urnkit.grammar.abnf.rule_texts import RuleText, grammars_in, joined, overlaid
+from urnkit.grammar.abnf.rule_texts import RuleText
 from urnkit.grammar.abnf.tree import Literal, references, roots
 from urnkit.grammar.automata import alphabet
 from urnkit.grammar.automata.automaton import search
 from urnkit.grammar.automata.budget import Budget, TooComplex
 from urnkit.grammar.automata.expression import ENCODED_NSS
-from urnkit.grammar.matching.compiler import Language
 from urnkit.grammar.matching.matcher import Matcher
 from urnkit.grammar.rules.definition import Rules
-from urnkit.urn import Finding, has_errors
+from urnkit.urn import Finding
 
 from .examples import try_example
 from .proofs import OUT_OF_BUDGET, not_proved, same_grammar, spellings
 from .sample_names import name_in, well_formed
-from .syntax_field import explained_in_words, is_fragment, prose_in
+from .syntax_prose import is_fragment, prose_in, redefined_in_words
+from .written_grammars import CompiledGrammar, compile_written, own_grammars, starts_alike
 
 _MOST_GRAMMARS = 5
-# The rules that RFC 8141 §2 gives for all URNs, in lower case and without spaces or quotes.
-_GENERIC_RULES = (
-    "namestring=assigned-name[rq-components][#f-component]",
-    "assigned-name=urn:nid:nss",
-    "nid=(alphanum)0*30(ldh)(alphanum)",
-    "nss=pchar*(pchar//)",
-)
 # Completes the message "It is not proved that …".
 _CLAIM = "the grammar in Syntax accepts the same names as the rules"
 
@@ -67,16 +51,17 @@ def compare_syntax(
 
     `examples` are the URNs that the template shows, and `nid` is in lower case.
     """
-    grammars = _own_grammars(text) if rules.abnf.strip() else []
+    grammars = own_grammars(text) if rules.abnf.strip() else []
     if not grammars:
         return None
     matcher = Matcher(rules, nid)
     budget = Budget.for_checks()
     if matcher.language is None:  # The rules' own ABNF does not compile.
         return None
-    enforced = _Compiled(rules.abnf, matcher, matcher.language)
+    enforced = CompiledGrammar(rules.abnf, matcher, matcher.language)
     comparer = _Comparer(rules, enforced, nid, prose_in(text), examples)
     first_warning = None
+    # Syntax may hold several grammars. Report the first error, or else the first warning.
     for rule_texts in grammars[:_MOST_GRAMMARS]:
         found = comparer.compare(rule_texts, budget.renewed())
         if found and found.finding.is_error:
@@ -86,78 +71,27 @@ def compare_syntax(
     return first_warning
 
 
-def _own_grammars(text: str) -> list[list[RuleText]]:
-    """Return the grammars in a text, without the rules that it quotes from RFC 8141 §2.
-
-    If the text has no other rules, the quoted ones are returned after all.
-    """
-    grammars = grammars_in(text)
-    own = [[rule for rule in grammar if not _is_generic(rule)] for grammar in grammars]
-    return [grammar for grammar in own if grammar] or grammars
-
-
-def _is_generic(rule: RuleText) -> bool:
-    return re.sub(r'[\s"]', "", rule.text.lower()) in _GENERIC_RULES
-
-
-@dataclass(frozen=True)
-class _Compiled:
-    """A grammar whose ABNF could be compiled."""
-
-    abnf: str
-    matcher: Matcher
-    language: Language  # `matcher.language`, which is known not to be None
-
-
 @dataclass(frozen=True)
 class _Comparer:
     """Compares each grammar that is written in Syntax with the enforced one."""
 
     rules: Rules
-    enforced: _Compiled
+    enforced: CompiledGrammar
     nid: str
     prose: str  # the Syntax field without its ABNF
     examples: Sequence[str]  # the URNs that the template shows
 
     def compare(self, rule_texts: list[RuleText], budget: Budget) -> Disagreement | None:
         """Return how a written grammar disagrees, or None if there is nothing to report."""
-        written = self._comparable(rule_texts)
+        written = compile_written(rule_texts, self.enforced, self.rules, self.nid)
         if written is None:
             return None
-        finding = self._finding_for(written, budget)
+        finding = self._judge(written, budget)
         if finding is None:
             return None
         return Disagreement(replace(finding, field="syntax", line=rule_texts[0].line), written.abnf)
 
-    def _comparable(self, rule_texts: list[RuleText]) -> _Compiled | None:
-        """Compile a written grammar. Return None if it is no grammar of this namespace's names."""
-        written = self._standalone(rule_texts) or self._completed(rule_texts)
-        # If a grammar compiles and still has an error, it describes another namespace's URNs.
-        if written is None or has_errors(written.matcher.findings):
-            return None
-        return written
-
-    def _standalone(self, rule_texts: list[RuleText]) -> _Compiled | None:
-        """Compile the written rules alone. Return None if they fail, or are only inner rules."""
-        written = self._compile(joined(rule_texts))
-        return written if written and not self._restates_parts(written) else None
-
-    def _completed(self, rule_texts: list[RuleText]) -> _Compiled | None:
-        """Compile the written rules, and take any that they lack from the enforced grammar.
-
-        Return None if that fails, or if the result's start rule is unlike the enforced one.
-        """
-        written = self._compile(overlaid(self.rules.abnf, rule_texts))
-        return written if written and self._starts_alike(written) else None
-
-    def _compile(self, abnf: str) -> _Compiled | None:
-        # "Advice" is a test that only warns, such as that a part has a recommended form. It may use
-        # an ABNF rule that nothing else uses. Pass the advice, so that such a rule is not taken for
-        # the start rule. Leave out the validators, such as check digits, because Syntax has none.
-        matcher = Matcher(Rules(abnf, advice=self.rules.advice), self.nid)
-        return None if matcher.language is None else _Compiled(abnf, matcher, matcher.language)
-
-    def _finding_for(self, written: _Compiled, budget: Budget) -> Finding | None:
+    def _judge(self, written: CompiledGrammar, budget: Budget) -> Finding | None:
         """Return a finding, unless the written grammar agrees or is just a piece of the NSS."""
         if same_grammar(written.matcher, self.enforced.matcher):
             return None
@@ -168,26 +102,15 @@ class _Comparer:
             return None
         doubt = self._doubt(written, is_whole)
         try:
-            return self._difference(written, doubt, budget)
+            return self._search_for_difference(written, doubt, budget)
         except TooComplex:
             return not_proved(_CLAIM, OUT_OF_BUDGET, "6.4.2")
 
-    def _starts_alike(self, written: _Compiled) -> bool:
-        """Return whether the two start rules have the same name or the same body."""
-        enforced_start = self.enforced.language.start
-        written_start = written.language.start
-        has_same_name = enforced_start.name.lower() == written_start.name.lower()
-        return has_same_name or enforced_start.body == written_start.body
-
-    def _restates_parts(self, written: _Compiled) -> bool:
-        """Return whether Syntax defines only inner rules of the grammar, such as its `number`."""
-        if written.language.says_what_it_describes or self._starts_alike(written):
-            return False
-        return any(key in self.enforced.language.grammar for key in roots(written.language.grammar))
-
-    def _is_whole(self, written: _Compiled) -> bool:
+    def _is_whole(self, written: CompiledGrammar) -> bool:
         """Return whether the written grammar certainly describes a whole name, not just a piece."""
-        if written.language.says_what_it_describes or self._starts_alike(written):
+        if written.language.says_what_it_describes:  # It is called NSS, or begins with "urn:".
+            return True
+        if starts_alike(written, self.enforced):
             return True
         # Otherwise the grammar is whole if it has a single root, and accepts the example URNs.
         urns = self.examples or self.rules.examples
@@ -195,7 +118,7 @@ class _Comparer:
             return False
         return all(try_example(urn, True, written.matcher, self.nid).accepted for urn in urns[:20])
 
-    def _doubt(self, written: _Compiled, is_whole: bool) -> str:
+    def _doubt(self, written: CompiledGrammar, is_whole: bool) -> str:
         """Return why the written grammar may have been misread and how to mend it, or ""."""
         start_rule = written.language.start
         start = quote_literal(start_rule.name)
@@ -207,18 +130,21 @@ class _Comparer:
             return "Syntax does not define “NSS”. Define it in ABNF"
         if isinstance(start_rule.body, Literal):
             return f"{start} is one fixed string, and may be an example. If so, give it as a URN"
-        # Syntax may define the enforced start rule, but have been read from another of its roots.
+        # The written grammar may have the enforced start rule as one of its roots, while another
+        # root was chosen as its start. `starts` has the lower-case names of the chosen roots.
         key = enforced_start.lower()
         if key in roots(written.language.grammar) and key not in written.language.starts:
             return (
                 f"both {start} and {quote_literal(enforced_start)} describe whole names. "
                 f"If {start} is for only some of them, say that in words"
             )
-        if name := explained_in_words(written.language, self.prose):
+        if name := redefined_in_words(written.language, self.prose):
             return f"only the prose says what {quote_literal(name)} is. Define it in ABNF"
         return ""
 
-    def _difference(self, written: _Compiled, doubt: str, budget: Budget) -> Finding | None:
+    def _search_for_difference(
+        self, written: CompiledGrammar, doubt: str, budget: Budget
+    ) -> Finding | None:
         """Return a finding with a name that only one side accepts, or None if they agree."""
         grammars_differ = False
         by_rules, by_syntax = self.enforced.matcher, written.matcher
@@ -236,14 +162,16 @@ class _Comparer:
             for nss in well_formed(spellings(chain([first], paths), tries=100), budget):
                 if wider.accepts(nss) and not narrower.accepts(nss):
                     name = name_in(self.nid, written.language.nid, nss)
-                    return _finding(name, syntax_accepts_it=wider is by_syntax, doubt=doubt)
+                    return _difference_finding(
+                        name, syntax_accepts_it=wider is by_syntax, doubt=doubt
+                    )
         if not grammars_differ:
             return None
         reason = "the grammars differ, though a validator refused each name that was tried"
         return not_proved(_CLAIM, reason, "6.4.2")
 
 
-def _finding(name: str, syntax_accepts_it: bool, doubt: str) -> Finding:
+def _difference_finding(name: str, syntax_accepts_it: bool, doubt: str) -> Finding:
     shown = quote_literal(name, 200)
     if syntax_accepts_it:
         difference = f"The grammar in Syntax accepts {shown}, but the rules refuse it."

@@ -1,23 +1,20 @@
 """Lint the ABNF that stands in the prose of a template's Syntax field.
 
 The registry enforces only the machine-readable rules, and never this ABNF. So every finding of
-`lint_syntax` is a warning.
+`lint_syntax` is a warning. It reports faults in the ABNF itself, examples that the ABNF refuses,
+accepted strings that RFC 8141 forbids, and names that a revision no longer accepts.
 
 A matcher's `language` is its compiled grammar, or None if the ABNF could not be compiled.
 """
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import islice
 
 from urnkit.grammar.abnf.find_in_prose import find_abnf, find_abnf_lines
 from urnkit.grammar.abnf.findings import MAX_FINDINGS, quote_literal, warning
 from urnkit.grammar.abnf.parse_rules import read_abnf
-from urnkit.grammar.abnf.tokens import split_lines
-from urnkit.grammar.abnf.tree import references, roots
 from urnkit.grammar.automata.budget import Budget, TooComplex
-from urnkit.grammar.matching.compiler import Language, undefined_references, undefined_rule
+from urnkit.grammar.matching.compiler import undefined_references, undefined_rule
 from urnkit.grammar.matching.matcher import Matcher
 from urnkit.grammar.matching.whole_urn_grammars import same_namespace
 from urnkit.grammar.rules.definition import Rules
@@ -26,21 +23,10 @@ from urnkit.urn import Finding, URNSyntaxError
 
 from .check_rules import mismatch
 from .examples import ExampleResult, try_example
-from .proofs import prove_inside_nss, prove_not_narrowed
+from .lost_names import prove_not_narrowed
+from .proofs import prove_inside_nss
+from .syntax_prose import is_fragment, prose_defines, prose_in
 
-_IN_SAME_SENTENCE = r"(?:[^.]|\.\S)"  # any character, except a full stop that ends a sentence
-_CITATION = r"(?:\bRFC|\bISO\b|\[\w|https?:)"
-# Matches what follows a rule's name where the prose explains that rule.
-_EXPLANATION = re.compile(
-    # "<x> is the …"
-    r"> (?:is|are) "
-    # "x and y are defined in RFC …"
-    rf"|{_IN_SAME_SENTENCE}{{0,160}}?\b(?:defined|specified|described|see|from)\b"
-    rf"{_IN_SAME_SENTENCE}{{0,60}}?{_CITATION}"
-)
-# Matches what follows a rule's name in "<x> consists of …", unless the sentence cites an RFC.
-_OWN_MEANING = re.compile(r"[>}`\"”]? (?:is|are|consists?|contains?|holds?) (?![^.]{0,160}RFC)")
-_MENTIONS_READ = 20  # only the first mentions of each rule in the prose are examined
 # These findings are dropped. A Syntax field may have rules for things other than the name, and may
 # define a rule in words.
 _CODES_WRONG_FOR_PROSE = ("abnf-unused-rule", "abnf-undefined-rule")
@@ -74,7 +60,7 @@ def lint_syntax(
         # The remaining checks make sense only if the grammar describes a whole NSS.
         if accepts_an_example or not is_fragment(matcher.language, prose):
             line = matcher.language.start.line
-            findings += [replace(finding, line=line) for finding in _mismatches(results)]
+            findings += [replace(finding, line=line) for finding in _refusal_findings(results)]
             findings += prove_inside_nss(matcher.language, nid, budget.renewed())
             if previous_text is not None:
                 findings += _revision_findings(previous_text, matcher, nid, budget.renewed())
@@ -95,14 +81,7 @@ def lint_syntax(
 
 def refused_examples(examples: Sequence[str], matcher: Matcher, nid: str) -> list[Finding]:
     """Return a finding for each URN, found in prose, that the matcher refuses."""
-    return _mismatches(_try_examples(examples, matcher, nid, Budget.for_checks()))
-
-
-def prose_in(text: str) -> str:
-    """Return the words around the ABNF in a text, on one line."""
-    abnf_lines = {number for number, _ in find_abnf_lines(text)}
-    others = (line for number, line in enumerate(split_lines(text), 1) if number not in abnf_lines)
-    return " ".join(word for line in others for word in line.split())
+    return _refusal_findings(_try_examples(examples, matcher, nid, Budget.for_checks()))
 
 
 def _undefined_findings(abnf: str, prose: str) -> Iterator[Finding]:
@@ -112,8 +91,7 @@ def _undefined_findings(abnf: str, prose: str) -> Iterator[Finding]:
         return
     explained = []
     for reference in undefined_references(grammar):
-        mentions = islice(re.finditer(_whole_word_pattern(reference.name), prose), _MENTIONS_READ)
-        if any(_EXPLANATION.match(prose, mention.end()) for mention in mentions):
+        if prose_defines(reference.name, prose):
             explained.append(reference)
         else:
             yield undefined_rule(reference, grammar)
@@ -126,51 +104,6 @@ def _undefined_findings(abnf: str, prose: str) -> Iterator[Finding]:
         yield warning("abnf-not-checkable", message, line=explained[0].line)
 
 
-def is_fragment(language: Language, prose: str) -> bool:
-    """Return whether the grammar seems to describe only a piece of the NSS.
-
-    That is so if the prose shows the start rule inside a longer NSS, as in `urn:x:params:<name>`,
-    or if the grammar has several rules that no other uses.
-    """
-    if language.says_what_it_describes:  # The start rule is called NSS, or begins with "urn:".
-        return False
-    start_rule = re.compile(_whole_word_pattern(language.start.name), re.IGNORECASE)
-    for word in prose.split():
-        _, scheme, rest = word.lower().partition("urn:")
-        nss = rest.partition(":")[2]
-        if scheme and start_rule.search(nss):
-            rest_of_nss = start_rule.sub("", nss, count=1)
-            if re.search(r"\w", rest_of_nss):
-                return True
-    return len(roots(language.grammar)) > 1
-
-
-def explained_in_words(language: Language, prose: str) -> str:
-    """Return the name of a standard rule to which the prose gives a meaning of its own, or "".
-
-    For example, the grammar uses `segment` without defining it, so RFC 3986's rule applies. But the
-    prose says "<segment> consists of digits".
-    """
-    used = (each.name for rule in language.grammar.values() for each in references(rule.body))
-    for name in dict.fromkeys(used):
-        # A name in capitals, such as DIGIT, is taken to have its standard meaning.
-        if name.lower() not in language.grammar and not name.isupper():
-            mentions = islice(re.finditer(_whole_word_pattern(name), prose), _MENTIONS_READ)
-            if any(_OWN_MEANING.match(prose, mention.end()) for mention in mentions):
-                return name
-    return ""
-
-
-def _whole_word_pattern(name: str) -> str:
-    """Return a pattern that matches the name as a whole word.
-
-    The test of the preceding character is written after the name, because `re` searches much faster
-    for a pattern that starts with fixed text.
-    """
-    name = re.escape(name[:80])
-    return rf"{name}(?<![\w-]{name})(?![\w-])"
-
-
 def _try_examples(
     examples: Sequence[str], matcher: Matcher, nid: str, budget: Budget
 ) -> list[ExampleResult]:
@@ -180,24 +113,25 @@ def _try_examples(
         for text in dict.fromkeys(examples):
             budget.check_clock()
             is_prefix = text.endswith(":")
-            if _lies_in(text, nid) and not is_prefix:
+            if _is_in_namespace(text, nid) and not is_prefix:
                 # A URN at the end of a sentence may include the full stop, so try it bare as well.
-                result = try_example(text, True, matcher, nid)
-                bare = try_example(text.rstrip(_CLOSING_PUNCTUATION), True, matcher, nid)
+                result = try_example(text, expected=True, matcher=matcher, nid=nid)
+                bare_text = text.rstrip(_CLOSING_PUNCTUATION)
+                bare = try_example(bare_text, expected=True, matcher=matcher, nid=nid)
                 results.append(bare if bare.accepted else result)
     except TooComplex:
-        pass  # the proofs that follow say that time ran out
+        pass  # Time has run out. The examples that were tried so far will do.
     return results
 
 
-def _lies_in(text: str, nid: str) -> bool:
+def _is_in_namespace(text: str, nid: str) -> bool:
     try:
         return same_namespace(parse_within_limit(text).nid, nid)
     except URNSyntaxError:
         return False
 
 
-def _mismatches(results: list[ExampleResult]) -> list[Finding]:
+def _refusal_findings(results: list[ExampleResult]) -> list[Finding]:
     """Return a finding for each refused example, unless it is only a prefix of an accepted one."""
     # Put each accepted name after a line break, so that one search can test the start of them all.
     accepted = "".join(f"\n{result.text.lower()}" for result in results if result.accepted)
@@ -214,8 +148,11 @@ def _mismatches(results: list[ExampleResult]) -> list[Finding]:
     return findings
 
 
-def _revision_findings(text: str, matcher: Matcher, nid: str, budget: Budget) -> list[Finding]:
-    earlier = Matcher(Rules(find_abnf(text)), nid)
+def _revision_findings(
+    previous_text: str, matcher: Matcher, nid: str, budget: Budget
+) -> list[Finding]:
+    """Return a finding unless the grammar accepts every name that the last version's did."""
+    earlier = Matcher(Rules(find_abnf(previous_text)), nid)
     if earlier.language is not None:
         return prove_not_narrowed(earlier, matcher, nid, budget)
     message = (
