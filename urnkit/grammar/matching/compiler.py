@@ -52,7 +52,7 @@ class Language(NamedTuple):
     starts: list[str]  # the keys of the start rules. Only a grammar of the whole URN has several.
     nid: str | None  # the NID written in the grammar, or None if it describes only the NSS
     non_ascii: str  # the character to show when an example needs one beyond ASCII
-    side_rules: dict[str, Expression]  # the rules that advice matches against, by lower-case name
+    side_rules: dict[str, Expression]  # the rules that advice matches against, by their keys
 
     @property
     def start(self) -> tree.Rule:
@@ -106,6 +106,7 @@ def _compile(
     budget = Budget(_COMPILE_STEPS)
     expansion = Expansion(grammar, budget)  # `expansion.rule(key)` is a rule's regular expression.
     side_expressions = {key: expansion.rule(key) for key in sorted(side_rules) if key in grammar}
+
     # Choose the start rule. A side rule is a candidate only if the grammar has no other root.
     all_roots = tree.roots(grammar)
     roots = [key for key in all_roots if key not in side_expressions] or all_roots
@@ -113,10 +114,14 @@ def _compile(
     starts = urn_rules or [_nss_rule(grammar, roots)]
     expression = choice(*map(expansion.rule, starts))
     start = grammar[starts[0]]
+
+    # Give up if a rule is undefined, or if a rule in use cannot be made a regular expression.
     used = expansion.rules_used([*starts, *(key for key in side_expressions if key not in starts)])
-    unchecked = list(islice(_unchecked_rules(used, expansion.irregular), MAX_FINDINGS))
-    findings += unchecked
-    if undefined or unchecked:
+    unenforceable = list(
+        islice(_unenforceable_rule_warnings(used, expansion.irregular), MAX_FINDINGS)
+    )
+    findings += unenforceable
+    if undefined or unenforceable:
         return None
 
     # If the grammar describes whole URNs, cut "urn:" and the NID off the expression.
@@ -124,15 +129,17 @@ def _compile(
     if urn_rules:
         split = split_urn(expression, nid, budget)
         if split is None:
-            findings.append(_wrong_nid(start, nid))
+            findings.append(_wrong_nid_error(start, nid))
             return None
         spelled_nid, expression = split
         if not same_namespace(spelled_nid, nid):
-            findings.append(_wrong_nid(start, nid))
-    findings += _unused_rules(grammar, roots, used)
+            findings.append(_wrong_nid_error(start, nid))
+    findings += _unused_rule_warnings(grammar, roots, used)
+
     # Capture only the outline, which is the rules that the NSS is directly made of, and the wanted
     # parts. Every capture slows each match.
     parts = Parts(expression, starts[0])
+    # `usable` maps the key of each rule that can be captured to the name as it is written.
     wanted = [name for key, name in parts.usable.items() if key in wanted_parts]
     expression = parts.keeping([*parts.outline(), *wanted])
     if sum(each.size for each in (expression, *side_expressions.values())) > MAX_ELEMENTS:
@@ -188,7 +195,7 @@ def undefined_rule(reference: tree.Reference, grammar: tree.Grammar) -> Finding:
     return error("abnf-undefined-rule", message, section="RFC 5234 §2.2", line=reference.line)
 
 
-def _unchecked_rules(rules: list[tree.Rule], irregular: set[str]) -> Iterator[Finding]:
+def _unenforceable_rule_warnings(rules: list[tree.Rule], irregular: set[str]) -> Iterator[Finding]:
     """Yield a warning for each rule that cannot be enforced.
 
     A rule cannot be enforced if it has prose, such as <any year>, or if it uses itself in its
@@ -211,7 +218,9 @@ def _unchecked_rules(rules: list[tree.Rule], irregular: set[str]) -> Iterator[Fi
             yield warning("abnf-not-checkable", message, line=prose[0].line)
 
 
-def _unused_rules(grammar: tree.Grammar, roots: list[str], used: list[tree.Rule]) -> list[Finding]:
+def _unused_rule_warnings(
+    grammar: tree.Grammar, roots: list[str], used: list[tree.Rule]
+) -> list[Finding]:
     """Return a warning for each root that names are not matched against. `used[0]` is the start."""
     keys = {rule.name.lower() for rule in used} | known_rules().keys()
     return [
@@ -227,7 +236,7 @@ def _unused_rules(grammar: tree.Grammar, roots: list[str], used: list[tree.Rule]
     ][:MAX_FINDINGS]
 
 
-def _wrong_nid(start: tree.Rule, nid: str) -> Finding:
+def _wrong_nid_error(start: tree.Rule, nid: str) -> Finding:
     message = (
         f"{quote_literal(start.name)} describes whole URNs, but none that starts with "
         f"“urn:{nid[:32] or 'NID'}:”. Correct the NID in it, or describe only the NSS."

@@ -40,83 +40,6 @@ class NssForm(NamedTuple):
     prefixes: list[Prefix]  # the fixed texts that it can start with, or [] if there are too many
 
 
-def forms_of(expression: Expression, name: str | None = None) -> Iterator[NssForm]:
-    """Yield the forms of an expression. `name` is that of the outermost rule around it."""
-    if isinstance(expression, NamedPart):
-        yield from forms_of(expression.item, name or expression.name)
-    elif isinstance(expression, Choice):
-        for item in expression.items:
-            yield from forms_of(item, name)
-    elif (
-        isinstance(expression, Concat)
-        and expression.items
-        and _is_choice_of_parts(expression.items[0])
-    ):
-        # In `( book / map ) [ suffix ]`, the choice at the start gives the forms.
-        yield from forms_of(expression.items[0], name)
-    else:
-        prefixes, _ = _prefixes(expression)
-        has_fixed_start = all(prefixes)  # An empty prefix means that there are too many starts.
-        yield NssForm(name, prefixes if has_fixed_start else [])
-
-
-def spell(prefix: Prefix) -> str:
-    return alphabet.decode(alphabet.members(symbols)[0] for symbols in prefix)
-
-
-def shared_length(prefix: Prefix, nss: str) -> int:
-    """Return how many characters at the start of the NSS agree with the prefix."""
-    length = 0
-    for char in nss[: len(prefix)]:
-        is_allowed = prefix[length] >> ord(char) & 1  # the character's bit in the set
-        if not is_allowed:
-            break
-        length += 1
-    return length
-
-
-def _is_choice_of_parts(expression: Expression) -> bool:
-    """Return whether the expression is a choice among named parts."""
-    return isinstance(expression, Choice) and all(
-        isinstance(item, NamedPart) for item in expression.items
-    )
-
-
-def _prefixes(expression: Expression) -> tuple[list[Prefix], bool]:
-    """Return the fixed texts that the expression starts with, and whether nothing follows them.
-
-    `("a" / "b") "-" 1*DIGIT` gives the prefixes "a-" and "b-", and False. An expression that can
-    start in too many ways gives one empty prefix.
-    """
-    found: list[Prefix] = [()]
-    match expression:
-        case NamedPart():
-            return _prefixes(expression.item)
-        case Symbols():
-            allowed = expression.first & alphabet.IN_NSS
-            # The two cases of a letter make one prefix, not two.
-            cases = (alphabet.either_case(1 << symbol) for symbol in alphabet.members(allowed))
-            found = [(symbols & allowed,) for symbols in dict.fromkeys(cases)]
-            return (found, True) if len(found) <= MAX_PREFIXES else ([()], False)
-        case Choice():
-            options = [_prefixes(item) for item in expression.items]
-            found = [prefix for prefixes, _ in options for prefix in prefixes]
-            if len(found) <= MAX_PREFIXES:
-                return found, all(is_whole for _, is_whole in options)
-        case Concat():
-            for item in expression.items:
-                endings, is_whole = _prefixes(item)
-                longer = [prefix + ending for prefix in found for ending in endings]
-                is_too_long = any(len(each) > _MAX_PREFIX_LENGTH for each in longer)
-                if len(longer) > MAX_PREFIXES or is_too_long:
-                    return found, False
-                found = longer
-                if not is_whole:
-                    return found, False
-            return found, True
-    return [()], False
-
-
 class Fault(NamedTuple):
     """Why an NSS is nonconforming. `offset` counts from the start of the NSS."""
 
@@ -131,22 +54,17 @@ class Diagnosis:
     def __init__(self, expression: Expression) -> None:
         self._automaton = Automaton(expression)
         self._budget = Budget(_BUDGET_STEPS)
-        self._expectations: dict[AutomatonState, str] = {}  # the cache of `_describe`
+        self._descriptions: dict[AutomatonState, str] = {}  # the cache of `_describe`
         forms = list(forms_of(expression))
         self._forms_with_prefix = [form for form in forms if form.prefixes]
-        self._prefixes = list(dict.fromkeys(prefix for form in forms for prefix in form.prefixes))
-        # Whether every form has a fixed prefix, and a message could list them all.
-        self._needs_prefix = (
-            self._forms_with_prefix == forms and len(self._prefixes) <= MAX_PREFIXES
+        self._all_prefixes = list(
+            dict.fromkeys(prefix for form in forms for prefix in form.prefixes)
         )
-        # Map the symbols that the grammar cannot tell apart to one of them, so that the automaton
-        # works out a move only once for them all.
-        table = bytearray(256)
-        for symbols in alphabet.partition(self._automaton.symbols, alphabet.ENCODED):
-            group = alphabet.members(symbols)
-            for symbol in group:
-                table[symbol] = group[0]
-        self._representatives = bytes(table)
+        # Whether every form has a fixed prefix, and a message could list them all.
+        self._is_prefix_required = (
+            self._forms_with_prefix == forms and len(self._all_prefixes) <= MAX_PREFIXES
+        )
+        self._representatives = _representatives(self._automaton)
 
     def fault(self, nss: str) -> Fault:
         """Say where and why a normalised NSS fails to match."""
@@ -175,13 +93,13 @@ class Diagnosis:
         make the name match. Pointing at the first character that does not fit could then mislead,
         because that character may lie far from the prefix, in a form that the user never meant.
         """
-        if not self._prefixes:
+        if not self._all_prefixes:
             return None
-        for prefix in self._prefixes:
+        for prefix in self._all_prefixes:
             if shared_length(prefix, nss) in (len(prefix), len(nss)):
                 return None  # The NSS has this prefix, or ends within it.
-        if self._needs_prefix:
-            return _prefix_fault(nss, NssForm(None, self._prefixes))
+        if self._is_prefix_required:
+            return _prefix_fault(nss, NssForm(None, self._all_prefixes))
         nearest_first = sorted(
             self._forms_with_prefix, key=lambda form: -_longest_shared_length(form, nss)
         )
@@ -202,7 +120,9 @@ class Diagnosis:
             cause = f"The NSS ends too early for the namespace's grammar, after “{nss[-1]}”."
         else:
             cause = "The NSS ends too early for the namespace's grammar."
-        return Fault("nss-grammar", cause + self._expectation(state), offset)
+        if state not in self._descriptions:
+            self._descriptions[state] = self._describe(state)
+        return Fault("nss-grammar", cause + self._descriptions[state], offset)
 
     def _accepts(self, nss: str) -> bool:
         state, offset = self._walk(nss)
@@ -218,13 +138,9 @@ class Diagnosis:
             state = reached
         return state, len(nss)
 
-    def _expectation(self, state: AutomatonState) -> str:
-        if state not in self._expectations:
-            self._expectations[state] = self._describe(state)
-        return self._expectations[state]
-
     def _describe(self, state: AutomatonState) -> str:
         """Return the sentence that says what the grammar expects in this state, or ""."""
+        # A state's nodes are the places in the grammar that can take the next character.
         symbols = 0
         for node in state.nodes:
             symbols |= self._automaton.symbols[node]
@@ -236,8 +152,18 @@ class Diagnosis:
         return f" {place} expects {expected}{', or the end' if state.accepts else ''}."
 
 
-def _longest_shared_length(form: NssForm, nss: str) -> int:
-    return max(shared_length(prefix, nss) for prefix in form.prefixes)
+def _representatives(automaton: Automaton) -> bytes:
+    """Return a table for `bytes.translate` that merges the symbols which the grammar treats alike.
+
+    If the grammar allows all digits in the same places, they all become one digit. The automaton
+    then has to work out a move only once for them all.
+    """
+    table = bytearray(256)
+    for symbols in alphabet.partition(automaton.symbols, alphabet.ENCODED):
+        group = alphabet.members(symbols)
+        for symbol in group:
+            table[symbol] = group[0]
+    return bytes(table)
 
 
 def _prefix_fault(nss: str, form: NssForm) -> Fault:
@@ -248,3 +174,85 @@ def _prefix_fault(nss: str, form: NssForm) -> Fault:
     remedy = f"The rest would fit {form.name} after" if form.name else "It must start with"
     message = f"The NSS has the wrong prefix, “{nss[: len(nearest)]}”. {remedy} {choices}."
     return Fault("nss-grammar", message, shared_length(nearest, nss))
+
+
+def spell(prefix: Prefix) -> str:
+    """Return a prefix as text, with the most readable character of each set."""
+    return alphabet.decode(alphabet.members(symbols)[0] for symbols in prefix)
+
+
+def shared_length(prefix: Prefix, nss: str) -> int:
+    """Return how many characters at the start of the NSS agree with the prefix."""
+    length = 0
+    for char in nss[: len(prefix)]:
+        is_allowed = prefix[length] >> ord(char) & 1  # the character's bit in the set
+        if not is_allowed:
+            break
+        length += 1
+    return length
+
+
+def _longest_shared_length(form: NssForm, nss: str) -> int:
+    return max(shared_length(prefix, nss) for prefix in form.prefixes)
+
+
+def forms_of(expression: Expression, name: str | None = None) -> Iterator[NssForm]:
+    """Yield the forms of an expression. `name` is that of the outermost rule around it."""
+    if isinstance(expression, NamedPart):
+        yield from forms_of(expression.item, name or expression.name)
+    elif isinstance(expression, Choice):
+        for item in expression.items:
+            yield from forms_of(item, name)
+    elif (
+        isinstance(expression, Concat)
+        and expression.items
+        and _is_choice_of_parts(expression.items[0])
+    ):
+        # In `( book / map ) [ suffix ]`, the choice at the start gives the forms.
+        yield from forms_of(expression.items[0], name)
+    else:
+        prefixes, _ = _fixed_starts(expression)
+        has_fixed_start = all(prefixes)  # An empty prefix means that there are too many starts.
+        yield NssForm(name, prefixes if has_fixed_start else [])
+
+
+def _is_choice_of_parts(expression: Expression) -> bool:
+    """Return whether the expression is a choice among named parts."""
+    return isinstance(expression, Choice) and all(
+        isinstance(item, NamedPart) for item in expression.items
+    )
+
+
+def _fixed_starts(expression: Expression) -> tuple[list[Prefix], bool]:
+    """Return the fixed texts that the expression starts with, and whether nothing follows them.
+
+    `("a" / "b") "-" 1*DIGIT` gives the prefixes "a-" and "b-", and False. An expression that can
+    start in too many ways gives one empty prefix.
+    """
+    found: list[Prefix] = [()]
+    match expression:
+        case NamedPart():
+            return _fixed_starts(expression.item)
+        case Symbols():
+            allowed = expression.first & alphabet.IN_NSS
+            # The two cases of a letter make one prefix, not two.
+            cases = (alphabet.either_case(1 << symbol) for symbol in alphabet.members(allowed))
+            found = [(symbols & allowed,) for symbols in dict.fromkeys(cases)]
+            return (found, True) if len(found) <= MAX_PREFIXES else ([()], False)
+        case Choice():
+            options = [_fixed_starts(item) for item in expression.items]
+            found = [prefix for prefixes, _ in options for prefix in prefixes]
+            if len(found) <= MAX_PREFIXES:
+                return found, all(is_whole for _, is_whole in options)
+        case Concat():
+            for item in expression.items:
+                endings, is_whole = _fixed_starts(item)
+                longer = [prefix + ending for prefix in found for ending in endings]
+                is_too_long = any(len(each) > _MAX_PREFIX_LENGTH for each in longer)
+                if len(longer) > MAX_PREFIXES or is_too_long:
+                    return found, False
+                found = longer
+                if not is_whole:
+                    return found, False
+            return found, True
+    return [()], False

@@ -33,7 +33,7 @@ class Simplifier:
 
     def __init__(self, budget: Budget) -> None:
         self.budget = budget
-        self._known: dict[Hashable, Expression] = {}
+        self._nodes_by_key: dict[Hashable, Expression] = {}
 
     def copy(self, node: Expression) -> Expression:
         """Return a simplified copy of an expression that was built elsewhere."""
@@ -49,7 +49,7 @@ class Simplifier:
         return self.symbols(node.first)
 
     def symbols(self, symbols: int) -> Expression:
-        return self._shared(symbols, Symbols(symbols)) if symbols else NOTHING
+        return self._interned(symbols, Symbols(symbols)) if symbols else NOTHING
 
     def sequence(self, items: Iterable[Expression]) -> Expression:
         kept: list[Expression] = []
@@ -57,10 +57,10 @@ class Simplifier:
             if item is NOTHING:
                 return NOTHING
             for inner_item in _sequence_items(item):
-                self._append(kept, inner_item)
+                self._append_or_merge(kept, inner_item)
         if len(kept) < 2:
             return kept[0] if kept else EMPTY
-        return self._shared((Concat, *kept), Concat(tuple(kept)))
+        return self._interned((Concat, *kept), Concat(tuple(kept)))
 
     def choice(self, items: Iterable[Expression]) -> Expression:
         options = list(dict.fromkeys(option for item in items for option in _options(item)))
@@ -69,7 +69,7 @@ class Simplifier:
             options.remove(EMPTY)
             return self.repeat(self.choice(options), 0, 1)
         # Pull out what the options share at their start, and then at their end.
-        options = self._factored(self._factored(options, _FIRST), _LAST)
+        options = self._factor_out(self._factor_out(options, _FIRST), _LAST)
         symbols = 0  # Merge the single characters into one set: a|b is [ab].
         for option in options:
             if isinstance(option, Symbols):
@@ -78,7 +78,7 @@ class Simplifier:
         kept += [option for option in options if not isinstance(option, Symbols)]
         if len(kept) < 2:
             return kept[0] if kept else NOTHING
-        return self._shared((Choice, frozenset(kept)), Choice(tuple(kept)))
+        return self._interned((Choice, frozenset(kept)), Choice(tuple(kept)))
 
     def repeat(self, item: Expression, least: int, most: int | None) -> Expression:
         if most == 0 or item is EMPTY:
@@ -93,16 +93,16 @@ class Simplifier:
         if isinstance(item, Repeat) and item.least <= 1:
             product = None if most is None or item.most is None else most * item.most
             return self.repeat(item.item, least * item.least, product)
-        return self._shared((item, least, most), Repeat(item, least, most))
+        return self._interned((item, least, most), Repeat(item, least, most))
 
-    def _shared(self, key: Hashable, node: Expression) -> Expression:
+    def _interned(self, key: Hashable, node: Expression) -> Expression:
         """Return the node that was first built for this key, which is `node` if there was none."""
         self.budget.spend(30 + 2 * len(node.items))
         if node.depth > _MAX_DEPTH:
             raise TooComplex
-        return self._known.setdefault(key, node)
+        return self._nodes_by_key.setdefault(key, node)
 
-    def _append(self, kept: list[Expression], item: Expression) -> None:
+    def _append_or_merge(self, kept: list[Expression], item: Expression) -> None:
         """Add an item to the sequence `kept`, and merge it with what it repeats: x x* is x+."""
         self.budget.spend(8)
         base, least, most = _as_repeat(item)
@@ -121,14 +121,14 @@ class Simplifier:
         total = None if most is None or most_before is None else most + most_before
         kept.append(self.repeat(base, least + least_before, total))
 
-    def _factored(self, options: list[Expression], end: int) -> list[Expression]:
+    def _factor_out(self, options: list[Expression], end: int) -> list[Expression]:
         """Join the options that share their first or their last item: ab|ac is a(b|c)."""
         groups: dict[Expression, list[Expression]] = {}
         for option in options:
             groups.setdefault(_sequence_items(option)[end], []).append(option)
-        return [self._joined(group, end) for group in groups.values()]
+        return [self._join_group(group, end) for group in groups.values()]
 
-    def _joined(self, options: list[Expression], end: int) -> Expression:
+    def _join_group(self, options: list[Expression], end: int) -> Expression:
         """Join options that start alike (or end alike) into one: abc|abd is ab(c|d)."""
         if len(options) == 1:
             return options[0]

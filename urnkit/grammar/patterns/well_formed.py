@@ -53,9 +53,11 @@ def well_formed(grammar: Expression, build: Simplifier) -> Expression:
 
 
 class _Narrower:
+    """Works out the readings of a grammar's nodes, with one method for each kind of node."""
+
     def __init__(self, build: Simplifier) -> None:
         self._build = build
-        self._done: dict[tuple[Expression, NssState], Readings] = {}
+        self._cache: dict[tuple[Expression, NssState], Readings] = {}
 
     def read(self, node: Expression, state_before: NssState) -> Readings:
         """Return the strings of a node that §2 allows from the state `state_before`."""
@@ -64,24 +66,24 @@ class _Narrower:
         needs_start_state = node.nullable or node.first & alphabet.SLASH
         if state_before == NssState.START and not needs_start_state:
             state_before = NssState.PLAIN
-        if (node, state_before) not in self._done:
-            readings = self._read(node, state_before)
-            self._done[node, state_before] = {
+        if (node, state_before) not in self._cache:
+            readings = self._read_uncached(node, state_before)
+            self._cache[node, state_before] = {
                 end: strings for end, strings in readings.items() if strings is not NOTHING
             }
-        return self._done[node, state_before]
+        return self._cache[node, state_before]
 
-    def _read(self, node: Expression, state_before: NssState) -> Readings:
+    def _read_uncached(self, node: Expression, state_before: NssState) -> Readings:
         match node:
             case Concat():
-                return self._sequence(node.items, state_before)
+                return self._read_sequence(node.items, state_before)
             case Choice():
                 return self._union([self.read(item, state_before) for item in node.items])
             case Repeat():
-                return self._repeat(node, state_before)
-        return self._symbols(node.first, state_before)
+                return self._read_repeat(node, state_before)
+        return self._read_symbols(node.first, state_before)
 
-    def _symbols(self, symbols: int, state_before: NssState) -> Readings:
+    def _read_symbols(self, symbols: int, state_before: NssState) -> Readings:
         """Read one character from the set `symbols`. `in_escape` keeps the set's hex digits."""
         if state_before == NssState.FIRST_HEX_DIGIT:
             return {NssState.SECOND_HEX_DIGIT: self._build.symbols(alphabet.in_escape(symbols))}
@@ -95,7 +97,7 @@ class _Narrower:
             NssState.FIRST_HEX_DIGIT: self._build.symbols(symbols & alphabet.PERCENT),
         }
 
-    def _sequence(self, items: tuple[Expression, ...], state_before: NssState) -> Readings:
+    def _read_sequence(self, items: tuple[Expression, ...], state_before: NssState) -> Readings:
         if not items:
             return {state_before: EMPTY}
         if len(items) == 1:
@@ -104,8 +106,8 @@ class _Narrower:
         # second half is read from each state in which the first can end.
         half = len(items) // 2
         ways = []
-        for middle, head in self._sequence(items[:half], state_before).items():
-            tails = self._sequence(items[half:], middle)
+        for middle, head in self._read_sequence(items[:half], state_before).items():
+            tails = self._read_sequence(items[half:], middle)
             ways.append({end: self._build.sequence([head, tail]) for end, tail in tails.items()})
         return self._union(ways)
 
@@ -114,7 +116,7 @@ class _Narrower:
         ends = sorted({end for way in ways for end in way})
         return {end: self._build.choice(way[end] for way in ways if end in way) for end in ends}
 
-    def _repeat(self, node: Repeat, state_before: NssState) -> Readings:
+    def _read_repeat(self, node: Repeat, state_before: NssState) -> Readings:
         once = self.read(node.item, state_before)
         if once.keys() <= {state_before}:
             # Every turn ends in the state where it began, so the repeat keeps its shape.
@@ -125,13 +127,13 @@ class _Narrower:
             # Only the first turn is special, so read it apart from the rest: x{2,5} is x x{1,4}.
             most = None if node.most is None else node.most - 1
             rest = self._build.repeat(node.item, max(node.least - 1, 0), most)
-            ways = [self._sequence((node.item, rest), state_before)]
+            ways = [self._read_sequence((node.item, rest), state_before)]
             if node.least == 0:
                 ways.append({state_before: EMPTY})
             return self._union(ways)
-        return self._repeat_across_escapes(node, state_before)
+        return self._read_repeat_across_escapes(node, state_before)
 
-    def _repeat_across_escapes(self, node: Repeat, state_before: NssState) -> Readings:
+    def _read_repeat_across_escapes(self, node: Repeat, state_before: NssState) -> Readings:
         """Read a repeat such as 1*VCHAR, in which one escape such as %2F takes three turns.
 
         This builds a graph with one vertex for each pair of a turn count and a state. Each edge is

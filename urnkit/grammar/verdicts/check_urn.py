@@ -71,8 +71,8 @@ def check_urn(text: str, entries: Mapping[str, RegisteredNamespace]) -> Verdict:
             # `groups` says where the parts of the NSS lie, or is None if the grammar refuses it.
             groups, is_flawless = matcher.match(nss)
             if not is_flawless:
-                findings = _flaws(nss, groups, matcher, entry)
-            if findings and findings[0].is_error:  # `_flaws` gives one error, or only warnings.
+                findings = _findings_on_nss(nss, groups, matcher, entry)
+            if findings and findings[0].is_error:  # There is one error, or there are only warnings.
                 status = "nonconforming"
             elif matcher.is_decisive:  # The rules have enough in them to confirm a name.
                 status = "conforming"
@@ -95,7 +95,7 @@ def _malformed(text: str, fault: URNSyntaxError) -> Verdict:
     return Verdict(text, "malformed", findings)
 
 
-def _flaws(
+def _findings_on_nss(
     nss: str, groups: Groups | None, matcher: Matcher, entry: RegisteredNamespace
 ) -> list[Finding]:
     """Explain why an NSS did not pass. Return one error, or else the warnings from its advice.
@@ -107,8 +107,8 @@ def _flaws(
     if matcher.language:  # The rules have a grammar.
         spans = matcher.language.pattern.spans_in(groups) if groups else None
     if broken := matcher.fault(nss, spans):
-        return [_about_nss(broken, "error", entry)]
-    return [_about_nss(advice, "warning", entry) for advice in matcher.advice(nss, spans or [])]
+        return [_as_finding(broken, "error", entry)]
+    return [_as_finding(advice, "warning", entry) for advice in matcher.advice(nss, spans or [])]
 
 
 class BatchTooCostly(ValueError):
@@ -147,7 +147,7 @@ def compare_urns(a: str, b: str, entries: Mapping[str, RegisteredNamespace]) -> 
     return {"equivalent": basis is not None, "basis": basis}
 
 
-def _about_nss(fault: Fault, severity: Severity, entry: RegisteredNamespace) -> Finding:
+def _as_finding(fault: Fault, severity: Severity, entry: RegisteredNamespace) -> Finding:
     """Turn a fault in the NSS into a finding, whose position counts from the start of the URN."""
     position = None if fault.offset is None else len(f"urn:{entry.nid}:") + fault.offset
     return Finding(fault.code, severity, "urn", fault.message, entry.source or "6.4.2", position)
