@@ -12,6 +12,6 @@ these modules, in this order:
 - `read_cache` answers it, if the reply is cached.
 - `dispatching` receives its body with `bodies`, and has `handler` call Django.
 
-The event loop never queries the database. `threads` has the threads that do. `health` is the view
-for /healthz.
+The event loop never queries the database. `threads` and `batcher` have the threads that do.
+`health` is the view for /healthz.
 """

@@ -15,8 +15,8 @@ from django.utils.http import parse_http_date_safe
 from namespaces.caching import invalidation
 from registry.http.response_headers import SHARED
 
+from .batcher import Batcher
 from .messages import Layer, RawReply, RawRequest
-from .threads import Batcher
 
 MOST_BYTES = 12 * 2**20
 OVERHEAD_BYTES = 2_000  # the memory that an entry takes beyond its key and body, rounded up
@@ -59,23 +59,25 @@ class ReadCache:
     def __init__(self, behind: Layer, most_bytes: int = MOST_BYTES) -> None:
         self.behind = behind
         self.generation = Generation(None, most_bytes)
-        self.never_kept = ("/healthz", str(settings.STATIC_URL))
+        self.uncached_paths = ("/healthz", str(settings.STATIC_URL))
         # Reading the stamp takes a query, which must run in a thread. The Batcher makes one query
         # for all the requests that are waiting, and gives each the same answer.
-        self.stamps: Batcher[None, invalidation.Stamps] = Batcher(
+        self.stamp_reader: Batcher[None, invalidation.Stamps] = Batcher(
             lambda questions: [invalidation.current()] * len(questions)
         )
 
     async def __call__(self, request: RawRequest) -> RawReply:
         scope, headers = request.scope, request.headers
         has_credentials = b"cookie" in headers or b"authorization" in headers
-        if has_credentials or not request.is_plain_get or scope["path"].startswith(self.never_kept):
+        is_cacheable = request.is_plain_get and not has_credentials
+        if not is_cacheable or scope["path"].startswith(self.uncached_paths):
             return await self.behind(request)
 
         # Read the stamp before the reply is made. Otherwise a reply with old data could be kept
-        # under a newer stamp. `fresh` returns the stamp if it was read a moment ago, and otherwise
-        # None. The Batcher is then asked, and its question needs no content.
-        stamp = invalidation.fresh() or await self.stamps.ask(None)
+        # under a newer stamp.
+        stamp = invalidation.fresh()  # This is None unless the stamp was read a moment ago.
+        if not stamp:
+            stamp = await self.stamp_reader.ask(None)  # The question needs no content.
         if stamp is None:  # The database did not answer.
             return await self.behind(request)
         generation = self.generation
@@ -112,15 +114,15 @@ def _without_conditions(request: RawRequest) -> RawRequest:
 
 def _client_has(reply: RawReply, request: RawRequest) -> bool:
     """Return whether the client has this reply. An ETag outranks a date (RFC 9110 §13.1.3)."""
-    held_tags = request.headers.get(b"if-none-match")
-    held_date = request.headers.get(b"if-modified-since")
-    if not (held_tags or held_date) or reply.status != 200:
+    client_tags = request.headers.get(b"if-none-match")
+    client_date = request.headers.get(b"if-modified-since")
+    if not (client_tags or client_date) or reply.status != 200:
         return False
     headers = dict(reply.headers)
-    if held_tags:
+    if client_tags:
         tag = headers.get(b"etag", b"").removeprefix(b"W/")
-        return bool(tag) and (tag in held_tags or held_tags == b"*")
-    modified, since = _date(headers.get(b"last-modified")), _date(held_date)
+        return bool(tag) and (tag in client_tags or client_tags == b"*")
+    modified, since = _date(headers.get(b"last-modified")), _date(client_date)
     return modified is not None and since is not None and modified <= since
 
 

@@ -43,12 +43,6 @@ SWITCH_SECONDS = 0.0005
 M_MMAP_THRESHOLD, M_ARENA_MAX = -3, -8  # the numbers of two options of glibc's mallopt()
 
 
-def require_free(host: str, port: int) -> None:
-    """Raise OSError if the port is taken, which granian itself would quietly share."""
-    family = socket.AF_INET6 if ":" in host else socket.AF_INET
-    socket.create_server((host, port), family=family).close()
-
-
 def run(host: str, port: int, workers: int, on_ready: Callable[[], None], runs_jobs: bool) -> None:
     """Serve until SIGTERM or Ctrl-C. `on_ready` is called once the server accepts connections."""
 
@@ -59,7 +53,7 @@ def run(host: str, port: int, workers: int, on_ready: Callable[[], None], runs_j
 
         def startup(self, *args: Any) -> None:
             super().startup(*args)
-            if _starts_listening(host, port):
+            if _wait_until_listening(host, port):
                 on_ready()
 
         def signal_handler_interrupt(self, *args: Any) -> None:
@@ -71,15 +65,7 @@ def run(host: str, port: int, workers: int, on_ready: Callable[[], None], runs_j
 
     if sys.platform == "linux":  # From Python 3.14 on, "fork" is no longer the default.
         multiprocessing.set_start_method("fork", force=True)
-    # Load everything before the fork, so that the workers share that memory and start at once.
-    import_string(APPLICATION)
-    get_resolver().reverse_dict  # noqa: B018  # Asking for it imports every view.
-    # Otherwise each worker's garbage collector would write to the shared memory, and so copy it.
-    gc.freeze()
-    # The workers must not inherit this process's database connections.
-    connection.close()
-    if connection.vendor == "postgresql":
-        connection.close_pool()  # type: ignore[attr-defined]
+    _prepare_to_fork()
     supervisor = Supervisor(
         APPLICATION,
         address=host,
@@ -103,9 +89,30 @@ def run(host: str, port: int, workers: int, on_ready: Callable[[], None], runs_j
             jobs.end()
 
 
-def default_workers() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, 4)
+def _prepare_to_fork() -> None:
+    # Load everything before the fork, so that the workers share that memory and start at once.
+    import_string(APPLICATION)
+    get_resolver().reverse_dict  # noqa: B018  # Asking for it imports every view.
+    # Otherwise each worker's garbage collector would write to the shared memory, and so copy it.
+    gc.freeze()
+    # The workers must not inherit this process's database connections.
+    connection.close()
+    if connection.vendor == "postgresql":
+        connection.close_pool()  # type: ignore[attr-defined]
+
+
+def _wait_until_listening(host: str, port: int) -> bool:
+    """Wait up to ten seconds for a worker to take connections, and return whether one does."""
+    # If the server listens on all interfaces, connect to it through the loopback address.
+    target = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    for _ in range(1000):
+        try:
+            socket.create_connection((target, port), timeout=1).close()
+        except OSError:
+            time.sleep(0.01)
+        else:
+            return True
+    return False
 
 
 def _start_worker() -> Any:
@@ -124,20 +131,13 @@ def _start_worker() -> Any:
     sys.setswitchinterval(SWITCH_SECONDS)
     _give_memory_back()
     allow_open_files()
-    connection_created.connect(limit_statements)
-    end_with_parent()
+    connection_created.connect(limit_statements)  # PostgreSQL then cancels overlong queries.
+    end_with_parent()  # If the main process is killed, this worker exits too.
     # Resolutions are counted in memory. Store the counts regularly, and once more at exit. That
     # takes Finalize, since a process of multiprocessing does not run `atexit` functions.
     in_background(counting.store_counts, counting.STORING_SECONDS)
     Finalize(None, counting.store_counts, exitpriority=0)
     return application
-
-
-def allow_open_files() -> None:
-    """Raise the limit on open files, so that many clients cannot leave none for the database."""
-    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
-    if soft < OPEN_FILES:
-        resource.setrlimit(resource.RLIMIT_NOFILE, (min(OPEN_FILES, hard), hard))
 
 
 def _give_memory_back() -> None:
@@ -147,15 +147,19 @@ def _give_memory_back() -> None:
         mallopt(M_ARENA_MAX, 1)  # All threads share one heap.
 
 
-def _starts_listening(host: str, port: int) -> bool:
-    """Wait up to ten seconds for a worker to take connections, and return whether one does."""
-    # If the server listens on all interfaces, connect to it through the loopback address.
-    target = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
-    for _ in range(1000):
-        try:
-            socket.create_connection((target, port), timeout=1).close()
-        except OSError:
-            time.sleep(0.01)
-        else:
-            return True
-    return False
+def allow_open_files() -> None:
+    """Raise the limit on open files, so that many clients cannot leave none for the database."""
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if soft < OPEN_FILES:
+        resource.setrlimit(resource.RLIMIT_NOFILE, (min(OPEN_FILES, hard), hard))
+
+
+def require_free(host: str, port: int) -> None:
+    """Raise OSError if the port is taken, which granian itself would quietly share."""
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    socket.create_server((host, port), family=family).close()
+
+
+def default_workers() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, 4)

@@ -24,8 +24,8 @@ from namespaces.names.reading.resolution import redirects
 from registry.http.resolver_links import asked_for
 from urnkit.urn import limits
 
+from .batcher import Batcher
 from .messages import Headers, Layer, RawReply, RawRequest
-from .threads import Batcher
 
 # A request with any of these headers goes through Django, since they could change the reply.
 UNUSUAL = frozenset(
@@ -58,30 +58,6 @@ class ShortReply:
     branch: str = ""  # the prefix of the branch in whose statistics a resolution is counted
 
 
-def _check(urns: list[str]) -> list[ShortReply | None]:
-    """Return the API's reply to the check of each URN."""
-    replies: list[ShortReply | None] = []
-    for body, _ in single_replies(urns, nid_index.current()):
-        etag = b'"%s"' % md5(body, usedforsecurity=False).hexdigest().encode()
-        replies.append(ShortReply([(b"content-length", b"%d" % len(body)), (b"etag", etag)], body))
-    return replies
-
-
-def _resolve(urns: list[str]) -> list[ShortReply | None]:
-    """Return the redirect for each URN, or None for a URN that Django must answer."""
-    replies: list[ShortReply | None] = []
-    for redirect in redirects(urns, nid_index.current()):
-        if redirect is None:
-            replies.append(None)
-            continue
-        address, branch = redirect
-        if address.isascii():
-            replies.append(ShortReply([(b"location", address.encode())], b"", branch))
-        else:  # Django has to percent-encode this address.
-            replies.append(None)
-    return replies
-
-
 class Shortcuts:
     """The layer that takes a shortcut, or else passes the request to the layer `behind` it."""
 
@@ -108,13 +84,14 @@ class Shortcuts:
             return await self.behind(request)
 
         # Work out the answer, even if no pattern is known yet: `_learn` compares it with Django's.
+        # The answer stays None for any other route, and if the Batcher fails or takes too long.
         answer = None
         if path == self.check_path and _ONLY_A_URN.fullmatch(query):
             shape = path
             answer = await self.checks.ask(unquote_plus(query.removeprefix("urn=")))
-        elif link := asked_for(path, query):
+        elif link := asked_for(path, query):  # a resolver's link, such as /urn:example:1
             shape, urn = link
-            # Of the services under /uri-res/, only N2L answers with a redirect.
+            # Of the services under /uri-res/, only N2L (name to location) answers with a redirect.
             if shape == "/uri-res/N2L" or not shape.startswith("/uri-res/"):
                 answer = await self.resolutions.ask(urn)
         if answer is None:
@@ -140,3 +117,27 @@ class Shortcuts:
             self.patterns.clear()
         common = [each for each in reply.headers if each not in answer.headers]
         self.patterns[kind] = reply.status, common
+
+
+def _check(urns: list[str]) -> list[ShortReply | None]:
+    """Return the API's reply to the check of each URN."""
+    replies: list[ShortReply | None] = []
+    for body, _ in single_replies(urns, nid_index.current()):
+        etag = b'"%s"' % md5(body, usedforsecurity=False).hexdigest().encode()
+        replies.append(ShortReply([(b"content-length", b"%d" % len(body)), (b"etag", etag)], body))
+    return replies
+
+
+def _resolve(urns: list[str]) -> list[ShortReply | None]:
+    """Return the redirect for each URN, or None for a URN that Django must answer."""
+    replies: list[ShortReply | None] = []
+    for redirect in redirects(urns, nid_index.current()):
+        if redirect is None:
+            replies.append(None)
+            continue
+        address, branch = redirect
+        if address.isascii():
+            replies.append(ShortReply([(b"location", address.encode())], b"", branch))
+        else:  # Django has to percent-encode this address.
+            replies.append(None)
+    return replies

@@ -5,7 +5,7 @@ from django.core.signals import request_finished, request_started
 from django.db import close_old_connections
 
 from registry.serving import handler
-from registry.serving.threads import Batcher
+from registry.serving.batcher import Batcher
 
 
 @pytest.fixture
@@ -18,7 +18,7 @@ def in_one_thread(db, monkeypatch):
         return done
 
     monkeypatch.setattr(ThreadPoolExecutor, "submit", run_here)
-    monkeypatch.setattr(Batcher, "hand_over", Batcher.answer)
+    monkeypatch.setattr(Batcher, "hand_over", Batcher.run_batch)
     monkeypatch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "1")
     # As in Django's test client, the test's transaction outlives each request.
     monkeypatch.setattr(handler, "close_old_connections", lambda: None)

@@ -3,8 +3,8 @@ import threading
 
 import pytest
 
-from registry.serving import threads
-from registry.serving.threads import Batcher, Overdue, Pool, PoolBusy
+from registry.serving.batcher import Batcher
+from registry.serving.threads import Overdue, Pool, PoolBusy
 
 
 @pytest.fixture
@@ -46,7 +46,7 @@ def test_a_full_queue_refuses_at_once(gate):
 
 
 def test_questions_that_arrive_during_a_call_share_the_next(gate, monkeypatch):
-    monkeypatch.setattr(threads, "BATCH_SECONDS", 30)
+    monkeypatch.setattr("registry.serving.batcher.BATCH_SECONDS", 30)
     calls = []
 
     def double(numbers):
@@ -69,7 +69,7 @@ def test_questions_that_arrive_during_a_call_share_the_next(gate, monkeypatch):
 
 
 def test_a_call_that_hangs_holds_nobody_for_long(gate, monkeypatch):
-    monkeypatch.setattr(threads, "BATCH_SECONDS", 0.05)
+    monkeypatch.setattr("registry.serving.batcher.BATCH_SECONDS", 0.05)
     batcher = Batcher(lambda questions: gate.wait() and questions)
 
     async def scene():
