@@ -15,7 +15,8 @@ from xml.etree.ElementTree import Element
 from django.conf import settings
 
 from namespaces.models import SourceFormat
-from registry.http.fetching import FetchFailed, FetchRefused, NotPublic, Reply, fetch
+from registry.http.fetch_errors import FetchFailed, FetchRefused, NotPublic
+from registry.http.fetching import Reply, fetch
 
 from .cutting import FILE_TAGS, OAI_TAGS
 from .documents import BrokenRecord, XmlReply

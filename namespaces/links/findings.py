@@ -10,7 +10,8 @@ import re
 from typing import NamedTuple
 
 from namespaces.models import Health
-from registry.http.fetching import BadCertificate, FetchFailed, NotPublic, Reply, Unreachable
+from registry.http.fetch_errors import BadCertificate, FetchFailed, NotPublic, Unreachable
+from registry.http.fetching import Reply
 
 from .missing_pages import steady_text
 

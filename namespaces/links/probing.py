@@ -21,7 +21,8 @@ from django.conf import settings
 from namespaces.models import Health
 from namespaces.names.addresses import as_uri, host_of, site_of
 from registry.http import fetching
-from registry.http.fetching import FetchFailed, Reply, fetch
+from registry.http.fetch_errors import FetchFailed
+from registry.http.fetching import Reply, fetch
 
 from .findings import (
     BOT_WALL,

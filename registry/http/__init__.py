@@ -16,4 +16,5 @@ For replies:
 - `short_logs` keeps repeated tracebacks out of the log.
 
 `fetching` fetches URLs that users give, and `public_addresses` says which hosts it may connect to.
+`guarded_connections` enforces that and the time limit, and `fetch_errors` has the exceptions.
 """

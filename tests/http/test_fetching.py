@@ -9,7 +9,8 @@ from ipaddress import ip_network
 import pytest
 
 from registry.http import fetching
-from registry.http.fetching import BadCertificate, FetchFailed, FetchRefused, Unreachable, fetch
+from registry.http.fetch_errors import BadCertificate, FetchFailed, FetchRefused, Unreachable
+from registry.http.fetching import fetch
 from registry.http.public_addresses import may_connect
 from tests.harness.certificates import Authority
 from tests.harness.waiting import free_port
