@@ -5,9 +5,9 @@ The upload's jobs and the command `import_names` both take these steps:
     with closing(ListLoad(file, by, how_to_allow, most)) as load:
         load.read()         # validate each row by itself
         load.check()        # compare the rows with what is recorded, and fill `load.report`
-        load.write(batch)   # unless the report or `load.state_words()` shows a reason to stop
+        load.write(batch)   # unless the report or `load.warning_signs()` shows a reason to stop
 
-A "state word" is a cell such as "reserved" outside the state column. It suggests that the row's
+A "warning sign" is a cell such as "reserved" outside the state column. It suggests that the row's
 name should not be published. A file can also add extra columns to a branch, which is called
 declaring them.
 """
@@ -19,7 +19,7 @@ from typing import IO, Any
 
 from namespaces.lists.files.bad_rows import bad_row_lines
 from namespaces.lists.files.name_file import NameFile
-from namespaces.lists.files.state_words import StateWord
+from namespaces.lists.files.warning_signs import WarningSign
 from namespaces.models import Branch, Column, NameBatch
 from namespaces.names.addresses import address_fault, as_uri, is_plain_address
 from namespaces.names.branches.columns import declare_columns
@@ -40,7 +40,7 @@ from .report import Report
 CHUNK = 2_000
 CHUNK_BYTES = 2**21
 PROGRESS_EVERY = 100  # Progress is reported each time this many rows have been read.
-MOST_ASKED = 20  # The user is asked about state words in at most this many columns.
+MOST_ASKED = 20  # The user is asked about warning signs in at most this many columns.
 
 Counting = Callable[[int], object]  # a callback that is told how many more rows are done
 Notes = dict[int, list[RowWarning]]  # warnings about what was corrected in each row, by line
@@ -78,7 +78,7 @@ class ListLoad:
         # `row` is a pickle of the name's NID, URN, fields, fault and warnings: see `read`.
         self._scratch.execute("CREATE TABLE rows (key, line, row)")
         self._scratch.execute(
-            "CREATE TABLE state_words (number, heading, line INTEGER PRIMARY KEY, text)"
+            "CREATE TABLE warning_signs (column_number, heading, line INTEGER PRIMARY KEY, text)"
         )
         self.report = Report(self._scratch, most)
         self._planner = WritePlanner(by, self.write_options, self._row_with_key)
@@ -97,9 +97,9 @@ class ListLoad:
         problems: list[RowError] = []
         staged = []  # good rows that have yet to be stored
         has_successors = False
-        for number, (line, given, notes, state_word) in enumerate(self.file, 1):
-            if state_word:
-                self._scratch.execute("INSERT INTO state_words VALUES (?, ?, ?, ?)", state_word)
+        for number, (line, given, notes, sign) in enumerate(self.file, 1):
+            if sign:
+                self._scratch.execute("INSERT INTO warning_signs VALUES (?, ?, ?, ?)", sign)
             try:
                 if isinstance(given, BadRow):
                     raise given
@@ -144,20 +144,23 @@ class ListLoad:
             self._narrow_kinds(planned)
             # A word such as "reserved" matters only in a row that would publish its name.
             harmless = [[write.keyed.row.number] for write in planned if not write.publishes]
-            self._scratch.executemany("DELETE FROM state_words WHERE line = ?", harmless)
+            self._scratch.executemany("DELETE FROM warning_signs WHERE line = ?", harmless)
             updates = [write for write in planned if write.outcome == UPDATED]
             replacing([write.name.pk for write in updates if write.name])
             progress(len(chunk))
 
-    def state_words(self) -> list[StateWord]:
-        """Return the first state word of each column that has any.
+    def warning_signs(self) -> list[WarningSign]:
+        """Return the first warning sign of each column that has any.
 
         The caller must write nothing if there is one. Skipping those rows would not be enough,
         since the column may have other words with the same meaning that were not recognised.
         """
         # With min(line), SQLite takes `heading` and `text` from the row that has the lowest line.
-        query = "SELECT number, heading, min(line), text FROM state_words GROUP BY number LIMIT ?"
-        return [StateWord(*row) for row in self._scratch.execute(query, [MOST_ASKED])]
+        query = (
+            "SELECT column_number, heading, min(line), text FROM warning_signs "
+            "GROUP BY column_number LIMIT ?"
+        )
+        return [WarningSign(*row) for row in self._scratch.execute(query, [MOST_ASKED])]
 
     def new_columns(self) -> list[Column]:
         """Return the extra columns that writing would declare, as unsaved rows.

@@ -28,8 +28,8 @@ from django.utils import timezone
 from namespaces.lists.files.choices import Choices
 from namespaces.lists.files.layout import FileColumn
 from namespaces.lists.files.name_file import NameFile
-from namespaces.lists.files.state_words import StateWord
 from namespaces.lists.files.tables import FileTable
+from namespaces.lists.files.warning_signs import WarningSign
 from namespaces.lists.files.workbooks import unpacked_size
 from namespaces.long_work import CutShort, Result, refusable_task
 from namespaces.models import Branch, Name, NameBatch, Upload, UploadPiece
@@ -288,14 +288,14 @@ class _UploadCheck:
         first_rows = FirstRows(file.layout, _first_columns(file))
         load.check(self.progress, self._look_for_changes, first_rows)
         # Cells such as "reserved" outside the state column. The user must say what they mean.
-        words = load.state_words()
+        signs = load.warning_signs()
         if self.upload.is_writing:  # A killed load is resuming, so the confirmed preview stays.
-            if words:
-                raise Refused(f"{words[0].question} Upload the file again.")
+            if signs:
+                raise Refused(f"{signs[0].question} Upload the file again.")
             return
         self.upload.discard(BAD_ROWS)
-        if words:
-            self._store(_description_of(file, words), began)
+        if signs:
+            self._store(_description_of(file, signs), began)
             return
         new_columns = load.new_columns()
         too_many = why_too_many(new_columns)
@@ -337,17 +337,17 @@ class _UploadCheck:
         Upload.objects.filter(pk=self.upload.pk).update(**stored, touched=timezone.now())
 
 
-def _description_of(file: NameFile, words: Sequence[StateWord] = ()) -> dict[str, Any]:
+def _description_of(file: NameFile, signs: Sequence[WarningSign] = ()) -> dict[str, Any]:
     """Return the part of a preview that says how a file is read, with any question for the user.
 
-    `words` are cells such as "reserved" that were found outside the state column.
+    `signs` are cells such as "reserved" that were found outside the state column.
     """
     layout = file.layout
     # The numbers of the columns that the user is asked about, or has already said hold no states.
     # If such a column is wholly blank, `named` adds it to `layout.columns`, so that it is listed.
-    asked = {layout.named(f"#{word.number}").number for word in words}
+    asked = {layout.named(f"#{sign.column_number}").number for sign in signs}
     asked |= {layout.named(wanted).number for wanted in layout.choices.not_states}
-    proposed = {column.number: use for use, column in file.proposals(words)}
+    proposed = {column.number: use for use, column in file.proposals(signs)}
     listed = _first_columns(file, asked)
     columns = [
         {
@@ -362,8 +362,8 @@ def _description_of(file: NameFile, words: Sequence[StateWord] = ()) -> dict[str
         for column in listed
     ]
     question = layout.question
-    if words:
-        question = f"{words[0].question} Use the column as the state, or tick the box below."
+    if signs:
+        question = f"{signs[0].question} Use the column as the state, or tick the box below."
     sheets = {"sheets": file.table.sheets[:MOST_COLUMNS], "sheet": file.table.sheet}
     rows = list(FirstRows(layout, listed).by_line.values())
     return {"notes": file.notes, "question": question, "columns": columns, "rows": rows} | sheets

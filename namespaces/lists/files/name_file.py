@@ -29,10 +29,10 @@ from .cells import HEADER_LINES, STRUCK, MarkedCell, is_link, urn_within
 from .csv_export import unescape_formula
 from .date_order import DateOrder, has_two_readings
 from .layout import OWN, FileColumn, Layout
-from .state_words import StateWord, state_meant
+from .state_words import state_meant
 from .tables import FileTable
 from .tidying import addresses_in, tidy_urn
-from .warning_signs import WarningSigns
+from .warning_signs import WarningSign, WarningSignFinder
 
 _UNKNOWN_LETTER = (
     "A URN or an address has a letter beyond ASCII, and the file’s encoding is only a guess. Save "
@@ -46,7 +46,7 @@ class FileRow(NamedTuple):
     line: int
     given: dict[str, Any] | BadRow  # the fields, or why the row is refused
     notes: list[RowWarning]  # warnings about what was corrected in the row
-    warning_sign: StateWord | None = None  # the row's first warning sign, if it has any
+    warning_sign: WarningSign | None = None  # the row's first warning sign, if it has any
 
 
 class NameFile:
@@ -86,9 +86,9 @@ class NameFile:
         # The words in the state column that have no known translation, for the user to explain.
         self.unknown_states: set[str] = set()
 
-        self._warning_signs = WarningSigns(self.layout)
+        self._sign_finder = WarningSignFinder(self.layout)
 
-    def proposals(self, warning_signs: Iterable[StateWord]) -> list[tuple[str, FileColumn]]:
+    def proposals(self, warning_signs: Iterable[WarningSign]) -> list[tuple[str, FileColumn]]:
         """Return pairs of a likely use and a column, to suggest to the user.
 
         If the file has no state column, a column with a warning sign is suggested as that column.
@@ -97,7 +97,7 @@ class NameFile:
         if self._has_state_column:
             return list(proposed.items())
         for sign in warning_signs:
-            column = self.layout.named(f"#{sign.number}")
+            column = self.layout.named(f"#{sign.column_number}")
             has_no_built_in_use = not column.use or column.use.startswith(OWN)
             if has_no_built_in_use and column.guessed_use != "title":
                 proposed["state"] = column
@@ -155,11 +155,11 @@ class NameFile:
         except BadRow as fault:
             # Search a refused row too, so that the load asks about it before it is corrected. But
             # if there is a state column, the row's state is not known and may not be "assigned".
-            sign = None if self._has_state_column else self._warning_signs.first_in(line, cells)
+            sign = None if self._has_state_column else self._sign_finder.first_in(line, cells)
             return FileRow(line, fault, [], sign)
         # A warning sign matters only in a row whose name would be published as assigned.
         is_assigned = given.get("state", "").lower() in ("", "assigned")
-        sign = self._warning_signs.first_in(line, cells) if is_assigned else None
+        sign = self._sign_finder.first_in(line, cells) if is_assigned else None
         return FileRow(line, given, notes, sign)
 
     def _learn_from_dates(self, row: FileRow) -> bool:

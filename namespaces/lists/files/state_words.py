@@ -1,10 +1,10 @@
-"""Understand the words that a list uses for states, such as "aktiv" or a tick under "Public".
+"""Understand the words that a list uses for states, such as "aktiv" or a yes under "Public".
 
-`state_meant` translates a cell in the column that is used as the state. `state_test` watches the
-other columns: a published name can never be deleted, so a load stops to ask if a cell there says
-something like "reserved".
+`state_meant` translates a cell in the column that is used as the state. `warning_sign_test` is for
+the other columns. A cell there that says something like "reserved" is a "warning sign": the load
+stops to ask about it, because a published name can never be deleted.
 
-A "tick" is a yes in a yes-or-no column. What such a column says depends on its heading:
+What a yes-or-no column says depends on its heading:
 
     kind of heading     such as        yes          no           blank
     "public"            Public?        assigned     reserved     reserved
@@ -16,11 +16,8 @@ A "tick" is a yes in a yes-or-no column. What such a column says depends on its 
 import re
 from collections.abc import Callable
 from functools import lru_cache
-from typing import NamedTuple
 
 from django.utils import timezone
-
-from urnkit.registration.template.text import quote_excerpt
 
 # The words for each state in several languages, as alternatives for a regular expression.
 _ASSIGNED = (
@@ -58,7 +55,7 @@ _STATUS_HEADING = re.compile(
     r"status\b|\b(?:state|zustand|statut|état|estado|stato|tila|visibility)(?:\W*$| of | ?\()"
 )
 # Headings of yes-or-no columns, such as "Is public?" or "Embargoed until", by their kind.
-_TICK_HEADINGS = {
+_YES_OR_NO_HEADINGS = {
     "public": re.compile(r"(?:is )?(?:public|publish|visible|öffentlich)\W*$"),
     "assigned": re.compile(r"(?:is )?(?:published|active|live|aktiv|veröffentlicht)\W*$"),
     "reserved": re.compile(
@@ -70,28 +67,11 @@ _TICK_HEADINGS = {
 # reserved or withdrawn, so the user must say which. "" means that the cell gives no state.
 _MEANING_OF_NO = {"public": "reserved", "assigned": None, "reserved": "assigned", "withdrawn": ""}
 _YES = re.compile(r"y|yes|true|1|x|✓|✔|ja|wahr|oui|s[ií]")
+_NO = re.compile(r"no?|false|0|-|–|nein|falsch|non|n/a")
 # A whole cell that is a year, an ISO day with any time, or a day such as 04.03.2021.
 _DATE = re.compile(
     r"(?P<iso>[12]\d{3}(?:-\d\d-\d\d)?)(?:[ t][\d:]+)?|\d\d?[./]\d\d?[./](?P<year>[12]\d{3})"
 )
-_NO = re.compile(r"no?|false|0|-|–|nein|falsch|non|n/a")
-
-
-class StateWord(NamedTuple):
-    """A cell that seems to give its row's state, though its column is not used for that."""
-
-    number: int  # of its column
-    heading: str
-    line: int
-    text: str
-
-    @property
-    def question(self) -> str:
-        says = f"says {quote_excerpt(self.text)}" if self.text else "is blank"
-        return (
-            f"The column “{self.heading}” {says} on line {self.line}, but it is not used as the "
-            "state. So that name would be published as assigned, for good."
-        )
 
 
 def state_meant(heading: str, cell: str) -> str | None:
@@ -128,7 +108,7 @@ def _is_yes(word: str, kind: str) -> bool:
     return latest <= timezone.localdate().isoformat()
 
 
-def state_test(heading: str) -> Callable[[str], object]:
+def warning_sign_test(heading: str) -> Callable[[str], object]:
     """Return a test of whether a cell under this heading may mean that its name is not assigned.
 
     No list of such words could be complete. So under a heading such as "Status" or "Public", the
@@ -146,9 +126,9 @@ def is_status_heading(heading: str) -> bool:
 
 @lru_cache(maxsize=256)  # This is called for each row.
 def _kind_of_heading(heading: str) -> str:
-    """Return a heading's key in _TICK_HEADINGS, or "" if it is not that of a yes-or-no column."""
+    """Return the kind of a yes-or-no column's heading, such as "public", or "" for any other."""
     plain = _plain(heading)
-    return next((kind for kind, words in _TICK_HEADINGS.items() if words.match(plain)), "")
+    return next((kind for kind, words in _YES_OR_NO_HEADINGS.items() if words.match(plain)), "")
 
 
 def _plain(heading: str) -> str:

@@ -6,14 +6,34 @@ may keep its states in a column that is not used as the state. So a cell such as
 """
 
 from collections.abc import Callable
+from typing import NamedTuple
+
+from urnkit.registration.template.text import quote_excerpt
 
 from .layout import BAD_ROW_HEADINGS, Layout
-from .state_words import StateWord, state_test
+from .state_words import warning_sign_test
 
 SignTest = Callable[[str], object]  # Its result is true for a cell that is a warning sign.
 
 
-class WarningSigns:
+class WarningSign(NamedTuple):
+    """A cell that seems to give its row's state, though its column is not used for that."""
+
+    column_number: int
+    heading: str
+    line: int
+    text: str
+
+    @property
+    def question(self) -> str:
+        says = f"says {quote_excerpt(self.text)}" if self.text else "is blank"
+        return (
+            f"The column “{self.heading}” {says} on line {self.line}, but it is not used as the "
+            "state. So that name would be published as assigned, for good."
+        )
+
+
+class WarningSignFinder:
     """Finds the warning signs in the rows of one table."""
 
     def __init__(self, layout: Layout) -> None:
@@ -24,13 +44,13 @@ class WarningSigns:
         blank_matters = [at for at, test in enumerate(self._sign_tests) if test and test("")]
         self._padded_width = max(blank_matters, default=-1) + 1
 
-    def first_in(self, line: int, cells: list[str]) -> StateWord | None:
+    def first_in(self, line: int, cells: list[str]) -> WarningSign | None:
         """Return the text and the place of a row's first warning sign, or None if it has none."""
         cells = cells + [""] * (self._padded_width - len(cells))
         for at, (test, cell) in enumerate(zip(self._sign_tests, cells, strict=False)):
             if test and test(cell):
                 column = self._layout.column_at(at)
-                return StateWord(column.number, column.heading, line, cell.strip()[:100])
+                return WarningSign(column.number, column.heading, line, cell.strip()[:100])
         return None
 
 
@@ -47,5 +67,5 @@ def _sign_tests(layout: Layout) -> list[SignTest | None]:
         if was_seen or column.at in skipped or column.use in ("urn", "state"):
             tests.append(None)
         else:
-            tests.append(state_test(column.heading))
+            tests.append(warning_sign_test(column.heading))
     return tests

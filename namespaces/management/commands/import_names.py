@@ -162,7 +162,7 @@ class Command(NamesCommand):
             count = load.read(progress)
         with _progress_bar("Checking", count) as progress:
             load.check(progress)
-        _stop_on_state_words(load)
+        _stop_on_warning_signs(load)
         new_columns = load.new_columns()
         too_many_columns = why_too_many(new_columns)  # a message, or ""
         if too_many_columns:
@@ -301,23 +301,23 @@ def _stop_on_unclear_columns(name_file: NameFile) -> None:
     raise CommandError(message)
 
 
-def _stop_on_state_words(load: ListLoad) -> None:
+def _stop_on_warning_signs(load: ListLoad) -> None:
     """Stop if a cell outside the state column seems to say that its name must not be public.
 
     An example is "reserved" in a column headed "Notes". A public name can never be deleted.
     """
-    cells = load.state_words()
-    if not cells:
+    signs = load.warning_signs()
+    if not signs:
         return
-    cell = cells[0]  # It has its column's `number` and `heading`, and a `question` to print.
-    likely_state_column = dict(load.file.proposals([cell])).get("state")
-    if likely_state_column and likely_state_column.number == cell.number:
+    sign = signs[0]
+    likely_state_column = dict(load.file.proposals([sign])).get("state")
+    if likely_state_column and likely_state_column.number == sign.column_number:
         remedy = f"Pass {_column_options([('state', likely_state_column)])} to use it as the state"
     else:
         remedy = "Give that row its state in a column headed “state”"
     raise CommandError(
-        f"{cell.question} Nothing was written. {remedy}. If the word means something else there, "
-        f"pass --not-a-state {shlex.quote(cell.heading)}"
+        f"{sign.question} Nothing was written. {remedy}. If the word means something else there, "
+        f"pass --not-a-state {shlex.quote(sign.heading)}"
     )
 
 
