@@ -8,7 +8,8 @@ from typing import Any
 
 from django.utils.text import Truncator
 
-from namespaces.lists.files.layout import OWN, FileColumn, Layout
+from namespaces.lists.files.file_column import OWN, FileColumn
+from namespaces.lists.files.layout import Layout
 from namespaces.names.writing.outcomes import PlannedWrite
 from namespaces.names.writing.storage import Record, read_records
 

@@ -26,7 +26,7 @@ from django.template.defaultfilters import pluralize
 from django.utils import timezone
 
 from namespaces.lists.files.choices import Choices
-from namespaces.lists.files.layout import FileColumn
+from namespaces.lists.files.file_column import FileColumn
 from namespaces.lists.files.name_file import NameFile
 from namespaces.lists.files.tables import FileTable
 from namespaces.lists.files.warning_signs import WarningSign
@@ -315,7 +315,7 @@ class _UploadCheck:
             "summary": report.summary,
             "unchanged": report.outcomes[UNCHANGED],
             # These are words of the state column itself, which the user can give a meaning.
-            "state_words": sorted(file.unknown_states),
+            "state_words": sorted(file.reader.unknown_states),
             "changes": report.changes,
             "problem_count": report.problem_count,
             "causes": list(map(_as_data, report.causes())),

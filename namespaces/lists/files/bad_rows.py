@@ -14,7 +14,8 @@ from namespaces.models.name_fields import built_in_heading
 
 from .cells import is_link, marked
 from .csv_export import quoted_line
-from .layout import BAD_ROW_HEADINGS, OWN, FileColumn
+from .file_column import OWN, FileColumn
+from .layout import BAD_ROW_HEADINGS
 from .name_file import NameFile
 from .text_marks import HIDDEN, IGNORE, heading_with_use, with_marks
 

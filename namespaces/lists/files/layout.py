@@ -1,10 +1,7 @@
-"""Decide the "use" of each column of a table: the field of a name that the column fills.
+"""Find a table's header and columns, and decide the "use" of each column.
 
-A use is one of these:
-
-    "urn", "url", "title", …     a field that every name has, from HEADINGS
-    "own:Shelf mark"             an extra column that a branch declares, called its "own" column
-    ""                           none, so the column is left out
+A use is the field of a name that the column fills, such as "title", or "" if the column is left
+out. For an extra column that a branch declares (its "own" column), the use is "own:" and a heading.
 
 A column's use is decided by the first of these that applies: the user's choice, a mark in the
 heading such as "Name [use: title]", the heading itself, and a guess from the column's cells.
@@ -15,23 +12,22 @@ For example, take the header "ID, Titel, URL, Remark". "URL" is a known heading,
 """
 
 import re
-from collections.abc import Callable, Container, Mapping
-from dataclasses import dataclass
+from collections.abc import Container, Mapping
 
-from namespaces.models.name_fields import HEADINGS, built_in_heading
+from namespaces.models.name_fields import HEADINGS
 from namespaces.refusals import Refused
 from urnkit.registration import one_line
 from urnkit.registration.template.text import quote_excerpt
 from urnkit.urn import limits
 
+from . import column_uses
 from .cells import NumberedRow, is_urn, urn_within
 from .choices import Choices
 from .csv_export import unescape_formula
+from .file_column import OWN, FileColumn
 from .header import header_row
-from .likely_uses import is_address_heading, likely_use
-from .text_marks import HIDDEN, IGNORE, heading_and_use
+from .text_marks import heading_and_use
 
-OWN = "own:"
 MOST_URL_COLUMNS = 100
 # Refused rows can be downloaded as a "file of bad rows", corrected and uploaded again. That file
 # starts with these two columns, which are ignored when it is read.
@@ -39,41 +35,6 @@ BAD_ROW_HEADINGS = ("Line in the file", "Why it is refused")
 _NEEDS_HEADER = (
     f"Add a first line that names the columns: {', '.join(HEADINGS)}. Only urn is needed."
 )
-
-
-@dataclass
-class FileColumn:
-    """One column of a file.
-
-    `use` is the decision. `use_by_heading`, `guessed_use` and `use_if_kept` are candidates for it.
-    For a column headed "Titel", those three are "", "title" and "own:Titel".
-    """
-
-    at: int  # its index among a row's cells, so `at + 1` is its position in this file
-    # Its number as the user gives it, as in "#3". This equals `at + 1`, except in a file of bad
-    # rows, where the two added columns are not counted.
-    number: int
-    heading: str
-    samples: list[str]  # its non-blank cells in the first rows
-    use: str = ""
-    use_by_heading: str = ""  # "" unless the heading is built in or declared by a branch
-    use_if_kept: str = ""  # its use if the user keeps it as an extra column
-    is_chosen: bool = False  # a person gave it its use
-    is_hidden: bool = False  # the sheet hides it, and nobody has chosen to use it anyway
-
-    @property
-    def is_dismissed(self) -> bool:
-        """Whether a person chose to leave the column out."""
-        return self.is_chosen and not self.use
-
-    @property
-    def guessed_use(self) -> str:
-        return likely_use(self.heading, self.samples)
-
-    def mostly_passes(self, test: Callable[[str], object]) -> bool:
-        """Return whether there are samples, and at least half of them pass a test."""
-        passed = sum(1 for sample in self.samples if test(sample))
-        return passed > 0 and passed >= len(self.samples) / 2
 
 
 class Layout:
@@ -105,30 +66,94 @@ class Layout:
         self.offset = 2 if tuple(self.header[:2]) == BAD_ROW_HEADINGS else 0
         self._hidden = hidden
         self._urn_candidates: list[FileColumn] = []  # for the user to choose the URNs from
-        self._by_index = self._columns()
+        self._by_index = self._find_columns()
         self._assign_uses(top, declared)
         self.question = self.question or self._question_about_uses()
         # The index of the column of names.
         self.names_at = next((column.at for column in self.columns if column.use == "urn"), 0)
 
+    def _find_columns(self) -> dict[int, FileColumn]:
+        """Return the columns that have a heading or a sample, by their indexes."""
+        samples: dict[int, list[str]] = {}
+        for _, cells in self.body:
+            for at, cell in enumerate(cells[: self.width]):
+                if cell.strip():
+                    samples.setdefault(at, []).append(cell)
+        headings = {at: _heading_in(cell) for at, cell in enumerate(self.header) if cell.strip()}
+        return {
+            at: self._new_column(at, headings.get(at, ""), samples.get(at, []))
+            for at in {*samples, *headings}
+            if headings.get(at) not in BAD_ROW_HEADINGS
+        }
+
+    def _new_column(self, at: int, heading: str, samples: list[str]) -> FileColumn:
+        number = at + 1 - self.offset
+        heading = heading or f"Column {number}"
+        is_hidden = at + 1 in self._hidden  # The sheet counts all of its columns, unlike `number`.
+        return FileColumn(
+            at, number, heading, samples, use_if_kept=OWN + heading, is_hidden=is_hidden
+        )
+
     def _assign_uses(self, top: list[NumberedRow], declared: Mapping[str, str]) -> None:
         """Give each column the use of its heading, apply any choices, and guess the rest."""
-        for column in self.columns:
-            column.use = column.use_by_heading = _use_named(column.heading, declared)
-        self._set_uses_if_kept(declared)
-        self._separate_repeated_own_columns(declared)
-        self._apply_marks_and_choices(declared)
+        column_uses.apply_headings(self.columns, declared)
+        if self.header:
+            column_uses.apply_marks(self.columns, self.header, declared)
+        # The user's choices come after the marks, and so override them. They are pairs of a use and
+        # a heading or number, such as ("title", "#3").
+        chosen = {self.named(wanted).at: use for use, wanted in self.choices.uses}
+        column_uses.apply_choices(self.columns, chosen)
         if not any(column.use == "urn" for column in self.columns):
-            self._find_urns(top)
+            self._choose_urn_column(top)
         # Make no guesses in a file of bad rows, whose headings already record each column's use.
         if self.choices.guesses and not self.offset:
-            self._apply_guesses()
+            column_uses.apply_guesses(self.columns, self._urn_candidates)
         for column in self.ignored:
             if column.is_hidden:
                 self.notes.append(f"The column “{column.heading}” is hidden, so it is left out.")
             elif self.choices.keeps and not column.is_chosen:
                 # The user has asked to keep all remaining columns as the branch's own.
                 column.use = column.use_if_kept
+
+    def _choose_urn_column(self, top: list[NumberedRow]) -> None:
+        """Find the column of names by its cells, or else set a question for the user."""
+        candidates = [
+            column
+            for column in self.columns
+            if column.use != "successor" and not column.is_dismissed
+        ]
+        found = [column for column in candidates if column.mostly_passes(is_urn)]
+        if not found:  # Settle for URNs within other text, such as a resolver's links.
+            found = [column for column in candidates if column.mostly_passes(urn_within)]
+        is_plain_list = not self.header and self.width == 1
+        if is_plain_list and any(map(urn_within, self.columns[0].samples)):
+            self.columns[0].use = "urn"
+        elif len(found) > 1:
+            self.question = f"Several columns hold URNs: {_listed(found)}. Say which has the names."
+            self._urn_candidates = found
+        elif found and self.header:
+            found[0].use = "urn"
+            self.notes.append(f"The names are taken from the column “{found[0].heading}”.")
+        elif found:
+            self.question = (
+                "This looks like a table with no header. Say which column has the names, or add "
+                f"a first line with headings: {', '.join(HEADINGS)}. Only urn is needed."
+            )
+            self._urn_candidates = found
+        else:
+            self.question = _no_urns(top)
+
+    def _question_about_uses(self) -> str:
+        """Return a message if too many columns are used or two fill the same field, or else ""."""
+        uses = [column.use.casefold() for column in self.columns if column.use]
+        if uses.count("url") > MOST_URL_COLUMNS:
+            return f"The header has more than {MOST_URL_COLUMNS} columns of addresses."
+        if len(self.own_headings) > limits.BRANCH_COLUMNS:
+            return f"A branch is limited to {limits.BRANCH_COLUMNS} columns. Leave some out."
+        for use in uses:
+            if use != "url" and uses.count(use) > 1:
+                return f"The file has the column “{use.removeprefix(OWN)}” twice. Leave one out."
+        return ""
 
     @property
     def columns(self) -> list[FileColumn]:
@@ -188,167 +213,11 @@ class Layout:
                 proposed.setdefault(use, column)
         return list(proposed.items())
 
-    def _columns(self) -> dict[int, FileColumn]:
-        """Return the columns that have a heading or a sample, by their indexes."""
-        samples: dict[int, list[str]] = {}
-        for _, cells in self.body:
-            for at, cell in enumerate(cells[: self.width]):
-                if cell.strip():
-                    samples.setdefault(at, []).append(cell)
-        headings = {at: _heading_in(cell) for at, cell in enumerate(self.header) if cell.strip()}
-        return {
-            at: self._new_column(at, headings.get(at, ""), samples.get(at, []))
-            for at in {*samples, *headings}
-            if headings.get(at) not in BAD_ROW_HEADINGS
-        }
-
-    def _new_column(self, at: int, heading: str, samples: list[str]) -> FileColumn:
-        number = at + 1 - self.offset
-        heading = heading or f"Column {number}"
-        is_hidden = at + 1 in self._hidden  # The sheet counts all of its columns, unlike `number`.
-        return FileColumn(
-            at, number, heading, samples, use_if_kept=OWN + heading, is_hidden=is_hidden
-        )
-
-    def _set_uses_if_kept(self, declared: Mapping[str, str]) -> None:
-        """Give each column a distinct `use_if_kept`.
-
-        A heading that is built in, or that an earlier column has, gets the column's position in the
-        file added. So a second "Note" in the fifth column becomes "own:Note (5)".
-        """
-        earlier_headings = set[str]()
-        for column in self.columns:
-            heading = declared.get(column.heading.casefold(), column.heading)
-            if heading.casefold() in earlier_headings or built_in_heading(heading):
-                heading = f"{heading} ({column.at + 1})"
-            earlier_headings.add(heading.casefold())
-            column.use_if_kept = OWN + heading
-
-    def _separate_repeated_own_columns(self, declared: Mapping[str, str]) -> None:
-        """Stop two columns with the same heading from filling the same extra column.
-
-        If a branch declares "Note", the first column with that heading fills it. A second one, in
-        the fifth position, is left out unless the branch declares "Note (5)" too.
-        """
-        for column in self.columns:
-            if column.use.startswith(OWN) and column.use != column.use_if_kept:
-                numbered_heading = column.use_if_kept.removeprefix(OWN)
-                column.use = column.use_if_kept if numbered_heading.casefold() in declared else ""
-
-    def _apply_marks_and_choices(self, declared: Mapping[str, str]) -> None:
-        if self.header:
-            self._apply_marks(declared)
-        # The user's choices come last, so they override the marks. They are pairs of a use and a
-        # heading or number, such as ("title", "#3").
-        self._apply({self.named(wanted).at: use for use, wanted in self.choices.uses})
-
-    def _apply_marks(self, declared: Mapping[str, str]) -> None:
-        """Apply the uses that are marked in headings, as in "Name [use: title]"."""
-        uses = {}
-        for column in self.columns:
-            _, mark = heading_and_use(self.header[column.at])
-            if mark == HIDDEN:
-                column.is_hidden = True
-            elif mark == IGNORE:
-                uses[column.at] = ""
-            elif mark and _use_named(mark, declared):
-                uses[column.at] = _use_named(mark, declared)
-            elif mark:  # The mark names a column that no branch has.
-                column.use = ""
-        self._apply(uses)
-
-    def _apply(self, uses: Mapping[int, str]) -> None:
-        """Apply chosen uses, given by the columns' indexes, as in {2: "title", 4: ""}.
-
-        Any other column that had one of those uses is now left out.
-        """
-        given = set(uses.values()) - {"url"}  # Only addresses can have several columns.
-        for column in self.columns:
-            if column.at in uses:
-                column.use = uses[column.at]
-                column.is_chosen = True
-                if column.use:  # The user wants the column, even if the sheet hides it.
-                    column.is_hidden = False
-            elif column.use in given:
-                column.use = ""
-
-    def _apply_guesses(self) -> None:
-        """Guess the uses "title", "url" and "state", and give each to the first column that fits.
-
-        Suppose that "Titel" and "Label" both look like titles. "Titel" comes first, so it gets
-        "title". If the user has chosen to leave "Titel" out, "Label" still does not get "title",
-        because rejecting one guess should not cause another.
-        """
-        # Do not guess a use that a heading gives, or that a column already has. The exception is a
-        # chosen "url", since there can be several columns of addresses.
-        settled_uses = {column.use_by_heading for column in self.columns}
-        settled_uses |= {column.use for column in self.columns if column.use != "url"}
-        guessable = []
-        for column in self.columns:
-            may_hold_names = column.use == "urn" or column in self._urn_candidates
-            if not (column.use_by_heading or column.is_hidden or may_hold_names):
-                guessable.append(column)
-        # Try headings such as "Link" first, so that they get "url" ahead of "Picture".
-        guessable.sort(key=lambda column: not is_address_heading(column.heading))
-        for column in guessable:
-            guess = column.guessed_use
-            if guess and guess not in settled_uses:
-                settled_uses.add(guess)  # even if the user has overruled it, as for "Titel" above
-                if not column.is_chosen:
-                    column.use = guess
-
-    def _find_urns(self, top: list[NumberedRow]) -> None:
-        """Find the column of names by its cells, or else set a question for the user."""
-        candidates = [
-            column
-            for column in self.columns
-            if column.use != "successor" and not column.is_dismissed
-        ]
-        found = [column for column in candidates if column.mostly_passes(is_urn)]
-        if not found:  # Settle for URNs within other text, such as a resolver's links.
-            found = [column for column in candidates if column.mostly_passes(urn_within)]
-        is_plain_list = not self.header and self.width == 1
-        if is_plain_list and any(map(urn_within, self.columns[0].samples)):
-            self.columns[0].use = "urn"
-        elif len(found) > 1:
-            self.question = f"Several columns hold URNs: {_listed(found)}. Say which has the names."
-            self._urn_candidates = found
-        elif found and self.header:
-            found[0].use = "urn"
-            self.notes.append(f"The names are taken from the column “{found[0].heading}”.")
-        elif found:
-            self.question = (
-                "This looks like a table with no header. Say which column has the names, or add "
-                f"a first line with headings: {', '.join(HEADINGS)}. Only urn is needed."
-            )
-            self._urn_candidates = found
-        else:
-            self.question = _no_urns(top)
-
-    def _question_about_uses(self) -> str:
-        """Return a message if too many columns are used or two fill the same field, or else ""."""
-        uses = [column.use.casefold() for column in self.columns if column.use]
-        if uses.count("url") > MOST_URL_COLUMNS:
-            return f"The header has more than {MOST_URL_COLUMNS} columns of addresses."
-        if len(self.own_headings) > limits.BRANCH_COLUMNS:
-            return f"A branch is limited to {limits.BRANCH_COLUMNS} columns. Leave some out."
-        for use in uses:
-            if use != "url" and uses.count(use) > 1:
-                return f"The file has the column “{use.removeprefix(OWN)}” twice. Leave one out."
-        return ""
-
 
 def _heading_in(cell: str) -> str:
     heading, _ = heading_and_use(cell)
-    # Leave room for the number that `_name_own_columns` may add.
+    # Leave room for the number that a repeated heading gets, as in "Note (5)".
     return one_line(unescape_formula(heading))[: limits.TITLE_LENGTH - 10]
-
-
-def _use_named(heading: str, declared: Mapping[str, str]) -> str:
-    """Return the use that a heading gives by itself, or ""."""
-    if heading.casefold() in declared and not built_in_heading(heading):
-        return OWN + declared[heading.casefold()]
-    return built_in_heading(heading)
 
 
 def _no_urns(top: list[NumberedRow]) -> str:

@@ -27,7 +27,7 @@ from tqdm import tqdm
 
 from namespaces.lists.files.cells import FORMATS
 from namespaces.lists.files.choices import Choices
-from namespaces.lists.files.layout import OWN, FileColumn
+from namespaces.lists.files.file_column import OWN, FileColumn
 from namespaces.lists.files.likely_uses import STATE_WORDS
 from namespaces.lists.files.name_file import NameFile
 from namespaces.lists.files.tables import FileTable
@@ -230,7 +230,7 @@ class Command(NamesCommand):
                 "--update to correct text that was already loaded with the wrong encoding."
             )
         # The words in the state column that are not understood, and that no --state explains.
-        unknown = sorted(name_file.unknown_states - name_file.table.choices.states.keys())
+        unknown = sorted(name_file.reader.unknown_states - name_file.table.choices.states.keys())
         if unknown:
             self.tell(
                 f"Say what each of these means, with --state STATE=WORD: {', '.join(unknown)}"

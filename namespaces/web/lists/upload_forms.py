@@ -26,7 +26,7 @@ from django import forms
 from django.utils import timezone
 
 from namespaces.lists.files.cells import FORMATS
-from namespaces.lists.files.layout import OWN
+from namespaces.lists.files.file_column import OWN
 from namespaces.lists.files.likely_uses import STATE_WORDS
 from namespaces.lists.uploads import ALLOW_DOUBTFUL, UNCHOSEN
 from namespaces.models import Column, Upload
