@@ -12,7 +12,7 @@ from django.db import connection
 from django.test import Client, RequestFactory
 
 from namespaces.caching import invalidation
-from namespaces.lists import loading
+from namespaces.lists import staged_rows
 from namespaces.rights import Actor
 from registry.http.resolver_links import RAW_PATH
 from tests.corpus import NO_CORPUS, ROOT
@@ -110,7 +110,7 @@ def maintainer(owner, branch):
 @pytest.fixture
 def load(owner, tmp_path, capsys, monkeypatch):
     """Run import_names in urn:example:, and return its output. `load.told` has the rest."""
-    monkeypatch.setattr(loading, "CHUNK", 2)
+    monkeypatch.setattr(staged_rows, "CHUNK", 2)
 
     def run(content, *options):
         (tmp_path / "names").write_bytes(content.encode() if isinstance(content, str) else content)

@@ -8,7 +8,7 @@ from typing import Any
 
 from django.template.defaultfilters import pluralize
 
-from namespaces.lists.report import shown_changes
+from namespaces.lists.shown_changes import shown_changes
 from namespaces.models import HarvestNote, HarvestRun
 from namespaces.names.writing.outcomes import PlannedWrite
 from registry.database.raw_sql import insert_rows

@@ -5,7 +5,7 @@ from html import escape
 
 from django.utils.safestring import SafeString, mark_safe
 
-from namespaces.lists.report import shown_changes
+from namespaces.lists.shown_changes import shown_changes
 from namespaces.models import HistoryEntry
 from namespaces.names.addresses import address_fault, is_plain_address
 

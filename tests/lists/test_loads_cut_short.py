@@ -6,7 +6,7 @@ import sqlite3
 import pytest
 from django.core.management import CommandError
 
-from namespaces.lists import loading
+from namespaces.lists import staged_rows
 from namespaces.lists.report import Report
 from namespaces.models import Name, Upload
 from tests.factories import FDC, make_branch
@@ -16,7 +16,7 @@ from tests.pages import press, text
 @pytest.fixture
 def after_two_names(monkeypatch):
     """Let something happen between the first step of a load and the second."""
-    monkeypatch.setattr(loading, "CHUNK", 2)
+    monkeypatch.setattr(staged_rows, "CHUNK", 2)
 
     def arrange(event):
         count = Report.count

@@ -1,6 +1,6 @@
 import pytest
 
-from namespaces.lists.report import shown_changes
+from namespaces.lists.shown_changes import shown_changes
 
 A, B = "https://example.org/a", "https://example.org/b"
 

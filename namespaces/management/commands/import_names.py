@@ -183,7 +183,7 @@ class Command(NamesCommand):
 
         may_write = not dry_run and (skip_invalid or not report.problem_count)
         bad_before_writing = report.problem_count
-        if may_write and (report.changes or new_columns):
+        if may_write and (report.write_count or new_columns):
             with _progress_bar("Writing", count) as progress:
                 load.write(batch, progress)
 
@@ -256,7 +256,7 @@ class Command(NamesCommand):
         advice = f"To use them, pass {proposed} or --keep-columns"
         self.tell(f"These columns are not known, and are ignored: {headings}. {advice}")
         uses_only_urns = len(name_file.layout.columns) - len(name_file.layout.ignored) == 1
-        if load.write_options.update and uses_only_urns and not load.report.changes:
+        if load.write_options.update and uses_only_urns and not load.report.write_count:
             raise CommandError(f"No column that is used could change a name. {advice}")
 
     def _list_rows(self, cause: Cause) -> None:

@@ -12,6 +12,7 @@ from django.http import HttpRequest, HttpResponse, StreamingHttpResponse
 from django.shortcuts import redirect, render
 
 from namespaces.lists import uploads
+from namespaces.lists.upload_check import BAD_ROWS
 from namespaces.long_work import raise_any_refusal
 from namespaces.models import Branch, Upload
 from namespaces.names.reading.columns import columns_of
@@ -117,7 +118,7 @@ class BadRows(UploadPreview):
         if self.upload is None:
             return self._ended()
         headers = {"Content-Disposition": 'attachment; filename="bad-rows.csv"'}
-        chunks = self.upload.chunks(uploads.BAD_ROWS)
+        chunks = self.upload.chunks(BAD_ROWS)
         return StreamingHttpResponse(chunks, "text/csv; charset=utf-8", headers=headers)
 
 

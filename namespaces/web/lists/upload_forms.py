@@ -28,7 +28,8 @@ from django.utils import timezone
 from namespaces.lists.files.cells import FORMATS
 from namespaces.lists.files.file_column import OWN
 from namespaces.lists.files.likely_uses import STATE_WORDS
-from namespaces.lists.uploads import ALLOW_DOUBTFUL, UNCHOSEN
+from namespaces.lists.upload_check import ALLOW_DOUBTFUL
+from namespaces.lists.uploads import UNCHOSEN
 from namespaces.models import Column, Upload
 from namespaces.models.name_fields import TABULAR
 from namespaces.names.writing.doubts import DOUBTS
