@@ -1,22 +1,19 @@
 """`urn-registry import_names`: record or update the names in a CSV file or a spreadsheet.
 
-namespaces/lists/ does the work, in three passes: it reads the file, checks every row, and writes.
-This module turns the options into that package's Choices, and prints its report. The report groups
-the rows by "cause": what will happen to a row, a warning about it, or why it is refused.
+A ListLoad does the work, in three passes: it reads the file, checks every row, and writes. This
+module runs those passes, and prints the report. The report groups the rows by "cause": what will
+happen to a row, a warning about it, or why it is refused.
 
-Each column of the file has a "use", which is the field of a name that it fills. A use is either
-built in, such as "title", or an extra column that a branch has declared. For an extra column, the
-use is the prefix OWN followed by the heading, as in "own:Shelf mark". If the file can be read in
-more than one way, the command says which option to pass.
+`import_choices` interprets the options. If the file can be read in more than one way,
+`import_advice` says which option to pass.
 """
 
 import gc
-import shlex
 import shutil
 import sys
 import tempfile
 from argparse import ArgumentParser
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -26,24 +23,21 @@ from django.template.defaultfilters import pluralize
 from tqdm import tqdm
 
 from namespaces.lists.files.cells import FORMATS
-from namespaces.lists.files.choices import Choices
-from namespaces.lists.files.file_column import OWN, FileColumn
-from namespaces.lists.files.likely_uses import STATE_WORDS
 from namespaces.lists.files.name_file import NameFile
 from namespaces.lists.files.tables import FileTable
 from namespaces.lists.loading import Counting, ListLoad
 from namespaces.lists.report import Cause
 from namespaces.models import Column, NameBatch
-from namespaces.models.name_fields import HEADINGS, built_in_heading
+from namespaces.models.name_fields import HEADINGS
 from namespaces.names.branches.columns import why_too_many
-from namespaces.names.history import optional_reason
 from namespaces.names.reading.columns import by_heading
 from namespaces.rights import OPERATOR
 from registry.database.scratch import is_out_of_room
-from urnkit.urn import limits
 from urnkit.urn.display import printable
 
 from ..base import NamesCommand
+from ..import_advice import stop_on_unclear_columns, stop_on_warning_signs, tell_of_columns
+from ..import_choices import choices_from
 
 # Without --all, the report lists only this many rows of each cause.
 MOST_LINES_PER_CAUSE = 5
@@ -138,10 +132,10 @@ class Command(NamesCommand):
             raise CommandError(f"{options['bad_rows']} exists. Give --bad-rows a new name.")
         # The extra columns of all branches, by their headings in lower case.
         declared = by_heading(Column.objects.filter(removed=False))
-        choices = _choices(options, declared)
+        choices = choices_from(options, declared)
         with _opened(str(file)) as data:
             name_file = NameFile(FileTable(data, choices), declared.values())
-            _stop_on_unclear_columns(name_file)
+            stop_on_unclear_columns(name_file)
             most_lines = None if options["all"] else MOST_LINES_PER_CAUSE
             load = ListLoad(
                 name_file, OPERATOR, how_to_allow="pass --allow-doubtful", most=most_lines
@@ -149,9 +143,11 @@ class Command(NamesCommand):
             with closing(load):
                 # Maintainers see the file's name, so the operator's folders are left out of it.
                 file_name = "" if file == "-" else printable(Path(file).name)
-                self._load(load, NameBatch(reason=choices.reason, file_name=file_name), **options)
+                self._run_passes(
+                    load, NameBatch(reason=choices.reason, file_name=file_name), **options
+                )
 
-    def _load(self, load: ListLoad, batch: NameBatch, **options: Any) -> None:
+    def _run_passes(self, load: ListLoad, batch: NameBatch, **options: Any) -> None:
         """Read and check the whole file, then write it if that is allowed, and report."""
         report = load.report
         dry_run = options["dry_run"]
@@ -162,18 +158,17 @@ class Command(NamesCommand):
             count = load.read(progress)
         with _progress_bar("Checking", count) as progress:
             load.check(progress)
-        _stop_on_warning_signs(load)
+        stop_on_warning_signs(load)  # such as "reserved" in a column that is not the state
         new_columns = load.new_columns()
         too_many_columns = why_too_many(new_columns)  # a message, or ""
         if too_many_columns:
             raise CommandError(too_many_columns)
-        self._tell_of_columns(load, load.file)
-        # Warnings are always listed. What happens to the other good rows is listed only in an
+        tell_of_columns(load, self.tell)
+        # Advice is always listed. What happens to the other good rows is listed only in an
         # update, in a dry run, or with --all.
         lists_outcomes = load.write_options.update or dry_run or options["all"]
         for cause in report.causes():
-            is_warning = cause.is_advice
-            if is_warning or lists_outcomes:
+            if cause.is_advice or lists_outcomes:
                 self.tell(f"{cause.title}: {cause.total:,}")
                 self._list_rows(cause)
         # The bad rows are saved first, so that no name is written if saving them fails. The mode
@@ -220,45 +215,6 @@ class Command(NamesCommand):
             advice += f", or pass --skip-invalid to write the rest ({report.tally})"
         raise CommandError(f"The file has {bad_rows}, so nothing was written. {advice}.")
 
-    def _tell_of_columns(self, load: ListLoad, name_file: NameFile) -> None:
-        """Say how the file's columns were understood, and which options would change that."""
-        for note in name_file.notes:
-            self.tell(note)
-        if name_file.table.is_encoding_guessed:
-            self.tell(
-                "If the file’s encoding was guessed wrongly, name it with --encoding. Add "
-                "--update to correct text that was already loaded with the wrong encoding."
-            )
-        # The words in the state column that are not understood, and that no --state explains.
-        unknown = sorted(name_file.reader.unknown_states - name_file.table.choices.states.keys())
-        if unknown:
-            self.tell(
-                f"Say what each of these means, with --state STATE=WORD: {', '.join(unknown)}"
-            )
-        for each in name_file.layout.columns:
-            if each.is_hidden and each.use:
-                self.tell(
-                    f"The column “{each.heading}” is hidden. To leave it out, pass "
-                    f"{_column_options([('ignore', each)])}. To publish it, pass "
-                    f"{_column_options([(each.use.removeprefix(OWN), each)])}"
-                )
-        for column in load.new_columns():
-            self.tell(f"A new column of {column.branch} is {column.description}.")
-        self._tell_of_ignored_columns(load, name_file)
-
-    def _tell_of_ignored_columns(self, load: ListLoad, name_file: NameFile) -> None:
-        """List the visible columns that are left out. Fail if an update then has nothing to use."""
-        ignored = [each for each in name_file.layout.ignored if not each.is_hidden][:20]
-        if not ignored:
-            return
-        headings = ", ".join(f"“{each.heading}”" for each in ignored)
-        proposed = _column_options(name_file.layout.proposals()) or "--column USE=HEADING"
-        advice = f"To use them, pass {proposed} or --keep-columns"
-        self.tell(f"These columns are not known, and are ignored: {headings}. {advice}")
-        uses_only_urns = len(name_file.layout.columns) - len(name_file.layout.ignored) == 1
-        if load.write_options.update and uses_only_urns and not load.report.write_count:
-            raise CommandError(f"No column that is used could change a name. {advice}")
-
     def _list_rows(self, cause: Cause) -> None:
         """Print the first rows of one cause, and say how many more there are."""
         shown = 0
@@ -270,93 +226,6 @@ class Command(NamesCommand):
             self.tell(
                 f"and {more:,} more, which --all lists: {cause.total:,} in all [{cause.code}]"
             )
-
-
-def _choices(options: Mapping[str, Any], declared: Mapping[str, Column]) -> Choices:
-    keeps = options["keep_columns"]
-    return Choices(
-        sheet=options["sheet"],
-        encoding=options["encoding"],
-        uses=[_read_column_option(each, declared, keeps) for each in options["column"]],
-        keeps=keeps,
-        states=dict(map(_read_state_option, options["state"])),
-        not_states=options["not_a_state"],
-        update=options["update"],
-        only_update=options["only_update"],
-        erases=options["erase_blanks"],
-        allow_doubtful=options["allow_doubtful"],
-        reason=optional_reason(options["reason"]),
-    )
-
-
-def _stop_on_unclear_columns(name_file: NameFile) -> None:
-    """Stop if the file cannot be read until the operator says what its columns are."""
-    message = name_file.layout.question
-    if not message:
-        return
-    proposed = _column_options(name_file.layout.proposals())
-    has_urn_column = any(column.use == "urn" for column in name_file.layout.columns)
-    if proposed and not has_urn_column:
-        message += f" You could pass {proposed}"
-    raise CommandError(message)
-
-
-def _stop_on_warning_signs(load: ListLoad) -> None:
-    """Stop if a cell outside the state column seems to say that its name must not be public.
-
-    An example is "reserved" in a column headed "Notes". A public name can never be deleted.
-    """
-    signs = load.warning_signs()
-    if not signs:
-        return
-    sign = signs[0]
-    likely_state_column = dict(load.file.proposals([sign])).get("state")
-    if likely_state_column and likely_state_column.number == sign.column_number:
-        remedy = f"Pass {_column_options([('state', likely_state_column)])} to use it as the state"
-    else:
-        remedy = "Give that row its state in a column headed “state”"
-    raise CommandError(
-        f"{sign.question} Nothing was written. {remedy}. If the word means something else there, "
-        f"pass --not-a-state {shlex.quote(sign.heading)}"
-    )
-
-
-def _column_options(uses: list[tuple[str, FileColumn]]) -> str:
-    """Return the options that give these columns these uses, such as `--column title=Name`."""
-    return " ".join(f"--column {shlex.quote(f'{use}={each.heading}')}" for use, each in uses)
-
-
-def _read_column_option(
-    option: str, declared: Mapping[str, Column], may_declare: bool
-) -> tuple[str, str]:
-    """Return the use and the heading that a --column option gives.
-
-    The use is "" for a column that is to be ignored. With `may_declare`, the use can be an extra
-    column that no branch has yet.
-    """
-    use, _, heading = (each.strip() for each in option.partition("="))
-    if not (use and heading):
-        raise CommandError("Write --column as USE=HEADING, as in --column title=Name")
-    if use == "ignore":
-        return "", heading
-    if built_in_heading(use):
-        return built_in_heading(use), heading
-    if column := declared.get(use.casefold()):
-        return OWN + column.label, heading
-    if not may_declare or len(use) > limits.TITLE_LENGTH:
-        raise CommandError(
-            f"“{use}” is no column of a branch, and none of {', '.join(HEADINGS)} and ignore. To "
-            "declare it, pass --keep-columns too."
-        )
-    return OWN + use, heading
-
-
-def _read_state_option(option: str) -> tuple[str, str]:
-    """Return the file's word and the state that it means, from a --state option."""
-    state, _, word = (each.strip().lower() for each in option.partition("="))
-    if state not in STATE_WORDS or not word:
-        raise CommandError(f"Write --state as STATE=WORD, with one of {', '.join(STATE_WORDS)}.")
-    return word, state
 
 
 def _write_bad_rows(load: ListLoad, name: str, mode: str) -> None:
