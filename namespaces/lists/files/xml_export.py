@@ -63,21 +63,21 @@ def _locations(urn: str, urls: list[str]) -> list[str]:
 
 
 def _dublin_core(name: Name) -> str:
-    """Return a name's record in Dublin Core, starting with the end of the root's start tag."""
+    """Return the elements of a name's record in Dublin Core."""
     title = tag("dc:title", name.title) if name.title else ""
     locations = _locations(name.urn, name.urls)
     identifiers = "".join(tag("dc:identifier", each) for each in (name.urn, *locations))
-    return f' xmlns:dc="http://purl.org/dc/elements/1.1/">{title}{identifiers}'
+    return title + identifiers
 
 
 def _epicur(name: Name) -> str:
-    """Return a name's record in xepicur, starting with the ">" of the root's start tag."""
+    """Return the elements of a name's record in xepicur."""
     urn = name.urn.lower()
     scheme = next(start for start in _EPICUR_SCHEMES if urn.startswith((f"{start}:", f"{start}-")))
     # `deposits` records which repository or archive supplied each URL.
     archived_urls = {deposit["url"] for deposit in name.deposits if deposit.get("archive")}
     parts = [
-        '><administrative_data><delivery><update_status type="urn_new"/></delivery>',
+        '<administrative_data><delivery><update_status type="urn_new"/></delivery>',
         "</administrative_data><record>",
         tag("identifier", name.urn, f' scheme="{scheme}"'),
     ]
@@ -97,11 +97,12 @@ class Format(NamedTuple):
     element: str
     namespace: str
     schema: str
-    content: Callable[[Name], str]  # Its text begins with the rest of the root's start tag.
+    content: Callable[[Name], str]
+    attributes: str = ""  # any more attributes of the root element, each after a space
 
     def write(self, name: Name) -> str:
         start = root(self.element, self.namespace, self.schema)
-        return f"{start}{self.content(name)}</{self.element}>"
+        return f"{start}{self.attributes}>{self.content(name)}</{self.element}>"
 
 
 FORMATS = {
@@ -110,6 +111,7 @@ FORMATS = {
         "http://www.openarchives.org/OAI/2.0/oai_dc/",
         "http://www.openarchives.org/OAI/2.0/oai_dc.xsd",
         _dublin_core,
+        ' xmlns:dc="http://purl.org/dc/elements/1.1/"',
     ),
     "epicur": Format(
         "epicur",
