@@ -57,7 +57,7 @@ class Command(NamesCommand):
             sources = sources.filter(starting_with("branch__prefix", key_prefix(prefix)))
         if not sources:
             self.tell("No source is harvested there. Add one with: urn-registry add_depositor")
-        self.all_succeeded = True
+        self.all_succeeded = True  # Any source that fails clears this, for the exit status.
         # Archives go last, since they add to the names that the others create.
         for is_archive in (False, True):
             self._harvest_all(list(sources.filter(is_archive=is_archive)), options)
@@ -82,17 +82,8 @@ class Command(NamesCommand):
 
         If the source asks us to wait and `may_wait` is false, return the seconds to wait instead.
         """
-        if not source.is_active:
-            self.tell(f"“{source}” is stopped, or awaits its preview, so it is left out.")
-            return None
         last_run = source.runs.filter(is_preview=False).last()
-        if last_run and last_run.busy_until and last_run.busy_until > timezone.now():
-            self.tell(
-                f"“{source}” has asked to be left alone until "
-                f"{last_run.busy_until:%Y-%m-%d %H:%M %Z}, so it is left out. “Harvest now”, on "
-                "its page, asks it all the same."
-            )
-            self.all_succeeded = False
+        if self._is_left_out(source, last_run):
             return None
         accepted: dict[str, int] = {}  # digests of the held-back changes that this run may write
         if options["accept"] and last_run and may_accept(last_run):
@@ -109,7 +100,8 @@ class Command(NamesCommand):
 
         key = job_key(source, preview=options["dry_run"])
         try:
-            # If this command is killed, the job process calls `harvest_task` with these keywords.
+            # This calls `work` once no other process is harvesting the source. If this command is
+            # killed, the job process takes over, and calls `harvest_task` with these keywords.
             # `back` is the page that a job returns to, and a command has none.
             result = self.run_exclusively(
                 work, harvest_task, key, depositor=source.pk, back="", **run_options
@@ -129,6 +121,21 @@ class Command(NamesCommand):
         if result.outcome in (HarvestRun.Outcome.FAILED, HarvestRun.Outcome.PARTIAL):
             self.all_succeeded = False
         return None
+
+    def _is_left_out(self, source: Depositor, last_run: HarvestRun | None) -> bool:
+        """Return whether a source must not be harvested now, and if so say why."""
+        if not source.is_active:
+            self.tell(f"“{source}” is stopped, or awaits its preview, so it is left out.")
+            return True
+        if last_run and last_run.busy_until and last_run.busy_until > timezone.now():
+            self.tell(
+                f"“{source}” has asked to be left alone until "
+                f"{last_run.busy_until:%Y-%m-%d %H:%M %Z}, so it is left out. “Harvest now”, on "
+                "its page, asks it all the same."
+            )
+            self.all_succeeded = False
+            return True
+        return False
 
     def _report(self, run: HarvestRun) -> None:
         source = run.depositor
