@@ -154,7 +154,7 @@ def test_corrections_and_adoptions_are_restored(tmp_path):
     def stored():
         tables = (Revision, CorrectionRequest, IanaEntry, Event)
         rows = [Namespace.objects.ours(), *(each.objects.all() for each in tables)]
-        return [list(each.values()) for each in rows]
+        return [list(each.order_by("pk").values()) for each in rows]
 
     with machine_that_is_lost():
         owner, registrar = make_account("owner"), make_account("registrar", "registrar")

@@ -50,4 +50,4 @@ def history(nid):
 
 
 def everything():
-    return [list(model.objects.values()) for model in (Namespace, Revision, Change)]
+    return [list(model.objects.order_by("pk").values()) for model in (Namespace, Revision, Change)]

@@ -41,11 +41,11 @@ ANSWERS = {
 def test_each_reply_gets_its_health_and_no_name_changes(serve):
     server = serve(lambda asked: ANSWERS.get(asked.path, [Answer(status=404)])[0])
     names_at(*(server.url + path for path in ANSWERS))
-    before = HistoryEntry.objects.count(), list(Name.objects.values())
+    before = HistoryEntry.objects.count(), list(Name.objects.order_by("pk").values())
     found = dict(zip(ANSWERS, check(), strict=True))
     assert found == {path: health for path, (_, health) in ANSWERS.items()}
     assert not Link.objects.exclude(health="ok").filter(finding="").exists()
-    assert (HistoryEntry.objects.count(), list(Name.objects.values())) == before
+    assert (HistoryEntry.objects.count(), list(Name.objects.order_by("pk").values())) == before
 
 
 REDIRECTS = [
