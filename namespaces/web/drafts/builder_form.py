@@ -252,7 +252,7 @@ class BuilderForm(forms.Form):
             form.full_clean()
         design = self._with_ticks(replace(design, parts=tuple(form.part for form in self.parts)))
         self.data["pattern"] = self.data["shown_pattern"] = builder.write_pattern(design, self.nid)
-        faults = list(design.faults())
+        faults = list(builder.faults_of(design))
         if not faults and not any(form.errors for form in self.parts):
             # Last, look for an optional part that could be mistaken for another part.
             faults = list(builder.confusions(design))
@@ -269,10 +269,10 @@ class BuilderForm(forms.Form):
         """
         for index, form in enumerate(self.parts):
             if form.was_just_unticked():
-                design = design.with_required(index)
+                design = builder.with_required(design, index)
         for index, form in enumerate(self.parts):
             if form.was_just_ticked():
-                design = design.with_optional(index)
+                design = builder.with_optional(design, index)
         for index, form in enumerate(self.parts):
             is_in_brackets = bool(design.groups_around(index))
             form.show_optional(is_in_brackets)

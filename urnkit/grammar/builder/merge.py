@@ -21,7 +21,7 @@ from urnkit.grammar.rules.definition import Rules
 from .design import Design, DesignError
 from .pattern import read_pattern
 from .read_back import read_back
-from .trial_names import near_misses, passing
+from .trial_names import near_misses, valid_samples
 from .write_rules import write_rules
 from .write_syntax import write_syntax
 
@@ -62,18 +62,7 @@ def build(
     earlier_design = read_back(earlier)
     generated_before = _rules_with_examples(earlier_design, nid) if earlier_design else Rules()
     generated_now = _rules_with_examples(design, nid)
-    made_up = {_nss(name) for name in generated_before.counterexamples}
-    kept = Rules(
-        counterexamples=tuple(
-            name for name in earlier.counterexamples if _nss(name) not in made_up
-        ),
-        validators=tuple(
-            step for step in earlier.validators if step not in generated_before.validators
-        ),
-        equivalence=tuple(
-            step for step in earlier.equivalence if step not in generated_before.equivalence
-        ),
-    )
+    kept = _added_by_hand(earlier, generated_before)
     rules = replace(
         earlier,
         abnf=generated_now.abnf,
@@ -86,20 +75,68 @@ def build(
     # Fill an empty Syntax field. In any other, replace only the builder's own earlier description.
     whole_syntax = None if syntax.strip() else prose
     if earlier_design:
-        # To find the earlier description, write it again. The NID may have changed since, so take
-        # the old NID from an earlier example that is a whole URN, and not just an NSS.
-        whole_urns = [name for name in earlier.examples if name != _nss(name)]
-        earlier_nid = whole_urns[0].split(":")[1] if whole_urns else nid
-        earlier_prose = _prose(earlier_design, earlier_nid, earlier)
+        # To find the earlier description, write it again. The NID may have changed since.
+        earlier_prose = _prose(earlier_design, _nid_in_examples(earlier, default=nid), earlier)
         if earlier_prose in syntax:
             whole_syntax = syntax.replace(earlier_prose, prose)
     return Built(rules, kept, prose, whole_syntax)
 
 
+def _rules_with_examples(design: Design, nid: str) -> Rules:
+    """Return a design's rules, with made-up examples and counterexamples."""
+    rules = write_rules(design)
+    matcher = Matcher(rules, nid.lower())
+
+    def confirmed(texts: Iterable[str], accepted: bool) -> tuple[str, ...]:
+        """Return as whole URNs the texts that the rules accept, or refuse if not `accepted`."""
+        names = (f"urn:{nid}:{nss}" for nss in dict.fromkeys(texts) if nss)
+        results = (try_example(name, accepted, matcher, nid.lower()) for name in names)
+        return tuple(result.text for result in results if result.accepted == accepted)
+
+    counterexamples = confirmed(near_misses(design), accepted=False)[:MOST_COUNTEREXAMPLES]
+    examples = confirmed(valid_samples(design), accepted=True)
+    return replace(rules, examples=examples, counterexamples=counterexamples)
+
+
+def _added_by_hand(earlier: Rules, generated: Rules) -> Rules:
+    """Return the lines of a draft's earlier rules that the builder had not generated."""
+    made_up = {_nss(name) for name in generated.counterexamples}
+    return Rules(
+        counterexamples=tuple(
+            name for name in earlier.counterexamples if _nss(name) not in made_up
+        ),
+        validators=tuple(step for step in earlier.validators if step not in generated.validators),
+        equivalence=tuple(
+            step for step in earlier.equivalence if step not in generated.equivalence
+        ),
+    )
+
+
+def _distinct(*lists: Iterable[Line]) -> tuple[Line, ...]:
+    return tuple(dict.fromkeys(line for lines in lists for line in lines))
+
+
+def _prose(design: Design, nid: str, rules: Rules) -> str:
+    """Return the description of a design, with the rules' first example or else a made-up one."""
+    nss = _nss(rules.examples[0]) if rules.examples else valid_samples(design)[0]
+    return write_syntax(design, nid, f"urn:{nid}:{nss}")
+
+
+def _nid_in_examples(rules: Rules, default: str) -> str:
+    """Return the NID of the first example that is a whole URN, and not just an NSS."""
+    whole_urns = [name for name in rules.examples if name != _nss(name)]
+    return whole_urns[0].split(":")[1] if whole_urns else default
+
+
+def _nss(name: str) -> str:
+    """Return a name without "urn:" and its NID, which the registrant may have changed."""
+    return name.split(":", 2)[-1] if name[:4].lower() == "urn:" else name
+
+
 def own_examples(rules: Rules) -> list[str]:
     """Return the rules' examples, or [] if the builder made all of them up."""
     design = read_back(rules)
-    made_up = passing(design) if design else []
+    made_up = valid_samples(design) if design else []
     is_made_up = {_nss(name) for name in rules.examples} <= set(made_up)
     return [] if is_made_up else list(rules.examples)
 
@@ -120,33 +157,3 @@ def pattern_in(abnf: str) -> str:
 def is_handwritten(rules: Rules) -> bool:
     """Return whether the ABNF field holds something other than a pattern or the builder's ABNF."""
     return bool(rules.abnf.strip()) and not pattern_in(rules.abnf) and read_back(rules) is None
-
-
-def _rules_with_examples(design: Design, nid: str) -> Rules:
-    rules = write_rules(design)
-    matcher = Matcher(rules, nid.lower())
-
-    def confirmed(texts: Iterable[str], accepted: bool) -> tuple[str, ...]:
-        """Return as whole URNs the texts that the rules accept, or refuse if not `accepted`."""
-        names = (f"urn:{nid}:{nss}" for nss in dict.fromkeys(texts) if nss)
-        results = (try_example(name, accepted, matcher, nid.lower()) for name in names)
-        return tuple(result.text for result in results if result.accepted == accepted)
-
-    counterexamples = confirmed(near_misses(design), accepted=False)[:MOST_COUNTEREXAMPLES]
-    examples = confirmed(passing(design), accepted=True)
-    return replace(rules, examples=examples, counterexamples=counterexamples)
-
-
-def _prose(design: Design, nid: str, rules: Rules) -> str:
-    """Return the description of a design, with the rules' first example or else a made-up one."""
-    nss = _nss(rules.examples[0]) if rules.examples else passing(design)[0]
-    return write_syntax(design, nid, f"urn:{nid}:{nss}")
-
-
-def _nss(name: str) -> str:
-    """Return a name without "urn:" and its NID, which the registrant may have changed."""
-    return name.split(":", 2)[-1] if name[:4].lower() == "urn:" else name
-
-
-def _distinct(*lists: Iterable[Line]) -> tuple[Line, ...]:
-    return tuple(dict.fromkeys(line for lines in lists for line in lines))

@@ -15,7 +15,9 @@ from urnkit.grammar.lint.standard_rules import has_a_standard_meaning
 from urnkit.urn import is_nid
 from urnkit.urn.typed import unwrap
 
-from .design import CLOSE, MOST_PARTS, OPEN, Design, DesignError, Part, require_in_nss
+from .design import CLOSE, MOST_PARTS, OPEN, Design, DesignError, Part
+from .optional_parts import with_optional
+from .typed_answers import require_in_nss
 
 EXAMPLE = "urn:bridge:{country}:{number}"
 _PLACEHOLDER = re.compile(r"\{([^{}<>]*)\}|<([^{}<>]*)>")  # {name} or <name>
@@ -77,7 +79,7 @@ def _read_nss_pattern(text: str) -> Design:
     for index in optional_indexes:
         if design.groups_around(index):
             raise DesignError("Mark a part as optional with brackets or with “?”, and not both.")
-        design = design.with_optional(index)
+        design = with_optional(design, index)
     return design
 
 

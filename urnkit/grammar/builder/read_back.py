@@ -27,8 +27,9 @@ from urnkit.urn.limits import GRAMMAR_LENGTH
 
 from .contents import CONTENTS, SCHEMES
 from .design import LONGEST, MOST_PARTS, Design, DesignError, Part
+from .faults import faults_of
 from .pattern import read_pattern, write_pattern
-from .write_rules import NOTES, body, checked_name, write_rules
+from .write_rules import RULE_COMMENTS, body, spanning_rule_name, write_rules
 
 # Matches a right-hand side up to the end of its repeat count. The first two pieces appear only if
 # leading zeros are refused, as in `"0" / %x31-39 *4DIGIT`.
@@ -57,7 +58,7 @@ def read_back(rules: Rules) -> Design | None:
         # A validator names the rule whose text it tests, which is usually the part's own rule. But
         # a "check" part is tested together with its number, in a rule such as `checked-number`.
         if part.holds == "check":
-            validated_rule = checked_name(design, design.parts[index - 1])
+            validated_rule = spanning_rule_name(design, design.parts[index - 1])
         else:
             validated_rule = part.name
         candidates = _candidates(part, text, rules, validated_rule)
@@ -65,7 +66,7 @@ def read_back(rules: Rules) -> Design | None:
         if found is None:
             return None
         design = design.with_part(index, found)
-    if any(design.faults()) or write_rules(design).abnf != rules.abnf:
+    if any(faults_of(design)) or write_rules(design).abnf != rules.abnf:
         return None
     return design
 
@@ -168,7 +169,7 @@ def _lengths(text: str) -> Iterator[tuple[int, int | None]]:
 
 def _written(part: Part) -> str:
     """Return the right-hand side that the builder would write for a part, with its comment."""
-    return " ".join(body(part)) + NOTES.get(part.holds, "")
+    return " ".join(body(part)) + RULE_COMMENTS.get(part.holds, "")
 
 
 def _unquoted(token: Lexeme) -> str:

@@ -19,12 +19,13 @@ from urnkit.grammar.rules.validators import VALIDATORS
 
 from .contents import SCHEMES
 from .design import CLOSE, MOST_SHAPES, OPEN, Design, Part
+from .faults import DesignFault
 from .write_rules import write_rules
 
 _USUAL_LENGTH = 5
 
 
-def passing(design: Design) -> list[str]:
+def valid_samples(design: Design) -> list[str]:
     """Return an NSS with every part and, if that differs, one with only the required parts."""
     samples = _samples(design)
     return list(dict.fromkeys(_spell(each, samples) for each in (design, _required_only(design))))
@@ -45,13 +46,11 @@ def near_misses(design: Design) -> Iterator[str]:
         yield _spell(required, samples | {required.parts[-1].name: ""}).rstrip(":-._/")
 
 
-def confusions(design: Design) -> Iterator[tuple[int, str, str]]:
+def confusions(design: Design) -> Iterator[DesignFault]:
     """Yield a fault for each optional part whose validator would judge another part's text.
 
     In `{a}[:{date}][:{b}]`, a name without a date may have a `b` that looks like one. The validator
     of dates would then refuse a good name.
-
-    Each fault is (the part's index, the form's field, a message), as in `Design.faults`.
     """
     rules = write_rules(design)
     samples = _samples(design)
@@ -72,7 +71,7 @@ def confusions(design: Design) -> Iterator[tuple[int, str, str]]:
                     f"When this part is left out, another could be taken for it, as in “{nss}”. "
                     "Give it fixed text of its own, or nest the brackets: {a}[:{b}[:{c}]]"
                 )
-                yield index, "optional", message
+                yield DesignFault(index, "optional", message)
                 break
 
 

@@ -24,7 +24,7 @@ _LINE_WIDTH = 66  # so that a downloaded template, which indents it, keeps to 72
 _NOT_ZERO = "%x31-39"  # the digits 1 to 9
 # The comment that ends a part's rule, by what the part holds. Without it, a year would look the
 # same as any four digits.
-NOTES = {
+RULE_COMMENTS = {
     "country": " ; ISO 3166-1",
     "year": " ; YYYY",
     "date": " ; YYYY-MM-DD",
@@ -39,51 +39,54 @@ def write_rules(design: Design) -> Rules:
     # extra rule that spans both: `checked-number = number "-" check`. This maps the check digit's
     # name to that rule's name.
     spanning_rules = {
-        part.name: checked_name(design, before)
+        part.name: spanning_rule_name(design, before)
         for before, part in pairwise(design.parts)
         if part.holds == "check"
     }
-    rules = _outer_rules(design, spanning_rules)
+    # Each rule's right-hand side, as a list of pieces, by the rule's name.
+    bodies = _outer_bodies(design, spanning_rules)
     validators = []
     for part in design.parts:
-        rules[part.name] = body(part)
+        bodies[part.name] = body(part)
+        # `asks` lists the choices that a part has. A scheme, such as "luhn", names a validator.
         validator = part.scheme if "scheme" in part.content.asks else part.content.validator
         if validator:
             validators.append(Step(validator, spanning_rules.get(part.name, part.name)))
-    margin = max(map(len, rules))
-    notes = {part.name: NOTES.get(part.holds, "") for part in design.parts}
+    margin = max(map(len, bodies))
+    comments = {part.name: RULE_COMMENTS.get(part.holds, "") for part in design.parts}
     abnf = "\n".join(
-        _rule(name.ljust(margin), pieces) + notes.get(name, "") for name, pieces in rules.items()
+        _wrapped_rule(name.ljust(margin), pieces) + comments.get(name, "")
+        for name, pieces in bodies.items()
     )
     return Rules(abnf, validators=tuple(validators), equivalence=_equivalence(design))
 
 
-def _outer_rules(design: Design, spanning_rules: dict[str, str]) -> dict[str, list[str]]:
+def _outer_bodies(design: Design, spanning_rules: dict[str, str]) -> dict[str, list[str]]:
     """Return the right-hand sides of the rule NSS and of each spanning rule, by rule name."""
-    rules: dict[str, list[str]] = {"NSS": []}
+    bodies: dict[str, list[str]] = {"NSS": []}
     # A stack of unfinished right-hand sides: that of NSS, then one for each open bracket.
-    groups: list[list[str]] = [rules["NSS"]]
+    unfinished: list[list[str]] = [bodies["NSS"]]
     for item in design.items():
-        if item == OPEN:
-            groups.append([])
+        if item == OPEN:  # the "[" before an optional part
+            unfinished.append([])
         elif item == CLOSE:
-            inner = groups.pop()
-            groups[-1].append(f"[ {' '.join(inner)} ]")
-        elif isinstance(item, str):
-            groups[-1].append(_literal(item, is_case_sensitive=not design.ignores_case))
+            inner = unfinished.pop()
+            unfinished[-1].append(f"[ {' '.join(inner)} ]")
+        elif isinstance(item, str):  # fixed text
+            unfinished[-1].append(_literal(item, is_case_sensitive=not design.ignores_case))
         else:
-            pieces = groups[-1]
+            pieces = unfinished[-1]
             pieces.append(item.name)
             if name := spanning_rules.get(item.name):
                 # Move the digits, any separator and the check digit into the spanning rule.
                 has_separator = bool(item.lead)  # `lead` is the fixed text before a part.
                 count = 3 if has_separator else 2
-                rules[name] = pieces[-count:]
+                bodies[name] = pieces[-count:]
                 pieces[-count:] = [name]
-    return rules
+    return bodies
 
 
-def checked_name(design: Design, part: Part) -> str:
+def spanning_rule_name(design: Design, part: Part) -> str:
     """Return the name of the rule that spans a part and its check digit."""
     name = f"checked-{part.name}"
     while any(name.lower() == other.name.lower() for other in design.parts):
@@ -149,7 +152,7 @@ def _without_leading_zero(least: int, most: int | None) -> str:
     return f"{_NOT_ZERO} {_repeat(least - 1, most_after_first)}DIGIT"
 
 
-def _rule(name: str, pieces: list[str]) -> str:
+def _wrapped_rule(name: str, pieces: list[str]) -> str:
     """Write a rule, wrapped to _LINE_WIDTH.
 
     On a continuation line, a leading "/" goes under the "=". Any other text goes under the rule's

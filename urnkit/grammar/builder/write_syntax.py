@@ -11,7 +11,8 @@ after a change it would treat all the older prose as the registrant's own.
 from collections.abc import Sequence
 
 from .contents import SCHEMES
-from .design import Design, Part, write_length
+from .design import Design, Part
+from .typed_answers import write_length
 
 _LEADING_ZEROS = {
     "count": "Leading zeros count in {}: names that differ in them are different names.",

@@ -10,6 +10,7 @@ from urnkit.grammar.builder import (
     Part,
     build,
     confusions,
+    faults_of,
     guess_contents,
     is_handwritten,
     own_examples,
@@ -127,7 +128,7 @@ def test_leading_zeros_count_as_chosen_and_syntax_says_so(zeros, key, sentence):
 def test_zeros_are_not_ignored_where_that_would_merge_different_names(pattern, cause):
     parts = guessed(pattern).parts
     parts = [replace(each, zeros="ignored") if each.name == "number" else each for each in parts]
-    messages = [message for _, _, message in Design(tuple(parts)).faults()]
+    messages = [message for _, _, message in faults_of(Design(tuple(parts)))]
     assert [cause in message for message in messages] == ([True] if cause else [])
 
 
@@ -163,7 +164,7 @@ def test_a_proposal(names, pattern, holds):
     ("pattern", "names"), [("{uuid}", ["7"]), ("{uuid}:{guid}", [])], ids=["no-uuid", "two"]
 )
 def test_only_a_names_one_uuid_can_be_called_so(pattern, names):
-    assert [fault[:2] for fault in guessed(pattern, *names).faults()] == [(0, "holds")]
+    assert [fault[:2] for fault in faults_of(guessed(pattern, *names))] == [(0, "holds")]
 
 
 def test_an_example_never_makes_a_part_optional():

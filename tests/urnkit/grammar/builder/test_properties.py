@@ -19,10 +19,12 @@ from urnkit.grammar.builder import (
     DesignError,
     Part,
     build,
+    faults_of,
     guess_contents,
     propose,
     read_back,
     read_pattern,
+    with_optional,
     write_pattern,
 )
 from urnkit.grammar.builder.write_rules import write_rules
@@ -80,8 +82,8 @@ def designs(draw):
         )
     design = Design(tuple(parts), draw(st.sampled_from(["", ".xml", ":end"])))
     for index in draw(st.sets(st.integers(0, len(parts) - 1))):
-        design = design.with_optional(index)
-    assume(not any(design.faults()))
+        design = with_optional(design, index)
+    assume(not any(faults_of(design)))
     return design
 
 
@@ -129,7 +131,7 @@ def test_every_choice_on_zeros_reads_back():
     choices = product(["digits", "dotted", "checked"], lengths, SCHEMES, LEADING_ZEROS)
     for holds, (least, most), scheme, zeros in choices:
         design = Design((Part("number", "", holds, least, most, scheme=scheme, zeros=zeros),))
-        if not any(design.faults()):
+        if not any(faults_of(design)):
             assert write_rules(read_back(write_rules(design))) == write_rules(design)
 
 
