@@ -1,7 +1,7 @@
 """Fill the database of `urn-registry demo` with accounts, requests, branches and names.
 
-The data is made through the same functions that the pages call, so it has a true history. Start
-reading at `fill`.
+The data is made through the same functions that the pages call, so it has a true history. The main
+example is urn:herbarium, whose names stand for pressed plants.
 """
 
 import secrets
@@ -57,11 +57,13 @@ SHEETS = ("Royal fern, 1887", "Hart’s-tongue fern, 1902", "Maidenhair spleenwo
 
 def fill() -> dict[str, str]:
     """Create the demo's data, and return each account's password by its address."""
-    logins = {f"{name}@example.org": secrets.token_urlsafe(12) for name in PEOPLE}
-    registrant, representative, expert, registrar = (
-        Account.objects.create_user(email, password, f"Demo {name}", role)
-        for (email, password), (name, role) in zip(logins.items(), PEOPLE.items(), strict=True)
-    )
+    logins = {}
+    accounts = []
+    for name, role in PEOPLE.items():
+        email = f"{name}@example.org"
+        logins[email] = secrets.token_urlsafe(12)
+        accounts.append(Account.objects.create_user(email, logins[email], f"Demo {name}", role))
+    registrant, representative, expert, registrar = accounts
     _add_published_namespaces(registrant, expert)
     _add_branches_and_names(registrant, representative)
     _add_fern_register(registrant, representative)
@@ -78,11 +80,7 @@ def fill() -> dict[str, str]:
     )
     _add_requests_under_review(registrant, representative, expert)
     _add_requests_on_other_tracks(registrant, representative, expert, registrar)
-    # An unfinished draft, a rejected request and a withdrawn one.
-    workflow.save_draft(_draft(registrant, "lighthouse", "lighthouses", resolution=""), registrant)
-    rejected = _submit(registrant, "intranet", "pages of one company’s intranet")
-    workflow.reject(rejected, expert, "Only one private network could use these names.")
-    workflow.withdraw(_submit(registrant, "postcard", "postcards"), registrant, "No longer needed.")
+    _add_requests_not_under_review(registrant, expert)
     Message.objects.all().delete()  # All this has queued mail, which nobody is meant to get.
     return logins
 
@@ -100,51 +98,14 @@ def _add_published_namespaces(registrant: Account, expert: Account) -> None:
         resolver="https://example.org/sheets/{collection}/{number}",
     )
     informal = _submit(registrant, "urn-N", "tide gauges", kind="informal")
-    for request in (informal, formal):
-        workflow.take_position(request, expert, Stance.APPROVE)
-        namespace = workflow.register(request, expert)
-    # `namespace` is now urn:herbarium, which was registered last.
-    draft = workflow.draft_of_revision(namespace, registrant)
+    workflow.take_position(informal, expert, Stance.APPROVE)
+    workflow.register(informal, expert)
+    workflow.take_position(formal, expert, Stance.APPROVE)
+    herbarium = workflow.register(formal, expert)
+    draft = workflow.draft_of_revision(herbarium, registrant)
     draft.abnf = GRAMMAR.replace("1*9DIGIT", "1*12DIGIT")
     draft.revision_information = "Sheet numbers may now have twelve digits."
     workflow.submit(workflow.save_draft(draft, registrant), registrant)
-
-
-def _add_requests_under_review(registrant: Account, rival: Account, expert: Account) -> None:
-    """Add requests at different points of their review."""
-    # This request was sent back, and is now in its second round.
-    reworked = _submit(registrant, "seedbank", "seed samples", assignment="We assign them.")
-    thread = workflow.comment(reworked, expert, "Who will run the service?", ["resolution"])
-    ask = "Who is “we”, and what stops a number from being used twice?"
-    workflow.take_position(reworked, expert, Stance.REQUEST_CHANGES, ask, fields=["assignment"])
-    workflow.reply(thread, registrant, "The society itself, from next year.")
-    reworked.draft.assignment = "The society assigns them from one register, and never reuses one."
-    reworked.draft.purpose = "Lasting names for seed samples, so that gene banks can exchange them."
-    note = "Assignment now says who gives out the numbers."
-    workflow.submit(workflow.save_draft(reworked.draft, registrant), registrant, note)
-    # This one was sent back, and waits for its author.
-    waiting = _submit(registrant, "meteorite", "meteorite fragments")
-    ask = "Could a name give away the site of a find?"
-    workflow.take_position(
-        waiting, expert, Stance.REQUEST_CHANGES, ask, fields=["security_and_privacy"]
-    )
-    # The review of this one is overdue, and `rival` has asked for the same NID.
-    overdue = _submit(registrant, "atlas", "historical maps")
-    _submit(rival, "atlas", "anatomical plates")
-    long_ago = timezone.now() - timedelta(days=settings.REVIEW_DAYS + 3)
-    Request.objects.filter(pk=overdue.pk).update(waiting_since=long_ago, reminded=timezone.now())
-
-
-def _add_requests_on_other_tracks(
-    registrant: Account, representative: Account, expert: Account, registrar: Account
-) -> None:
-    """Add a request on the standards track and one on the fast track. Both await a registrar."""
-    standard = _submit(registrant, "railsign", "railway signals", track="standards")
-    workflow.take_position(standard, expert, Stance.APPROVE, "Clear and complete.")
-    body = StandardsBody(name="Example Standards Society")
-    record_body(body, registrar, [representative])
-    fast = _submit(representative, "mineral", "mineral species", track="fast", body=body)
-    workflow.ask_completion(fast, representative)
 
 
 def _submit(owner: Account, nid: str, things: str, **fields: object) -> Request:
@@ -177,7 +138,7 @@ def _add_branches_and_names(maintainer: Account, delegate: Account) -> None:
     opened = open_branches(
         [FERNS], by, [maintainer], title="Ferns", organisation="Example Society", mint="{sequence}"
     )
-    ferns, _proposal = opened[0]
+    ferns, _ = opened[0]
     open_branches([MOSS], by, [delegate], title="Mosses", organisation="Example Museum")
     sheets = [
         {"title": title, "urls": [f"https://example.org/scans/{number}"]}
@@ -228,3 +189,48 @@ def _add_fern_register(maintainer: Account, applicant: Account) -> None:
     )
     details = {"title": "Hart’s-tongue", "urls": "https://example.org/scans/200"}
     ask_for_name(ferns, applicant, f"{FERNS}200", details, "We are lending this sheet to you.")
+
+
+def _add_requests_under_review(registrant: Account, rival: Account, expert: Account) -> None:
+    """Add requests at different points of their review."""
+    # This request was sent back, and is now in its second round.
+    reworked = _submit(registrant, "seedbank", "seed samples", assignment="We assign them.")
+    thread = workflow.comment(reworked, expert, "Who will run the service?", ["resolution"])
+    ask = "Who is “we”, and what stops a number from being used twice?"
+    workflow.take_position(reworked, expert, Stance.REQUEST_CHANGES, ask, fields=["assignment"])
+    workflow.reply(thread, registrant, "The society itself, from next year.")
+    reworked.draft.assignment = "The society assigns them from one register, and never reuses one."
+    reworked.draft.purpose = "Lasting names for seed samples, so that gene banks can exchange them."
+    note = "Assignment now says who gives out the numbers."
+    workflow.submit(workflow.save_draft(reworked.draft, registrant), registrant, note)
+    # This one was sent back, and waits for its author.
+    waiting = _submit(registrant, "meteorite", "meteorite fragments")
+    ask = "Could a name give away the site of a find?"
+    workflow.take_position(
+        waiting, expert, Stance.REQUEST_CHANGES, ask, fields=["security_and_privacy"]
+    )
+    # The review of this one is overdue, and `rival` has asked for the same NID.
+    overdue = _submit(registrant, "atlas", "historical maps")
+    _submit(rival, "atlas", "anatomical plates")
+    long_ago = timezone.now() - timedelta(days=settings.REVIEW_DAYS + 3)
+    Request.objects.filter(pk=overdue.pk).update(waiting_since=long_ago, reminded=timezone.now())
+
+
+def _add_requests_on_other_tracks(
+    registrant: Account, representative: Account, expert: Account, registrar: Account
+) -> None:
+    """Add a request on the standards track and one on the fast track. Both await a registrar."""
+    standard = _submit(registrant, "railsign", "railway signals", track="standards")
+    workflow.take_position(standard, expert, Stance.APPROVE, "Clear and complete.")
+    body = StandardsBody(name="Example Standards Society")
+    record_body(body, registrar, [representative])
+    fast = _submit(representative, "mineral", "mineral species", track="fast", body=body)
+    workflow.ask_completion(fast, representative)
+
+
+def _add_requests_not_under_review(registrant: Account, expert: Account) -> None:
+    """Add an unfinished draft, a rejected request and a withdrawn one."""
+    workflow.save_draft(_draft(registrant, "lighthouse", "lighthouses", resolution=""), registrant)
+    rejected = _submit(registrant, "intranet", "pages of one company’s intranet")
+    workflow.reject(rejected, expert, "Only one private network could use these names.")
+    workflow.withdraw(_submit(registrant, "postcard", "postcards"), registrant, "No longer needed.")
