@@ -11,14 +11,15 @@ from dataclasses import replace
 from textwrap import indent
 
 from urnkit.grammar import TRANSFORMS, VALIDATORS, Rules, Step
+from urnkit.grammar.abnf.definitions import defined_names
 from urnkit.grammar.abnf.find_in_prose import find_abnf_lines
-from urnkit.grammar.abnf.parse_rules import defined_names, known_rules, read_abnf
+from urnkit.grammar.abnf.parse_rules import known_rules, read_abnf
 from urnkit.grammar.abnf.rule_texts import grammars_in, joined, overlaid, rule_texts, with_abnf
 from urnkit.grammar.abnf.tokens import tokenize
 from urnkit.grammar.automata import alphabet
-from urnkit.grammar.automata.automaton import search
 from urnkit.grammar.automata.budget import Budget, TooComplex
 from urnkit.grammar.automata.expression import ENCODED_NSS
+from urnkit.grammar.automata.search import search
 from urnkit.grammar.matching.matcher import Matcher
 from urnkit.grammar.rules.step_notation import Catalogue
 

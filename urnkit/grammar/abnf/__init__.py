@@ -1,7 +1,8 @@
 """Read ABNF text into a tree of rules, and report what is wrong with the text.
 
-- `find_in_prose` picks the lines of ABNF out of a template's prose.
-- `tokens` splits a line into tokens, and `parse_rules` groups the lines into rules.
+- `find_in_prose` picks the lines of ABNF out of a template's prose, from the `rule_candidates`.
+- `tokens` splits a line into tokens, and `definitions` gathers the tokens of one rule.
+- `parse_rules` reads a whole grammar.
 - `parse_elements` turns the right-hand side of a rule into the nodes of `tree`.
 - `rule_texts` cuts and replaces rules as text, so that their layout and comments survive.
 

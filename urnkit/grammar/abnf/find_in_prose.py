@@ -8,39 +8,25 @@ This takes three steps:
   uses, or that uses such a rule. A glossary entry such as `year = the year of issue` is not kept
   on its own.
 
-Throughout, `names` holds the lower-case names of all the rules that are defined. An "unknown word"
-is a word that is not among them. Each token of a line has one of these kinds:
-
-    name     DIGIT
-    string   "a"
-    number   %x30-39
-    prose    <any year>
-    repeat   4 or 1*
-    mark     a slash, a bar or a bracket
-    comment  ; to the end of the line
-    stray    a character that ABNF has no use for, such as @
+Throughout, `names` holds the lower-case names of all the rules that are defined, and a candidate's
+`key` is its own lower-case name. A "stray" is a character that ABNF has no use for, such as @.
 """
 
 import re
-from collections.abc import Container, Iterator
-from dataclasses import dataclass
+from collections.abc import Container
 from itertools import pairwise
 
 from urnkit.urn.limits import FIELD_LENGTH
 
-from .parse_rules import Definition, defined_names, indent, known_rules, start_definition
+from .definitions import Definition, defined_names, indent
+from .parse_rules import known_rules
+from .rule_candidates import RuleCandidate, find_candidates, has_elements
 from .tokens import (
-    BARS,
-    FENCE,
     HEAD,
-    Lexeme,
     is_english,
     mostly_unknown_words,
     split_lines,
-    tokenize,
-    unknown_words,
     with_whole_heads,
-    without_comment,
 )
 
 # A footer ends in "[Page 4]". A header looks like "RFC 8141   URNs   April 2017".
@@ -51,31 +37,10 @@ _QUOTE_MARKS = r"(?>>\s?)*+"  # any number of ">", as in "> > text"
 _BULLET_BEFORE_RULE = r"[-*•]\s++(?=[`<\w-]++\s*+:*=)"  # the "- " of "- year = 4DIGIT"
 # Splits a line into its margin, which is white space and those marks, and the text that follows.
 _MARKDOWN = re.compile(rf"(?P<margin>\s*+{_QUOTE_MARKS}\s*+(?:{_BULLET_BEFORE_RULE})?)(?P<text>.*)")
-# The start of a list item, such as "- ", "o " or "(1) ".
-_ITEM_MARK = re.compile(r"^(?:[-*•o]|\(?\d{1,2}[.)]) +(?=\S)")
 # The backslash that Markdown puts before a special character, as in "1\*DIGIT".
 _MARKDOWN_ESCAPE = re.compile(r"\\(?=[*_=\[\]])")
 # Standard rule names that hardly ever appear outside ABNF.
 _CORE_NAMES = ("ALPHA", "DIGIT", "HEXDIG", "alphanum", "pchar", "pct-encoded", "unreserved")
-
-
-@dataclass(slots=True, eq=False)
-class _Candidate:
-    """Something of the form `name = …`, with the numbered lines that it takes up."""
-
-    definition: Definition
-    lines: list[tuple[int, str]]
-    in_abnf_block: bool  # whether it lies in a Markdown code block that opens with ```abnf
-
-    @property
-    def key(self) -> str:
-        return self.definition.name.lower()
-
-    @property
-    def uses(self) -> set[str]:
-        """The lower-case names of the other rules that this one mentions."""
-        named = (token for token in self.definition.tokens if token.kind in ("name", "prose"))
-        return {token.text.strip("<>").lower() for token in named} - {self.key}
 
 
 def find_abnf(text: str) -> str:
@@ -87,11 +52,13 @@ def find_abnf_lines(text: str) -> list[tuple[int, str]]:
     """Return each line of the ABNF, with its line number in `text`."""
     lines = with_whole_heads([_undecorated(line) for line in split_lines(text)])
     names = defined_names(lines) | known_rules().keys()
-    candidates = list(_candidates(lines, names))
+    candidates = find_candidates(lines, names)
     # A template may give its grammar both in ABNF ("=") and in older BNF ("::=" or ":="). Use the
     # BNF only if there is no ABNF.
-    in_abnf = [candidate for candidate in candidates if ":" not in candidate.definition.operator]
-    kept = _keep_grammar(in_abnf, names)
+    without_bnf = [
+        candidate for candidate in candidates if ":" not in candidate.definition.operator
+    ]
+    kept = _keep_grammar(without_bnf, names)
     if not kept:
         kept = _keep_grammar(candidates, names)
     return [line for candidate in kept for line in _dedented(candidate, names)]
@@ -110,83 +77,7 @@ def _undecorated(line: str) -> str:
     return " " * len(marked["margin"].expandtabs()) + text if text else ""
 
 
-def _candidates(lines: list[str], names: Container[str]) -> Iterator[_Candidate]:
-    """Yield each `name = …` in the lines. Its later lines are added to it after it is yielded."""
-    current: _Candidate | None = None
-    after_gap = False  # whether the previous line was blank
-    in_abnf_block = False
-    # To limit the work, stop when the candidates total FIELD_LENGTH characters. No real grammar is
-    # nearly that long.
-    characters_left = FIELD_LENGTH
-    for number, line in enumerate(lines, 1):
-        if characters_left < 0:
-            return
-        if not line:
-            after_gap = True
-            continue
-        if FENCE.match(line):
-            current = None
-            in_abnf_block = line.lower().endswith("abnf")
-        elif definition := start_definition(line, number):
-            current = _Candidate(definition, [(number, line)], in_abnf_block)
-            yield current
-        elif current is not None:
-            tokens = tokenize(line, number)
-            if not after_gap and current.definition.wraps_comment(line, tokens, names):
-                # The previous line ended in a comment, and this line is text. If it starts a new
-                # sentence, the rule is over. Otherwise it is the rest of that comment.
-                if _is_sentence(line, tokens, names):
-                    current = None
-                else:
-                    current.lines.append((number, line))
-            elif _continues(current.definition, line, tokens, names, after_gap):
-                current.definition.add(tokens)
-                current.lines.append((number, line))
-            else:
-                current = None
-        if current is not None:
-            characters_left -= len(line)
-        after_gap = False
-
-
-def _is_sentence(line: str, tokens: list[Lexeme], names: Container[str]) -> bool:
-    text = _ITEM_MARK.sub("", line.strip())
-    return text.endswith(":") or (text[0].isupper() and is_english(tokens, names))
-
-
-def _continues(
-    definition: Definition, line: str, tokens: list[Lexeme], names: Container[str], after_gap: bool
-) -> bool:
-    """Return whether a line belongs to the rule above. `after_gap` means after a blank line."""
-    code = without_comment(tokens)
-    if not code:
-        return True
-    if is_english(code, names):
-        return False
-    has_strays = any(token.kind == "stray" for token in code)
-    if not definition.is_complete:
-        # The rule is unfinished, as when a bracket is still open. So assume that the line continues
-        # the rule, unless the line has strays and also another sign of prose.
-        is_prose = has_strays and (after_gap or mostly_unknown_words(code, names))
-        return not is_prose
-    # From here on the rule could already be complete, so the line needs some sign of being ABNF.
-    if has_strays and (after_gap or unknown_words(code, names)):
-        return False
-    if code[0].text in BARS:  # It starts with "/" or "|", and so adds an alternative.
-        return True
-    is_indented = indent(line) > definition.indent
-    if is_indented and not after_gap:
-        return True
-    has_abnf_syntax = any(token.kind in ("string", "number", "mark") for token in code)
-    may_belong = is_indented or has_abnf_syntax or not after_gap
-    return may_belong and _has_elements(code) and not unknown_words(code, names)
-
-
-def _has_elements(tokens: list[Lexeme]) -> bool:
-    return any(token.kind in ("name", "string", "number") for token in tokens)
-
-
-def _keep_grammar(candidates: list[_Candidate], names: Container[str]) -> list[_Candidate]:
+def _keep_grammar(candidates: list[RuleCandidate], names: Container[str]) -> list[RuleCandidate]:
     """Return the candidates that can only be ABNF, and all that are tied to those.
 
     Two candidates are tied if one uses the other's name, or if they define the same name.
@@ -200,24 +91,24 @@ def _keep_grammar(candidates: list[_Candidate], names: Container[str]) -> list[_
     defined = {candidate.key for candidate in pending}
 
     # Index the candidates by the name that each defines, and by each name that it uses.
-    by_key: dict[str, list[_Candidate]] = {}
-    by_used_key: dict[str, list[_Candidate]] = {}
+    definers: dict[str, list[RuleCandidate]] = {}
+    users: dict[str, list[RuleCandidate]] = {}
     for candidate in candidates:
         # If x is already defined in ABNF, another `x = …` only explains x in words, so skip it.
         # But keep `x =/ …`, which adds alternatives to x.
         if candidate.key in defined and candidate.definition.operator != "=/":
             continue
-        by_key.setdefault(candidate.key, []).append(candidate)
+        definers.setdefault(candidate.key, []).append(candidate)
         # A sentence that happens to contain a rule's name does not count as using that rule.
         if not mostly_unknown_words(candidate.definition.tokens, names):
             for key in candidate.uses:
-                by_used_key.setdefault(key, []).append(candidate)
+                users.setdefault(key, []).append(candidate)
 
     for candidate in pending:  # The list grows as ties are followed.
         tied = []
         for key in (*candidate.uses, candidate.key):
-            tied += by_key.pop(key, [])
-        tied += by_used_key.pop(candidate.key, [])
+            tied += definers.pop(key, [])
+        tied += users.pop(candidate.key, [])
         for other in tied:
             if other not in kept:
                 kept.add(other)
@@ -241,7 +132,7 @@ def _can_only_be_abnf(definition: Definition, names: Container[str]) -> bool:
     if strays:  # Strays suggest program code, so demand both a string and a longer rule.
         return has_string and len(tokens) > 4
     if definition.name.lower() == "nss":
-        return _has_elements(tokens)
+        return has_elements(tokens)
     has_value = any(token.text.startswith(("%x", "%d", "%b")) for token in tokens)
     # A repeat that touches its element, as in "1*digit". In "a * b", the star is a multiplication.
     has_repeat = any(
@@ -251,7 +142,7 @@ def _can_only_be_abnf(definition: Definition, names: Container[str]) -> bool:
     return has_value or has_repeat or (has_string and len(tokens) > 1)
 
 
-def _dedented(candidate: _Candidate, names: Container[str]) -> list[tuple[int, str]]:
+def _dedented(candidate: RuleCandidate, names: Container[str]) -> list[tuple[int, str]]:
     """Return a candidate's numbered lines, moved left so that its name starts a line.
 
     A rule that is given in English is rewritten as one line: `year = <the year of issue>`.

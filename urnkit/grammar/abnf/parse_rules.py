@@ -1,27 +1,24 @@
-"""Read ABNF text into a Grammar. `read_abnf` is the entry point.
+"""Read ABNF text into a Grammar, which maps each rule's lower-case name to its Rule.
+
+First the lines are grouped into Definitions, each of which holds the tokens of one rule. Then each
+definition is parsed, and added to the grammar.
 
 A *slip* is a mistake whose meaning is plain, such as "|" for "/" or a missing indent. It gets a
 warning, and the grammar is still usable. Any other mistake makes the grammar unusable.
 """
 
-from collections.abc import Container
-from dataclasses import dataclass, field
 from functools import cache
 
 from urnkit.files.package_data import text_beside
 from urnkit.urn import Finding
 from urnkit.urn.limits import GRAMMAR_LENGTH
 
+from .definitions import Definition, defined_names, indent, start_definition
 from .findings import error, warning
 from .parse_elements import ABNFSyntaxError, ElementParser
 from .tokens import (
-    BARS,
     FENCE,
-    HEAD,
     Lexeme,
-    is_english,
-    mostly_unknown_words,
-    nesting,
     split_lines,
     tokenize,
     with_whole_heads,
@@ -31,75 +28,6 @@ from .tree import Alternation, Grammar, Prose, Reference, Rule
 
 _SECTION = "RFC 5234 §4"
 _NO_RULE = "This is not ABNF, in which a rule starts with its name and “=”, and a comment with “;”."
-
-
-@dataclass(slots=True)
-class Definition:
-    """The tokens of one rule, gathered line by line."""
-
-    name: str
-    operator: str  # "=", or "=/" to add alternatives, or older BNF's "::=" or ":="
-    line: int
-    indent: int
-    tokens: list[Lexeme] = field(default_factory=list)
-    open_brackets: int = 0
-    in_comment: bool = False  # the last line ended in a comment
-
-    def add(self, tokens: list[Lexeme]) -> None:
-        code = without_comment(tokens)
-        self.tokens += code
-        self.open_brackets += nesting(code)
-        self.in_comment = len(code) < len(tokens)
-
-    @property
-    def is_complete(self) -> bool:
-        """Whether the rule could end here: no bracket is open, and no "/" is waiting for more."""
-        return bool(self.tokens) and self.open_brackets <= 0 and self.tokens[-1].text not in BARS
-
-    def wraps_comment(self, text: str, tokens: list[Lexeme], names: Container[str]) -> bool:
-        """Return whether a line continues the comment on the line above, without a ";" of its own.
-
-        `text` and `tokens` are the line. `names` holds the names of the defined rules, so any other
-        word in the line suggests English.
-        """
-        if not self.in_comment or tokens[0].text in BARS:
-            return False
-        if is_english(tokens, names):
-            return True
-        has_literal = any(token.kind in ("string", "number") for token in tokens)  # "a" or %x41
-        if not self.is_complete or has_literal:
-            return False
-        # One indented word is more likely the name of a missing rule than the end of a comment.
-        lone_indented_word = len(without_comment(tokens)) == 1 and indent(text) > self.indent
-        return not lone_indented_word and mostly_unknown_words(tokens, names)
-
-
-def indent(line: str) -> int:
-    """Return the width of a line's leading white space."""
-    return len(line[: len(line) - len(line.lstrip())].expandtabs())
-
-
-def start_definition(text: str, line: int) -> Definition | None:
-    """Return the definition that this line starts, or None if the line starts no rule."""
-    head = HEAD.match(text)
-    if head is None:
-        return None
-    name = head["name"] or head["bracketed"]  # as in `year =` or in `<year> =`
-    definition = Definition(name, head["operator"], line, indent(text))
-    definition.add(tokenize(text[head.end() :], line))
-    return definition
-
-
-def defined_names(lines: list[str]) -> set[str]:
-    heads = (HEAD.match(line) for line in lines)
-    return {(head["name"] or head["bracketed"]).lower() for head in heads if head}
-
-
-@cache
-def known_rules() -> Grammar:
-    """The rules that every grammar may use without defining them."""
-    text = text_beside(__file__, "known.abnf")
-    return _GrammarReader(text, {}).grammar
 
 
 def read_abnf(text: str) -> tuple[Grammar | None, list[Finding]]:
@@ -114,6 +42,13 @@ def read_abnf(text: str) -> tuple[Grammar | None, list[Finding]]:
     return reader.grammar, reader.findings
 
 
+@cache
+def known_rules() -> Grammar:
+    """The rules that every grammar may use without defining them."""
+    text = text_beside(__file__, "known.abnf")
+    return _GrammarReader(text, {}).grammar
+
+
 class _GrammarReader:
     """Reads the text in its constructor, and leaves the result in `grammar` and `findings`."""
 
@@ -124,7 +59,7 @@ class _GrammarReader:
         self._known = known
         lines = with_whole_heads(split_lines(text.removeprefix("\ufeff")))
         self._names = defined_names(lines) | set(known)
-        definitions = self._definitions(lines)
+        definitions = self._group_lines(lines)
         in_bnf = [definition for definition in definitions if ":" in definition.operator]
         if in_bnf:
             first = in_bnf[0]
@@ -137,14 +72,14 @@ class _GrammarReader:
         # Take the "=/" lines last, since one may be written above the "=" that it adds to.
         for definition in sorted(definitions, key=lambda each: each.operator == "=/"):
             try:
-                self._define(definition)
+                self._parse_and_add(definition)
             except ABNFSyntaxError as fault:
                 self._report_error(fault.cause, fault.line)
         if not definitions and not self.findings:
             self._report_error("There is no rule here. Write one like: NSS = 1*DIGIT", 1)
         self.findings.sort(key=lambda finding: finding.line or 0)
 
-    def _definitions(self, lines: list[str]) -> list[Definition]:
+    def _group_lines(self, lines: list[str]) -> list[Definition]:
         definitions: list[Definition] = []
         for number, text in enumerate(lines, 1):
             if started := start_definition(text, number):
@@ -175,7 +110,7 @@ class _GrammarReader:
             self._report_slip("This line was read as the rest of the rule above. Indent it.", line)
         definition.add(tokens)
 
-    def _define(self, definition: Definition) -> None:
+    def _parse_and_add(self, definition: Definition) -> None:
         name, line = definition.name, definition.line
         if not name[0].isalpha() or " " in name:
             cause = f"“{name[:40]}” cannot name a rule. Start with a letter, and use no spaces."
@@ -190,14 +125,14 @@ class _GrammarReader:
             body = Prose(body.name, line)
         earlier = self.grammar.get(key)
         if definition.operator == "=/":
-            self._extend(earlier or self._known.get(key), Rule(name, body, line))
+            self._add_alternatives(earlier or self._known.get(key), Rule(name, body, line))
         elif earlier is None:
             self.grammar[key] = Rule(name, body, line)
         elif earlier.body != body:
             cause = f"“{name}” is defined twice. Remove one, or add alternatives with “=/”."
             raise ABNFSyntaxError(cause, line)
 
-    def _extend(self, earlier: Rule | None, addition: Rule) -> None:
+    def _add_alternatives(self, earlier: Rule | None, addition: Rule) -> None:
         """Add the alternatives of an "=/" line to the rule that it names."""
         key = addition.name.lower()
         if earlier is None:

@@ -9,8 +9,9 @@ from collections.abc import Sequence
 from textwrap import indent as indented
 from typing import NamedTuple
 
+from .definitions import indent
 from .find_in_prose import find_abnf_lines
-from .parse_rules import indent, read_abnf
+from .parse_rules import read_abnf
 from .tokens import FENCE, HEAD, split_lines, tokenize, with_whole_heads
 
 

@@ -67,13 +67,13 @@ def either_case(symbols: int) -> int:
     return symbols | (symbols & UPPER) << 32 | (symbols & LOWER) >> 32
 
 
-def with_escapes(symbols: int) -> int:
-    """Add the percent-encoding symbol of each hex letter that the set has in either case."""
+def with_escaped_letters(symbols: int) -> int:
+    """Add the escaped letter for each of A to F that the set has in either case."""
     hex_letters = (either_case(symbols) >> ord("A")) & 0b111111  # six bits, for A to F
     return symbols | hex_letters << _ESCAPED_A
 
 
-def in_escape(symbols: int) -> int:
+def spellings_after_percent(symbols: int) -> int:
     """Return the characters that can spell a set's symbols after a "%".
 
     These are the set's digits, and both cases of each of its escaped hex letters.
@@ -87,7 +87,7 @@ def members(symbols: int) -> list[int]:
     return [symbol for symbol in ORDER if symbols >> symbol & 1]
 
 
-def split(sets: Iterable[int], universe: int) -> list[int]:
+def symbol_classes(sets: Iterable[int], universe: int) -> list[int]:
     """Divide `universe` into classes of symbols that none of `sets` tells apart.
 
     The sets {a, b} and {b, c} divide {a, b, c, d, e} into {a}, {b}, {c} and {d, e}. A walk over an
@@ -99,9 +99,10 @@ def split(sets: Iterable[int], universe: int) -> list[int]:
     return classes
 
 
-def partition(sets: Iterable[int], universe: int) -> list[int]:
-    """Return the same classes as `split`, the most readable first."""
-    return sorted(split(sets, universe), key=lambda symbols: ORDER.index(members(symbols)[0]))
+def sorted_symbol_classes(sets: Iterable[int], universe: int) -> list[int]:
+    """Return the same classes as `symbol_classes`, the most readable first."""
+    classes = symbol_classes(sets, universe)
+    return sorted(classes, key=lambda symbols: ORDER.index(members(symbols)[0]))
 
 
 def encode(nss: str) -> bytes:

@@ -125,7 +125,7 @@ NOTHING: Expression = Choice(())  # matches no string at all
 
 def one_of(symbols: int) -> Expression:
     """Match one character from the set. A hex letter also matches inside an escape such as %2F."""
-    return Symbols(alphabet.with_escapes(symbols))
+    return Symbols(alphabet.with_escaped_letters(symbols))
 
 
 def literal(text: str, case_sensitive: bool = False) -> Expression:

@@ -16,7 +16,7 @@ These modules check the template's prose and the ABNF in it:
   what its author means.
 
 The rest are helpers. `described_grammar` pairs a grammar with the sentences that describe it,
-`case_claims` reads the sentences about letter case, and `sample_names` generates names from a
-grammar. `written_grammars` compiles the ABNF in Syntax, and `syntax_prose` reads the words around
-that ABNF.
+`case_claims` and `case_wordings` read the sentences about letter case, and `sample_names` generates
+names from a grammar. `written_grammars` compiles the ABNF in Syntax, and `syntax_prose` reads the
+words around that ABNF.
 """

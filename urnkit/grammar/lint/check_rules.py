@@ -44,7 +44,7 @@ def check_rules(rules: Rules, nid: str, *, previous: Rules | None = None) -> lis
     `previous` holds the rules of the last version. It is None for a new namespace, and an empty
     `Rules()` if the last version had no rules.
     """
-    budget = Budget.for_checks()
+    budget = Budget.for_checks()  # It limits the work, and raises TooComplex when it is used up.
     nid = nid.lower()
     matcher = Matcher(rules, nid)
     findings = _with_builder_hint(matcher.findings[:MAX_FINDINGS])
@@ -59,29 +59,15 @@ def check_rules(rules: Rules, nid: str, *, previous: Rules | None = None) -> lis
     if matcher.language is not None:  # There is a grammar, and it compiled.
         findings += prove_inside_nss(matcher.language, nid, budget.renewed())
     if previous is not None:
-        earlier = Matcher(previous, nid)
-        findings += prove_not_narrowed(earlier, matcher, nid, budget.renewed())
-        is_same = (previous.abnf, previous.equivalence) == (rules.abnf, rules.equivalence)
-        if not (is_same or has_errors(findings)):
+        previous_matcher = Matcher(previous, nid)
+        findings += prove_not_narrowed(previous_matcher, matcher, nid, budget.renewed())
+        is_unchanged = (previous.abnf, previous.equivalence) == (rules.abnf, rules.equivalence)
+        if not (is_unchanged or has_errors(findings)):
             examples = (*previous.examples, *rules.examples)
-            findings += check_equivalence_kept(earlier, matcher, nid, examples, budget.renewed())
+            findings += check_equivalence_kept(
+                previous_matcher, matcher, nid, examples, budget.renewed()
+            )
     return findings
-
-
-def mismatch(result: ExampleResult) -> Finding:
-    """Return the error for an example that was refused, or a counterexample that was accepted."""
-    name = quote_literal(result.text, 200)
-    if result.expected:  # The rules should have accepted it.
-        field = "examples"
-        place = "" if result.position is None else f" at character {result.position + 1}"
-        message = f"The example {name} fails{place}. {result.cause} Correct it, or the rules."
-    else:
-        field = "counterexamples"
-        message = f"The rules accept the counterexample {name}. Correct it, or tighten the rules."
-    example = result.text if result.text.isprintable() else None
-    return Finding(
-        "example-mismatch", "error", field, message, "6.4.2", result.position, example=example
-    )
 
 
 def _with_builder_hint(findings: list[Finding]) -> list[Finding]:
@@ -93,23 +79,6 @@ def _with_builder_hint(findings: list[Finding]) -> list[Finding]:
         if finding.code in NOT_ABNF:
             findings[index] = replace(finding, message=f"{finding.message} {_BUILDER_HINT}")
             break
-    return findings
-
-
-def _example_findings(rules: Rules, matcher: Matcher, nid: str, budget: Budget) -> list[Finding]:
-    findings: list[Finding] = []
-    try:
-        for result in each_example(rules, matcher, nid, budget):
-            # If the grammar did not compile, we cannot know whether it would refuse a
-            # counterexample, so an accepted counterexample is not reported.
-            is_undecided = matcher.skips_grammar and not result.expected
-            if result.accepted != result.expected and not is_undecided:
-                findings.append(mismatch(result))
-            if len(findings) == MAX_FINDINGS:
-                break
-    except TooComplex:
-        message = "It is not proved that every example is right: there was no time to try them all."
-        findings.append(warning("abnf-not-proved", message, field="examples"))
     return findings
 
 
@@ -185,4 +154,37 @@ def _part_fault(name: str, matcher: Matcher) -> str | None:
     choices = ", ".join(["NSS", *(part[:40] for part in parts.outline())])
     return (
         f"The NSS has no part {quote_literal(name)}. Use the name of one of its rules: {choices}."
+    )
+
+
+def _example_findings(rules: Rules, matcher: Matcher, nid: str, budget: Budget) -> list[Finding]:
+    findings: list[Finding] = []
+    try:
+        for result in each_example(rules, matcher, nid, budget):
+            # If the grammar did not compile, we cannot know whether it would refuse a
+            # counterexample, so an accepted counterexample is not reported.
+            is_undecided = matcher.skips_grammar and not result.expected
+            if result.accepted != result.expected and not is_undecided:
+                findings.append(mismatch(result))
+            if len(findings) == MAX_FINDINGS:
+                break
+    except TooComplex:
+        message = "It is not proved that every example is right: there was no time to try them all."
+        findings.append(warning("abnf-not-proved", message, field="examples"))
+    return findings
+
+
+def mismatch(result: ExampleResult) -> Finding:
+    """Return the error for an example that was refused, or a counterexample that was accepted."""
+    name = quote_literal(result.text, 200)
+    if result.expected:  # The rules should have accepted it.
+        field = "examples"
+        place = "" if result.position is None else f" at character {result.position + 1}"
+        message = f"The example {name} fails{place}. {result.cause} Correct it, or the rules."
+    else:
+        field = "counterexamples"
+        message = f"The rules accept the counterexample {name}. Correct it, or tighten the rules."
+    example = result.text if result.text.isprintable() else None
+    return Finding(
+        "example-mismatch", "error", field, message, "6.4.2", result.position, example=example
     )

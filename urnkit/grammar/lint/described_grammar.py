@@ -12,8 +12,8 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from urnkit.grammar.abnf import tree
+from urnkit.grammar.abnf.definitions import indent
 from urnkit.grammar.abnf.findings import quote_literal
-from urnkit.grammar.abnf.parse_rules import indent
 from urnkit.grammar.abnf.tokens import split_lines, tokenize
 from urnkit.grammar.automata.budget import Budget, TooComplex
 from urnkit.grammar.automata.expression import Expression

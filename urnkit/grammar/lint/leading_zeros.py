@@ -14,9 +14,10 @@ from itertools import islice
 from urnkit.grammar.abnf import tree
 from urnkit.grammar.abnf.findings import quote_literal, warning
 from urnkit.grammar.automata import alphabet
-from urnkit.grammar.automata.automaton import Automaton, search
+from urnkit.grammar.automata.automaton import Automaton
 from urnkit.grammar.automata.budget import Budget, TooComplex
 from urnkit.grammar.automata.expression import NOTHING, Expression
+from urnkit.grammar.automata.search import search
 from urnkit.urn import Finding
 
 from .described_grammar import DescribedGrammar, listed
@@ -32,7 +33,7 @@ _SAYS_NUMBER = re.compile(
     rf"\b(?:{_NUMBER}s?\b{_NOT_A_COUNT}|numeric\b|number of (?:the|an?) )", re.I
 )
 # What stands between "<item>" and "number" in "<item> is the shelf's running number".
-_IS = re.compile(
+_LINKING_VERB = re.compile(
     r" (?:is|are|holds?|gives?|contains?|represents?|denotes?|identifies|must be) |: | [-–=] ", re.I
 )
 # The rule's name in "a running number (item)".
@@ -62,6 +63,7 @@ _PATHS_TRIED = 5  # how many of a rule's shortest strings are tried with zeros a
 
 
 def check_leading_zeros(described: DescribedGrammar) -> Iterator[Finding]:
+    """Yield at most one warning. `described` is a grammar with the sentences that describe it."""
     if any(_SPEAKS_OF_LEADING_ZEROS.search(sentence.text) for sentence in described.sentences):
         return
     steps = [step for step in described.equivalence if step.name in _SETTLING_STEPS]
@@ -69,17 +71,7 @@ def check_leading_zeros(described: DescribedGrammar) -> Iterator[Finding]:
         return
     # The keys of the rules whose leading zeros an equivalence rule already ignores.
     settled = described.with_inner_rules(step.part.lower() for step in steps if step.part)
-    numbers = _called_numbers(described) - settled
-    pairs: dict[str, tuple[str, str]] = {}  # two spellings, such as ("7", "007"), by rule key
-    with suppress(TooComplex):
-        for key in described.grammar:
-            if key not in numbers:
-                continue
-            expression = described.expression(key)
-            if expression is None:
-                continue
-            if pair := _two_spellings(expression, described.budget):
-                pairs[key] = pair
+    pairs = _spellings_by_rule(_rules_called_numbers(described) - settled, described)
     # Report only the innermost rules. With `id = "n" number`, both rules have two spellings, but
     # the zeros come from `number`. So skip a rule that uses any rule in `pairs` or in `settled`.
     rules = [
@@ -100,11 +92,7 @@ def check_leading_zeros(described: DescribedGrammar) -> Iterator[Finding]:
         yield warning("abnf-leading-zeros", message, line=rules[0].line)
 
 
-def _rules_used_by(rule: tree.Rule) -> set[str]:
-    return {each.name.lower() for each in tree.references(rule.body)} - {rule.name.lower()}
-
-
-def _called_numbers(described: DescribedGrammar) -> set[str]:
+def _rules_called_numbers(described: DescribedGrammar) -> set[str]:
     """Return the keys of the rules that their name, their comment or the text calls a number."""
     keys = {key for key, rule in described.grammar.items() if _NUMBER_IN_A_NAME.search(rule.name)}
     for sentence in described.sentences:
@@ -112,7 +100,8 @@ def _called_numbers(described: DescribedGrammar) -> set[str]:
             if sentence.rule:  # The sentence is an ABNF comment on this rule.
                 keys.add(sentence.rule)
             before = sentence.text[max(0, match.start() - _SUBJECT_DISTANCE) : match.start()]
-            *subjects, _ = _IS.split(before)  # "The item is a running " gives ["The item"].
+            # From "The item is a running ", the subjects are ["The item"].
+            *subjects, _ = _LINKING_VERB.split(before)
             words: list[str] = []  # the words that may name the rule
             if subjects:
                 words += subjects[-1].split()[-4:]  # "The item is a running number"
@@ -121,6 +110,26 @@ def _called_numbers(described: DescribedGrammar) -> set[str]:
                 words.append(label[1])
             keys |= described.rules_named(" ".join(words))
     return keys
+
+
+def _spellings_by_rule(
+    numbers: set[str], described: DescribedGrammar
+) -> dict[str, tuple[str, str]]:
+    """Return two spellings, such as ("7", "007"), for each of these rules that has them, by key.
+
+    If the budget for this work runs out, return what has been found so far.
+    """
+    pairs: dict[str, tuple[str, str]] = {}
+    with suppress(TooComplex):
+        for key in described.grammar:
+            if key not in numbers:
+                continue
+            expression = described.expression(key)
+            if expression is None:
+                continue
+            if pair := _two_spellings(expression, described.budget):
+                pairs[key] = pair
+    return pairs
 
 
 def _two_spellings(expression: Expression, budget: Budget) -> tuple[str, str] | None:
@@ -156,3 +165,7 @@ def _digit_if_any(symbols: int) -> str:
     if symbols & alphabet.symbols_of("7"):
         return "7"
     return alphabet.decode(alphabet.members(symbols)[:1])
+
+
+def _rules_used_by(rule: tree.Rule) -> set[str]:
+    return {each.name.lower() for each in tree.references(rule.body)} - {rule.name.lower()}

@@ -14,7 +14,6 @@ from itertools import chain
 
 from urnkit.grammar.abnf.findings import quote_literal, warning
 from urnkit.grammar.automata import alphabet
-from urnkit.grammar.automata.automaton import search
 from urnkit.grammar.automata.budget import Budget, TooComplex
 from urnkit.grammar.automata.expression import (
     ENCODED_NSS,
@@ -27,6 +26,7 @@ from urnkit.grammar.automata.expression import (
     replace_part,
     sequence,
 )
+from urnkit.grammar.automata.search import search
 from urnkit.grammar.matching.matcher import Matcher
 from urnkit.grammar.rules.definition import Step
 from urnkit.urn import Finding

@@ -16,12 +16,12 @@ from random import Random
 
 from urnkit.grammar.abnf.findings import error, quote_literal, warning
 from urnkit.grammar.automata import alphabet
-from urnkit.grammar.automata.automaton import search
 from urnkit.grammar.automata.budget import Budget, TooComplex
 from urnkit.grammar.automata.expression import (
     NOTHING,
     WRITTEN_NSS,
 )
+from urnkit.grammar.automata.search import search
 from urnkit.grammar.matching.compiler import Language
 from urnkit.grammar.matching.matcher import Matcher
 from urnkit.urn import Finding, URNSyntaxError, parse

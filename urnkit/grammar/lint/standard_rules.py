@@ -17,9 +17,9 @@ from urnkit.grammar.abnf import tree
 from urnkit.grammar.abnf.findings import MAX_FINDINGS, quote_literal, warning
 from urnkit.grammar.abnf.parse_rules import known_rules
 from urnkit.grammar.automata import alphabet
-from urnkit.grammar.automata.automaton import search
 from urnkit.grammar.automata.budget import PROOF_STEPS, Budget, TooComplex
 from urnkit.grammar.automata.expression import Expression
+from urnkit.grammar.automata.search import search
 from urnkit.grammar.matching.rule_expansion import Expansion
 from urnkit.urn import Finding
 

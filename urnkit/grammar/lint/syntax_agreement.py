@@ -18,9 +18,9 @@ from urnkit.grammar.abnf.findings import quote_literal
 from urnkit.grammar.abnf.rule_texts import RuleText
 from urnkit.grammar.abnf.tree import Literal, references, roots
 from urnkit.grammar.automata import alphabet
-from urnkit.grammar.automata.automaton import search
 from urnkit.grammar.automata.budget import Budget, TooComplex
 from urnkit.grammar.automata.expression import ENCODED_NSS
+from urnkit.grammar.automata.search import search
 from urnkit.grammar.matching.matcher import Matcher
 from urnkit.grammar.rules.definition import Rules
 from urnkit.urn import Finding

@@ -159,7 +159,7 @@ def _representatives(automaton: Automaton) -> bytes:
     then has to work out a move only once for them all.
     """
     table = bytearray(256)
-    for symbols in alphabet.partition(automaton.symbols, alphabet.ENCODED):
+    for symbols in alphabet.sorted_symbol_classes(automaton.symbols, alphabet.ENCODED):
         group = alphabet.members(symbols)
         for symbol in group:
             table[symbol] = group[0]

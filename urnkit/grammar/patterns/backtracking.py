@@ -41,7 +41,7 @@ def is_safe(expression: Expression, budget: Budget) -> bool:
         state = pending.pop()
         # Divide the characters into classes that these nodes treat alike, and try each class once.
         sets = {symbols[node] for node, _ in state}
-        classes = alphabet.split(sets, alphabet.IN_NSS)
+        classes = alphabet.symbol_classes(sets, alphabet.IN_NSS)
         budget.spend(len(classes) * (len(sets) + len(state)))
         for symbol_class in classes:
             moved: list[int] = []  # one entry for each path that can read this class

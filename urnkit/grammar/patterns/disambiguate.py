@@ -62,7 +62,7 @@ def _deterministic(node: Expression, build: Simplifier) -> Expression:
     build.budget.spend(5 * node.size)
     automaton = Automaton(node)
     # Each class is a set of symbols that the automaton treats alike.
-    classes = alphabet.partition(automaton.symbols, alphabet.IN_NSS)
+    classes = alphabet.sorted_symbol_classes(automaton.symbols, alphabet.IN_NSS)
     moves, accepts = _transition_table(automaton, classes, build.budget)
     merged = _merge_equivalent(moves, accepts, build.budget)  # each state's new number
 

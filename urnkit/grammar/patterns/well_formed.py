@@ -86,9 +86,13 @@ class _Narrower:
     def _read_symbols(self, symbols: int, state_before: NssState) -> Readings:
         """Read one character from the set `symbols`. `in_escape` keeps the set's hex digits."""
         if state_before == NssState.FIRST_HEX_DIGIT:
-            return {NssState.SECOND_HEX_DIGIT: self._build.symbols(alphabet.in_escape(symbols))}
+            return {
+                NssState.SECOND_HEX_DIGIT: self._build.symbols(
+                    alphabet.spellings_after_percent(symbols)
+                )
+            }
         if state_before == NssState.SECOND_HEX_DIGIT:
-            return {NssState.PLAIN: self._build.symbols(alphabet.in_escape(symbols))}
+            return {NssState.PLAIN: self._build.symbols(alphabet.spellings_after_percent(symbols))}
         allowed = alphabet.UNESCAPED
         if state_before == NssState.PLAIN:
             allowed |= alphabet.SLASH
