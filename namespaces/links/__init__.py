@@ -9,9 +9,10 @@ Link checks:
 5. `recording` stores each Link's health, which a maintainer can overrule in `vouching`.
 6. `results` lists and mails what was found.
 
-Moves: `moving` replaces one beginning of addresses by another, and `staying` counts the addresses
-that this leaves on the old host. `move_rules` stores the move as a rule for later writes.
-`upgrades` converts the moves that earlier releases stored into such rules.
+Moves: `moving` starts the job in which `mover` replaces one beginning of addresses by another.
+`move_report` says what it did, and `staying` counts the addresses that are left on the old host.
+`move_rules` stores the move as a rule for later writes. `upgrades` converts the moves that earlier
+releases stored into such rules.
 
 `figures` counts resolutions, and gathers a branch's statistics.
 """

@@ -25,7 +25,7 @@ class StayingAddresses:
     def __init__(self, move: AddressMove) -> None:
         self.move = move
         self.host = _bare_host(move.old)
-        # A query filter with which `moving` finds the names to look at. It matches every name that
+        # A query filter with which `mover` finds the names to look at. It matches every name that
         # has a URL on the host, and perhaps a few others.
         self.on_old_host = mentioning(self.host)
         self.count = 0

@@ -3,7 +3,7 @@
 import pytest
 
 from namespaces.harvesting.harvesting import Harvest
-from namespaces.links import moving
+from namespaces.links import move_report, mover, moving
 from namespaces.models import Depositor, NameBatch
 from namespaces.names.addresses import site_of
 from namespaces.names.branches.depositors import change_depositor, set_active
@@ -135,7 +135,7 @@ def test_undoing_a_move_keeps_a_later_one(gives, move, owner):
 def test_a_move_that_begins_again_knows_whose_addresses_it_has_moved(gives, move, monkeypatch):
     gives("a", "b")
     record(f"{PREFIX}9", urls=[f"{REPO}z"])
-    monkeypatch.setattr(moving, "NAMES_AT_ONCE", 2)
+    monkeypatch.setattr(mover, "NAMES_AT_ONCE", 2)
     with monkeypatch.context() as patch:
         patch.setattr(running.Progress, "__call__", interrupted)
         assert move(REPO, MOVED)["depositors"] == ["Repository"]
@@ -178,7 +178,7 @@ def test_a_source_keeps_its_address_and_the_preview_says_to_look(gives, move, so
     record(f"{PREFIX}9", urls=[f"{home}/items/9"])
     assert move(REPO, THIRD)["sources"] == []
     report = move(f"{home}/items/", MOVED)
-    assert "has moved too: Repository." in moving.summary(report)
+    assert "has moved too: Repository." in move_report.summary(report)
     move(MOVED, f"{home}/"), move(home, MOVED)
     assert Depositor.objects.get().source == repository.source
 

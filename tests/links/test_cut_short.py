@@ -4,7 +4,7 @@ import pytest
 from django.core.management import CommandError, call_command
 from django.urls import reverse
 
-from namespaces.links import moving
+from namespaces.links import mover, moving
 from namespaces.models import Name, NameBatch, Token
 from namespaces.names.branches.maintainers import replace_maintainers
 from namespaces.people.tokens import make_token
@@ -23,7 +23,7 @@ SO_FAR = "By then it had changed 2 names, as batch"
 
 @pytest.fixture(autouse=True)
 def branch(owner, monkeypatch):
-    monkeypatch.setattr(moving, "NAMES_AT_ONCE", 2)
+    monkeypatch.setattr(mover, "NAMES_AT_ONCE", 2)
     made = make_branch(PREFIX, owner)
     for number in range(6):
         record(f"{PREFIX}{number}", urls=[f"{OLD}{number}"])

@@ -7,7 +7,7 @@ import pytest
 from django.core.management import call_command
 from django.urls import reverse
 
-from namespaces.links import moving
+from namespaces.links import mover, moving
 from namespaces.links.move_rules import retire
 from namespaces.links.upgrades import upgrade_moves
 from namespaces.models import Depositor, MoveRule, Name, NameBatch
@@ -195,7 +195,7 @@ def test_a_dropped_folder_does_not_come_back_while_a_later_move_runs(
     second = f"{PREFIX}2"
     gives(north, f"{A}1/a", urn=second)
     move(f"{A}1/", A)
-    monkeypatch.setattr(moving, "NAMES_AT_ONCE", 1)
+    monkeypatch.setattr(mover, "NAMES_AT_ONCE", 1)
     monkeypatch.setattr(running.Progress, "__call__", interrupted)
     moving.start_move(branch, Actor(owner), A, B, "A new host.", dry_run=False)
     assert urls_of(second) == [f"{A}a"]
@@ -291,7 +291,7 @@ def test_a_preview_and_a_move_of_nothing_leave_no_rule(north, branch, move, owne
 
 def test_a_depositor_cannot_write_behind_a_move_that_is_running(north, branch, owner, monkeypatch):
     record(f"{PREFIX}2", north, urls=[f"{A}2"])
-    monkeypatch.setattr(moving, "NAMES_AT_ONCE", 1)
+    monkeypatch.setattr(mover, "NAMES_AT_ONCE", 1)
     monkeypatch.setattr(running.Progress, "__call__", interrupted)
     moving.start_move(branch, Actor(owner), A, B, "A new host.", dry_run=False)
     assert (urls_of(), urls_of(f"{PREFIX}2")) == ([f"{B}1"], [f"{A}2"])
@@ -307,7 +307,7 @@ def test_a_running_move_does_not_move_again_what_its_rule_has(
     Depositor.objects.update(starts=[])
     gives(north, f"{B}a")
     move(B, f"{A}1/")
-    monkeypatch.setattr(moving, "NAMES_AT_ONCE", 1)
+    monkeypatch.setattr(mover, "NAMES_AT_ONCE", 1)
     monkeypatch.setattr(running.Progress, "__call__", interrupted)
     moving.start_move(branch, Actor(owner), f"{A}1/", A, "Shorter.", dry_run=False)
     gives(north, f"{B}1/b", urn=f"{PREFIX}2")

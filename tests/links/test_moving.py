@@ -3,7 +3,7 @@
 import pytest
 from django.core.management import CommandError, call_command
 
-from namespaces.links import moving
+from namespaces.links import mover
 from namespaces.models import Name, NameBatch
 from namespaces.people.tokens import make_token
 from namespaces.rights import Actor
@@ -17,7 +17,7 @@ PREFIX, OLD, NEW = "urn:example:", "https://example.org", "https://new.example.o
 
 @pytest.fixture(autouse=True)
 def branch(owner, monkeypatch):
-    monkeypatch.setattr(moving, "NAMES_AT_ONCE", 2)
+    monkeypatch.setattr(mover, "NAMES_AT_ONCE", 2)
     return make_branch(PREFIX, owner, mint="m{sequence}")
 
 

@@ -14,7 +14,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from namespaces.links import move_rules, moving
+from namespaces.links import move_report, move_rules, moving
 from namespaces.long_work import raise_any_refusal
 from namespaces.undoing.undo_batch import start_undo
 from registry.jobs.models import Job
@@ -96,7 +96,7 @@ def _reply(request: Request, job: Job) -> Response:
         return Response(state, 202, headers={"Location": link, "Retry-After": "2"})
     # A move's result is {"report": {…}}. An undo's is {"messages": [[level, text]], "undo": {…}}.
     if report := job.result.get("report"):
-        state |= {"detail": moving.summary(report), "move": report}
+        state |= {"detail": move_report.summary(report), "move": report}
     else:
         _level, message = job.result["messages"][0]
         state["detail"] = message

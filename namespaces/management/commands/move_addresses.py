@@ -10,8 +10,9 @@ import time
 from argparse import ArgumentParser
 from typing import Any
 
+from namespaces.links.move_report import summary
 from namespaces.links.move_rules import rules_for
-from namespaces.links.moving import start_move, summary
+from namespaces.links.moving import start_move
 from namespaces.long_work import raise_any_refusal
 from namespaces.refusals import Refused
 from namespaces.rights import OPERATOR

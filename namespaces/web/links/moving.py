@@ -13,7 +13,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
-from namespaces.links import move_rules, moving
+from namespaces.links import move_report, move_rules, moving
 from namespaces.long_work import raise_any_refusal
 from namespaces.models import Branch, MoveRule
 from namespaces.names.writing.address_moves import AddressMove
@@ -51,7 +51,7 @@ class MoveAddresses(FormPage):
         report = self.report
         maintains = self.by.maintains(self.subject)
         if report:
-            context["summary"] = moving.summary(report)
+            context["summary"] = move_report.summary(report)
             context["move"] = AddressMove(report["old"], report["new"])
         return super().get_context_data(
             report=report, maintains=maintains, **self._rules(), **context
