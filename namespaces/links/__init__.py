@@ -4,7 +4,8 @@ Link checks:
 
 1. `watching` switches a branch's checks on, and keeps a Link row for each of its addresses.
 2. `checking` is the job that works through the Links that are due.
-3. `probing` makes the HTTP requests, and `robots` says which of them a robots.txt allows.
+3. `probing` checks each address, and `pacing` sends its HTTP requests. `robots_files` fetches each
+   robots.txt, and `robots` says which requests it allows.
 4. `findings`, `redirects` and `missing_pages` judge the replies.
 5. `recording` stores each Link's health, which a maintainer can overrule in `vouching`.
 6. `results` lists and mails what was found.

@@ -118,12 +118,12 @@ class Checker:
         self._load_open_times(visits)
         cached_unreadable = cache.get(UNREADABLE_CACHE_KEY, {})
         oldest = time.time() - UNREADABLE_KEPT_SECONDS
-        prober.unreadable_since = {
+        prober.robots.unreadable_since = {
             site: since for site, since in cached_unreadable.items() if since > oldest
         }
         self._visit_in_threads(visits)
-        if prober.unreadable_since != cached_unreadable:
-            cache.set(UNREADABLE_CACHE_KEY, prober.unreadable_since, UNREADABLE_KEPT_SECONDS)
+        if prober.robots.unreadable_since != cached_unreadable:
+            cache.set(UNREADABLE_CACHE_KEY, prober.robots.unreadable_since, UNREADABLE_KEPT_SECONDS)
         self._save_open_times()
 
     def _visit_in_threads(self, visits: list[Visit]) -> None:
@@ -134,7 +134,7 @@ class Checker:
                 while wait(futures, timeout=1).not_done:
                     self.progress(0)  # This keeps the job's lease, and raises if the job must stop.
             except BaseException:
-                self.prober.stopped.set()
+                self.prober.pacer.stopped.set()
                 raise
         for future in futures:
             future.result()  # This raises any error of the thread's.
@@ -142,11 +142,11 @@ class Checker:
     def _load_open_times(self, visits: list[Visit]) -> None:
         hosts = {_open_at_cache_key(visit.host): visit.host for visit in visits}
         for key, open_at in cache.get_many(hosts).items():
-            self.prober.open_at.setdefault(hosts[key], open_at)
+            self.prober.pacer.open_at.setdefault(hosts[key], open_at)
 
     def _save_open_times(self) -> None:
         """Remember each host that must be left alone for longer than the usual pause."""
-        for host, open_at in self.prober.open_at.items():
+        for host, open_at in self.prober.pacer.open_at.items():
             seconds = open_at - time.time()
             if seconds > settings.LINK_PAUSE_SECONDS:
                 cache.set(_open_at_cache_key(host), open_at, int(seconds) + 1)

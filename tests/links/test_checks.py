@@ -11,7 +11,7 @@ from django.core.management import CommandError, call_command
 from django.db.models import F
 from django.utils import timezone
 
-from namespaces.links import probing, results, watching
+from namespaces.links import pacing, results, watching
 from namespaces.models import Link, LinkWatch
 from namespaces.rights import OPERATOR, Actor
 from namespaces.takedown.redaction import take_down
@@ -182,7 +182,7 @@ def test_a_rest_that_ends_during_its_round_does_not_hold_the_checker(serve, bran
         time.sleep(1.2)
         return Answer("Here")
 
-    monkeypatch.setattr(probing, "LONGEST_WAIT_SECONDS", 0.5)
+    monkeypatch.setattr(pacing, "LONGEST_WAIT_SECONDS", 0.5)
     answers = [Answer("Here"), Answer(status=429, headers={"Retry-After": "1"})]
     resting = serve(lambda _: answers.pop())
     names_at(f"{resting.url}/a", f"{resting.url}/b", serve(slow).url)

@@ -4,7 +4,7 @@ import time
 
 import pytest
 
-from namespaces.links import checking, probing
+from namespaces.links import checking, pacing
 from namespaces.models import HistoryEntry, Link, Name
 from registry.http import fetching
 from tests.factories import make_branch, record
@@ -158,7 +158,7 @@ def test_it_asks_for_the_page_that_a_browser_would_get(serve):
 
 
 def test_a_slow_page_is_unknown(serve, monkeypatch):
-    monkeypatch.setattr(probing, "REQUEST_SECONDS", 0.3)
+    monkeypatch.setattr(pacing, "REQUEST_SECONDS", 0.3)
     names_at(serve(lambda _: time.sleep(1) or Answer("Here")).url)
     assert check() == ["unknown"]
 
