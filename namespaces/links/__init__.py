@@ -2,7 +2,7 @@
 
 Link checks:
 
-1. `watching` switches a branch's checks on, and keeps a Link row for each of its addresses.
+1. `watching` switches a branch's checks on, and `sweeping` keeps a Link row for each address.
 2. `checking` is the job that works through the Links that are due.
 3. `probing` checks each address, and `pacing` sends its HTTP requests. `robots_files` fetches each
    robots.txt, and `robots` says which requests it allows.

@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from namespaces.links.findings import LinkFinding
 from namespaces.links.recording import record
-from namespaces.links.watching import sweep
+from namespaces.links.sweeping import sweep
 from namespaces.models import Branch, Health, Link, LinkWatch, MonthlyTally, UnknownName
 from namespaces.models.depositor import Trouble
 from namespaces.names.branches.depositors import add_depositor
@@ -44,7 +44,7 @@ def _add_link_checks(branch: Branch) -> None:
     # Switch link checks on, and record that the links have just been listed and reported by mail.
     LinkWatch.objects.create(branch=branch, swept=now, mailed=now)
     # Create a Link row for each URL of the branch's names.
-    sweep(branch, NO_PROGRESS, is_due=True)
+    sweep(branch, NO_PROGRESS, all_due=True)
     past = {"failures": 5, "failing_since": now - datetime.timedelta(days=12)}
     Link.objects.filter(host=OLD_HOST).update(**past)
     for host, finding in FINDINGS.items():

@@ -13,7 +13,7 @@ from django.core.cache import cache
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from namespaces.links import checking, results, watching
+from namespaces.links import checking, results, sweeping
 from namespaces.models import Branch, Link, Name, NameState
 from namespaces.names.reading.lookup import branch_meant_by, find_branch, find_name
 from namespaces.refusals import Refused
@@ -53,7 +53,7 @@ class Command(NamesCommand):
     def check_branch(self, branch: Branch) -> None:
         links = Link.objects.current().filter(branch__in=branch.with_descendants())
         # The sweep gives each URL a Link and makes it due. `links` is lazy, so it includes those.
-        watching.sweep(branch, NO_PROGRESS, is_due=True, with_children=True)
+        sweeping.sweep(branch, NO_PROGRESS, all_due=True, with_children=True)
         self.check_due(links)
         hosts = results.by_host(links)
         for host, counts in hosts[:MOST_HOSTS_LISTED]:
@@ -69,7 +69,7 @@ class Command(NamesCommand):
             raise Refused(f"{name} is {name.state}, and only assigned names are checked.")
         links = Link.objects.current().filter(name=name)
         began = timezone.now()
-        watching.make_due(name)
+        sweeping.make_due(name)
         self.check_due(links)
         for link in links.order_by("pk"):
             line = f"{link.url}: {link.health}."
