@@ -15,7 +15,7 @@ from django.db.models import Q
 
 from namespaces.models import Branch, HistoryEntry, Name, NameBatch
 from namespaces.names.addresses import as_uri
-from namespaces.names.reading.listing import windows_of
+from namespaces.names.reading.bulk_queries import windows_of
 from namespaces.names.reading.lookup import KnownName
 from namespaces.names.writing.address_moves import AddressMove
 from namespaces.names.writing.batches import WritePlanner

@@ -9,7 +9,7 @@ from collections import Counter
 from typing import Any
 
 from namespaces.names.addresses import as_uri, host_of, site_of
-from namespaces.names.reading.listing import mentioning
+from namespaces.names.reading.bulk_queries import mentioning
 from namespaces.names.writing.address_moves import AddressMove
 
 MOST_SITES_COUNTED = 1_000

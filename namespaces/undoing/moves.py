@@ -17,7 +17,7 @@ from django.db.models.lookups import Contains
 
 from namespaces.links.move_rules import maintained_under
 from namespaces.models import MoveRule, Name, NameBatch
-from namespaces.names.reading.listing import windows_of
+from namespaces.names.reading.bulk_queries import windows_of
 from namespaces.names.writing.address_moves import AddressMove
 from namespaces.names.writing.deposits import with_copies_last, without_rules
 from namespaces.names.writing.storage import Record

@@ -20,7 +20,7 @@ from django.db.models.functions import Cast
 from namespaces.models import Name
 from namespaces.models.name import page_of_name
 from namespaces.names.addresses import as_uri
-from namespaces.names.reading.listing import windows_of
+from namespaces.names.reading.bulk_queries import windows_of
 
 NAMES_AT_ONCE = 500
 DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'

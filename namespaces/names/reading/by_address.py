@@ -8,7 +8,7 @@ from namespaces.names.addresses import as_uri
 from namespaces.names.searching.candidates import waiting_names
 from namespaces.names.searching.folding import indexed_address
 
-from .listing import windows_of
+from .bulk_queries import windows_of
 
 MOST_READ = 2_000  # names of the branch, while the index of addresses is not ready
 URLS_AT_ONCE = 250

@@ -12,7 +12,8 @@ from namespaces.lists.files.xml_export import mapping_chunks, set_spec
 from namespaces.models import Branch, HistoryEntry, NameState, Standing
 from namespaces.names.branches.confirmations import is_due_soon
 from namespaces.names.branches.narrowing import pattern_of
-from namespaces.names.reading.listing import NameListing, count_public
+from namespaces.names.reading.counts import count_public
+from namespaces.names.reading.listing import NameListing
 from namespaces.names.reading.lookup import branch_meant_by, find_branch
 from namespaces.names.reading.records import public_history
 from namespaces.presenting.register import register_table
