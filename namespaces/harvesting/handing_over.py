@@ -22,8 +22,9 @@ from namespaces.models import Depositor, HarvestRun, Name, NameBatch
 from namespaces.names.addresses import as_uri, begins_with
 from namespaces.names.history import optional_reason
 from namespaces.names.prefixes import BadPrefix
+from namespaces.names.reading.branch_lookup import key_prefix
 from namespaces.names.reading.bulk_queries import windows_of
-from namespaces.names.reading.lookup import KnownName, key_prefix
+from namespaces.names.reading.lookup import KnownName
 from namespaces.names.writing.batches import WritePlanner
 from namespaces.names.writing.deposits import Addresses
 from namespaces.names.writing.outcomes import WriteOptions

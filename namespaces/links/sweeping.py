@@ -15,8 +15,8 @@ from django.utils import timezone
 from namespaces.locks import names_lock
 from namespaces.models import Branch, Health, Link, LinkWatch, Name
 from namespaces.names.addresses import host_of
+from namespaces.names.reading.branch_lookup import branch_of
 from namespaces.names.reading.bulk_queries import windows_of
-from namespaces.names.reading.lookup import branch_of
 from namespaces.names.snapshot import NamespaceSnapshot
 from registry.database.raw_sql import insert_rows
 from registry.database.waiting import Turns

@@ -10,7 +10,7 @@ from django.utils import timezone
 from namespaces.locks import names_lock
 from namespaces.models import Health, Link
 from namespaces.models.link import NOT_VOUCHED, WORKING
-from namespaces.names.reading.lookup import branch_of
+from namespaces.names.reading.branch_lookup import branch_of
 from namespaces.refusals import Refused
 from namespaces.rights import Actor
 

@@ -16,7 +16,7 @@ from django.core.management import BaseCommand, CommandError
 from django.db import DatabaseError, InterfaceError
 
 from namespaces.models import Branch
-from namespaces.names.reading.lookup import branch_meant_by, find_branch
+from namespaces.names.reading.branch_lookup import branch_meant_by, find_branch
 from namespaces.refusals import Busy, Refused
 from registry.accounts.models import Account
 from registry.data_folder import make_data_folder

@@ -14,7 +14,7 @@ from namespaces.models import Branch, Name, Token
 from namespaces.models.key_field import starting_with
 from namespaces.models.token import digest_of
 from namespaces.names.prefixes import read_prefix, split_prefix
-from namespaces.names.reading.lookup import key_prefix
+from namespaces.names.reading.branch_lookup import key_prefix
 from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.refusals import Refused
 from namespaces.rights import Actor, branches_of, depositors_of

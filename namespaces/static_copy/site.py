@@ -35,7 +35,7 @@ from namespaces.models.branch import as_path_segment
 from namespaces.names.addresses import as_uri
 from namespaces.names.reading.columns import headings_for, labelled
 from namespaces.names.reading.listing import NameListing
-from namespaces.names.reading.lookup import working_first
+from namespaces.names.reading.public_lookup import working_first
 from namespaces.names.reading.replacements import successor_of
 from namespaces.presenting.register import register_table
 from namespaces.refusals import Refused

@@ -9,7 +9,7 @@ from hypothesis.stateful import RuleBasedStateMachine, invariant, run_state_mach
 from namespaces import workflow
 from namespaces.models import Branch, HistoryEntry, Name, Request
 from namespaces.names.branches import maintainers, opening
-from namespaces.names.reading.lookup import branch_of
+from namespaces.names.reading.branch_lookup import branch_of
 from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.names.writing import single_names
 from namespaces.names.writing.minting import mint_names

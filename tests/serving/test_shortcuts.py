@@ -119,7 +119,7 @@ def test_a_fault_is_worded_by_django(names, monkeypatch, path, start, fault, sta
     site.both_ways(path, f"{start}urn:example:a")
     monkeypatch.setattr(connection, "close", lambda: None)
     for function in ("select_rows", "select_for_each"):
-        monkeypatch.setattr(f"namespaces.names.reading.lookup.{function}", fail)
+        monkeypatch.setattr(f"namespaces.names.reading.public_lookup.{function}", fail)
     given, headers, _ = site.both_ways(path, f"{start}urn:example:a")
     assert (given, headers["content-type"]) == (status, "application/problem+json")
 

@@ -15,7 +15,7 @@ from django.http import HttpRequest
 from django.urls import reverse
 
 from namespaces.models import Branch, Name
-from namespaces.names.reading.lookup import branch_of
+from namespaces.names.reading.branch_lookup import branch_of
 from namespaces.names.writing.deposits import Addresses
 
 Shape = dict[str, Any]

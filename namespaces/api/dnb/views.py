@@ -20,7 +20,8 @@ from django.http import HttpRequest
 
 from namespaces.locks import names_lock
 from namespaces.models import Branch, Name, NameState
-from namespaces.names.reading.lookup import branch_meant_by, branch_of, find_branch, find_name
+from namespaces.names.reading.branch_lookup import branch_meant_by, branch_of, find_branch
+from namespaces.names.reading.lookup import find_name
 from namespaces.names.writing.batches import write_names
 from namespaces.names.writing.deposits import Addresses, depositor_among
 from namespaces.names.writing.minting import suggest_names

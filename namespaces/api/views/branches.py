@@ -16,7 +16,7 @@ from namespaces.models import Branch
 from namespaces.models.key_field import starting_with
 from namespaces.names.branches import opening
 from namespaces.names.prefixes import split_prefix
-from namespaces.names.reading.lookup import key_prefix
+from namespaces.names.reading.branch_lookup import key_prefix
 from namespaces.people.branches import delegate
 from namespaces.refusals import Conflict
 from registry.http.throttle import throttle

@@ -19,16 +19,16 @@ from rest_framework.views import APIView
 from namespaces.caching import nid_index
 from namespaces.models import Branch, HistoryEntry, Name, NameBatch
 from namespaces.names.history import optional_reason
-from namespaces.names.reading.by_address import warnings_of_other_names
-from namespaces.names.reading.columns import headings_for, labelled
-from namespaces.names.reading.listing import NameListing
-from namespaces.names.reading.lookup import (
+from namespaces.names.reading.branch_lookup import (
     branch_meant_by,
     branch_prefix,
     find_branch,
-    find_name,
     key_prefix,
 )
+from namespaces.names.reading.by_address import warnings_of_other_names
+from namespaces.names.reading.columns import headings_for, labelled
+from namespaces.names.reading.listing import NameListing
+from namespaces.names.reading.lookup import find_name
 from namespaces.names.reading.records import (
     ENTRIES_A_PAGE,
     Addressbook,

@@ -20,7 +20,7 @@ from namespaces.models import (
     Name,
     UnknownName,
 )
-from namespaces.names.reading.lookup import public_records
+from namespaces.names.reading.public_lookup import public_records
 from namespaces.names.snapshot import BranchFinder
 from registry.database.paging import each_row
 

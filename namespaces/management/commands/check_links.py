@@ -15,7 +15,8 @@ from django.utils import timezone
 
 from namespaces.links import checking, results, sweeping
 from namespaces.models import Branch, Link, Name, NameState
-from namespaces.names.reading.lookup import branch_meant_by, find_branch, find_name
+from namespaces.names.reading.branch_lookup import branch_meant_by, find_branch
+from namespaces.names.reading.lookup import find_name
 from namespaces.refusals import Refused
 from registry.http.fetching import OFF as FETCHING_IS_OFF
 from registry.jobs.running import NO_PROGRESS, Progress

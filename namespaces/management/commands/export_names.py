@@ -7,8 +7,8 @@ from typing import Any
 
 from namespaces.lists.files.csv_export import csv_chunks
 from namespaces.names.prefixes import split_prefix
+from namespaces.names.reading.branch_lookup import key_prefix
 from namespaces.names.reading.listing import NameListing
-from namespaces.names.reading.lookup import key_prefix
 from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.rights import OPERATOR
 

@@ -22,7 +22,7 @@ from namespaces.harvesting.source import HarvestPostponed
 from namespaces.long_work import Interrupted
 from namespaces.models import Depositor, HarvestNote, HarvestRun
 from namespaces.models.key_field import starting_with
-from namespaces.names.reading.lookup import key_prefix
+from namespaces.names.reading.branch_lookup import key_prefix
 from namespaces.refusals import Refused, Stale
 from registry.jobs.running import Progress
 from urnkit.urn.display import printable

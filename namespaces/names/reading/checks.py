@@ -12,7 +12,7 @@ from namespaces.names.grammars import Grammars
 from urnkit.grammar import Verdict
 from urnkit.urn import Finding
 
-from .lookup import public_records
+from .public_lookup import public_records
 
 
 class CheckResult(NamedTuple):

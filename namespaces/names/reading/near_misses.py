@@ -12,7 +12,7 @@ from namespaces.caching.nid_index import NidIndex, bare
 from registry.http.resolver_links import encoded_again
 from urnkit.urn import URNSyntaxError, limits, parse
 
-from .lookup import public_records
+from .public_lookup import public_records
 
 MOST_PREFIXES = 5  # So many branches' prefixes are tried in place of a damaged prefix.
 _SEPARATORS = ":-./_"

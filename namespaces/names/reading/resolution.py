@@ -32,7 +32,7 @@ from urnkit.grammar.verdicts.check_urn import parse_within_limit
 from urnkit.grammar.verdicts.resolution import with_components
 from urnkit.urn import URN, URNSyntaxError
 
-from .lookup import Located, locate
+from .public_lookup import Located, locate
 
 # RFC 2483 renamed the services from N2… to I2…, and made them case-insensitive. So this table maps
 # both "n2l" and "i2l" to "N2L".

@@ -13,7 +13,7 @@ from namespaces.locks import names_lock
 from namespaces.models import BranchRequest, HistoryAction, Name, NameState
 from namespaces.models.event import REDACTED
 from namespaces.names.history import apply_changes, entry_for, require_reason
-from namespaces.names.reading.lookup import branch_of
+from namespaces.names.reading.branch_lookup import branch_of
 from namespaces.refusals import Refused, Stale
 from namespaces.rights import Actor
 

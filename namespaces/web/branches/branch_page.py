@@ -12,9 +12,9 @@ from namespaces.lists.files.xml_export import mapping_chunks, set_spec
 from namespaces.models import Branch, HistoryEntry, NameState, Standing
 from namespaces.names.branches.confirmations import is_due_soon
 from namespaces.names.branches.narrowing import pattern_of
+from namespaces.names.reading.branch_lookup import branch_meant_by, find_branch
 from namespaces.names.reading.counts import count_public
 from namespaces.names.reading.listing import NameListing
-from namespaces.names.reading.lookup import branch_meant_by, find_branch
 from namespaces.names.reading.records import public_history
 from namespaces.presenting.register import register_table
 from namespaces.presenting.view_shortcuts import branch_file, page_of

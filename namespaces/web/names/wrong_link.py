@@ -9,7 +9,8 @@ from django.shortcuts import render
 from namespaces.caching import nid_index
 from namespaces.caching.nid_index import NidIndex
 from namespaces.models import Branch, Name, Namespace
-from namespaces.names.reading.lookup import branch_prefix, find_name
+from namespaces.names.reading.branch_lookup import branch_prefix
+from namespaces.names.reading.lookup import find_name
 from namespaces.names.reading.near_misses import branch_near, name_meant_by
 from namespaces.presenting.verdicts import near_urns
 from namespaces.rights import maintainers_of

@@ -18,8 +18,8 @@ from django.views.decorators.http import require_safe
 from namespaces.caching import nid_index
 from namespaces.models import Kind, Namespace, Origin, Status
 from namespaces.models.search import SHORTEST_PREFIX, search_terms, words_of
+from namespaces.names.reading.branch_lookup import find_branch
 from namespaces.names.reading.checks import with_records
-from namespaces.names.reading.lookup import find_branch
 from namespaces.names.reading.search import search_registers
 from namespaces.presenting.verdicts import near_nids, suggested_urn
 from namespaces.presenting.view_shortcuts import page_of

@@ -14,8 +14,8 @@ from namespaces.caching import nid_index
 from namespaces.links.figures import counting
 from namespaces.models import Name
 from namespaces.models.name_fields import TOMBSTONE
-from namespaces.names.reading.lookup import public_records
 from namespaces.names.reading.near_misses import name_meant_by
+from namespaces.names.reading.public_lookup import public_records
 from namespaces.names.reading.resolution import NotRecorded, ResolverAnswer, resolve_name
 from namespaces.web.names.name_page import cite_as, show_name
 from namespaces.web.names.wrong_link import show_wrong_link
