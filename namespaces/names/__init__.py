@@ -11,9 +11,9 @@ rule forbids the action.
 
 Those packages share these modules:
 
-- `addresses` validates URLs, and `prefixes` reads a branch's prefix.
+- `addresses` validates URLs, and `prefixes` reads a branch's prefix, with `completions`.
 - `grammars` applies a branch's own grammar, and `history` records changes.
-- `snapshot` reads a namespace's rules and branches.
+- `snapshot` reads a namespace's rules and branches, and `branch_finder` finds a key's branch.
 - `sorting` fills in missing sort keys.
 - `quick_models` reads rows faster than a QuerySet does.
 """

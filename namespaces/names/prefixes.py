@@ -3,36 +3,27 @@
 Names are stored by their equivalence keys, so a branch needs its prefix in that form too. In a
 namespace that ignores case and hyphens, names that begin "AB-1" have keys that begin "ab1".
 
-A namespace's rules can make a key only from a whole name, and not from a prefix. So this module
-adds random endings to the prefix until it has some valid names, called completions. It then looks
-at how their keys begin.
+A namespace's rules can make a key only from a whole name, and not from a prefix. So
+`completions_of` finds some valid names that begin with the prefix, called its completions, and this
+module looks at how their keys begin.
+
+A Matcher is a namespace's compiled rules, and `canonical` makes the key of an NSS. `start` is
+always the part of a prefix that follows "urn:NID:".
 """
 
 import re
 from collections import Counter
-from contextlib import suppress
 from functools import lru_cache
-from itertools import islice
 from os.path import commonprefix
-from random import Random
 from typing import NamedTuple
 
 from namespaces.refusals import Refused
-from urnkit.grammar.automata import alphabet
-from urnkit.grammar.automata.automaton import Automaton, AutomatonState
-from urnkit.grammar.automata.budget import Budget, TooComplex
-from urnkit.grammar.lint.sample_names import well_formed
 from urnkit.grammar.matching.matcher import Matcher
 from urnkit.urn import URNSyntaxError, is_nid, limits, parse
 
+from .completions import completions_of
+
 SEPARATORS = ":-./"
-# Each pair is how many random names are tried, and how many valid ones are enough. A thorough
-# search tries so many that some pass by chance, even if a name needs a date and two check digits.
-_THOROUGH = 3_000, 40
-_HASTY = 300, 5
-_LONGEST_REST = 300  # the most symbols in a random ending
-_READABLE = alphabet.LOWER | alphabet.UPPER | alphabet.DIGITS
-_members = lru_cache(512)(alphabet.members)  # It lists the symbols in a set.
 
 
 class Prefix(NamedTuple):
@@ -84,7 +75,7 @@ def read_prefix(text: str, matcher: Matcher) -> Prefix:
         raise BadPrefix(f"No valid name in “{nid}” begins with “{head}{start}”.{cause}")
     # If the key differs only in letter case, and the grammar allows it, use it as the spelling too.
     differs_only_in_case = key != start and key.lower() == start.lower()
-    if differs_only_in_case and _completions(matcher, key):
+    if differs_only_in_case and completions_of(matcher, key):
         return Prefix(nid, head + key, head + key)
     return Prefix(nid, head + start, head + key)
 
@@ -107,7 +98,7 @@ def key_start(matcher: Matcher, start: str, thorough: bool = True) -> str | None
     completion "AB:Cx" then give the candidate "ab:C". The result has no "urn:NID:" in front.
     """
     votes: Counter[str] = Counter()
-    for nss in _completions(matcher, start, thorough):
+    for nss in completions_of(matcher, start, thorough):
         spans = matcher.spans(nss) or []  # where each named part begins and ends
         spans_in_start = [  # the same parts, cut off where `start` ends
             (part, begin, min(end, len(start))) for part, begin, end in spans if begin < len(start)
@@ -127,7 +118,7 @@ def _respelled(matcher: Matcher, start: str) -> str:
     # In that example, `shared_by_keys` is "978316", `canonical_start` "316" and `in_front` "978".
     keys = [
         matcher.canonicalizer.canonical(nss, matcher.spans(nss))
-        for nss in _completions(matcher, start)
+        for nss in completions_of(matcher, start)
     ]
     shared_by_keys = commonprefix(keys)  # noqa: RUF071 (These are not paths.)
     canonical_start = matcher.canonicalizer.canonical(start, None)
@@ -138,46 +129,3 @@ def _respelled(matcher: Matcher, start: str) -> str:
     if separator := re.search(r"\W", start):  # Prefer "978-3-16" to "9783-16".
         spellings.insert(0, in_front + separator[0] + start)
     return next((text for text in spellings if key_start(matcher, text) is not None), "")
-
-
-def _completions(matcher: Matcher, start: str, thorough: bool = True) -> list[str]:
-    """Return some conforming NSSs that begin with `start`. The same ones are found each time."""
-    automaton = Automaton(matcher.expression)
-    budget = Budget.for_checks()
-    random = Random(8141)  # any fixed seed
-    found: list[str] = []
-    attempts, enough = _THOROUGH if thorough else _HASTY
-    with suppress(TooComplex):  # If the budget of work runs out, return what has been found.
-        state = automaton.start
-        for symbol in alphabet.encode(start):
-            state = automaton.step(state, symbol, budget)
-        rests = (_random_rest(automaton, state, random, budget) for _ in range(attempts))
-        names = well_formed((start + rest for rest in rests if rest is not None), budget)
-        found.extend(islice(filter(matcher.accepts, names), enough))
-    return found
-
-
-def _random_rest(
-    automaton: Automaton, state: AutomatonState, random: Random, budget: Budget
-) -> str | None:
-    """Return a random ending for a name, by walking the grammar's automaton from `state`.
-
-    A symbol is a number that stands for a character. `state.nodes` are the places in the grammar
-    that can come next. Each step picks one of those at random, and then a symbol allowed there.
-
-    Return None if the walk reaches a dead end, or grows too long.
-    """
-    symbols: list[int] = []
-    while state.nodes and len(symbols) < _LONGEST_REST:
-        budget.spend(5)
-        choices = automaton.symbols[random.choice(state.nodes)]
-        if not choices:  # The only node without symbols is the one at which a name ends.
-            return alphabet.decode(symbols)
-        # These sets of symbols are bit masks. Prefer letters and digits, if any is allowed here.
-        # Otherwise take any symbol that an NSS can contain.
-        choices = (choices & _READABLE) or (choices & alphabet.ENCODED)
-        if not choices:
-            return None
-        symbols.append(random.choice(_members(choices)))
-        state = automaton.step(state, symbols[-1], budget)
-    return None

@@ -20,8 +20,8 @@ from namespaces.models import (
     Name,
     UnknownName,
 )
+from namespaces.names.branch_finder import BranchFinder
 from namespaces.names.reading.public_lookup import public_records
-from namespaces.names.snapshot import BranchFinder
 from registry.database.paging import each_row
 
 from .counting import OUTCOMES

@@ -8,8 +8,9 @@ from namespaces.caching import nid_index
 from namespaces.caching.nid_index import NidIndex
 from namespaces.models import Branch, Name
 from namespaces.models.namespace import CHANGING
+from namespaces.names.branch_finder import BranchFinder
 from namespaces.names.prefixes import SEPARATORS, BadPrefix, key_start, split_prefix
-from namespaces.names.snapshot import BranchFinder, matcher_of
+from namespaces.names.snapshot import matcher_of
 from namespaces.rights import Actor
 
 

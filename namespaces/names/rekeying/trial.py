@@ -2,7 +2,7 @@
 
 A Trial works out each name's new key, and keeps it in a temporary SQLite table. Its `findings` tell
 the reviewers of a revision which names would be refused, merged, split or moved to another branch.
-`rule_changes` reads the same table to store the keys.
+`storing_keys` reads the same table to store the keys.
 
 In that table, `lookup_key` is the key that the new rules give a name. `key` is the key that the
 name will be stored under. The two are equal unless the name has to keep its old key.

@@ -87,12 +87,12 @@ def keep_up() -> None:
         if is_backlog_long:
             running.queue(index_names_task, None, "index-names")
         elif waiting:
-            _step(index)
+            _index_oldest_changes(index)
 
 
 @defining.task("index_names_task", "Indexing names for search")
 def index_names_task(progress: Progress) -> None:
-    for _ in _steps(progress):
+    for _ in _work_through_backlogs(progress):
         if _is_much_being_written():
             raise Postponed  # Let the bulk write finish first. This job is run again later.
     # The index tables may have grown a lot. With outdated statistics, PostgreSQL would take them
@@ -105,7 +105,7 @@ def index_names_task(progress: Progress) -> None:
 
 def catch_up(progress: Progress = NO_PROGRESS) -> None:
     """Index every change that has been made so far."""
-    for _ in _steps(progress):
+    for _ in _work_through_backlogs(progress):
         pass
 
 
@@ -141,7 +141,7 @@ def index_again(prefix: str) -> None:
         )
 
 
-def _steps(progress: Progress) -> Iterator[None]:
+def _work_through_backlogs(progress: Progress) -> Iterator[None]:
     """Index the changes that are in the backlogs now, and yield after each transaction."""
     ends = [index.backlog.objects.aggregate(end=Max("pk"))["end"] or 0 for index in INDEXES]
     progress.stage("Indexing names", sum(index.backlog.objects.count() for index in INDEXES))
@@ -149,12 +149,12 @@ def _steps(progress: Progress) -> Iterator[None]:
     for index, end in zip(INDEXES, ends, strict=True):
         while index.backlog.objects.filter(pk__lte=end).order_by("pk").first():
             with turns:
-                done = _step(index)
+                done = _index_oldest_changes(index)
             progress(done)
             yield
 
 
-def _step(index: Index) -> int:
+def _index_oldest_changes(index: Index) -> int:
     """Index the oldest changes, and return how many they were.
 
     A name that is written meanwhile gets a new row in the backlog, which this step leaves there.

@@ -7,7 +7,8 @@ from namespaces.models import Branch, Name, Stance, Token
 from namespaces.names.branches.deciders import may_answer
 from namespaces.names.branches.requests import answer_request, ask_for_branch
 from namespaces.names.reading.lookup import find_name
-from namespaces.names.rekeying.rule_changes import RuleChange, rekey_outdated
+from namespaces.names.rekeying.rule_changes import rekey_outdated
+from namespaces.names.rekeying.storing_keys import RuleChange
 from namespaces.names.snapshot import matcher_of
 from namespaces.names.writing.problems import RowsRefused
 from namespaces.people.tokens import make_token
