@@ -9,8 +9,8 @@ from namespaces.models import Draft, Name, OfferedPost, Request, Stance, Standar
 from namespaces.names.branches.depositors import add_depositor
 from namespaces.names.branches.opening import open_branches
 from namespaces.names.writing.batches import write_names
-from namespaces.people.appointments import record_body
 from namespaces.people.invitations import accept_invitation, invite
+from namespaces.people.standards_bodies import record_body
 from namespaces.rights import OPERATOR
 from namespaces.workflow.namespaces.iana_entries import ImportEntry, ListedNamespace
 from namespaces.workflow.namespaces.iana_import import import_entries

@@ -10,7 +10,7 @@ from django.http import HttpRequest, HttpResponse
 from django.urls import URLPattern, path
 
 from namespaces.models import OfferedPost, StandardsBody
-from namespaces.people.appointments import record_body
+from namespaces.people.standards_bodies import record_body
 from registry.accounts.current_user import signed_in
 
 from .base import PagesAdmin

@@ -1,4 +1,4 @@
-"""Manage accounts and standards bodies: change a role, lock an account, name a representative.
+"""Manage accounts: create one, change its role or name, lock it, or remove its second factor.
 
 Most of this is done by registrars, in admin. A change is recorded as an Event, and the person whom
 it concerns is told by mail.
@@ -10,7 +10,7 @@ from allauth.mfa.models import Authenticator
 from django.db import transaction
 
 from namespaces.locks import registry_lock
-from namespaces.models import OPEN_STATES, Action, Event, OfferedPost, Stance, StandardsBody, State
+from namespaces.models import OPEN_STATES, Action, Event, OfferedPost, Stance, State
 from namespaces.refusals import NotAllowed
 from namespaces.rights import drop_invitations, require_registrar
 from registry.accounts.models import Account, Role
@@ -79,7 +79,7 @@ def set_locked(account: Account, by: Account, is_locked: bool) -> None:
             end_sessions(account)
         state = "locked" if is_locked else "unlocked"
         _record(account, by, f"It was {state}.")
-        _tell(account, f"Your account is {state}", f"{by} has {state} your account")
+        tell_owner(account, f"Your account is {state}", f"{by} has {state} your account")
 
 
 def rename_account(account: Account, by: Account, name: str) -> None:
@@ -95,7 +95,7 @@ def rename_account(account: Account, by: Account, name: str) -> None:
         _record(account, by, "Its display name was changed.")
         if account != by and not stored.closed:
             news = f"{by} has changed your public name from “{stored}” to “{account}”"
-            _tell(account, "Your display name is changed", news)
+            tell_owner(account, "Your display name is changed", news)
 
 
 def remove_second_factor(account: Account, by: Account) -> bool:
@@ -111,7 +111,7 @@ def remove_second_factor(account: Account, by: Account) -> bool:
         end_sessions(account)
         _record(account, by, "Its second factor was removed.")
         news = f"{by} has removed your second factor, and signed you out on every device"
-        _tell(account, "Your second factor is removed", news)
+        tell_owner(account, "Your second factor is removed", news)
         return True
 
 
@@ -126,14 +126,14 @@ def announce_role(account: Account, by: Account, before: str) -> None:
         announce_post([account], by, new)
     else:
         news = f"{by} has ended your role as {old}. You are now {new}"
-        _tell(account, f"Your role as {old} has ended", news)
+        tell_owner(account, f"Your role as {old} has ended", news)
 
 
 def _record(account: Account, by: Account | None, detail: str) -> None:
     Event.objects.create(actor=by, action=Action.CHANGE_ACCOUNT, subject=account, detail=detail)
 
 
-def _tell(account: Account, subject: str, news: str) -> None:
+def tell_owner(account: Account, subject: str, news: str) -> None:
     """Mail an account's owner. `write_to` would skip a locked account, so this uses the address."""
     write_to_addresses([account.email], subject, "mail/account.txt", {"news": news})
 
@@ -143,26 +143,3 @@ def announce_post(people: Iterable[Account], by: Account, post: str) -> None:
     for account in people:
         context = {"account": account, "by": by, "post": post}
         write_to([account], f"You are now {post}", "mail/appointed.txt", context)
-
-
-def record_body(body: StandardsBody, by: Account, representatives: Iterable[Account]) -> None:
-    """Save a standards body with these representatives, and tell those who join or leave."""
-    with registry_lock():
-        require_registrar(by)
-        body.save()
-        before = set(body.representatives.all())
-        body.representatives.set(representatives)
-        for account in before - set(body.representatives.all()):
-            drop_invitations(account, OfferedPost.REPRESENTATIVE, body)
-            news = f"{by} has ended your post as a representative of {body}"
-            _tell(account, f"You no longer represent {body}", news)
-        announce_post(set(body.representatives.all()) - before, by, f"a representative of {body}")
-        names = ", ".join(map(str, body.representatives.all())) or "nobody"
-        recognition = "recognised" if body.recognised else "not recognised"
-        detail = f"{body} is {recognition}, and represented by {names}. {body.basis}".strip()
-        Event.objects.create(actor=by, action=Action.RECORD_BODY, detail=detail)
-
-
-def add_representative(body: StandardsBody, by: Account, account: Account) -> None:
-    """Make someone a representative, once they have accepted."""
-    record_body(body, by, [*body.representatives.all(), account])

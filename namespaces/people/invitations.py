@@ -23,7 +23,8 @@ from namespaces.workflow.requests.coauthors import add_coauthor
 from registry.accounts.models import Account
 from registry.outbox.compose import write_to, write_to_addresses
 
-from .appointments import add_expert, add_representative
+from .appointments import add_expert
+from .standards_bodies import add_representative
 
 MOST_OPEN_PER_POST = 50
 

@@ -29,8 +29,8 @@ from namespaces.names.branches.requests import ask_for_branch, ask_for_name
 from namespaces.names.branches.upkeep import change_settings
 from namespaces.names.writing.batches import write_names
 from namespaces.names.writing.minting import mint_names
-from namespaces.people.appointments import record_body
 from namespaces.people.invitations import invite
+from namespaces.people.standards_bodies import record_body
 from namespaces.rights import Actor
 from registry.accounts.models import Account, Role
 from registry.outbox.models import Message

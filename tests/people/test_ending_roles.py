@@ -4,8 +4,9 @@ import pytest
 
 from namespaces import workflow
 from namespaces.models import Invitation, OfferedPost, Request, Stance
-from namespaces.people.appointments import change_role, record_body
+from namespaces.people.appointments import change_role
 from namespaces.people.invitations import invite
+from namespaces.people.standards_bodies import record_body
 from namespaces.rights import approvals_of
 from namespaces.takedown.withholding import withhold_comment
 from registry.accounts.models import Account

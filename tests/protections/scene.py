@@ -10,21 +10,14 @@ from django.test import Client
 from django.utils import timezone
 
 from namespaces import workflow
-from namespaces.models import (
-    Branch,
-    Column,
-    Draft,
-    NameBatch,
-    OfferedPost,
-    Stance,
-    StandardsBody,
-)
+from namespaces.models import Branch, Column, Draft, NameBatch, OfferedPost, Stance, StandardsBody
 from namespaces.names.branches import maintainers
 from namespaces.names.branches.columns import declare_columns
 from namespaces.names.branches.requests import ask_for_branch, ask_for_name
 from namespaces.names.writing.batches import write_names
-from namespaces.people.appointments import change_role, record_body
+from namespaces.people.appointments import change_role
 from namespaces.people.invitations import accept_invitation, invite
+from namespaces.people.standards_bodies import record_body
 from namespaces.people.tokens import make_token
 from namespaces.rights import Actor
 from namespaces.workflow.namespaces.adoption import adopt

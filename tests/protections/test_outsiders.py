@@ -24,7 +24,13 @@ from namespaces.names.branches import (
     upkeep,
 )
 from namespaces.names.writing import batches, minting, single_names
-from namespaces.people import appointments, branches, closing_accounts, invitations
+from namespaces.people import (
+    appointments,
+    branches,
+    closing_accounts,
+    invitations,
+    standards_bodies,
+)
 from namespaces.people.tokens import make_token
 from namespaces.refusals import NotAllowed, Refused
 from namespaces.rights import VISITOR, Actor
@@ -176,7 +182,7 @@ def actions(s):
         ),
         ("registrar", change_profile, BY, {"imprint": WHY}),
         ("registrar", appointments.change_role, s.spare, BY, "expert"),
-        ("registrar", appointments.record_body, s.body, BY, [s.spare]),
+        ("registrar", standards_bodies.record_body, s.body, BY, [s.spare]),
         ("registrar", closing_accounts.close_account, s.leaver, BY),
         ("registrar", withholding.withhold_comment, s.rude, BY, WHY),
         ("registrar", withholding.withhold_round, s.review.round, BY, WHY),

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from django.http import QueryDict
 
-from namespaces.models import Action, Position, Request, Revision, Round, Stance, State, Track
+from namespaces.models import Action, Position, Request, Round, Stance, State
 from namespaces.models.thread import STARTS_THREAD
 from namespaces.presenting.discussion.topics import discussion
 from namespaces.presenting.paging_by_size import EVENT_SIZE, event_key, first_keys
@@ -19,7 +19,8 @@ from registry.accounts.models import Account
 from urnkit.grammar import RegisteredNamespace, Unresolvable, Verdict, check_urn, resolve
 from urnkit.urn.typed import unwrap
 
-from .changed_fields import changed_fields
+from .comparisons import comparisons
+from .progress_bar import stages
 
 MOST_RIVALS = 20  # A rival is another open request for the same NID.
 TIMELINE_CHARACTERS = 150_000
@@ -71,7 +72,7 @@ def round_context(
         context["open_threads"].sort(key=lambda thread: thread.comment.author_id != reader.pk)
     if shown.withheld:  # A registrar has hidden the round's text.
         return context
-    context |= _comparisons(req, shown, reader)
+    context |= comparisons(req, shown, reader)
     # This is the URN typed into the box for trying the rules. Punctuation at its end is kept, since
     # the reader may be testing exactly that.
     tried = unwrap(query.get("try", ""), ends="")
@@ -86,28 +87,6 @@ def round_context(
         "trial": try_urn(shown, tried) if tried and shown.rules else None,
         "findings": current_findings(req) if is_latest else shown.findings,
     }
-
-
-def _comparisons(req: Request, shown: Round, reader: Account | None) -> dict[str, Any]:
-    """Return what the round changes: since an earlier round, and since the version it revises."""
-    # Compare with the round that this reader last reviewed, or else with the previous round.
-    reviewed = _last_reviewed(req, shown, reader)
-    previous = shown.number - 1
-    before = _predecessor(req, reviewed or previous, shown)
-    if before is None:
-        return {}
-    changes = changed_fields(before, shown)
-    if isinstance(before, Revision):  # There is no earlier round, but there is a published version.
-        return {"compared_with": f"version {before.version}", "changes": changes}
-    name = f"round {before.number}"
-    if before.number == reviewed and reviewed < previous:
-        name += ", which you reviewed last"
-    context: dict[str, Any] = {"compared_with": name, "changes": changes}
-    # If the request revises a namespace, also compare it with the published version. Otherwise an
-    # expert who missed the earlier rounds would not see all that it changes.
-    if base := _base_version(req, shown):
-        context |= {"base": base, "changes_from_base": changed_fields(base, shown)}
-    return context
 
 
 def _readers_part(
@@ -140,76 +119,6 @@ def timeline(req: Request, before: int | None) -> dict[str, Any]:
         "earlier_than": keys[-1] if has_earlier else None,  # `before` for the next older page
         "has_later": before is not None,
     }
-
-
-def _last_reviewed(req: Request, shown: Round, reader: Account | None) -> int:
-    """Return the number of the last earlier round that this expert reviewed, or 0 if there is none.
-
-    That is the last round on which they took a position or, failing that, began a thread.
-    """
-    # Before round 3 there is at most one earlier round to compare with, so there is no choice.
-    if reader is None or not reader.is_expert or shown.number < 3:
-        return 0
-    own = req.events.filter(actor=reader, round__number__lt=shown.number)
-    judged = own.filter(action__in=(Action.APPROVE, Action.REQUEST_CHANGES, Action.OBJECT))
-    for events in (judged, own.filter(STARTS_THREAD)):
-        if number := events.values_list("round__number", flat=True).last():
-            return number
-    return 0
-
-
-def _predecessor(req: Request, number: int, shown: Round) -> Round | Revision | None:
-    """Return what to compare the shown round with: if possible, the round with this number.
-
-    If that round is withheld, use the nearest earlier round that is not, or else the nearest later
-    one. If no round before the shown one is left, use the version that the request revises.
-    """
-    served = req.rounds.filter(number__lt=shown.number, withheld=False)
-    earlier = served.filter(number__lte=number).last() or served.first()
-    return earlier or _base_version(req, shown)
-
-
-def _base_version(req: Request, shown: Round) -> Revision | None:
-    """Return the published version that the request revises, or None for a new namespace."""
-    if req.revises is None:
-        return None
-    # Use the version as it read when the round was submitted. Compared with a later correction, the
-    # round would seem to undo that correction.
-    return req.revises.wording_at(shown.version - 1, shown.submitted)
-
-
-# On these tracks, a request has one more stage between its review and its registration.
-_AFTER_REVIEW = {
-    Track.STANDARDS: "Direction from the approving body",
-    Track.FAST: "Completion by a registrar",
-}
-
-
-class Stage(NamedTuple):
-    label: str
-    progress: str  # done, current, stopped or ahead
-
-
-def stages(req: Request) -> list[Stage]:
-    """Return the steps of the request's progress bar."""
-    review = f"Expert review, round {req.round.number}"
-    if req.state in (State.REJECTED, State.WITHDRAWN):
-        return [Stage("Submitted", "done"), Stage(req.get_state_display(), "stopped")]
-    labels = ["Submitted", review]
-    if req.state == State.CHANGES_REQUESTED:
-        labels += ["Changes by the registrant", f"Round {req.round.number + 1}"]
-    if req.track in _AFTER_REVIEW:
-        labels.append(_AFTER_REVIEW[Track(req.track)])
-    labels.append("Registered")
-    if req.state == State.REGISTERED:
-        return [Stage(label, "done") for label in labels]
-    # The current stage is the review (index 1), or else the stage that follows the review.
-    current = 1 if req.state == State.IN_REVIEW else 2
-    return [
-        *(Stage(label, "done") for label in labels[:current]),
-        Stage(labels[current], "current"),
-        *(Stage(label, "ahead") for label in labels[current + 1 :]),
-    ]
 
 
 class UrnTrial(NamedTuple):

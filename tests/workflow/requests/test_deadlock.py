@@ -2,7 +2,7 @@ import pytest
 
 from namespaces import workflow
 from namespaces.models import Stance
-from namespaces.people.appointments import record_body
+from namespaces.people.standards_bodies import record_body
 from namespaces.workflow.requests.review_queue import requests_waiting_for
 from registry.accounts.models import Account
 from tests.factories import make_account, make_body, submitted

@@ -2,7 +2,7 @@ import pytest
 
 from namespaces import workflow
 from namespaces.models import Stance
-from namespaces.people.appointments import record_body
+from namespaces.people.standards_bodies import record_body
 from namespaces.workflow.namespaces.corrections import correct
 from tests.factories import make_body, submitted
 
