@@ -21,7 +21,8 @@ from namespaces.lists.files.cells import is_link, urn_within
 from namespaces.lists.files.tidying import addresses_in
 from namespaces.models import Depositor
 from namespaces.names.addresses import host_of, resolved_here, site_of
-from namespaces.names.writing.deposits import ARCHIVE_URLS, is_allowed, outside_starts
+from namespaces.names.writing.depositor_rights import is_allowed, outside_starts
+from namespaces.names.writing.deposits import ARCHIVE_URLS
 from namespaces.names.writing.move_rules import MoveRules
 from namespaces.names.writing.problems import BadRow, RowWarning
 from namespaces.names.writing.values import read_addresses

@@ -15,7 +15,7 @@ from itertools import permutations
 
 from namespaces.models import Depositor, HistoryAction, HistoryEntry, Name
 from namespaces.models.event import REDACTED
-from namespaces.names.writing.deposits import depositor_among
+from namespaces.names.writing.depositor_rights import depositor_among
 from namespaces.names.writing.move_rules import MoveRules
 from namespaces.names.writing.storage import Record, read_records
 from registry.database.raw_sql import select_among

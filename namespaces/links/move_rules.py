@@ -19,7 +19,7 @@ from namespaces.models import Branch, Depositor, MoveRule, NameBatch
 from namespaces.models.key_field import starting_with
 from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.names.writing.address_moves import AddressMove
-from namespaces.names.writing.move_rules import MoveRules
+from namespaces.names.writing.moved_starts import starts_after
 from namespaces.refusals import Refused, Stale
 from namespaces.rights import Actor, branches_of, depositors_of
 from urnkit.urn import limits
@@ -114,11 +114,11 @@ def starts_to_keep(rule: MoveRule, by: Actor) -> dict[Depositor, list[str]]:
     for depositor in Depositor.objects.filter(branch__in=branches).exclude(starts=[]):
         # Work out which beginnings the depositor may use now, and which it could after retiring.
         rules = list(depositor.branch.move_rules.filter(undone_by=None, prefix=""))
-        before = MoveRules(rules).starts_after(depositor.starts)
+        before = starts_after(rules, depositor.starts)
         for other in rules:
             if other.pk in retiring:
                 other.retired = timezone.now()  # only in memory, to see what would change
-        after = MoveRules(rules).starts_after(depositor.starts)
+        after = starts_after(rules, depositor.starts)
         if before != after:
             kept[depositor] = [start for start in before if start not in after]
     return kept

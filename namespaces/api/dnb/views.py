@@ -23,7 +23,8 @@ from namespaces.models import Branch, Name, NameState
 from namespaces.names.reading.branch_lookup import branch_meant_by, branch_of, find_branch
 from namespaces.names.reading.lookup import find_name
 from namespaces.names.writing.batches import write_names
-from namespaces.names.writing.deposits import Addresses, depositor_among
+from namespaces.names.writing.depositor_rights import depositor_among
+from namespaces.names.writing.deposits import Addresses
 from namespaces.names.writing.minting import suggest_names
 from namespaces.names.writing.move_rules import BranchMoveRules
 from namespaces.names.writing.outcomes import CREATED

@@ -18,74 +18,26 @@ maintainer. It is kept so that the depositor cannot put the address back.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
-from functools import lru_cache
 
 from namespaces.models import Depositor
 from namespaces.names.addresses import as_uri
 from urnkit.urn import limits
 
-from .address_moves import AddressMove
-from .beginnings import Beginnings
+from .depositor_rights import is_allowed, outside_starts
 from .move_rules import NO_RULES, MoveRules
 from .problems import BadRow, RowWarning
 from .storage import Record
 
 # The most addresses that one archive may give a name, so that it cannot crowd the owner out.
 ARCHIVE_URLS = 5
-MOST_STARTS_SHOWN = 20  # allowed URL prefixes that an error message lists
 NOTHING_YET: Record = {"urls": [], "deposits": []}  # the addresses of a new name
-
-
-def depositor_among(depositors: Sequence[Depositor], old: Record | None) -> Depositor | None:
-    """Return the depositor that may write a name, or None. `old` is None for a new name.
-
-    `old` has the name's stored values. The result is the first repository that may write the name,
-    or else the first archive. A repository may create names and change its own. With the setting
-    `takes_over`, it may also change the assigned names that no repository owns yet.
-    """
-    for depositor in depositors:
-        is_new_or_own = old is None or old["depositor_id"] == depositor.pk
-        if is_new_or_own and not depositor.is_archive:
-            return depositor
-        is_unowned = old is not None and old["depositor_id"] is None and old["state"] == "assigned"
-        if depositor.takes_over and is_unowned:
-            return depositor
-    # An archive can add its copy to anyone's name, but only once that is public.
-    if old is None or old["state"] == "reserved":
-        return None
-    return next((depositor for depositor in depositors if depositor.is_archive), None)
-
-
-def is_allowed(url: str, depositor: Depositor) -> bool:
-    """Return whether an address begins with one of the URL prefixes in `depositor.starts`.
-
-    A depositor with no such prefixes may give any address.
-    """
-    return not depositor.starts or _index_of(tuple(depositor.starts)).cover(url)
-
-
-@lru_cache(64)  # Each move can add a prefix, so this index may be slow to build.
-def _index_of(starts: tuple[str, ...]) -> Beginnings:
-    return Beginnings(starts)
-
-
-def outside_starts(url: str, depositor: Depositor) -> BadRow:
-    """Return the error for an address that the depositor is not allowed to give."""
-    starts = " or ".join(depositor.starts[:MOST_STARTS_SHOWN])
-    if len(depositor.starts) > MOST_STARTS_SHOWN:
-        starts += f" or one of {len(depositor.starts) - MOST_STARTS_SHOWN:,} more"
-    message = (
-        f"{url} is not an address of “{depositor}”, since those begin with {starts} "
-        "(a maintainer of the branch can allow others)."
-    )
-    return BadRow("url-not-allowed", message, "urls")
 
 
 class Addresses:
     """A name's addresses, as one writer may change them.
 
     The writer is the `depositor`, or a maintainer if that is None. `old` has the stored values.
-    Call `after` for an ordinary write, or `moved` for a move.
+    Call `after` to get the addresses that a write leaves.
 
     For example, a name has the addresses [R1, M, A], from a repository, a maintainer and an
     archive. If the repository writes [R2], the name gets [R2, M, A]. If a maintainer writes [M2],
@@ -98,14 +50,14 @@ class Addresses:
         # `widened` also allows the depositor the URL prefixes to which its own have been moved.
         self.depositor = moves.widened(depositor) if depositor else None
         self.writer_id = depositor.pk if depositor else None
-        self.moves = moves
+        self.moves = moves  # the rules that turn a depositor's old addresses into new ones
         self.urls = [as_uri(url) for url in old["urls"]]
         self.deposits: dict[str, Record] = {deposit["url"]: deposit for deposit in old["deposits"]}
         # The addresses that this writer has given. All the maintainers count as one writer.
         self.own = [url for url in self.urls if self.giver(url) == self.writer_id]
         self.removed = [url for url in self.deposits if url not in self.urls]  # by a maintainer
         self.known = self.urls + self.removed
-        self._moved_by: dict[str, list[int]] = {}  # the rules that led to each new address
+        self._rule_ids_by_target: dict[str, list[int]] = {}  # filled by `_with_moves_applied`
 
     def after(
         self, fields: Record, priorities: Mapping[str, int], warnings: list[RowWarning]
@@ -113,7 +65,7 @@ class Addresses:
         """Return the name's new `urls` and `deposits`, and add any warnings to `warnings`.
 
         `fields` comes from the row. Its "urls" replaces the writer's own addresses, and its
-        "remove_urls" lists addresses to drop. Either may be missing.
+        "remove_urls" lists addresses to drop. Either may be missing. `priorities` is by address.
         """
         if self.depositor and self.moves is not NO_RULES:
             fields = self._with_moves_applied(fields, warnings)
@@ -121,56 +73,15 @@ class Addresses:
         to_remove = fields.get("remove_urls", ())
         given = [url for url in fields.get("urls", self.own) if url not in to_remove]
         if self.depositor:
-            given = self._own_among(given, to_remove, self.depositor, warnings)
-            urls = self._with_own_replaced(given)
+            given = self._accepted_from_depositor(given, to_remove, self.depositor, warnings)
+            urls = self._merged_for_depositor(given)
         else:
-            urls = [url for url in self._with_order_of(given) if url not in to_remove]
+            urls = [url for url in self._merged_for_maintainer(given) if url not in to_remove]
         deposits = self._deposits_after(given, urls, priorities)
         if len(urls) > limits.NAME_URLS:
             message = f"A name is limited to {limits.NAME_URLS} addresses, with those of others."
             raise BadRow("too-many-urls", message, "urls")
         return with_copies_last(urls, deposits)
-
-    def moved(self, move: AddressMove) -> Record:
-        """Return `urls` and `deposits` after a move. Each address keeps its place and its giver."""
-        targets = self._targets_of(move)
-        # If an address moves to one that the name already has, only the existing one is kept.
-        staying = {url for url in self.urls if url not in targets}
-        urls = [targets.get(url, url) for url in self.urls if targets.get(url) not in staying]
-        deposits = []
-        for url, deposit in self.deposits.items():
-            # The move may lead to an address that a maintainer once removed. Forget that removal.
-            is_brought_back = url in self.removed and url in urls
-            if is_brought_back or targets.get(url) in staying:
-                continue
-            if url in targets:
-                deposit = without_rules(deposit) | {"url": targets[url]}
-            deposits.append(deposit)
-        return with_copies_last(dict.fromkeys(urls), deposits)
-
-    def _targets_of(self, move: AddressMove) -> dict[str, str]:
-        """Return {old address: new address} for this writer's move.
-
-        A depositor moves only its own addresses, and a maintainer moves everyone's.
-        """
-        rule_id = self.moves.latest_rule_of(move)
-        movable = self.own if self.depositor else self.urls
-        targets = {}
-        for url in movable:
-            if rule_id in self.deposits.get(url, {}).get("rules", ()):
-                # This address was written while the move was running, so the move's rule has
-                # already changed it.
-                continue
-            target = move.target_of(url)
-            if not target:
-                continue
-            if self.depositor:
-                if target in self.removed:
-                    continue
-                if not is_allowed(target, self.depositor):
-                    raise outside_starts(target, self.depositor)
-            targets[url] = target
-        return targets
 
     def meant_by(self, url: str) -> str:
         """Return the address to store for one that the writer gives.
@@ -207,13 +118,13 @@ class Addresses:
                     )
                 if target not in targets:  # The row does not also give the new address itself.
                     _, rule_ids = self.moves.follow(url, self.known)
-                    self._moved_by[target] = rule_ids
+                    self._rule_ids_by_target[target] = rule_ids
         # Also warn of each added address that was left unchanged, but may be an old one.
         as_given = [url for url in fields.get("urls", ()) if url in meant["urls"]]
         warnings += self.moves.warnings(url for url in as_given if url not in self.known)
         return meant
 
-    def _own_among(
+    def _accepted_from_depositor(
         self,
         given: list[str],
         to_remove: Sequence[str],
@@ -266,7 +177,7 @@ class Addresses:
         self.urls = [url for url in self.urls if url not in taken]
         return taken
 
-    def _with_own_replaced(self, given: list[str]) -> list[str]:
+    def _merged_for_depositor(self, given: list[str]) -> list[str]:
         """Return all the addresses, with a depositor's `given` ones in place of its old ones."""
         # `last_given` and `self.own` list the same addresses. `last_given` has the depositor's
         # order, and `self.own` has the name's order, which a maintainer may have changed since.
@@ -285,18 +196,18 @@ class Addresses:
         # first for a repository that is new to this name, and otherwise last.
         if self.own:
             index = self.urls.index(self.own[0])
-        elif self._is_new_to_its_name():
+        elif self._is_new_repository():
             index = 0
         else:
             index = len(others)
         return others[:index] + given + others[index:]
 
-    def _is_new_to_its_name(self) -> bool:
+    def _is_new_repository(self) -> bool:
         """Return whether the writer is a repository that has never given this name an address."""
         has_given = any(deposit.get("by") == self.writer_id for deposit in self.deposits.values())
         return bool(self.depositor and not self.depositor.is_archive and not has_given)
 
-    def _with_order_of(self, given: list[str]) -> list[str]:
+    def _merged_for_maintainer(self, given: list[str]) -> list[str]:
         """Return all the addresses, with a maintainer's `given` ones in place of the maintainers'.
 
         If the maintainer only keeps or drops some of the maintainers' addresses, the stored order
@@ -348,7 +259,7 @@ class Addresses:
         """Return the move rules that changed an address when it was first given."""
         if url in self.own:
             return list(self.deposits.get(url, {}).get("rules", ()))
-        return self._moved_by.get(url, [])
+        return self._rule_ids_by_target.get(url, [])
 
 
 def without_rules(deposit: Record) -> Record:

@@ -14,15 +14,14 @@ address that its name already has.
 """
 
 import copy
-from collections import defaultdict
 from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from namespaces.models import Branch, Depositor, MoveRule
-from namespaces.names.addresses import begins_with
 
 from .address_moves import AddressMove
 from .beginnings import Beginnings
+from .moved_starts import starts_after
 from .problems import RowWarning
 
 
@@ -37,6 +36,7 @@ class MoveRules:
     def __init__(self, rules: Sequence[MoveRule] = ()) -> None:
         self.rules = rules
         self._moves = [AddressMove.of(rule) for rule in rules]  # at the same positions
+        # Two indexes, whose `candidates(url)` gives the positions of the rules that may fit a URL.
         self._old_beginnings = Beginnings(rule.old for rule in rules)
         self._new_beginnings = Beginnings(rule.new for rule in rules)
         self._latest_rules = {AddressMove.of(rule): rule.pk for rule in rules}
@@ -121,44 +121,8 @@ class MoveRules:
             urls = [move.origin_of(url) for url in urls]
             yield urls
 
-    def starts_after(self, starts: list[str]) -> list[str]:
-        """Return a depositor's allowed beginnings, plus those to which maintainers moved them.
-
-        A move and an allowed beginning can overlap in two ways:
-
-        - The allowed beginning lies within the move's: A → B turns A/north/ into B/north/.
-        - The allowed beginning lies around the move's: with A allowed, A/maps/ → B allows B too.
-        """
-        allowed = Beginnings()
-        # For each rule's position, the allowed beginnings that lie within the rule's old beginning,
-        # as A/north/ lies within A. They are given as indexes into `allowed.starts`.
-        within_old = defaultdict[int, list[int]](list)
-
-        def allow(start: str) -> None:
-            for position in self._old_beginnings.candidates(start):
-                within_old[position].append(len(allowed.starts))
-            allowed.add(start)
-
-        for start in starts:
-            allow(start)
-        for position, (rule, move) in enumerate(zip(self.rules, self._moves, strict=True)):
-            if rule.depositor_id:  # A depositor's own move must not widen what it is allowed.
-                continue
-            around_old = allowed.candidates(move.old)  # These are indexes too, for the second way.
-            for index in sorted({*within_old[position], *around_old}):
-                # As in `_chain`, a retired rule only passes on what an earlier rule has moved.
-                is_original = index < len(starts)  # No rule added this beginning.
-                if rule.retired and is_original:
-                    continue
-                start = allowed.starts[index]
-                is_around_old = begins_with(move.old, start)
-                target = move.new if is_around_old else move.applied_to(start)
-                if target != start and not allowed.cover(target):
-                    allow(target)
-        return allowed.starts
-
     def widened(self, depositor: Depositor) -> Depositor:
-        """Return a copy of the depositor whose allowed beginnings include the moved ones.
+        """Return a copy of the depositor whose allowed beginnings, `starts`, follow the moves.
 
         The copy must not be saved. If nothing can change, the depositor itself is returned.
         """
@@ -166,7 +130,7 @@ class MoveRules:
             return depositor
         if depositor.pk not in self._widened:
             self._widened[depositor.pk] = copy.copy(depositor)
-            self._widened[depositor.pk].starts = self.starts_after(depositor.starts)
+            self._widened[depositor.pk].starts = starts_after(self.rules, depositor.starts)
         return self._widened[depositor.pk]
 
     def warnings(self, urls: Iterable[str]) -> Iterator[RowWarning]:

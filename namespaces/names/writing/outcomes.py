@@ -35,6 +35,7 @@ from .address_moves import AddressMove
 from .deposits import NOTHING_YET, Addresses
 from .doubts import doubt_about
 from .move_rules import NO_RULES, BranchMoveRules, MoveRules
+from .moved_deposits import after_move
 from .owners import taken_over
 from .problems import BadRow, RowWarning
 from .rows import KeyedRow, key_and_fault, read_name
@@ -217,7 +218,7 @@ class BranchRules:
         """Return the row with all the addresses that the name will have, whoever gave them."""
         moves = self.moves_at(key, depositor)
         if self.options.move:
-            return Addresses(old, depositor, moves).moved(self.options.move)
+            return after_move(Addresses(old, depositor, moves), self.options.move)
         if self.options.undoes:  # The row has the exact lists to put back.
             return given
         if moves is not NO_RULES and not depositor:

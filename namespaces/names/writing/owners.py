@@ -14,7 +14,7 @@ from collections.abc import Collection
 from namespaces.models import Depositor
 from namespaces.names.addresses import as_uri, host_of
 
-from .deposits import is_allowed
+from .depositor_rights import is_allowed
 from .move_rules import MoveRules
 from .storage import Record
 

@@ -15,7 +15,7 @@ from functools import cached_property
 from namespaces.models import Branch, Depositor
 from namespaces.rights import Actor
 
-from .deposits import depositor_among
+from .depositor_rights import depositor_among
 from .outcomes import WriteOptions
 from .problems import BadRow
 from .storage import Record
