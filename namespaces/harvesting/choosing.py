@@ -14,7 +14,7 @@ from django.utils.text import Truncator
 
 from namespaces.lists.files.tidying import tidy_urn
 from namespaces.models import Depositor
-from namespaces.names.writing.batches import WritePlanner
+from namespaces.names.writing.planner import WritePlanner
 from namespaces.names.writing.problems import BadRow, RowWarning
 from namespaces.names.writing.rows import KeyedRow, Row, read_name
 from namespaces.names.writing.values import read_text

@@ -25,10 +25,10 @@ from namespaces.names.prefixes import BadPrefix
 from namespaces.names.reading.branch_lookup import key_prefix
 from namespaces.names.reading.bulk_queries import windows_of
 from namespaces.names.reading.lookup import KnownName
-from namespaces.names.writing.batches import WritePlanner
 from namespaces.names.writing.deposits import Addresses
-from namespaces.names.writing.outcomes import WriteOptions
 from namespaces.names.writing.owners import handed_to, taken_back
+from namespaces.names.writing.planner import WritePlanner
+from namespaces.names.writing.plans import WriteOptions
 from namespaces.names.writing.problems import BadRow
 from namespaces.names.writing.rows import KeyedRow, Row
 from namespaces.names.writing.steps import Steps, count_of_names, in_steps

@@ -27,15 +27,9 @@ from django.utils import timezone
 from namespaces.models import Depositor, HarvestRun, HistoryAction, HistoryEntry, Name, NameBatch
 from namespaces.models.event import REDACTED
 from namespaces.names.reading.lookup import KnownName, recorded
-from namespaces.names.writing.batches import WritePlanner
 from namespaces.names.writing.move_rules import MoveRules
-from namespaces.names.writing.outcomes import (
-    CREATED,
-    UNCHANGED,
-    UPDATED,
-    PlannedWrite,
-    WriteOptions,
-)
+from namespaces.names.writing.planner import WritePlanner
+from namespaces.names.writing.plans import CREATED, UNCHANGED, UPDATED, PlannedWrite, WriteOptions
 from namespaces.names.writing.problems import RowWarning
 from namespaces.names.writing.rows import KeyedRow, Row
 from namespaces.names.writing.steps import in_steps

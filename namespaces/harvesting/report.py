@@ -10,7 +10,7 @@ from django.template.defaultfilters import pluralize
 
 from namespaces.lists.shown_changes import shown_changes
 from namespaces.models import HarvestNote, HarvestRun
-from namespaces.names.writing.outcomes import PlannedWrite
+from namespaces.names.writing.plans import PlannedWrite
 from registry.database.raw_sql import insert_rows
 
 Kind = HarvestNote.Kind

@@ -13,7 +13,7 @@ from namespaces.models import Branch, Depositor, NameBatch
 from namespaces.names.addresses import as_uri, host_of
 from namespaces.names.reading.lookup import KnownName
 from namespaces.names.writing.address_moves import AddressMove
-from namespaces.names.writing.outcomes import PlannedWrite
+from namespaces.names.writing.plans import PlannedWrite
 from namespaces.names.writing.problems import RowError
 from namespaces.names.writing.steps import count_of_names
 from namespaces.names.writing.storage import Record

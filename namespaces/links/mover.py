@@ -18,8 +18,8 @@ from namespaces.names.addresses import as_uri
 from namespaces.names.reading.bulk_queries import windows_of
 from namespaces.names.reading.lookup import KnownName
 from namespaces.names.writing.address_moves import AddressMove
-from namespaces.names.writing.batches import WritePlanner
-from namespaces.names.writing.outcomes import UPDATED, PlannedWrite, WriteOptions
+from namespaces.names.writing.planner import WritePlanner
+from namespaces.names.writing.plans import UPDATED, PlannedWrite, WriteOptions
 from namespaces.names.writing.problems import RowError
 from namespaces.names.writing.rows import KeyedRow, Row
 from namespaces.names.writing.steps import Steps

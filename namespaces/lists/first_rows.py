@@ -10,7 +10,7 @@ from django.utils.text import Truncator
 
 from namespaces.lists.files.file_column import OWN, FileColumn
 from namespaces.lists.files.layout import Layout
-from namespaces.names.writing.outcomes import PlannedWrite
+from namespaces.names.writing.plans import PlannedWrite
 from namespaces.names.writing.storage import Record, read_records
 
 MOST_ROWS = 5

@@ -20,8 +20,8 @@ from namespaces.lists.files.name_file import NameFile
 from namespaces.lists.files.warning_signs import WarningSign
 from namespaces.models import Branch, Column, NameBatch
 from namespaces.names.branches.columns import declare_columns
-from namespaces.names.writing.batches import WritePlanner
-from namespaces.names.writing.outcomes import UPDATED, WriteOptions
+from namespaces.names.writing.planner import WritePlanner
+from namespaces.names.writing.plans import UPDATED, WriteOptions
 from namespaces.names.writing.problems import BadRow, RowError, RowWarning
 from namespaces.names.writing.rows import KeyedRow, read_row
 from namespaces.names.writing.steps import Check, in_steps
@@ -146,7 +146,7 @@ class ListLoad:
 
     def _headings(self, branch: Branch) -> dict[str, str]:
         """Return the headings of a branch's extra columns, by the columns' keys."""
-        columns = self._planner.rules[branch.pk].columns.values()
+        columns = self._planner.branch_planners[branch.pk].columns.existing.values()
         return {column.key: column.label for column in columns}
 
     def warning_signs(self) -> list[WarningSign]:
@@ -164,7 +164,8 @@ class ListLoad:
 
     def new_columns(self) -> list[Column]:
         """Return the extra columns that writing would declare, as unsaved rows."""
-        return self._new_columns.to_declare(self._planner.rules.values())
+        planners = self._planner.branch_planners.values()
+        return self._new_columns.to_declare(planner.columns for planner in planners)
 
     def write(
         self,

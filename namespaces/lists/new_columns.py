@@ -9,7 +9,8 @@ from contextlib import suppress
 
 from namespaces.models import Column
 from namespaces.names.addresses import address_fault, as_uri, is_plain_address
-from namespaces.names.writing.outcomes import BranchRules, PlannedWrite
+from namespaces.names.writing.column_values import BranchColumns
+from namespaces.names.writing.plans import PlannedWrite
 from namespaces.names.writing.values import iso_date
 from namespaces.rights import Actor
 
@@ -31,36 +32,36 @@ class NewColumns:
                 texts = {write.values.get("fields", {}).get(heading) for write in planned} - {None}
                 kinds -= {kind for kind in kinds if not all(_fits(kind, text) for text in texts)}
 
-    def to_declare(self, branches_written: Iterable[BranchRules]) -> list[Column]:
+    def to_declare(self, branches_written: Iterable[BranchColumns]) -> list[Column]:
         """Return the extra columns that writing would declare, as unsaved rows.
 
         Branches inherit columns, so each is declared only on the outermost branch that lacks it.
 
-        There is a BranchRules for each branch that the file writes to. Its `columns` are those that
-        the branch has. Its `lacking` has the file's headings that the branch lacks, and whether any
-        of the branch's rows has a value under each, as in {"Author": True}.
+        There is a BranchColumns for each branch that the file writes to. Its `existing` has the
+        branch's columns. Its `lacking` has the file's headings that the branch lacks, and whether
+        any of the branch's rows has a value under each, as in {"Author": True}.
         """
         columns = []
         # Sorting by prefix puts each branch just before the branches within it.
-        all_rules = sorted(branches_written, key=lambda rules: rules.branch.prefix)
+        in_order = sorted(branches_written, key=lambda each: each.branch.prefix)
         for heading, kinds in self._possible_kinds.items():
             # Both kinds are left only if the column has no values, and then it is one of text.
             kind = next(iter(kinds)) if len(kinds) == 1 else "text"
-            exists_elsewhere = any(heading.casefold() in rules.columns for rules in all_rules)
+            exists_elsewhere = any(heading.casefold() in each.existing for each in in_order)
             declared_on = None  # the prefix of the last branch that got this column
-            for rules in all_rules:
-                if heading not in rules.lacking:
+            for each in in_order:
+                if heading not in each.lacking:
                     continue
                 # The download of a parent branch includes its children's columns, which are blank
                 # in the parent's rows. Loading that file must not add them to the parent.
-                has_values = rules.lacking[heading]
+                has_values = each.lacking[heading]
                 if exists_elsewhere and not has_values:
                     continue
-                if declared_on and rules.branch.prefix.startswith(declared_on):
+                if declared_on and each.branch.prefix.startswith(declared_on):
                     continue  # It inherits the column.
-                if self.by.maintains(rules.branch):
-                    columns.append(Column(branch=rules.branch, label=heading, kind=kind))
-                    declared_on = rules.branch.prefix
+                if self.by.maintains(each.branch):
+                    columns.append(Column(branch=each.branch, label=heading, kind=kind))
+                    declared_on = each.branch.prefix
         return columns
 
 

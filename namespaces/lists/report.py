@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from django.utils.text import get_text_list
 
-from namespaces.names.writing.outcomes import CREATED, UNCHANGED, UPDATED, PlannedWrite
+from namespaces.names.writing.plans import CREATED, UNCHANGED, UPDATED, PlannedWrite
 from namespaces.names.writing.problems import RowError, RowWarning
 from namespaces.names.writing.steps import count_of_names
 from namespaces.names.writing.storage import changes_between

@@ -11,7 +11,7 @@ from namespaces.lists.files.file_column import FileColumn
 from namespaces.lists.files.name_file import NameFile
 from namespaces.lists.files.warning_signs import WarningSign
 from namespaces.models import Column
-from namespaces.names.writing.outcomes import UNCHANGED
+from namespaces.names.writing.plans import UNCHANGED
 
 from .first_rows import FirstRows
 from .report import Cause, Report

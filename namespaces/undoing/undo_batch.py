@@ -18,8 +18,8 @@ from namespaces.models.key_field import starting_with
 from namespaces.names.branches.depositors import set_active
 from namespaces.names.history import optional_reason
 from namespaces.names.reading.columns import headings_for
-from namespaces.names.writing.batches import WritePlanner
-from namespaces.names.writing.outcomes import WriteOptions
+from namespaces.names.writing.planner import WritePlanner
+from namespaces.names.writing.plans import WriteOptions
 from namespaces.names.writing.rows import KeyedRow, Row
 from namespaces.names.writing.steps import Check, count_of_names, in_steps
 from namespaces.names.writing.storage import Record, read_records

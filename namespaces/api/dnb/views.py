@@ -27,8 +27,8 @@ from namespaces.names.writing.depositor_rights import depositor_among
 from namespaces.names.writing.deposits import Addresses
 from namespaces.names.writing.minting import suggest_names
 from namespaces.names.writing.move_rules import BranchMoveRules
-from namespaces.names.writing.outcomes import CREATED
 from namespaces.names.writing.owners import taken_over
+from namespaces.names.writing.plans import CREATED
 from namespaces.names.writing.problems import RowsRefused, RowWarning
 from namespaces.rights import Actor
 

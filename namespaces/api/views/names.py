@@ -38,7 +38,8 @@ from namespaces.names.reading.records import (
 from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.names.writing.batches import write_names
 from namespaces.names.writing.minting import mint_names
-from namespaces.names.writing.outcomes import CREATED, PlannedWrite, advice_on
+from namespaces.names.writing.outcomes import advice_on
+from namespaces.names.writing.plans import CREATED, PlannedWrite
 from namespaces.names.writing.problems import RowWarning
 from namespaces.presenting.view_shortcuts import csv_download, namespace_or_404
 from registry.http.negotiation import preferred_type

@@ -13,7 +13,7 @@ from namespaces.names.reading.columns import columns_of
 from namespaces.names.reading.lookup import recorded
 from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.names.writing.batches import write_names
-from namespaces.names.writing.outcomes import PlannedWrite
+from namespaces.names.writing.plans import PlannedWrite
 from namespaces.names.writing.problems import BadRow
 from namespaces.names.writing.rows import key_and_fault, read_name
 from namespaces.refusals import Conflict, Refused

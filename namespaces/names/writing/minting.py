@@ -21,7 +21,7 @@ from namespaces.rights import Actor
 
 from .batches import require_few_enough, write_names
 from .mint_patterns import Minter
-from .outcomes import PlannedWrite
+from .plans import PlannedWrite
 from .problems import RowError, RowsRefused
 
 MOST_NAMES_SKIPPED = 10_000  # Minting gives up after so many names that are taken or invalid.

@@ -1,98 +1,48 @@
 """Decide what one row does: it creates a name, updates one, changes nothing, or is refused.
 
-By this point, `batches` has found the row's branch and checked the writer's rights. BranchRules
-compares the row's fields (`given`) with the stored ones (`old`), applies the rules for states and
-for the branch's own columns, and returns a PlannedWrite or raises BadRow. Nothing is stored here.
+By this point, a WritePlanner has found the row's branch and checked the writer's rights. It calls
+`for_new` or `for_recorded`. Each compares the row's fields (`given`) with the stored ones (`old`),
+applies the rules for states, and returns a PlannedWrite or raises BadRow. Nothing is stored here.
 
 `given`, `old` and `changes` are all dictionaries of a name's fields, such as:
 
     {"state": "assigned", "title": "Map", "urls": ["https://example.org/1"], "fields": {"c7": "A"}}
 
-"fields" has the values in the branch's own columns. A row gives those by heading, such as "Author",
-and they are stored by the column's key, such as "c7". BLANK has the defaults for a new name.
+"fields" has the values in the branch's extra columns. BLANK has the defaults for a new name.
 
-`depositor` is None if a maintainer writes the row. `moves` are the rules that rewrite old addresses
-after a repository has moved. A method that takes `warnings` adds to that list.
+`keyed` is the row, the name's equivalence key, and any reason why the namespace's rules refuse the
+name. `depositor` is None if a maintainer writes the row. `moves` are the rules that rewrite old
+addresses after a repository has moved. A method that takes `warnings` adds to that list.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
-from namespaces.models import Branch, Column, Depositor
+from namespaces.models import Branch, Depositor
 from namespaces.models.name_fields import BLANK, TOMBSTONE
 from namespaces.names.addresses import as_uri, resolved_here
 from namespaces.names.grammars import Grammars
-from namespaces.names.reading.columns import by_heading, columns_of
 from namespaces.names.reading.lookup import KnownName
 from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.refusals import Refused, SiteHeld
 from urnkit.grammar.matching.matcher import Matcher
-from urnkit.registration.template.text import quote_excerpt
-from urnkit.urn import limits
 
-from .address_moves import AddressMove
+from .column_values import BranchColumns
 from .deposits import NOTHING_YET, Addresses
 from .doubts import doubt_about
 from .move_rules import NO_RULES, BranchMoveRules, MoveRules
 from .moved_deposits import after_move
 from .owners import taken_over
+from .plans import CREATED, UNCHANGED, UPDATED, PlannedWrite, WriteOptions
 from .problems import BadRow, RowWarning
 from .rows import KeyedRow, key_and_fault, read_name
 from .storage import Record
-from .values import fitted_to
 
-CREATED = "created"
-UPDATED = "updated"
-UNCHANGED = "unchanged"
 _ALLOWED_STATE_CHANGES = (("reserved", "assigned"), ("assigned", "withdrawn"))
 
 
-class WriteOptions(NamedTuple):
-    """How a write treats its rows."""
-
-    update: bool = False  # Recorded names may be changed.
-    only_update: bool = False  # No name is created.
-    from_file: bool = False  # The rows are from a file, and may have been assigned long ago.
-    undoes: bool = False  # The rows put back old values, so they may reinstate a name.
-    on_request: bool = False  # Someone has asked for the name, and the caller has checked rights.
-    reason: str = ""  # The reason for each withdrawal whose row gives none.
-    declares: tuple[str, ...] = ()  # These headings become columns where a branch lacks them.
-    as_depositor: bool = False  # A maintainer who is also a depositor writes as the depositor.
-    move: AddressMove | None = None  # Each name's addresses are moved, and nothing else changes.
-    # A number for each address. Only clients of the German National Library's API send these.
-    priorities: Mapping[str, int] = {}
-    allow_doubtful: bool = False  # Accept names that look mistyped, as judged by doubts.py.
-    # How this writer can allow such a name. It completes the sentence "If it is meant, …"
-    how_to_allow: str = "a maintainer can add it on the branch’s page"
-
-
-class PlannedWrite(NamedTuple):
-    """What will be done for one row."""
-
-    keyed: KeyedRow
-    outcome: str  # CREATED, UPDATED or UNCHANGED
-    values: Record  # every field of a new name, or the changed fields of a recorded one
-    name: KnownName | None = None  # None for a new name
-    old: Record = {}  # the old values of the changed fields, and always the old "state"
-    advice: Sequence[RowWarning] = ()
-    branch: Branch | None = None
-    is_repeat: bool = False  # an earlier row says exactly the same
-    depositor: Depositor | None = None  # None if a maintainer writes
-
-    @property
-    def urn(self) -> str:
-        return self.name.urn if self.name else self.keyed.row.urn
-
-    @property
-    def publishes(self) -> bool:
-        """Whether it makes a name public, which cannot be undone."""
-        # A new name has no old state, and counts as private until now.
-        was_private = self.old.get("state", "reserved") == "reserved"
-        return bool(was_private and self.values.get("state", "reserved") != "reserved")
-
-
-class BranchRules:
+class BranchPlanner:
     """Plans the rows of one write that lie in one branch."""
 
     def __init__(
@@ -103,26 +53,14 @@ class BranchRules:
         self.options = options
         self.today = today
         self.grammars = Grammars(snapshot.branches.enclosing(branch.prefix))
-        # The headings in `options.declares` that this branch has no column for, and whether any row
-        # has a value under each. An import reads this to decide which columns to create.
-        self.lacking: dict[str, bool] = {}
+        self.columns = BranchColumns(branch, options)
 
     @cached_property
-    def columns(self) -> dict[str, Column]:
-        return by_heading(columns_of(self.branch))
-
-    @cached_property
-    def _required(self) -> list[Column]:
-        if self.options.undoes:  # Old values are put back even if a column is required by now.
-            return []
-        return [column for column in self.columns.values() if column.required]
-
-    @cached_property
-    def _moves(self) -> BranchMoveRules:
+    def _all_move_rules(self) -> BranchMoveRules:
         return BranchMoveRules(self.branch)
 
     def moves_at(self, key: str, depositor: Depositor | None) -> MoveRules:
-        return self._moves.at(key, depositor) if self.snapshot.has_move_rules else NO_RULES
+        return self._all_move_rules.at(key, depositor) if self.snapshot.has_move_rules else NO_RULES
 
     def for_new(self, keyed: KeyedRow, given: Record, depositor: Depositor | None) -> PlannedWrite:
         """Plan a name that is not recorded yet."""
@@ -140,7 +78,7 @@ class BranchRules:
         if depositor:
             values["depositor_id"] = depositor.pk
         values["fields"] = (
-            self._column_values(given["fields"], {}, warnings) if "fields" in given else {}
+            self.columns.values_after(given["fields"], {}, warnings) if "fields" in given else {}
         )
         if "assigned" not in values:  # This field is the day of assignment.
             # An imported name was assigned earlier, on a day that is not known.
@@ -163,7 +101,7 @@ class BranchRules:
     ) -> PlannedWrite:
         """Plan a row whose name is recorded already, with the values `old`."""
         warnings: list[RowWarning] = []
-        changes = self._changes(known.key, given, old, depositor, warnings)
+        changes = self._changed_fields(known.key, given, old, depositor, warnings)
         if not changes:
             return PlannedWrite(keyed, UNCHANGED, {}, known, advice=warnings)
         self._require_may_change(keyed, known, changes, depositor)
@@ -176,7 +114,7 @@ class BranchRules:
             keyed, UPDATED, changes, known, replaced, warnings, self.branch, depositor=depositor
         )
 
-    def _changes(
+    def _changed_fields(
         self,
         key: str,
         given: Record,
@@ -198,7 +136,7 @@ class BranchRules:
             takeover = taken_over(depositor, old, moves, given.get("urls", ()))
         new = takeover | self._with_addresses(key, given, old | takeover, depositor, warnings)
         if "fields" in new:
-            new["fields"] = self._column_values(new["fields"], old["fields"], warnings)
+            new["fields"] = self.columns.values_after(new["fields"], old["fields"], warnings)
         if new.get("state", old["state"]) == "withdrawn":
             new["standing"] = ""
         changes = {field: value for field, value in new.items() if old[field] != value}
@@ -291,46 +229,6 @@ class BranchRules:
             message = f"{urn} is {known.state}, so it cannot become {state}."
             raise BadRow("state-change", message, "state")
 
-    def _column_values(self, given: Record, old: Record, warnings: list[RowWarning]) -> Record:
-        """Return the name's values in its branch's own columns, by the columns' keys.
-
-        `given` has the row's texts by their headings. An empty text removes a value.
-        """
-        options = self.options
-        values = dict(old)
-        for heading, text in given.items():
-            if options.undoes:
-                # An undo gives column keys instead of headings, even for a column removed since.
-                key = heading
-            elif column := self.columns.get(heading.casefold()):
-                key = column.key
-                # An unchanged value is not checked, since the column may have changed since.
-                if text and text != old.get(key) and column.kind != "text":
-                    text = fitted_to(column, text)
-            elif heading in options.declares:  # The column does not exist yet, so it has no key.
-                key = heading
-                self.lacking[key] = bool(text) or self.lacking.get(key, False)
-            else:
-                self._report_unknown_column(heading, text, warnings)
-                continue
-            if text:
-                values[key] = text
-            else:
-                values.pop(key, None)
-        if sum(map(len, values.values())) > limits.OWN_VALUES_LENGTH and values != old:
-            limit = f"{limits.OWN_VALUES_LENGTH:,} characters"
-            raise BadRow("too-long", f"The values of one name are limited to {limit}.", "fields")
-        return values
-
-    def _report_unknown_column(self, heading: str, text: str, warnings: list[RowWarning]) -> None:
-        """Refuse the row. In a file, only warn that the cell is left out."""
-        lack = f"The branch {self.branch} has no column {quote_excerpt(heading)}"
-        if not self.options.from_file:
-            known = ", ".join(map(str, self.columns.values())) or "none"
-            raise BadRow("unknown-column", f"{lack}. Its columns are: {known}.", "fields")
-        if text:
-            warnings.append(RowWarning("column-ignored", f"{lack}, so that cell is left out."))
-
     def _require_consistent(
         self, keyed: KeyedRow, values: Record, changes: Record, old_columns: Mapping[str, Any] = {}
     ) -> None:
@@ -355,7 +253,7 @@ class BranchRules:
             message = "A reserved name has no day of assignment, no standing and no successor."
             raise BadRow("not-assigned", message, "state")
         if state == "assigned":
-            for column in self._required:
+            for column in self.columns.required:
                 # A value is needed when a name becomes assigned, and cannot be erased later. But a
                 # name that is older than the requirement can be edited without one.
                 is_needed = "state" in changes or column.key in old_columns

@@ -17,8 +17,8 @@ from namespaces.names.reading.branch_lookup import branch_of
 from namespaces.refusals import Refused, Stale
 from namespaces.rights import Actor
 
-from .batches import WritePlanner
-from .outcomes import WriteOptions
+from .planner import WritePlanner
+from .plans import WriteOptions
 from .problems import BadRow
 
 

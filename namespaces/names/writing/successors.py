@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from namespaces.names.reading.lookup import recorded
 
-from .outcomes import WriteOptions
+from .plans import WriteOptions
 from .problems import BadRow, RowWarning
 from .rows import KeyedRow, Row
 from .storage import Record, read_records

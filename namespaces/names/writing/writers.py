@@ -16,7 +16,7 @@ from namespaces.models import Branch, Depositor
 from namespaces.rights import Actor
 
 from .depositor_rights import depositor_among
-from .outcomes import WriteOptions
+from .plans import WriteOptions
 from .problems import BadRow
 from .storage import Record
 

@@ -23,7 +23,8 @@ from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.names.writing import single_names
 from namespaces.names.writing.batches import write_names
 from namespaces.names.writing.minting import mint_names
-from namespaces.names.writing.outcomes import UNCHANGED, PlannedWrite, advice_on
+from namespaces.names.writing.outcomes import advice_on
+from namespaces.names.writing.plans import UNCHANGED, PlannedWrite
 from namespaces.names.writing.problems import RowWarning
 from namespaces.presenting.forms import ReasonForm
 from namespaces.web.form_page import BranchFormPage, FormPage
