@@ -58,10 +58,11 @@ class Minter:
     """Makes one branch's candidates. The constructor raises Refused if the pattern gives none."""
 
     def __init__(self, snapshot: NamespaceSnapshot, branch: Branch) -> None:
-        _check_pattern(branch.mint, snapshot)
+        _require_valid_pattern(branch.mint, snapshot)
         self.snapshot = snapshot
         self.branch = branch
         self.has_sequence = "{sequence" in branch.mint
+        # A branch may have a grammar of its own, which narrows the namespace's rules.
         self.grammars = Grammars(snapshot.branches.enclosing(branch.prefix))
         self.last_fault = ""  # why the last rejected name was rejected, for error messages
         self.invalid_in_a_row = 0
@@ -94,13 +95,26 @@ class Minter:
         """
         names = []
         for number in numbers:
-            name = self._valid_name(number)
+            name = self._name_for_number(number)
             names.append(name)
             self.invalid_in_a_row = 0 if name else self.invalid_in_a_row + 1
             if self.has_run_out:
                 break
         self.snapshot.branches.expect([name.key for name in names if name])
-        return [self._if_in_branch(name) if name else None for name in names]
+        return [self._unless_outside_branch(name) if name else None for name in names]
+
+    @property
+    def has_run_out(self) -> bool:
+        """Whether the sequence seems to have passed the last number that the rules allow."""
+        return self.has_sequence and self.invalid_in_a_row > _MOST_INVALID_IN_A_ROW
+
+    def _unless_outside_branch(self, name: MintCandidate) -> MintCandidate | None:
+        owner = self.snapshot.branches.longest(name.key)
+        if owner == self.branch:
+            return name
+        place = f"in the branch {owner}" if owner else "outside the branch"
+        self.last_fault = f"It gives {name.urn[:200]}. It lies {place}."
+        return None
 
     def past_children(self, number: int) -> int:
         """Return the first number from this one on whose name does not lie in a child branch."""
@@ -126,44 +140,34 @@ class Minter:
         return self.snapshot.branches.longest(self._key_at(number))
 
     def _key_at(self, number: int) -> str:
-        found = self._valid_name(number)
+        found = self._name_for_number(number)
         return found.key if found else ""
 
     def require_check_applies(self) -> None:
         """Refuse a pattern with {check} if the namespace's rules accept any digit in that place."""
-        pieces = self._pieces(self.past_children(self.branch.next_number))
+        pieces = self._fill_and_split(self.past_children(self.branch.next_number))
         if len(pieces) == 1:  # The pattern has no {check}.
             return
         for digit in "01":  # If there is a real check digit, 0 and 1 cannot both be right.
-            name = self._if_valid(digit.join(pieces), keep_fault=False)
+            name = self._read_candidate(digit.join(pieces), keep_fault=False)
             is_digit_wrong = name is None or self._has_advice(name.urn)
             if is_digit_wrong:
                 return
         raise Refused("No check digit applies to these names, so leave {check} out.")
 
-    @property
-    def has_run_out(self) -> bool:
-        return self.has_sequence and self.invalid_in_a_row > _MOST_INVALID_IN_A_ROW
-
-    def _if_in_branch(self, name: MintCandidate) -> MintCandidate | None:
-        owner = self.snapshot.branches.longest(name.key)
-        if owner == self.branch:
-            return name
-        place = f"in the branch {owner}" if owner else "outside the branch"
-        self.last_fault = f"It gives {name.urn[:200]}. It lies {place}."
-        return None
-
-    def _pieces(self, number: int) -> list[str]:
+    def _fill_and_split(self, number: int) -> list[str]:
         """Fill in the pattern for a number, and return the text split at each {check}."""
-        filled = _PLACEHOLDER.sub(lambda found: self._value(found[1], number), self.branch.mint)
+        filled = _PLACEHOLDER.sub(
+            lambda found: self._placeholder_text(found[1], number), self.branch.mint
+        )
         return (self.branch.spelling + filled).split("{check}")
 
-    def _valid_name(self, number: int) -> MintCandidate | None:
+    def _name_for_number(self, number: int) -> MintCandidate | None:
         """Return a number's name, with check characters that the rules accept, or None.
 
         Some namespaces only warn about a wrong check digit, so a name with no warning is preferred.
         """
-        pieces = self._pieces(number)
+        pieces = self._fill_and_split(number)
         check_count = len(pieces) - 1
         characters = _CHECK_CHARACTERS if check_count == 1 else string.digits
         valid_with_warning = None
@@ -172,7 +176,7 @@ class Minter:
             text = pieces[0]
             for check, piece in zip(checks, pieces[1:], strict=True):
                 text += check + piece
-            name = self._if_valid(text, keep_fault=attempt == 0)
+            name = self._read_candidate(text, keep_fault=attempt == 0)
             if name is None:
                 continue
             if not checks or not self._has_advice(name.urn):
@@ -181,7 +185,7 @@ class Minter:
                 valid_with_warning = name
         return valid_with_warning
 
-    def _if_valid(self, text: str, keep_fault: bool) -> MintCandidate | None:
+    def _read_candidate(self, text: str, keep_fault: bool) -> MintCandidate | None:
         """Return the text as a candidate, or None if it is not a valid name.
 
         With `keep_fault`, the reason why it is invalid is kept in `last_fault`.
@@ -201,7 +205,7 @@ class Minter:
         nss, matcher = urn.split(":", 2)[2], self.snapshot.matcher
         return bool(matcher.advice(nss, matcher.spans(nss) or []))
 
-    def _value(self, placeholder: str, number: int) -> str:
+    def _placeholder_text(self, placeholder: str, number: int) -> str:
         kind, _, size = placeholder.partition(":")
         match kind:
             case "sequence":
@@ -212,10 +216,10 @@ class Minter:
                 return str(uuid.uuid4())
             case "year" | "month" | "day":
                 return str(getattr(timezone.now(), kind)).zfill(2)
-        return "{check}"  # It is left in place, for `_valid_name` to fill in.
+        return "{check}"  # It is left in place, for `_name_for_number` to fill in.
 
 
-def _check_pattern(pattern: str, snapshot: NamespaceSnapshot) -> None:
+def _require_valid_pattern(pattern: str, snapshot: NamespaceSnapshot) -> None:
     kinds = [found.partition(":")[0] for found in _PLACEHOLDER.findall(pattern)]
     # Once the placeholders are removed, any "{word}" or single brace that is left is a mistake.
     if stray := re.search(r"\{[^{}]*\}|[{}]", _PLACEHOLDER.sub("", pattern)):
