@@ -4,6 +4,7 @@ This package needs no Django. A bare section number, such as §2, refers to RFC 
 
 - `syntax` parses a URN, and `legacy` says whether older specifications accept it.
 - `display` shows a URN to a person, and `typed` tidies one that a person typed.
+- `pasted_lists` divides a list of URNs into its entries.
 - `nid` judges the NID that a new namespace asks for.
 - `findings`, `limits`, `countries` and `prefix_map` are used throughout the product.
 """

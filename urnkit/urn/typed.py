@@ -1,23 +1,14 @@
-"""Find the URNs that a person meant in what they typed or pasted.
+"""Find the URN that a person meant in what they typed or pasted.
 
-`unwrap` takes one URN out of brackets, quotes or a resolver's link, so that "<urn:example:a>."
-gives "urn:example:a". `each_name` does so for every entry of a pasted list. An "entry" is one item
-of that list as it was typed, which need not be a URN. `as_urn` recognises a bare ISBN, ISSN, DOI or
-UUID.
+`unwrap` takes a URN out of brackets, quotes or a resolver's link, so that "<urn:example:a>." gives
+"urn:example:a". `as_urn` recognises a bare ISBN, ISSN, DOI or UUID. `nids_in` and `with_nid` help
+to mend example names that were typed with the wrong NID.
 
 The site's pages use these functions to forgive untidy input. The API checks exactly what it is
 sent.
-
-A list is divided in three steps. For "urn:a:1,urn:a:2 and urn:a:3", they are:
-
-1. Into lines. This example has one.
-2. At a "divider", such as ", " or a space before an entry. This gives "urn:a:1,urn:a:2 and" and
-   "urn:a:3". Words after a name are split off, and an "and" or "or" is dropped.
-3. At a comma or semicolon with no space after it. This separates "urn:a:1" from "urn:a:2".
 """
 
 import re
-from collections.abc import Iterator
 from urllib.parse import quote, unquote
 
 from .limits import URN_LENGTH
@@ -33,46 +24,13 @@ _CLOSER_BY_OPENER = {
     "[": "]",
     "(": ")",
 }
-_OPENERS = re.escape("".join(_CLOSER_BY_OPENER))
+OPENERS = re.escape("".join(_CLOSER_BY_OPENER))
 SENTENCE_ENDS = ".,;?"
-# "- " or "1. " before a URN or a link.
-_BULLET = re.compile(r"(?:[-*•]|\d{1,5}[.)])\s+(?=\S{0,2}(?:urn:|https?://))", re.I)
 # "https://example.org/" or "example.org:8000/"
 _SITE = r"(?:https?://[^/\s]+|[\w.-]+\.[a-z]{2,20}(?::\d+)?)/"
 # A link that holds a URN, as in https://example.org/urn:… or example.org/resolve?id=urn%3A…
 _LINK = re.compile(rf"(?P<before>{_SITE}(?:\S*?[/=?#])??)(?P<urn>urn(?::|%3a)\S*)", re.I)
 _MARKDOWN_LINK = re.compile(r"\[[^\[\]]*\]\((https?://\S+)\)")
-# The start of an entry, after up to two opening brackets or quotes. It is "urn:", a typo for that
-# such as "unr:isbn:", a link, or a label such as "doi:".
-_ENTRY = (
-    rf"[{_OPENERS}]{{0,2}}(?:(?:urn|.rn|u.n|ur.|ur|un|unr|urn.):[\w-]+:|urn:|https?://"
-    r"|(?:isbn(?:-1[03])?|issn|doi|uuid|oid|nbn):)"
-)
-_BARE_IDENTIFIER = (
-    r"97[89](?:-?\d){10}"  # an ISBN of 13 digits
-    r"|\d(?:-?\d){8}-?[\dx](?![\w-])"  # an ISBN of 10 digits
-    r"|10\.\d{4,9}/"  # the start of a DOI
-)
-_STARTS_ENTRY = re.compile(_ENTRY, re.I)
-_SPACE_BEFORE_ENTRY = re.compile(rf"(?<!\s)\s++(?={_ENTRY}|{_BARE_IDENTIFIER})", re.I)
-# What divides two entries: a comma or semicolon and a space, a tab, or a space before an entry.
-_DIVIDER = re.compile(rf"[,;]\s++|(?<!\s) *+\t\s*+|{_SPACE_BEFORE_ENTRY.pattern}", re.I)
-# A "mark" is a comma or a semicolon with no space after it. An NSS can hold one, so it is taken as
-# a divider only if something that looks like an entry follows it.
-_MARK_BEFORE_ENTRY = re.compile(rf"[,;](?={_ENTRY}|{_BARE_IDENTIFIER})", re.I)
-# For each set of marks, a pattern for the text between them. A mark inside <…> or "…" is skipped.
-_BETWEEN_MARKS = {
-    marks: re.compile(rf'(?><[^<>]*+>|"[^"]*+"|[^{marks}])++') for marks in (",", ";", ",;")
-}
-# Text that ends in the start of a name, such as "urn:isbn:" or "ISBN". A space after it, as in
-# "urn:isbn: 978-…", does not divide two entries, unless a whole URN or link follows.
-_UNFINISHED = re.compile(
-    rf"(?<!\S)[{_OPENERS}]{{0,2}}(?:urn:(?:\S*:)?|(?:isbn(?:-1[03])?|issn|doi|uuid|oid|nbn):?)\Z",
-    re.I,
-)
-_WHOLE_NAME = re.compile(rf"[{_OPENERS}]{{0,2}}(?:urn:|https?://)", re.I)
-_LONGEST_UNFINISHED = 100  # characters before a space that are searched for _UNFINISHED
-_AFTER_FIRST_WORD = re.compile(r"(?<![\s:])\s+")
 _URN_START = re.compile(r"(?<![\w:-])urn:([a-z0-9-]{1,32}):", re.I | re.A)
 # Zero-width characters and direction marks, which come along when text is copied.
 _INVISIBLE = "\u200b\u200e\u200f\u2060\ufeff"
@@ -140,94 +98,22 @@ def _in_link(text: str) -> str | None:
     return unquote(urn) if has_encoded_colons or has_encoded_percent_signs else urn
 
 
+def dropped_ending(text: str) -> str:
+    """Return the punctuation that `unwrap` takes off a text's end: "." for "urn:example:a.".
+
+    A name can really end in such a character, so the page tells the user what was dropped.
+    """
+    name = unwrap(text)
+    exact = unwrap(text, ends="")
+    return exact.removeprefix(name) if name and exact.startswith(name) else ""
+
+
 def clean_nid(text: str) -> str:
     """Return the NID in `bridge`, `urn:bridge` or `<urn:bridge:>`."""
     text = unwrap(text, ends="")
     if found := re.fullmatch(r"(?:urn:)?([^:\s]+)(?::[*…]?)?", text, re.I):
         return found[1]
     return text
-
-
-def each_line(text: str) -> Iterator[str]:
-    """Yield the lines that are not blank, stripped, without making a copy of the whole text."""
-    return filter(None, (line[0].strip() for line in re.finditer(r"[^\r\n]+", text)))
-
-
-def each_name(text: str, ends: str = SENTENCE_ENDS) -> Iterator[str]:
-    """Yield each entry of a list, whether it is a URN or not, after `unwrap` has tidied it."""
-    return (unwrap(entry, ends) or entry for entry in each_entry(text))
-
-
-def dropped_ending(entry: str) -> str:
-    """Return the punctuation that `unwrap` takes off an entry's end: "." for "urn:example:a.".
-
-    A name can really end in such a character, so the page tells the user what was dropped.
-    """
-    name = unwrap(entry)
-    exact = unwrap(entry, ends="")
-    return exact.removeprefix(name) if name and exact.startswith(name) else ""
-
-
-def each_entry(text: str) -> Iterator[str]:
-    """Yield the entries of a list as they were typed. Lines, commas or spaces may divide them."""
-    for line in each_line(text):
-        if bullet := _BULLET.match(line):
-            line = line[bullet.end() :]
-        if line.startswith(('["', "['")) and line.endswith("]"):  # as a program prints a list
-            line = line[1:-1].strip()
-        yield from filter(None, _entries(line))
-
-
-def _entries(line: str) -> Iterator[str]:
-    """Yield the entries of one line.
-
-    A space divides only if what follows looks like an entry, so one name with a space in it stays
-    whole. If a line has several names, any other words between them become an entry of their own.
-    """
-    if len(line) < 100 and as_urn(line):  # as in “ISBN 978-…”
-        yield line
-        return
-    is_list = _SPACE_BEFORE_ENTRY.search(line) is not None  # An entry starts in mid-line.
-    for piece in _between_dividers(line):
-        if is_list and _STARTS_ENTRY.match(piece):
-            entries = _AFTER_FIRST_WORD.split(piece, 1)  # the name, and any words after it
-        else:
-            entries = [piece]
-        for entry in entries:
-            if entry.lower() not in ("and", "or"):
-                yield from _between_marks(entry)
-
-
-def _between_dividers(line: str) -> Iterator[str]:
-    """Yield the pieces of a line. If there are several, each loses any "," or ";" at its end."""
-    start = 0
-    for divider in _DIVIDER.finditer(line):
-        if not _is_within_a_name(line, divider):
-            yield line[start : divider.start()].rstrip(",;")
-            start = divider.end()
-    yield line[start:].rstrip(",;") if start > 0 else line
-
-
-def _is_within_a_name(line: str, divider: re.Match[str]) -> bool:
-    """Return whether a match of _DIVIDER is only a stray space, as in "urn:isbn: 978-…"."""
-    start, end = divider.span()
-    # A comma, a semicolon or a tab always divides, and so does a space before a whole URN or link.
-    if not divider[0].isspace() or "\t" in divider[0] or _WHOLE_NAME.match(line, end):
-        return False
-    return _UNFINISHED.search(line, max(start - _LONGEST_UNFINISHED, 0), start) is not None
-
-
-def _between_marks(entry: str) -> Iterator[str]:
-    """Divide at commas or semicolons with no space after them, as in "urn:a:1,urn:a:2"."""
-    marks = "".join(sorted({mark[0] for mark in _MARK_BEFORE_ENTRY.finditer(entry)}))
-    if marks:
-        yield from (piece[0] for piece in _BETWEEN_MARKS[marks].finditer(entry))
-    else:
-        yield entry
-
-
-def split_names(text: str, ends: str = SENTENCE_ENDS) -> list[str]:
-    return list(each_name(text, ends))
 
 
 def as_urn(text: str) -> str | None:

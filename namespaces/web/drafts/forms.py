@@ -17,7 +17,8 @@ from registry.accounts.models import Account
 from urnkit.grammar import RULE_LABELS
 from urnkit.registration import LABELS, TEXT_FIELDS
 from urnkit.urn import Finding, limits
-from urnkit.urn.typed import clean_nid, split_names
+from urnkit.urn.pasted_lists import split_names
+from urnkit.urn.typed import clean_nid
 
 from . import field_help
 

@@ -27,7 +27,8 @@ from registry.http.throttle import Throttled, throttle, with_throttle_status
 from urnkit.grammar import BatchTooCostly, Verdict, check_urn, check_urns, compare_urns
 from urnkit.grammar.verdicts.check_urn import parse_within_limit
 from urnkit.urn import URNSyntaxError, limits
-from urnkit.urn.typed import dropped_ending, each_entry, each_line, each_name
+from urnkit.urn.pasted_lists import each_entry, each_line, each_name
+from urnkit.urn.typed import dropped_ending
 
 # Each URN's result is shown as a card. A longer list than this gets a table instead, in which the
 # failures are easier to find.

@@ -2,8 +2,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from urnkit.urn.pasted_lists import split_names
 from urnkit.urn.syntax import PATTERN
-from urnkit.urn.typed import as_urn, clean_nid, split_names, unwrap
+from urnkit.urn.typed import as_urn, clean_nid, unwrap
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from itertools import islice
 from urnkit.grammar.abnf.findings import quote_literal
 from urnkit.grammar.verdicts.check_urn import parse_within_limit
 from urnkit.urn import URNSyntaxError
-from urnkit.urn.typed import each_name
+from urnkit.urn.pasted_lists import each_name
 
 from .design import DesignError
 
