@@ -4,7 +4,7 @@
 
   One module for each format  asciidoc, docx, html, kramdown, odt, xml2rfc, and mail for e-mails
   Input for those modules     encodings, archive, elements, html_tags, xml_text
-  Helpers of a single format  asciidoc_inline, docx_runs, docx_styles
+  Helpers of a single format  asciidoc_inline, docx_runs, docx_styles, mail_body
   Their shared output         line_writer, table_writer, tables, word_processors
   Later tidying of the lines  plain_text, inline_markup, markdown
   This site's own downloads   own_layout, rules_block

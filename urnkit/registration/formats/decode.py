@@ -22,7 +22,8 @@ from .encodings import decode_text
 from .html import has_html_blocks, html_blocks_source, html_source, is_html
 from .kramdown import is_kramdown, kramdown_source
 from .line_writer import LineWriter
-from .mail import MailPart, body_text, is_mail, mail_parts
+from .mail import MailPart, is_mail, mail_parts
+from .mail_body import body_text
 from .markdown import is_markdown
 from .odt import flat_odt_source, is_open_document, odt_source
 from .own_layout import is_own_layout

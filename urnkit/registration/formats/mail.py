@@ -15,7 +15,6 @@ from email.policy import Compat32
 from itertools import count
 from typing import Any, NamedTuple
 
-from urnkit.registration.template.heading_vocabulary import is_exact_label
 from urnkit.registration.template.text import one_line
 
 from .elements import CHUNK_SIZE
@@ -30,17 +29,14 @@ _MAIL_ONLY_HEADER = re.compile(
 )
 # The line that starts each message in an mbox: "From someone Mon Mar 18 09:00:00 2024".
 _NEXT_MESSAGE = re.compile(rb"\n(?=From \S[^\n]{0,200} \d{4}\r?\n[\w-]+:)")
-# The line above a signature or a mailing list's footer.
-_SIGNATURE = re.compile(r"^(?:-- |_{40,})$", re.M)
 # Content types that cannot hold a template.
 _NO_DOCUMENT = re.compile(r"image/|audio/|video/|.*(?:signature|pgp-keys|vcard|calendar|/css)")
 _MOST_PARTS = 50
 _LONGEST_HEADER = 2000
-_LONGEST_SIGNATURE = 20  # lines
 
 
 class MailPart(NamedTuple):
-    # What messages call the part, such as "the body of the e-mail". The plain form and the HTML
+    # What warnings call the part, such as "the body of the e-mail". The plain form and the HTML
     # form of one body have the same name.
     name: str
     data: bytes
@@ -85,7 +81,7 @@ def mail_parts(data: bytes) -> list[MailPart]:
             parser = BytesFeedParser(new_part, policy=_ShortHeaderPolicy())
             for start in range(0, len(saved), CHUNK_SIZE):
                 parser.feed(saved[start : start + CHUNK_SIZE])
-            parts += _parts(parser.close(), body_numbers)
+            parts += _parts_of_message(parser.close(), body_numbers)
     except UnreadableDocument:
         raise
     except (MessageError, LookupError, TypeError, ValueError) as error:
@@ -95,7 +91,7 @@ def mail_parts(data: bytes) -> list[MailPart]:
     return sorted(parts, key=lambda part: (part.is_body, part.is_html))
 
 
-def _parts(
+def _parts_of_message(
     message: Message, body_numbers: Iterator[int], shared_number: int = 0
 ) -> Iterator[MailPart]:
     """Yield the parts of a message that could hold a template.
@@ -104,31 +100,31 @@ def _parts(
     e-mail". A "multipart/alternative" holds the plain and HTML forms of one body, so it takes one
     number and passes it down to both as `shared_number`. Elsewhere `shared_number` is 0.
     """
-    kind = message.get_content_type()
+    content_type = message.get_content_type()
     if message.is_multipart():
-        if kind == "message/rfc822":  # An attached e-mail has bodies of its own.
+        if content_type == "message/rfc822":  # An attached e-mail has bodies of its own.
             shared_number = 0
-        elif kind == "multipart/alternative" and not shared_number:
+        elif content_type == "multipart/alternative" and not shared_number:
             shared_number = next(body_numbers)
         for inner in message.get_payload():
             if isinstance(inner, Message):
-                yield from _parts(inner, body_numbers, shared_number)
+                yield from _parts_of_message(inner, body_numbers, shared_number)
         return
     data = _content(message)
-    if not data.strip() or _NO_DOCUMENT.match(kind):
+    if not data.strip() or _NO_DOCUMENT.match(content_type):
         return
     file_name = message.get_filename()
-    is_body = not file_name and kind.startswith(("text/", "multipart/"))
+    is_body = not file_name and content_type.startswith(("text/", "multipart/"))
     if is_body:
         number = shared_number or next(body_numbers)
         name = "the body of the e-mail" if number == 1 else f"text {number} of the e-mail"
     else:
-        name = f"the attachment “{_readable(file_name or kind)}”"
+        name = f"the attachment “{_attachment_name(file_name or content_type)}”"
     flowing = ""
     if str(message.get_param("format")).lower() == "flowed":
         flowing = "delsp" if str(message.get_param("delsp")).lower() == "yes" else "flowed"
     yield MailPart(
-        name, data, message.get_content_charset(""), is_body, kind == "text/html", flowing
+        name, data, message.get_content_charset(""), is_body, content_type == "text/html", flowing
     )
 
 
@@ -147,50 +143,10 @@ def _content(message: Message) -> bytes:
     return quopri.decodestring(b"\n".join(line.rstrip() for line in data.splitlines()))
 
 
-def _readable(file_name: str) -> str:
-    """Return an attachment's name for a message: decoded, on one line, and cut short."""
+def _attachment_name(file_name: str) -> str:
+    """Return an attachment's name for a warning: decoded, on one line, and cut short."""
     try:
         file_name = str(make_header(decode_header(file_name)))
     except (MessageError, LookupError, ValueError):
         file_name = file_name.strip()
     return one_line(file_name)[:80]
-
-
-def body_text(text: str, flowing: str) -> str:
-    """Return a plain body without its signature. If it is flowed, rejoin its wrapped lines."""
-    # Find the first line near the end that looks like "-- " and has only a signature below it.
-    signature = _SIGNATURE.search(text, max(len(text) - 2000, 0))
-    while signature and not _is_signature(text[signature.end() :]):
-        signature = _SIGNATURE.search(text, signature.end())
-    if signature:
-        text = text[: signature.start()]
-    if flowing:
-        text = "".join(_unflowed(text, deletes_space=flowing == "delsp"))
-    return text
-
-
-def _is_signature(text: str) -> bool:
-    """Return whether the text after a "-- " line is short, and has no label of a template."""
-    lines = text.strip().split("\n")
-    labels = (line.partition(":")[0].strip("> ") for line in lines)
-    return len(lines) <= _LONGEST_SIGNATURE and not any(map(is_exact_label, labels))
-
-
-def _unflowed(text: str, deletes_space: bool) -> Iterator[str]:
-    """Undo format=flowed (RFC 3676), in which a line that ends in a space runs on to the next."""
-    # A line's depth is the number of ">" that quote it. Only lines of equal depth are joined.
-    open_depth = None  # the depth of the previous line if it runs on, or None if it ended
-    for line in text.split("\n"):
-        depth = len(line) - len(line.lstrip(">"))
-        content = line[depth:].removeprefix(" ")
-        if depth != open_depth:  # This line starts a new one in the result.
-            if open_depth is not None:
-                yield "\n"
-            if depth:
-                yield ">" * depth + " "
-        if content.endswith(" ") and content.strip():
-            open_depth = depth
-            yield content[:-1] if deletes_space else content
-        else:
-            open_depth = None
-            yield f"{content}\n"
