@@ -11,7 +11,7 @@ from urnkit.grammar import Rules
 from .formats.line_writer import INDENT
 from .formats.own_layout import TITLE_LEAD
 from .formats.rules_block import write_rules
-from .reading.values.nid_and_version import read_nid
+from .reading.values.nid_answer import read_nid
 from .template.fields import LABELS, PLACEHOLDER_NID, Template
 from .template.text import clean_text, one_line
 

@@ -17,13 +17,14 @@ from urnkit.registration.template.heading_vocabulary import (
     HeadingRole,
 )
 from urnkit.registration.template.placeholders import is_unwritten, says_nothing
-from urnkit.registration.template.text import one_line, quote_excerpt
+from urnkit.registration.template.text import has_words, one_line, quote_excerpt
 from urnkit.urn import Finding, is_nid, limits
 
 from .headings.heading import Heading
 from .values.dates import DateError, read_date
-from .values.nid_and_version import has_words, nid_doubt, read_nid, read_version
+from .values.nid_answer import nid_doubt, read_nid
 from .values.registration_information import names_a_date, split_registration
+from .values.version_answer import read_version
 
 _LONGEST_HEAD = 3000  # Only this many characters are searched for a NID, a version or a date.
 _LEFT_BLANK = "_No response_"  # what a GitHub issue form writes under an unanswered heading

@@ -14,7 +14,7 @@ from urnkit.urn import is_nid
 from .field_texts import Fields
 from .headings.heading import Heading
 from .outlined_text import OutlinedText
-from .values.nid_and_version import read_nid
+from .values.nid_answer import read_nid
 from .values.nid_in_prose import PLACEHOLDER_NIDS, NidEvidence
 
 

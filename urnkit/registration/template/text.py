@@ -15,6 +15,7 @@ _INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f-\x9f\xad\u200b\
 # Surrogates, which UTF-8 cannot encode, and two code points that Unicode says are not characters.
 _NOT_A_CHARACTER = re.compile("[\ud800-\udfff\ufffe\uffff]")
 _PIECE_CHARACTERS = 16_384
+PUNCTUATION = "\"'`“”‘’«»*_<>[]{}.:!–—"  # what may stand around a word
 
 
 def _pieces(text: str) -> Iterator[str]:
@@ -86,3 +87,8 @@ def quote_excerpt(text: str, width: int = 60) -> str:
     """Put the start of someone's prose in quotes, on one line, to fit in a message."""
     words = one_line(text[: width * 4])
     return f"“{words}”" if len(words) <= width else f"“{words[: width - 1]}…”"
+
+
+def has_words(text: str) -> bool:
+    """Whether a text has any letter or digit."""
+    return re.search(r"[^\W_]", text) is not None

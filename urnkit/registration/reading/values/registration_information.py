@@ -9,8 +9,10 @@ and the two may come in either order.
 import re
 from typing import NamedTuple
 
+from urnkit.registration.template.text import has_words
+
 from .dates import starts_with_date
-from .nid_and_version import VERSION_LABEL, VERSION_NUMBER, has_words
+from .version_answer import VERSION_LABEL, VERSION_NUMBER
 
 _DATE_LABEL = re.compile(
     r"(?:registration\s+)?\bdated?\b(?: of registration| submitted)?[*_]*\s?:?", re.I

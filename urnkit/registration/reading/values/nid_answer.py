@@ -1,8 +1,7 @@
-"""Pick the NID and the version out of the words that people put around them.
+"""Pick the NID out of the words that people put around it.
 
-For example, 'The NID "sheets" is requested of IANA.' gives the NID "sheets", and "Version 2
-(draft)" gives 2. `read_nid` and `read_version` also report whether the text says anything
-else, so that the caller can keep those words.
+For example, 'The NID "sheets" is requested of IANA.' gives the NID "sheets". `read_nid` also
+reports whether the text says anything else, so that the caller can keep those words.
 
 An "informal" namespace does not choose its NID. It is given a numbered one, such as "urn-7".
 """
@@ -11,6 +10,7 @@ import re
 from typing import NamedTuple
 
 from urnkit.registration.template.placeholders import is_unwritten, says_nothing
+from urnkit.registration.template.text import PUNCTUATION, has_words
 from urnkit.urn import informal_number, is_nid
 
 # The words of "The NID … is requested of IANA", and of its many variants.
@@ -24,7 +24,6 @@ _FILLER_WORD = re.compile(
 # A remark in brackets, or a citation of an RFC.
 _REMARK = re.compile(r"\([^()\"'“`]*\)|\[RFC ?\d+\]|\bRFC ?\d+")
 _WORD = re.compile(r"[^\s,;()]+")
-_PUNCTUATION = "\"'`“”‘’«»*_<>[]{}.:!–—"
 # A word in any kind of quotes, such as "sheets" or `urn:sheets:`.
 _QUOTED = re.compile(r"(?<!\w)[\"'`“‘«]+(?:urn:)?([^\s\"'`“”‘’«»:]{1,64}):?[\"'`”’»]", re.I)
 # A second choice after the NID, as in "sheets or herbaria".
@@ -33,16 +32,6 @@ _ALTERNATIVE = re.compile(r"^\W*(?:,|/|\bor\b|\band\b)\W*([a-z0-9-]{2,32})\W*(?:
 _NUMBER_TO_COME = re.compile(
     r"(?<![\w-])urn-(?:[<{\[][\w ]{1,20}[>}\]]|n{1,4}|x{1,4}|\?+|#|tbd|tba)(?![\w-])"
     r"|\bassignedNID\b",
-    re.I,
-)
-# "2", "v2.0" or "2nd". The groups are the whole number and anything after its point.
-VERSION_NUMBER = re.compile(
-    r"(?<![\w.-])v?(\d{1,9})((?:\.\d+)*)(?:st|nd|rd|th)?(?![\w-])", re.I | re.A
-)
-_ORDINALS = {"one": 1, "first": 1, "initial": 1, "two": 2, "second": 2, "three": 3, "third": 3}
-VERSION_LABEL = re.compile(
-    r"(?:(?:this is |registration\s+)?(?:version|revision|\bver\.|\brev\.)(?:\s+(?:number|no\.))?"
-    r"|registration number)[^\w(]{0,4}\s*",
     re.I,
 )
 
@@ -63,10 +52,10 @@ def read_nid(text: str) -> NidAnswer:
     if is_nid(text) and text.lower() not in ("formal", "informal", "requested", "assigned"):
         return _answer_for(text, says_more=False)
     # The answer is a sentence or more, so look for the NID among its words.
-    bare = _NUMBER_TO_COME.sub("", text)
-    words = _meaningful_words(bare)
-    has_placeholder = bare != text
-    nid = _nid_on_line(_first_meaningful_line(bare[:2000]).strip())
+    without_placeholder = _NUMBER_TO_COME.sub("", text)
+    words = _meaningful_words(without_placeholder)
+    has_placeholder = without_placeholder != text
+    nid = _nid_on_line(_first_meaningful_line(without_placeholder[:2000]).strip())
     says_formal = re.search(r"\bformal\b", text, re.I) is not None
     # Beside a placeholder such as "urn-N", only a numbered NID such as "urn-7" is believed.
     if nid and (not has_placeholder or informal_number(nid)):
@@ -81,20 +70,6 @@ def read_nid(text: str) -> NidAnswer:
     return NidAnswer("", is_informal, says_more=bool(words))
 
 
-def nid_doubt(text: str, nid: str) -> str:
-    """Return a reason to doubt that the text means this NID, or "" if there is none."""
-    line = _first_meaningful_line(text)
-    if branch := re.search(rf"(?<![\w-]){re.escape(nid)}:[\w-][\w:-]*", line, re.I):
-        return f"“{branch[0][:60]}” is a branch of that namespace, and a NID has no colon"
-    quoted = {name.lower() for name in _QUOTED.findall(line)} - {nid}
-    after_nid = line.lower().partition(nid)[2]
-    alternatives = _meaningful_words(" ".join(_ALTERNATIVE.findall(after_nid)))
-    others = sorted(quoted) + alternatives
-    if others:
-        return f"the same line also names “{others[0]}”"
-    return ""
-
-
 def _answer_for(nid: str, says_more: bool) -> NidAnswer:
     if _NUMBER_TO_COME.fullmatch(nid):
         return NidAnswer("", True, says_more)
@@ -104,7 +79,7 @@ def _answer_for(nid: str, says_more: bool) -> NidAnswer:
 
 
 def _meaningful_words(text: str) -> list[str]:
-    words = (word.strip(_PUNCTUATION) for word in _WORD.findall(text))
+    words = (word.strip(PUNCTUATION) for word in _WORD.findall(text))
     return [word for word in words if has_words(word) and not _FILLER_WORD.fullmatch(word)]
 
 
@@ -134,21 +109,15 @@ def _nid_on_line(line: str) -> str:
     return line if has_no_filler and len(words) <= 4 else ""
 
 
-def read_version(text: str) -> tuple[int | None, bool]:
-    """Return the version or None, and whether the text says more than that."""
-    word = text.strip(_PUNCTUATION).lower()
-    if word in _ORDINALS:
-        return _ORDINALS[word], False
-    match = VERSION_NUMBER.search(text)
-    if match is None:
-        return None, True
-    version = int(match[1])
-    before = VERSION_LABEL.sub("", text[: match.start()])
-    if version < 1 or has_words(before):  # A number after other words may be anything.
-        return None, True
-    has_minor_number = bool(match[2].strip(".0"))  # "2.1" has one, and "2.0" does not.
-    return version, has_minor_number or has_words(text[match.end() :])
-
-
-def has_words(text: str) -> bool:
-    return re.search(r"[^\W_]", text) is not None
+def nid_doubt(text: str, nid: str) -> str:
+    """Return a reason to doubt that the text means this NID, or "" if there is none."""
+    line = _first_meaningful_line(text)
+    if branch := re.search(rf"(?<![\w-]){re.escape(nid)}:[\w-][\w:-]*", line, re.I):
+        return f"“{branch[0][:60]}” is a branch of that namespace, and a NID has no colon"
+    quoted = {name.lower() for name in _QUOTED.findall(line)} - {nid}
+    after_nid = line.lower().partition(nid)[2]
+    alternatives = _meaningful_words(" ".join(_ALTERNATIVE.findall(after_nid)))
+    others = sorted(quoted) + alternatives
+    if others:
+        return f"the same line also names “{others[0]}”"
+    return ""
