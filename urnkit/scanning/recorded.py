@@ -50,7 +50,7 @@ class RecordedNames:
     def __init__(self, paths: list[str], under: list[str], registry: Registry) -> None:
         self.registry = registry
         self.listed: dict[str, _ListedName] = {}  # by equivalence key
-        self.guessed_prefixes: list[str] = []
+        self.guessed_prefixes: list[str] = []  # This is left empty if `under` is given.
         for path in paths:
             self.guessed_prefixes += self._load(path)
         if under:
@@ -58,17 +58,10 @@ class RecordedNames:
             self.prefixes = tuple(self._key_of_prefix(prefix) for prefix in under)
         else:
             self.prefixes = tuple(self.guessed_prefixes)
-        self.keys = sorted(self.listed)
+        self.sorted_keys = sorted(self.listed)
         for prefix in self.prefixes:
-            if not any(key.startswith(prefix) for key in self.keys):
+            if not any(key.startswith(prefix) for key in self.sorted_keys):
                 raise BadSettings(f"No name in a file given as --names begins with {prefix}")
-
-    def _key_of_prefix(self, prefix: str) -> str:
-        # Only a whole URN has a key, so add a character and take it off again.
-        key = self.registry.check(f"{prefix}0").equivalence_key
-        if key is None:
-            raise BadSettings(f"“{prefix}” is not the start of a URN. Give one like urn:example:a:")
-        return key[:-1]
 
     def _load(self, path: str) -> list[str]:
         """Add a file's names to `listed`, and return a guessed prefix for each namespace in it."""
@@ -86,6 +79,13 @@ class RecordedNames:
         if not keys_by_nid:
             raise BadSettings(f"{path} has no URN under a heading “urn”. Give a branch’s CSV.")
         return [_guessed_prefix(nid, keys) for nid, keys in keys_by_nid.items()]
+
+    def _key_of_prefix(self, prefix: str) -> str:
+        # Only a whole URN has a key, so add a character and take it off again.
+        key = self.registry.check(f"{prefix}0").equivalence_key
+        if key is None:
+            raise BadSettings(f"“{prefix}” is not the start of a URN. Give one like urn:example:a:")
+        return key[:-1]
 
     def findings(self, verdict: Verdict) -> list[Finding]:
         """Return why a name should not be used, if there is a reason."""
@@ -106,7 +106,7 @@ class RecordedNames:
             return [_finding("name-deprecated", "warning", f"This name is deprecated. {advice}")]
         # "urn:x:maps" is not reported if "urn:x:maps:1" is listed, since it is used as a prefix.
         if state == "reserved" and not self._has_names_below(key):
-            message = f"This name is not assigned in its branch. {self._nearest(key)}"
+            message = f"This name is not assigned in its branch. {self._suggest_nearest(key)}"
             return [_finding("name-unrecorded", "error", message.strip())]
         return []
 
@@ -143,16 +143,16 @@ class RecordedNames:
     def _has_names_below(self, key: str) -> bool:
         """Return whether recorded names start with this key and a colon."""
         prefix = f"{key}:"
-        index = bisect_left(self.keys, prefix)
-        return index < len(self.keys) and self.keys[index].startswith(prefix)
+        index = bisect_left(self.sorted_keys, prefix)
+        return index < len(self.sorted_keys) and self.sorted_keys[index].startswith(prefix)
 
-    def _nearest(self, key: str) -> str:
+    def _suggest_nearest(self, key: str) -> str:
         """Return a sentence that gives the most similar assigned name, or "" if there is none."""
         from rapidfuzz import process
         from rapidfuzz.distance import OSA
 
-        index = bisect_left(self.keys, key)
-        around = self.keys[max(index - NEIGHBOURS_SEARCHED, 0) : index + NEIGHBOURS_SEARCHED]
+        index = bisect_left(self.sorted_keys, key)
+        around = self.sorted_keys[max(index - NEIGHBOURS_SEARCHED, 0) : index + NEIGHBOURS_SEARCHED]
         for other, _, _ in process.extract(key, around, scorer=OSA.distance, limit=20):
             urn, state, _ = self.listed[other]
             if state not in ("reserved", "withdrawn"):

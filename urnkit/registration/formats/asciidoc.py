@@ -17,7 +17,7 @@ from urnkit.registration.template.text import plain_lines
 
 from .asciidoc_inline import BUILT_IN_SETTINGS, without_markup
 from .line_writer import INDENT, LineWriter, as_label
-from .source import Allowance, SourceLine, SourceText, check_lines
+from .source import Allowance, SourceLine, SourceText, check_line_count
 from .table_writer import TableWriter
 
 # A line that only AsciiDoc has: "[source,abnf]", or the "|===" around a table.
@@ -185,7 +185,8 @@ class _AsciiDocConverter:
             if cells and (rest or not opened):
                 cells[-1].append(SourceLine(number, rest))
             cells += ([SourceLine(number, text.strip())] for text in opened)
-            check_lines(len(cells))  # Each cell may become a line, so the limit on lines applies.
+            # Each cell may become a line, so the limit on lines applies.
+            check_line_count(len(cells))
             columns = columns or len(opened)  # Without "cols=", the first line gives the count.
         # If each cell is on its own line, the first line gives a count of 1. Such a table most
         # often has two columns.

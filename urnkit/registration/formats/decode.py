@@ -33,8 +33,8 @@ from .source import (
     SourceText,
     TooLarge,
     UnreadableDocument,
-    check_line,
-    check_lines,
+    check_line_count,
+    check_line_length,
     check_size,
     expanded_length,
 )
@@ -136,7 +136,8 @@ def _text_source(original: str, allowance: Allowance) -> SourceText:
     if _LONG_LINE.search(text):  # Drop any embedded pictures before refusing a long line.
         text = _PICTURE.sub("…", text)
         original = text  # so that the pictures are not returned below either
-        check_line(max((len(line[0].strip()) for line in _LONG_LINE.finditer(text)), default=0))
+        lengths = (len(line[0].strip()) for line in _LONG_LINE.finditer(text))
+        check_line_length(max(lengths, default=0))
     check_size(expanded_length(text))
     # A template that was downloaded from this site is plain text. Its fields may hold what looks
     # like markup, but they must not be converted.
@@ -173,7 +174,7 @@ def _checked_text(text: str) -> str:
     if not text or text.isspace():
         raise UnreadableDocument("The document is empty, so it holds no template. Choose another.")
     text = with_plain_line_ends(storable(text))
-    check_lines(text.count("\n"))
+    check_line_count(text.count("\n"))
     return text
 
 

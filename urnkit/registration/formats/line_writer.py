@@ -19,7 +19,14 @@ from contextlib import contextmanager
 
 from urnkit.registration.template.text import indent_of, plain_lines, storable, with_plain_line_ends
 
-from .source import Allowance, SourceLine, SourceText, check_line, check_size, expanded_length
+from .source import (
+    Allowance,
+    SourceLine,
+    SourceText,
+    check_line_length,
+    check_size,
+    expanded_length,
+)
 
 INDENT = "   "
 _DEEPEST_MARGIN = 40
@@ -85,7 +92,7 @@ class LineWriter:
                 self._pieces_place = self.place
             self._pieces.append(piece)
             self._pieces_length += len(piece)
-            check_line(self._pieces_length)
+            check_line_length(self._pieces_length)
 
     def _take_pieces(self) -> str:
         text = "".join(self._pieces).rstrip()
@@ -191,7 +198,7 @@ class LineWriter:
         # Joining takes time for each line, so the joined lines count towards the limit once more.
         self._allowance.add_lines(max(len(self.lines) - start - 1, 0))
         text = " ".join(line.text.strip() for line in self.lines[start:] if line.text)
-        check_line(len(text))
+        check_line_length(len(text))
         return text
 
     def _replace_lines_since(self, start: int, text: str) -> None:

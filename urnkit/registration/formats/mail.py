@@ -18,7 +18,7 @@ from typing import Any, NamedTuple
 from urnkit.registration.template.text import one_line
 
 from .elements import CHUNK_SIZE
-from .source import TooLarge, UnreadableDocument, check_lines
+from .source import TooLarge, UnreadableDocument, check_line_count
 
 # A block of "Name: value" lines, after an mbox's "From " line if there is one.
 _HEADERS = re.compile(rb"\s*+(?:From [^\n]*+\n)?(?>[!-9;-~]++:[^\n]*+\n(?>[ \t][^\n]*+\n)*+)++")
@@ -63,7 +63,7 @@ def is_mail(data: bytes) -> bool:
 def mail_parts(data: bytes) -> list[MailPart]:
     """Return the parts that could hold a template: attachments, plain bodies, then HTML bodies."""
     # A line may end in LF, CR or CRLF.
-    check_lines(data.count(b"\n") + data.count(b"\r") - data.count(b"\r\n"))
+    check_line_count(data.count(b"\n") + data.count(b"\r") - data.count(b"\r\n"))
     part_numbers = count(1)
 
     def new_part(**options: Any) -> Message:

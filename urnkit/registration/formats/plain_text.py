@@ -30,6 +30,10 @@ def has_quoted_lines(source: SourceText) -> bool:
     return _QUOTE_MARKS.search(source.text) is not None
 
 
+def is_ietf_document(lines: list[SourceLine]) -> bool:
+    return any(_MASTHEAD.match(line.text) for line in lines[:30])
+
+
 def document_lines(source: SourceText, *, unquote: bool = False) -> list[SourceLine]:
     """Return the tidied, numbered lines of a text. `unquote` removes an e-mail's ">" marks."""
     texts = [
@@ -61,40 +65,6 @@ def _single_spaced(lines: list[SourceLine]) -> list[SourceLine]:
     return kept if is_double_spaced else lines
 
 
-def _with_whole_labels(lines: list[SourceLine]) -> list[SourceLine]:
-    """Join each heading that was wrapped onto a second line."""
-    joined: list[SourceLine] = []
-    for line in lines:
-        if joined and (_ends_remark(joined[-1].text, line.text) or _ends_label(joined, line.text)):
-            above = joined[-1]
-            joined[-1] = SourceLine(above.number, f"{above.text} {line.text.lstrip()}")
-        else:
-            joined.append(line)
-    return joined
-
-
-def _ends_label(earlier: list[SourceLine], text: str) -> bool:
-    """Whether a line finishes the label above it, as "Privacy:" does under "Security and"."""
-    above = earlier[-1].text
-    end = _LABEL_END.match(text)
-    if end is None or not _LABEL_START.match(above):
-        return False
-    last_words = end[1]
-    label = f"{above.strip()} {last_words}"
-    if is_exact_label(label):
-        return True
-    # A label in other than its standard wording needs more evidence that it was wrapped.
-    starts_paragraph = len(earlier) == 1 or not earlier[-2].text
-    is_mid_phrase = above.endswith(" and") or (last_words[0].islower() and not look_up(last_words))
-    return starts_paragraph and is_mid_phrase and look_up(label) is not None
-
-
-def _ends_remark(above: str, text: str) -> bool:
-    """Whether a line closes the brackets that a label opened on the line above."""
-    opened = _REMARK_START.match(above) if _REMARK_END.match(text) else None
-    return opened is not None and look_up(opened[1]) is not None
-
-
 def _without_page_breaks(numbered: list[SourceLine]) -> list[SourceLine]:
     """Remove each page's footer and header, and rejoin a paragraph that they cut in two."""
     texts = [line.text for line in numbered]
@@ -112,10 +82,6 @@ def _without_page_breaks(numbered: list[SourceLine]) -> list[SourceLine]:
             lines.append(SourceLine(number, line))
             at_page_break = False
     return lines
-
-
-def is_ietf_document(lines: list[SourceLine]) -> bool:
-    return any(_MASTHEAD.match(line.text) for line in lines[:30])
 
 
 def _is_footer(texts: list[str], index: int) -> bool:
@@ -154,3 +120,37 @@ def _runs_on(before: str, after: str) -> bool:
     # off, and only if it has no colon, since it might then be a heading.
     ends_mid_sentence = before[-1].islower() or before[-1] == ","
     return ends_mid_sentence and len(before) > 60 and ":" not in after
+
+
+def _with_whole_labels(lines: list[SourceLine]) -> list[SourceLine]:
+    """Join each heading that was wrapped onto a second line."""
+    joined: list[SourceLine] = []
+    for line in lines:
+        if joined and (_ends_remark(joined[-1].text, line.text) or _ends_label(joined, line.text)):
+            above = joined[-1]
+            joined[-1] = SourceLine(above.number, f"{above.text} {line.text.lstrip()}")
+        else:
+            joined.append(line)
+    return joined
+
+
+def _ends_remark(above: str, text: str) -> bool:
+    """Whether a line closes the brackets that a label opened on the line above."""
+    opened = _REMARK_START.match(above) if _REMARK_END.match(text) else None
+    return opened is not None and look_up(opened[1]) is not None
+
+
+def _ends_label(earlier: list[SourceLine], text: str) -> bool:
+    """Whether a line finishes the label above it, as "Privacy:" does under "Security and"."""
+    above = earlier[-1].text
+    end = _LABEL_END.match(text)
+    if end is None or not _LABEL_START.match(above):
+        return False
+    last_words = end[1]
+    label = f"{above.strip()} {last_words}"
+    if is_exact_label(label):
+        return True
+    # A label in other than its standard wording needs more evidence that it was wrapped.
+    starts_paragraph = len(earlier) == 1 or not earlier[-2].text
+    is_mid_phrase = above.endswith(" and") or (last_words[0].islower() and not look_up(last_words))
+    return starts_paragraph and is_mid_phrase and look_up(label) is not None

@@ -32,7 +32,7 @@ _PREFACE = (
 )
 _STEP_FORM = ", as a name, a part of the NSS and any argument:"
 # The label of each entry in the section. A key is an attribute of Rules, or a kind of resolver.
-_LABELS = {
+_LABEL_BY_KEY = {
     "abnf": "Grammar, in ABNF (RFC 5234):",
     "examples": "Examples of valid names:",
     "counterexamples": "Counterexamples, which are not valid:",
@@ -42,11 +42,11 @@ _LABELS = {
     "url": "Resolver, as a URL made from the parts of a name:",
     "rfc2169": "Resolver, as the address of an RFC 2169 service:",
 }
-_KEYS = {label: key for key, label in _LABELS.items()}
+_KEY_BY_LABEL = {label: key for key, label in _LABEL_BY_KEY.items()}
 # This line is written if the grammar ends in a newline, which would otherwise be lost on reading.
 _END_OF_GRAMMAR = "(End of the grammar.)"
 # For each list of steps, the built-in tests or transformations by name. Each has a `description`.
-_CATALOGUES: dict[str, Mapping[str, Any]] = {
+_BUILTIN_STEPS: dict[str, Mapping[str, Any]] = {
     "validators": grammar.VALIDATORS,
     "advice": grammar.ADVICE_TESTS,
     "equivalence": grammar.TRANSFORMS,
@@ -60,14 +60,14 @@ def write_rules(rules: Rules) -> str:
         "examples": list(map(_quoted_if_needed, rules.examples)),
         "counterexamples": list(map(_quoted_if_needed, rules.counterexamples)),
         # The three lists of steps
-        **{key: list(_step_lines(key, getattr(rules, key))) for key in _CATALOGUES},
+        **{key: list(_step_lines(key, getattr(rules, key))) for key in _BUILTIN_STEPS},
     }
     if rules.resolver:
         entries[rules.resolver.kind] = [_quoted_if_needed(rules.resolver.template)]
     lines = list(_PREFACE)
     for key, entry in entries.items():
         if entry:
-            lines += ["", _LABELS[key], "", *_indented(entry)]
+            lines += ["", _LABEL_BY_KEY[key], "", *_indented(entry)]
         if key == "abnf" and rules.abnf.endswith("\n"):
             lines += ["", _END_OF_GRAMMAR]
     return "\n".join([RULES_HEADING, "", *_indented(lines)])
@@ -123,36 +123,14 @@ def _step_lines(key: str, steps: Iterable[Step | Advice]) -> Iterator[str]:
         else:
             yield json.dumps(step.as_dict())
         name = step.step.name if isinstance(step, Advice) else step.name
-        if known := _CATALOGUES[key].get(name):
+        if known := _BUILTIN_STEPS[key].get(name):
             yield f"{INDENT}({known.description})"
-
-
-def _split_entries(body: list[str]) -> tuple[dict[str, list[str]], str]:
-    """Split the section at its labels.
-
-    Return the lines of each entry by its key, and the text to add to the end of the grammar. That
-    is a newline if the section has the line _END_OF_GRAMMAR, and otherwise "".
-    """
-    lines_by_key: dict[str, list[str]] = {}
-    current: list[str] | None = None
-    ending = ""
-    for line in clean_text("\n".join(body)).split("\n"):
-        if line in _KEYS and _KEYS[line] not in lines_by_key:
-            current = []
-            lines_by_key[_KEYS[line]] = current
-        elif line == _END_OF_GRAMMAR:
-            ending = "\n"
-        elif current is not None and (not line or indent_of(line)):
-            current.append(line)
-        elif line and line not in _PREFACE:
-            raise ValueError(f"“{line.strip()[:60]}” is not one of this section's own lines.")
-    entries = {key: clean_text("\n".join(lines)).split("\n") for key, lines in lines_by_key.items()}
-    return entries, ending
 
 
 def read_rules(body: list[str]) -> Rules:
     """Read the lines under the heading, or raise ValueError with the cause."""
-    entries, ending = _split_entries(body)
+    # `entries` is like {"abnf": ["nss = 1*DIGIT"], "examples": ["urn:sheets:1"]}.
+    entries, final_newline = _split_entries(body)
 
     def lines_of(key: str) -> list[str]:
         return [line.strip() for line in entries.get(key, ()) if line]
@@ -165,7 +143,7 @@ def read_rules(body: list[str]) -> Rules:
 
     resolvers = (Resolver(kind, text) for kind in grammar.RESOLVER_KINDS for text in items(kind))
     return Rules(
-        abnf="\n".join(map(_unquoted, entries.get("abnf", ()))) + ending,
+        abnf="\n".join(map(_unquoted, entries.get("abnf", ()))) + final_newline,
         examples=items("examples"),
         counterexamples=items("counterexamples"),
         resolver=next(resolvers, None),
@@ -173,6 +151,29 @@ def read_rules(body: list[str]) -> Rules:
         advice=steps("advice"),
         equivalence=steps("equivalence"),
     )
+
+
+def _split_entries(body: list[str]) -> tuple[dict[str, list[str]], str]:
+    """Split the section at its labels.
+
+    Return the lines of each entry by its key, and the text to add to the end of the grammar. That
+    is a newline if the section has the line _END_OF_GRAMMAR, and otherwise "".
+    """
+    lines_by_key: dict[str, list[str]] = {}
+    current: list[str] | None = None
+    final_newline = ""
+    for line in clean_text("\n".join(body)).split("\n"):
+        if line in _KEY_BY_LABEL and _KEY_BY_LABEL[line] not in lines_by_key:
+            current = []
+            lines_by_key[_KEY_BY_LABEL[line]] = current
+        elif line == _END_OF_GRAMMAR:
+            final_newline = "\n"
+        elif current is not None and (not line or indent_of(line)):
+            current.append(line)
+        elif line and line not in _PREFACE:
+            raise ValueError(f"“{line.strip()[:60]}” is not one of this section's own lines.")
+    entries = {key: clean_text("\n".join(lines)).split("\n") for key, lines in lines_by_key.items()}
+    return entries, final_newline
 
 
 def _unquoted(line: str) -> str:

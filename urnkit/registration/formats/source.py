@@ -15,6 +15,16 @@ class UnreadableDocument(ValueError):
     """No template can be read. The message names the cause, and says what to do."""
 
 
+class TooLarge(UnreadableDocument):
+    """The upload has passed a limit. This stops all reading, even of an e-mail's other parts.
+
+    `excess` completes the sentence "The document …".
+    """
+
+    def __init__(self, excess: str) -> None:
+        super().__init__(f"The document {excess}. Send only the part that holds the template.")
+
+
 # With limits.UPLOAD_BYTES, these bound the memory and the time that reading takes.
 MOST_LINES = 60_000  # 2 MB of an RFC has about 45,000
 LONGEST_LINE = 2 * limits.FIELD_LENGTH  # characters
@@ -22,7 +32,7 @@ MOST_ELEMENTS = 300_000  # tags of XML or HTML
 MOST_FIELD_TEXT = 12 * limits.FIELD_LENGTH  # in all the fields of all the templates
 # A "wide" character is one above U+FFFF, such as an emoji. If a string has even one, Python uses
 # four bytes for each of its characters, so such a text has a lower limit.
-_WIDE = re.compile("[\U00010000-\U0010ffff]")
+_WIDE_CHARACTER = re.compile("[\U00010000-\U0010ffff]")
 _LONGEST_WIDE_TEXT = 800_000
 MOST_OMISSIONS = 10  # warnings about text that was not read
 
@@ -82,16 +92,6 @@ def _left_out_warning(message: str, line: int | None) -> Finding:
     )
 
 
-class TooLarge(UnreadableDocument):
-    """The upload has passed a limit. This stops all reading, even of an e-mail's other parts.
-
-    `excess` completes the sentence "The document …".
-    """
-
-    def __init__(self, excess: str) -> None:
-        super().__init__(f"The document {excess}. Send only the part that holds the template.")
-
-
 class Allowance:
     """What one upload has used so far. All the parts of an archive or e-mail share it."""
 
@@ -117,7 +117,7 @@ class Allowance:
         self.characters += expanded_length(text)
         self.add_lines(text.count("\n"))
         check_size(self.characters)
-        if not self._is_wide and not text.isascii() and _WIDE.search(text):
+        if not self._is_wide and not text.isascii() and _WIDE_CHARACTER.search(text):
             self._is_wide = True
         if self._is_wide and self.characters > _LONGEST_WIDE_TEXT:
             raise TooLarge(
@@ -127,7 +127,7 @@ class Allowance:
 
     def add_lines(self, count: int) -> None:
         self.lines += count
-        check_lines(self.lines)
+        check_line_count(self.lines)
 
 
 def expanded_length(text: str) -> int:
@@ -140,11 +140,11 @@ def check_size(size: int) -> None:
         raise TooLarge(f"is larger than the limit of {limits.UPLOAD_BYTES >> 20} MB")
 
 
-def check_lines(count: int) -> None:
+def check_line_count(count: int) -> None:
     if count > MOST_LINES:
         raise TooLarge(f"has more than the limit of {MOST_LINES:,} lines")
 
 
-def check_line(length: int) -> None:
+def check_line_length(length: int) -> None:
     if length > LONGEST_LINE:
         raise TooLarge(f"has a line longer than the limit of {LONGEST_LINE:,} characters")

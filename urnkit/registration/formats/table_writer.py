@@ -13,7 +13,7 @@ from contextlib import contextmanager
 from typing import NamedTuple, TypeVar
 
 from .line_writer import INDENT, LineWriter
-from .source import SourceLine, check_line
+from .source import SourceLine, check_line_length
 from .tables import CELLS_EXAMINED, ROW_NUMBER, is_within_a_field, topic_of_cell
 
 T = TypeVar("T")
@@ -113,7 +113,7 @@ class TableWriter:
         if len(texts) < 2:
             return None
         text = "\t".join(texts)
-        check_line(len(text))
+        check_line_length(len(text))
         return SourceLine(lines[0].number, self.out.margin + text)
 
     def _text_since(self, start: int) -> str:

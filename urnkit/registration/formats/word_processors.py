@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable
 
 from .line_writer import LineWriter
-from .source import check_line
+from .source import check_line_length
 
 HIDDEN_TEXT = "The document has hidden text, which was left out. Unhide any that should be public."
 # What Word shows in an unfilled field of a form. Copying or converting the form can turn these
@@ -26,7 +26,7 @@ def joined(pieces: Iterable[str]) -> str:
     for piece in filter(None, pieces):
         kept.append(piece)
         length += len(piece)
-        check_line(length)
+        check_line_length(length)
     return "".join(kept)
 
 

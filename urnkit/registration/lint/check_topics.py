@@ -94,13 +94,13 @@ _HOW_TO_JOIN = _words(
 
 def check_topics(template: Template, rules: Rules | None) -> Iterator[Finding]:
     """Yield a warning for each of the three topics that the template seems to leave out."""
-    if _stands_alone(template.syntax) and not _states_equivalence(template, rules):
+    if _has_own_answer(template.syntax) and not _states_equivalence(template, rules):
         message = (
             "Syntax does not seem to say when two names are equivalent. Say whether letter case "
             "or anything else is ignored, or that only the rules of RFC 8141 §3 apply."
         )
         yield Finding("equivalence-unstated", "warning", "syntax", message, "6.4.2")
-    if not _stands_alone(template.assignment):
+    if not _has_own_answer(template.assignment):
         return
     if not _states_uniqueness(template):
         message = (
@@ -114,6 +114,14 @@ def check_topics(template: Template, rules: Rules | None) -> Iterator[Finding]:
             "assigner. Say how to apply, or how to ask an assigner for a name."
         )
         yield Finding("assigner-unstated", "warning", "assignment", message, "6.4.3")
+
+
+def _has_own_answer(text: str) -> bool:
+    """Return whether a field has an answer of its own, and not just "TODO" or "see section 4"."""
+    if len(text) > limits.FIELD_LENGTH or is_unwritten(text) or says_nothing(text):
+        return False
+    is_brief = len(text) < 400
+    return not (is_brief and (_ONLY_CITES.match(text) or _REFERS_ELSEWHERE.search(text)))
 
 
 def _states_equivalence(template: Template, rules: Rules | None) -> bool:
@@ -145,11 +153,3 @@ def _is_in_any_field(pattern: re.Pattern[str], template: Template) -> bool:
 
 def speaks_of_equivalence(text: str) -> bool:
     return _EQUIVALENCE.search(text) is not None
-
-
-def _stands_alone(text: str) -> bool:
-    """Return whether a field has an answer of its own, and not just "TODO" or "see section 4"."""
-    if len(text) > limits.FIELD_LENGTH or is_unwritten(text) or says_nothing(text):
-        return False
-    is_brief = len(text) < 400
-    return not (is_brief and (_ONLY_CITES.match(text) or _REFERS_ELSEWHERE.search(text)))

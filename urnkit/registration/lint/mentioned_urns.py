@@ -1,7 +1,8 @@
 """Find the URNs that a template's prose mentions, and tell real examples from patterns.
 
 "urn:sheets:kew:17" is an example, "urn:sheets:{collection}" is a pattern, and a name that follows a
-word such as "invalid" is a counterexample.
+word such as "invalid" is a counterexample. `mentions` finds all three, and `example_urns` keeps
+only the examples.
 """
 
 import re
@@ -17,7 +18,7 @@ from urnkit.urn import URNSyntaxError, limits, parse
 _MENTION = re.compile(r"(?<![\w.-])urn:([\w-]{1,64}):([^\s\"“”‘’`<>—]*)", re.I)
 # The name of a variable: "<year>", "{year}", or "SerialNumber =" at the start of a line.
 _VARIABLE = re.compile(r"[<{]([\w-]{1,40})[>}]|^ *([A-Z][a-z]+[A-Z]\w{0,40}) *(?:::)?=", re.M)
-_RULE_NAME = re.compile(r"^ *([\w-]{1,40}) *=", re.M)
+_RULE_NAME = re.compile(r"^ *([\w-]{1,40}) *=", re.M)  # where an ABNF rule is defined
 _MARKDOWN_ESCAPE = re.compile(r"\\(?=[_*.#()+=-]|$)")
 # Signs that an NSS is a pattern, and not a real example.
 _PATTERN_MARK = re.compile(
@@ -69,43 +70,6 @@ class Mention:
         return None
 
 
-def example_urns(text: str, nid: str) -> list[str]:
-    """Return a text's examples of one namespace's names, in order and without repeats.
-
-    Patterns, counterexamples and malformed names are left out.
-    """
-    return list(_examples(text, nid.lower()))
-
-
-@lru_cache(maxsize=4)  # Several checks ask about the same text, which may be a long document.
-def _examples(text: str, nid: str) -> tuple[str, ...]:
-    if nid.startswith("urn-"):  # An informal namespace's examples may say "urn-N" for its NID.
-        text = fill_placeholder(text, nid)
-    found = _by_nid(text).get(nid, [])
-    # If the text has the pattern "urn:x:a:{name}", then "urn:x:a" is only a prefix and no example.
-    prefixes = {
-        mention.text[: colon.start()].lower()
-        for mention in found
-        if mention.is_pattern
-        for colon in re.finditer(":", mention.text[:200])
-    }
-    names = (
-        mention.text
-        for mention in found
-        if not (mention.is_pattern or mention.text.lower() in prefixes)
-        and not (mention.fault or mention.is_counterexample)
-    )
-    return tuple(dict.fromkeys(names))
-
-
-@lru_cache(maxsize=1)
-def _by_nid(text: str) -> dict[str, list[Mention]]:
-    index: dict[str, list[Mention]] = {}
-    for mention in mentions(text):
-        index.setdefault(mention.nid, []).append(mention)
-    return index
-
-
 def mentions(text: str) -> Iterator[Mention]:
     """Yield everything in a text that starts like a URN, in order."""
     variables = {braced or defined for braced, defined in _VARIABLE.findall(text)}
@@ -132,17 +96,6 @@ def mentions(text: str) -> Iterator[Mention]:
         )
 
 
-def _introduction(before: str) -> str:
-    """Return the prose that leads up to a name: its own paragraph so far, and the one before.
-
-    Paragraphs that start with another name are skipped, so every name in a list gets the sentence
-    that introduces the list.
-    """
-    *earlier, own = before.split("\n\n")
-    prose = [text for text in earlier if not _MENTION.match(text.lstrip(" -*>`<"))]
-    return "\n\n".join([*prose[-1:], own])
-
-
 def _without_punctuation(nss: str, before: str) -> str:
     """Take off what belongs to the sentence or the markup around a name."""
     nss = nss.partition("](")[0]  # the address of a Markdown link
@@ -156,3 +109,51 @@ def _without_punctuation(nss: str, before: str) -> str:
         if nss.endswith(closing) and nss.count(closing) > nss.count(opening):
             nss = nss[:-1].rstrip(trailing)
     return nss
+
+
+def _introduction(before: str) -> str:
+    """Return the prose that leads up to a name: its own paragraph so far, and the one before.
+
+    Paragraphs that start with another name are skipped, so every name in a list gets the sentence
+    that introduces the list.
+    """
+    *earlier, own = before.split("\n\n")
+    prose = [text for text in earlier if not _MENTION.match(text.lstrip(" -*>`<"))]
+    return "\n\n".join([*prose[-1:], own])
+
+
+def example_urns(text: str, nid: str) -> list[str]:
+    """Return a text's examples of one namespace's names, in order and without repeats.
+
+    Patterns, counterexamples and malformed names are left out.
+    """
+    return list(_cached_example_urns(text, nid.lower()))
+
+
+@lru_cache(maxsize=4)  # Several checks ask about the same text, which may be a long document.
+def _cached_example_urns(text: str, nid: str) -> tuple[str, ...]:
+    if nid.startswith("urn-"):  # An informal namespace's examples may say "urn-N" for its NID.
+        text = fill_placeholder(text, nid)
+    found = _mentions_by_nid(text).get(nid, [])
+    # If the text has the pattern "urn:x:a:{name}", then "urn:x:a" is only a prefix and no example.
+    prefixes = {
+        mention.text[: colon.start()].lower()
+        for mention in found
+        if mention.is_pattern
+        for colon in re.finditer(":", mention.text[:200])
+    }
+    names = (
+        mention.text
+        for mention in found
+        if not (mention.is_pattern or mention.text.lower() in prefixes)
+        and not (mention.fault or mention.is_counterexample)
+    )
+    return tuple(dict.fromkeys(names))
+
+
+@lru_cache(maxsize=1)
+def _mentions_by_nid(text: str) -> dict[str, list[Mention]]:
+    index: dict[str, list[Mention]] = {}
+    for mention in mentions(text):
+        index.setdefault(mention.nid, []).append(mention)
+    return index

@@ -4,7 +4,8 @@ A draft often says only "Syntax: see Section 3", and has its ABNF there. The doc
 other grammars, so rules are taken only if they clearly describe this namespace's URNs.
 
 In this file, a "rule" is one rule of ABNF. Its `key` is its name in lower case, and its `line`
-counts from 1. `syntax_text` is the text of the Syntax field, joined into a single line.
+counts from 1. `sentences` is the text of the Syntax field, joined into a single line. A "section"
+is a Heading such as "3.1. Syntax", whose `start` is the index of its line.
 """
 
 import re
@@ -57,27 +58,25 @@ class SurroundingText:
         self.sections = [heading for heading in headings if heading.level and lines[heading.start]]
 
     @cached_property
-    def rules(self) -> list[RuleText]:
+    def abnf_rules(self) -> list[RuleText]:
         return rule_texts(find_abnf_lines("\n".join(self.lines)))
 
     def grammar_cited_by(self, syntax: str, nid: str) -> tuple[str, str]:
         """Return the ABNF that a Syntax field refers to, and the text of the section around it.
 
-        Both are "" if Syntax refers to no grammar in this document.
+        `syntax` is the field's text. Both results are "" if it refers to no grammar here.
         """
-        if not (syntax and self.rules):
+        if not (syntax and self.abnf_rules):
             return "", ""
         rules_in_syntax = rule_texts(find_abnf_lines(syntax))
-        syntax_text = one_line(syntax[:_LONGEST_SYNTAX])
-        sections = self._cited_sections(syntax_text)
-        if not (
-            sections or _POINTS_WITHIN.search(syntax_text) or self._rules_named_in(syntax_text)
-        ):
+        sentences = one_line(syntax[:_LONGEST_SYNTAX])
+        sections = self._find_sections(sentences)
+        if not (sections or _POINTS_WITHIN.search(sentences) or self._rules_named_in(sentences)):
             return "", ""
         if rules_in_syntax:  # Syntax has the main rules, and may lack some that they use.
             found = self._dependencies(rules_in_syntax)
         else:
-            found = self._grammar_of_urns(syntax_text, sections, nid)
+            found = self._grammar_of_urns(sentences, sections, nid)
         if not found or len(joined(found)) > limits.GRAMMAR_LENGTH:
             return "", ""
         # Drop unindented comments. Each is about the next rule in the document, and that rule may
@@ -86,75 +85,20 @@ class SurroundingText:
         return indent("\n".join(lines), "   "), self._text_around(found[0])
 
     def sections_cited_by(self, syntax: str) -> list[range]:
-        return self._cited_sections(one_line(syntax[:_LONGEST_SYNTAX]))
+        return self._find_sections(one_line(syntax[:_LONGEST_SYNTAX]))
 
-    def _grammar_of_urns(self, syntax_text: str, sections: list[range], nid: str) -> list[RuleText]:
-        """Return the rules that Syntax refers to, or [] if they do not describe the URN or NSS.
-
-        Four sets of starting rules are tried in turn, each with the rules that it depends on:
-
-        1. The rules that Syntax mentions by name and that are plainly for the URN or the NSS.
-        2. All the rules that Syntax mentions by name.
-        3. The rules that are plainly for the URN or the NSS. They must be in the cited sections,
-           if those sections have any rules.
-        4. All the rules in the cited sections.
-        """
-        cited = [rule for rule in self.rules if any(rule.line - 1 in span for span in sections)]
-        named = self._rules_named_in(syntax_text)
-        for_urns = [rule for rule in cited or self.rules if _is_rule_for_urns(rule, nid)]
-        named_for_urns = [rule for rule in named if _is_rule_for_urns(rule, nid)]
-        for starts in (named_for_urns, named, for_urns, cited):
-            found = [*starts, *self._dependencies(starts)]
-            if found and self._describes_urns(found, syntax_text, nid):
-                return found
-        return []
-
-    def _describes_urns(self, rules: list[RuleText], syntax_text: str, nid: str) -> bool:
-        """Whether these rules are the grammar of this namespace's URNs or of their NSS."""
-        matcher = Matcher(Rules(joined(rules)), nid.lower())
-        if any(finding.code == "abnf-wrong-nid" for finding in matcher.findings):
-            return False
-        # The grammar compiles, and its start rule begins with "urn:" or is named as the NSS.
-        if matcher.language and matcher.language.says_what_it_describes:
-            return True
-        if any(_is_rule_for_urns(rule, nid) for rule in rules):
-            return True
-        if "urn:" in syntax_text.lower():
-            return False  # Syntax shows the whole URN itself, so these rules cover only its parts.
-        # The rules could describe anything, such as a protocol's header, so go by their section.
-        section = self._section_of(rules[0])
-        return section is not None and _TITLE_FOR_URNS.search(section.label) is not None
-
-    def _rules_named_in(self, syntax_text: str) -> list[RuleText]:
-        """Return the rules that the text mentions by name.
-
-        A rule's name may also be an ordinary word, such as "year". It then counts only in quotes,
-        or next to a word such as "rule". A name with a hyphen always counts.
-        """
-        if not _MENTIONS_A_GRAMMAR.search(syntax_text):
-            return []
-        lower = syntax_text.lower()
-        mentioned = set(_WORD.findall(lower)) - known_rules().keys()  # not DIGIT and the like
-
-        def is_named(key: str) -> bool:
-            name = re.escape(key)
-            marked = rf"[`\"“<]{name}[`\"”>]|\b{name} (?:abnf|rule|production)|\brule {name}\b"
-            return "-" in key or re.search(marked, lower) is not None
-
-        return [rule for rule in self.rules if rule.key in mentioned and is_named(rule.key)]
-
-    def _cited_sections(self, syntax_text: str) -> list[range]:
+    def _find_sections(self, sentences: str) -> list[range]:
         """Return the lines of each section that the text cites, by its number or its title."""
         numbers = {
             _section_number(match[1])
-            for match in _SECTION.finditer(syntax_text)
-            if not _OF_ANOTHER.match(syntax_text, match.end())
-            and not _AFTER_ANOTHER.search(syntax_text[max(match.start() - 20, 0) : match.start()])
+            for match in _SECTION.finditer(sentences)
+            if not _OF_ANOTHER.match(sentences, match.end())
+            and not _AFTER_ANOTHER.search(sentences[max(match.start() - 20, 0) : match.start()])
         }
         # Anything in quotes or square brackets may be a section's title.
-        quoted = re.findall(r"[\"“\[]([^\"“”\[\]]+)[\"”\]]", syntax_text)
+        quoted = re.findall(r"[\"“\[]([^\"“”\[\]]+)[\"”\]]", sentences)
         titles = {title.lower() for title in quoted}
-        lower = syntax_text.lower()
+        lower = sentences.lower()
 
         def is_cited(section: Heading) -> bool:
             title = section.label.lower()
@@ -172,18 +116,75 @@ class SurroundingText:
         )
         return range(section.start, end)
 
-    def _dependencies(self, starts: list[RuleText]) -> list[RuleText]:
+    def _rules_named_in(self, sentences: str) -> list[RuleText]:
+        """Return the rules that the text mentions by name.
+
+        A rule's name may also be an ordinary word, such as "year". It then counts only in quotes,
+        or next to a word such as "rule". A name with a hyphen always counts.
+        """
+        if not _MENTIONS_A_GRAMMAR.search(sentences):
+            return []
+        lower = sentences.lower()
+        mentioned = set(_WORD.findall(lower)) - known_rules().keys()  # not DIGIT and the like
+
+        def is_named(key: str) -> bool:
+            name = re.escape(key)
+            marked = rf"[`\"“<]{name}[`\"”>]|\b{name} (?:abnf|rule|production)|\brule {name}\b"
+            return "-" in key or re.search(marked, lower) is not None
+
+        return [rule for rule in self.abnf_rules if rule.key in mentioned and is_named(rule.key)]
+
+    def _dependencies(self, start_rules: list[RuleText]) -> list[RuleText]:
         """Return the other rules that these use, directly or not, in the document's order."""
         by_key: dict[str, list[RuleText]] = {}
-        for rule in self.rules:
+        for rule in self.abnf_rules:
             by_key.setdefault(rule.key, []).append(rule)
-        for rule in starts:
+        for rule in start_rules:
             by_key.pop(rule.key, None)
-        reached = list(starts)
+        reached = list(start_rules)
         for rule in reached:  # The list grows as the loop runs, until no new rule is used.
             for key in rule.uses:
                 reached += by_key.pop(key, [])
-        return sorted(reached[len(starts) :], key=lambda rule: rule.line)
+        return sorted(reached[len(start_rules) :], key=lambda rule: rule.line)
+
+    def _grammar_of_urns(self, sentences: str, sections: list[range], nid: str) -> list[RuleText]:
+        """Return the rules that Syntax refers to, or [] if they do not describe the URN or NSS.
+
+        Four sets of starting rules are tried in turn, each with the rules that it depends on:
+
+        1. The rules that Syntax mentions by name and that are plainly for the URN or the NSS.
+        2. All the rules that Syntax mentions by name.
+        3. The rules that are plainly for the URN or the NSS. They must be in the cited sections,
+           if those sections have any rules.
+        4. All the rules in the cited sections.
+        """
+        in_sections = [
+            rule for rule in self.abnf_rules if any(rule.line - 1 in span for span in sections)
+        ]
+        named = self._rules_named_in(sentences)
+        for_urns = [rule for rule in in_sections or self.abnf_rules if _is_rule_for_urns(rule, nid)]
+        named_for_urns = [rule for rule in named if _is_rule_for_urns(rule, nid)]
+        for start_rules in (named_for_urns, named, for_urns, in_sections):
+            found = [*start_rules, *self._dependencies(start_rules)]
+            if found and self._describes_urns(found, sentences, nid):
+                return found
+        return []
+
+    def _describes_urns(self, rules: list[RuleText], sentences: str, nid: str) -> bool:
+        """Whether these rules are the grammar of this namespace's URNs or of their NSS."""
+        matcher = Matcher(Rules(joined(rules)), nid.lower())  # This compiles the grammar.
+        if any(finding.code == "abnf-wrong-nid" for finding in matcher.findings):
+            return False
+        # The grammar compiles, and its start rule begins with "urn:" or is named as the NSS.
+        if matcher.language and matcher.language.says_what_it_describes:
+            return True
+        if any(_is_rule_for_urns(rule, nid) for rule in rules):
+            return True
+        if "urn:" in sentences.lower():
+            return False  # Syntax shows the whole URN itself, so these rules cover only its parts.
+        # The rules could describe anything, such as a protocol's header, so go by their section.
+        section = self._section_of(rules[0])
+        return section is not None and _TITLE_FOR_URNS.search(section.label) is not None
 
     def _section_of(self, rule: RuleText) -> Heading | None:
         above = [section for section in self.sections if section.start < rule.line]

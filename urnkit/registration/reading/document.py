@@ -116,7 +116,7 @@ def _read_own_layout(text: str) -> list[Fields]:
             body = (SourceLine(line, f"   {text}") for text in value.split("\n"))
             RulesSection([SourceLine(line, RULES_HEADING), *body]).add_to(fields)
         elif key in HEAD_FIELDS:  # the NID, the version or the date
-            fields.set_head(key, value, line)
+            fields.parse_value(key, value, line)
         else:
             fields.add_part(key, value)
     return [fields]

@@ -1,7 +1,8 @@
 """Collect the text under a document's headings into the fields of a Template.
 
-No text is thrown away. Whatever fits no field goes to Additional Information, with a warning. The
-"head" of a template is its NID, version and date, which are parsed here.
+The NID, the version and the date (HEAD_FIELDS) are parsed, and the other fields are kept as text.
+No text is thrown away. Whatever fits no field is "unplaced", and goes to Additional Information
+with a warning.
 """
 
 import datetime
@@ -26,7 +27,7 @@ from .values.nid_answer import nid_doubt, read_nid
 from .values.registration_information import names_a_date, split_registration
 from .values.version_answer import read_version
 
-_LONGEST_HEAD = 3000  # Only this many characters are searched for a NID, a version or a date.
+_LONGEST_VALUE = 3000  # Only this many characters are searched for a NID, a version or a date.
 _LEFT_BLANK = "_No response_"  # what a GitHub issue form writes under an unanswered heading
 _ADVICE = {
     "version": "Write a whole number, starting with 1.",
@@ -64,7 +65,7 @@ class Fields:
     def has(self, field: str) -> bool:
         return bool(self._parts[field])
 
-    def add(self, heading: Heading, text: str, line: int) -> None:
+    def add_under_heading(self, heading: Heading, text: str, line: int) -> None:
         """Add the text under a heading to that heading's field. `line` is its line number.
 
         The heading's `topic` says which field it leads to, and is None for an unknown heading. The
@@ -78,55 +79,37 @@ class Fields:
         if topic is None or topic is NAME:
             self.keep_unplaced(f"{heading.label.rstrip(':')}:\n\n{text}".rstrip(), line)
         elif topic.field in HEAD_FIELDS:
-            self._add_head(heading, text, line)
+            self._add_nid_version_or_date(heading, text, line)
         elif topic.role is HeadingRole.CURRENT and not self.has(topic.field):
             self.add_part(topic.field, text)
         else:  # Several headings may lead to this field, so keep the heading above its text.
             self.add_part(topic.field, text, heading.label)
 
-    def _add_head(self, heading: Heading, text: str, line: int) -> None:
-        """Set the NID, version or date. If an HTML comment or a long tail is cut, keep the text."""
-        plain, has_comment = plain_value(text[:_LONGEST_HEAD])
+    def add_part(self, field: str, text: str, label: str = "") -> None:
+        """Append a text to a field, with `label` as a subheading above it if one is given."""
+        if text:
+            self._parts[field].append(f"{label}:\n\n{text}" if label else text)
+
+    def _add_nid_version_or_date(self, heading: Heading, text: str, line: int) -> None:
+        """Parse the short value under a heading.
+
+        An HTML comment and a long tail are not parsed. A text that has either is also copied whole
+        to Additional Information.
+        """
+        plain, has_comment = plain_value(text[:_LONGEST_VALUE])
         # RFC 3406's older template has both the version and the date under one heading.
         if heading.topic is REGISTRATION or (heading.field == "version" and names_a_date(plain)):
             version, date, remark = split_registration(plain)
             if remark:
                 self.keep_unplaced(f"{heading.label}: {remark}", line)
-            self.set_head("version", version, line)
-            self.set_head("date", date, line)
+            self.parse_value("version", version, line)
+            self.parse_value("date", date, line)
         else:
-            self.set_head(heading.field, plain, line)
-        if has_comment or len(text) > _LONGEST_HEAD:
+            self.parse_value(heading.field, plain, line)
+        if has_comment or len(text) > _LONGEST_VALUE:
             self.keep_unplaced(f"{heading.label}: {text}", line)
 
-    def add_part(self, field: str, text: str, label: str = "") -> None:
-        if text:
-            self._parts[field].append(f"{label}:\n\n{text}" if label else text)
-
-    def keep_unplaced(self, text: str, line: int) -> None:
-        """Put text that belongs to no field into Additional Information."""
-        if has_words(text):
-            self._unplaced.append(text)
-            message = (
-                f"{quote_excerpt(text)} belongs to no field, so it was put in Additional "
-                "Information. "
-                "Move it if it fits elsewhere."
-            )
-            self.warn("unplaced-text", "additional_information", message, line)
-
-    def warn(self, code: str, field: str, message: str, line: int | None) -> None:
-        self.findings.append(Finding(code, "warning", field, message, "Appendix A", line=line))
-
-    def doubt_nid(self, reason: str, line: int) -> None:
-        """Warn that the NID may have been misread, unless there is such a warning already."""
-        message = (
-            f"The NID was read as “{self.nid}”, but {reason}. Check it, and give the NID alone "
-            "under “Namespace Identifier”."
-        )
-        if all(finding.code != "nid-uncertain" for finding in self.findings):
-            self.warn("nid-uncertain", "nid", message, line)
-
-    def set_head(self, field: str, text: str, line: int) -> None:
+    def parse_value(self, field: str, text: str, line: int) -> None:
         """Parse the NID, the version or the date from a text.
 
         If the text says more than that value, it is also copied to Additional Information.
@@ -134,9 +117,9 @@ class Fields:
         if not text:
             return
         if field == "nid":  # The branches after this one are for the version and the date.
-            self.nid, self.is_informal, says_more = read_nid(text[:_LONGEST_HEAD])
-            if is_nid(self.nid) and (doubt := nid_doubt(text[:_LONGEST_HEAD], self.nid)):
-                self.doubt_nid(doubt, line)
+            self.nid, self.is_informal, says_more = read_nid(text[:_LONGEST_VALUE])
+            if is_nid(self.nid) and (doubt := nid_doubt(text[:_LONGEST_VALUE], self.nid)):
+                self.warn_of_uncertain_nid(doubt, line)
                 says_more = True
         elif is_unwritten(text) or says_nothing(text):
             message = f"{LABELS[field]} says only {quote_excerpt(text)}. {_ADVICE[field]}"
@@ -146,7 +129,7 @@ class Fields:
             says_more = self._set_version(text, line)
         else:
             says_more = self._set_date(text, line)
-        if says_more or len(text) > _LONGEST_HEAD:
+        if says_more or len(text) > _LONGEST_VALUE:
             self.keep_unplaced(f"{LABELS[field]}: {text}", line)
 
     def _set_version(self, text: str, line: int) -> bool:
@@ -168,3 +151,25 @@ class Fields:
             )
             return True
         return has_words(rest)
+
+    def keep_unplaced(self, text: str, line: int) -> None:
+        """Put text that belongs to no field into Additional Information."""
+        if has_words(text):
+            self._unplaced.append(text)
+            message = (
+                f"{quote_excerpt(text)} belongs to no field, so it was put in Additional "
+                "Information. Move it if it fits elsewhere."
+            )
+            self.warn("unplaced-text", "additional_information", message, line)
+
+    def warn(self, code: str, field: str, message: str, line: int | None) -> None:
+        self.findings.append(Finding(code, "warning", field, message, "Appendix A", line=line))
+
+    def warn_of_uncertain_nid(self, reason: str, line: int) -> None:
+        """Warn that the NID may have been misread, unless there is such a warning already."""
+        message = (
+            f"The NID was read as “{self.nid}”, but {reason}. Check it, and give the NID alone "
+            "under “Namespace Identifier”."
+        )
+        if all(finding.code != "nid-uncertain" for finding in self.findings):
+            self.warn("nid-uncertain", "nid", message, line)

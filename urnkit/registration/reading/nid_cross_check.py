@@ -29,7 +29,7 @@ def cross_check_nid(document: OutlinedText, headings: list[Heading], fields: Fie
     elif nid_heading and is_nid(fields.nid):
         reason = _reason_to_doubt(document, evidence, nid_heading, fields.nid)
         if reason:
-            fields.doubt_nid(reason, document.line_number(nid_heading))
+            fields.warn_of_uncertain_nid(reason, document.line_number(nid_heading))
 
 
 def _infer_nid(

@@ -161,7 +161,7 @@ def _collect_fields(document: OutlinedText, extent: Extent) -> Fields:
     for heading, stop in zip(extent.headings, stops, strict=True):
         section = _section_above_label(document, stop, heading) if stop < extent.end else None
         text = document.text_under(heading, section.start if section else stop)
-        fields.add(heading, text, document.line_number(heading))
+        fields.add_under_heading(heading, text, document.line_number(heading))
         # The section's heading was cut from the text, but may be the author's own words. Keep
         # those words, unless they are a known heading or the document is an RFC or a draft.
         if section and not (section.topic or document.is_ietf):

@@ -317,8 +317,15 @@ LONGEST_REMARKED_LABEL = 200  # a label with a remark in brackets, as in "Purpos
 _SHORTEST_MISSPELLING = 9  # A shorter label with a typo is as likely to be another word.
 
 
+def look_up(label: str) -> TopicMatch | None:
+    """Return the topic that a heading names, or None. A remark in brackets is ignored."""
+    if label.endswith(")") and len(label) <= LONGEST_REMARKED_LABEL:
+        label = label.partition(" (")[0]
+    return _search_topics(label) if 3 <= len(label) <= _LONGEST_LABEL else None
+
+
 @lru_cache(maxsize=1024)
-def _look_up(label: str) -> TopicMatch | None:
+def _search_topics(label: str) -> TopicMatch | None:
     """Try the standard labels, then the other wordings, and then misspelt standard labels."""
     if _NOT_A_LABEL.search(label):
         return None
@@ -337,13 +344,6 @@ def _look_up(label: str) -> TopicMatch | None:
         return None
     nearest_label = near[0]
     return TopicMatch(_BY_LABEL[nearest_label], is_exact=False)
-
-
-def look_up(label: str) -> TopicMatch | None:
-    """Return the topic that a heading names, or None. A remark in brackets is ignored."""
-    if label.endswith(")") and len(label) <= LONGEST_REMARKED_LABEL:
-        label = label.partition(" (")[0]
-    return _look_up(label) if 3 <= len(label) <= _LONGEST_LABEL else None
 
 
 def is_exact_label(label: str) -> bool:
