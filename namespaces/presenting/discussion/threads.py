@@ -110,8 +110,8 @@ def compare_with(threads: Iterable[Thread], document: Round | Draft) -> None:
         # An outcome says what became of a suggestion: "taken" as suggested, "changed" in another
         # way, or "unchanged".
         if outcome := outcomes.of(thread.comment):
-            thread.wording_is_in = outcome.verdict == "taken"
-            thread.changed_to = outcome.passage if outcome.verdict == "changed" else None
+            thread.wording_is_in = outcome.status == "taken"
+            thread.changed_to = outcome.passage if outcome.status == "changed" else None
         if quote := thread.comment.public_quote:
             is_changed = thread.changed_to is not None
             thread.passage_is_gone = is_changed or folded(quote) not in text_of(thread.topic)

@@ -10,6 +10,9 @@ After any other change it does not, because its wording might then mean somethin
 
 Throughout, `then` is the text as it was when the suggestion was made, and `now` is the later text.
 Each is a list of words, with a start marker at index 0 and an end marker last.
+
+`hunks_of` reduces a suggestion to hunks, `find_hunks` looks for them in the later text, and
+`with_hunks` applies them.
 """
 
 import re
@@ -66,16 +69,16 @@ def hunks_of(old: list[str], new: list[str], first: int) -> list[Hunk]:
     return hunks
 
 
-def carried_over(hunk: Hunk, now_at: dict[int, int]) -> Hunk | None:
+def carried_over(hunk: Hunk, new_index_of: dict[int, int]) -> Hunk | None:
     """Return the hunk with its position in another text, or None if its words are not all there.
 
-    `now_at` maps the index of each word that both texts share to its index in the other text.
+    `new_index_of` maps the index of each word that both texts share to its index in the other text.
     """
     length = hunk.stop - hunk.first
-    first = now_at.get(hunk.first)
-    if first is None and length == 0 and hunk.first - 1 in now_at:
-        first = now_at[hunk.first - 1] + 1  # An insertion can also follow the word before it.
-    if first is None or any(now_at.get(hunk.first + n) != first + n for n in range(length)):
+    first = new_index_of.get(hunk.first)
+    if first is None and length == 0 and hunk.first - 1 in new_index_of:
+        first = new_index_of[hunk.first - 1] + 1  # An insertion can also follow the word before it.
+    if first is None or any(new_index_of.get(hunk.first + n) != first + n for n in range(length)):
         return None
     return hunk._replace(first=first, stop=first + length)
 
@@ -90,38 +93,42 @@ def find_hunks(
 ) -> tuple[int, ...] | None:
     """Return the index in `now` of each of a suggestion's `own` hunks, or None if there is no fit.
 
-    This walks through a stretch of `then` and of `now` together, and looks for a "way": a series of
-    steps that explains every difference. The way must use all of `own`, may use any of `others`,
+    This walks through a stretch of `then` and of `now` together, and looks for a path: a series of
+    steps that explains every difference. The path must use all of `own`, may use any of `others`,
     and must make no other change. `starts` and `ends` are unchanged words. The stretch begins just
     after one of `starts`, and stops just before one of `ends`.
     """
     others_at = defaultdict(list)
     for hunk in others:
         others_at[hunk.first].append(hunk)
-    # This is a depth-first search. Each partial way holds the next index in `then`, the next index
-    # in `now`, and the indexes in `now` of the own hunks that it has found so far.
-    ways: list[tuple[int, int, tuple[int, ...]]] = [(old + 1, new + 1, ()) for old, new in starts]
+    # This is a depth-first search. Each partial path holds the next index in `then`, the next
+    # index in `now`, and the indexes in `now` of the own hunks that it has found so far.
+    paths: list[tuple[int, int, tuple[int, ...]]] = [(a + 1, b + 1, ()) for a, b in starts]
     seen: set[tuple[int, int, int]] = set()
-    while ways and len(seen) < MOST_SEARCH_STEPS:
-        old, new, found = ways.pop()
-        if len(found) == len(own) and (old, new) in ends:
+    while paths and len(seen) < MOST_SEARCH_STEPS:
+        then_at, now_at, found = paths.pop()
+        if len(found) == len(own) and (then_at, now_at) in ends:
             return found
-        if (old, new, len(found)) in seen:
+        if (then_at, now_at, len(found)) in seen:
             continue
-        seen.add((old, new, len(found)))
+        seen.add((then_at, now_at, len(found)))
         next_own = own[len(found)] if len(found) < len(own) else None
         # No step may go past the next own hunk, or past the end marker.
         limit = next_own.first if next_own else len(then) - 1
         # Three steps are possible. The first passes an unchanged word, if an end still lies ahead.
-        if old < limit and then[old] == now[new] and any(old < end for end, _ in ends):
-            ways.append((old + 1, new + 1, found))
+        if (
+            then_at < limit
+            and then[then_at] == now[now_at]
+            and any(then_at < end for end, _ in ends)
+        ):
+            paths.append((then_at + 1, now_at + 1, found))
         # The second passes a hunk of another suggestion.
-        for hunk in others_at[old]:
-            if hunk.stop <= limit and _has_words_at(hunk, now, new):
-                ways.append((hunk.stop, new + len(hunk.words), found))
+        for hunk in others_at[then_at]:
+            if hunk.stop <= limit and _has_words_at(hunk, now, now_at):
+                paths.append((hunk.stop, now_at + len(hunk.words), found))
         # The third passes the next own hunk, and notes where it was found.
-        if next_own and old == next_own.first and _has_words_at(next_own, now, new):
-            ways.append((next_own.stop, new + len(next_own.words), (*found, new)))
+        if next_own and then_at == next_own.first and _has_words_at(next_own, now, now_at):
+            paths.append((next_own.stop, now_at + len(next_own.words), (*found, now_at)))
     return None
 
 
@@ -135,11 +142,12 @@ def with_hunks(text: str, wording: str, hunks: Sequence[Hunk]) -> str | None:
     `wording` is the suggestion as it was typed, and supplies the new words with their spacing.
     A hunk's `first` and `stop` count the text's words from 1, because of the start marker.
     """
+    # In these lists, gaps and words alternate: "a b" becomes "", "a", " ", "b", "".
     old, new = _words_and_gaps(text), _words_and_gaps(wording)
     merged = list(old)
     for hunk in reversed(hunks):
-        # In `old` and `new`, gaps and words alternate. Counting words from 0, the gap before word n
-        # is item 2n. So each range runs from the gap before the hunk to the gap after it.
+        # Counting words from 0, the gap before word n is item 2n. So each of these two ranges runs
+        # from the gap before the hunk to the gap after it.
         start, end = 2 * (hunk.first - 1), 2 * (hunk.stop - 1)
         new_start = 2 * hunk.at
         new_end = 2 * (hunk.at + len(hunk.words))

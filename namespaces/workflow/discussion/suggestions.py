@@ -20,7 +20,8 @@ from registry.accounts.models import Account
 from urnkit.registration import clean_text, one_line
 from urnkit.urn import limits
 
-from .outcomes import Outcomes, SuggestionOutcome
+from .alignment import SuggestionOutcome
+from .outcomes import Outcomes
 from .quotations import (
     folded,
     main_text,

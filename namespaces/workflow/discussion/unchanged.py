@@ -70,8 +70,8 @@ def asked_but_unmet(request: Request, document: Round | Draft) -> list[Unchanged
             if outcome is None:
                 if text_now(field) == text_in_round(comment.round_id, field):
                     found[field, False] = UnchangedField(field, comment)
-            elif outcome.verdict != "taken":
-                is_reworded = outcome.verdict == "changed"
+            elif outcome.status != "taken":
+                is_reworded = outcome.status == "changed"
                 found[field, is_reworded] = UnchangedField(field, comment, is_reworded)
     keys_in_template_order = product(TOPICS, (False, True))
     return [found[key] for key in keys_in_template_order if key in found]

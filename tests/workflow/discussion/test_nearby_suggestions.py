@@ -25,7 +25,7 @@ def suggest(request, expert, *changes):
 
 
 def verdicts(document, threads):
-    return [Outcomes(document).of(each).verdict for each in threads]
+    return [Outcomes(document).of(each).status for each in threads]
 
 
 @pytest.fixture

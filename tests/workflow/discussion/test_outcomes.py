@@ -4,7 +4,7 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from namespaces.workflow.discussion.outcomes import Alignment
+from namespaces.workflow.discussion.alignment import Alignment
 
 RULE = "Members must keep a register. A number may be reused."
 
@@ -46,12 +46,12 @@ RULE = "Members must keep a register. A number may be reused."
     ],
 )
 def test_the_verdict(quote, wording, now, verdict):
-    assert Alignment(RULE, now).judge(quote, wording).verdict == verdict
+    assert Alignment(RULE, now).judge(quote, wording).status == verdict
 
 
 def test_the_same_words_in_an_added_sentence_are_not_the_suggestion():
     now = f"{RULE} A test number must be reused."
-    assert Alignment(RULE, now).judge("may", "must").verdict != "taken"
+    assert Alignment(RULE, now).judge("may", "must").status != "taken"
 
 
 def test_a_changed_passage_is_shown_as_it_now_reads():
@@ -61,19 +61,19 @@ def test_a_changed_passage_is_shown_as_it_now_reads():
 
 def test_only_a_wording_that_was_applied_may_lose_its_neighbours():
     rewritten = Alignment(RULE, "Members must keep a register. Numbers must stay.")
-    assert [rewritten.judge("may", "must", each).verdict for each in (False, True)] == [
+    assert [rewritten.judge("may", "must", each).status for each in (False, True)] == [
         "changed",
         "taken",
     ]
     negated = Alignment(RULE, RULE.replace("may", "must not"))
-    assert negated.judge("may", "must", was_applied=True).verdict == "changed"
+    assert negated.judge("may", "must", was_applied=True).status == "changed"
 
 
 @pytest.mark.parametrize(
     ("now", "verdict"), [("", "unchanged"), ("New.", "taken"), ("x", "changed")]
 )
 def test_wording_for_an_empty_field(now, verdict):
-    assert Alignment("", now).judge("", "New.").verdict == verdict
+    assert Alignment("", now).judge("", "New.").status == verdict
 
 
 words = st.lists(st.sampled_from("abcd"), max_size=6)
@@ -85,6 +85,6 @@ def test_only_the_suggested_words_count(before, after, wording, answer):
     def text(middle):
         return " ".join([*before, "left", *middle, "right", *after])
 
-    verdict = Alignment(text(["old"]), text(answer)).judge("old", " ".join(wording)).verdict
+    verdict = Alignment(text(["old"]), text(answer)).judge("old", " ".join(wording)).status
     assume(answer != ["old"])
     assert (verdict == "taken") == (answer == wording)
