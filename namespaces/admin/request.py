@@ -33,9 +33,9 @@ from namespaces.presenting.template_tags import time_since
 from namespaces.takedown.withholding import why_not_withhold, withhold_comment, withhold_round
 from namespaces.workflow.discussion.appeals import open_appeals
 from namespaces.workflow.discussion.questions import open_questions
-from namespaces.workflow.requests.decisions import lasting_obstacle, why_not_reopen
 from namespaces.workflow.requests.long_moves import is_long_to_register, register_later
-from namespaces.workflow.requests.moves import is_of_earlier_round
+from namespaces.workflow.requests.page_keys import is_of_earlier_round
+from namespaces.workflow.requests.readiness import lasting_obstacle, why_not_reopen
 from registry.accounts.current_user import signed_in
 from registry.forms.unsent import keeps_unsent_form, take_unsent_form
 

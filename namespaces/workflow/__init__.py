@@ -22,14 +22,7 @@ from .namespaces.maintainers import remove_maintainer
 from .namespaces.status import set_status
 from .requests.coauthors import remove_coauthor
 from .requests.deadlock import why_stuck
-from .requests.decisions import (
-    ask_completion,
-    reasons_needed,
-    register,
-    reject,
-    reopen,
-    why_not_ready,
-)
+from .requests.decisions import ask_completion, register, reject, reopen
 from .requests.drafts import (
     discard_draft,
     draft_of_revision,
@@ -40,5 +33,6 @@ from .requests.drafts import (
 )
 from .requests.moves import RequestMove, available_moves, can, require
 from .requests.positions import take_position
+from .requests.readiness import reasons_needed, why_not_ready
 from .requests.review_queue import remind_overdue
 from .requests.submission import submit, withdraw

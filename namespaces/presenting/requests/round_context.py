@@ -12,9 +12,9 @@ from namespaces.presenting.discussion.topics import discussion
 from namespaces.presenting.paging_by_size import EVENT_SIZE, event_key, first_keys
 from namespaces.rights import lacks_approvals
 from namespaces.workflow import asked_but_unmet, why_stuck
-from namespaces.workflow.requests.decisions import why_not_reopen
 from namespaces.workflow.requests.findings import current_findings
 from namespaces.workflow.requests.next_move import has_next_move
+from namespaces.workflow.requests.readiness import why_not_reopen
 from registry.accounts.models import Account
 from urnkit.grammar import RegisteredNamespace, Unresolvable, Verdict, check_urn, resolve
 from urnkit.urn.typed import unwrap

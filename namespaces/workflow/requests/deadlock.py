@@ -17,7 +17,7 @@ from namespaces.rights import lacks_approvals, may_judge
 from registry.accounts.models import Account, Role
 
 from .coauthors import next_author
-from .decisions import lasting_obstacle, why_request_not_ready
+from .readiness import lasting_obstacle, what_request_lacks
 
 
 def why_stuck(request: Request) -> str | None:
@@ -64,7 +64,7 @@ def _why_nobody_can_judge(request: Request) -> str | None:
     if request.state == State.AWAITING_DIRECTION:
         # On the standards track, this state follows the experts' review. The request lacks an
         # approval all the same, so one has stopped counting and must be replaced.
-        return why_request_not_ready(request)
+        return what_request_lacks(request)
     return None
 
 

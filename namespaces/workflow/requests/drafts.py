@@ -4,18 +4,15 @@ A draft's `edition` counts its saves, and its `tab` is the random id of the brow
 it last. A page sends back the edition that it showed and its own id. So a save can be refused if it
 would overwrite one from another tab.
 
-The text that a save replaces is kept as a "state" (a `DraftState` row), which an author can
-restore. This has nothing to do with `State`, which says how far a request's review has got.
+The text that a save replaces is kept as a `DraftState` row, which an author can restore.
 
 A draft is not public, so nothing here takes the registry's lock.
 """
 
 import uuid
-from datetime import timedelta
 
 from django.db import transaction
 from django.utils import timezone
-from rapidfuzz.distance import Postfix, Prefix
 
 from namespaces.models import Action, Draft, DraftState, Namespace, Request, State
 from namespaces.refusals import NotAllowed, Refused, Stale
@@ -23,14 +20,8 @@ from namespaces.rights import maintains_namespace, may_discard
 from registry.accounts.models import Account
 from urnkit.grammar import Rules, rules_as_typed
 
+from .draft_states import keep_state
 from .moves import require
-
-MOST_STATES = 100  # of one draft
-MOST_CHARACTERS = 3_000_000  # in all the states of one draft
-# The page saves automatically while the author types. Those saves keep a state only once in each
-# STATE_INTERVAL, unless they remove at least LEAST_CUT_CHARACTERS of text.
-STATE_INTERVAL = timedelta(minutes=10)
-LEAST_CUT_CHARACTERS = 20
 
 
 def draft_of_revision(namespace: Namespace, by: Account) -> Draft:
@@ -85,7 +76,7 @@ def save_draft(
     # the second save finds the request that the first created, and does not create another.
     Account.objects.select_for_update(no_key=True).get(pk=by.pk)
     if draft.request.pk is None:
-        draft.request = _started_in(tab, draft, by) or draft.request
+        draft.request = _request_started_in(tab, draft, by) or draft.request
     request = draft.request
     if request.pk is None:
         require(by, Action.SUBMIT, request)
@@ -104,8 +95,8 @@ def save_draft(
                 "version."
             )
         draft.edition = stored.edition
-        draft.tab = tab  # `_keep_state` compares this with the stored draft's tab.
-        _keep_state(stored, draft)
+        draft.tab = tab  # `keep_state` compares this with the stored draft's tab.
+        keep_state(stored, draft)
     if request.revises:
         draft.nid = request.revises.nid
         draft.kind = request.revises.kind
@@ -116,43 +107,7 @@ def save_draft(
     return request
 
 
-def restore_draft(state: DraftState, by: Account, *, edition: int | None = None) -> None:
-    """Put an earlier state back. What the draft holds now is kept as a state of its own."""
-    draft = Draft.objects.get(pk=state.draft_id)
-    if edition not in (None, draft.edition):
-        raise Stale(
-            "The draft has been saved since you opened this page, so nothing was done. Compare "
-            "them again, then press the button once more."
-        )
-    for key, text in state.typed().items():
-        setattr(draft, key, text)
-    save_draft(draft, by, edition=draft.edition)
-
-
-def _differences(stored: Draft, typed: Draft) -> str:
-    """Return a sentence that lists the fields in which two drafts differ, or ""."""
-    differ = stored.differences(typed)
-    return f"The two differ in: {', '.join(differ)}. " if differ else ""
-
-
-def is_overtaken(stored: Draft, edition: int | None, tab: uuid.UUID | None) -> bool:
-    """Return whether another tab has saved the draft since this tab loaded it at `edition`."""
-    if edition is None or not stored.edition:  # There is nothing to compare.
-        return False
-    is_same_tab = tab is not None and tab == stored.tab
-    return edition != stored.edition and not is_same_tab
-
-
-@transaction.atomic
-def discard_draft(request: Request, by: Account) -> None:
-    """Delete a request that was never submitted."""
-    is_draft = Request.objects.select_for_update().filter(pk=request.pk, state=State.DRAFT).exists()
-    if not (is_draft and may_discard(by, request)):
-        raise NotAllowed("Only your own draft can be discarded, before it is first submitted.")
-    request.delete()
-
-
-def _started_in(tab: uuid.UUID | None, draft: Draft, by: Account) -> Request | None:
+def _request_started_in(tab: uuid.UUID | None, draft: Draft, by: Account) -> Request | None:
     """Return the unsubmitted request that this same page has already created, if it has."""
     if tab is None:
         return None
@@ -166,46 +121,37 @@ def _started_in(tab: uuid.UUID | None, draft: Draft, by: Account) -> Request | N
     return earlier.request
 
 
-def _keep_state(stored: Draft, new: Draft) -> None:
-    """Copy `stored` to a state before `new` replaces it, unless the copy is not worth keeping.
-
-    The caller has locked the draft's row.
-    """
-    is_unchanged = not stored.differences(new)
-    is_blank = not stored.differences(Draft())
-    if is_unchanged or is_blank:
-        return
-    texts = stored.typed()  # the text of each field of the form
-    latest = stored.states.only("saved", "draft").first()
-    is_same_page = new.tab is not None and new.tab == stored.tab
-    is_recent = latest is not None and timezone.now() - latest.saved < STATE_INTERVAL
-    is_cut = any(_is_cut(texts[key], text) for key, text in new.typed().items())
-    # `offers` holds texts from an uploaded document. It changes when the author uploads one, or
-    # chooses between its text and their own.
-    is_ordinary_typing = is_same_page and not is_cut and stored.offers == new.offers
-    if is_ordinary_typing and is_recent:
-        return
-    size = sum(map(len, texts.values()))
-    DraftState.objects.create(draft=stored, saved=stored.saved, size=size, **texts)
-    _delete_oldest_states(stored)
+def is_overtaken(stored: Draft, edition: int | None, tab: uuid.UUID | None) -> bool:
+    """Return whether another tab has saved the draft since this tab loaded it at `edition`."""
+    if edition is None or not stored.edition:  # There is nothing to compare.
+        return False
+    is_same_tab = tab is not None and tab == stored.tab
+    return edition != stored.edition and not is_same_tab
 
 
-def _delete_oldest_states(draft: Draft) -> None:
-    """Keep as many of the newest states as MOST_STATES and MOST_CHARACTERS allow."""
-    newest_first = draft.states.values_list("pk", "size")
-    characters = 0
-    surplus = []
-    for count, (pk, size) in enumerate(newest_first, start=1):
-        characters += size
-        if count > MOST_STATES or characters > MOST_CHARACTERS:
-            surplus.append(pk)
-    draft.states.filter(pk__in=surplus).delete()
+def _differences(stored: Draft, typed: Draft) -> str:
+    """Return a sentence that lists the fields in which two drafts differ, or ""."""
+    differ = stored.differences(typed)
+    return f"The two differ in: {', '.join(differ)}. " if differ else ""
 
 
-def _is_cut(old: str, new: str) -> bool:
-    """Return whether an edit removed or replaced a long passage, or the whole of a short text."""
-    same_at_start = Prefix.similarity(old, new)
-    same_at_end = Postfix.similarity(old[same_at_start:], new[same_at_start:])
-    lost = len(old) - same_at_start - same_at_end
-    is_all_lost = lost > 0 and lost == len(old)
-    return lost >= LEAST_CUT_CHARACTERS or is_all_lost
+def restore_draft(state: DraftState, by: Account, *, edition: int | None = None) -> None:
+    """Put an earlier text back. What the draft holds now is kept as another DraftState."""
+    draft = Draft.objects.get(pk=state.draft_id)
+    if edition not in (None, draft.edition):
+        raise Stale(
+            "The draft has been saved since you opened this page, so nothing was done. Compare "
+            "them again, then press the button once more."
+        )
+    for key, text in state.typed().items():
+        setattr(draft, key, text)
+    save_draft(draft, by, edition=draft.edition)
+
+
+@transaction.atomic
+def discard_draft(request: Request, by: Account) -> None:
+    """Delete a request that was never submitted."""
+    is_draft = Request.objects.select_for_update().filter(pk=request.pk, state=State.DRAFT).exists()
+    if not (is_draft and may_discard(by, request)):
+        raise NotAllowed("Only your own draft can be discarded, before it is first submitted.")
+    request.delete()

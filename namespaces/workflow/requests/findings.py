@@ -89,6 +89,25 @@ def draft_findings(
     return sorted(findings, key=lambda finding: not finding.is_error)
 
 
+def _track_findings(draft: Draft) -> Iterator[Finding]:
+    """Yield an error if the draft asks for the fast track, and its registrant may not use it."""
+    body = draft.body
+    if draft.track != Track.FAST:
+        return
+    if not (body and body.recognised and body.is_represented_by(draft.request.owner_id)):
+        message = (
+            "The fast track is only for a representative of a recognised standards body. Take "
+            "another track, or ask a registrar to record your body and you as its representative."
+        )
+        yield Finding("fast-track-body", "error", "track", message, "6.3")  # RFC 8141 §6.3
+
+
+def is_long_to_check(draft: Draft) -> bool:
+    """Return whether the draft's rules must be tried on so many names that it takes a job."""
+    rules, _errors = draft_rules(draft)
+    return is_long_to_try(draft.request.revises, rules)
+
+
 def draft_disagreement(draft: Draft) -> Disagreement | None:
     """Return how the grammar in the draft's Syntax departs from that of its rules, or None."""
     rules, _errors = draft_rules(draft)
@@ -109,12 +128,6 @@ def grammar_errors(submitted: Round) -> list[Finding]:
 @lru_cache(maxsize=32)
 def _disagreement(nid: str, syntax: str, rules: Rules) -> Disagreement | None:
     return syntax_disagreement(Template(nid, syntax=syntax), rules)
-
-
-def is_long_to_check(draft: Draft) -> bool:
-    """Return whether the draft's rules must be tried on so many names that it takes a job."""
-    rules, _errors = draft_rules(draft)
-    return is_long_to_try(draft.request.revises, rules)
 
 
 def current_findings(request: Request) -> list[Finding]:
@@ -152,16 +165,3 @@ def requested_nids(apart_from: Request | None = None) -> set[str]:
     if apart_from and apart_from.pk:
         others = others.exclude(pk=apart_from.pk)
     return set(others.order_by().values_list("nid", flat=True))
-
-
-def _track_findings(draft: Draft) -> Iterator[Finding]:
-    """Yield an error if the draft asks for the fast track, and its registrant may not use it."""
-    body = draft.body
-    if draft.track != Track.FAST:
-        return
-    if not (body and body.recognised and body.is_represented_by(draft.request.owner_id)):
-        message = (
-            "The fast track is only for a representative of a recognised standards body. Take "
-            "another track, or ask a registrar to record your body and you as its representative."
-        )
-        yield Finding("fast-track-body", "error", "track", message, "6.3")  # RFC 8141 §6.3

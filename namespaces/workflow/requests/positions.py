@@ -7,8 +7,8 @@ from namespaces.rights import lacks_approvals
 from namespaces.workflow.events import record_move, require_note
 from registry.accounts.models import Account
 
-from .decisions import experts_reasons
 from .moves import locked_move
+from .readiness import experts_reasons
 
 # These stances need a note. An expert who writes none is shown the prompt.
 NOTE_PROMPTS = {

@@ -8,21 +8,18 @@ from collections import Counter
 from collections.abc import Collection
 from typing import Any
 
-from django.db.models import Q
-
-from namespaces.models import Action, Draft, Event, Kind, Request, Revision, Round, State, Track
+from namespaces.models import Action, Draft, Event, Kind, Request, Round, State, Track
 from namespaces.refusals import Refused, Stale
 from namespaces.workflow.events import checked_note, record_move
 from registry.accounts.models import Account
 from registry.jobs.running import NO_PROGRESS, Progress
-from urnkit.grammar import Rules, rules_as_typed
-from urnkit.registration import one_line
 from urnkit.urn import Finding, has_errors
 
 from .drafts import require_can_revise
 from .findings import draft_findings, draft_rules, draft_template, nid_errors_under_lock
 from .moves import locked_move, require
 from .seen_warnings import UnseenWarnings, unseen_warnings
+from .taken_down_text import redacted_text_errors, require_no_withheld_round
 
 NOT_READY = "The template is not ready to submit."
 MOST_CONTEST_NOTICES = 2  # how often one request is told that it has a new rival
@@ -80,59 +77,22 @@ def submit(
         return request.round
 
 
-def _check_under_lock(draft: Draft, by: Account, nid: str) -> None:
-    """Make the checks whose answer someone else could change until the lock is taken."""
-    _require_current_base(draft, by)
-    _require_not_withheld(draft)
-    if errors := _taken_down_findings(draft):
-        raise Refused(NOT_READY, errors)
-    is_new_formal = draft.kind == Kind.FORMAL and not draft.request.revises
-    if is_new_formal and (errors := nid_errors_under_lock(nid)):
-        raise Refused(NOT_READY, errors)
-
-
-def _add_round(
-    request: Request, by: Account, content: dict[str, Any], findings: list[Finding]
-) -> None:
-    """Store the next round, and copy its facts to the request, which `record_move` then saves."""
-    request.latest_round = request.rounds.create(
-        number=request.rounds.count() + 1,
-        findings=[finding.as_dict() for finding in findings],
-        **content,
-    )
-    for key in ("nid", "title", "kind", "track", "body"):
-        setattr(request, key, content[key])
-    if request.is_orphaned:  # Its registrant no longer maintains the namespace that it revises.
-        request.owner = by
-    request.submitted = request.submitted or request.round.submitted
-
-
-def withdraw(request: Request, by: Account, note: str = "", *, seen: str | None = None) -> None:
-    with locked_move(Action.WITHDRAW, request, by, seen):
-        record_move(request, Action.WITHDRAW, by, note)
-
-
-def announce_rivals(request: Request, known: set[Request]) -> None:
-    """Post a notice on this request and on each new rival, saying that they want the same NID.
-
-    Rivals in `known` have been announced before. All the requests stay open (RFC 8141 §6.2).
-    """
-    rivals = [rival for rival in request.rivals().order_by("pk") if rival not in known]
-    if not rivals:
+def _require_current_base(draft: Draft, by: Account) -> None:
+    """Refuse a revision that this person may not make, or that started from an older version."""
+    namespace = draft.request.revises
+    if namespace is None:
         return
-    others = f", and so do {len(rivals) - 1} more" if len(rivals) > 1 else ""
-    notice = "Request {} asks for “{}” too{}. Please agree who will use it."
-    record_move(
-        request, Action.CONTEST, None, detail=notice.format(rivals[0].pk, request.nid, others)
-    )
-    # Each rival gets only a few notices. Otherwise n requests for one NID would send n² mails.
-    told = Event.objects.filter(request__in=rivals, action=Action.CONTEST)
-    times_told = Counter(told.values_list("request", flat=True))
-    for rival in rivals:
-        if times_told[rival.pk] < MOST_CONTEST_NOTICES:
-            record_move(
-                rival, Action.CONTEST, None, detail=notice.format(request.pk, request.nid, "")
-            )
+    require_can_revise(namespace, by, draft.request)
+    base = draft.base
+    current = namespace.current
+    if base is None or current is None:
+        return
+    if base.version != current.version:
+        raise Refused(
+            f"This draft started from version {base.version}, and version {current.version} has "
+            "been published since. Download your text, discard the draft, and start again from "
+            "the current version."
+        )
 
 
 def _content(draft: Draft) -> dict[str, Any]:
@@ -163,65 +123,56 @@ def _repeats_latest_round(request: Request, content: dict[str, Any]) -> bool:
     return all(getattr(request.round, key) == value for key, value in content.items())
 
 
-def _require_current_base(draft: Draft, by: Account) -> None:
-    """Refuse a revision that this person may not make, or that started from an older version."""
-    namespace = draft.request.revises
-    if namespace is None:
-        return
-    require_can_revise(namespace, by, draft.request)
-    base = draft.base
-    current = namespace.current
-    if base is None or current is None:
-        return
-    if base.version != current.version:
-        raise Refused(
-            f"This draft started from version {base.version}, and version {current.version} has "
-            "been published since. Download your text, discard the draft, and start again from "
-            "the current version."
-        )
+def _check_under_lock(draft: Draft, by: Account, nid: str) -> None:
+    """Make the checks whose answer someone else could change until the lock is taken."""
+    _require_current_base(draft, by)
+    require_no_withheld_round(draft)
+    if errors := redacted_text_errors(draft):
+        raise Refused(NOT_READY, errors)
+    is_new_formal = draft.kind == Kind.FORMAL and not draft.request.revises
+    if is_new_formal and (errors := nid_errors_under_lock(nid)):
+        raise Refused(NOT_READY, errors)
 
 
-def _taken_down_findings(draft: Draft) -> list[Finding]:
-    """Return an error for each field that still has text which was redacted from the draft's base.
+def _add_round(
+    request: Request, by: Account, content: dict[str, Any], findings: list[Finding]
+) -> None:
+    """Store the next round, and copy its facts to the request, which `record_move` then saves."""
+    request.latest_round = request.rounds.create(
+        number=request.rounds.count() + 1,
+        findings=[finding.as_dict() for finding in findings],
+        **content,
+    )
+    for key in ("nid", "title", "kind", "track", "body"):
+        setattr(request, key, content[key])
+    if request.is_orphaned:  # Its registrant no longer maintains the namespace that it revises.
+        request.owner = by
+    request.submitted = request.submitted or request.round.submitted
 
-    A redaction changes drafts too, but did not in this program's first release. So only a draft
-    from that time can still hold such text.
+
+def announce_rivals(request: Request, known: set[Request]) -> None:
+    """Post a notice on this request and on each new rival, saying that they want the same NID.
+
+    Rivals in `known` have been announced before. All the requests stay open (RFC 8141 §6.2).
     """
-    base = draft.base
-    if base is None or not base.withheld:
-        return []
-    # The redacted copy of the base, which the site now shows in its place.
-    served = base.namespace.revisions.served().get(version=base.version)
-    before = _free_text(base, Rules.from_dict(base.rules))
-    after = _free_text(served, Rules.from_dict(served.rules))
-    message = "This holds text that a registrar has taken down. Remove it."
-    return [
-        Finding("withheld-text", "error", key, message, "6.2")
-        for key, text in _free_text(draft, draft_rules(draft)[0]).items()
-        if before[key] != after[key] and before[key] in text
-    ]
-
-
-def _require_not_withheld(draft: Draft) -> None:
-    """Refuse a draft that still contains the whole text of a withheld round.
-
-    That round may belong to this request, or to another by the same registrant.
-    """
-    texts = _free_text(draft, draft_rules(draft)[0])
-    request = draft.request
-    theirs = Q(request=request) | Q(request__owner=request.owner_id)
-    for withheld in Round.objects.filter(theirs, withheld=True).iterator(chunk_size=5):
-        withheld_texts = _free_text(withheld, Rules.from_dict(withheld.rules))
-        if all(one_line(withheld_texts[key]) in one_line(text) for key, text in texts.items()):
-            raise Refused(
-                f"This still says all that round {withheld.number} of request "
-                f"{withheld.request_id} said, which a registrar has withheld. Remove the text at "
-                "fault: that request’s timeline gives the reason."
+    rivals = [rival for rival in request.rivals().order_by("pk") if rival not in known]
+    if not rivals:
+        return
+    others = f", and so do {len(rivals) - 1} more" if len(rivals) > 1 else ""
+    notice = "Request {} asks for “{}” too{}. Please agree who will use it."
+    record_move(
+        request, Action.CONTEST, None, detail=notice.format(rivals[0].pk, request.nid, others)
+    )
+    # Each rival gets only a few notices. Otherwise n requests for one NID would send n² mails.
+    told = Event.objects.filter(request__in=rivals, action=Action.CONTEST)
+    times_told = Counter(told.values_list("request", flat=True))
+    for rival in rivals:
+        if times_told[rival.pk] < MOST_CONTEST_NOTICES:
+            record_move(
+                rival, Action.CONTEST, None, detail=notice.format(request.pk, request.nid, "")
             )
 
 
-def _free_text(document: Draft | Round | Revision, rules: Rules) -> dict[str, str]:
-    """Return every field in which an author can type what they like."""
-    typed = rules_as_typed(rules)
-    del typed["resolver_kind"]
-    return {"title": document.title} | document.texts() | typed
+def withdraw(request: Request, by: Account, note: str = "", *, seen: str | None = None) -> None:
+    with locked_move(Action.WITHDRAW, request, by, seen):
+        record_move(request, Action.WITHDRAW, by, note)

@@ -5,7 +5,7 @@ import pytest
 from namespaces import workflow
 from namespaces.models import Draft, DraftState
 from namespaces.people.closing_accounts import close_account
-from namespaces.workflow.requests import drafts
+from namespaces.workflow.requests import draft_states
 from tests.factories import TEXTS, drafted, submitted
 from tests.pages import html, press, text
 
@@ -56,7 +56,7 @@ def test_typing_on_keeps_few_states_and_a_cut_keeps_one(client, owner):
 
 @pytest.mark.parametrize(("limit", "value"), [("MOST_STATES", 3), ("MOST_CHARACTERS", 4_600)])
 def test_the_oldest_states_give_way(owner, monkeypatch, limit, value):
-    monkeypatch.setattr(drafts, limit, value)
+    monkeypatch.setattr(draft_states, limit, value)
     request = drafted(owner)
     for digit in "123456":
         save(request, additional_information=digit * 1000)
