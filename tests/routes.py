@@ -27,7 +27,8 @@ from namespaces.people.tokens import make_token
 from namespaces.rights import OPERATOR, Actor
 from namespaces.web.urls import branch_forms, depositor_forms, name_forms
 from namespaces.workflow.namespaces.adoption import adopt
-from namespaces.workflow.namespaces.corrections import ask_correction, correct
+from namespaces.workflow.namespaces.correction_requests import ask_correction
+from namespaces.workflow.namespaces.corrections import correct
 from namespaces.workflow.namespaces.versions import publish
 from namespaces.workflow.own_site.profile import change_profile
 from registry.jobs.running import queue

@@ -24,7 +24,7 @@ from namespaces.presenting.view_shortcuts import (
 )
 from namespaces.refusals import Refused
 from namespaces.rights import maintains_namespace, require_may_correct
-from namespaces.workflow.namespaces import corrections
+from namespaces.workflow.namespaces import correction_requests, corrections
 from urnkit.grammar import Rules
 from urnkit.registration import LABELS, TEXT_FIELDS, write_template
 
@@ -89,7 +89,7 @@ class Correct(FormPage):
 
     def act(self, reason: str, **wording: str) -> HttpResponse:
         if not self.account.is_registrar:
-            asked = corrections.ask_correction(self.base, self.account, wording, reason)
+            asked = correction_requests.ask_correction(self.base, self.account, wording, reason)
             return self.done("Your request is sent. A registrar will answer by mail.", asked)
         correction = corrections.correct(self.base, self.account, wording, reason)
         return self.done("The correction is published.", _history_page(correction))
@@ -114,19 +114,19 @@ class AnswerCorrection(FormPage):
         return changed_fields(self.subject.base, self.subject.proposal)
 
     def obstacle(self) -> str:
-        return corrections.why_not_publishable(self.subject)
+        return correction_requests.why_not_publishable(self.subject)
 
     def act(self, reason: str) -> HttpResponse:
         asked = self.subject
         action = self.request.POST.get("action")
         if action == "approve":
-            correction = corrections.approve_correction(asked, self.account, reason)
+            correction = correction_requests.approve_correction(asked, self.account, reason)
             return self.done("The correction is published.", _history_page(correction))
         if action == "decline":
-            corrections.decline_correction(asked, self.account, reason)
+            correction_requests.decline_correction(asked, self.account, reason)
             return self.done("The request is declined.")
         if action == "cancel":
-            corrections.cancel_correction(asked, self.account, reason)
+            correction_requests.cancel_correction(asked, self.account, reason)
             return self.done("The request is cancelled.")
         raise Refused("Press one of the buttons.")
 

@@ -18,7 +18,8 @@ from namespaces.models import (
     Revision,
 )
 from namespaces.workflow.namespaces.adoption import adopt
-from namespaces.workflow.namespaces.corrections import ask_correction, correct
+from namespaces.workflow.namespaces.correction_requests import ask_correction
+from namespaces.workflow.namespaces.corrections import correct
 from namespaces.workflow.requests.builder_choices import keep_choices
 from registry.accounts.models import Account
 from registry.backup import file

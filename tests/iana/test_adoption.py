@@ -11,7 +11,7 @@ from namespaces.rights import OPERATOR, Actor
 from namespaces.takedown.redaction import take_down
 from namespaces.workflow.namespaces.adoption import adopt
 from namespaces.workflow.namespaces.builtin_nids import enter_builtin_namespaces
-from namespaces.workflow.namespaces.corrections import ask_correction
+from namespaces.workflow.namespaces.correction_requests import ask_correction
 from registry.outbox.models import Message
 from tests import factories
 from tests.factories import approve_and_register, registered, revision_of

@@ -21,7 +21,7 @@ from namespaces.people.standards_bodies import record_body
 from namespaces.people.tokens import make_token
 from namespaces.rights import Actor
 from namespaces.workflow.namespaces.adoption import adopt
-from namespaces.workflow.namespaces.corrections import ask_correction
+from namespaces.workflow.namespaces.correction_requests import ask_correction
 from registry.accounts.models import Account
 from registry.accounts.one_time_links import set_password_link
 from registry.jobs.models import Job

@@ -37,7 +37,7 @@ from namespaces.rights import VISITOR, Actor
 from namespaces.takedown import redaction, withholding
 from namespaces.takedown.redaction import confirm
 from namespaces.undoing import undo_batch
-from namespaces.workflow.namespaces import adopted_rules, adoption, corrections
+from namespaces.workflow.namespaces import adopted_rules, adoption, correction_requests, corrections
 from namespaces.workflow.own_site.profile import change_profile
 from namespaces.workflow.requests.builder_choices import keep_choices
 from namespaces.workflow.requests.unsubmitted_edits import revise_with_edits
@@ -63,7 +63,8 @@ INNER = """open_root add_maintainer add_coauthor add_expert add_representative a
     register_revision *_task receive why_it_stays occurrences survey ask_for_*
     stop_all locked_depositor links_for in_steps undo_columns add_rules undo_rules rules_to_*
     notify_maintainers maintained_under retired_with starts_to_keep rules_for
-    close_correction unfinished_revision unseen_warnings warnings_of_job why_edits_cannot_revise"""
+    close_correction publish_correction
+    unfinished_revision unseen_warnings warnings_of_job why_edits_cannot_revise"""
 
 
 def actions(s):
@@ -98,10 +99,17 @@ def actions(s):
         ("owner registrar", workflow.remove_maintainer, s.namespace, BY, s.spare),
         ("registrar", workflow.set_status, s.namespace, BY, Status.DEPRECATED, WHY),
         ("registrar", corrections.correct, s.namespace.current, BY, {"purpose": WHY}, WHY),
-        ("owner", corrections.ask_correction, s.namespace.current, BY, {"purpose": WHY}, WHY),
-        ("registrar", corrections.approve_correction, s.mend, BY),
-        ("registrar", corrections.decline_correction, s.mend, BY, WHY),
-        ("owner", corrections.cancel_correction, s.mend, BY),
+        (
+            "owner",
+            correction_requests.ask_correction,
+            s.namespace.current,
+            BY,
+            {"purpose": WHY},
+            WHY,
+        ),
+        ("registrar", correction_requests.approve_correction, s.mend, BY),
+        ("registrar", correction_requests.decline_correction, s.mend, BY, WHY),
+        ("owner", correction_requests.cancel_correction, s.mend, BY),
         ("registrar", adoption.adopt, s.clovers, BY, WHY),
         (
             "registrar",

@@ -22,7 +22,7 @@ from namespaces.rights import require_registrar
 from namespaces.workflow.events import record_on_namespace, require_note
 from registry.accounts.models import Account
 
-from .corrections import close_correction
+from .correction_requests import close_correction
 from .iana_entries import ImportedText
 from .iana_texts import import_text, versions_ahead
 from .versions import record_change

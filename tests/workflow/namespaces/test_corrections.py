@@ -10,11 +10,8 @@ from namespaces.models import CorrectionRequest, Draft, Namespace, Revision
 from namespaces.people.closing_accounts import close_account
 from namespaces.rights import OPERATOR
 from namespaces.takedown.redaction import take_down
-from namespaces.workflow.namespaces.corrections import (
-    approve_correction,
-    ask_correction,
-    correct,
-)
+from namespaces.workflow.namespaces.correction_requests import approve_correction, ask_correction
+from namespaces.workflow.namespaces.corrections import correct
 from namespaces.workflow.requests.unsubmitted_edits import unsubmitted_edits
 from registry.outbox.models import Message
 from tests.factories import add_maintainer, approve_and_register, registered, revision_of
