@@ -9,7 +9,7 @@ changed nothing, when a rule forbids the action.
 - `namespaces` changes a namespace that has been registered.
 - `own_site` changes the site's logo and texts.
 - `resuming` and `skipping` put a site back in service after a restore from backup.
-- `events` records each action, and `mail` tells people about it.
+- `events` records each action, and `mail` tells the people whom `mail_readers` lists.
 """
 
 from namespaces.refusals import NotAllowed, NoteNeeded, Refused, Stale

@@ -1,4 +1,4 @@
-"""Decide who gets mail about an event, and write that mail.
+"""Write the mail about an event on a request or a namespace.
 
 The mail goes to the outbox in the caller's transaction, so an action that is rolled back sends
 nothing. All mail about one request forms one conversation in a mail program. A `thread` below is a
@@ -13,29 +13,25 @@ from typing import Any
 
 from django.conf import settings
 from django.core.mail import EmailMessage
-from django.db.models import Max, Q
 from django.template.loader import render_to_string
 
 from namespaces.models import Action, Comment, Event, Namespace, Request, Stance, State, Track
 from namespaces.models.comment import TOPICS
 from namespaces.models.event import REVIEWERS
 from namespaces.models.thread import STARTS_THREAD
-from namespaces.rights import lacks_approvals, may_judge
-from registry.accounts.models import Account, Role
+from namespaces.rights import lacks_approvals
+from registry.accounts.models import Account
 from registry.outbox.backend import enqueue
 from registry.outbox.compose import write_to
 from registry.outbox.models import Message
 from urnkit.registration import write_template
 
-from .discussion.questions import open_questions
 from .discussion.unchanged import asked_but_unchanged
+from .mail_readers import DISCUSSION_ACTIONS, readers_of, whoever_must_act
 from .requests.next_move import has_next_move
 
-# Each event is mailed to everyone who follows the request. To limit the amount of mail, only the
-# latest commenters count as followers, and a very long template is left out of their copies.
-MOST_COMMENTERS = 20
+# The mail about a submission has the template's text, unless that is longer than this.
 MOST_TEMPLATE_CHARACTERS = 100_000
-DISCUSSION_ACTIONS = (Action.COMMENT, Action.RESOLVE, Action.UNRESOLVE)
 # How long the mail of an unfinished review waits for the expert's next step.
 REVIEW_PAUSE = timedelta(minutes=30)
 
@@ -48,6 +44,7 @@ def announce(request: Request, event: Event) -> None:
     if event.action == Action.SUBMIT:
         round = request.round
         context["template"] = write_template(round.template, round.title, round.proposed_rules)
+        # These are the fields in which experts asked for changes that this round has not made.
         context["unchanged"] = [field.label for field in asked_but_unchanged(request, round)]
         if settings.LIST_ADDRESS:  # The mailing list gets the whole template, however long.
             _compose(request, settings.LIST_ADDRESS, "mail/event.txt", context, event).send()
@@ -58,14 +55,14 @@ def announce(request: Request, event: Event) -> None:
     context["is_unfinished"] = _leaves_review_unfinished(request, event)
     delay = REVIEW_PAUSE if context["is_unfinished"] else timedelta()
     digest_key = _digest_key(request, event)
-    for reader in sorted(_readers_of(request, event), key=lambda account: account.pk):
-        readers_context = context | {
+    for reader in sorted(readers_of(request, event), key=lambda account: account.pk):
+        own_context = context | {
             "reader": reader,
             "is_author": request.is_written_by(reader),
             # A request has a `due` date only while it waits for the experts or a registrar.
             "is_readers_move": request.due is not None and has_next_move(reader, request),
         }
-        message = _compose(request, reader.email, "mail/event.txt", readers_context, event)
+        message = _compose(request, reader.email, "mail/event.txt", own_context, event)
         enqueue(message, digest_key, delay)
 
 
@@ -75,18 +72,6 @@ def _thread_of(request: Request, event: Event) -> Comment | None:
         return event.thread
     starts_thread = request.events.filter(STARTS_THREAD, pk=event.pk).exists()
     return event.comment if starts_thread else None
-
-
-def _digest_key(request: Request, event: Event) -> str | None:
-    """Return the key by which the outbox joins one expert's steps on a request into one mail.
-
-    Return None unless the event's actor acted as an expert or a registrar (one of REVIEWERS).
-    """
-    # On the standards track, the registry issues the experts' report right after the last approval.
-    # Use that approval's key, so that the two events go in the same mail.
-    if event.action == Action.REPORT:
-        event = request.events.filter(action=Action.APPROVE).latest("pk")
-    return f"review {request.pk} {event.actor_id}" if event.capacity in REVIEWERS else None
 
 
 def _leaves_review_unfinished(request: Request, event: Event) -> bool:
@@ -102,6 +87,39 @@ def _leaves_review_unfinished(request: Request, event: Event) -> bool:
     # the request, or the registry issues the report. Neither happens on the fast track.
     is_approval = position.stance == Stance.APPROVE and request.track != Track.FAST
     return is_approval and not lacks_approvals(request)
+
+
+def _digest_key(request: Request, event: Event) -> str | None:
+    """Return the key by which the outbox joins one expert's steps on a request into one mail.
+
+    Return None unless the event's actor acted as an expert or a registrar (one of REVIEWERS).
+    """
+    # On the standards track, the registry issues the experts' report right after the last approval.
+    # Use that approval's key, so that the two events go in the same mail.
+    if event.action == Action.REPORT:
+        event = request.events.filter(action=Action.APPROVE).latest("pk")
+    return f"review {request.pk} {event.actor_id}" if event.capacity in REVIEWERS else None
+
+
+def _compose(
+    request: Request, address: str, template_name: str, context: dict[str, Any], event: Event | None
+) -> EmailMessage:
+    """Return a message, marked as a reply to the mail about the request's first round.
+
+    `event` is None for a reminder.
+    """
+    first = request.events.earliest("pk")
+    headers = {"Message-ID": _message_id(event)} if event else {}
+    subject = f"[{settings.SITE_NAME}] {request}"
+    if event != first:
+        headers["In-Reply-To"] = headers["References"] = _message_id(first)
+        subject = f"Re: {subject}"
+    body = render_to_string(template_name, {"req": request, **context})
+    return EmailMessage(subject, body, to=[address], headers=headers)
+
+
+def _message_id(event: Event) -> str:
+    return f"<event.{event.pk}.{event.time:%Y%m%d%H%M%S%f}@{settings.MAIL_DOMAIN}>"
 
 
 def drop_queued_mail(event: Event) -> None:
@@ -120,85 +138,3 @@ def announce_to_maintainers(namespace: Namespace, event: Event, unmailed: Accoun
     people = {*namespace.maintainers.all(), event.subject} - {event.actor, unmailed}
     context = {"namespace": namespace, "event": event}
     write_to(filter(None, people), f"Namespace {namespace.nid}", "mail/namespace.txt", context)
-
-
-def whoever_must_act(request: Request) -> list[Account]:
-    """Return the experts or the registrars who have to take the review's next step.
-
-    If no expert may judge the request, the registrars stand in for them (RFC 8126 §5.2).
-    """
-
-    def judges_with(role: Role) -> list[Account]:
-        return [each for each in Account.objects.with_role(role) if may_judge(each, request)]
-
-    # Even on a registrar's turn, an expert must act first if an approval no longer counts.
-    is_for_experts = request.turn != "registrar" or lacks_approvals(request)
-    experts = judges_with(Role.EXPERT) if is_for_experts else []
-    return experts or judges_with(Role.REGISTRAR)
-
-
-def _compose(
-    request: Request, address: str, template: str, context: dict[str, Any], event: Event | None
-) -> EmailMessage:
-    """Return a message, marked as a reply to the mail about the request's first round.
-
-    `template` is the path of a Django template. `event` is None for a reminder.
-    """
-    first = request.events.earliest("pk")
-    headers = {"Message-ID": _message_id(event)} if event else {}
-    subject = f"[{settings.SITE_NAME}] {request}"
-    if event != first:
-        headers["In-Reply-To"] = headers["References"] = _message_id(first)
-        subject = f"Re: {subject}"
-    body = render_to_string(template, {"req": request, **context})
-    return EmailMessage(subject, body, to=[address], headers=headers)
-
-
-def _readers_of(request: Request, event: Event) -> set[Account]:
-    """Return the people who get mail about this event."""
-    people = _followers_of(request)
-    if event.action in (Action.SUBMIT, Action.REOPEN, Action.REPORT, Action.ASK_COMPLETION):
-        people.update(whoever_must_act(request))
-    if event.action == Action.COMMENT and request.state == State.REJECTED:
-        people.update(Account.objects.with_role(Role.REGISTRAR))  # It may be an appeal.
-    if event.action == Action.COMMENT and _is_unheard_question(request, event, people):
-        people.update(whoever_must_act(request))
-    if thread := event.thread:
-        people.add(thread.author)
-        if event.action == Action.RESOLVE and not event.comment:
-            # A thread that is resolved without a note is news only to those who wrote in it.
-            # Its `sequels` are the events that came after its first comment.
-            later_writers = thread.sequels.values_list("actor", flat=True)
-            writers = {thread.author_id, *later_writers}
-            people = {account for account in people if account.pk in writers}
-    # Nobody gets mail about their own action, except for a submission. That mail is a receipt, and
-    # starts the conversation in their mail program.
-    left_out = None if event.action == Action.SUBMIT else event.actor
-    return {account for account in people if account.is_active and account != left_out}
-
-
-def _followers_of(request: Request) -> set[Account]:
-    """Return everyone who has a part in the request or has acted on it, and recent commenters."""
-    comments = request.events.filter(action=Action.COMMENT)
-    latest = comments.values("actor").annotate(last=Max("pk")).order_by("-last")[:MOST_COMMENTERS]
-    commented = Q(pk__in=[row["actor"] for row in latest])
-    acted = Q(pk__in=request.events.exclude(action__in=DISCUSSION_ACTIONS).values("actor"))
-    people = set(Account.objects.filter(acted | commented))
-    people.update([request.owner, *request.current_coauthors()])
-    if request.revises:
-        people.update(request.revises.maintainers.all())
-    if request.body:  # the standards body that applies, on the fast track
-        people.update(request.body.representatives.all())
-    return people
-
-
-def _is_unheard_question(request: Request, event: Event, readers: set[Account]) -> bool:
-    """Return whether the event is an author's question, and no expert is among its readers."""
-    if not request.is_open or any(each.is_expert for each in readers - {event.actor}):
-        return False
-    questions_by_request = open_questions(Request.objects.filter(pk=request.pk))
-    return event.pk in questions_by_request.get(request.pk, ())
-
-
-def _message_id(event: Event) -> str:
-    return f"<event.{event.pk}.{event.time:%Y%m%d%H%M%S%f}@{settings.MAIL_DOMAIN}>"
