@@ -13,7 +13,7 @@ from . import corrections, discussion, jobs, namespaces, requests, undoing
 from .branches import branch_page, columns, delegation, grammar, upkeep
 from .branches import requests as branch_requests
 from .drafts import editing, history, live_checks, rules_builder, submitting, unsubmitted
-from .harvesting import depositors, handing_over, runs
+from .harvesting import depositor_page, depositors, handing_over, runs
 from .links import checks, figures, moving, vouching
 from .lists import upload
 from .names import name_actions, name_page
@@ -55,7 +55,7 @@ branch_forms = [
     path("take-back/", delegation.TakeBack.as_view(), name="take-back-branch"),
 ]
 depositor_forms = [
-    path("", depositors.DepositorDetail.as_view(), name="depositor"),
+    path("", depositor_page.DepositorDetail.as_view(), name="depositor"),
     path("edit/", depositors.EditDepositor.as_view(), name="edit-depositor"),
     path("hand-over/", handing_over.HandNamesOver.as_view(), name="hand-over"),
     path("runs/<int:number>/", runs.HarvestRunPage.as_view(), name="harvest-run"),

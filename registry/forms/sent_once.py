@@ -76,19 +76,6 @@ class SentOnce:
     def __init__(self, get_response: Handler) -> None:
         self.get_response = get_response
 
-    def __call__(self, request: HttpRequest) -> HttpResponse:
-        response = self.get_response(request)
-        # `process_view` below sets `first_send` to the POST's hash when it lets a first POST in.
-        if secret := getattr(request, "first_send", None):
-            receipt = Receipt.objects.filter(digest=_receipt_key(secret))
-            # The view has done its work, so send its reply even if the receipt cannot be saved.
-            with suppress(*outage.ERRORS):
-                if _has_acted(response):
-                    receipt.update(outcome=seal(_outcome(request, response), secret))
-                else:  # It was refused or only shown, so it may be sent again.
-                    receipt.delete()
-        return response
-
     def process_view(self, request: HttpRequest, view: Any, *_: Any) -> HttpResponse | None:
         """Return None to let a POST reach its view. For a repeat, return the first POST's reply."""
         # The API has idempotency keys instead. Requests from htmx only check input, and change
@@ -102,37 +89,31 @@ class SentOnce:
                 throttle(request, "anonymous_form")
             except Throttled:
                 return too_many_requests(request)
-        secret = _hash_of_post(request)
+        post_hash = _hash_of_post(request)
         deadline = time.monotonic() + WAIT_SECONDS
         while time.monotonic() < deadline:
-            receipt, is_first = Receipt.objects.get_or_create(digest=_receipt_key(secret))
+            receipt, is_first = Receipt.objects.get_or_create(digest=_receipt_key(post_hash))
             if receipt.outcome:
-                return _replay(request, receipt, unseal(receipt.outcome, secret))
+                return _replay(request, receipt, unseal(receipt.outcome, post_hash))
             if is_first or _try_to_take_over(receipt):
-                request.first_send = secret  # type: ignore[attr-defined]
+                request.first_post_hash = post_hash  # type: ignore[attr-defined]
                 return None
             time.sleep(0.05)  # The first POST is still being handled.
         return busy(request)
 
-
-def _has_acted(response: HttpResponse) -> bool:
-    """Return whether a reply shows that the form was acted on, and not refused or only shown."""
-    if response.status_code not in (302, 303):
-        return hasattr(response, "is_outcome")
-    # Someone who is sent to sign in, and then to come back, has had nothing done yet.
-    target = urlsplit(response["Location"])
-    sign_in_pages = (reverse(settings.LOGIN_URL), reverse("admin:login"))
-    must_sign_in_first = target.path in sign_in_pages and target.query  # as in "?next=…"
-    return not must_sign_in_first
-
-
-def _try_to_take_over(receipt: Receipt) -> bool:
-    """Take over a receipt whose first POST was never answered. Return whether that worked."""
-    now = timezone.now()
-    if receipt.created >= now - LEASE:
-        return False
-    abandoned = Receipt.objects.filter(pk=receipt.pk, outcome="", created__lt=now - LEASE)
-    return bool(abandoned.update(created=now))
+    def __call__(self, request: HttpRequest) -> HttpResponse:
+        """Get the reply, and store it in the receipt if this was a form's first POST."""
+        response = self.get_response(request)  # Django calls `process_view` during this.
+        # `process_view` has set this attribute if it let a POST through to its view.
+        if post_hash := getattr(request, "first_post_hash", None):
+            receipt = Receipt.objects.filter(digest=_receipt_key(post_hash))
+            # The view has done its work, so send its reply even if the receipt cannot be saved.
+            with suppress(*outage.ERRORS):
+                if _has_acted(response):
+                    receipt.update(outcome=seal(_outcome_to_store(request, response), post_hash))
+                else:  # It was refused or only shown, so it may be sent again.
+                    receipt.delete()
+        return response
 
 
 def _hash_of_post(request: HttpRequest) -> str:
@@ -149,8 +130,28 @@ def _hash_of_post(request: HttpRequest) -> str:
     return content.hexdigest()
 
 
-def _receipt_key(secret: str) -> str:
-    return hashlib.sha256(secret.encode()).hexdigest()
+def _receipt_key(post_hash: str) -> str:
+    return hashlib.sha256(post_hash.encode()).hexdigest()
+
+
+def _try_to_take_over(receipt: Receipt) -> bool:
+    """Take over a receipt whose first POST was never answered. Return whether that worked."""
+    now = timezone.now()
+    if receipt.created >= now - LEASE:
+        return False
+    abandoned = Receipt.objects.filter(pk=receipt.pk, outcome="", created__lt=now - LEASE)
+    return bool(abandoned.update(created=now))
+
+
+def _has_acted(response: HttpResponse) -> bool:
+    """Return whether a reply shows that the form was acted on, and not refused or only shown."""
+    if response.status_code not in (302, 303):
+        return hasattr(response, "is_outcome")
+    # Someone who is sent to sign in, and then to come back, has had nothing done yet.
+    target = urlsplit(response["Location"])
+    sign_in_pages = (reverse(settings.LOGIN_URL), reverse("admin:login"))
+    must_sign_in_first = target.path in sign_in_pages and target.query  # as in "?next=…"
+    return not must_sign_in_first
 
 
 def _identity(cookies: dict[str, str]) -> list[str]:
@@ -159,7 +160,7 @@ def _identity(cookies: dict[str, str]) -> list[str]:
     return [cookies.get(name, "") for name in names]
 
 
-def _outcome(request: HttpRequest, response: HttpResponse) -> dict[str, Any]:
+def _outcome_to_store(request: HttpRequest, response: HttpResponse) -> dict[str, Any]:
     """Return all that `_replay` needs to give this reply again."""
     # Django's messages are stored separately below, so their cookie is left out.
     cookies = {name: cookie for name, cookie in response.cookies.items() if name != "messages"}
@@ -175,7 +176,7 @@ def _outcome(request: HttpRequest, response: HttpResponse) -> dict[str, Any]:
 
 
 def _replay(request: HttpRequest, receipt: Receipt, outcome: Any) -> HttpResponse | None:
-    """Rebuild the first POST's reply from `outcome`, the dictionary that `_outcome` made.
+    """Rebuild the first POST's reply from `outcome`, the dictionary that `_outcome_to_store` made.
 
     Return None, so that the view runs, if the outcome could not be decrypted or if this POST comes
     from another browser or sign-in.

@@ -89,7 +89,7 @@ class UploadPreview(BranchFormPage):
         # "propose" is the button "Use the proposed columns". "keep" is "Keep all columns", which
         # also accepts those proposals.
         keeps = "keep" in pressed
-        choices = form.choices(keeps=keeps, as_proposed=keeps or "propose" in pressed)
+        choices = form.next_choices(keeps_all=keeps, as_proposed=keeps or "propose" in pressed)
         return uploads.check_again(upload, choices)
 
     def _ended(self) -> HttpResponse:

@@ -64,7 +64,11 @@ class UploadForm(WriteOptionsForm):
 
 
 class PreviewForm(WriteOptionsForm):
-    """The form on the preview page. Its initial values are the choices that made this preview."""
+    """The form on the preview page. Its initial values are the choices that made this preview.
+
+    The methods from `table` to `next_step` supply the page's template. Once the form is posted,
+    `next_choices` says how to read the file for the next preview.
+    """
 
     allow_doubtful = forms.BooleanField(
         required=False,
@@ -88,12 +92,15 @@ class PreviewForm(WriteOptionsForm):
         super().__init__(*args, **kwargs)
         report = upload.report
         self.upload = upload
+        # The reasons for which the check refused rows, such as "exists" or "reason-missing".
         self.bad_codes = {problem["code"] for problem in report.get("bad", [])}
-        self.chosen = UNCHOSEN | upload.choices  # the earlier choices, on top of the defaults
-        self.initial = {key: self.chosen[key] for key in (*WRITE_OPTIONS, *REASONS)}
-        self.columns = {column["number"]: column for column in report.get("columns", [])}
+        self.earlier = UNCHOSEN | upload.choices  # the earlier choices, on top of the defaults
+        self.initial = {key: self.earlier[key] for key in (*WRITE_OPTIONS, *REASONS)}
+        self.file_columns = {column["number"]: column for column in report.get("columns", [])}
         # The file's own words for states, each under the name of the field that asks about it.
-        self.words = {f"state{n}": word for n, word in enumerate(report.get("state_words", []))}
+        self.state_words = {
+            f"state{n}": word for n, word in enumerate(report.get("state_words", []))
+        }
         self._add_sheet_field()
         self._add_column_fields(branch_columns)
         self._add_state_fields()
@@ -116,7 +123,7 @@ class PreviewForm(WriteOptionsForm):
     def _add_column_fields(self, branch_columns: Sequence[Column]) -> None:
         """Ask for the use of each column of the file."""
         declared = {OWN + column.label: column.label for column in branch_columns}
-        for number, column in self.columns.items():
+        for number, column in self.file_columns.items():
             own_uses = {column["own"]: "New column"} | declared
             key = f"use{number}"
             self.initial[key] = column["use"]
@@ -126,14 +133,14 @@ class PreviewForm(WriteOptionsForm):
             if column.get("has_state_words"):
                 key = f"not_state{number}"
                 # In the stored choices, "#3" refers to column number 3.
-                self.initial[key] = f"#{number}" in self.chosen["not_states"]
+                self.initial[key] = f"#{number}" in self.earlier["not_states"]
                 label = f"“{column['heading']}” does not say whether a name may be published"
                 self.fields[key] = forms.BooleanField(label=label, required=False)
 
     def _add_state_fields(self) -> None:
         """Ask what each of the file's own words for a state means."""
-        for key, word in self.words.items():
-            self.initial[key] = self.chosen["states"].get(word, "")
+        for key, word in self.state_words.items():
+            self.initial[key] = self.earlier["states"].get(word, "")
             label = f"The state “{word}” means"
             self.fields[key] = forms.ChoiceField(choices=STATES, label=label, required=False)
 
@@ -142,7 +149,7 @@ class PreviewForm(WriteOptionsForm):
 
         Each column is headed by the drop-down list that chooses its use.
         """
-        columns = sorted(self.columns.values(), key=lambda each: each["use"] != "urn")
+        columns = sorted(self.file_columns.values(), key=lambda each: each["use"] != "urn")
         rows = [
             row | {"cells": [(each["use"], row["cells"].get(each["number"])) for each in columns]}
             for row in self.upload.report.get("rows", [])
@@ -151,19 +158,21 @@ class PreviewForm(WriteOptionsForm):
         return {"headings": headings, "rows": rows}
 
     def left_out(self) -> list[str]:
-        """Return the headings of the columns that “Keep all columns” would add."""
-        unused = [each for each in self.columns.values() if not each["use"]]
+        """Return the headings of the unused columns, which “Keep all columns” would add."""
+        unused = [each for each in self.file_columns.values() if not each["use"]]
         return [each["heading"] for each in unused if not each.get("is_hidden")]
 
     def meanings(self) -> list[forms.BoundField]:
-        return [self[key] for key in self.words]
+        """Return the fields that ask what the file's own words for states mean."""
+        return [self[key] for key in self.state_words]
 
     def not_states(self) -> list[forms.BoundField]:
+        """Return the checkboxes that confirm that a column is "not a state"."""
         return [self[key] for key in self.fields if key.startswith("not_state")]
 
     def proposals(self) -> list[tuple[str, str]]:
         """Return the heading and the likely use of each column that has one."""
-        proposed = (each for each in self.columns.values() if each.get("proposed"))
+        proposed = (each for each in self.file_columns.values() if each.get("proposed"))
         return [(each["heading"], PROPOSED[each["proposed"]]) for each in proposed]
 
     @property
@@ -195,42 +204,44 @@ class PreviewForm(WriteOptionsForm):
         """
         if self.proposals():
             return "propose"
-        if self.needs_reason or not all(self.initial[key] for key in self.words):
+        if self.needs_reason or not all(self.initial[key] for key in self.state_words):
             return "answer"
         return "confirm" if self.upload.report.get("changes") else "update"
 
-    def choices(self, *, keeps: bool, as_proposed: bool) -> dict[str, Any]:
+    def next_choices(self, *, keeps_all: bool, as_proposed: bool) -> dict[str, Any]:
         """Return the choices with which to check the file again.
 
-        With `as_proposed`, columns get their proposed uses. With `keeps`, each unused column
+        With `as_proposed`, columns get their proposed uses. With `keeps_all`, each unused column
         becomes one of the branch's own, unless it is hidden in the spreadsheet.
         """
         data = self.cleaned_data
-        chosen = {key: data[key] for key in (*WRITE_OPTIONS, *REASONS)}
-        chosen["states"] = {word: data[key] for key, word in self.words.items() if data[key]}
-        chosen |= {"sheet": data.get("sheet", ""), "keeps": keeps, "uses": {}}
+        choices = {key: data[key] for key in (*WRITE_OPTIONS, *REASONS)}
+        choices["states"] = {word: data[key] for key, word in self.state_words.items() if data[key]}
+        choices |= {"sheet": data.get("sheet", ""), "keeps": keeps_all, "uses": {}}
         if "sheet" in self.changed_data:  # The choices about columns do not fit another sheet.
-            return chosen
-        chosen["not_states"] = [f"#{each}" for each in self.columns if data.get(f"not_state{each}")]
-        return chosen | {"uses": self._chosen_uses(keeps, as_proposed)}
+            return choices
+        choices["not_states"] = [
+            f"#{each}" for each in self.file_columns if data.get(f"not_state{each}")
+        ]
+        return choices | {"uses": self._decided_uses(keeps_all, as_proposed)}
 
-    def _chosen_uses(self, keeps: bool, as_proposed: bool) -> dict[str, str]:
+    def _decided_uses(self, keeps_all: bool, as_proposed: bool) -> dict[str, str]:
         """Return the use of each column for which the person has made a choice, now or earlier.
 
         A use that the site only guessed is left out. Otherwise the next check would take it for the
         person's decision, and stop asking about that column.
         """
         uses = {}
-        for number, column in self.columns.items():
+        for number, column in self.file_columns.items():
             use = self.cleaned_data[f"use{number}"]
             is_touched = f"use{number}" in self.changed_data
             is_dismissed = self.cleaned_data.get(f"not_state{number}")  # ticked as "not a state"
             # Whether “Keep all columns” made it one of the branch's own in the last check.
-            was_kept = self.chosen["keeps"] and use.startswith(OWN) and not column.get("is_hidden")
+            was_kept = self.earlier["keeps"] and use.startswith(OWN) and not column.get("is_hidden")
             if as_proposed and column.get("proposed") and not (is_touched or is_dismissed):
                 uses[number] = column["proposed"]
-            elif keeps and not use and not column.get("is_hidden"):
+            elif keeps_all and not use and not column.get("is_hidden"):
                 continue  # With no use given, the next check makes it one of the branch's own.
-            elif is_touched or was_kept or number in self.chosen["uses"]:
+            elif is_touched or was_kept or number in self.earlier["uses"]:
                 uses[number] = use
         return uses

@@ -39,7 +39,7 @@ SLOT = secrets.token_hex(16)
 CHARACTERS_AT_ONCE = 50_000
 
 
-class ListInSlot(forms.Textarea):
+class SlotTextarea(forms.Textarea):
     """A text area that prints SLOT in place of its value."""
 
     def format_value(self, value: Any) -> str:
@@ -54,7 +54,7 @@ class ListForm(forms.Form):
         label="URNs",
         strip=False,  # Stripping would make a copy of the whole list.
         help_text=f"One a line, or divided by commas. Up to {limits.BATCH_SIZE:,}.",
-        widget=ListInSlot({"rows": 4, "spellcheck": "false", "class": "mono"}),
+        widget=SlotTextarea({"rows": 4, "spellcheck": "false", "class": "mono"}),
     )
 
     def clean_urn(self) -> str:
@@ -99,31 +99,33 @@ def check(request: HttpRequest) -> HttpResponse:
     # A blank list is an error, unless the person is comparing two URNs instead.
     is_listing = "urn" in data and (not is_comparing or any(each_line(data["urn"])))
     list_form = ListForm(data if is_listing else None)
-    pair = PairForm(pair_data if is_comparing else None)
-    context: dict[str, Any] = {"list_form": list_form, "pair_form": pair}
+    pair_form = PairForm(pair_data if is_comparing else None)
+    context: dict[str, Any] = {"list_form": list_form, "pair_form": pair_form}
     index = nid_index.current()
-    entries = index.entries
-    if pair.is_valid():
-        a, b = pair.cleaned_data["a"], pair.cleaned_data["b"]
-        context["comparison"] = compare_urns(a, b, entries)
-        context["compared"] = [check_urn(each, entries) for each in (a, b)]
+    registered = index.entries  # each namespace with its rules, by NID
+    if pair_form.is_valid():
+        a, b = pair_form.cleaned_data["a"], pair_form.cleaned_data["b"]
+        context["comparison"] = compare_urns(a, b, registered)
+        context["compared"] = [check_urn(each, registered) for each in (a, b)]
     if not list_form.is_valid():
         allow_read_cache(request)
         return _page(request, context)
     typed = list_form.cleaned_data["urn"]
-    verdicts = check_urns(map(_shortened, each_name(typed)), entries)
+    verdicts = check_urns(map(_shortened, each_name(typed)), registered)
     # Punctuation at the end of an entry, as in "urn:example:a.", is ignored. The page says so.
     endings = map(dropped_ending, each_entry(typed))
     try:
         if list_form.count > MOST_CARDS:
             throttle(request, "batch")
             return _table_page(request, context | {"count": list_form.count}, verdicts, endings)
+        # This pairs each verdict with the name's record, if the name is recorded here.
         cards = with_records(list(verdicts), index)
     except (Throttled, BatchTooCostly) as refusal:
         list_form.add_error("urn", str(refusal))
         return with_throttle_status(_page(request, context), refusal)
     context |= {"count": list_form.count, "valid_count": sum(each.verdict.valid for each in cards)}
     page = _page(request, context | {"cards": list(zip(cards, endings, strict=True))})
+    # Only a namespace that has branches can have recorded names.
     may_show_names = any(each.verdict.nid in index.branches for each in cards)
     # Writing a name does not clear the cache, so a page that may show a name must not be cached.
     if not may_show_names:
@@ -145,9 +147,9 @@ def _table_page(
     with SpooledTemporaryFile(2**20) as rows:
         while batch := list(islice(verdicts, ROWS_AT_ONCE)):
             valid_count += sum(verdict.valid for verdict in batch)
-            records = with_records(batch, nid_index.current())
-            problem_count += sum(bool(record.findings) for record in records)
-            results = list(zip(records, islice(endings, len(batch)), strict=True))
+            checked = with_records(batch, nid_index.current())
+            problem_count += sum(bool(each.findings) for each in checked)
+            results = list(zip(checked, islice(endings, len(batch)), strict=True))
             rows.write(render_to_string("public/_check_rows.html", {"results": results}).encode())
         rows.seek(0)
         counts = {"valid_count": valid_count, "problem_count": problem_count}
