@@ -67,11 +67,11 @@ def _column_field(column: Column, present: str) -> forms.Field:
 def as_typed(name: Name, columns: Sequence[Column]) -> dict[str, str]:
     """Return a name's fields as a form shows them."""
     values = {field.key: getattr(name, field.key) for field in TABULAR}
-    own = {each.key: name.fields.get(each.key, "") for each in columns}
+    extra = {each.key: name.fields.get(each.key, "") for each in columns}
     # The form's box holds only the maintainers' URLs, and not those that depositors gave.
     # `Addresses.own` lists one writer's URLs, and `depositor=None` stands for the maintainers.
     urls = Addresses(vars(name), depositor=None).own if name.deposits else name.urls
-    return values | own | {"urls": "\n".join(urls), "assigned": name.assignment}
+    return values | extra | {"urls": "\n".join(urls), "assigned": name.assignment}
 
 
 class RecordForm(Form):
@@ -92,10 +92,10 @@ class RecordForm(Form):
     def row(self) -> dict[str, Any]:
         """Return the form as a row for `write_names`. A field that was not sent keeps its value."""
         row = {key: value for key, value in self.cleaned_data.items() if key in self.data}
-        own = {each.label: row.pop(each.key) for each in self.columns if each.key in row}
+        extra = {each.label: row.pop(each.key) for each in self.columns if each.key in row}
         if row.get("assigned") == "":  # The date of assignment was left blank.
             row["assigned"] = UNKNOWN
-        return row | {"fields": own}
+        return row | {"fields": extra}
 
 
 class AddForm(RecordForm):

@@ -99,25 +99,15 @@ class NameFormPage(FormPage):
         return names_lock(self.subject.namespace.nid)
 
 
-class EditName(RecordPage, NameFormPage):
-    form_class: Any = EditForm
-    title = "Edit the name"
-    button = "Save"
+class UpdatingPage(RecordPage, NameFormPage):
+    """The base of the two pages that write to a recorded name: editing, and withdrawing."""
 
     @property
     def branch(self) -> Branch:
         return branch_of(self.subject)
 
-    def get(self, request: HttpRequest, *args: Any, **url_kwargs: Any) -> HttpResponse:
-        # A withdrawn name is edited on the page of `Withdraw`, which inherits this method.
-        if self.form_class is EditForm and self.subject.state == NameState.WITHDRAWN:
-            return redirect("withdraw-name", self.subject.pk)
-        return super().get(request)
-
     def get_form(self, form_class: Any = None) -> Any:
         form = super().get_form()
-        if isinstance(form, EditForm):
-            form.offer_to_remove(Addressbook([self.subject]).addresses_of(self.subject))
         # A public name cannot go back to being reserved, so its form loses the choice of state.
         if self.subject.is_public and form.fields.pop("state", None):
             self.introduction = (
@@ -137,7 +127,24 @@ class EditName(RecordPage, NameFormPage):
         return self.done("The change is saved.")
 
 
-class Withdraw(EditName):
+class EditName(UpdatingPage):
+    form_class = EditForm
+    title = "Edit the name"
+    button = "Save"
+
+    def get(self, request: HttpRequest, *args: Any, **url_kwargs: Any) -> HttpResponse:
+        # A withdrawn name is edited on the page of `Withdraw`.
+        if self.subject.state == NameState.WITHDRAWN:
+            return redirect("withdraw-name", self.subject.pk)
+        return super().get(request)
+
+    def get_form(self, form_class: Any = None) -> Any:
+        form = super().get_form()
+        form.offer_to_remove(Addressbook([self.subject]).addresses_of(self.subject))
+        return form
+
+
+class Withdraw(UpdatingPage):
     form_class = WithdrawalForm
     title = "Withdraw the name?"
     button = "Withdraw"
