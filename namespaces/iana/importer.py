@@ -13,8 +13,8 @@ from namespaces.models import Kind
 from namespaces.workflow.namespaces.iana_entries import (
     ImportedText,
     ImportEntry,
+    ImportReportLine,
     ImportResult,
-    ReportLine,
 )
 from namespaces.workflow.namespaces.iana_import import import_entries
 from urnkit.registration import Reading, UnreadableDocument, read_document
@@ -29,7 +29,7 @@ def import_from(
     *,
     dry_run: bool = False,
     progress: Callable[[list[Record]], Iterable[Record]] = iter,
-) -> list[ReportLine]:
+) -> list[ImportReportLine]:
     """Import every record of the index. `progress` can wrap the records to show how far it is."""
     index = read_index(source.index())
     finder = _TemplateFinder(source, {record.listing.nid for record in index.records})
@@ -38,7 +38,9 @@ def import_from(
     outcomes = import_entries(
         entries, index_date=index.updated, builtin_date=_builtin_date(), dry_run=dry_run
     )
-    return outcomes + [ReportLine(name, ImportResult.SKIPPED, why) for name, why in index.rejected]
+    return outcomes + [
+        ImportReportLine(name, ImportResult.SKIPPED, why) for name, why in index.rejected
+    ]
 
 
 def _builtin_date() -> datetime.date:

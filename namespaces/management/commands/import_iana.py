@@ -19,7 +19,7 @@ from namespaces.iana.folder import Folder
 from namespaces.iana.importer import import_from
 from namespaces.iana.index_xml import Record
 from namespaces.management.base import RegistryCommand
-from namespaces.workflow.namespaces.iana_entries import ImportResult, ReportLine
+from namespaces.workflow.namespaces.iana_entries import ImportReportLine, ImportResult
 
 # How the last line of the report words a result. The others, such as "added", are printed as is.
 _SUMMARY_WORDS = {
@@ -87,7 +87,7 @@ class Command(RegistryCommand):
         if options["dry_run"]:
             self.stdout.write("This was a dry run: nothing was changed.")
 
-    def _report(self, outcomes: list[ReportLine]) -> None:
+    def _report(self, outcomes: list[ImportReportLine]) -> None:
         """Print a line for each result and reason, with its NIDs, and then the totals."""
         for result in ImportResult:
             by_reason: dict[str, list[str]] = {}
@@ -103,7 +103,7 @@ class Command(RegistryCommand):
         self.stdout.write(f"Of {counts.total()} namespaces: {tally}.")
 
 
-def _count_namespaces(outcomes: list[ReportLine]) -> Counter[ImportResult]:
+def _count_namespaces(outcomes: list[ImportReportLine]) -> Counter[ImportResult]:
     """Count the namespaces by result.
 
     A namespace can have several outcomes. It is counted once, under whichever of its results is

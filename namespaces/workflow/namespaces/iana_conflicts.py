@@ -14,13 +14,13 @@ from namespaces.models import ChangeAction, IanaEntry, Kind, Namespace
 from registry.accounts.models import Account, Role
 from registry.outbox.compose import write_to
 
-from .iana_entries import ImportEntry, ImportResult, ReportLine, listed_values
+from .iana_entries import ImportEntry, ImportReportLine, ImportResult, listed_values
 from .versions import record_change
 
 
 def record_conflict(
     namespace: Namespace, entry: ImportEntry, index_date: datetime.date
-) -> ReportLine:
+) -> ImportReportLine:
     """Put the notice on the namespace, and return the line for the import's report."""
     listing = entry.listing
     when = f" on {listing.registered}" if listing.registered else ""
@@ -41,7 +41,7 @@ def record_conflict(
     if namespace.kind == Kind.FORMAL:
         _keep_for_adoption(namespace, entry, index_date)
         reason += ". If it is the same namespace, a registrar can adopt it in admin"
-    return ReportLine(listing.nid, ImportResult.CONFLICT, reason)
+    return ImportReportLine(listing.nid, ImportResult.CONFLICT, reason)
 
 
 def _keep_for_adoption(namespace: Namespace, entry: ImportEntry, index_date: datetime.date) -> None:

@@ -71,7 +71,7 @@ class ImportResult(StrEnum):
 
 
 @dataclass(frozen=True)
-class ReportLine:
+class ImportReportLine:
     """One line of an import's report. An entry can have several."""
 
     nid: str

@@ -28,7 +28,13 @@ from namespaces.locks import registry_lock
 from namespaces.models import ChangeAction, Namespace, Origin
 
 from .iana_conflicts import record_conflict
-from .iana_entries import ImportEntry, ImportResult, ListedNamespace, ReportLine, listed_values
+from .iana_entries import (
+    ImportEntry,
+    ImportReportLine,
+    ImportResult,
+    ListedNamespace,
+    listed_values,
+)
 from .iana_texts import import_text, versions_ahead
 from .versions import record_change
 
@@ -39,18 +45,18 @@ def import_entries(
     index_date: datetime.date | None,
     builtin_date: datetime.date,
     dry_run: bool = False,
-) -> list[ReportLine]:
+) -> list[ImportReportLine]:
     """Import an index's entries in one transaction, and return what became of each.
 
     `index_date` is the date of the index. One that has none counts as older than any other.
     `builtin_date` is the date of the copy of IANA's list that ships with the code.
     """
-    report: list[ReportLine] = []
+    report: list[ImportReportLine] = []
     with registry_lock():
         for entry in entries:
             lines = list(_import_entry(entry, index_date or datetime.date.min, builtin_date))
             if all(line.result is ImportResult.SKIPPED for line in lines):
-                lines.append(ReportLine(entry.listing.nid, ImportResult.UNCHANGED))
+                lines.append(ImportReportLine(entry.listing.nid, ImportResult.UNCHANGED))
             report += lines
         if dry_run:
             transaction.set_rollback(True)
@@ -59,17 +65,19 @@ def import_entries(
 
 def _import_entry(
     entry: ImportEntry, index_date: datetime.date, builtin_date: datetime.date
-) -> Iterator[ReportLine]:
+) -> Iterator[ImportReportLine]:
     listing = entry.listing
     namespace = Namespace.objects.named(listing.nid).select_related("current").first()
     if namespace is None:
         namespace = _add(listing)
         where = "a local entry of another registry" if listing.is_local_elsewhere else "a new NID"
-        yield ReportLine(listing.nid, ImportResult.ADDED, where)
+        yield ImportReportLine(listing.nid, ImportResult.ADDED, where)
         yield from _import_texts(namespace, entry, index_date)
     elif namespace.is_ours and listing.is_local_elsewhere:
         where = "local here" if namespace.is_local else "IANA's here"
-        yield ReportLine(listing.nid, ImportResult.SKIPPED, f"{where}, and not IANA's in the index")
+        yield ImportReportLine(
+            listing.nid, ImportResult.SKIPPED, f"{where}, and not IANA's in the index"
+        )
     elif namespace.is_local:
         yield record_conflict(namespace, entry, index_date)
     else:
@@ -96,14 +104,14 @@ def _add(listing: ListedNamespace) -> Namespace:
 
 def _update(
     namespace: Namespace, listing: ListedNamespace, is_older_index: bool
-) -> Iterator[ReportLine]:
+) -> Iterator[ImportReportLine]:
     """Copy the listing's dates, references and link to the namespace, unless they are older."""
     values = listed_values(listing, namespace)
     changes = {key: value for key, value in values.items() if value != getattr(namespace, key)}
     if not changes:
         return
     if _is_older_listing(namespace, listing, is_older_index):
-        yield ReportLine(
+        yield ImportReportLine(
             listing.nid, ImportResult.SKIPPED, "the index is older than the entry on file"
         )
         return
@@ -115,7 +123,7 @@ def _update(
     record_change(namespace, ChangeAction.UPDATED)
     labels = {"registered": "date", "updated": "date of update", "template_url": "template link"}
     reason = "new " + ", ".join(labels.get(key, key) for key in changes)
-    yield ReportLine(listing.nid, ImportResult.UPDATED, reason)
+    yield ImportReportLine(listing.nid, ImportResult.UPDATED, reason)
 
 
 def _is_older_listing(namespace: Namespace, listing: ListedNamespace, is_older_index: bool) -> bool:
@@ -131,7 +139,7 @@ def _is_older_listing(namespace: Namespace, listing: ListedNamespace, is_older_i
 
 def _import_texts(
     namespace: Namespace, entry: ImportEntry, index_date: datetime.date
-) -> Iterator[ReportLine]:
+) -> Iterator[ImportReportLine]:
     """Publish the entry's new texts, and record the date of the index that they came with."""
     # No texts ship with the code, so only an earlier import can have had a newer index.
     last_index_date = namespace.index_date or datetime.date.min
@@ -139,6 +147,6 @@ def _import_texts(
         if line := import_text(namespace, text, is_older_index=index_date < last_index_date):
             yield line
     for gap in entry.gaps:  # Each gap says why one text could not be read.
-        yield ReportLine(entry.listing.nid, ImportResult.SKIPPED, gap)
+        yield ImportReportLine(entry.listing.nid, ImportResult.SKIPPED, gap)
     if index_date > last_index_date:
         Namespace.objects.filter(pk=namespace.pk).update(index_date=index_date)

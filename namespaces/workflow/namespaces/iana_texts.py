@@ -18,7 +18,7 @@ from namespaces.workflow.events import record_on_namespace
 from urnkit.grammar import Rules
 from urnkit.registration import LABELS, Template, syntax_disagreement
 
-from .iana_entries import RFC_SOURCE, ImportedText, ImportResult, ReportLine
+from .iana_entries import RFC_SOURCE, ImportedText, ImportReportLine, ImportResult
 from .versions import publish, record_change
 
 # The import's report mentions any of these fields that could not be read from a document.
@@ -27,7 +27,7 @@ _ESSENTIAL_FIELDS = ("date", "registrant", "syntax", "assignment")
 
 def import_text(
     namespace: Namespace, text: ImportedText, is_older_index: bool
-) -> ReportLine | None:
+) -> ImportReportLine | None:
     """Publish the text, and return the line for the import's report. The caller holds the lock.
 
     Return None if the text has been imported before.
@@ -42,7 +42,7 @@ def import_text(
     if _was_seen(namespace, text, template):
         return None
     if reason := _why_not_publish(current, text, version, is_older_index):
-        return ReportLine(namespace.nid, ImportResult.SKIPPED, reason)
+        return ImportReportLine(namespace.nid, ImportResult.SKIPPED, reason)
     return _publish_text(namespace, text, template, version)
 
 
@@ -93,7 +93,7 @@ def _is_from_rfc(revision: Revision) -> bool:
 
 def _publish_text(
     namespace: Namespace, text: ImportedText, template: Template, version: int
-) -> ReportLine:
+) -> ImportReportLine:
     """Publish `template`, which is the text's template with this site's NID and version number."""
     current = namespace.current
     title = text.title  # An empty title leaves the namespace's own in place.
@@ -133,7 +133,7 @@ def _publish_text(
         if disagreement := disagreement_with_rules(template, Rules.from_dict(revision.rules)):
             detail += f". {disagreement}"
         record_on_namespace(namespace, Action.IMPORT, None, detail[0].upper() + detail[1:])
-    return ReportLine(namespace.nid, result, detail)
+    return ImportReportLine(namespace.nid, result, detail)
 
 
 def _kind_of_change(old: Revision | None, new: Revision) -> tuple[ImportResult, ChangeAction]:
