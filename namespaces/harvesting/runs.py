@@ -32,7 +32,8 @@ from registry.outbox.compose import write_to
 from .faults import SourceBusy, SourceFault
 from .harvesting import Harvest, HeldBack
 from .report import summary
-from .source import HarvestPostponed, SourceReader
+from .retrying import HarvestPostponed
+from .source import SourceReader
 from .sudden_changes import FEW_NAMES
 
 Outcome = HarvestRun.Outcome

@@ -4,13 +4,12 @@ Most sources use the protocol OAI-PMH, in which each page ends with a resumption
 token back to get the next page. A source in the format MAPPING is one XML file, and so one page.
 
 Repositories get tokens wrong in many ways: the tokens expire, repeat, or stop early. SourceReader
-retries a page that fails, waits when it is asked to, and begins the list again if a token is
-refused. If records may be missing from the list, `SourceReader.missed` says why. The harvest then
-does not treat the absent names as having been dropped by the repository.
+begins the list again if a token is refused. If records may be missing from the list,
+`SourceReader.missed` says why. The harvest then does not treat the absent names as having been
+dropped by the repository.
 """
 
 import datetime
-import time
 from collections.abc import Callable, Iterator
 from contextlib import closing, suppress
 from urllib.parse import quote, urlencode
@@ -23,18 +22,12 @@ from registry.jobs.running import Progress
 from urnkit.registration import one_line
 
 from .choosing import digest
-from .faults import TELL_OPERATOR, SourceBusy, SourceFault, TransientFault
+from .faults import TELL_OPERATOR, SourceFault
 from .pages import SourcePage
+from .retrying import READING, PageFetcher
 
-RETRY_PAUSES_SECONDS = (1.0, 4.0)  # before each further try of a page
-# These two limit the waits that a source can ask for with Retry-After.
-MOST_WAITS_PER_PAGE = 10
-LONGEST_WAIT_SECONDS = 600
 MOST_RESTARTS = 3
 MOST_IDLE_PAGES = 200  # in a row, with no new record
-# The stages that the job's page shows.
-READING = "Reading records"
-WAITING = "Waiting, since the source is busy"
 _ADVICE_BY_ERROR = {
     "cannotDisseminateFormat": "Choose a format that its ListMetadataFormats gives.",
     "noSetHierarchy": "Leave the set out.",
@@ -43,14 +36,6 @@ _ADVICE_BY_ERROR = {
 # How far a list has been read, or {} for its beginning. For example:
 # {"token": "abc", "began": "2024-05-01", "announced": "900", "received": "200"}
 Position = dict[str, str]
-
-
-class HarvestPostponed(Exception):
-    """The source asks for a wait, and the caller has other sources to read meanwhile."""
-
-    def __init__(self, seconds: float) -> None:
-        super().__init__("The source asked for a wait, so the others were read first.")
-        self.seconds = seconds
 
 
 class SourceReader:
@@ -73,7 +58,7 @@ class SourceReader:
         self.since = since
         self.start = start
         self.progress = progress
-        self.may_wait = may_wait
+        self._fetcher = PageFetcher(depositor.format, progress, may_wait=may_wait)
         # The day of the first page, by the source's clock. The next harvest asks for later changes.
         self.began = start.get("began", "")
         # The token for the next page. It is "" before the first page, and again after the last.
@@ -82,8 +67,6 @@ class SourceReader:
         self.received = int(start.get("received", 0))  # how many different records have come
         self.stripped = 0  # how many characters were left out because XML forbids them
         self.missed = ""  # why records may be missing, or "" if nothing suggests that
-        self._last_request = ""
-        self._last_record = ""
 
     @property
     def position(self) -> Position:
@@ -99,32 +82,19 @@ class SourceReader:
 
         `heartbeat` is called often during downloads and waits. It can raise to stop the reading.
         """
-        self._heartbeat = heartbeat
         self.progress.stage(READING)
         # A temporary table holds a digest of each record, so that a repeated record counts once.
         with closing(scratch_database()) as self._seen:
             self._seen.execute("CREATE TABLE records (id INTEGER PRIMARY KEY)")
-            yield from self._pages()
+            yield from self._follow_tokens(heartbeat)
 
-    def in_context(self, cause: str) -> str:
-        """Return an error message, followed by sentences that say how far the reading had come."""
-        sentences = [cause]
-        if self.received < self.announced:
-            sentences.append(
-                f"It sent {self.received:,} of the {self.announced:,} records that it announced."
-            )
-        if self._last_record:
-            sentences.append(f"The last record that came was {self._last_record}.")
-        if self._last_request:
-            sentences.append(f"The last request was {self._last_request}")
-        return " ".join(sentences)
-
-    def _pages(self) -> Iterator[SourcePage]:
+    def _follow_tokens(self, heartbeat: Callable[[], None]) -> Iterator[SourcePage]:
         restarts = 0
         idle_pages = 0
         used_tokens = {hash(self.token)}  # Tokens can be long, so only their hashes are kept.
         while True:
-            with closing(self._next_page()) as page:
+            page = self._fetcher.fetch(self._next_address(), heartbeat, self.received)
+            with closing(page):
                 if self._must_restart(page, restarts):
                     restarts += 1
                     used_tokens.clear()
@@ -145,6 +115,56 @@ class SourceReader:
                 raise SourceFault(
                     f"It sent {MOST_IDLE_PAGES} pages in a row with no new record. {TELL_OPERATOR}"
                 )
+
+    def _next_address(self) -> str:
+        """Return the URL of the next page."""
+        source = self.depositor.source
+        if not source:  # A takedown has removed the URL.
+            raise SourceFault("Its address has been taken down. Give it another.")
+        if self.depositor.format == SourceFormat.MAPPING:
+            return source
+        query = {"verb": "ListRecords"}
+        if self.token:  # A token must be sent without the other arguments (OAI-PMH §3.5).
+            query["resumptionToken"] = self.token
+        else:
+            query["metadataPrefix"] = self.depositor.format
+            if self.since:
+                query["from"] = str(self.since)
+            if self.depositor.set_spec:
+                query["set"] = self.depositor.set_spec
+        separator = "&" if "?" in source else "?"
+        return source + separator + urlencode(query, quote_via=quote)
+
+    def _must_restart(self, page: SourcePage, restarts: int) -> bool:
+        """Return whether a page has an OAI-PMH error that beginning the list again may cure.
+
+        If the cure is to ask for the whole list, also clear `since`. Raise SourceFault for an error
+        that a restart cannot cure.
+        """
+        if page.error in ("", "noRecordsMatch"):
+            return False
+        is_first_page = not self.token
+        if page.error == "badArgument" and is_first_page and self.since:
+            # Some sources refuse any “from” date, or one before their earliest record. So ask for
+            # the whole list instead.
+            self.since = None
+            return True
+        if page.error in ("badResumptionToken", "badArgument") and not is_first_page:
+            if restarts < MOST_RESTARTS:
+                return True
+            raise SourceFault(
+                f"It refused its own resumptionToken {restarts + 1} times. Ask its operator to "
+                "let tokens last longer."
+            )
+        detail = f": “{one_line(page.message)}”" if page.message else "."
+        advice = _ADVICE_BY_ERROR.get(page.error, "Check the address, the format and the set.")
+        raise SourceFault(f"It answers with the error {page.error}{detail} {advice}")
+
+    def _restart(self) -> None:
+        self.token = ""
+        self.missed = ""
+        self.received = 0
+        self._seen.execute("DELETE FROM records")
 
     def _count(self, page: SourcePage) -> int:
         """Note what a page has brought, and return how many of its records are new."""
@@ -183,96 +203,18 @@ class SourceReader:
             return ""
         return self.in_context(f"{sign} {TELL_OPERATOR}")
 
-    def _must_restart(self, page: SourcePage, restarts: int) -> bool:
-        """Return whether a page has an OAI-PMH error that beginning the list again may cure.
-
-        If the cure is to ask for the whole list, also clear `since`. Raise SourceFault for an error
-        that a restart cannot cure.
-        """
-        if page.error in ("", "noRecordsMatch"):
-            return False
-        is_first_page = not self.token
-        if page.error == "badArgument" and is_first_page and self.since:
-            # Some sources refuse any “from” date, or one before their earliest record. So ask for
-            # the whole list instead.
-            self.since = None
-            return True
-        if page.error in ("badResumptionToken", "badArgument") and not is_first_page:
-            if restarts < MOST_RESTARTS:
-                return True
-            raise SourceFault(
-                f"It refused its own resumptionToken {restarts + 1} times. Ask its operator to "
-                "let tokens last longer."
+    def in_context(self, cause: str) -> str:
+        """Return an error message, followed by sentences that say how far the reading had come."""
+        sentences = [cause]
+        if self.received < self.announced:
+            sentences.append(
+                f"It sent {self.received:,} of the {self.announced:,} records that it announced."
             )
-        detail = f": “{one_line(page.message)}”" if page.message else "."
-        advice = _ADVICE_BY_ERROR.get(page.error, "Check the address, the format and the set.")
-        raise SourceFault(f"It answers with the error {page.error}{detail} {advice}")
-
-    def _restart(self) -> None:
-        self.token = ""
-        self.missed = ""
-        self.received = 0
-        self._seen.execute("DELETE FROM records")
-
-    def _next_page(self) -> SourcePage:
-        """Fetch the next page, with further tries and with the waits that the source asks for."""
-        pauses = list(RETRY_PAUSES_SECONDS)
-        waits = 0
-        while True:
-            try:
-                return self._try_page()
-            except SourceBusy as busy:
-                waits += 1
-                if busy.seconds > LONGEST_WAIT_SECONDS or waits > MOST_WAITS_PER_PAGE:
-                    raise
-                if not self.may_wait:
-                    raise HarvestPostponed(busy.seconds) from None
-                self._wait(busy.seconds)
-            except TransientFault:
-                if not pauses:
-                    raise
-                self._wait(pauses.pop(0))
-
-    def _try_page(self) -> SourcePage:
-        page = SourcePage(self._address(), self.depositor.format)
-        self._last_request = page.request
-        try:
-            self._heartbeat()
-            page.fetch(self._heartbeat)
-        except BaseException:
-            page.close()
-            raise
-        finally:
-            self._last_record = page.last or self._last_record
-        return page
-
-    def _wait(self, seconds: float) -> None:
-        until = time.monotonic() + seconds
-        self.progress.stage(WAITING)
-        while time.monotonic() < until:
-            self._heartbeat()
-            time.sleep(min(seconds, 0.25))
-        self.progress.stage(READING)
-        self.progress(self.received)  # A new stage counts from 0, so restore the count.
-
-    def _address(self) -> str:
-        """Return the URL of the next page."""
-        source = self.depositor.source
-        if not source:  # A takedown has removed the URL.
-            raise SourceFault("Its address has been taken down. Give it another.")
-        if self.depositor.format == SourceFormat.MAPPING:
-            return source
-        query = {"verb": "ListRecords"}
-        if self.token:  # A token must be sent without the other arguments (OAI-PMH §3.5).
-            query["resumptionToken"] = self.token
-        else:
-            query["metadataPrefix"] = self.depositor.format
-            if self.since:
-                query["from"] = str(self.since)
-            if self.depositor.set_spec:
-                query["set"] = self.depositor.set_spec
-        separator = "&" if "?" in source else "?"
-        return source + separator + urlencode(query, quote_via=quote)
+        if self._fetcher.last_record:
+            sentences.append(f"The last record that came was {self._fetcher.last_record}.")
+        if self._fetcher.last_request:
+            sentences.append(f"The last request was {self._fetcher.last_request}")
+        return " ".join(sentences)
 
 
 def _day_in(response_date: str) -> str:

@@ -1,7 +1,6 @@
 import pytest
 
-from namespaces.harvesting import harvesting
-from namespaces.harvesting import source as source_module
+from namespaces.harvesting import harvesting, retrying
 from namespaces.harvesting.runs import run_harvest
 from namespaces.models import Name
 from registry.jobs.running import NO_PROGRESS
@@ -19,7 +18,7 @@ def branch(owner):
 
 @pytest.fixture
 def repository(may_fetch, monkeypatch):
-    monkeypatch.setattr(source_module, "RETRY_PAUSES_SECONDS", (0, 0))
+    monkeypatch.setattr(retrying, "RETRY_PAUSES_SECONDS", (0, 0))
     with Repository(list(Theses(5))) as made:
         yield made
 

@@ -17,8 +17,8 @@ from django.conf import settings
 from django.utils import timezone
 
 from namespaces.harvesting.report import summary
+from namespaces.harvesting.retrying import HarvestPostponed
 from namespaces.harvesting.runs import harvest_task, job_key, may_accept, run_harvest
-from namespaces.harvesting.source import HarvestPostponed
 from namespaces.long_work import Interrupted
 from namespaces.models import Depositor, HarvestNote, HarvestRun
 from namespaces.models.key_field import starting_with
