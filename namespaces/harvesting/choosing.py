@@ -117,7 +117,7 @@ class NameExtractor:
         fields: dict[str, object] = {"urls": urls}
         if entry.title and not self.depositor.is_archive:
             fields["title"] = _tidy_title(entry.title)
-        row = Row(number=0, nid=self.nid, urn=urn, fields=fields)  # `harvesting` numbers it later.
+        row = Row(number=0, nid=self.nid, urn=urn, fields=fields)  # It is numbered later.
         keyed = KeyedRow(row, keyed.key, keyed.fault)
         title_digest = digest(fields.get("title")) % 2**32
         content_digest = (digest_of_addresses(urls) << 32) + title_digest

@@ -49,10 +49,10 @@ class HarvestState:
     def __init__(self, depositor: Depositor) -> None:
         self.depositor = depositor
         self._not_dropped = depositor.harvested.filter(is_dropped=False)
-        self.count = self._not_dropped.count()  # names that the source gave until this run
-        # `count_ever` includes dropped names too. If it is 0, the run cannot drop any name, so the
+        self.given_before_count = self._not_dropped.count()  # the source's names until this run
+        # This count includes dropped names too. If it is 0, the run cannot drop any name, so the
         # tables `records` and `given` are not needed and stay empty.
-        self.count_ever = depositor.harvested.count()
+        self.ever_given_count = depositor.harvested.count()
         self._scratch = scratch_database()
         for table in _SETS:
             self._scratch.execute(f"CREATE TABLE {table} (id INTEGER PRIMARY KEY)")
@@ -65,7 +65,7 @@ class HarvestState:
 
     def add_record(self, record: SourceRecord) -> bool:
         """Note a record, and return whether it is new. Records repeat if a list is begun again."""
-        if self.count_ever:
+        if self.ever_given_count:
             self._add("records", digest(record.identifier))
         return self._add("contents", digest(record.identifier, record.entries, record.fault))
 
@@ -93,11 +93,11 @@ class HarvestState:
 
     def note_still_given(self, name_ids: Collection[int]) -> None:
         """Note that the source still gives these names."""
-        if self.count_ever:
+        if self.ever_given_count:
             rows = zip(name_ids)  # This turns 1, 2 into (1,), (2,).
             self._scratch.executemany("INSERT OR IGNORE INTO given VALUES (?)", rows)
 
-    def stored(self, name_ids: Collection[int]) -> dict[int, StoredDigests]:
+    def earlier_digests(self, name_ids: Collection[int]) -> dict[int, StoredDigests]:
         """Return what earlier harvests took for these names, by their primary keys."""
         query = (
             f"SELECT name_id, id, record, said, is_dropped FROM {_TABLE} "
@@ -106,14 +106,14 @@ class HarvestState:
         rows = select_among(query, name_ids) if name_ids else ()
         return {name_id: StoredDigests(*rest) for name_id, *rest in rows}
 
-    def store(self, taken: Sequence[tuple[int, HarvestItem, StoredDigests | None]]) -> None:
+    def store_digests(self, items: Sequence[tuple[int, HarvestItem, StoredDigests | None]]) -> None:
         """Store each name's digests. The caller holds the lock on the names.
 
-        `taken` has each name's primary key, its item, and its earlier digests if it has any.
+        `items` has each name's primary key, its item, and its earlier digests if it has any.
         """
         new = []
         changed = []
-        for name_id, item, stored in taken:
+        for name_id, item, stored in items:
             now = {
                 "record": digest(item.identifier),
                 "said": item.content_digest,
@@ -123,7 +123,7 @@ class HarvestState:
                 changed.append(now | {"id": stored.pk})
             else:
                 new.append((self.depositor.pk, name_id, *now.values()))
-        self.note_still_given([name_id for name_id, _, _ in taken])
+        self.note_still_given([name_id for name_id, _, _ in items])
         if new:
             insert_rows(_TABLE, _COLUMNS, new)
         if changed:
@@ -136,7 +136,7 @@ class HarvestState:
         refused. If the run has read only part of the list, it checks only the names of the records
         that it saw.
         """
-        chunks = self._all() if has_read_all else self._of_seen_records()
+        chunks = self._all_names() if has_read_all else self._names_of_seen_records()
         for names_and_records in chunks:
             # ?1 is a name's primary key, and ?2 is the digest of the record that last gave it.
             self._scratch.executemany(
@@ -147,29 +147,31 @@ class HarvestState:
             yield len(names_and_records)
 
     @property
-    def still_given_count(self) -> int:
+    def given_now_count(self) -> int:
+        """How many names the source has given in this run, if it had given any before."""
         return int(self._scratch.execute("SELECT count(*) FROM given").fetchone()[0])
 
     def dropped(self) -> Iterator[list[int]]:
         """Yield the primary keys that `find_dropped` has found, some at a time."""
-        return self._chunks("dropped")
+        return self._numbers_in("dropped")
 
-    def _all(self) -> Iterator[list[tuple[int, int]]]:
+    def _all_names(self) -> Iterator[list[tuple[int, int]]]:
         """Yield chunks of (name's primary key, record's digest), for all names not yet dropped."""
-        if self.count:
+        if self.given_before_count:
             rows = self._not_dropped.values_list("name_id", "record")
             yield from in_runs(rows, ROWS_AT_ONCE, key="name_id")
 
-    def _of_seen_records(self) -> Iterator[list[tuple[int, int]]]:
-        """Yield the same as `_all`, but only for the records that this run has seen."""
+    def _names_of_seen_records(self) -> Iterator[list[tuple[int, int]]]:
+        """Yield the same as `_all_names`, but only for the records that this run has seen."""
         query = (
             f"SELECT name_id, record FROM {_TABLE} "
             f"WHERE depositor_id = {self.depositor.pk:d} AND record {{among}} AND NOT is_dropped"
         )
-        for records in self._chunks("records"):
+        for records in self._numbers_in("records"):
             yield select_among(query, records)
 
-    def _chunks(self, table: str) -> Iterator[list[int]]:
+    def _numbers_in(self, table: str) -> Iterator[list[int]]:
+        """Yield the numbers in one of the _SETS, some at a time."""
         rows = self._scratch.execute(f"SELECT id FROM {table}")
         while chunk := rows.fetchmany(500):
             yield [number for (number,) in chunk]

@@ -7,7 +7,7 @@ import pytest
 from django.core.management import call_command
 from django.utils import timezone
 
-from namespaces.harvesting import harvesting, pending, runs
+from namespaces.harvesting import harvesting, pending, runs, screening
 from namespaces.long_work import Interrupted
 from namespaces.models import Depositor, HistoryEntry, Name
 from namespaces.names.branches.depositors import set_active
@@ -176,12 +176,12 @@ def test_quick_pages_share_a_step(source, repository, monkeypatch):
 
 @pytest.mark.usefixtures("page_by_page")
 def test_stopping_a_source_ends_its_run(source, repository, monkeypatch):
-    def stop(self, records, read=harvesting.Harvest._items_in):
+    def stop(self, records, read=screening.RecordScreen.items_in):
         if len(repository.asked) == 2:
             set_active(Depositor.objects.get(), OPERATOR, False)
         return read(self, records)
 
-    monkeypatch.setattr(harvesting.Harvest, "_items_in", stop)
+    monkeypatch.setattr(screening.RecordScreen, "items_in", stop)
     with pytest.raises(Stale):
         harvest(source)
     assert (len(names()), source.runs.get().outcome) == (2, "interrupted")
