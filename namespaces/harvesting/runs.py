@@ -1,32 +1,29 @@
-"""Start harvests, on a schedule or for a maintainer, and record how each one ends.
+"""Run a harvest as a job, and record how it ends.
 
 Each harvest is a job, and leaves a HarvestRun. `run_harvest` decides whether to ask the source for
 everything or only for its changes, and has `harvesting` do the work. It then stores the outcome,
 sets the time of the next run, and mails the maintainers if the source needs their attention.
 
 A run that would change most of a source's names is "held back": it writes nothing, and ends as
-WAITING. Once a maintainer accepts its changes with `go_ahead`, a new run writes them.
+WAITING. Once a maintainer accepts its changes, a new run writes them.
 """
 
 import datetime
 from collections import Counter
 from typing import Any, NamedTuple
 
-from django.conf import settings
 from django.db import transaction
 from django.utils import timezone
 
-from namespaces.holds import current_hold, require_not_held
+from namespaces.holds import require_not_held
 from namespaces.long_work import CutShort, Result, refusable_task
 from namespaces.models import Depositor, HarvestRun, SourceFormat, Trouble
-from namespaces.names.branches.depositors import locked_depositor, set_active
-from namespaces.refusals import Busy, Refused, Stale
-from namespaces.rights import Actor, maintainers_of
+from namespaces.refusals import Stale
+from namespaces.rights import maintainers_of
 from registry.database.scratch import is_out_of_room
-from registry.http.fetching import OFF
 from registry.jobs.defining import fetches
 from registry.jobs.models import Job
-from registry.jobs.running import Progress, queue
+from registry.jobs.running import Progress
 from registry.outbox.compose import write_to
 
 from .faults import SourceBusy, SourceFault
@@ -62,6 +59,16 @@ class _RunEnding(NamedTuple):
     due: datetime.datetime  # when the source is read next
 
 
+@fetches
+@refusable_task("harvest_task", "Harvesting a source")
+def harvest_task(progress: Progress, depositor: int, back: str, **options: Any) -> Result:
+    """Run a harvest as a job. If it is refused, the job's page links to the URL in `back`."""
+    found = Depositor.objects.filter(pk=depositor).first()
+    if found is None:
+        raise Stale("This depositor has been removed.")
+    return {"page": run_harvest(found, progress, **options).get_absolute_url()}
+
+
 def run_harvest(
     depositor: Depositor,
     progress: Progress,
@@ -93,7 +100,7 @@ def run_harvest(
     )
     run = HarvestRun(depositor=depositor, since=since, is_preview=preview, accepted=accepted or {})
     if not preview:
-        _continue_last_run(run, progress)
+        _inherit_from_last_run(run, progress)
     run.save()
     source = SourceReader(depositor, since, start, progress, may_wait=may_wait)
     harvest = Harvest(run, source, progress)
@@ -116,18 +123,35 @@ def run_harvest(
         )
         if not preview:
             _follow_up(run, source, ending.due)
-    kept = 1 if preview else RUNS_KEPT
-    newest_first = depositor.runs.filter(is_preview=preview).reverse()
-    for old in newest_first[kept:]:
-        old.delete()
+    _delete_old_runs(depositor, preview=preview)
     return run
+
+
+def _is_due_in_full(depositor: Depositor) -> bool:
+    """Return whether to read the whole list. The format MAPPING is one file, always read whole."""
+    last = depositor.read_in_full
+    is_old = last is None or last + FULL_HARVEST_INTERVAL <= timezone.localdate()
+    return is_old or depositor.format == SourceFormat.MAPPING
+
+
+def _inherit_from_last_run(run: HarvestRun, progress: Progress) -> None:
+    """Give a new run any accepted changes that the last run did not finish writing."""
+    last = run.depositor.runs.filter(is_preview=False).last()
+    if last is None:
+        return
+    run.accepted = last.accepted or run.accepted
+    # If the last run was an interrupted attempt of this same job, go on in its batch, so that the
+    # whole change can be undone at once.
+    is_same_job = progress.job is not None and last.began >= progress.job.created
+    if is_same_job and last.batch and last.batch.is_unfinished:
+        run.batch = last.batch
 
 
 def _carry_out(harvest: Harvest) -> _RunEnding:
     """Do the harvest, and turn each way in which it can end into an outcome."""
     run = harvest.run
     source = harvest.source
-    due = run.began + _interval_of(run.depositor)
+    due = run.began + interval_of(run.depositor)
     try:
         harvest.carry_out()
     except SourceFault as fault:
@@ -138,8 +162,8 @@ def _carry_out(harvest: Harvest) -> _RunEnding:
             run.busy_until = timezone.now() + rest
             due = max(due, run.busy_until)
         return _RunEnding(Outcome.FAILED, source.in_context(str(fault)), due)
-    except HeldBack as held:
-        (name_count,) = held.args
+    except HeldBack as held_back:
+        (name_count,) = held_back.args
         cause = (
             f"It changes or drops most of the {name_count:,} names that it has given. This run "
             "wrote nothing. It waits until a maintainer accepts that, or the source is mended."
@@ -159,21 +183,8 @@ def _carry_out(harvest: Harvest) -> _RunEnding:
     return _RunEnding(Outcome.DONE, "", due)
 
 
-def _interval_of(depositor: Depositor) -> datetime.timedelta:
+def interval_of(depositor: Depositor) -> datetime.timedelta:
     return INTERVAL_IF_RECENT_ONLY if depositor.is_recent_only else INTERVAL
-
-
-def _continue_last_run(run: HarvestRun, progress: Progress) -> None:
-    """Give a new run any accepted changes that the last run did not finish writing."""
-    last = run.depositor.runs.filter(is_preview=False).last()
-    if last is None:
-        return
-    run.accepted = last.accepted or run.accepted
-    # If the last run was an interrupted attempt of this same job, go on in its batch, so that the
-    # whole change can be undone at once.
-    is_same_job = progress.job is not None and last.began >= progress.job.created
-    if is_same_job and last.batch and last.batch.is_unfinished:
-        run.batch = last.batch
 
 
 def _has_refused_all(counts: Counter[str], run: HarvestRun) -> bool:
@@ -185,30 +196,23 @@ def _has_refused_all(counts: Counter[str], run: HarvestRun) -> bool:
     return not is_any_good and counts["refused"] > (FEW_NAMES if run.since else 0)
 
 
-def _is_due_in_full(depositor: Depositor) -> bool:
-    """Return whether to read the whole list. The format MAPPING is one file, always read whole."""
-    last = depositor.read_in_full
-    is_old = last is None or last + FULL_HARVEST_INTERVAL <= timezone.localdate()
-    return is_old or depositor.format == SourceFormat.MAPPING
-
-
 def _follow_up(run: HarvestRun, source: SourceReader, due: datetime.datetime) -> None:
     """Store where the next run begins and when, and mail the maintainers any news."""
     depositor = run.depositor
     trouble = _trouble_after(run)
-    # These are the Depositor's columns to update.
-    state: dict[str, Any] = {"trouble": trouble, "position": {}, "due": due}
+    # An empty `position` means that no interrupted run is left to resume.
+    columns: dict[str, Any] = {"trouble": trouble, "position": {}, "due": due}
     if run.outcome == Outcome.DONE:
-        state["mark"] = source.began  # The next run asks for the changes since then.
+        columns["mark"] = source.began  # The next run asks for the changes since then.
         if not source.since:
-            state["read_in_full"] = timezone.localdate()
+            columns["read_in_full"] = timezone.localdate()
     elif source.missed or run.outcome == Outcome.FAILED or not source.since:
         # The run missed records, or failed, or was held back after it had asked for everything.
-        state["read_in_full"] = None  # This makes the next run ask for everything.
+        columns["read_in_full"] = None  # This makes the next run ask for everything.
     before = Depositor.objects.select_for_update(no_key=True).get(pk=depositor.pk)
     # If the source's settings have changed meanwhile, this run says nothing about the new ones.
     if before.terms == depositor.terms:
-        Depositor.objects.filter(pk=depositor.pk).update(**state)
+        Depositor.objects.filter(pk=depositor.pk).update(**columns)
     if trouble and trouble != before.trouble:
         _mail(run, trouble, _TROUBLE_IN_MAIL[Trouble(trouble)])
     elif not trouble and run.counts.get("dropped"):
@@ -238,14 +242,11 @@ def _mail(run: HarvestRun, trouble: str, news: str) -> None:
     write_to(maintainers_of(branch), f"A source of {branch} {news}", "mail/source.txt", context)
 
 
-@fetches
-@refusable_task("harvest_task", "Harvesting a source")
-def harvest_task(progress: Progress, depositor: int, back: str, **options: Any) -> Result:
-    """Run a harvest as a job. If it is refused, the job's page links to the URL in `back`."""
-    found = Depositor.objects.filter(pk=depositor).first()
-    if found is None:
-        raise Stale("This depositor has been removed.")
-    return {"page": run_harvest(found, progress, **options).get_absolute_url()}
+def _delete_old_runs(depositor: Depositor, *, preview: bool) -> None:
+    kept = 1 if preview else RUNS_KEPT
+    newest_first = depositor.runs.filter(is_preview=preview).reverse()
+    for old in newest_first[kept:]:
+        old.delete()
 
 
 def job_key(depositor: Depositor, *, preview: bool = False) -> str:
@@ -257,61 +258,3 @@ def job_of(depositor: Depositor) -> Job | None:
     """Return the harvest or the preview that is under way, if one is."""
     keys = job_key(depositor), job_key(depositor, preview=True)
     return Job.objects.filter(key__in=keys, finished=None).first()
-
-
-def ask_for_harvest(depositor: Depositor, by: Actor, **options: Any) -> Job:
-    """Queue a run for a maintainer. The options are those of `run_harvest`."""
-    with locked_depositor(depositor, by):
-        preview = bool(options.get("preview"))
-        if not (depositor.is_harvested and (depositor.is_active or preview)):
-            raise Stale(f"“{depositor}” is not being harvested now.")
-        require_not_held()
-        if not settings.FETCH:
-            raise Refused(OFF)
-        key = job_key(depositor, preview=preview)
-        if Job.objects.filter(key=key, finished=None).exists():
-            raise Busy(f"“{depositor}” is being read already. Wait until that has ended.")
-        page = depositor.get_absolute_url()
-        return queue(harvest_task, by.account, key, depositor=depositor.pk, back=page, **options)
-
-
-def may_start_from(run: HarvestRun) -> bool:
-    """Return whether a run is a finished preview, after which harvesting can be switched on."""
-    has_ended = run.outcome in (Outcome.DONE, Outcome.PARTIAL)
-    return run.is_preview and has_ended and not run.depositor.is_active
-
-
-def may_accept(run: HarvestRun) -> bool:
-    """Return whether this run was held back, and its source still waits for a decision on it."""
-    depositor = run.depositor
-    # While harvesting is switched off, only previews run, so `run` must be the latest preview. A
-    # preview never sets the depositor's `trouble`, so that is checked only while harvesting is on.
-    is_switched_off = not depositor.is_active
-    is_latest = depositor.runs.filter(is_preview=is_switched_off).last() == run
-    still_waits = is_switched_off or depositor.trouble == Trouble.WAITING
-    return run.outcome == Outcome.WAITING and is_latest and still_waits
-
-
-def go_ahead(run: HarvestRun, by: Actor) -> Job:
-    """Queue a harvest that writes the changes of a preview, or of a run that was held back."""
-    with locked_depositor(run.depositor, by):
-        if not (run.depositor.runs.contains(run) and (may_start_from(run) or may_accept(run))):
-            raise Stale("The source has been started, changed or read again since this run.")
-        if not run.depositor.is_active:
-            set_active(run.depositor, by, True)
-        run.depositor.runs.update(accepted={})  # This acceptance replaces any earlier one.
-        return ask_for_harvest(run.depositor, by, full=not run.since, accepted=run.changes)
-
-
-def queue_due_harvest() -> None:
-    """Queue each source that is due, beginning with the one that has waited longest."""
-    if current_hold() or not settings.FETCH:  # The sources stay due, and are read afterwards.
-        return
-    # A depositor with no format is not harvested.
-    due = Depositor.objects.exclude(format="").filter(is_active=True, due__lte=timezone.now())
-    for source in list(due.order_by("due")):
-        with transaction.atomic():
-            # Several servers may run this at once. The update makes the source no longer due, so it
-            # matches a row on only one of them, and only that server queues the job.
-            if due.filter(pk=source.pk).update(due=timezone.now() + _interval_of(source)):
-                queue(harvest_task, None, job_key(source), depositor=source.pk, back="")

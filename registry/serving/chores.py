@@ -4,7 +4,7 @@ from django.contrib.sessions.backends.db import SessionStore
 from django.db import connection
 from django.utils import timezone
 
-from namespaces.harvesting.runs import queue_due_harvest
+from namespaces.harvesting.queueing import queue_due_harvest
 from namespaces.links.figures.counting import forget_old_unknown_names
 from namespaces.links.results import mail_changes
 from namespaces.links.watching import queue_link_work

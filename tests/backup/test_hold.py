@@ -10,7 +10,8 @@ from django.test import Client
 from django.utils import timezone
 
 from namespaces import workflow
-from namespaces.harvesting.runs import queue_due_harvest, run_harvest
+from namespaces.harvesting.queueing import queue_due_harvest
+from namespaces.harvesting.runs import run_harvest
 from namespaces.holds import current_hold
 from namespaces.models import Branch, Event, Hold, Name, NameBatch, Namespace, Stance
 from namespaces.names.branches.requests import answer_request, ask_for_branch, ask_for_name

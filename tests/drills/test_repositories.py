@@ -160,7 +160,7 @@ def test_sources_that_wait_hold_up_no_other(instance):
             for address in {addresses!r}:
                 made = make_depositor(branch, address, source=address, format="epicur")
                 Depositor.objects.filter(pk=made.pk).update(due=timezone.now())
-            from namespaces.harvesting.runs import queue_due_harvest
+            from namespaces.harvesting.queueing import queue_due_harvest
             queue_due_harvest()
         """)
         instance.start()

@@ -6,7 +6,7 @@ import errno
 import pytest
 from django.utils import timezone
 
-from namespaces.harvesting import pending, runs
+from namespaces.harvesting import pending, queueing, runs
 from namespaces.long_work import CutShort
 from namespaces.models import Name, NameBatch
 from namespaces.names.branches.depositors import set_active
@@ -29,7 +29,7 @@ def accepted(source, repository, owner, monkeypatch):
     harvest(source)
     repository.records = Theses(600, start=MOVED)
     monkeypatch.setattr(pending, "MOST_ITEMS", 150)
-    return runs.go_ahead(harvest(source), Actor(owner))
+    return queueing.go_ahead(harvest(source), Actor(owner))
 
 
 @pytest.fixture
@@ -105,7 +105,7 @@ def test_a_full_disk_fails_the_run_and_the_next_waits(accepted, after_a_quarter,
     assert (run.outcome, run.counts["updated"]) == ("failed", 150)
     assert "temporary folder" in run.cause
     assert source.due == run.began + datetime.timedelta(hours=1)
-    runs.queue_due_harvest()
+    queueing.queue_due_harvest()
     assert not Job.objects.filter(finished=None).exists()
     assert (harvest(source).outcome, moved()) == ("done", 600)
 

@@ -6,7 +6,7 @@ import pytest
 from django.core.management import CommandError, call_command
 
 from namespaces.harvesting import handing_over
-from namespaces.harvesting.runs import ask_for_harvest
+from namespaces.harvesting.queueing import ask_for_harvest
 from namespaces.models import Depositor, Name, NameBatch
 from namespaces.names.branches.depositors import remove_depositor
 from namespaces.names.writing.problems import RowsRefused

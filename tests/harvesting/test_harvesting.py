@@ -7,7 +7,7 @@ import pytest
 from django.core.management import call_command
 from django.utils import timezone
 
-from namespaces.harvesting import harvesting, pending, runs, screening
+from namespaces.harvesting import harvesting, pending, queueing, screening
 from namespaces.long_work import Interrupted
 from namespaces.models import Depositor, HistoryEntry, Name
 from namespaces.names.branches.depositors import set_active
@@ -189,7 +189,7 @@ def test_stopping_a_source_ends_its_run(source, repository, monkeypatch):
 
 def test_the_clock_queues_each_source_once_a_day(source, settings):
     def queued():
-        runs.queue_due_harvest()
+        queueing.queue_due_harvest()
         return Job.objects.filter(finished=None).count()
 
     assert queued() == 0
@@ -210,7 +210,7 @@ def test_a_source_from_the_browser_records_nothing_before_its_preview(
     page = client.get(f"/branch/{branch.pk}/depositors/")
     job = press(client, page, "Add the depositor", title="Theses", source=pasted, format="epicur")
     assert repository.asked == []
-    runs.queue_due_harvest()
+    queueing.queue_due_harvest()
     assert (process.fetch_next(), process.fetch_next(), names()) == (True, False, {})
     preview = client.get(job.wsgi_request.path, follow=True)
     assert "5 records: 4 would be created" in text(preview)

@@ -6,7 +6,7 @@ import pytest
 from django.core.management import call_command
 from django.utils import timezone
 
-from namespaces.harvesting import harvesting, runs
+from namespaces.harvesting import harvesting, queueing, runs
 from namespaces.long_work import CutShort
 from namespaces.models import Depositor, HarvestRun
 from namespaces.names.branches.depositors import set_active
@@ -72,12 +72,12 @@ def several(branch, repository):
 
 def test_all_due_sources_are_queued_at_once(several):
     Depositor.objects.update(due=timezone.now())
-    runs.queue_due_harvest()
+    queueing.queue_due_harvest()
     assert Job.objects.count() == 3
 
 
 def test_a_maintainers_sources_do_not_wait_for_each_other(several, owner):
-    jobs = [runs.ask_for_harvest(each, Actor(owner)) for each in several]
+    jobs = [queueing.ask_for_harvest(each, Actor(owner)) for each in several]
     assert [choosing.take_next([Lane.FETCHING]) for _ in jobs] == jobs
 
 

@@ -5,7 +5,7 @@ import datetime
 import pytest
 from django.core.management import call_command
 
-from namespaces.harvesting import harvesting, runs
+from namespaces.harvesting import harvesting, queueing
 from namespaces.long_work import Interrupted
 from namespaces.models import Depositor
 from registry.outbox.models import Message
@@ -141,7 +141,7 @@ def test_what_slides_out_of_a_window_has_not_gone(branch, repository, as_, owner
     press(client, client.get(f"/depositor/{source.pk}/edit/"), "Save", is_recent_only="on")
     run = harvest(source)
     assert (run.outcome, run.counts["created"], said(run, "dropped")) == ("done", 15, {})
-    assert not runs.may_accept(held)
+    assert not queueing.may_accept(held)
     assert Depositor.objects.get().due == run.began + datetime.timedelta(hours=6)
 
 

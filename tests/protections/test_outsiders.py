@@ -9,7 +9,7 @@ import pytest
 from django.db import transaction
 
 from namespaces import workflow
-from namespaces.harvesting import gone, handing_over, runs
+from namespaces.harvesting import gone, handing_over, queueing
 from namespaces.harvesting.handing_over import HandoverChoice
 from namespaces.links import move_rules, moving, vouching, watching
 from namespaces.models import Column, Draft, OfferedPost, Stance, Status
@@ -140,7 +140,7 @@ def actions(s):
         ),
         ("keeper", gone.keep_names, s.source, BY, [str(s.gone[0].pk)]),
         ("keeper", gone.keep_all_names, s.source, BY, gone.fingerprint(gone.gone_from(s.source))),
-        ("keeper", runs.ask_for_harvest, s.source, BY),
+        ("keeper", queueing.ask_for_harvest, s.source, BY),
         ("keeper", watching.set_checks, s.branch, BY, True),
         ("keeper", watching.check_now, s.branch, BY),
         ("keeper", vouching.vouch, s.link, BY),
@@ -148,7 +148,7 @@ def actions(s):
         ("keeper depositing", moving.start_move, s.branch, BY, *move, WHY, {"dry_run": False}),
         ("keeper", move_rules.retire, s.move_rule, BY),
         ("keeper", undo_batch.start_undo, s.batch, s.branch, BY, WHY),
-        ("keeper", runs.go_ahead, s.preview, BY),
+        ("keeper", queueing.go_ahead, s.preview, BY),
         ("keeper", single_names.reinstate, s.withdrawn, BY, WHY),
         ("keeper", single_names.delete_reserved, s.reserved, BY),
         ("keeper", upkeep.change_settings, s.branch, BY, {"title": "Another title"}),

@@ -16,9 +16,10 @@ from typing import Any
 from django.conf import settings
 from django.utils import timezone
 
+from namespaces.harvesting.queueing import may_accept
 from namespaces.harvesting.report import summary
 from namespaces.harvesting.retrying import HarvestPostponed
-from namespaces.harvesting.runs import harvest_task, job_key, may_accept, run_harvest
+from namespaces.harvesting.runs import harvest_task, job_key, run_harvest
 from namespaces.long_work import Interrupted
 from namespaces.models import Depositor, HarvestNote, HarvestRun
 from namespaces.models.key_field import starting_with

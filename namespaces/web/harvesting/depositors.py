@@ -10,7 +10,8 @@ from django.db import transaction
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 
-from namespaces.harvesting.runs import ask_for_harvest, job_of
+from namespaces.harvesting.queueing import ask_for_harvest
+from namespaces.harvesting.runs import job_of
 from namespaces.models import Depositor, OfferedPost
 from namespaces.names.branches import depositors
 from namespaces.people.invitations import invite

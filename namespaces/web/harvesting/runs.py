@@ -11,7 +11,7 @@ from typing import Any
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 
-from namespaces.harvesting import runs
+from namespaces.harvesting import queueing, runs
 from namespaces.harvesting.report import SAMPLED, summary
 from namespaces.models import Depositor, HarvestNote, HarvestRun
 from namespaces.presenting.view_shortcuts import page_of
@@ -53,8 +53,8 @@ class HarvestRunPage(FormPage):
             page=page_of(self.request, run.notes.filter(kind=kind), 50),
             new=[each for each in samples if each.kind == Kind.NEW],
             changed=[each for each in samples if each.kind == Kind.CHANGED],
-            may_start=runs.may_start_from(run),
-            may_accept=runs.may_accept(run),
+            may_start=queueing.may_start_from(run),
+            may_accept=queueing.may_accept(run),
             **context,
         )
 
@@ -67,4 +67,4 @@ class HarvestRunPage(FormPage):
         return lists[0] if lists else empty_list
 
     def act(self) -> HttpResponse:
-        return redirect(runs.go_ahead(self.subject, self.by))
+        return redirect(queueing.go_ahead(self.subject, self.by))
