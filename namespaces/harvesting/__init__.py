@@ -13,6 +13,6 @@ a harvest, `runs` begins and ends it, and `harvesting` is its main loop. A recor
    last time. `local_edits` and `redacted` keep it from undoing a correction or a takedown.
 
 `sudden_changes` holds back a run that would change most names, and `report` counts what a run did.
-`gone` lists the names whose records have vanished. `handing_over` gives a repository the names that
-were recorded before it was harvested. `spool` keeps records on disk until they can be written.
+`gone` lists the names whose records have vanished. `handing_over` and `changing_owners` give a
+repository the names that were recorded before it was harvested. `spool` keeps records on disk.
 """

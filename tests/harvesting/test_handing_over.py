@@ -5,7 +5,7 @@ import io
 import pytest
 from django.core.management import CommandError, call_command
 
-from namespaces.harvesting import handing_over
+from namespaces.harvesting import changing_owners
 from namespaces.harvesting.queueing import ask_for_harvest
 from namespaces.models import Depositor, Name, NameBatch
 from namespaces.names.branches.depositors import remove_depositor
@@ -132,7 +132,7 @@ def test_it_is_undone_as_a_batch_and_an_old_page_does_not_redo_it(client, previe
 
 def test_a_job_that_is_cut_short_goes_on_in_the_same_batch(client, preview, source, monkeypatch):
     page = preview(source)
-    monkeypatch.setattr(handing_over, "NAMES_AT_ONCE", 1)
+    monkeypatch.setattr(changing_owners, "NAMES_AT_ONCE", 1)
     monkeypatch.setattr(running, "AT_ONCE_SECONDS", 0)
     press(client, page, GIVE)
     job = Job.objects.get(finished=None)

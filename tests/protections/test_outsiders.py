@@ -10,7 +10,7 @@ from django.db import transaction
 
 from namespaces import workflow
 from namespaces.harvesting import gone, handing_over, queueing
-from namespaces.harvesting.handing_over import HandoverChoice
+from namespaces.harvesting.changing_owners import HandoverChoice
 from namespaces.links import move_rules, moving, vouching, watching
 from namespaces.models import Column, Draft, OfferedPost, Stance, Status
 from namespaces.names.branches import (

@@ -13,12 +13,8 @@ from django import forms
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404
 
-from namespaces.harvesting.handing_over import (
-    HandoverChoice,
-    read_choice,
-    start_handing_over,
-    summary,
-)
+from namespaces.harvesting.changing_owners import HandoverChoice
+from namespaces.harvesting.handing_over import read_choice, start_handing_over, summary
 from namespaces.long_work import raise_any_refusal
 from namespaces.models import Depositor
 from namespaces.presenting.forms import Form, code_line, reason
