@@ -84,70 +84,29 @@ class NameExtractor:
         self.nid = self.branch.namespace.nid
 
     def items_in(self, record: SourceRecord) -> Iterator[HarvestItem | Rejected]:
+        """Yield a result for each of a record's entries. An entry is what it says of one name."""
         if not record.entries:
             yield Rejected(record.fault or "The record holds no URN.")
         for entry in record.entries:
             advice: list[RowWarning] = []
-            # `is_identifier` says that the record's header has the URN itself as its identifier. In
-            # Dublin Core, `entry.urn` is None and the URN is somewhere in `entry.urls`. Only the
-            # first text there is compared with the header.
-            is_identifier = entry.urn == record.identifier or record.identifier in entry.urls[:1]
+            # Some records have the URN itself as the identifier in their header. In Dublin Core,
+            # `entry.urn` is None and all the identifiers are in `entry.urls`. Only the first of
+            # them is compared with the header.
+            is_in_header = entry.urn == record.identifier or record.identifier in entry.urls[:1]
             if entry.urn is None:
-                found = self._own_urn_among(entry.urls, is_identifier, advice)
+                found = self._own_urn_among(entry.urls, is_in_header, advice)
             else:
-                found = self._read_urn(entry.urn, is_identifier)
+                found = self._read_urn(entry.urn, is_in_header)
             if isinstance(found, Rejected):
                 yield found
                 continue
             try:
                 yield self._item(found, entry, record, advice)
-            except BadRow as fault:
-                yield Rejected(f"{found.row.urn}: {fault.message}")
-
-    def _item(
-        self, keyed: KeyedRow, entry: NameEntry, record: SourceRecord, advice: list[RowWarning]
-    ) -> HarvestItem:
-        urn = keyed.row.urn
-        moves = self.planner.moves_at(keyed, self.depositor)  # They turn old URLs into new ones.
-        # A record whose identifier is the URN comes from another registry of URNs. Such a registry
-        # has put the best address first, so the order of the addresses is kept.
-        if record.identifier == urn:
-            entry = entry._replace(is_ordered=True)
-        urls = Locations(entry, urn, self.depositor, moves, advice).chosen()
-        fields: dict[str, object] = {"urls": urls}
-        if entry.title and not self.depositor.is_archive:
-            fields["title"] = _tidy_title(entry.title)
-        row = Row(number=0, nid=self.nid, urn=urn, fields=fields)  # It is numbered later.
-        keyed = KeyedRow(row, keyed.key, keyed.fault)
-        title_digest = digest(fields.get("title")) % 2**32
-        content_digest = (digest_of_addresses(urls) << 32) + title_digest
-        return HarvestItem(keyed, content_digest, record.identifier, record.outline, advice)
-
-    def _read_urn(self, text: str, is_identifier: bool) -> KeyedRow | Rejected:
-        """Return the URN in a text, if it lies in the branch.
-
-        A URN with an odd ending, such as a full stop, is rejected as a slip. `is_identifier` means
-        that the record's header has the same text, and then the ending is taken to be deliberate.
-        """
-        try:
-            nid, urn = read_name(tidy_urn(text, notes=[]), "urn")
-            # `planner.keyed` adds the equivalence key. Another namespace's URN is rejected below.
-            keyed = self.planner.keyed(Row(0, nid, urn, {})) if nid == self.nid else None
-        except BadRow as fault:
-            return Rejected("The record’s URN is empty." if not text else fault.message)
-        # A URN that breaks its namespace's rules has a `fault`. It is let through here, so that it
-        # is refused for that fault when it is written.
-        if keyed is None or not (keyed.fault or keyed.key.startswith(self.branch.prefix)):
-            return Rejected(f"{urn} does not lie in the branch {self.branch}")
-        if f"urn:{nid}:" in urn[4:].lower():  # The slice skips the URN's own "urn:".
-            return Rejected(f"{urn} has “urn:{nid}:” twice.")
-        is_cut_off = keyed.key == self.branch.prefix  # Nothing follows the branch's prefix.
-        if not is_identifier and (is_cut_off or _RUNS_ON.search(urn.lower())):
-            return Rejected(f"{urn} looks misspelt: it is cut off, or runs on into other text.")
-        return keyed
+            except BadRow as error:
+                yield Rejected(f"{found.row.urn}: {error.message}")
 
     def _own_urn_among(
-        self, identifiers: list[str], is_identifier: bool, advice: list[RowWarning]
+        self, identifiers: list[str], is_in_header: bool, advice: list[RowWarning]
     ) -> KeyedRow | Rejected:
         """Pick the record's URN from Dublin Core's mixed identifiers.
 
@@ -167,7 +126,7 @@ class NameExtractor:
         for texts in (bare, in_links):
             valid = []
             for text in texts[:MOST_TRIED]:
-                found = self._read_urn(text, is_identifier)
+                found = self._read_urn(text, is_in_header)
                 if isinstance(found, KeyedRow) and not found.fault:
                     valid.append(found)
                 else:
@@ -179,6 +138,48 @@ class NameExtractor:
             if self.nid in text.lower():
                 return miss
         return misses[0][1] if misses else Rejected("The record holds no URN.")
+
+    def _read_urn(self, text: str, is_in_header: bool) -> KeyedRow | Rejected:
+        """Return the URN in a text, if it lies in the branch.
+
+        A URN with an odd ending, such as a full stop, is rejected as a slip. `is_in_header` means
+        that the record's header has the same text, and then the ending is taken to be deliberate.
+        """
+        try:
+            nid, urn = read_name(tidy_urn(text, notes=[]), "urn")
+            # `planner.keyed` adds the equivalence key. Another namespace's URN is rejected below.
+            keyed = self.planner.keyed(Row(0, nid, urn, {})) if nid == self.nid else None
+        except BadRow as error:
+            return Rejected("The record’s URN is empty." if not text else error.message)
+        # A URN that breaks its namespace's rules has a `fault`. It is let through here, so that it
+        # is refused for that fault when it is written.
+        if keyed is None or not (keyed.fault or keyed.key.startswith(self.branch.prefix)):
+            return Rejected(f"{urn} does not lie in the branch {self.branch}")
+        if f"urn:{nid}:" in urn[4:].lower():  # The slice skips the URN's own "urn:".
+            return Rejected(f"{urn} has “urn:{nid}:” twice.")
+        is_cut_off = keyed.key == self.branch.prefix  # Nothing follows the branch's prefix.
+        if not is_in_header and (is_cut_off or _RUNS_ON.search(urn.lower())):
+            return Rejected(f"{urn} looks misspelt: it is cut off, or runs on into other text.")
+        return keyed
+
+    def _item(
+        self, keyed: KeyedRow, entry: NameEntry, record: SourceRecord, advice: list[RowWarning]
+    ) -> HarvestItem:
+        urn = keyed.row.urn
+        moves = self.planner.moves_at(keyed, self.depositor)  # They turn old URLs into new ones.
+        # A record whose identifier is the URN comes from another registry of URNs. Such a registry
+        # has put the best address first, so the order of the addresses is kept.
+        if record.identifier == urn:
+            entry = entry._replace(is_ordered=True)
+        urls = Locations(entry, urn, self.depositor, moves, advice).chosen()
+        fields: dict[str, object] = {"urls": urls}
+        if entry.title and not self.depositor.is_archive:
+            fields["title"] = _tidy_title(entry.title)
+        row = Row(number=0, nid=self.nid, urn=urn, fields=fields)  # It is numbered later.
+        keyed = KeyedRow(row, keyed.key, keyed.fault)
+        title_digest = digest(fields.get("title")) % 2**32
+        content_digest = (digest_of_addresses(urls) << 32) + title_digest
+        return HarvestItem(keyed, content_digest, record.identifier, record.outline, advice)
 
 
 def _warnings_of_later_urns(found: list[KeyedRow]) -> Iterator[RowWarning]:

@@ -81,12 +81,13 @@ class Locations:
         self.urn = urn
         self.moves = moves  # the rules that turn an old address into the one that it has moved to
         self.advice = advice
-        self.depositor = moves.widened(depositor)  # Its `starts` now include the moved ones.
+        # This copy's `starts` also has the beginnings to which the listed ones have moved.
+        self.depositor = moves.widened(depositor)
         # Dublin Core mixes the work's addresses with other identifiers, so it is trusted less.
         self.is_dublin_core = entry.urn is None
         self.most_urls = ARCHIVE_URLS if depositor.is_archive else MOST_URLS
-        self._faults: list[BadRow] = []
-        self._warnings: list[RowWarning] = []
+        self._faults: list[BadRow] = []  # why each address that is left out is unusable
+        self._warnings: list[RowWarning] = []  # Only the first few of them go into `advice`.
         self._private: set[str] = set()  # the private addresses that are accepted
 
     def chosen(self) -> list[str]:
@@ -123,9 +124,9 @@ class Locations:
             # Try web pages first, or a long list of files could use up the limit before them.
             texts = sorted(texts, key=_is_file)
         urls: list[str] = []
-        for text in islice(self._addresses_in(texts), MOST_TRIED):
+        for text in islice(self._split(texts), MOST_TRIED):
             try:
-                url = self._location(text)
+                url = self._checked_address(text)
             except BadRow as fault:
                 self._faults.append(fault)
                 continue
@@ -135,28 +136,15 @@ class Locations:
                 break
         return urls
 
-    def _addresses_in(self, texts: Sequence[str]) -> Iterator[str]:
+    def _split(self, texts: Sequence[str]) -> Iterator[str]:
+        """Yield each address by itself, since one text may hold several."""
         for text in texts:
             if len(text) > LONGEST_TEXT:
                 yield text  # It is not split, and so is refused as too long.
             else:
                 yield from addresses_in(text, self._warnings)
 
-    def _warn(self, found: int) -> None:
-        if found > self.most_urls:
-            self.advice.append(
-                RowWarning("too-many-urls", f"Only {self.most_urls} addresses are taken.")
-            )
-        for fault in self._faults:
-            # Other sites' links are normal in Dublin Core, so leaving one out needs no warning.
-            is_routine = self.is_dublin_core and fault.code not in ("url-invalid", "url-private")
-            if not is_routine:
-                self._warnings.append(
-                    RowWarning(fault.code, f"An address is left out. {fault.message}")
-                )
-        self.advice += self._warnings[:MOST_WARNINGS]
-
-    def _location(self, text: str) -> str:
+    def _checked_address(self, text: str) -> str:
         """Return an address as it is given, or raise BadRow if it is not usable.
 
         What is checked is the address that will be recorded, after any move rules.
@@ -166,9 +154,9 @@ class Locations:
         if _REPLACEMENT_CHARACTER in url or "\ufffd" in text:
             message = f"{quote_excerpt(text)} has a character that is not in the reply’s encoding."
             raise BadRow("url-invalid", message)
-        is_permitted = is_allowed(url, self.depositor)
-        # With no `starts`, every address is permitted, but none counts as listed.
-        is_listed = is_permitted and bool(self.depositor.starts)
+        fits_starts = is_allowed(url, self.depositor)
+        # If `starts` is empty, every address fits, but none counts as listed.
+        is_listed = fits_starts and bool(self.depositor.starts)
         self._require_no_resolver(url, is_listed)
         site = site_of(url)
         if _is_private(site):
@@ -180,7 +168,7 @@ class Locations:
                     f"{_how_to_allow(site)}",
                 )
             self._private.add(given)
-        if not is_permitted:
+        if not fits_starts:
             raise outside_starts(url, self.depositor)
         return given
 
@@ -225,6 +213,21 @@ class Locations:
     def _is_on_source(self, url: str) -> bool:
         """Return whether an address is on the host that is being harvested."""
         return host_of(url) == host_of(self.depositor.source)
+
+    def _warn(self, found: int) -> None:
+        """Add the warnings to `advice`. `found` is the number of usable addresses."""
+        if found > self.most_urls:
+            self.advice.append(
+                RowWarning("too-many-urls", f"Only {self.most_urls} addresses are taken.")
+            )
+        for fault in self._faults:
+            # Other sites' links are normal in Dublin Core, so leaving one out needs no warning.
+            is_routine = self.is_dublin_core and fault.code not in ("url-invalid", "url-private")
+            if not is_routine:
+                self._warnings.append(
+                    RowWarning(fault.code, f"An address is left out. {fault.message}")
+                )
+        self.advice += self._warnings[:MOST_WARNINGS]
 
 
 def wraps_a_urn(text: str) -> bool:
