@@ -51,7 +51,7 @@ class QueueFilter(admin.SimpleListFilter):
         return iter([{**first, "display": "Open"}, *others])
 
     def queryset(self, request: HttpRequest, queryset: Any) -> Any:
-        # RequestAdmin annotates each row with `needs_me`, `has_question` and `appealed`. The last
+        # The queue annotates each row with `needs_me`, `has_question` and `appealed`. The last
         # is the time of an open appeal, or NULL.
         if self.value() == "mine":
             return queryset.filter(needs_me=True)

@@ -1,4 +1,4 @@
-"""The review queue, and the page on which an expert reviews one request.
+"""The admin pages on which an expert reviews one request, and a registrar withholds its text.
 
 Here `req` is the request for a namespace, and `request` is the HTTP request.
 
@@ -16,112 +16,34 @@ from typing import Any
 
 from django.contrib import admin, messages
 from django.core.exceptions import PermissionDenied
-from django.db.models import F, OuterRef, QuerySet, Subquery
-from django.db.models.functions import Coalesce
 from django.http import Http404, HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect
-from django.template.defaultfilters import date, pluralize
 from django.urls import URLPattern, path
-from django.utils import timezone
-from django.utils.html import format_html_join
 
 from namespaces import workflow
-from namespaces.models import Action, Comment, Event, Request, Stance, Track
+from namespaces.models import Action, Comment, Request, Stance
 from namespaces.presenting.requests.left_open import left_open
-from namespaces.presenting.requests.round_context import round_context
-from namespaces.presenting.template_tags import time_since
 from namespaces.takedown.withholding import why_not_withhold, withhold_comment, withhold_round
-from namespaces.workflow.discussion.appeals import open_appeals
-from namespaces.workflow.discussion.questions import open_questions
 from namespaces.workflow.requests.long_moves import is_long_to_register, register_later
 from namespaces.workflow.requests.page_keys import is_of_earlier_round
 from namespaces.workflow.requests.readiness import lasting_obstacle, why_not_reopen
 from registry.accounts.current_user import signed_in
 from registry.forms.unsent import keeps_unsent_form, take_unsent_form
 
-from .base import RecordAdmin
 from .forms import ReviewForm, WithholdForm
-from .queue_filters import QueueFilter, attention
-from .review_buttons import arrange
+from .review_context import review_context
+from .review_queue import ReviewQueueAdmin
 
 DECISIONS: dict[Action, Callable[..., object]] = {
     Action.REGISTER: workflow.register,
     Action.REJECT: workflow.reject,
     Action.REOPEN: workflow.reopen,
 }
-# The criteria of RFC 8141 §5.1 that no program can check. The page lists them for the expert.
-CHECKLIST = (
-    "It benefits some users of the open Internet.",
-    "The organisation is stable, or the namespace can outlive it.",
-    "The organisation is competent to assign names.",
-    "It commits never to reassign a name, and to keep old ones valid.",
-    "The NID does not trade on a trademark, a country or another identifier system.",
-)
 
 
 @admin.register(Request)
-class RequestAdmin(RecordAdmin[Request]):
-    list_display = ["name", "attention", "waiting", "state", "progress", "title"]
-    list_title = "Review queue"
-    introduction = "Requests that need you come first, and the longest wait is on top."
-    empty_value_display = ""
-    list_filter = [QueueFilter, "track"]
-    search_fields = ["nid", "title"]
-
-    def get_queryset(self, request: HttpRequest) -> QuerySet[Request]:
-        appeals = open_appeals().filter(request=OuterRef("pk")).values("time")
-        rows = Request.objects.public().listed().annotate(appealed=Subquery(appeals[:1]))
-        return rows.annotate(**attention(request), round_findings=F("latest_round__findings"))
-
-    def found(self, request: HttpRequest, object_id: int) -> Request:
-        rows = Request.objects.public().select_related("latest_round", "owner")
-        req = rows.filter(pk=object_id).first()
-        if req is None:
-            raise Http404("There is no such request.")
-        return req
-
-    def get_ordering(self, request: HttpRequest) -> list[Any]:
-        if request.GET.get("show") == "all":
-            return ["-pk"]
-        return [attention(request)["needs_me"].desc(), Coalesce("appealed", "waiting_since").asc()]
-
-    # The next four methods are the queue's columns. Some type `req` as Any, since they read what
-    # `get_queryset` has annotated: `needs_me`, `has_question`, `round_findings`, and `appealed`,
-    # which is the time of an open appeal or None.
-
-    @admin.display(description="Request")
-    def name(self, req: Request) -> str:
-        return f"{req.pk}: {req.subject}"
-
-    @admin.display(description="Attention")
-    def attention(self, req: Any) -> str:
-        flags = [
-            ("info", "Needs you", req.needs_me),
-            ("warn", "Question", req.has_question),
-            ("warn", "Appeal", req.appealed),
-            ("bad", "Overdue", req.is_overdue),
-            ("warn", "Contested", req.contested),  # Another open request asks for the same NID.
-        ]
-        shown = [(tone, label) for tone, label, applies in flags if applies]
-        return format_html_join(" ", '<span class="badge {}">{}</span>', shown)
-
-    @admin.display(description="Waiting for", ordering="waiting_since")
-    def waiting(self, req: Any) -> str:
-        if req.appealed:
-            return f"{'You' if req.needs_me else 'A registrar'}, for {time_since(req.appealed)}"
-        # `turn` is "registrant", "experts" or "registrar". It is None once the request is closed.
-        if not req.turn:
-            return ""
-        who = "You" if req.needs_me else f"The {req.turn}"
-        if req.due:
-            return f"{who}, due on {date(timezone.localtime(req.due), 'j M Y')}"
-        return f"{who}, for {time_since(req.waiting_since)}"
-
-    @admin.display(description="Review")
-    def progress(self, req: Any) -> str:
-        warnings = len(req.round_findings) if req.is_open else 0
-        found = f", {warnings} warning{pluralize(warnings)}" if warnings else ""
-        return f"{req.get_track_display()}, round\xa0{req.round_number}{found}"
+class RequestAdmin(ReviewQueueAdmin):
+    """Adds the pages for one request to the list that ReviewQueueAdmin shows."""
 
     def get_urls(self) -> list[URLPattern]:
         review = keeps_unsent_form(self.admin_site.admin_view(self.review))
@@ -131,6 +53,13 @@ class RequestAdmin(RecordAdmin[Request]):
             path("<int:object_id>/withhold/<what>/<int:pk>/", withhold, name="withhold"),
             self.list_route(),
         ]
+
+    def found(self, request: HttpRequest, object_id: int) -> Request:
+        rows = Request.objects.public().select_related("latest_round", "owner")
+        req = rows.filter(pk=object_id).first()
+        if req is None:
+            raise Http404("There is no such request.")
+        return req
 
     def review(self, request: HttpRequest, object_id: int) -> HttpResponse:
         """Show the review page, or act on the button that was pressed there."""
@@ -160,7 +89,7 @@ class RequestAdmin(RecordAdmin[Request]):
         pressed = request.POST.get("action", "")
         note = form.cleaned_data["note"]
         seen = form.cleaned_data["seen"]
-        about = form.cleaned_data["about"]
+        about = form.cleaned_data["about"]  # the template's fields that the note is about
         if pressed == Stance.RECUSE and "confirm" not in request.POST:
             workflow.require(account, Action.RECUSE, req, seen)
             return self.confirmation(request, req, Action.RECUSE, form, reasons=[])
@@ -232,56 +161,9 @@ class RequestAdmin(RecordAdmin[Request]):
         typed: QueryDict | None = None,
         form: ReviewForm | None = None,
     ) -> HttpResponse:
-        """Render the review page.
-
-        `typed` is the data of a form that was not acted on, so that its note can be filled in
-        again. If `form` is given, that form is shown with its errors, in place of a new one.
-        """
-        account = signed_in(request)
-        moves = workflow.available_moves(req, account)
-        actions = [move.action for move in moves]
-        context = round_context(req, req.round, request.GET, actions, account)
-        obstacle = workflow.why_not_ready(req) if Action.REGISTER in actions else None
-        appeal = None if req.is_open else open_appeals().filter(request=req).first()
-        position = context["own_position"]
-        has_approved = position is not None and position.stance == Stance.APPROVE
-        # The person may make these moves, but gets no button for one that would achieve nothing.
-        is_pointless = {
-            Action.REGISTER: bool(obstacle),
-            Action.REOPEN: bool(context["why_not_reopen"]),
-            # An expert need not approve twice, except on the standards track. There, once a request
-            # has been reopened, it takes a new approval to issue the experts' report.
-            Action.APPROVE: has_approved and req.track != Track.STANDARDS,
-        }
-        offered = [move for move in moves if not is_pointless.get(move.action)]
-        is_readers_turn = context["has_next_move"] or appeal is not None
-        # Only an expert with no conflict of interest may suggest wording, so anyone who may do
-        # that needs no further check.
-        has_conflict = Action.SUGGEST not in actions and workflow.has_conflict(account, req)
-        unsent = {"note": typed.get("note"), "about": typed.getlist("about")} if typed else {}
-        is_outdated = bool(typed and is_of_earlier_round(typed.get("seen", ""), req))
-        return self.page(
-            request,
-            "request",
-            title=str(req),
-            form=form or ReviewForm(initial={"seen": req.page_key, **unsent}),
-            has_outdated_note=is_outdated and any(unsent.values()),
-            buttons=arrange(offered, is_readers_turn),
-            obstacle=obstacle,
-            has_conflict=has_conflict,
-            appeal=appeal,
-            question=self.question(req),
-            origin="admin",  # The discussion's forms then lead back here, not to the public page.
-            can_withhold=account.is_registrar,
-            rounds=req.rounds.only("request", "number", "withheld"),
-            checklist=CHECKLIST,
-            **context,
-        )
-
-    def question(self, req: Request) -> Event | None:
-        """Return the oldest question that awaits an answer."""
-        oldest_first = open_questions(Request.objects.filter(pk=req.pk)).get(req.pk, [])
-        return req.events.for_timeline().filter(pk__in=oldest_first[:1]).first()
+        """Render the review page, with a note that was `typed` before, or a `form` with errors."""
+        context = review_context(request, req, typed, form)
+        return self.page(request, "request", title=str(req), **context)
 
     def withhold(self, request: HttpRequest, object_id: int, what: str, pk: int) -> HttpResponse:
         """Ask for a reason, and hide a round or a comment. For a round, `pk` is its number."""
