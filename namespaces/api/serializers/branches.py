@@ -13,8 +13,7 @@ from namespaces.models import Branch, Column
 from namespaces.people.branches import MOST_ADDRESSES
 from urnkit.urn import limits
 
-from .common import ResolverSerializer, Shape, TextOrNull, text
-from .names import JsonBoolean, StrictShape
+from .common import JsonBoolean, ResolverSerializer, Shape, StrictShape, TextOrNull, text
 
 
 class ColumnSerializer(serializers.ModelSerializer[Column]):

@@ -33,6 +33,30 @@ class TextOrNull(serializers.CharField):
         return str(value) or None
 
 
+class StrictShape(Shape):
+    """A body in which an unknown key is an error, since a misspelt `dry_run` would write."""
+
+    def validate(self, attrs: Any) -> Any:
+        if unknown := self.initial_data.keys() - self.fields.keys():
+            known = ", ".join(self.fields)
+            raise serializers.ValidationError(
+                f"{min(unknown)[:40]!a} is not one of the keys: {known}."
+            )
+        for key, value in self.initial_data.items():  # DRF would take a number for text.
+            if isinstance(self.fields[key], serializers.CharField) and not isinstance(value, str):
+                raise serializers.ValidationError({key: "It must be text."})
+        return attrs
+
+
+class JsonBoolean(serializers.BooleanField):
+    """Takes only true and false. DRF would also take 1, "on" and the like."""
+
+    def to_internal_value(self, data: Any) -> bool:
+        if not isinstance(data, bool):
+            self.fail("invalid", input=data)
+        return bool(data)
+
+
 class FindingSerializer(Shape):
     code = text()
     severity = serializers.ChoiceField(["error", "warning"])

@@ -7,8 +7,7 @@ one batch, so a move can be undone too.
 
 from rest_framework import serializers
 
-from .common import Shape, text
-from .names import JsonBoolean, StrictShape
+from .common import JsonBoolean, Shape, StrictShape, text
 
 
 class MoveSerializer(StrictShape):

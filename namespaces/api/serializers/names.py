@@ -1,37 +1,21 @@
-"""The serializers for the routes under names/, which list, look up, write and mint names.
+"""The serializers for reading names: listing them, looking one up, and following their changes.
 
 A name's fields are declared once, in namespaces/models/name_fields.py, and are taken from there.
 Some attributes that are read here, such as `addresses` and `entries`, are not the model's. The
 views in views/names.py add them.
-
-From name_fields.py, FIELDS lists all the fields, and BY_KEY has them by their keys. RECORD and
-DESCRIPTION list some of them. A field's `holds` is its kind of value, such as Holds.TEXT.
 """
 
 from base64 import urlsafe_b64decode, urlsafe_b64encode
-from collections.abc import Iterable
 from typing import Any
 
-from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from namespaces.models import Health, HistoryEntry, Name, NameState, Standing
-from namespaces.models.name_fields import (
-    BY_KEY,
-    DESCRIPTION,
-    FIELDS,
-    RECORD,
-    Holds,
-    NameField,
-    keys_holding,
-)
+from namespaces.models.name_fields import BY_KEY, RECORD, Holds, keys_holding
 from namespaces.names.addresses import address_fault, as_uri
 from urnkit.urn import limits
 
 from .common import Shape, TextOrNull, text
-
-STRING: dict[str, Any] = {"type": "string"}
-ADDRESSES = {"type": "array", "items": STRING, "maxItems": limits.NAME_URLS}
 
 
 # The short form of a name, which the reply to a check includes. RECORD lists its fields.
@@ -41,7 +25,8 @@ class NameRecordSerializer(serializers.ModelSerializer[Name]):
         fields = read_only_fields = ["urn", *(field.key for field in RECORD)]
 
     def get_fields(self) -> dict[str, Any]:
-        # The fields whose values are strings are shown as null when they are empty.
+        # `keys_holding` picks fields by their kind of value. These kinds are all strings, which are
+        # shown as null when they are empty.
         texts = {key: TextOrNull() for key in keys_holding(Holds.TEXT, Holds.URN, Holds.STANDING)}
         return super().get_fields() | texts | {"urls": serializers.ListField(child=text())}
 
@@ -175,87 +160,3 @@ class NameChangeSerializer(serializers.ModelSerializer[HistoryEntry]):
 class NameChangesSerializer(Shape):
     results: Any = NameChangeSerializer(many=True)
     next = serializers.URLField(allow_null=True, help_text="Null when you have caught up.")
-
-
-def _names_field(fields: Iterable[NameField], **properties: Any) -> Any:
-    """Return a field for a list of names to write, each an object with these fields.
-
-    The serializer field checks only that it is given a list of objects. names/writing/rows.py
-    checks each object, faster than DRF would. So the arguments serve only to describe an object in
-    the OpenAPI schema: `properties` has the JSON schemas of its further keys, as in `urn=STRING`.
-    """
-    schemas = {
-        Holds.ADDRESSES: ADDRESSES,
-        Holds.STATE: STRING | {"enum": NameState.values},
-        Holds.STANDING: STRING | {"enum": ["", *Standing.values]},
-        Holds.OWN_VALUES: {"type": "object", "additionalProperties": STRING},
-    }
-    properties |= {field.key: schemas.get(field.holds, STRING) for field in fields}
-    row = {"type": "object", "properties": properties}
-
-    @extend_schema_field({"type": "array", "maxItems": limits.BATCH_SIZE, "items": row})
-    class NamesField(serializers.Field[Any, Any, Any, Any]):
-        def to_internal_value(self, data: Any) -> Any:
-            if isinstance(data, list) and all(isinstance(each, dict) for each in data):
-                return data
-            raise serializers.ValidationError("Give a list of objects, one for each name.")
-
-    return NamesField()
-
-
-class StrictShape(Shape):
-    """A body in which an unknown key is an error, since a misspelt `dry_run` would write."""
-
-    def validate(self, attrs: Any) -> Any:
-        if unknown := self.initial_data.keys() - self.fields.keys():
-            known = ", ".join(self.fields)
-            raise serializers.ValidationError(
-                f"{min(unknown)[:40]!a} is not one of the keys: {known}."
-            )
-        for key, value in self.initial_data.items():  # DRF would take a number for text.
-            if isinstance(self.fields[key], serializers.CharField) and not isinstance(value, str):
-                raise serializers.ValidationError({key: "It must be text."})
-        return attrs
-
-
-class JsonBoolean(serializers.BooleanField):
-    """Takes only true and false. DRF would also take 1, "on" and the like."""
-
-    def to_internal_value(self, data: Any) -> bool:
-        if not isinstance(data, bool):
-            self.fail("invalid", input=data)
-        return bool(data)
-
-
-class WriteSerializer(StrictShape):
-    names = _names_field(FIELDS, urn=STRING, remove_urls=ADDRESSES)
-    update = JsonBoolean(default=False)  # type: ignore[assignment]
-    only_update = JsonBoolean(default=False, help_text="Update, and create no name.")
-    dry_run = JsonBoolean(default=False)
-    allow_doubtful = JsonBoolean(
-        default=False, help_text="Names that look like slips, such as a doubled prefix, are meant."
-    )
-    reason = text(default="", help_text="It is public, in the history of each name.")
-
-
-class MintSerializer(StrictShape):
-    branch = serializers.CharField(help_text="Its prefix.")
-    # The site makes the URNs, so each object has only the fields that describe its name. The field
-    # whose key is "fields" has the name's values in its branch's own columns.
-    names = _names_field([*DESCRIPTION, BY_KEY["fields"]])
-
-
-class WarningSerializer(Shape):
-    code = text()
-    message = text()
-
-
-class OutcomeSerializer(Shape):
-    urn = text()
-    outcome = serializers.ChoiceField(["created", "updated", "unchanged"])
-    warnings = WarningSerializer(many=True, required=False, help_text="Only if it has any.")
-
-
-class OutcomesSerializer(Shape):
-    results = OutcomeSerializer(many=True)
-    batch = serializers.IntegerField(required=False, help_text="Its number, if it made one.")

@@ -48,6 +48,7 @@ from ..authentication import BearerToken, actor_of, required_actor
 from ..following import PAGE_SIZE, page_since
 from ..serializers import names as shapes
 from ..serializers.common import validated
+from ..serializers.name_writes import MintSerializer, OutcomesSerializer, WriteSerializer
 
 # OpenAPI's security requirements, for `extend_schema(auth=...)`. A request must meet one item of
 # the list, and {} is met by a request with no token.
@@ -88,11 +89,11 @@ class Names(APIView):
         patch_vary_headers(response, ["Accept"])
         return response
 
-    @extend_schema(request=shapes.WriteSerializer, responses=shapes.OutcomesSerializer, auth=TOKEN)
+    @extend_schema(request=WriteSerializer, responses=OutcomesSerializer, auth=TOKEN)
     def post(self, request: Request) -> Response:
         """Record names, or update them: all, or none."""
         actor = required_actor(request)
-        body = validated(shapes.WriteSerializer, request.data)
+        body = validated(WriteSerializer, request.data)
         rows = body.pop("names")
         reason = optional_reason(body.pop("reason"))
         # A batch groups the writes so that they can be undone together, and holds their reason.
@@ -148,14 +149,14 @@ class Mint(APIView):
                 description="Repeat it to get the same names again.",
             )
         ],
-        request=shapes.MintSerializer,
-        responses=shapes.OutcomesSerializer,
+        request=MintSerializer,
+        responses=OutcomesSerializer,
         auth=TOKEN,
     )
     def post(self, request: Request) -> Response:
         """Make new names from a branch's pattern, and record them: all, or none."""
         actor = required_actor(request)
-        body = validated(shapes.MintSerializer, request.data)
+        body = validated(MintSerializer, request.data)
         key = request.headers.get("Idempotency-Key")
         if key is not None and not 0 < len(key) <= 255:
             raise ValidationError({"Idempotency-Key": "Give from 1 to 255 bytes."})
