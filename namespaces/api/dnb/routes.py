@@ -25,17 +25,17 @@ ViewsByMethod = dict[str, Callable[..., views.DnbReply]]
 
 # The first route that matches is taken. Longer ones come first, since a URN may contain slashes.
 ROUTES: dict[str, ViewsByMethod] = {
-    "urns": {"POST": views.create},
+    "urns": {"POST": views.create_name},
     "urns/urn/(.+?)/urls/base64/(.+)": {
-        "GET": views.url,
+        "GET": views.read_url,
         "PATCH": views.set_priority,
         "DELETE": views.remove_url,
     },
-    "urns/urn/(.+)/my-urls": {"GET": views.own_urls, "PATCH": views.replace_own_urls},
-    "urns/urn/(.+)/urls": {"GET": views.urls, "POST": views.add_url},
-    "urns/urn/(.+)": {"GET": views.read, "PATCH": views.set_successor},
-    "namespaces/name/(.+)/urn-suggestion": {"GET": views.suggestion},
-    "namespaces/name/(.+)": {"GET": views.namespace},
+    "urns/urn/(.+)/my-urls": {"GET": views.list_own_urls, "PATCH": views.replace_own_urls},
+    "urns/urn/(.+)/urls": {"GET": views.list_urls, "POST": views.add_url},
+    "urns/urn/(.+)": {"GET": views.read_name, "PATCH": views.set_successor},
+    "namespaces/name/(.+)/urn-suggestion": {"GET": views.suggest_urns},
+    "namespaces/name/(.+)": {"GET": views.read_branch},
 }
 # Each slash in a route matches one or more slashes, and any number of slashes may come before and
 # after the route. The extra "+" in "/++" and "/*+" only stops the pattern from backtracking.

@@ -1,0 +1,109 @@
+"""Read and change a name on behalf of a caller of /v2/, who is a maintainer or a depositor.
+
+Several callers can give URLs to one name, and a write replaces only the caller's own. Those are
+passed around as `priorities`, a dict such as {"https://example.org/1": 5}. The URL with the highest
+priority comes first in the name.
+
+`vars(name)` gives a name's field values as a dict, which is the form that `names.writing` takes.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from namespaces.locks import names_lock
+from namespaces.models import Name, NameState
+from namespaces.names.reading.branch_lookup import branch_of
+from namespaces.names.writing.batches import write_names
+from namespaces.names.writing.depositor_rights import depositor_among
+from namespaces.names.writing.deposits import Addresses
+from namespaces.names.writing.move_rules import BranchMoveRules
+from namespaces.names.writing.owners import taken_over
+from namespaces.names.writing.problems import RowWarning
+from namespaces.rights import Actor
+
+from .requests import DnbError, name_at
+
+
+@contextmanager
+def locked_name(urn: str) -> Iterator[Name]:
+    """Yield a name under its namespace's lock. Any exception rolls back what was written."""
+    name = name_at(urn)
+    with names_lock(name.namespace.nid):
+        name.refresh_from_db()
+        yield name
+
+
+def write_own_urls(name: Name, by: Actor, priorities: dict[str, int]) -> Sequence[RowWarning]:
+    """Replace the caller's URLs by these, each with its priority, and return any warnings."""
+    return update_name(name, by, {"urls": by_priority(priorities)}, priorities)
+
+
+def update_name(
+    name: Name, by: Actor, changes: dict[str, Any], priorities: dict[str, int] | None = None
+) -> Sequence[RowWarning]:
+    """Update and reload a name, and return any warnings.
+
+    Call this under the names' lock. The result is checked only after the write, and the lock's
+    transaction is what undoes the write if a check raises.
+    """
+    row = {"urn": name.urn, **changes}
+    (write,) = write_names([row], by, update=True, as_depositor=True, priorities=priorities or {})
+    name.refresh_from_db()
+    if name.state == NameState.WITHDRAWN:
+        raise DnbError(409, f"{name} has been withdrawn, so it takes no changes.")
+    changes_urls = "urls" in changes or "remove_urls" in changes
+    if changes_urls and not name.urls:
+        raise DnbError(400, "That would leave the name with no address.")
+    return write.advice
+
+
+def may_take_over(name: Name, by: Actor, given: Iterable[str]) -> bool:
+    """Return whether registering a recorded name again makes the caller its depositor.
+
+    The name must have no depositor yet. The caller must be a depositor with the setting
+    `takes_over`, which lets it become the owner of names that the maintainers have recorded.
+
+    If the name has URLs, the `given` URLs must also include one of them. A client that numbers its
+    own names may have hit on the name of another work, and it relies on a 409 to learn that.
+    """
+    addresses = addresses_for(name, by)
+    has_setting = addresses.depositor is not None and addresses.depositor.takes_over
+    if name.depositor_id or not has_setting:
+        return False
+    return not name.urls or any(addresses.meant_by(url) in addresses.urls for url in given)
+
+
+def addresses_for(name: Name, by: Actor) -> Addresses:
+    """Return a name's addresses from the caller's side.
+
+    The result's `own` lists the caller's URLs. Its `meant_by` turns a URL that has moved into the
+    new one, and returns any other URL unchanged.
+    """
+    branch = branch_of(name)
+    # This is the depositor as which the caller writes this name, or None.
+    depositor = depositor_among(by.depositors_in(branch), vars(name))
+    moves = BranchMoveRules(branch).at(name.key, depositor)
+    # If a write would make the caller the name's depositor, `taken_over` returns the values that
+    # the name would then have, and otherwise {}. So such a name counts as the caller's already.
+    record = vars(name) | taken_over(depositor, vars(name), moves)
+    return Addresses(record, depositor, moves)
+
+
+def own_priorities(name: Name, by: Actor) -> dict[str, int]:
+    """Return the priority of each of the caller's own addresses."""
+    branch = branch_of(name)
+    depositors = by.depositors_in(branch)
+    if depositors:  # Someone who is both a depositor and a maintainer acts as the depositor here.
+        may_write = depositor_among(depositors, vars(name)) is not None
+    else:
+        may_write = by.maintains(branch)
+    if not may_write:
+        return {}
+    addresses = addresses_for(name, by)
+    return {url: addresses.priority_of(url) for url in addresses.own}
+
+
+def by_priority(priorities: dict[str, int]) -> list[str]:
+    """Return the URLs, with the highest priority first."""
+    return sorted(priorities, key=lambda url: -priorities[url])
