@@ -7,7 +7,7 @@ from ipaddress import ip_network
 import pytest
 from django.core.cache import cache
 
-from namespaces.links import checking, robots
+from namespaces.links import robots, rounds
 from namespaces.models import Link
 from tests.harness.web_server import Answer, WebServer
 
@@ -93,8 +93,8 @@ def test_each_answer_for_the_file_has_its_meaning(checked_branch, serve):
 
 
 def a_month_passes():
-    known = cache.get(checking.UNREADABLE_CACHE_KEY)
-    cache.set(checking.UNREADABLE_CACHE_KEY, {site: at - 30 * 86_400 for site, at in known.items()})
+    known = cache.get(rounds.UNREADABLE_CACHE_KEY)
+    cache.set(rounds.UNREADABLE_CACHE_KEY, {site: at - 30 * 86_400 for site, at in known.items()})
 
 
 def test_a_file_that_fails_for_a_month_is_taken_to_be_absent(checked_branch, serve):
