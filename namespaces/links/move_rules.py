@@ -25,15 +25,6 @@ from namespaces.rights import Actor, branches_of, depositors_of
 from urnkit.urn import limits
 
 
-def maintained_under(prefix: str, by: Actor) -> QuerySet[Branch]:
-    """Return the branches under a prefix that an actor maintains."""
-    if by.account:
-        branches = branches_of(by.account)
-    else:
-        branches = Branch.objects.all() if by.is_operator else Branch.objects.none()
-    return branches.filter(starting_with("prefix", prefix)) if prefix else branches
-
-
 def rules_for(branch: Branch, by: Actor) -> QuerySet[MoveRule]:
     """Return the branch's rules that the actor may see.
 
@@ -86,6 +77,33 @@ def _branches_reached(branch: Branch, by: Actor) -> Iterator[tuple[Branch, Depos
                 yield candidate, depositor
 
 
+def maintained_under(prefix: str, by: Actor) -> QuerySet[Branch]:
+    """Return the branches under a prefix that an actor maintains."""
+    if by.account:
+        branches = branches_of(by.account)
+    else:
+        branches = Branch.objects.all() if by.is_operator else Branch.objects.none()
+    return branches.filter(starting_with("prefix", prefix)) if prefix else branches
+
+
+def retire(rule: MoveRule, by: Actor) -> None:
+    """Switch a rule off. Names keep their moved URLs, and depositors may go on using those."""
+    with names_lock(rule.branch.namespace.nid):
+        by.require_maintains(Branch.objects.get(pk=rule.branch_id))
+        if not retired_with(rule, by).filter(pk=rule.pk).exists():
+            raise Stale("This rule has been retired or undone already.")
+        # `starts` are the URL beginnings that a depositor may use. Add those that the rule allowed.
+        for depositor, starts in starts_to_keep(rule, by).items():
+            depositor.starts += starts
+            if len(depositor.starts) > limits.NAME_URLS:
+                raise Refused(
+                    f"“{depositor}” would have more than {limits.NAME_URLS} allowed beginnings. "
+                    "Remove some in its settings first."
+                )
+            depositor.save(update_fields=["starts"])
+        retired_with(rule, by).update(retired=timezone.now(), retired_by=by.account)
+
+
 def retired_with(rule: MoveRule, by: Actor) -> QuerySet[MoveRule]:
     """Return the rules that retiring this one would end, if they are still in force.
 
@@ -122,20 +140,3 @@ def starts_to_keep(rule: MoveRule, by: Actor) -> dict[Depositor, list[str]]:
         if before != after:
             kept[depositor] = [start for start in before if start not in after]
     return kept
-
-
-def retire(rule: MoveRule, by: Actor) -> None:
-    """Switch a rule off. Names keep their moved URLs, and depositors may go on using those."""
-    with names_lock(rule.branch.namespace.nid):
-        by.require_maintains(Branch.objects.get(pk=rule.branch_id))
-        if not retired_with(rule, by).filter(pk=rule.pk).exists():
-            raise Stale("This rule has been retired or undone already.")
-        for depositor, starts in starts_to_keep(rule, by).items():
-            depositor.starts += starts
-            if len(depositor.starts) > limits.NAME_URLS:
-                raise Refused(
-                    f"“{depositor}” would have more than {limits.NAME_URLS} allowed beginnings. "
-                    "Remove some in its settings first."
-                )
-            depositor.save(update_fields=["starts"])
-        retired_with(rule, by).update(retired=timezone.now(), retired_by=by.account)

@@ -75,9 +75,9 @@ def test_a_flood_neither_fills_the_database_nor_pushes_out_what_people_ask_for(b
             counting.count_unknown(PREFIX, f"{PREFIX}{wave}-{number}")
             if number % 100 == 50:
                 counting.count_unknown(PREFIX, f"{PREFIX}wanted")
-        assert len(counting._unknown) <= counting.MOST_HELD
+        assert len(counting._unknown) <= counting.MOST_IN_MEMORY
         counting.store_counts()
-    assert UnknownName.objects.count() == counting.MOST_KEPT
+    assert UnknownName.objects.count() == counting.MOST_PER_BRANCH
     assert next(iter(figures(branch)["asked"].items())) == (f"{PREFIX}wanted", 90)
     assert MonthlyTally.objects.get().unknown == 9_090
 
@@ -112,7 +112,7 @@ def test_a_takedown_reaches_unknown_names(branch, client):
 
 
 def test_a_name_can_climb_a_list_that_is_full(branch):
-    for number in [*range(counting.MOST_KEPT)] * 2:
+    for number in [*range(counting.MOST_PER_BRANCH)] * 2:
         counting.count_unknown(PREFIX, f"{PREFIX}{number}")
     for _ in range(4):
         counting.store_counts()

@@ -19,10 +19,10 @@ from namespaces.models import Branch, MonthlyTally, UnknownName
 from registry.database import outage
 
 STORING_SECONDS = 2
-MOST_HELD = 1_000  # unknown names that one worker holds in memory
-MOST_KEPT = 200  # unknown names in the database, for one branch
-MOST_KEPT_IN_ALL = 20_000  # unknown names in the database, for the whole site
-LONGEST_KEPT = 200  # An unknown name with more characters is counted, but not listed.
+MOST_IN_MEMORY = 1_000  # unknown names that one worker holds in memory
+MOST_PER_BRANCH = 200  # unknown names in the database, for one branch
+MOST_PER_SITE = 20_000  # unknown names in the database, for the whole site
+LONGEST_LISTED = 200  # An unknown name with more characters is counted, but not listed.
 KEPT_FOR = datetime.timedelta(days=400)  # after an unknown name was last asked for
 OUTCOMES = ("resolved", "withdrawn", "unknown")
 
@@ -57,10 +57,10 @@ def count(prefix: str, outcome: str = "resolved") -> None:
 def count_unknown(prefix: str, urn: str) -> None:
     with _lock:
         _outcomes[prefix, "unknown"] += 1
-        if len(urn) <= LONGEST_KEPT:
+        if len(urn) <= LONGEST_LISTED:
             _unknown[prefix, urn] += 1
-        if len(_unknown) > MOST_HELD:  # In a flood, keep the half that is asked for most.
-            for key, _ in _unknown.most_common()[MOST_HELD // 2 :]:
+        if len(_unknown) > MOST_IN_MEMORY:  # Keep only the half that is asked for most.
+            for key, _ in _unknown.most_common()[MOST_IN_MEMORY // 2 :]:
                 del _unknown[key]
 
 
@@ -111,11 +111,11 @@ def _store(outcomes: Counter[tuple[str, str]], unknown: Counter[tuple[str, str]]
         for (prefix, urn), times in unknown.items()
         if prefix in branch_ids
     ]
-    added, dropped = _changes_to_lists(asked)
+    to_add, ids_to_delete = _changes_to_lists(asked)
     with transaction.atomic(), connection.cursor() as cursor:
         cursor.executemany(_ADD_TO_TALLY, tallies)
-        UnknownName.objects.filter(pk__in=dropped).delete()
-        rows = [(name.branch_id, name.urn, name.count, name.last) for name in added]
+        UnknownName.objects.filter(pk__in=ids_to_delete).delete()
+        rows = [(name.branch_id, name.urn, name.count, name.last) for name in to_add]
         cursor.executemany(_ADD_TO_UNKNOWN, rows)
 
 
@@ -127,7 +127,7 @@ def _changes_to_lists(asked: list[UnknownName]) -> tuple[list[UnknownName], list
     """
     if not asked:
         return [], []
-    is_site_full = UnknownName.objects.count() >= MOST_KEPT_IN_ALL
+    is_site_full = UnknownName.objects.count() >= MOST_PER_SITE
     fresh = defaultdict[int, list[UnknownName]](list)
     for name in asked:
         fresh[name.branch_id].append(name)
@@ -135,14 +135,14 @@ def _changes_to_lists(asked: list[UnknownName]) -> tuple[list[UnknownName], list
     for name in UnknownName.objects.filter(branch__in=fresh).order_by("-last", "-pk"):
         stored[name.branch_id].append(name)
 
-    added, dropped = [], []
+    to_add, ids_to_delete = [], []
     for branch in fresh:
         # Once the site is full, a branch's list can still change, but cannot grow.
-        room = len(stored[branch]) if is_site_full else MOST_KEPT
+        room = len(stored[branch]) if is_site_full else MOST_PER_BRANCH
         kept = _worth_keeping(fresh[branch] + stored[branch], room)
-        added += [name for name in fresh[branch] if name.urn in kept]
-        dropped += [name.pk for name in stored[branch] if name.urn not in kept]
-    return added, dropped
+        to_add += [name for name in fresh[branch] if name.urn in kept]
+        ids_to_delete += [name.pk for name in stored[branch] if name.urn not in kept]
+    return to_add, ids_to_delete
 
 
 def _worth_keeping(latest_first: list[UnknownName], room: int) -> set[str]:
