@@ -1,8 +1,9 @@
 """Harvest a repository: read its list of records, and record the URNs and addresses in them.
 
 A repository or an archive that supplies a branch with names is a "depositor". Its list of records
-is its "source", which is served either over the protocol OAI-PMH or as one XML file. `queueing` queues
-a harvest, `runs` begins and ends it, and `harvesting` is its main loop. A record passes through:
+is its "source", which is served either over the protocol OAI-PMH or as one XML file. `queueing`
+queues a harvest, `runs` begins and ends it, and `harvesting` is its main loop. A record passes
+through these modules:
 
 1. `source`, `retrying` and `pages`, which fetch the list page by page, and raise `faults`.
 2. `decoding`, `cutting` and `documents`, which turn a reply into one XML element for each record.

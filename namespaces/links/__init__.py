@@ -3,7 +3,8 @@
 Link checks:
 
 1. `watching` switches a branch's checks on, and `sweeping` keeps a Link row for each address.
-2. `checking` is the job that works through the Links that are due.
+2. `checking` is the job that works through the Links that are due. `rounds` checks many hosts
+   at once, and `outages` notices when this site's own network is down.
 3. `probing` checks each address, and `pacing` sends its HTTP requests. `robots_files` fetches each
    robots.txt, and `robots` says which requests it allows.
 4. `findings`, `redirects` and `missing_pages` judge the replies.

@@ -1,9 +1,9 @@
 """Run the job that checks all the links that are due.
 
 A Link is one address of one name. The job works in rounds, each of which checks many hosts at once.
-For each host, a round makes a Visit with some of that host's links. RoundRunner requests those links
-and fills in each visit's results, which are then stored. The whole site has only one such job, so
-that no host gets two requests at once.
+For each host, a round makes a Visit with some of that host's links. RoundRunner requests those
+links and fills in each visit's results, which are then stored. The whole site has only one such
+job, so that no host gets two requests at once.
 
 If nearly all the hosts of a round fail, this site's own network is probably down. The results are
 then thrown away, and the links are checked again later.

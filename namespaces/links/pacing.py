@@ -42,7 +42,7 @@ class Pacer:
 
     def __init__(self) -> None:
         self.open_at: dict[str, float] = {}  # by host, the Unix time of its next allowed request
-        self.stopped = threading.Event()  # `checking` sets this to end all waits and visits
+        self.stopped = threading.Event()  # `rounds` sets this to end all waits and visits
         self._locks = defaultdict[tuple[str, str], threading.Lock](threading.Lock)
         self._lock_of_locks = threading.Lock()
 

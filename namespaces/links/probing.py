@@ -1,6 +1,6 @@
 """Check addresses over HTTP, and judge whether each works.
 
-The threads of `checking` share one Prober, and give it one Visit for each host. For each address,
+The threads of `rounds` share one Prober, and give it one Visit for each host. For each address,
 the Prober consults robots.txt, sends a request, and follows any redirects itself, so that the rules
 and pauses of every host on the way are obeyed. Nothing here touches the database.
 

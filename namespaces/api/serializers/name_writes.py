@@ -1,8 +1,8 @@
 """The serializers for writing and minting names: the bodies of the requests, and the reply.
 
 A name's fields are declared once, in namespaces/models/name_fields.py. There, FIELDS lists them
-all, BY_KEY has them by their keys, and DESCRIPTION lists those that describe what a name stands
-for. A field's `holds` is its kind of value, such as Holds.ADDRESSES.
+all, BY_KEY has them by their keys, and DESCRIPTION lists those that are asked for with a new name.
+A field's `holds` is its kind of value, such as Holds.ADDRESSES.
 """
 
 from collections.abc import Iterable
