@@ -13,8 +13,9 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 
 from namespaces.harvesting import gone
+from namespaces.harvesting.queueing import ask_for_harvest
 from namespaces.harvesting.report import summary
-from namespaces.harvesting.runs import ask_for_harvest, job_of
+from namespaces.harvesting.runs import job_of
 from namespaces.models import Depositor
 from namespaces.names.branches import depositors
 from namespaces.names.writing.move_rules import BranchMoveRules
