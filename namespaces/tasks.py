@@ -11,7 +11,7 @@ from .names.branches import narrowing
 from .names.rekeying import rule_changes
 from .names.searching import indexing
 from .takedown import preview, redaction
-from .undoing import undo_batch
+from .undoing import job as undo_job
 from .workflow.namespaces import adopted_rules
 from .workflow.requests import long_moves
 
@@ -27,7 +27,7 @@ MODULES = (
     redaction,
     rule_changes,
     runs,
-    undo_batch,
+    undo_job,
     uploads,
     watching,
 )

@@ -3,8 +3,11 @@
 That operation may be the import of a file, a harvest from a repository, a hand-over of names, or a
 move that changed how many URLs begin.
 
-- `undo_batch` does the work. Start there.
-- `old_values` works out what to write back to each name.
+- `undo_batch` does the work. Start there. `job` runs it in the background.
+- `old_values` and `old_addresses` work out what to write back to a name, and `writing_back`
+  writes it.
 - `declared_columns` removes the columns that an import added.
-- `moves` ends the rules by which a move goes on rewriting new URLs.
+- `moves` ends the rules by which a move goes on rewriting new URLs, and `rewritten_urls` finds
+  the URLs that they have rewritten.
+- `report` says what was undone, and what was left alone.
 """

@@ -1,29 +1,19 @@
-"""Undo what a move of addresses did besides changing its own names.
+"""End the rules that a move of addresses left behind, when that move is undone.
 
 A move replaces the beginning of many URLs, say A by B, in one batch. A depositor may go on sending
 the old URLs. So the move also leaves rules, by which a depositor's A/1 is recorded as B/1 from then
 on. In this module, a "rule" is always such a `MoveRule`.
 
-Undoing the move ends those rules (`undo_rules`), and changes each URL that they have rewritten back
-to A/1 (`RecordedSince`). The undoing is a batch too, and if it is undone, the rules come back.
+Undoing the move ends those rules. The undoing is a batch too, and if it is undone, the rules come
+back. `undo_rules` does both.
 """
 
-from collections.abc import Iterator
-from os.path import commonprefix
-
-from django.db.models import QuerySet, TextField
-from django.db.models.functions import Cast
-from django.db.models.lookups import Contains
+from django.db.models import QuerySet
 
 from namespaces.links.move_rules import maintained_under
-from namespaces.models import MoveRule, Name, NameBatch
-from namespaces.names.reading.bulk_queries import windows_of
+from namespaces.models import MoveRule, NameBatch
 from namespaces.names.writing.address_moves import AddressMove
-from namespaces.names.writing.deposits import with_copies_last, without_rules
-from namespaces.names.writing.storage import Record
 from namespaces.rights import Actor
-
-NAMES_AT_ONCE = 2_000
 
 
 def rules_of(batch: NameBatch) -> QuerySet[MoveRule]:
@@ -75,7 +65,7 @@ def _join_with_later_rules(rule: MoveRule) -> None:
     Say the move A → B was followed by the move B/x → C. Undoing A → B does not touch the names that
     are now at C. But their depositor may still send A/x, so the rule A/x → C is added.
     """
-    move = AddressMove.of(rule)
+    move = AddressMove.of(rule)  # It replaces `rule.old` (A) by `rule.new` (B).
     for later in rule.branch.move_rules.filter(batch__gt=rule.batch_id, undone_by=None):
         if rule.depositor_id and later.depositor_id not in (None, rule.depositor_id):
             continue  # The rules are for different depositors. (None means every depositor.)
@@ -84,7 +74,7 @@ def _join_with_later_rules(rule: MoveRule) -> None:
             old = rule.old
             new = AddressMove.of(later).applied_to(rule.new)
         elif move.has_arrived(later.old):  # It took only a part, as B/x → C does.
-            old = move.origin_of(later.old)
+            old = move.origin_of(later.old)  # B/x gives A/x.
             new = later.new
         else:
             continue
@@ -94,6 +84,7 @@ def _join_with_later_rules(rule: MoveRule) -> None:
                 batch=later.batch,
                 old=old,
                 new=new,
+                # This is true if a rule for /maps also matches /maps-archive.
                 splits_segments=rule.splits_segments if takes_all else later.splits_segments,
                 depositor_id=rule.depositor_id or later.depositor_id,
                 prefix=max(rule.prefix, later.prefix, key=len),
@@ -103,60 +94,3 @@ def _join_with_later_rules(rule: MoveRule) -> None:
         is_limited = later.depositor_id or later.prefix  # to one depositor, or to some names
         if takes_all and not is_limited:
             return  # Nothing was left under B, so still later moves cannot matter.
-
-
-class RecordedSince:
-    """Finds and changes back the URLs that a move's rules rewrote after the move itself.
-
-    A name's `deposits` say who gave each URL, and which rules rewrote it. For example:
-    {"url": "https://b.example/1", "by": 7, "rules": [3]}, where 3 is a MoveRule's primary key.
-    """
-
-    def __init__(self, batch: NameBatch, by: Actor) -> None:
-        rules = rules_of(batch).select_related("branch")
-        self.moves = {rule.pk: AddressMove.of(rule) for rule in rules}
-        shared = commonprefix([rule.branch.prefix for rule in rules])  # noqa: RUF071
-        self.prefix = max(shared, by.limit, key=len)  # Only names under this are searched.
-
-    def candidates(self) -> Iterator[list[tuple[int, str, str]]]:
-        """Yield chunks of (primary key, URN, key) for names with a URL that any rule rewrote."""
-        if not self.moves:
-            return
-        # A deposit has the key "rules" only if a rule has rewritten its URL.
-        rewritten = Name.objects.filter(Contains(Cast("deposits", TextField()), '"rules"'))
-        for window in windows_of(self.prefix, NAMES_AT_ONCE):
-            if found := list(rewritten.filter(window).values_list("pk", "urn", "key")):
-                yield found
-
-    def old_values(self, record: Record) -> Record:
-        """Return a name's `urls` and `deposits` with this move's rewrites undone, or else {}."""
-        urls = list(record["urls"])
-        deposits = {deposit["url"]: deposit for deposit in record["deposits"]}
-        for deposit in record["deposits"]:
-            url = deposit["url"]
-            rules = deposit.get("rules", [])  # in the order in which they changed the address
-            was_last_changed_by_this_move = rules and rules[-1] in self.moves
-            if not was_last_changed_by_this_move:
-                continue
-            origin = self.moves[rules[-1]].origin_of(url)  # the URL before that change
-            if origin == url:  # A later move has taken it further.
-                continue
-            unmarked = without_rules(deposit)
-            before = unmarked | {"url": origin}  # the deposit as it was before that change
-            if len(rules) > 1:
-                before["rules"] = rules[:-1]
-            if url in urls:
-                del deposits[url]
-            else:
-                # A maintainer has removed this URL. Its deposit is what stops the depositor from
-                # adding it again, so keep a deposit for the new URL as well as for the old one.
-                deposits[url] = unmarked
-            if origin in urls or origin in deposits:
-                # The name has the old URL already, or a maintainer has removed it. Do not add it.
-                urls = [other for other in urls if other != url]
-            else:
-                deposits[origin] = before
-                urls = [origin if other == url else other for other in urls]
-        if list(deposits.values()) == record["deposits"]:
-            return {}
-        return with_copies_last(urls, list(deposits.values()))

@@ -18,8 +18,9 @@ from namespaces.presenting.jobs import outcome_or_progress
 from namespaces.presenting.view_shortcuts import page_of
 from namespaces.rights import Actor
 from namespaces.undoing.declared_columns import column_changes_of
+from namespaces.undoing.job import start_undo
 from namespaces.undoing.moves import rules_to_bring_back, rules_to_end
-from namespaces.undoing.undo_batch import changes_of, start_undo
+from namespaces.undoing.undo_batch import changes_of
 from namespaces.web.form_page import BranchFormPage
 
 MOST_SHOWN = 20

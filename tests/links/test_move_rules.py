@@ -19,6 +19,7 @@ from namespaces.refusals import NotAllowed, Refused, Stale
 from namespaces.rights import OPERATOR, Actor
 from namespaces.takedown.redaction import take_down
 from namespaces.undoing import undo_batch
+from namespaces.undoing.job import start_undo
 from namespaces.undoing.undo_batch import undo
 from registry.jobs import process, running
 from tests.backup.losing import back_up, machine_that_is_lost
@@ -340,7 +341,7 @@ def test_an_undoing_that_is_cut_short_has_ended_the_rule(north, branch, move, ow
     batch = move(A, B)
     monkeypatch.setattr(undo_batch, "ENTRIES_AT_ONCE", 1)
     monkeypatch.setattr(running.Progress, "__call__", interrupted)
-    undo_batch.start_undo(batch, branch, Actor(owner), "")
+    start_undo(batch, branch, Actor(owner), "")
     assert gives(north, f"{A}3", urn=f"{PREFIX}3") == [f"{A}3"]
     assert process.run_next()
     assert (urls_of(f"{PREFIX}2"), batch.undoings.count()) == ([f"{A}2"], 1)

@@ -37,6 +37,7 @@ from namespaces.rights import VISITOR, Actor
 from namespaces.takedown import redaction, withholding
 from namespaces.takedown.redaction import confirm
 from namespaces.undoing import undo_batch
+from namespaces.undoing.job import start_undo
 from namespaces.workflow.namespaces import adopted_rules, adoption, correction_requests, corrections
 from namespaces.workflow.own_site.profile import change_profile
 from namespaces.workflow.requests.builder_choices import keep_choices
@@ -61,7 +62,7 @@ INNER = """open_root add_maintainer add_coauthor add_expert add_representative a
     entry_for assign reserve record_move record_on_namespace locked_move plan
     may_* is_resolved requests_waiting_for draft_of_revision *_later submit_revision
     register_revision *_task receive why_it_stays occurrences survey ask_for_*
-    stop_all locked_depositor links_for in_steps undo_columns add_rules undo_rules rules_to_*
+    stop_all locked_depositor links_for in_steps undo_columns write_back_* add_rules undo_rules rules_to_*
     notify_maintainers maintained_under retired_with starts_to_keep rules_for
     close_correction publish_correction
     unfinished_revision unseen_warnings warnings_of_job why_edits_cannot_revise"""
@@ -147,7 +148,7 @@ def actions(s):
         ("keeper", vouching.stop_vouching, s.vouched_link, BY),
         ("keeper depositing", moving.start_move, s.branch, BY, *move, WHY, {"dry_run": False}),
         ("keeper", move_rules.retire, s.move_rule, BY),
-        ("keeper", undo_batch.start_undo, s.batch, s.branch, BY, WHY),
+        ("keeper", start_undo, s.batch, s.branch, BY, WHY),
         ("keeper", queueing.go_ahead, s.preview, BY),
         ("keeper", single_names.reinstate, s.withdrawn, BY, WHY),
         ("keeper", single_names.delete_reserved, s.reserved, BY),

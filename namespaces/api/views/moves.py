@@ -16,7 +16,7 @@ from rest_framework.views import APIView
 
 from namespaces.links import move_report, move_rules, moving
 from namespaces.long_work import raise_any_refusal
-from namespaces.undoing.undo_batch import start_undo
+from namespaces.undoing.job import start_undo
 from registry.jobs.models import Job
 
 from ..authentication import BearerToken, required_actor
