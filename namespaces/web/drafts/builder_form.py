@@ -23,15 +23,11 @@ from urnkit.grammar.builder import Design, DesignError, Part
 from urnkit.urn import limits
 from urnkit.urn.typed import nids_in, with_nid
 
+from .builder_carry_over import CarriedChoices
 from .builder_parts import (
-    Choices,
     PartForm,
-    are_alike,
     choices_of,
-    is_chosen,
-    renamings,
     sent_choices,
-    typed_text,
 )
 
 SYNTAX_CHOICES = [
@@ -74,23 +70,25 @@ class BuilderForm(forms.Form):
     edition = forms.IntegerField(required=False, widget=forms.HiddenInput)
     tab = forms.UUIDField(required=False, widget=forms.HiddenInput)
 
-    def __init__(self, nid: str, data: dict[str, Any], saved: Design | None = None) -> None:
+    def __init__(
+        self, nid: str, data: dict[str, Any], existing_design: Design | None = None
+    ) -> None:
         """`nid` is the draft's NID, or "".
 
-        Only `reopened` passes `saved`: the design of existing rules, which is shown in place of a
-        guess. When that page is posted, the same design arrives as choices in `data`.
+        Only `reopened` passes `existing_design`. That is the design of the draft's rules, which is
+        shown in place of a guess. When that page is posted, the design arrives as choices in
+        `data`.
         """
         super().__init__({"syntax": "keep", "tab": uuid.uuid4()} | data)
         self.data: dict[str, Any]
         self.nid = nid
-        self.saved = saved
+        self.existing_design = existing_design
         self.example_urns: list[str] = []
         self.parts: list[PartForm] = []
         self.design: Design | None = None
         self.notes: list[str] = []  # messages that tell the person what was changed for them
         self.has_new_parts = False  # whether some part has a guess that they have not seen yet
         self.nids_in_conflict: list[str] = []  # Two NIDs that disagree. Each gets a button.
-        self._is_proposal = False  # whether the pattern was just made from the examples
 
     def move_to(self, nid: str) -> None:
         """Give the examples and the pattern this NID, in place of any other."""
@@ -165,104 +163,61 @@ class BuilderForm(forms.Form):
     def _first_design(self) -> Design | None:
         """Return a first design, before the person's choices are applied, or None.
 
-        The design is read from the pattern. If there is no pattern, or the person pressed the
-        button that proposes one, the design is made from the examples instead.
+        The design is read from the pattern, or else proposed from the examples.
         """
         pattern = self.cleaned_data["pattern"]
         action = self.data.get("action")  # the button that was pressed, or None on a first visit
-        if action == "propose" or not pattern:
+        if self._wants_proposal():
             if self.example_urns:
-                return self._proposal(pattern)
+                return self._propose(pattern)
             if action and "examples" not in self.errors:
                 advice = "" if action == "propose" else ", or type a pattern below"
                 self.add_error("examples", f"Give some example names{advice}.")
             return None
         nid, design = builder.read_pattern(pattern)
         self._take_nid(nid)
-        return self.saved or builder.guess_contents(design, self.example_urns)
+        return self.existing_design or builder.guess_contents(design, self.example_urns)
 
-    def _proposal(self, earlier: str) -> Design:
+    def _wants_proposal(self) -> bool:
+        """Return whether there is no pattern, or the person pressed the button to propose one."""
+        return self.data.get("action") == "propose" or not self.cleaned_data["pattern"]
+
+    def _propose(self, earlier: str) -> Design:
         """Return a design made from the examples. `earlier` is the pattern that it replaces."""
         design = builder.propose(self.example_urns)
         note = "This pattern is proposed from your examples. You can rename its parts."
         if earlier not in ("", builder.write_pattern(design, self.nid)):
             note += f" Yours was {earlier}"
         self.notes.append(note)
-        self._is_proposal = True
         return design
 
-    def _carry_over_choices(self, design: Design) -> dict[str, Choices]:
-        """Return the choices to show for each part that the page already had, by the part's name.
-
-        Such a part gets the choices that the page sent, or a new guess if those are outdated. This
-        also sets `has_new_parts`, and adds a note for each part that was renamed or dropped.
-        """
-        sent = sent_choices(self.data)
-        part_names = [part.name for part in design.parts]
-        # Map each part's name to the name under which the page sent its choices.
-        sent_as = {name: name for name in part_names if name in sent}
-        sent_as |= renamings([*sent], part_names)
-        to_show = {}
-        for part in design.parts:
-            old_name = sent_as.get(part.name)
-            if old_name is None:
-                self.has_new_parts = True
-            elif self._still_apply(sent[old_name], part.name):
-                to_show[part.name] = sent[old_name]
-                if old_name != part.name:
-                    note = f"The part “{part.name}” has what you chose for “{old_name}”."
-                    self.notes.append(note)
-            else:
-                guess = choices_of(part, is_guess=True)
-                if not are_alike(guess, sent[old_name]):
-                    self.has_new_parts = True
-                # Unless the whole pattern is a new proposal, keep the box “It can be left out” as
-                # it was sent (`optional`) and as it was shown (`was_optional`).
-                ticks = {key: sent[old_name][key] for key in ("optional", "was_optional")}
-                to_show[part.name] = guess if self._is_proposal else guess | ticks
-        # Sent choices still have their old "name", and a guess has none.
-        carried_over = {choices.get("name") for choices in to_show.values()}
-        for name, choices in sent.items():
-            if name not in carried_over and (text := typed_text(choices)):
-                self.notes.append(f"The part “{name}” is gone. You had typed this for it: {text}")
-        return to_show
-
-    def _still_apply(self, choices: Choices, part_name: str) -> bool:
-        """Return whether the choices that the page sent still apply to the part with this name."""
-        if not self._is_proposal:
-            # A person's own choices always apply, but a guess only while the pattern is unchanged.
-            is_same_pattern = self.cleaned_data["pattern"] == self.cleaned_data.get("shown_pattern")
-            return is_same_pattern or is_chosen(choices)
-        # A new proposal starts afresh, but must not lose a list or a length that the person typed.
-        if typed_text(choices):
-            return True
-        # Their other choices apply only if the proposal has a part of the same name.
-        return part_name == choices["name"] and is_chosen(choices)
-
     def _read_parts(self, design: Design) -> None:
-        """Make and clean a form for each part, and set `design` if nothing is wrong."""
-        carried_over = self._carry_over_choices(design)
+        """Make and clean a form for each part, and apply its choices to the design."""
+        carried = CarriedChoices(
+            design.parts,
+            sent_choices(self.data),
+            is_proposal=self._wants_proposal(),
+            is_same_pattern=self.cleaned_data["pattern"] == self.cleaned_data.get("shown_pattern"),
+        )
+        self.has_new_parts = carried.has_new_parts
+        self.notes += carried.notes
         self.parts = []
         for index, part in enumerate(design.parts):
-            choices = carried_over.get(part.name) or choices_of(part, is_guess=not self.saved)
+            choices = carried.by_part.get(part.name)
+            if not choices:
+                choices = choices_of(part, is_guess=not self.existing_design)
             self.parts.append(self.part_form(part, index, choices))
         if not self.nid:
             self.add_error("pattern", "Start it with “urn:”, the NID that you want, and a colon.")
         for form in self.parts:
             form.full_clean()
-        design = self._with_ticks(replace(design, parts=tuple(form.part for form in self.parts)))
+        # Cleaning has copied each form's choices to its `part`.
+        design = replace(design, parts=tuple(form.part for form in self.parts))
+        design = self._with_optional_parts(design)
         self.data["pattern"] = self.data["shown_pattern"] = builder.write_pattern(design, self.nid)
-        faults = list(builder.faults_of(design))
-        if not faults and not any(form.errors for form in self.parts):
-            # Last, look for an optional part that could be mistaken for another part.
-            faults = list(builder.confusions(design))
-        for index, field, message in faults:
-            if not self.parts[index].errors:
-                self.parts[index].add_error(field, message)
-        if not self.errors and not any(form.errors for form in self.parts):
-            self.design = design
+        self._set_design_if_sound(design)
 
-    def _with_ticks(self, design: Design) -> Design:
+    def _with_optional_parts(self, design: Design) -> Design:
         """Apply changes in the “It can be left out” boxes to the pattern's square brackets.
 
         Several parts can share one pair of brackets, so every box is then set from the result.
@@ -277,3 +232,15 @@ class BuilderForm(forms.Form):
             is_in_brackets = bool(design.groups_around(index))
             form.show_optional(is_in_brackets)
         return design
+
+    def _set_design_if_sound(self, design: Design) -> None:
+        """Show the design's faults on the parts' forms, or set `design` if nothing is wrong."""
+        faults = list(builder.faults_of(design))
+        if not faults and not any(form.errors for form in self.parts):
+            # Last, look for an optional part that could be mistaken for another part.
+            faults = list(builder.confusions(design))
+        for index, field, message in faults:
+            if not self.parts[index].errors:
+                self.parts[index].add_error(field, message)
+        if not self.errors and not any(form.errors for form in self.parts):
+            self.design = design

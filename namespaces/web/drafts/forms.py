@@ -1,7 +1,4 @@
-"""The form in which a template is written, and the form that reads one from a document.
-
-A fold is a section of the page that stays collapsed until it has something to show.
-"""
+"""The form in which a registrant writes a template and its rules. It is saved as a draft."""
 
 import uuid
 from collections.abc import Iterable
@@ -192,65 +189,3 @@ class DraftForm(forms.Form):
                 message = f"{finding.message} ({cite_section(finding.section)})"
                 field = finding.field if finding.field in self.fields else None
                 self.add_error(field, ValidationError(message, finding.code))
-
-
-class DocumentForm(forms.Form):
-    """A document to read a template from, as a file or as pasted text.
-
-    Its size and content are checked later, by the code that reads it. If the document has several
-    templates, the next page lets the person choose another. That page sends the document's text
-    back as `document`, with the index of the chosen template as `which`.
-    """
-
-    file = forms.FileField(required=False, label="Upload a file")
-    pasted = forms.CharField(
-        required=False, strip=False, widget=forms.Textarea({"rows": 3}), label="Or paste its text"
-    )
-    which = forms.IntegerField(required=False, min_value=0, widget=forms.HiddenInput)
-
-    def is_given(self) -> bool:
-        return "file" in self.files or bool(self._earlier() or self.data.get("pasted", "").strip())
-
-    def _earlier(self) -> str:
-        """Return the document that was sent back with a choice of template, or ""."""
-        return str(self.data.get("document", "")) if "which" in self.data else ""
-
-    def content(self) -> bytes | str:
-        if earlier := self._earlier():
-            return earlier
-        if file := self.cleaned_data["file"]:
-            # Read one byte past the limit, so that a file that is too large is noticed.
-            return bytes(file.read(limits.UPLOAD_BYTES + 1))
-        return str(self.cleaned_data["pasted"])
-
-    def unread(self) -> "DocumentForm":
-        """Return the form for the next page. It keeps any pasted text that has not been read.
-
-        `content` prefers a document that was sent back, then a file, and only then pasted text.
-        """
-        read_something_else = bool(self._earlier() or self.cleaned_data["file"])
-        pasted = self.cleaned_data["pasted"] if read_something_else else ""
-        return DocumentForm(initial={"pasted": pasted})
-
-
-FOLDS = {
-    "process": ("kind", "track", "body"),
-    "grammar": ("abnf", "examples", "counterexamples"),
-    "steps": ("validators", "advice", "equivalence"),
-    "resolver": ("resolver", "resolver_kind"),
-    "additional": ("additional_information",),
-}
-# These fields always have a value, so they open their fold only if it is not the usual one.
-_USUAL = {"kind": Kind.FORMAL, "track": Track.COMMUNITY, "resolver_kind": "url"}
-
-
-def open_folds(form: DraftForm, remarked: Iterable[str | None]) -> set[str]:
-    """Return the folds with a field that holds text, has an error, or is among `remarked`."""
-    # A remark can be about the "rules" as a whole. It then opens the fold with the ABNF.
-    wanted = {"abnf" if name == "rules" else name for name in remarked}
-    for field in form:
-        is_filled = field.value() not in (None, "", _USUAL.get(field.name))
-        # The standards body does not count as filled in, since its menu has no empty choice.
-        if field.errors or (is_filled and field.name != "body"):
-            wanted.add(field.name)
-    return {fold for fold, names in FOLDS.items() if wanted.intersection(names)}

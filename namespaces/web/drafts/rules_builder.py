@@ -1,7 +1,7 @@
 """The page on which a registrant builds a draft's rules without writing ABNF.
 
-What the author has entered on the page is called their choices. These are stored beside the draft
-(as `kept` below), and the page is always drawn from them. A POST's `action` says what to do:
+What the author has entered on the page is called their choices. These are stored beside the draft,
+as `BuilderChoices`, and the page is always drawn from them. A POST's `action` says what to do:
 
 - "keep" stores the choices. The page's script sends it as an autosave.
 - "use" stores them, and writes the resulting rules into the draft.
@@ -55,14 +55,15 @@ from .editing import own_draft
 @login_required
 @never_cache  # so that the browser's Back button shows the latest choices
 def build(request: HttpRequest, pk: int) -> HttpResponse:
+    """Store or forget the choices that were sent, and then show the page or use the rules."""
     draft = own_draft(request, pk)
     is_post = request.method == "POST"
     if not is_post and not workflow.can(signed_in(request), Action.SUBMIT, draft.request):
         return redirect("edit-request", pk)  # That page says why the draft cannot be changed.
     action = request.POST.get("action")
     author = signed_in(request)
-    kept = kept_choices(draft, author)
-    if action == "keep" and _is_superseded(request, kept):
+    stored = kept_choices(draft, author)
+    if action == "keep" and _is_superseded(request, stored):
         return HttpResponse(status=204)
     # A GET may bring back a form that was posted after the person's session had expired.
     sent = request.POST if is_post else take_unsent_form(request)
@@ -70,28 +71,46 @@ def build(request: HttpRequest, pk: int) -> HttpResponse:
         forget_choices(draft, author)
     elif sent:
         try:
-            kept = keep_choices(draft, author, _own_fields(sent))
+            stored = keep_choices(draft, author, _only_builder_fields(sent))
         except workflow.NotAllowed as refusal:
             raise Http404(str(refusal)) from None
     if is_post and action != "use":
         # Redirect, because a browser's Back button cannot return to an uncached reply to a POST.
         return HttpResponse(status=204) if action == "keep" else redirect("build-rules", pk)
-    return _show_or_use(request, draft, kept)
+    return _show_or_use(request, draft, stored)
 
 
-def _show_or_use(request: HttpRequest, draft: Draft, kept: BuilderChoices | None) -> HttpResponse:
+def _is_superseded(request: HttpRequest, stored: BuilderChoices | None) -> bool:
+    """Return whether this autosave arrives late, after a button on the same page was pressed."""
+    last = stored.typed if stored else {}  # the form's data in the last POST that was stored
+    was_button = last.get("action") != "keep"
+    # The hidden field `once` has a new random value each time that the page is shown.
+    is_same_page = last.get("once", "") == request.POST.get("once")
+    return bool(was_button and is_same_page)
+
+
+def _only_builder_fields(sent: QueryDict) -> dict[str, str]:
+    """Return the builder's fields, without the CSRF token or anything else that was sent."""
+    known = {*BuilderForm.base_fields, *PartForm.base_fields, "action", "move_to", "once"}
+    # Each part of a name has its own PartForm, whose fields are sent as "<prefix>-<field>".
+    keys = (key for key in sent if key.rpartition("-")[2] in known)
+    return {storable(key): storable(sent.get(key, "")) for key in keys}
+
+
+def _show_or_use(request: HttpRequest, draft: Draft, stored: BuilderChoices | None) -> HttpResponse:
     """Show the rules that the choices make. On a POST, put them in the draft if they are ready."""
-    rules, unreadable = draft_rules(draft)
-    if kept:
-        form = _form_of(draft, kept)
+    rules, unreadable = draft_rules(draft)  # `unreadable` has an error for each faulty field.
+    if stored:
+        form = _form_with_choices(draft, stored)
     else:
         form = BuilderForm.reopened(usable_nid(draft), rules, draft.edition)
     context: dict[str, Any] = {
         "form": form,
         "draft": draft,
         "abnf_is_mine": builder.is_handwritten(rules),
-        "is_kept": kept is not None,
-        "is_outdated": kept is not None and kept.rules_digest != rules_digest(draft),
+        "is_kept": stored is not None,
+        # Whether the draft's rules have changed since the choices were stored. A digest is a hash.
+        "is_outdated": stored is not None and stored.rules_digest != rules_digest(draft),
     }
     form.full_clean()
     if form.nid not in ("", PLACEHOLDER_NID) and not draft.request.revises:
@@ -100,10 +119,10 @@ def _show_or_use(request: HttpRequest, draft: Draft, kept: BuilderChoices | None
         if form.design:  # The choices are complete enough to describe a name's structure.
             throttle(request, "live_check")
             built = builder.build(form.design, form.nid, form.example_urns, rules, draft.syntax)
-            context |= _report(built, form.nid, draft)
+            context |= _context_of_rules(built, form.nid, draft)
             if request.method == "POST":
-                _refuse_unless_ready(form, context, [each.field for each in unreadable])
-                if not form.errors and _save(request, form, draft, built):
+                _add_errors_unless_ready(form, context, [each.field for each in unreadable])
+                if not form.errors and _write_into_draft(request, form, draft, built):
                     forget_choices(draft, signed_in(request))
                     return redirect("edit-request", draft.request.pk)
     except Throttled as refusal:
@@ -112,36 +131,19 @@ def _show_or_use(request: HttpRequest, draft: Draft, kept: BuilderChoices | None
     return _show(request, context)
 
 
-def _is_superseded(request: HttpRequest, kept: BuilderChoices | None) -> bool:
-    """Return whether this autosave arrives late, after a button on the same page was pressed."""
-    last = kept.typed if kept else {}
-    was_button = last.get("action") != "keep"
-    # The hidden field `once` has a new random value each time that the page is shown.
-    is_same_page = last.get("once", "") == request.POST.get("once")
-    return bool(was_button and is_same_page)
-
-
-def _own_fields(sent: QueryDict) -> dict[str, str]:
-    """Return the builder's fields, without the CSRF token or anything else that was sent."""
-    known = {*BuilderForm.base_fields, *PartForm.base_fields, "action", "move_to", "once"}
-    # Each part of a name has its own PartForm, whose fields are sent as "<prefix>-<field>".
-    keys = (key for key in sent if key.rpartition("-")[2] in known)
-    return {storable(key): storable(sent.get(key, "")) for key in keys}
-
-
-def _form_of(draft: Draft, kept: BuilderChoices) -> BuilderForm:
+def _form_with_choices(draft: Draft, stored: BuilderChoices) -> BuilderForm:
     """Return the form with the stored choices, allowing for what has changed in the draft since."""
-    data = dict(kept.typed)
+    data = dict(stored.typed)
     nid = usable_nid(draft)
     # `was_fresh` means that the page on which the choices were made showed the draft's latest save.
-    has_seen_rules = kept.was_fresh and kept.rules_digest == rules_digest(draft)
+    has_seen_rules = stored.was_fresh and stored.rules_digest == rules_digest(draft)
     if has_seen_rules and data["edition"] != str(draft.edition):
         # The draft has been saved since, but with the same rules, so the choices still apply. Its
         # Syntax text may have changed, though, so the author must agree again to replace anything.
         data |= {"edition": draft.edition, "replace_abnf": False, "syntax": "keep"}
     # `move_to` asks to rewrite the examples with another NID. `chosen_nid` is a NID that the author
     # picked on this page, in place of the draft's.
-    if kept.nid != nid:  # The draft's NID has changed since the choices were stored.
+    if stored.nid != nid:  # The draft's NID has changed since the choices were stored.
         data |= {"move_to": nid, "chosen_nid": ""}
     chosen = data.get("move_to") or data.get("chosen_nid", "")
     if is_nid(chosen) and not draft.request.revises:
@@ -152,12 +154,7 @@ def _form_of(draft: Draft, kept: BuilderChoices) -> BuilderForm:
     return form
 
 
-def _show(request: HttpRequest, context: dict[str, Any]) -> HttpResponse:
-    faulty = context["form"].faulty_parts()
-    return render(request, "drafts/rules/builder.html", context | {"faulty": faulty})
-
-
-def _report(built: builder.Built, nid: str, draft: Draft) -> dict[str, Any]:
+def _context_of_rules(built: builder.Built, nid: str, draft: Draft) -> dict[str, Any]:
     """Return the part of the page's context that shows the built rules and how they behave."""
     tried = try_examples(built.rules, nid)
     findings = check_rules(built.rules, nid, previous=previous_rules(draft.request.revises))
@@ -174,7 +171,7 @@ def _report(built: builder.Built, nid: str, draft: Draft) -> dict[str, Any]:
     }
 
 
-def _refuse_unless_ready(
+def _add_errors_unless_ready(
     form: BuilderForm, context: dict[str, Any], unreadable_fields: list[str | None]
 ) -> None:
     """Give the form an error for each thing that the registrant must settle first."""
@@ -196,7 +193,9 @@ def _refuse_unless_ready(
         )
 
 
-def _save(request: HttpRequest, form: BuilderForm, draft: Draft, built: builder.Built) -> bool:
+def _write_into_draft(
+    request: HttpRequest, form: BuilderForm, draft: Draft, built: builder.Built
+) -> bool:
     """Write the rules into the draft. Return False if the form has gained an error instead."""
     data = form.cleaned_data
     edition = draft.edition
@@ -220,9 +219,15 @@ def _save(request: HttpRequest, form: BuilderForm, draft: Draft, built: builder.
         setattr(draft, key, typed[key])
     # The builder also describes the rules in English (`built.syntax`), for the Syntax field.
     # `whole_syntax` is that field's new text, or None if the field holds only the author's own.
-    # The author then chooses "add", "replace" or "keep", and "keep" gives no new text.
-    text_by_answer = {"add": f"{draft.syntax}\n\n{built.syntax}", "replace": built.syntax}
-    syntax = built.whole_syntax or text_by_answer.get(data["syntax"])
+    # The author then chooses what happens to their text.
+    if built.whole_syntax:
+        syntax = built.whole_syntax
+    elif data["syntax"] == "add":
+        syntax = f"{draft.syntax}\n\n{built.syntax}"
+    elif data["syntax"] == "replace":
+        syntax = built.syntax
+    else:
+        syntax = ""
     if syntax:
         draft.syntax = syntax
         sentences.append("Syntax describes them: read it, and add what each part means.")
@@ -235,3 +240,8 @@ def _save(request: HttpRequest, form: BuilderForm, draft: Draft, built: builder.
         return False
     messages.success(request, " ".join(sentences))
     return True
+
+
+def _show(request: HttpRequest, context: dict[str, Any]) -> HttpResponse:
+    faulty = context["form"].faulty_parts()
+    return render(request, "drafts/rules/builder.html", context | {"faulty": faulty})

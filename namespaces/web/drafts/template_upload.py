@@ -6,6 +6,9 @@ field is called "unplaced", and goes under Additional Information.
 
 A document can hold several templates, and each is a `Reading`. One is taken at first. If the
 registrant then picks another, `which` is its index, and the first one's text is taken out again.
+
+`data` is the posted form's data, which these functions rewrite. `text_of` and `put` read and write
+one of its fields, and `has` tells whether one text already contains another.
 """
 
 from collections.abc import Iterator
@@ -32,7 +35,7 @@ from urnkit.registration import (
 )
 from urnkit.urn import Finding, has_errors
 
-from .forms import DocumentForm
+from .document_form import DocumentForm
 from .offers import appended, has, offered_rules, put, text_of
 
 ADDITIONAL = "additional_information"
@@ -56,20 +59,23 @@ def take_template(
     """Put one template in the form's `data` and the draft's offers. Return the page's context."""
     reading = _chosen_reading(draft, readings, which)
     if which is not None:
-        _take_back(draft, data, readings)
-    filled, passed_over = _take_texts(draft, data, reading)
+        _remove_earlier_template(draft, data, readings)
+    filled, passed_over = _fill_or_offer_texts(draft, data, reading)
     labels = [TYPED_FIELDS[key] for key in filled]
     took_unplaced = bool(reading.unplaced) and not has(text_of(data, ADDITIONAL), reading.unplaced)
     if took_unplaced:
         data[ADDITIONAL] = appended(text_of(data, ADDITIONAL), reading.unplaced)
-    took_rules = _take_rules(draft, data, reading.rules)
-    took_abnf = "syntax" in filled and not reading.rules and _take_abnf(draft, data)
-    # The page sends "filled" back in a hidden field, so that `_take_back` knows what to remove.
-    also_filled = {"unplaced": took_unplaced, "rules": took_rules or took_abnf}
+    took_rules = _fill_or_offer_rules(draft, data, reading.rules)
+    took_abnf = "syntax" in filled and not reading.rules and _copy_abnf_from_syntax(draft, data)
+    # The page sends `filled` back in a hidden field, for `_remove_earlier_template`.
+    if took_unplaced:
+        filled.append("unplaced")
+    if took_rules or took_abnf:
+        filled.append("rules")
     return {
         "reading": reading,
         "readings": readings,
-        "filled": " ".join([*filled, *(key for key in also_filled if also_filled[key])]),
+        "filled": " ".join(filled),
         "filled_labels": labels,
         "passed_over": passed_over,
         "took_rules": took_rules,
@@ -89,7 +95,40 @@ def _chosen_reading(draft: Draft, readings: list[Reading], which: int | None) ->
     return readings[0]
 
 
-def _take_texts(draft: Draft, data: QueryDict, reading: Reading) -> tuple[list[str], list[str]]:
+def _remove_earlier_template(draft: Draft, data: QueryDict, readings: list[Reading]) -> None:
+    """Remove what another template of this document put in the form, unless it was edited.
+
+    The form does not record which template was taken before, so every one of them is tried.
+    """
+    # What that template filled in, such as ["nid", "purpose", "unplaced", "rules"].
+    filled = data.get("filled", "").split()
+    for other in readings:
+        extra = clean_text(text_of(data, ADDITIONAL))
+        if "unplaced" in filled and other.unplaced and extra.endswith(other.unplaced):
+            data[ADDITIONAL] = extra.removesuffix(other.unplaced).rstrip()
+    for other in readings:
+        rules = other.rules or Rules(find_abnf(with_cited_grammar(other).syntax))
+        for key, text in _text_by_field(other).items():
+            if key in filled and clean_text(text_of(data, key)) == text:
+                data[key] = ""
+                if key == "nid":
+                    data["kind"] = Kind.FORMAL
+        if "rules" in filled:
+            typed, unreadable = _rules_in_form(data)
+            if typed == rules and not unreadable:
+                _put_rules(data, Rules())
+        # Also withdraw the offers that came from this template.
+        offered = {*_text_by_field(other).items()}
+        if offered_rules(draft) == rules:
+            offered |= {*_rules_as_fields(rules).items()}
+        draft.offers = {
+            key: text for key, text in draft.offers.items() if (key, text) not in offered
+        }
+
+
+def _fill_or_offer_texts(
+    draft: Draft, data: QueryDict, reading: Reading
+) -> tuple[list[str], list[str]]:
     """Fill in each empty field, and offer the document's text for the others.
 
     Return the keys of the fields that were filled, and the labels of those that were passed over
@@ -97,7 +136,7 @@ def _take_texts(draft: Draft, data: QueryDict, reading: Reading) -> tuple[list[s
     """
     filled = []
     passed_over = []
-    for key, theirs in _texts(reading).items():
+    for key, theirs in _text_by_field(reading).items():
         mine = text_of(data, key)
         is_fixed = key == "nid" and draft.request.revises  # A revision cannot change the NID.
         if not theirs or is_fixed or has(mine, theirs):
@@ -113,73 +152,19 @@ def _take_texts(draft: Draft, data: QueryDict, reading: Reading) -> tuple[list[s
     return filled, passed_over
 
 
-def _texts(reading: Reading) -> dict[str, str]:
-    """Return the text of each of the template's fields, without the unplaced text."""
-    nid = reading.template.nid if reading.kind == "formal" else PLACEHOLDER_NID
-    texts = {"nid": nid, "title": reading.title, **with_cited_grammar(reading).texts()}
-    return texts | {ADDITIONAL: texts[ADDITIONAL].removesuffix(reading.unplaced).rstrip()}
-
-
-def _take_back(draft: Draft, data: QueryDict, readings: list[Reading]) -> None:
-    """Remove what another template of this document put in the form, unless it was edited.
-
-    The form does not record which template was taken before, so every one of them is tried.
-    """
-    # What that template filled in, such as ["nid", "purpose", "unplaced", "rules"].
-    filled = data.get("filled", "").split()
-    for other in readings:
-        extra = clean_text(text_of(data, ADDITIONAL))
-        if "unplaced" in filled and other.unplaced and extra.endswith(other.unplaced):
-            data[ADDITIONAL] = extra.removesuffix(other.unplaced).rstrip()
-    for other in readings:
-        rules = other.rules or Rules(find_abnf(with_cited_grammar(other).syntax))
-        for key, text in _texts(other).items():
-            if key in filled and clean_text(text_of(data, key)) == text:
-                data[key] = ""
-                if key == "nid":
-                    data["kind"] = Kind.FORMAL
-        if "rules" in filled:
-            typed, unreadable = _rules_in(data)
-            if typed == rules and not unreadable:
-                _put_rules(data, Rules())
-        # Also withdraw the offers that came from this template.
-        offered = {*_texts(other).items()}
-        if offered_rules(draft) == rules:
-            offered |= {*_as_fields(rules).items()}
-        draft.offers = {
-            key: text for key, text in draft.offers.items() if (key, text) not in offered
-        }
-
-
-def _as_fields(rules: Rules) -> dict[str, str]:
-    """Return the rules as the form's fields hold them. The form always has a kind of resolver."""
-    typed = rules_as_typed(rules)
-    return typed | {"resolver_kind": typed["resolver_kind"] or "url"}
-
-
-def _rules_in(data: QueryDict) -> tuple[Rules, list[Finding]]:
-    """Return the rules in the form, and an error for each of their fields that cannot be parsed."""
-    return read_typed_rules({key: clean_text(text_of(data, key)) for key in RULE_LABELS})
-
-
-def _put_rules(data: QueryDict, rules: Rules) -> None:
-    for key, text in _as_fields(rules).items():
-        data[key] = text
-
-
-def _take_rules(draft: Draft, data: QueryDict, rules: Rules | None) -> bool:
+def _fill_or_offer_rules(draft: Draft, data: QueryDict, rules: Rules | None) -> bool:
     """Copy the document's rules and return True, or only offer them if the form has others."""
-    typed, unreadable = _rules_in(data)
+    typed, unreadable = _rules_in_form(data)
     if not rules or (rules == typed and not unreadable):
         return False
     if typed or unreadable:
-        draft.offers |= _as_fields(rules)
+        draft.offers |= _rules_as_fields(rules)
         return False
     _put_rules(data, rules)
     return True
 
 
-def _take_abnf(draft: Draft, data: QueryDict) -> bool:
+def _copy_abnf_from_syntax(draft: Draft, data: QueryDict) -> bool:
     """Copy any valid ABNF in Syntax to the grammar field, if that is empty. Return True if done."""
     if text_of(data, "abnf").strip():
         return False
@@ -199,3 +184,26 @@ def _reading_findings(draft: Draft, reading: Reading) -> Iterator[Finding]:
         yield Finding("nid-changed", "warning", "nid", message, "6.2")
     # The registry sets the version and the date itself, so findings about them do not matter.
     yield from (each for each in reading.findings if each.field not in ("version", "date"))
+
+
+def _text_by_field(reading: Reading) -> dict[str, str]:
+    """Return the text of each of the template's fields, without the unplaced text."""
+    nid = reading.template.nid if reading.kind == "formal" else PLACEHOLDER_NID
+    texts = {"nid": nid, "title": reading.title, **with_cited_grammar(reading).texts()}
+    return texts | {ADDITIONAL: texts[ADDITIONAL].removesuffix(reading.unplaced).rstrip()}
+
+
+def _rules_as_fields(rules: Rules) -> dict[str, str]:
+    """Return the rules as the form's fields hold them. The form always has a kind of resolver."""
+    typed = rules_as_typed(rules)
+    return typed | {"resolver_kind": typed["resolver_kind"] or "url"}
+
+
+def _rules_in_form(data: QueryDict) -> tuple[Rules, list[Finding]]:
+    """Return the rules in the form, and an error for each of their fields that cannot be parsed."""
+    return read_typed_rules({key: clean_text(text_of(data, key)) for key in RULE_LABELS})
+
+
+def _put_rules(data: QueryDict, rules: Rules) -> None:
+    for key, text in _rules_as_fields(rules).items():
+        data[key] = text
