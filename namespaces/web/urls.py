@@ -10,7 +10,15 @@ from registry.http.resolver_links import URN_IN_PATH
 from registry.http.response_headers import read_cached
 
 from . import corrections, discussion, jobs, namespaces, requests, undoing
-from .branches import branch_page, columns, delegation, grammar, upkeep
+from .branches import (
+    asking_for_names,
+    branch_page,
+    columns,
+    delegation,
+    grammar,
+    taking_back,
+    upkeep,
+)
 from .branches import requests as branch_requests
 from .drafts import editing, history, live_checks, rules_builder, submitting, unsubmitted
 from .harvesting import depositor_page, depositors, handing_over, runs
@@ -34,8 +42,8 @@ branch_forms = [
     path("columns/", columns.Columns.as_view(), name="branch-columns"),
     path("columns/<int:number>/", columns.EditColumn.as_view(), name="branch-column"),
     path("grammar/", grammar.BranchGrammar.as_view(), name="branch-grammar"),
-    path("ask/", branch_requests.AskForName.as_view(), name="ask-for-name"),
-    path("ask/live/", branch_requests.live_name, name="live-name"),
+    path("ask/", asking_for_names.AskForName.as_view(), name="ask-for-name"),
+    path("ask/live/", asking_for_names.live_name, name="live-name"),
     path("names.csv", branch_page.download, name="download-names"),
     path("mapping.xml", branch_page.mapping, name="download-mapping"),
     path("depositors/", depositors.Depositors.as_view(), name="branch-depositors"),
@@ -51,8 +59,8 @@ branch_forms = [
     path("confirm/", upkeep.ConfirmMaintained.as_view(), name="confirm-branch"),
     path("confirm-list/", upkeep.ConfirmList.as_view(), name="confirm-list"),
     path("confirm-sequence/", upkeep.ConfirmSequence.as_view(), name="confirm-sequence"),
-    path("hand-over/", delegation.ReplaceMaintainers.as_view(), name="hand-over-branch"),
-    path("take-back/", delegation.TakeBack.as_view(), name="take-back-branch"),
+    path("hand-over/", taking_back.ReplaceMaintainers.as_view(), name="hand-over-branch"),
+    path("take-back/", taking_back.TakeBack.as_view(), name="take-back-branch"),
 ]
 depositor_forms = [
     path("", depositor_page.DepositorDetail.as_view(), name="depositor"),

@@ -1,4 +1,4 @@
-"""The pages that delegate a branch, ask for one, take one back, or replace its maintainers.
+"""The pages that delegate a branch, or ask for one.
 
 To delegate a branch is to open it for other people to maintain. Each page is a `FormPage`: `find`
 looks up its subject and checks the person's rights, and `act` makes the change.
@@ -6,28 +6,19 @@ looks up its subject and checks the person's rights, and `act` makes the change.
 
 from typing import Any
 
-from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404
 
-from namespaces.models import Branch
 from namespaces.names.branches import opening, requests
-from namespaces.names.branches.maintainers import nested_branches, take_back
 from namespaces.names.snapshot import NamespaceSnapshot
-from namespaces.people.branches import delegate, hand_over
-from namespaces.presenting.forms import ReasonForm
+from namespaces.people.branches import delegate
 from namespaces.presenting.view_shortcuts import namespace_or_404
 from namespaces.refusals import NotAllowed
 from namespaces.rights import branches_of
 from namespaces.web.form_page import FormPage
 from registry.http.throttle import throttle
 
-from .forms import BranchRequestForm, DelegationForm, ReplaceMaintainersForm
-
-MOST_BRANCHES_NAMED = 10
-# A key of `TakeBack.stored`. The keys there are phrases, since an error message quotes them.
-THEIR_BRANCHES = "the list of their branches within it"
+from .forms import BranchRequestForm, DelegationForm
 
 
 class PrefixPage(FormPage):
@@ -37,8 +28,8 @@ class PrefixPage(FormPage):
         """Return the nearest branch that contains the proposed prefix, or else the namespace."""
         self.namespace = namespace_or_404(url_kwargs["nid"])
         self.initial = {"prefix": self.request.GET.get("prefix") or f"urn:{self.namespace}:"}
-        around = NamespaceSnapshot(self.namespace).branches.longest(self.initial["prefix"])
-        return around or self.namespace
+        enclosing = NamespaceSnapshot(self.namespace).branches.longest(self.initial["prefix"])
+        return enclosing or self.namespace
 
     def confirmed(self, plan: opening.Plan) -> list[str] | None:
         """Return the prefixes to go on with, or None if the plan's warnings have yet to be shown.
@@ -81,7 +72,7 @@ class Delegate(PrefixPage):
             return self.render_to_response(self.get_context_data(plan=plan))
         throttle(self.request, "maintainers")  # This mails any address, so its rate is limited.
         opened, invited = delegate(prefixes, self.account, maintainers, **fields)
-        _tell_who_is_invited(self.request, invited)
+        tell_who_is_invited(self.request, invited)
         return self.done(f"Opened: {', '.join(map(str, opened))}", opened[0])
 
 
@@ -105,67 +96,6 @@ class AskForBranch(PrefixPage):
         return self.done("Your request is sent. You will get mail when it is answered.", asked)
 
 
-class TakeBack(FormPage):
-    form_class: Any = ReasonForm
-    title = "Take the branch back?"
-    button = "Take it back"
-    introduction = "You will maintain it in place of its maintainers."
-
-    def find(self, **url_kwargs: Any) -> Branch:
-        branch = get_object_or_404(Branch, **url_kwargs)
-        self.by.require_may_take_back(branch)
-        return branch
-
-    def stored(self) -> dict[str, Any]:
-        """Return what the person was shown. If it has changed since, the form is refused."""
-        people = list(self.subject.maintainers.order_by("pk"))
-        nested = nested_branches(self.subject, people).values_list("prefix", flat=True)
-        return {
-            "the list of its maintainers": people,
-            THEIR_BRANCHES: list(nested),
-        }
-
-    def get_form(self, form_class: Any = None) -> Any:
-        """Return the form, with a box for any branches that the same people maintain within."""
-        form = super().get_form()
-        self.introduction = f"{type(self).introduction} Its names and its history stay."
-        if self.subject.resolver:
-            self.introduction += (
-                " It keeps its resolver, and takes no new names until its list is loaded."
-            )
-        nested = form.stored[THEIR_BRANCHES]
-        if nested:
-            named = ", ".join(nested[:MOST_BRANCHES_NAMED])
-            unnamed = len(nested) - MOST_BRANCHES_NAMED
-            more = f" and {unnamed:,} more" if unnamed > 0 else ""
-            form.fields["nested"] = forms.BooleanField(
-                required=False,
-                initial=True,
-                label="Also take back the branches that these people maintain within this one",
-                help_text=f"Otherwise they go on maintaining {named}{more}.",
-            )
-        return form
-
-    def act(self, reason: str, nested: bool = False, **fields: Any) -> HttpResponse:
-        take_back(self.subject, self.by, reason, nested=nested)
-        return self.done("The branch is taken back.")
-
-
-class ReplaceMaintainers(TakeBack):
-    form_class = ReplaceMaintainersForm
-    title = "Replace the maintainers?"
-    button = "Replace the maintainers"
-    introduction = "Its present maintainers lose the branch, unless you name them again."
-
-    def act(self, reason: str, nested: bool = False, **fields: Any) -> HttpResponse:
-        throttle(self.request, "maintainers")
-        invited = hand_over(
-            self.subject, self.account, fields["maintainers"], reason, nested=nested
-        )
-        _tell_who_is_invited(self.request, invited)
-        return self.done("The maintainers are replaced.")
-
-
-def _tell_who_is_invited(request: HttpRequest, emails: list[str]) -> None:
+def tell_who_is_invited(request: HttpRequest, emails: list[str]) -> None:
     for email in emails:
         messages.info(request, f"{email} is invited, and becomes a maintainer on accepting.")

@@ -51,22 +51,24 @@ class BranchBuilderForm(BuilderForm):
 
 
 class BranchGrammar(BranchFormPage):
+    """`self.subject` is the branch, and `self.by` is one of its maintainers."""
+
     def get(self, request: HttpRequest, *args: Any, **url_kwargs: Any) -> HttpResponse:
         number = request.GET.get("tried", "")
         job = self.account.jobs.filter(pk=number[:18]).first() if number.isdecimal() else None
         if job and "typed" in job.result:  # The job hands back the form's data, to show it again.
-            return self._show(job.result["typed"], job.result)
-        unsent = take_unsent_form(request)
-        return self._show(unsent.dict() if unsent else None)
+            return self._respond(job.result["typed"], job.result)
+        unsent = take_unsent_form(request)  # a form that was posted after the session had expired
+        return self._respond(unsent.dict() if unsent else None)
 
     def post(self, request: HttpRequest, *args: Any, **url_kwargs: Any) -> HttpResponse:
-        return self._show(request.POST.dict())
+        return self._respond(request.POST.dict())
 
-    def _show(self, typed: dict[str, Any] | None, tried: Any = None) -> HttpResponse:
+    def _respond(self, typed: dict[str, Any] | None, job_result: Any = None) -> HttpResponse:
         """Show the builder, after carrying out "use" or "remove" if one was pressed.
 
-        `typed` is the form's data, or None to start from the branch's present grammar. `tried` is
-        the result of the job that found names which break the new grammar.
+        `typed` is the form's data, or None to start from the branch's present grammar. `job_result`
+        comes from a job that found recorded names which break the new grammar.
         """
         branch = self.subject
         nid = self.subject.namespace.nid
@@ -78,10 +80,22 @@ class BranchGrammar(BranchFormPage):
         # This is a hash of the stored grammar. The page sends it back as `replaces`, so a different
         # hash means that someone has changed the grammar since the page was shown.
         digest = hashlib.sha256(json.dumps(branch.rules, sort_keys=True).encode()).hexdigest()
-        context = {"form": form, "branch": branch, "tried": tried, "pattern": pattern_of(branch)}
+        context = {
+            "form": form,
+            "branch": branch,
+            "tried": job_result,
+            "pattern": pattern_of(branch),
+        }
         action = self.request.POST.get("action")
         try:
-            rules = self._built(form, context) if form.design else None
+            rules = None
+            if form.design:  # The form is complete enough to build rules from.
+                throttle(self.request, "live_check")
+                rules = builder.build(form.design, nid, form.example_urns).rules
+                examples = try_examples(rules, nid)
+                context["passing"] = [each for each in examples if each.accepted]
+                context["failing"] = [each for each in examples if not each.accepted]
+                self._add_errors(form, rules, [each.text for each in context["passing"]])
             if action in ("use", "remove") and self.request.POST.get("replaces") != digest:
                 raise Stale(
                     "The grammar has changed since you opened the page, so nothing was done. "
@@ -91,10 +105,11 @@ class BranchGrammar(BranchFormPage):
                 set_grammar(branch, self.by, {}, branch.rules)
                 return self.done("The branch has no grammar of its own now.")
             if action == "use" and rules and not form.errors:
-                return self._use(rules)
+                return self._start_job(rules)
         except Refused as refusal:
             form.add_error(None, str(refusal))
-        # Other buttons pass the old digest on, so that they cannot hide a change by someone else.
+        # The page gets today's digest on a first visit, and after "use" or "remove" has checked
+        # it. Other buttons pass the old digest on, so that they cannot hide someone else's change.
         takes_new_digest = typed is None or action in ("use", "remove")
         context["replaces"] = digest if takes_new_digest else form.data.get("replaces")
         context["faulty"] = form.faulty_parts()
@@ -123,32 +138,27 @@ class BranchGrammar(BranchFormPage):
         # Replace the action, or the form would propose a pattern of its own.
         return typed | {"pattern": pattern, "action": "show"}
 
-    def _built(self, form: BuilderForm, context: dict[str, Any]) -> Rules:
-        """Build and return the rules. Give the form an error for whatever makes them unusable.
-
-        The example names that the rules accept and refuse are put in `context`.
-        """
-        assert form.design is not None
-        throttle(self.request, "live_check")
-        rules = builder.build(form.design, form.nid, form.example_urns).rules
-        examples = try_examples(rules, form.nid)
-        matcher = NamespaceSnapshot.read(form.nid).matcher
-        passing = context["passing"] = [each for each in examples if each.accepted]
-        context["failing"] = [each for each in examples if not each.accepted]
+    def _add_errors(self, form: BuilderForm, rules: Rules, valid_examples: list[str]) -> None:
+        """Give the form an error for whatever makes the rules unusable in this branch."""
         for finding in check_rules(rules, form.nid):
             if finding.is_error:
                 form.add_error(None, finding.message)
-        # At least one accepted example must lie in this branch, going by its equivalence key.
-        # `prefix` is the branch's prefix as a key, and `spelling` is the prefix as names spell it.
-        keys_and_faults = (key_and_fault(each.text, form.nid, matcher) for each in passing)
-        starts = self.subject.prefix.lower(), self.subject.spelling.lower()
-        if not any(key.lower().startswith(starts) for key, _ in keys_and_faults):
+        if not self._is_any_in_branch(valid_examples):
             form.add_error("pattern", f"Begin it with the branch’s prefix, {self.subject.spelling}")
         elif form.has_new_parts and self.request.POST.get("action") == "use":
             form.add_error("pattern", "The pattern has new parts. Check what each holds.")
-        return rules
 
-    def _use(self, rules: Rules) -> HttpResponse:
+    def _is_any_in_branch(self, urns: list[str]) -> bool:
+        """Return whether any of these URNs lies in the branch, going by its equivalence key."""
+        branch = self.subject
+        nid = branch.namespace.nid
+        matcher = NamespaceSnapshot.read(nid).matcher  # the namespace's rules, ready to run
+        # `prefix` is the branch's prefix as a key, and `spelling` is the prefix as names spell it.
+        starts = branch.prefix.lower(), branch.spelling.lower()
+        keys_and_faults = (key_and_fault(urn, nid, matcher) for urn in urns)
+        return any(key.lower().startswith(starts) for key, _ in keys_and_faults)
+
+    def _start_job(self, rules: Rules) -> HttpResponse:
         """Start the job that tries the rules on the recorded names, and then saves them."""
         sent = self.request.POST.dict()
         branch = self.subject

@@ -29,7 +29,8 @@ class BranchSettings(BranchFormPage):
     def stored(self) -> dict[str, Any]:
         """Return the present settings, which fill the form and reveal a stale page."""
         # `next_number` is left out, because it goes up whenever a name is minted (generated), and
-        # that must not make the page stale. `children_confirm` is stored as a date instead.
+        # that must not make the page stale. `children_confirm` is a checkbox, but the branch stores
+        # the date on which it was ticked, as `confirmations_since`.
         keys = (
             key
             for key in SettingsForm.base_fields
@@ -71,6 +72,7 @@ class Maintainers(FormPage):
         """Show the page, or act on one of its forms. This method handles POST too."""
         branch = self.subject
         people = {str(each.pk): each for each in branch.maintainers.all()}
+        # A "Remove" button sends the primary key of a maintainer.
         if account := people.get(request.POST.get("remove", "")):
             try:
                 maintainers.remove_maintainer(branch, self.by, account)
