@@ -1,7 +1,7 @@
 """Decide who may do what. Pages, admin, the API, mail and every function that writes all ask here.
 
-A function named `require_...` raises a refusal, and most others return a boolean. There are three
-sections: branches and names, namespaces and posts, and requests.
+A function named `require_...` raises a refusal, and most others return a boolean. There are four
+sections: branches and names, namespaces and posts, requests, and conflicts of interest.
 
 A branch's maintainers may delegate a smaller branch to other people, and take it back later. A
 "top" branch has no parent. The "root" branch is a top branch that covers its whole namespace. Who
@@ -118,6 +118,7 @@ class Actor:
         raise NotAllowed(f"Only {who} can do that to {branch}.")
 
     def require_may_open(self, prefix: str, parent: Branch | None) -> None:
+        """Refuse an actor who may not open a new branch with this prefix, within `parent`."""
         if not prefix.startswith(self.limit):
             raise NotAllowed(f"This token is limited to {self.limit}")
         if self.maintains(parent):
@@ -156,11 +157,12 @@ def maintainers_of(branch: Branch | None) -> QuerySet[Account]:
 
 def branches_of(account: Account) -> QuerySet[Branch]:
     """Return the branches that a person maintains."""
+    # `account.maintained` has their namespaces, and `account.branches` their delegated branches.
     is_root_of_own_namespace = Q(parent=None, namespace__in=account.maintained.all())
     own = Q(pk__in=account.branches.all()) | is_root_of_own_namespace
     # A branch that was taken back is maintained by the maintainers of its parent.
     taken_back = Branch.objects.filter(taken_back=True).select_related("parent")
-    if not account.is_registrar:
+    if not account.is_registrar:  # They can inherit only where they already have a branch.
         taken_back = taken_back.filter(namespace__in=Branch.objects.filter(own).values("namespace"))
     inherited = [each.pk for each in taken_back if Actor(account).maintains(each)]
     return Branch.objects.filter(own | Q(pk__in=inherited))
@@ -271,16 +273,12 @@ def capacity_of(account: Account | None, request: Request) -> str:
 
 
 def represents_body(account: Account, request: Request) -> bool:
+    """Return whether this person speaks for the standards body that the request comes from."""
     return request.body is not None and request.body.is_represented_by(account.pk)
 
 
 def may_discard(account: Account, request: Request) -> bool:
     return account.is_active and account.pk == request.owner_id
-
-
-def has_conflict(account: Account, request: Request) -> bool:
-    """Return whether this person has a part in the request, or in another for its NID."""
-    return Request.objects.filter(_conflicts(account.pk), pk=request.pk).exists()
 
 
 def may_judge(account: Account, request: Request) -> bool:
@@ -307,12 +305,6 @@ def may_take_down(by: Actor, comment: Comment) -> bool:
     return by.is_registrar and not has_conflict(by.account, request)
 
 
-def barred(account: Account) -> Q:
-    """Return a filter for the requests in which this person has a conflict or is recused."""
-    recusals = Position.objects.filter(expert=account, stance=Stance.RECUSE)
-    return _conflicts(account.pk) | Q(latest_round__in=recusals.values("round"))
-
-
 def counted_approvals() -> QuerySet[Position]:
     """Return the approvals that still count: their giver is still an expert, with no conflict."""
     approving = Position.objects.filter(stance=Stance.APPROVE, expert__in=Account.objects.experts())
@@ -326,6 +318,20 @@ def approvals_of(request: Request) -> int:
 def lacks_approvals(request: Request) -> bool:
     """Return whether the latest round needs more approvals. The fast track needs none."""
     return request.track != Track.FAST and approvals_of(request) < settings.APPROVALS_NEEDED
+
+
+# Conflicts of interest
+
+
+def has_conflict(account: Account, request: Request) -> bool:
+    """Return whether this person has a part in the request, or in another for its NID."""
+    return Request.objects.filter(_conflicts(account.pk), pk=request.pk).exists()
+
+
+def barred(account: Account) -> Q:
+    """Return a filter for the requests in which this person has a conflict or is recused."""
+    recusals = Position.objects.filter(expert=account, stance=Stance.RECUSE)
+    return _conflicts(account.pk) | Q(latest_round__in=recusals.values("round"))
 
 
 # Building this filter takes longer than running it. It holds no data, so it is safe to cache.
@@ -356,7 +362,8 @@ def _conflicts(person: int | str, path: str = "") -> Q:
         StandardsBody.objects.filter(pk=of_request("body"), representatives=who)
     )
 
-    # Stepping down as a representative or a maintainer does not end the conflict.
+    # Stepping down as a representative or a maintainer does not end the conflict. So look for
+    # events that show they held the post during this request.
     acted_for_body = Q(action=Action.ASK_COMPLETION, actor=who, request=of_request("pk"))
     maintained_since_submission = Q(
         action=Action.REMOVE_MAINTAINER,

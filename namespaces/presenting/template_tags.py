@@ -1,4 +1,7 @@
-"""Template tags and filters, available in every template."""
+"""Template tags and filters, available in every template.
+
+Functions of other modules are registered first. The rest are defined here, grouped by subject.
+"""
 
 import datetime
 import textwrap
@@ -74,6 +77,9 @@ register.simple_tag(asked_but_unchanged)
 register.simple_tag(why_held)
 
 
+# The site and its accounts
+
+
 @register.simple_tag
 def site_name() -> str:
     return settings.SITE_NAME
@@ -90,6 +96,12 @@ def site_contact() -> str:
 
 
 @register.simple_tag
+def site_is_new() -> bool:
+    """Return whether the site has neither a branch nor a request yet."""
+    return not (Branch.objects.exists() or Request.objects.exists())
+
+
+@register.simple_tag
 def identity_provider() -> str:
     """Return the name of the institution through which people can sign in, if there is one."""
     return str(settings.OIDC.get("name", ""))
@@ -102,29 +114,17 @@ def links_in_force(account: Any) -> list[Any]:
     return list(account.socialaccount_set.filter(extra_data__provider=address))
 
 
+# What waits for experts and registrars
+
+
 @register.simple_tag
 def workload(account: Account) -> dict[str, int]:
     """Count what waits for an expert or a registrar."""
-    stuck = Message.objects.exclude(last_error="").count() if account.is_registrar else 0
-    mine = requests_waiting_for(account)
+    unsent_mail = Message.objects.exclude(last_error="").count() if account.is_registrar else 0
+    waiting = requests_waiting_for(account)
     corrections = CorrectionRequest.objects.open().count() if account.is_registrar else 0
-    count = mine.count() + corrections
-    return {"requests": count, "overdue": mine.overdue().count(), "stuck_mail": stuck}
-
-
-@register.inclusion_tag("branches/_head.html", takes_context=True)
-def branch_head(context: template.Context, branch: Branch) -> dict[str, Any]:
-    """Show the branch's prefix and its tabs. Every page of a branch begins with these."""
-    request = context["request"]
-    route = request.resolver_match.url_name
-    tabs, pages = tabs_of(branch, Actor(account_of(request)), route)
-    return {
-        "branch": branch,
-        "tabs": tabs,
-        "pages": pages,
-        "is_register": route == "branch",  # whether this page is the branch's list of names
-        "maintains": context.get("maintains"),
-    }
+    count = waiting.count() + corrections
+    return {"requests": count, "overdue": waiting.overdue().count(), "stuck_mail": unsent_mail}
 
 
 @register.simple_tag
@@ -150,14 +150,34 @@ def orphaned_namespaces() -> list[Namespace]:
 
 
 @register.simple_tag
-def site_is_new() -> bool:
-    """Return whether the site has neither a branch nor a request yet."""
-    return not (Branch.objects.exists() or Request.objects.exists())
-
-
-@register.simple_tag
 def orphaned_branches() -> list[Branch]:
     return list(Branch.objects.orphaned()[:50])
+
+
+# Branches
+
+
+@register.inclusion_tag("branches/_head.html", takes_context=True)
+def branch_head(context: template.Context, branch: Branch) -> dict[str, Any]:
+    """Show the branch's prefix and its tabs. Every page of a branch begins with these."""
+    request = context["request"]
+    route = request.resolver_match.url_name
+    tabs, pages = tabs_of(branch, Actor(account_of(request)), route)
+    return {
+        "branch": branch,
+        "tabs": tabs,
+        "pages": pages,  # the links under the current tab
+        "is_register": route == "branch",  # whether this page is the branch's list of names
+        "maintains": context.get("maintains"),
+    }
+
+
+@register.filter
+def branch_page(prefix: str) -> str:
+    return Branch(prefix=prefix).get_absolute_url()
+
+
+# Comments on a request
 
 
 @register.filter
@@ -193,35 +213,12 @@ def draft_threads(
     return [each for each in page.get("draft_threads", []) if field in each.comment.fields]
 
 
-@register.filter
-def blockquote(text: str) -> str:
-    """Begin each line with "> ", so that in a mail a person's words cannot pass for the site's."""
-    return textwrap.indent(text, "> ", lambda line: True)
-
-
-@register.filter
-def cite_section(section: str) -> str:
-    """Return the full citation for a section of RFC 8141: "5.1" gives "RFC 8141 §5.1".
-
-    Apart from that RFC's "Appendix A", a text with a space already names its document, so it is
-    returned as it is.
-    """
-    if section == "Appendix A":
-        return "RFC 8141, Appendix A"
-    if not section or " " in section:
-        return section
-    return f"RFC 8141 §{section}"
+# Templates and rules
 
 
 @register.filter
 def field_label(key: str) -> str:
     return LABELS.get(key) or RULE_LABELS.get(key) or key.replace("_", " ").capitalize()
-
-
-@register.filter
-def time_since(since: datetime.datetime) -> str:
-    is_recent = timezone.now() - since < datetime.timedelta(minutes=1)
-    return "under a minute" if is_recent else timesince(since, depth=1)
 
 
 @register.filter
@@ -257,8 +254,32 @@ def explained_steps(rules: Rules) -> list[tuple[str, list[tuple[Step, str]]]]:
 
 
 @register.filter
-def branch_page(prefix: str) -> str:
-    return Branch(prefix=prefix).get_absolute_url()
+def cite_section(section: str) -> str:
+    """Return the full citation for a section of RFC 8141: "5.1" gives "RFC 8141 §5.1".
+
+    Apart from that RFC's "Appendix A", a text with a space already names its document, so it is
+    returned as it is.
+    """
+    if section == "Appendix A":
+        return "RFC 8141, Appendix A"
+    if not section or " " in section:
+        return section
+    return f"RFC 8141 §{section}"
+
+
+# General filters
+
+
+@register.filter
+def blockquote(text: str) -> str:
+    """Begin each line with "> ", so that in a mail a person's words cannot pass for the site's."""
+    return textwrap.indent(text, "> ", lambda line: True)
+
+
+@register.filter
+def time_since(since: datetime.datetime) -> str:
+    is_recent = timezone.now() - since < datetime.timedelta(minutes=1)
+    return "under a minute" if is_recent else timesince(since, depth=1)
 
 
 @register.filter
