@@ -1,12 +1,11 @@
 """The built-in patterns in two backtracking engines, on hostile names of the greatest length."""
 
 import re
-import sys
 import time
 from itertools import islice
 
 import urnkit
-from tests.harness.node import NODE, run_in_node
+from tests.harness.node import run_in_node
 from urnkit.grammar.automata.budget import Budget
 from urnkit.grammar.lint.sample_names import draws
 from urnkit.urn.limits import URN_LENGTH
@@ -30,8 +29,6 @@ return input.map(([regex, names]) => {
 
 
 def measure() -> None:
-    if not NODE:
-        sys.exit("This needs Node: apt-get install nodejs")
     slowest = {"Python’s `re`": (0.0, ""), "Node": (0.0, "")}
     count = 0
     for nid in urnkit.IANA.nids:
