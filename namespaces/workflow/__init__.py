@@ -34,5 +34,5 @@ from .requests.drafts import (
 from .requests.moves import RequestMove, available_moves, can, require
 from .requests.positions import take_position
 from .requests.readiness import reasons_needed, why_not_ready
-from .requests.review_queue import remind_overdue
+from .requests.reminders import remind_overdue
 from .requests.submission import submit, withdraw

@@ -50,6 +50,7 @@ class Counter(NamedTuple):
     next_number: int  # as far as the site knows
 
     def require_allowed(self, number: int) -> None:
+        """Refuse a number that the registrar may not choose as the next one."""
         if number < self.next_number:
             raise Refused(
                 f"{self.label} cannot be below {self.next_number}, which the site has reached."
@@ -58,42 +59,13 @@ class Counter(NamedTuple):
             raise Refused(f"{self.label} can have at most 18 digits.")
 
 
-def informal_counter() -> Counter:
-    return Counter("The next informal number", next_informal_number())
-
-
-def sequence_counters() -> dict[str, Counter]:
-    """Return a counter, keyed by prefix, for each branch that mints by sequence or once did."""
-    return {prefix: _counter_of(sequence) for prefix, sequence in _sequences()}
-
-
-def _sequences() -> Iterator[tuple[str, BranchSequence]]:
-    """Yield the prefix and the BranchSequence of each branch that mints by sequence or once did."""
-    # A `next_number` above 1 shows that a branch once minted by sequence.
-    counting = Branch.objects.filter(Q(mint__contains="{sequence") | Q(next_number__gt=1))
-    snapshot_of = cache(NamespaceSnapshot.read)  # Read each namespace's rules and branches once.
-    for branch in counting.select_related("namespace"):
-        yield branch.prefix, BranchSequence(snapshot_of(branch.namespace.nid), branch)
-
-
-def _counter_of(sequence: BranchSequence) -> Counter:
-    return Counter(f"The next number of {sequence.branch.prefix}", sequence.number_after(skip=0))
-
-
-def required_hold() -> Hold:
-    hold = current_hold()
-    if hold is None:
-        raise Stale(NOT_HELD)
-    return hold
-
-
 def resume(
-    by: Actor, next_informal: int, sequences: Mapping[str, int], skip: int | None = None
+    by: Actor, next_informal: int, next_by_prefix: Mapping[str, int], skip: int | None = None
 ) -> None:
     """Set the next numbers, and let the site give things out again.
 
-    `sequences` maps a branch's prefix to its next number. Each branch that is not listed there
-    skips `skip` numbers.
+    `next_by_prefix` maps a branch's prefix to its next number. Each branch that is not listed
+    there skips `skip` numbers.
     """
     by.require_registrar()
     nids = Branch.objects.order_by().values_list("namespace__nid", flat=True).distinct()
@@ -102,7 +74,7 @@ def resume(
     with registry_lock(), names_lock(*nids):
         hold = required_hold()
         informal_counter().require_allowed(next_informal)
-        for prefix, number in _next_numbers(sequences, skip).items():
+        for prefix, number in _checked_numbers(next_by_prefix, skip).items():
             # `sequence_paused` stops a branch from minting until its next number is confirmed. An
             # earlier restore may have set it, and the registrar has now confirmed the number.
             Branch.objects.filter(prefix=prefix).update(next_number=number, sequence_paused=False)
@@ -113,9 +85,26 @@ def resume(
         Event.objects.create(actor=by.account, action=Action.RESUME, detail=detail)
 
 
-def _next_numbers(given: Mapping[str, int], skip: int | None) -> dict[str, int]:
+def required_hold() -> Hold:
+    """Return the current hold, or refuse if the site is not held."""
+    hold = current_hold()
+    if hold is None:
+        raise Stale(NOT_HELD)
+    return hold
+
+
+def informal_counter() -> Counter:
+    return Counter("The next informal number", next_informal_number())
+
+
+def sequence_counters() -> dict[str, Counter]:
+    """Return a counter, keyed by prefix, for each branch that mints by sequence or once did."""
+    return {prefix: _counter_of(sequence) for prefix, sequence in _branch_sequences()}
+
+
+def _checked_numbers(given: Mapping[str, int], skip: int | None) -> dict[str, int]:
     """Return the checked next number of every sequence, by its branch's prefix."""
-    sequences = dict(_sequences())
+    sequences = dict(_branch_sequences())
     for prefix in given:
         if prefix not in sequences:
             raise Refused(f"{prefix} does not mint by sequence.")
@@ -130,3 +119,19 @@ def _next_numbers(given: Mapping[str, int], skip: int | None) -> dict[str, int]:
             raise Refused(f"{counter.label} is missing. Give it, or say how many numbers to skip.")
         counter.require_allowed(numbers[prefix])
     return numbers
+
+
+def _branch_sequences() -> Iterator[tuple[str, BranchSequence]]:
+    """Yield the prefix and the BranchSequence of each branch that mints by sequence or once did.
+
+    A BranchSequence works out the branch's next number, after skipping a given count of numbers.
+    """
+    # A `next_number` above 1 shows that a branch once minted by sequence.
+    counting = Branch.objects.filter(Q(mint__contains="{sequence") | Q(next_number__gt=1))
+    snapshot_of = cache(NamespaceSnapshot.read)  # Read each namespace's rules and branches once.
+    for branch in counting.select_related("namespace"):
+        yield branch.prefix, BranchSequence(snapshot_of(branch.namespace.nid), branch)
+
+
+def _counter_of(sequence: BranchSequence) -> Counter:
+    return Counter(f"The next number of {sequence.branch.prefix}", sequence.number_after(skip=0))

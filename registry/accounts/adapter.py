@@ -22,8 +22,6 @@ from .fresh_sign_in import can_confirm_at_provider, has_just_signed_in
 from .models import Account
 from .wording import ERRORS, SECOND_FACTOR_ERRORS
 
-_TOO_MANY = "too_many_login_attempts"
-
 
 class SecondFactorAdapter(DefaultMFAAdapter):  # type: ignore[misc]
     error_messages = DefaultMFAAdapter.error_messages | SECOND_FACTOR_ERRORS
@@ -51,7 +49,8 @@ class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
 
         allauth's own message only tells them to wait.
         """
-        if options.get("message") == self.error_messages[_TOO_MANY]:
+        # allauth uses its message about failed logins for wrong codes too.
+        if options.get("message") == self.error_messages["too_many_login_attempts"]:
             if request.path == reverse("account_confirm_reauthentication_code"):
                 step = "Press “Send me a code”"
             elif request.user.is_authenticated:

@@ -4,6 +4,8 @@ allauth asks for the password before such a change, and an account made through 
 none. Merely coming back from the identity provider proves little, since the provider may have
 remembered the browser. So the request sends `max_age`, and the ID token's `auth_time` must show a
 recent sign-in (OpenID Connect Core §3.1.2.1). If it does not, a code by mail is offered.
+
+The view `confirm` sends the person to the provider, and `finish_confirming` checks the answer.
 """
 
 import time
@@ -25,27 +27,10 @@ SESSION_KEY = "provider_auth_time"  # The session keeps the latest `auth_time` u
 CONFIRMING = "confirming"
 CODE_BY_MAIL_PAGE = "account_request_reauthentication_code"
 # The provider must ask the person to sign in again if their last sign-in is older than this.
-# allauth accepts a sign-in for five minutes, so that leaves four in which to make the change.
+# allauth accepts a sign-in for REAUTHENTICATION_TIMEOUT, which is five minutes. So at least four
+# minutes are left in which to make the change.
 MAX_AGE_SECONDS = 60
 CLOCK_SKEW_SECONDS = 60
-
-
-def is_recent(auth_time: Any) -> bool:
-    if not isinstance(auth_time, int | float):
-        return False
-    age = time.time() - auth_time
-    return bool(-CLOCK_SKEW_SECONDS < age < app_settings.REAUTHENTICATION_TIMEOUT)
-
-
-def has_just_signed_in(request: HttpRequest) -> bool:
-    return is_recent(request.session.get(SESSION_KEY))
-
-
-def can_confirm_at_provider(account: Any) -> bool:
-    if not settings.OIDC or account.has_usable_password():
-        return False
-    provider = settings.OIDC["settings"]["server_url"]
-    return bool(account.socialaccount_set.filter(extra_data__provider=provider).exists())
 
 
 @login_required
@@ -57,7 +42,8 @@ def confirm(request: HttpRequest, provider_id: str) -> HttpResponse:
     if request.method != "POST":
         return render(request, "socialaccount/confirm.html", {"next": next_url})
     provider = get_adapter().get_provider(request, provider_id)
-    # The argument "redirect" is the name of allauth's process that signs nobody in here.
+    # allauth calls the purpose of a visit to the provider a "process". With the process "redirect",
+    # the person only comes back, and is not signed in to this site anew.
     response: HttpResponse = provider.redirect(
         request, "redirect", next_url, data=CONFIRMING, auth_params={"max_age": MAX_AGE_SECONDS}
     )
@@ -82,3 +68,21 @@ def finish_confirming(request: HttpRequest, sociallogin: Any) -> HttpResponse:
         return redirect(next_url)
     messages.error(request, f"{problem} Nothing was changed. Confirm with a code instead.")
     return redirect(reverse(CODE_BY_MAIL_PAGE, query={"next": next_url}))
+
+
+def can_confirm_at_provider(account: Any) -> bool:
+    if not settings.OIDC or account.has_usable_password():
+        return False
+    provider = settings.OIDC["settings"]["server_url"]
+    return bool(account.socialaccount_set.filter(extra_data__provider=provider).exists())
+
+
+def has_just_signed_in(request: HttpRequest) -> bool:
+    return is_recent(request.session.get(SESSION_KEY))
+
+
+def is_recent(auth_time: Any) -> bool:
+    if not isinstance(auth_time, int | float):
+        return False
+    age = time.time() - auth_time
+    return bool(-CLOCK_SKEW_SECONDS < age < app_settings.REAUTHENTICATION_TIMEOUT)

@@ -91,6 +91,7 @@ def _require_sound(base: Revision, rules: Rules) -> None:
 
 
 def _publish(base: Revision, by: Account, rules: Rules, reason: str) -> None:
+    """Check again, now that the caller holds the lock, and publish the rules as a correction."""
     namespace = _require_allowed(base, by)
     republish(base, rules=rules.as_dict() if rules else {}, reason=reason)
     record_on_namespace(namespace, Action.CHANGE_RULES, by, reason)

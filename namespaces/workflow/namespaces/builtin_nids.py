@@ -35,6 +35,8 @@ def _outdated(builtin: list[Namespace]) -> Iterator[Namespace]:
         if existing is None:
             yield shipped
         elif not (existing.is_ours or existing.is_from_another_instance):
+            if not shipped.description:
+                continue  # The stored title then comes from an import, and must be kept.
             changes = {
                 key: getattr(shipped, key)
                 for key in DESCRIPTIVE
@@ -42,6 +44,5 @@ def _outdated(builtin: list[Namespace]) -> Iterator[Namespace]:
             }
             for key, value in changes.items():
                 setattr(existing, key, value)
-            # Without a built-in description, the title comes from an import, and must be kept.
-            if changes and shipped.description:
+            if changes:
                 yield existing

@@ -44,12 +44,13 @@ def republish(revision: Revision, **changes: Any) -> Revision:
     `changes` are the columns that differ, as in title="Ferns". The caller holds the lock.
     """
     namespace = revision.namespace
-    # `wording()` has the title and the template's fields. These columns are copied as well.
-    others = ("rules", "round", "source", "source_text", "reason")
-    columns = revision.wording() | {key: getattr(revision, key) for key in others} | changes
-    template = Template.from_texts(columns, version=revision.version, date=revision.date)
-    outside_template = {key: columns[key] for key in ("title", *others)}
-    correction = publish(namespace, template, **outside_template)
+    texts = revision.texts() | changes  # `from_texts` ignores keys that are not in a template.
+    template = Template.from_texts(texts, version=revision.version, date=revision.date)
+    other_columns = {
+        key: changes.get(key, getattr(revision, key))
+        for key in ("title", "rules", "round", "source", "source_text", "reason")
+    }
+    correction = publish(namespace, template, **other_columns)
     namespace.updated = timezone.now().date()
     namespace.save(update_fields=["updated"])
     record_change(namespace, ChangeAction.CORRECTED, correction.version)

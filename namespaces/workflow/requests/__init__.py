@@ -9,6 +9,7 @@ order. `moves` says who may take each step and when, and `page_keys` notices an 
 - `taken_down_text` stops a draft from repeating what a registrar has taken down.
 - `readiness` says what a decision still needs.
 - `next_move` and `review_queue` say who has to act next. `deadlock` notices when nobody can.
+- `reminders` sends mail about overdue requests.
 - `long_moves` submits or registers in a background job, when that would take long.
 - `coauthors` changes a request's authors.
 - `builder_choices` stores what an author has entered in the rules builder.

@@ -1,4 +1,7 @@
-"""Add and remove a request's co-authors, and replace a registrant whose account is closed."""
+"""Add and remove a request's co-authors, and replace a registrant whose account is closed.
+
+The registrant is the request's `owner`. Each co-author has a row in `request.coauthors`.
+"""
 
 from django.db import transaction
 
@@ -10,7 +13,10 @@ from registry.accounts.models import Account
 
 @transaction.atomic
 def add_coauthor(request: Request, by: Account, account: Account) -> None:
-    """Make someone a co-author, once they have accepted the invitation."""
+    """Make someone a co-author, once they have accepted the invitation.
+
+    `by` is unused here, but an invitation passes the same arguments for every kind of post.
+    """
     if account.pk != request.owner_id:
         request.coauthors.update_or_create(account=account, defaults={"has_left": False})
 
@@ -31,7 +37,7 @@ def hand_over(request: Request) -> None:
     The old registrant is recorded as a co-author who has left.
     """
     if successor := next_author(request):
-        successor.coauthored.filter(request=request).delete()
+        request.coauthors.filter(account=successor).delete()
         request.coauthors.update_or_create(account=request.owner, defaults={"has_left": True})
         request.owner = successor
         request.save()

@@ -46,12 +46,15 @@ def why_stuck(request: Request) -> str | None:
 
 def _why_nobody_can_judge(request: Request) -> str | None:
     """Return why the experts or registrars whose turn it is cannot act, or None if they can."""
-    registrars = Account.objects.with_role(Role.REGISTRAR)
-    if request.turn == "registrar" and not _has_judges(request, registrars, 1):
-        return _shortage(request, "No registrar can decide it", "registrar")
     needs_approvals = lacks_approvals(request)
-    if request.turn == "registrar" and not needs_approvals:
-        return None
+    if request.turn == "registrar":
+        if not _has_judges(request, Account.objects.with_role(Role.REGISTRAR), 1):
+            return _shortage(request, "No registrar can decide it", "registrar")
+        if not needs_approvals:
+            return None
+        # The request reached the registrars with enough approvals, but one of those has stopped
+        # counting. So an expert is needed again.
+
     # Even when a request has all its approvals, it takes one expert to register it.
     needed = settings.APPROVALS_NEEDED if needs_approvals else 1
     if not _has_judges(request, Account.objects.experts(), needed):
@@ -62,8 +65,7 @@ def _why_nobody_can_judge(request: Request) -> str | None:
         )
         return _shortage(request, problem, "expert")
     if request.state == State.AWAITING_DIRECTION:
-        # On the standards track, this state follows the experts' review. The request lacks an
-        # approval all the same, so one has stopped counting and must be replaced.
+        # Some expert could replace the approval that stopped counting. Say that it is missing.
         return what_request_lacks(request)
     return None
 

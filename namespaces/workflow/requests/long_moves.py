@@ -1,6 +1,8 @@
 """Submit or register a revision as a background job, when its rules must be tried on many names.
 
-`submit_later` and `register_later` queue the job, and the two tasks at the end of this file run it.
+`submit_later` queues a job that runs the task `submit_revision`. In the same way, `register_later`
+queues `register_revision`.
+
 In both tasks, `number` is the request's primary key, and `by` is the account's. `back` is the URL
 of the form, to which the job's page links if the task is refused. A task returns the `page` to show
 next, and any `messages` to show on it.
@@ -25,40 +27,21 @@ from .submission import submit
 SUBMITTED = "Submitted. You will get e-mail about each step."
 
 
-def is_long_to_register(request: Request) -> bool:
-    namespace = request.revises
-    return namespace is not None and is_long_to_try(
-        namespace, accepted_rules(request.round, namespace)
-    )
-
-
 def submit_later(draft: Draft, by: Account, note: str, seen_warnings: list[str]) -> Job:
-    # A draft has the same primary key as its request. Its `edition` counts its saves.
-    arguments = {"number": draft.pk, "by": by.pk, "note": note, "edition": draft.edition}
-    back = reverse("edit-request", args=[draft.pk])
-    return queue(
-        submit_revision, by, _submit_job_key(draft, by), back=back, seen=seen_warnings, **arguments
-    )
-
-
-def warnings_of_job(draft: Draft, by: Account) -> list[Finding]:
-    """Return the warnings that stopped this person's last job from submitting the draft.
-
-    Return an empty list if the draft has been saved again since.
-    """
-    job = by.jobs.filter(key=_submit_job_key(draft, by), finished__isnull=False).last()
-    return [Finding(**each) for each in job.result.get("warnings", ())] if job else []
+    arguments = {
+        "number": draft.pk,  # A draft has the same primary key as its request.
+        "by": by.pk,
+        "note": note,
+        "edition": draft.edition,  # how many times the draft has been saved
+        "back": reverse("edit-request", args=[draft.pk]),
+        "seen": seen_warnings,
+    }
+    return queue(submit_revision, by, _submit_job_key(draft, by), **arguments)
 
 
 def _submit_job_key(draft: Draft, by: Account) -> str:
     """Return the text that identifies the job. It changes each time that the draft is saved."""
     return f"submit {draft.pk} {draft.edition} by {by.pk}"
-
-
-def register_later(request: Request, by: Account, note: str, seen: str) -> Job:
-    back = reverse("admin:namespaces_request_change", args=[request.pk])
-    arguments = {"number": request.pk, "by": by.pk, "note": note, "seen": seen, "back": back}
-    return queue(register_revision, by, f"register {request.pk} by {by.pk}", **arguments)
 
 
 @refusable_task("submit_revision", "Submitting a revision")
@@ -85,6 +68,29 @@ def submit_revision(
         warnings = [finding.as_dict() for finding in unseen.findings]
         return {"page": reverse("submit-request", args=[number]), "warnings": warnings}
     return {"page": request.get_absolute_url(), "messages": [["success", SUBMITTED]]}
+
+
+def warnings_of_job(draft: Draft, by: Account) -> list[Finding]:
+    """Return the warnings that stopped this person's last job from submitting the draft.
+
+    Return an empty list if the draft has been saved again since.
+    """
+    job = by.jobs.filter(key=_submit_job_key(draft, by), finished__isnull=False).last()
+    return [Finding(**each) for each in job.result.get("warnings", ())] if job else []
+
+
+def is_long_to_register(request: Request) -> bool:
+    """Return whether registering this request takes long enough to need a job."""
+    namespace = request.revises
+    if namespace is None:  # A new namespace has no names yet.
+        return False
+    return is_long_to_try(namespace, accepted_rules(request.round, namespace))
+
+
+def register_later(request: Request, by: Account, note: str, seen: str) -> Job:
+    back = reverse("admin:namespaces_request_change", args=[request.pk])
+    arguments = {"number": request.pk, "by": by.pk, "note": note, "seen": seen, "back": back}
+    return queue(register_revision, by, f"register {request.pk} by {by.pk}", **arguments)
 
 
 @refusable_task("register_revision", "Registering a revision")

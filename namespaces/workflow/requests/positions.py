@@ -40,6 +40,7 @@ def take_position(
         request.round.positions.update_or_create(expert=by, defaults={"stance": stance})
         issues_report = stance == Stance.APPROVE and _completes_review(request)
         if issues_report:
+            # The last approval needs a note in some cases, as when another expert has objected.
             require_note(note, *experts_reasons(request))
         record_move(request, action, by, note, fields=fields)
         if issues_report:

@@ -18,23 +18,31 @@ from .findings import draft_rules
 
 def unsubmitted_edits(draft: Draft) -> dict[str, str]:
     """Return the draft's text for each field in which it differs from the last round."""
-    last = draft.request.round
-    # Submitting clears the draft's cover note, so any note that is there now counts as an edit.
-    sent = {"title": last.title, "cover_note": "", **last.texts()}
     typed = draft.typed()  # the text of each field of the draft's form
-    edits = {key: typed[key] for key, text in sent.items() if typed[key] != text}
-    if draft.base and draft.base.published > last.submitted:
+    return _edits_to_template(draft, typed) | _edits_to_rules(draft, typed)
+
+
+def _edits_to_template(draft: Draft, typed: dict[str, str]) -> dict[str, str]:
+    last_round = draft.request.round
+    # Submitting clears the draft's cover note, so any note that is there now counts as an edit.
+    submitted = {"title": last_round.title, "cover_note": "", **last_round.texts()}
+    edits = {key: typed[key] for key, text in submitted.items() if typed[key] != text}
+    if draft.base and draft.base.published > last_round.submitted:
         # The version that this draft revises (its base) was corrected after the last round, and
         # the correction was copied into the draft. That does not count as an edit by the authors.
-        wording = draft.base.wording()
-        edits = {key: text for key, text in edits.items() if text != wording.get(key)}
-    # The same rules can be typed in many ways, so their texts are compared only if the parsed rules
-    # differ, or if some of the draft's cannot be parsed.
-    rules, parse_errors = draft_rules(draft)
-    sent_rules = rules_as_typed(last.proposed_rules)
-    if parse_errors or rules != last.proposed_rules:
-        edits |= {key: typed[key] for key in RULE_LABELS if getattr(draft, key) != sent_rules[key]}
+        corrected = draft.base.wording()
+        edits = {key: text for key, text in edits.items() if text != corrected.get(key)}
     return edits
+
+
+def _edits_to_rules(draft: Draft, typed: dict[str, str]) -> dict[str, str]:
+    submitted_rules = draft.request.round.proposed_rules
+    rules, parse_errors = draft_rules(draft)
+    # The same rules can be typed in many ways, so compare the parsed rules first.
+    if rules == submitted_rules and not parse_errors:
+        return {}
+    submitted = rules_as_typed(submitted_rules)  # the text of each of the rules' form fields
+    return {key: typed[key] for key in RULE_LABELS if getattr(draft, key) != submitted[key]}
 
 
 def why_edits_cannot_revise(draft: Draft, by: Account) -> str:
