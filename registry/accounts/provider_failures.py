@@ -37,7 +37,7 @@ class TokenRefused(OSError):
         self.code = code
 
 
-def failure(request: HttpRequest, error: Exception | None) -> HttpResponse:
+def report_failure(request: HttpRequest, error: Exception | None) -> HttpResponse:
     """Redirect to the page where the sign-in began, with a message that says why it failed.
 
     The provider gives its error code either when it refuses a token, or in the query of the URL to

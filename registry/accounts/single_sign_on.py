@@ -3,6 +3,9 @@
 The provider sends "claims", which are facts about the person. Two of them identify the person: the
 issuer (which provider this is) and the subject (the person's ID there). The other claims are used
 only to fill in a new account's e-mail address and name, and are not stored.
+
+allauth does the signing in. `provider_view` wraps each of its views, and `ProviderAdapter` holds
+the hooks that it calls on the way.
 """
 
 import hashlib
@@ -24,10 +27,10 @@ from registry.http.throttle import throttle
 
 from . import fresh_sign_in
 from .models import Account
-from .provider_failures import failure
+from .provider_failures import report_failure
 
 
-def page(path: str) -> Callable[..., HttpResponse]:
+def provider_view(path: str) -> Callable[..., HttpResponse]:
     """Return a view that calls the view with this dotted path, if the site has a provider.
 
     With no provider it answers 404, and the real view is never imported.
@@ -43,34 +46,15 @@ def page(path: str) -> Callable[..., HttpResponse]:
             response = import_string(path)(request, **kwargs)
         except (OSError, ValueError, LookupError, TypeError, AttributeError) as error:
             # allauth lets these errors through if the provider is down or its reply is malformed.
-            # In a view that never calls the provider, they are faults of our own.
+            # In a view that never calls the provider, they are faults of our own. Only the views
+            # that do call it have its ID in their URL.
             calls_provider = "provider_id" in kwargs
             if not calls_provider:
                 raise
-            response = failure(request, error)
+            response = report_failure(request, error)
         return response
 
     return view
-
-
-@receiver(user_logged_in)
-def _note_auth_time(request: HttpRequest, sociallogin: Any = None, **signal: Any) -> None:
-    """Remember when the provider last checked who the person is.
-
-    `fresh_sign_in` allows a sensitive change to the account only if that was a moment ago.
-    """
-    if sociallogin:
-        request.session[fresh_sign_in.SESSION_KEY] = sociallogin.state.get("auth_time")
-
-
-def _display_name(claims: dict[str, Any]) -> str:
-    """Return the person's name at the provider, or "" if it cannot be their public name here."""
-    parts = (claims.get(key) or "" for key in ("first_name", "last_name"))
-    name = str(claims.get("name") or " ".join(parts)).strip()
-    signup_form = import_string(settings.ACCOUNT_SIGNUP_FORM_CLASS)
-    is_valid = signup_form({"display_name": name}).is_valid()
-    may_be_an_address = "@" in name
-    return name if is_valid and not may_be_an_address else ""
 
 
 class ProviderAdapter(DefaultSocialAccountAdapter):  # type: ignore[misc]
@@ -105,16 +89,20 @@ class ProviderAdapter(DefaultSocialAccountAdapter):  # type: ignore[misc]
         return account
 
     def pre_social_login(self, request: HttpRequest, sociallogin: Any) -> None:
+        """Step in after the provider has answered, and before allauth signs the person in."""
+        # Someone who is already signed in here may have gone to the provider only to confirm who
+        # they are, before a sensitive change to their account.
+        if sociallogin.state.get("data") == fresh_sign_in.CONFIRMING:
+            raise ImmediateHttpResponse(fresh_sign_in.finish_confirming(request, sociallogin))
+        is_linking = sociallogin.state.get("process") == "connect"
+        if not (sociallogin.is_existing or is_linking):
+            self._refuse_taken_address(request, sociallogin)
+
+    def _refuse_taken_address(self, request: HttpRequest, sociallogin: Any) -> None:
         """Stop a first sign-in whose verified address already has an account here.
 
         An account is never linked by its address alone. Its owner is told how to link it.
         """
-        is_confirming_a_change = sociallogin.state.get("data") == fresh_sign_in.CONFIRMING
-        if is_confirming_a_change:  # The person is already signed in here.
-            raise ImmediateHttpResponse(fresh_sign_in.finish_confirming(request, sociallogin))
-        is_linking = sociallogin.state.get("process") == "connect"
-        if sociallogin.is_existing or is_linking:
-            return
         for address in sociallogin.email_addresses:
             # Someone who signed up with this address and never verified it loses it.
             Account.objects.release(address.email)
@@ -134,4 +122,24 @@ class ProviderAdapter(DefaultSocialAccountAdapter):  # type: ignore[misc]
     def on_authentication_error(
         self, request: HttpRequest, provider: Any, exception: Any = None, **details: Any
     ) -> None:
-        raise ImmediateHttpResponse(failure(request, exception))
+        raise ImmediateHttpResponse(report_failure(request, exception))
+
+
+def _display_name(claims: dict[str, Any]) -> str:
+    """Return the person's name at the provider, or "" if it cannot be their public name here."""
+    parts = (claims.get(key) or "" for key in ("first_name", "last_name"))
+    name = str(claims.get("name") or " ".join(parts)).strip()
+    signup_form = import_string(settings.ACCOUNT_SIGNUP_FORM_CLASS)
+    is_valid = signup_form({"display_name": name}).is_valid()
+    may_be_an_address = "@" in name
+    return name if is_valid and not may_be_an_address else ""
+
+
+@receiver(user_logged_in)
+def _note_auth_time(request: HttpRequest, sociallogin: Any = None, **signal: Any) -> None:
+    """Remember when the provider last checked who the person is.
+
+    `fresh_sign_in` allows a sensitive change to the account only if that was a moment ago.
+    """
+    if sociallogin:
+        request.session[fresh_sign_in.SESSION_KEY] = sociallogin.state.get("auth_time")

@@ -6,16 +6,16 @@ The latter always exist, and answer 404 on a site that has no identity provider.
 from django.urls import include, path, re_path
 
 from .addresses import ChangeAddress
-from .single_sign_on import page
+from .single_sign_on import provider_view
 
 PROVIDER = "^oidc/(?P<provider_id>sso)"
 
-# `page` returns a view that checks for a provider, and then calls the view that is named.
-login = page("allauth.socialaccount.providers.openid_connect.views.login")
-callback = page("registry.accounts.provider_client.callback")
-confirm = page("registry.accounts.fresh_sign_in.confirm")
-connections = page("allauth.socialaccount.views.connections")
-signup = page("allauth.socialaccount.views.signup")
+# `provider_view` returns a view that checks for a provider, and then calls the view that is named.
+login = provider_view("allauth.socialaccount.providers.openid_connect.views.login")
+callback = provider_view("registry.accounts.provider_client.callback")
+confirm = provider_view("registry.accounts.fresh_sign_in.confirm")
+connections = provider_view("allauth.socialaccount.views.connections")
+signup = provider_view("allauth.socialaccount.views.signup")
 
 urlpatterns = [
     path("email/", ChangeAddress.as_view(), name="account_email"),

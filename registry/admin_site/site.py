@@ -30,6 +30,7 @@ class AdminSite(admin.AdminSite):
     enable_nav_sidebar = False
 
     def admin_view(self, view: Callable[..., Any], cacheable: bool = False) -> Any:
+        """Send anyone who lacks a required authenticator app to set one up first."""
         return demands_second_factor(super().admin_view(view, cacheable))
 
     def autocomplete_view(self, request: HttpRequest) -> Any:

@@ -26,6 +26,9 @@ _MOST_ROWS_AN_HOUR_BY_DEFAULT = 1_000
 def skip_lost_changes(backup_made: datetime.datetime) -> None:
     """Make the API's two feeds of changes continue above every number that may have been lost.
 
+    A feed numbers its entries, and a client asks for those above the last number that it has seen.
+    The client would miss any new entry that reused a number.
+
     Nobody knows how far the lost numbers went, or whether this backup has been restored before. So
     both feeds continue from the time of the restore, in microseconds since 1970. No site makes a
     change every microsecond, so that number is high enough. JavaScript can hold it exactly until
@@ -36,7 +39,7 @@ def skip_lost_changes(backup_made: datetime.datetime) -> None:
     # The feed changes/ numbers its entries above this value.
     Ledger.objects.update(skipped_sequence=skipped)
     # The feed names/changes/ is numbered by the ids of HistoryEntry.
-    _number_above(HistoryEntry, max(skipped, _last_number(HistoryEntry)))
+    _continue_ids_after(HistoryEntry, max(skipped, _highest_id(HistoryEntry)))
 
 
 def skip_lost_rows() -> None:
@@ -45,16 +48,17 @@ def skip_lost_rows() -> None:
     People read these ids, so they jump by far less than the feeds' numbers: only by as many rows as
     could have been added in the lost hours.
 
-    The hours of all earlier holds are counted again. A backup stores rows but not the tables'
-    counters, so an earlier jump is forgotten if no row was added after it.
+    The lost hours of every earlier restore are included too. A backup stores rows but not the
+    tables' counters, so it keeps no trace of an earlier jump unless a row was added afterwards.
     """
     hours = sum(map(_hours_lost, Hold.objects.all()))
     if not hours:
         return
     for model in backed_up().values():
+        # `skip_lost_changes` deals with HistoryEntry.
         if isinstance(model._meta.pk, BigAutoField) and model is not HistoryEntry:
             jump = round(hours * _MOST_ROWS_AN_HOUR.get(model, _MOST_ROWS_AN_HOUR_BY_DEFAULT))
-            _number_above(model, _last_number(model) + jump)
+            _continue_ids_after(model, _highest_id(model) + jump)
 
 
 def _hours_lost(hold: Hold) -> float:
@@ -66,11 +70,11 @@ def _hours_lost(hold: Hold) -> float:
     return max(lost_time / datetime.timedelta(hours=1), 0) + 1
 
 
-def _last_number(model: type[Model]) -> int:
+def _highest_id(model: type[Model]) -> int:
     return int(model._base_manager.aggregate(last=Max("pk"))["last"] or 0)
 
 
-def _number_above(model: type[Model], number: int) -> None:
+def _continue_ids_after(model: type[Model], number: int) -> None:
     """Make the next id in a model's table the one after `number`."""
     table = model._meta.db_table
     with connection.cursor() as cursor:

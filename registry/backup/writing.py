@@ -19,7 +19,7 @@ from .tables import backed_up
 
 def back_up(path: Path) -> int:
     """Write the backup to `path`, and return the number of rows in it."""
-    require_same_registry(path)
+    require_same_registry(path)  # Never overwrite another site's backup.
     with _snapshot():
         return file.write(path, _records())
 

@@ -1,6 +1,7 @@
 """Recognise an outage: a database that is busy, unreachable or out of space.
 
 Callers catch `ERRORS` to handle an outage differently from a bug, usually by trying again later.
+A full disk still allows reading, so `prove_writable` makes a test write to detect one.
 """
 
 import os
@@ -41,8 +42,9 @@ def prove_writable() -> None:
     if time.monotonic() < _writable_until:
         return
     key = f"probe:{uuid.uuid4()}"
-    # Django's cache is a table in the database, but it hides errors. So take the lock first: a
-    # database that is only busy then raises its own error, and is not mistaken for a full one.
+    # The test writes to Django's cache, which is a table in the database. But `cache.add` returns
+    # False for any error, whether the database is full or only busy. `without_waiting` takes
+    # SQLite's write lock first, so that a busy database raises its own error at that point.
     with without_waiting():
         if not cache.add(key, os.urandom(PROBE_BYTES), timeout=1):
             raise OperationalError("a test write failed")

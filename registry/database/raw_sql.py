@@ -1,6 +1,10 @@
 """Read and write rows with plain SQL, for the places where Django's ORM would be too slow.
 
 Each function uses whichever way is fastest on the database in use, SQLite or PostgreSQL.
+
+- `select_rows` and `select_for_each` run short, frequent queries, and bypass Django's cursor.
+- `select_among` and `one_of` test a column against any number of values, with one parameter.
+- `update_rows` and `insert_rows` write many rows at once.
 """
 
 from collections.abc import Collection, Sequence
@@ -39,8 +43,8 @@ def select_for_each(query: str, keys: Sequence[str]) -> list[tuple[Any, ...]]:
         return _select(database, query.replace("= %s", _IN_JSON_ARRAY), [as_json(keys)])
     # If PostgreSQL could see the keys, it would plan the query anew each time. So they are sent as
     # one text, with spaces between them, and a subquery splits that text.
-    among = "= ANY(CAST((SELECT string_to_array(%s, ' ')) AS text[]))"
-    return _select(database, query.replace("= %s", among), [" ".join(keys)])
+    equals_any_key = "= ANY(CAST((SELECT string_to_array(%s, ' ')) AS text[]))"
+    return _select(database, query.replace("= %s", equals_any_key), [" ".join(keys)])
 
 
 def _select(
@@ -53,6 +57,17 @@ def _select(
         return list(database.connection.execute(query.replace("%s", "?"), values))
 
 
+def select_among(query: str, values: Collection[Any]) -> list[tuple[Any, ...]]:
+    """Return the rows of a query such as `SELECT … WHERE id {among}`.
+
+    Each `{among}` is replaced by SQL that means `IN (values)`.
+    """
+    in_values, parameter = one_of(values)
+    with connection.cursor() as cursor:
+        cursor.execute(query.format(among=in_values), [parameter] * query.count("{among}"))
+        return list(cursor.fetchall())
+
+
 def one_of(values: Collection[Any]) -> tuple[str, Any]:
     """Return SQL that means `IN (values)`, and the single parameter that this SQL takes.
 
@@ -61,17 +76,6 @@ def one_of(values: Collection[Any]) -> tuple[str, Any]:
     if connections["default"].vendor == "postgresql":
         return "= ANY(%s)", list(values)
     return _IN_JSON_ARRAY, as_json(list(values))
-
-
-def select_among(query: str, values: Collection[Any]) -> list[tuple[Any, ...]]:
-    """Return the rows of a query such as `SELECT … WHERE id {among}`.
-
-    Each `{among}` is replaced by SQL that means `IN (values)`.
-    """
-    test, given = one_of(values)
-    with connection.cursor() as cursor:
-        cursor.execute(query.format(among=test), [given] * query.count("{among}"))
-        return list(cursor.fetchall())
 
 
 def as_json(value: object) -> str:
@@ -95,15 +99,15 @@ def update_rows(table: str, rows: Sequence[dict[str, Any]]) -> None:
                 f"UPDATE {table} old SET {assignments} FROM {source} "
                 "WHERE old.id = new.id AND old.id BETWEEN %s AND %s"
             )
-            keys = [row["id"] for row in rows]
-            cursor.execute(update, [as_json(rows), min(keys), max(keys)])
+            ids = [row["id"] for row in rows]
+            cursor.execute(update, [as_json(rows), min(ids), max(ids)])
             return
         assignments = ", ".join(f"{column} = %s" for column in columns)
-        values = map(itemgetter(*columns, "id"), rows)
-        cursor.executemany(
-            f"UPDATE {table} SET {assignments} WHERE id = %s",
-            [[as_json(v) if isinstance(v, list | dict) else v for v in row] for row in values],
-        )
+        parameters = [
+            [as_json(value) if isinstance(value, list | dict) else value for value in values]
+            for values in map(itemgetter(*columns, "id"), rows)
+        ]
+        cursor.executemany(f"UPDATE {table} SET {assignments} WHERE id = %s", parameters)
 
 
 def insert_rows(table: str, columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
@@ -115,15 +119,16 @@ def insert_rows(table: str, columns: Sequence[str], rows: Sequence[Sequence[Any]
                 for row in rows:
                     copy.write_row(row)
             return
-        # SQLite sets its triggers up anew for each statement, so each statement inserts `size`
-        # rows. The rows that are left over are inserted one by one. A separate statement for each
-        # number of leftover rows would waste memory, since the connection caches every statement.
-        one_row = f"({', '.join(['%s'] * len(columns))})"
+        # SQLite sets its triggers up anew for each statement. So the rows are inserted in groups,
+        # each as large as one statement allows.
         size = _SQLITE_VARIABLES // len(columns)
         end = len(rows) - len(rows) % size  # where the last full group ends
         groups = [list(chain(*rows[start : start + size])) for start in range(0, end, size)]
+        one_row = f"({', '.join(['%s'] * len(columns))})"  # such as "(%s, %s, %s)"
         if groups:
             many_rows = ", ".join([one_row] * size)
             cursor.executemany(f"INSERT INTO {target} VALUES {many_rows}", groups)
+        # The rest are inserted one by one. The connection caches every distinct statement, so
+        # groups of many different sizes would waste memory.
         if end < len(rows):
             cursor.executemany(f"INSERT INTO {target} VALUES {one_row}", rows[end:])

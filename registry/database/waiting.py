@@ -84,15 +84,15 @@ class Turns:
     """
 
     def __init__(self) -> None:
-        self.held = 0.0  # the seconds spent in transactions since the last pause
-        self.began = 0.0
+        self.seconds_since_pause = 0.0  # counts only the time inside the `with` blocks
+        self.entered_at = 0.0
 
     def __enter__(self) -> None:
-        if self.held > HOLDING_SECONDS and connection.vendor == "sqlite":
+        if self.seconds_since_pause > HOLDING_SECONDS and connection.vendor == "sqlite":
             if not connection.in_atomic_block:  # Otherwise a pause would only hold the lock longer.
                 time.sleep(GAP_SECONDS)
-            self.held = 0
-        self.began = time.monotonic()
+            self.seconds_since_pause = 0
+        self.entered_at = time.monotonic()
 
     def __exit__(self, *error: object) -> None:
-        self.held += time.monotonic() - self.began
+        self.seconds_since_pause += time.monotonic() - self.entered_at

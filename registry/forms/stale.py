@@ -38,7 +38,7 @@ class StaleAwareForm(forms.BaseForm):
         self.mark_stored_fields()
 
     def mark_stored_fields(self) -> None:
-        """Stop browsers from refilling the watched fields. Call it again after adding fields.
+        """Stop browsers from refilling the fields in `stored`. Call it again after adding any.
 
         After Back, a browser would put old values into a page whose `seen` field is up to date.
         Those values would then overwrite the newer ones without any warning.
@@ -53,7 +53,7 @@ class StaleAwareForm(forms.BaseForm):
             return ""
         # If the person had to sign in again, unsent.py has put their earlier POST into `initial`.
         # Keep that POST's hashes, so that changes made in the meantime are noticed.
-        seen = self.initial.get("seen") or json.dumps(self._digests())
+        seen = self.initial.get("seen") or json.dumps(self._stored_hashes())
         return format_html('<input type="hidden" name="seen" value="{}">', seen)
 
     def full_clean(self) -> None:
@@ -72,23 +72,23 @@ class StaleAwareForm(forms.BaseForm):
         If the person did not edit such a field, put the new value into the form's data. Return a
         sentence about each change, such as "Title is now “Ferns”."
         """
-        seen = {}  # the hash of each value that the page showed, by its key
-        changes = []
+        seen_hashes = {}  # the hash of each value that the page showed, by its key
         with suppress(TypeError, ValueError):
-            seen = dict(json.loads(self.data.get("seen", "{}")))
+            seen_hashes = dict(json.loads(self.data.get("seen", "{}")))
+        changes = []
         data: Any = self.data.copy()  # type: ignore[attr-defined]
-        for key, digest in self._digests().items():
-            has_changed = key in seen and seen[key] != digest
+        for key, stored_hash in self._stored_hashes().items():
+            has_changed = key in seen_hashes and seen_hashes[key] != stored_hash
             if not has_changed:
                 continue
             is_field = key in self.fields
-            is_untouched = is_field and _digest(self[key].data) == seen[key]
+            is_untouched = is_field and _short_hash(self[key].data) == seen_hashes[key]
             if is_untouched:
                 value = self._form_value(key)
                 values = value if isinstance(value, list) else [value]
                 data.setlist(key, ["" if each is None else str(each) for each in values])
             label = self[key].label if is_field else key.capitalize()
-            changes.append(f"{label} is now {_shown(self._readable_value(key))}.")
+            changes.append(f"{label} is now {_in_words(self._readable_value(key))}.")
         self.data = data
         return changes
 
@@ -105,18 +105,19 @@ class StaleAwareForm(forms.BaseForm):
             return dict(field.widget.choices).get(value, value)
         return value
 
-    def _digests(self) -> dict[str, str]:
-        return {key: _digest(self._form_value(key)) for key in self.stored}
+    def _stored_hashes(self) -> dict[str, str]:
+        return {key: _short_hash(self._form_value(key)) for key in self.stored}
 
 
-def _digest(value: Any) -> str:
+def _short_hash(value: Any) -> str:
     """Return a short hash of a value, which ignores white space and the order of a list."""
     values = sorted(map(str, value)) if isinstance(value, list) else [value]
     words = " ".join("" if each is None else str(each) for each in values).split()
     return hashlib.sha256(ascii(words).encode()).hexdigest()[:12]
 
 
-def _shown(value: Any) -> str:
+def _in_words(value: Any) -> str:
+    """Return a value as the error message words it: on, off, empty, or its text in quotes."""
     if isinstance(value, bool):
         return "on" if value else "off"
     text = ", ".join(map(str, value)) if isinstance(value, list) else str(value or "")

@@ -72,7 +72,8 @@ def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
 def _set_aside(request: HttpRequest) -> HttpResponse:
     """Store the POST in the session, and redirect to the form, by way of signing in if needed."""
     if request.POST.get("action") == "autosave":
-        # The page is still open with the text in it, and its script reports the failure.
+        # A script sent this POST in the background. The page is still open with the text in it, so
+        # nothing needs keeping, and the script reports the failure.
         return HttpResponse(status=403)
     try:
         throttle(request, "keep_work")
