@@ -7,4 +7,5 @@ Every command extends a class in `base`, which prepares the database before the 
 - `database_setup` migrates it.
 
 A command that must change nothing, not even by migrating, extends the class in `reading_only`.
+`import_choices` and `import_advice` hold the options and the advice of `import_names`.
 """

@@ -1,6 +1,6 @@
 """`urn-registry move_addresses`: change how the URLs under a branch begin, as when a site moves.
 
-The move runs as a job, which the command waits for. namespaces/links/moving.py does the work.
+The move runs as a job, which the command waits for. namespaces/links/mover.py does the work.
 
 A move leaves a rule on the branch, which rewrites the old URLs that repositories send later. If the
 command is given only a prefix, it lists that branch's rules.
