@@ -35,6 +35,11 @@ def select_models(
     return [model.from_db("default", [], _converted(model, row)) for row in rows]
 
 
+def select_by_id(model: type[Model], ids: set[int | None]) -> dict[int | None, Model]:
+    """Return the instances with these ids, by id. None, from an empty foreign key, is ignored."""
+    return {row.pk: row for row in select_models(model, "id", ids - {None})}
+
+
 @cache
 def _select(model: type[models.Model]) -> str:
     """Return the SELECT for all of a model's columns. JSON is read as text on both databases."""

@@ -12,7 +12,7 @@ from django.urls import reverse
 
 from namespaces.long_work import raise_any_refusal
 from namespaces.models import Branch
-from namespaces.names.reading.records import with_headings
+from namespaces.names.reading.history_entries import with_headings
 from namespaces.presenting.forms import ReasonForm
 from namespaces.presenting.jobs import outcome_or_progress
 from namespaces.presenting.view_shortcuts import page_of

@@ -19,6 +19,7 @@ from rest_framework.views import APIView
 from namespaces.caching import nid_index
 from namespaces.models import Branch, HistoryEntry, Name, NameBatch
 from namespaces.names.history import optional_reason
+from namespaces.names.reading.addressbook import Addressbook
 from namespaces.names.reading.branch_lookup import (
     branch_meant_by,
     branch_prefix,
@@ -27,14 +28,13 @@ from namespaces.names.reading.branch_lookup import (
 )
 from namespaces.names.reading.by_address import warnings_of_other_names
 from namespaces.names.reading.columns import headings_for, labelled
-from namespaces.names.reading.listing import NameListing
-from namespaces.names.reading.lookup import find_name
-from namespaces.names.reading.records import (
+from namespaces.names.reading.history_entries import (
     ENTRIES_A_PAGE,
-    Addressbook,
     latest_public_entries,
     public_history,
 )
+from namespaces.names.reading.listing import NameListing
+from namespaces.names.reading.lookup import find_name
 from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.names.writing.batches import write_names
 from namespaces.names.writing.minting import mint_names

@@ -7,6 +7,6 @@
 - `search` looks for words in all branches, and `by_address` finds the names that have a URL.
 - `resolution` says where a name leads, and `near_misses` guesses what a damaged link meant.
 - `checks` adds a name's record to the verdict on a URN.
-- `records`, `replacements` and `columns` give the rest of a name's page: its history, its
-  successor, and the headings of its branch's own columns.
+- `history_entries`, `addressbook`, `replacements` and `columns` give the rest of a name's page: its
+  history, who gave its addresses, its successor, and the headings of its branch's own columns.
 """

@@ -1,4 +1,4 @@
-"""Find the name to use in place of one that is withdrawn or deprecated."""
+"""Find the name to use in place of one that is withdrawn or deprecated, and the reverse."""
 
 from typing import NamedTuple
 
@@ -7,6 +7,7 @@ from namespaces.models import Name, NameState
 from .lookup import find_name
 
 MOST_STEPS = 10  # A chain of successors is followed only this far, since each step takes a query.
+MOST_PREDECESSORS = 50
 
 
 class Successor(NamedTuple):
@@ -33,3 +34,11 @@ def replacement_from(first: Successor | None) -> Successor | None:
             return successor
         successor = successor_of(successor.name)
     return None
+
+
+def predecessors_of(name: Name) -> list[str]:
+    """Return the public names that give this one as their successor."""
+    # The index of successors covers only rows with `successor > ""`. The query has to repeat that
+    # condition, or the database may not use the index.
+    found = Name.objects.public().filter(successor__gt="", successor__in={name.urn, name.key})
+    return sorted(found.values_list("urn", flat=True)[:MOST_PREDECESSORS])

@@ -14,8 +14,8 @@ from namespaces.names.branches.confirmations import is_due_soon
 from namespaces.names.branches.narrowing import pattern_of
 from namespaces.names.reading.branch_lookup import branch_meant_by, find_branch
 from namespaces.names.reading.counts import count_public
+from namespaces.names.reading.history_entries import public_history
 from namespaces.names.reading.listing import NameListing
-from namespaces.names.reading.records import public_history
 from namespaces.presenting.register import register_table
 from namespaces.presenting.view_shortcuts import branch_file, page_of
 from namespaces.rights import Actor, maintainers_of

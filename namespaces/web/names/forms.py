@@ -12,7 +12,7 @@ from django import forms
 
 from namespaces.models import Column, Name
 from namespaces.models.name_fields import BY_KEY, DESCRIPTION, TABULAR, TOMBSTONE, Holds, NameField
-from namespaces.names.reading.records import Address
+from namespaces.names.reading.addressbook import Address
 from namespaces.names.writing.deposits import Addresses
 from namespaces.names.writing.values import UNKNOWN
 from namespaces.presenting.forms import Form, ProseField, SeveralValuesField, UrnField, line

@@ -16,9 +16,9 @@ from django.shortcuts import redirect
 from namespaces.locks import names_lock
 from namespaces.models import Branch, Name, NameState
 from namespaces.models.name import page_of_name
+from namespaces.names.reading.addressbook import Addressbook
 from namespaces.names.reading.branch_lookup import branch_of, may_see
 from namespaces.names.reading.by_address import warnings_of_other_names
-from namespaces.names.reading.records import Addressbook
 from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.names.writing import single_names
 from namespaces.names.writing.batches import write_names

@@ -9,11 +9,12 @@ from django.views.decorators.http import require_safe
 
 from namespaces.caching import nid_index
 from namespaces.models import BranchRequest, Health, Name
+from namespaces.names.reading.addressbook import Addressbook
 from namespaces.names.reading.branch_lookup import branch_of, may_see
 from namespaces.names.reading.columns import columns_of
+from namespaces.names.reading.history_entries import public_history
 from namespaces.names.reading.lookup import find_name
-from namespaces.names.reading.records import Addressbook, predecessors_of, public_history
-from namespaces.names.reading.replacements import replacement_from, successor_of
+from namespaces.names.reading.replacements import predecessors_of, replacement_from, successor_of
 from namespaces.names.reading.resolution import resolve_name
 from namespaces.rights import Actor
 from registry.accounts.current_user import account_of

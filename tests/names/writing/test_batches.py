@@ -4,7 +4,7 @@ from django.db import IntegrityError, transaction
 from namespaces import workflow
 from namespaces.caching import invalidation
 from namespaces.models import Branch, HistoryEntry, Name, Status
-from namespaces.names.reading.records import public_history
+from namespaces.names.reading.history_entries import public_history
 from namespaces.names.writing.batches import write_names
 from namespaces.names.writing.problems import RowsRefused
 from namespaces.names.writing.single_names import delete_reserved, reinstate
