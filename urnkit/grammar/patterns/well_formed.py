@@ -84,7 +84,7 @@ class _Narrower:
         return self._read_symbols(node.first, state_before)
 
     def _read_symbols(self, symbols: int, state_before: NssState) -> Readings:
-        """Read one character from the set `symbols`. `in_escape` keeps the set's hex digits."""
+        """Read one character from the set `symbols`. In an escape, only its hex digits count."""
         if state_before == NssState.FIRST_HEX_DIGIT:
             return {
                 NssState.SECOND_HEX_DIGIT: self._build.symbols(
