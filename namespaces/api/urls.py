@@ -8,7 +8,7 @@ from django.urls import path
 from django.views.generic import RedirectView
 from drf_spectacular.views import SpectacularAPIView
 
-from registry.http.response_headers import read_cached
+from registry.http.read_only import read_cached
 
 from .parameters import refusing_unknown_parameters
 from .views import branches, manual, moves, names, namespaces, offline, requests, urns

@@ -6,8 +6,8 @@
 from django.urls import include, path, re_path
 from django.views.generic import RedirectView, TemplateView
 
+from registry.http.read_only import read_cached
 from registry.http.resolver_links import URN_IN_PATH
-from registry.http.response_headers import read_cached
 
 from . import corrections, discussion, jobs, namespaces, requests, undoing
 from .branches import (

@@ -4,6 +4,7 @@ For requests:
 
 - `input_limits` refuses a request that is too large or unreadable.
 - `resolver_links` finds the URN in a link.
+- `read_only` says which requests change nothing, and lets the server cache their replies.
 - `throttle` limits how often a client may take a costly action.
 - `client_address` finds the client's IP address.
 - `negotiation` reads which formats the client accepts.

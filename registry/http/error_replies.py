@@ -29,7 +29,7 @@ OUR_FAULT = (
 )
 # The names of hidden fields and buttons. An error page that shows a person what they had typed
 # leaves these out.
-UNTYPED = ("action", "csrfmiddlewaretoken", "edition", "once", "replaces", "seen", "tab")
+HIDDEN_FIELDS = ("action", "csrfmiddlewaretoken", "edition", "once", "replaces", "seen", "tab")
 TITLES = {
     400: "This site cannot answer that",
     403: "You do not have access to this",
@@ -49,6 +49,8 @@ def problem(status: int, detail: str, **extensions: Any) -> JsonResponse:
 
 
 def error(request: HttpRequest, status: int, detail: str, title: str = "") -> HttpResponse:
+    """Return a problem document or an HTML page, whichever suits the client."""
+    # A link that resolves a URN, such as /urn:example:a, is used by both people and programs.
     is_for_a_program = request.path.startswith(API_PATHS) or (
         is_resolving(request) and not is_browser(request)
     )
@@ -62,7 +64,8 @@ def error(request: HttpRequest, status: int, detail: str, title: str = "") -> Ht
     # Showing who is signed in needs the database, and after a 5xx error that may be what failed.
     shows_account = status < 500 and hasattr(request, "user")
     view = request.resolver_match.func if request.resolver_match else None
-    protects_typed_text = hasattr(view, "keeps_unsent_form")  # See registry/forms/unsent.py.
+    # The decorator `keeps_unsent_form` marks the views whose forms must not lose what was typed.
+    protects_typed_text = hasattr(view, "keeps_unsent_form")
     if status in (403, 404) and shows_account and protects_typed_text:
         # The thing that the person was editing has been deleted, or they have lost access to it.
         # Show their text on the error page, so that they can copy it.
@@ -73,9 +76,12 @@ def error(request: HttpRequest, status: int, detail: str, title: str = "") -> Ht
 
 def _typed(request: HttpRequest) -> list[tuple[str, str]]:
     """Return what was typed in the form, unless another site may have sent it."""
-    if not getattr(request, "csrf_processing_done", False):
+    has_passed_csrf_check = getattr(request, "csrf_processing_done", False)
+    if not has_passed_csrf_check:
         return []
-    return [(key, str(text)) for key, text in request.POST.items() if text and key not in UNTYPED]
+    return [
+        (key, str(text)) for key, text in request.POST.items() if text and key not in HIDDEN_FIELDS
+    ]
 
 
 def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
@@ -99,8 +105,8 @@ def forbidden(request: HttpRequest, exception: Exception) -> HttpResponse:
 def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
     # A view raises Http404 with a sentence. If no route matches, Django raises it with a
     # dictionary.
-    said = exception.args[0] if exception.args else None
-    return error(request, 404, said if isinstance(said, str) else NO_PAGE)
+    message = exception.args[0] if exception.args else None
+    return error(request, 404, message if isinstance(message, str) else NO_PAGE)
 
 
 def too_many_requests(request: HttpRequest, seconds: int = 60) -> HttpResponse:
@@ -115,6 +121,7 @@ def too_many_requests(request: HttpRequest, seconds: int = 60) -> HttpResponse:
 
 
 def busy(request: HttpRequest) -> HttpResponse:
+    """Answer a request that has waited too long for its turn to write."""
     if request.path.startswith(API_PATHS):
         return _unavailable(request, BUSY)
     return _unavailable(request, f"{BUSY} Reloading this page sends it again.")

@@ -23,9 +23,9 @@ from .throttle import Throttled
 
 View = TypeVar("View", bound=Callable[..., Any])
 
-LARGE_BYTES = 100_000  # A body up to this size is always accepted.
+SMALL_BODY_BYTES = 100_000  # A body up to this size is always accepted.
 # The largest file of names, plus room for the other fields of its form.
-LARGEST_BODY = limits.NAME_FILE_BYTES + LARGE_BYTES
+LARGEST_BODY = limits.NAME_FILE_BYTES + SMALL_BODY_BYTES
 # To decode a URL-encoded form, Python 3.11 takes 180 bytes of memory for each “%”. So such forms
 # have a low limit, and our pages send any form that can be larger as multipart/form-data.
 LARGEST_URLENCODED = 250_000
@@ -66,7 +66,7 @@ class InputLimits:
             return error(request, 400, "The address holds a NUL character. Remove it.")
         length = str(request.META.get("CONTENT_LENGTH", ""))
         size = int(length) if length.isdecimal() else 0
-        if size <= LARGE_BYTES:
+        if size <= SMALL_BODY_BYTES:
             return None
         # Free the large bodies of earlier requests, which are held in reference cycles. Python's
         # collector counts objects and not bytes, so a few huge ones would not start it.
@@ -74,13 +74,10 @@ class InputLimits:
         fault = _why_too_large(request, view, size)
         return error(request, 413, fault) if fault else None
 
-    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
-        return too_many_requests(request, error.seconds) if isinstance(error, Throttled) else None
-
-
-def _is_costly_to_decode(request: HttpRequest, size: int) -> bool:
-    """Return whether undoing a form's percent-encoding would take too much memory."""
-    return size > LARGEST_URLENCODED or request.body.count(b"%") > MOST_ESCAPES
+    def process_exception(self, request: HttpRequest, exception: Exception) -> HttpResponse | None:
+        if isinstance(exception, Throttled):
+            return too_many_requests(request, exception.seconds)
+        return None
 
 
 def _why_too_large(request: HttpRequest, view: Any, size: int) -> str:
@@ -94,3 +91,8 @@ def _why_too_large(request: HttpRequest, view: Any, size: int) -> str:
     if refusal and request.content_type == "multipart/form-data":
         return refusal if size > LARGEST_BODY else ""
     return f"{TOO_LARGE} {GO_BACK}" if size > limits.UPLOAD_BYTES else ""
+
+
+def _is_costly_to_decode(request: HttpRequest, size: int) -> bool:
+    """Return whether undoing a form's percent-encoding would take too much memory."""
+    return size > LARGEST_URLENCODED or request.body.count(b"%") > MOST_ESCAPES

@@ -18,7 +18,10 @@ def preferred_type(request: HttpRequest, offered: Sequence[str]) -> str | None:
     weights = _weights(request.META.get("HTTP_ACCEPT") or "*/*")
 
     def rank(media_type: str) -> tuple[float, int]:
-        """Return the weight of the header's most specific match for a type, and how specific."""
+        """Return the type's weight, and how exactly the header names the type.
+
+        The most exact item gives the weight: `text/html` comes before `text/*` and `*/*`.
+        """
         family = media_type.partition("/")[0]
         for media_range, exactness in ((media_type, 2), (f"{family}/*", 1), ("*/*", 0)):
             if media_range in weights:

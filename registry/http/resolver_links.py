@@ -19,15 +19,16 @@ from urllib.parse import quote, unquote
 
 from django.http import HttpRequest
 
-RAW_PATH = "registry.raw_path"  # a key of request.META
+RAW_PATH = "registry.raw_path"  # The server stores the undecoded path in request.META by this key.
 # "urn:" in any case. Up to three stray characters may come first, as in "//urn:" or "/(urn:", so
 # that the resolver can suggest the name that was meant.
 URN_IN_PATH = r"[^A-Za-z0-9]{0,3}[Uu][Rr][Nn]:"
-_has_urn_in_path = re.compile(f"/{URN_IN_PATH}").match
+_starts_with_urn = re.compile(f"/{URN_IN_PATH}").match
 # The paths that take the URN from their query, with the name of its parameter.
 _PARAMETERS = {"/": "identifier", "/resolve": "urn", "/resolve/": "urn", "/urn/resolver.pl": "urn"}
 # A path such as "/urn:example:a", which needs no decoding or cleaning.
 _is_a_bare_urn = re.compile(r"/urn:[\w/:.-]*", re.ASCII).fullmatch
+# Text that holds only the characters that a URN may hold.
 _needs_no_escape = re.compile(r"[\w%/:@!$&'()*+,;=.~-]*", re.ASCII).fullmatch
 # Matches a URN that was percent-encoded as a whole, once ("urn%3A…") or twice ("urn%253A…"), or
 # only after its first colon ("urn:example%3A…"). In a real URN, the first two colons are never
@@ -43,10 +44,10 @@ def raw_path(request: HttpRequest) -> str:
 
 def urn_asked_for(request: HttpRequest) -> str | None:
     """Return the text that a request asks to have resolved, or None if it is no resolver link."""
-    asked = asked_for(raw_path(request), request.META.get("QUERY_STRING", ""))
-    if asked is None:
+    link = parse_link(raw_path(request), request.META.get("QUERY_STRING", ""))
+    if link is None:
         return None
-    _shape, text = asked
+    _shape, text = link
     return text
 
 
@@ -54,7 +55,7 @@ def is_resolving(request: HttpRequest) -> bool:
     return urn_asked_for(request) is not None
 
 
-def asked_for(path: str, query: str) -> tuple[str, str] | None:
+def parse_link(path: str, query: str) -> tuple[str, str] | None:
     """Return the shape of a link and the text that it asks for, or None if it is no such link.
 
     The shape says which form of link this is. For example:
@@ -66,22 +67,40 @@ def asked_for(path: str, query: str) -> tuple[str, str] | None:
         return "/urn:", path[1:]
     # A URN can end in "?+…" or "?=…" (RFC 8141 §2.3). In a link, that part arrives as the query.
     components = f"?{query}" if query.startswith(("+", "=")) else ""
-    if _has_urn_in_path(unquote(path)):
-        return "/urn:", _in_path(path[1:]) + components
+    if _starts_with_urn(unquote(path)):
+        return "/urn:", _decode_path(path[1:]) + components
     if path.startswith("/redirect/"):
-        return "/redirect/", _in_path(path.removeprefix("/redirect/")) + components
+        return "/redirect/", _decode_path(path.removeprefix("/redirect/")) + components
     if path.startswith("/uri-res/"):
         # In an encoded URN, “&” would be “%26”. So a bare “&” starts some other parameter.
         if _is_encoded(query):
-            return path, _decoded(query.partition("&")[0])
+            return path, _decode_if_encoded(query.partition("&")[0])
         return path, query  # The whole query is the URN, as it stands (RFC 2169 §2).
     if path not in _PARAMETERS:
         return None
     for parameter in query.split("&"):
         name, equals_sign, value = parameter.partition("=")
         if equals_sign and name.lower() == _PARAMETERS[path]:
-            return path, _decoded(value)
+            return path, _decode_if_encoded(value)
     return None if path == "/" else (path, "")  # With no URN, "/" is only the front page.
+
+
+def _decode_path(text: str) -> str:
+    """Return the URN that is written in a path. Some links were encoded twice, so decode twice."""
+    return _decode_if_encoded(_decode_if_encoded(encoded_again(text)))
+
+
+def _decode_if_encoded(text: str) -> str:
+    """Decode a URN that was percent-encoded as a whole. Return any other text unchanged.
+
+    Characters that a URN cannot hold stay escaped: "urn%3Aex%3Aa%20b" gives "urn:ex:a%20b".
+    """
+    return quote(unquote(text), safe=f"%{_PLAIN}?#") if _is_encoded(text) else text
+
+
+def encoded_again(text: str) -> str:
+    """Percent-encode the characters that a URN cannot hold, such as spaces. Each `%` is kept."""
+    return text if _needs_no_escape(text) else quote(text, safe=f"%{_PLAIN}")
 
 
 def spellings_in(segment: str) -> list[str]:
@@ -91,23 +110,5 @@ def spellings_in(segment: str) -> list[str]:
     Other people usually paste a name in unchanged. So the decoded spelling comes first only if the
     text has `%25` in it.
     """
-    decoded, as_sent = encoded_again(unquote(segment)), _in_path(segment)
+    decoded, as_sent = encoded_again(unquote(segment)), _decode_path(segment)
     return [decoded, as_sent] if "%25" in segment else [as_sent, decoded]
-
-
-def encoded_again(text: str) -> str:
-    """Percent-encode the characters that a URN cannot hold, such as spaces. Each `%` is kept."""
-    return text if _needs_no_escape(text) else quote(text, safe=f"%{_PLAIN}")
-
-
-def _in_path(text: str) -> str:
-    """Return the URN that is written in a path. Some links were encoded twice, so decode twice."""
-    return _decoded(_decoded(encoded_again(text)))
-
-
-def _decoded(text: str) -> str:
-    """Decode a URN that was percent-encoded as a whole. Return any other text unchanged.
-
-    Characters that a URN cannot hold stay escaped: "urn%3Aex%3Aa%20b" gives "urn:ex:a%20b".
-    """
-    return quote(unquote(text), safe=f"%{_PLAIN}?#") if _is_encoded(text) else text

@@ -14,7 +14,7 @@ from django.http import HttpRequest, HttpResponse
 from registry.database import outage
 from registry.database.waiting import without_waiting
 
-from .response_headers import is_reading
+from .read_only import is_reading
 
 
 class Throttled(Exception):

@@ -32,61 +32,11 @@ FINDINGS = {
 
 
 def fill(branch: Branch, maintainer: Account, scanner: Account, archivist: Account) -> None:
+    """Fill the branch. `scanner` and `archivist` are the accounts of its two depositors."""
     _deposit(branch, Actor(maintainer), scanner, archivist)
     _add_link_checks(branch)
     _add_failing_source(branch, Actor(maintainer))
     _add_figures(branch)
-
-
-def _add_link_checks(branch: Branch) -> None:
-    """Record that one whole host has gone, and that one page elsewhere is missing."""
-    now = timezone.now()
-    # Switch link checks on, and record that the links have just been listed and reported by mail.
-    LinkWatch.objects.create(branch=branch, swept=now, mailed=now)
-    # Create a Link row for each URL of the branch's names.
-    sweep(branch, NO_PROGRESS, all_due=True)
-    past = {"failures": 5, "failing_since": now - datetime.timedelta(days=12)}
-    Link.objects.filter(host=OLD_HOST).update(**past)
-    for host, finding in FINDINGS.items():
-        record(Link.objects.filter(host=host), finding)
-    # The missing page is that of the first sheet on the working host.
-    lost = Link.objects.filter(url=f"https://scans.example.org/{OLD_SHEETS}")
-    record(lost, LinkFinding(Health.FAILING, "The server answers 404 Not Found."))
-
-
-def _add_figures(branch: Branch) -> None:
-    """Add 18 months of resolution counts, and a few unrecorded names that people have looked up."""
-    now = timezone.now()
-    month = now.date().replace(day=1)
-    chance = random.Random(8141)  # A fixed seed gives every demo the same chart.
-    for months_ago in range(18):
-        resolved = chance.randrange(700, 1_000) - 30 * months_ago
-        MonthlyTally.objects.create(
-            branch=branch,
-            month=month,
-            resolved=resolved,
-            withdrawn=resolved // 90,
-            unknown=resolved // 30,
-        )
-        month = (month - datetime.timedelta(days=1)).replace(day=1)
-    for nss, count in (("999", 41), ("1042", 17), ("3001", 6)):
-        UnknownName.objects.create(
-            branch=branch, urn=branch.prefix + nss, count=count, last=now.date()
-        )
-
-
-def _add_failing_source(branch: Branch, by: Actor) -> None:
-    """Add a repository whose last harvest has failed."""
-    source = add_depositor(
-        branch,
-        by,
-        title="Example University Library",
-        source="https://repo.example.org/oai",
-        format="oai_dc",
-    )
-    source.trouble = Trouble.FAILING
-    source.save(update_fields=["trouble"])
-    source.runs.create(outcome="failed", cause="The server answers 503 Service Unavailable.")
 
 
 def _deposit(branch: Branch, by: Actor, scanner: Account, archivist: Account) -> None:
@@ -112,3 +62,55 @@ def _deposit(branch: Branch, by: Actor, scanner: Account, archivist: Account) ->
         {"urn": urn, "urls": [f"https://archive.example.org/{urn[-3:]}"]} for urn in urns[::2]
     ]
     write_names(copies, Actor(archivist), update=True)
+
+
+def _add_link_checks(branch: Branch) -> None:
+    """Record that one whole host has gone, and that one page elsewhere is missing."""
+    now = timezone.now()
+    # Switch link checks on, and record that the links have just been listed and reported by mail.
+    LinkWatch.objects.create(branch=branch, swept=now, mailed=now)
+    # Create a Link row for each URL of the branch's names.
+    sweep(branch, NO_PROGRESS, all_due=True)
+    Link.objects.filter(host=OLD_HOST).update(
+        failures=5, failing_since=now - datetime.timedelta(days=12)
+    )
+    for host, finding in FINDINGS.items():
+        record(Link.objects.filter(host=host), finding)
+    # The missing page is that of the first sheet on the working host.
+    lost = Link.objects.filter(url=f"https://scans.example.org/{OLD_SHEETS}")
+    record(lost, LinkFinding(Health.FAILING, "The server answers 404 Not Found."))
+
+
+def _add_failing_source(branch: Branch, by: Actor) -> None:
+    """Add a repository whose last harvest has failed."""
+    source = add_depositor(
+        branch,
+        by,
+        title="Example University Library",
+        source="https://repo.example.org/oai",
+        format="oai_dc",
+    )
+    source.trouble = Trouble.FAILING
+    source.save(update_fields=["trouble"])
+    source.runs.create(outcome="failed", cause="The server answers 503 Service Unavailable.")
+
+
+def _add_figures(branch: Branch) -> None:
+    """Add 18 months of resolution counts, and a few unrecorded names that people have looked up."""
+    now = timezone.now()
+    month = now.date().replace(day=1)
+    chance = random.Random(8141)  # A fixed seed gives every demo the same chart.
+    for months_ago in range(18):
+        resolved = chance.randrange(700, 1_000) - 30 * months_ago
+        MonthlyTally.objects.create(
+            branch=branch,
+            month=month,
+            resolved=resolved,
+            withdrawn=resolved // 90,
+            unknown=resolved // 30,
+        )
+        month = (month - datetime.timedelta(days=1)).replace(day=1)
+    for nss, count in (("999", 41), ("1042", 17), ("3001", 6)):
+        UnknownName.objects.create(
+            branch=branch, urn=branch.prefix + nss, count=count, last=now.date()
+        )

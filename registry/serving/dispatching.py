@@ -11,9 +11,9 @@ from django.core.exceptions import TooManyFieldsSent
 from django.http import HttpRequest, HttpResponse, StreamingHttpResponse
 
 from registry.http.error_replies import BUSY, error, problem
-from registry.http.input_limits import LARGE_BYTES
+from registry.http.input_limits import SMALL_BODY_BYTES
 from registry.http.negotiation import is_browser
-from registry.http.response_headers import is_reading
+from registry.http.read_only import is_reading
 
 from . import health
 from .bodies import BodyFiles, IncompleteBody
@@ -71,7 +71,7 @@ class Dispatcher:
 
             pool = self._pool_for(request)
             # A large body takes much memory to parse, so `run_large` handles only one at a time.
-            run = pool.run_large if size > LARGE_BYTES else pool.run
+            run = pool.run_large if size > SMALL_BODY_BYTES else pool.run
             try:
                 reply, download = await run(self.handler.handle, request)
             except PoolBusy:  # No thread came free in time.

@@ -13,8 +13,8 @@ from django.core.signals import request_started
 from django.db import close_old_connections
 from django.http import FileResponse, HttpResponseBase, StreamingHttpResponse
 
+from registry.http.read_only import READ_CACHE
 from registry.http.resolver_links import RAW_PATH
-from registry.http.response_headers import READ_CACHE
 
 from .messages import Headers, RawReply
 

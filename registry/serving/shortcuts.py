@@ -21,7 +21,7 @@ from namespaces.api.check_replies import single_replies
 from namespaces.caching import nid_index
 from namespaces.links.figures import counting
 from namespaces.names.reading.resolution import redirects
-from registry.http.resolver_links import asked_for
+from registry.http.resolver_links import parse_link
 from urnkit.urn import limits
 
 from .batcher import Batcher
@@ -89,7 +89,7 @@ class Shortcuts:
         if path == self.check_path and _ONLY_A_URN.fullmatch(query):
             shape = path
             answer = await self.checks.ask(unquote_plus(query.removeprefix("urn=")))
-        elif link := asked_for(path, query):  # a resolver's link, such as /urn:example:1
+        elif link := parse_link(path, query):  # a resolver's link, such as /urn:example:1
             shape, urn = link
             # Of the services under /uri-res/, only N2L (name to location) answers with a redirect.
             if shape == "/uri-res/N2L" or not shape.startswith("/uri-res/"):

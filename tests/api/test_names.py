@@ -10,7 +10,7 @@ from namespaces.names.writing.batches import write_names
 from namespaces.people.tokens import make_token
 from namespaces.rights import OPERATOR
 from registry.accounts.models import Account
-from registry.http.response_headers import READ_CACHE
+from registry.http.read_only import READ_CACHE
 from tests.factories import make_branch, record
 
 E = "urn:example:"

@@ -18,7 +18,7 @@ from rest_framework.views import APIView
 from namespaces.caching import nid_index
 from namespaces.workflow.requests.findings import requested_nids
 from registry.http.protocol import never_compressed
-from registry.http.response_headers import allow_read_cache
+from registry.http.read_only import allow_read_cache
 from registry.http.throttle import throttle
 from urnkit.grammar import BatchTooCostly, compare_urns
 from urnkit.registration import UnreadableDocument, lint_reading, read_document

@@ -22,7 +22,7 @@ from django.views.decorators.csrf import csrf_exempt
 from namespaces.caching import nid_index
 from namespaces.names.reading.checks import with_records
 from namespaces.presenting.forms import UrnField
-from registry.http.response_headers import allow_read_cache
+from registry.http.read_only import allow_read_cache
 from registry.http.throttle import Throttled, throttle, with_throttle_status
 from urnkit.grammar import BatchTooCostly, Verdict, check_urn, check_urns, compare_urns
 from urnkit.grammar.verdicts.check_urn import parse_within_limit

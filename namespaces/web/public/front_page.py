@@ -22,8 +22,8 @@ from namespaces.names.reading.search import search_registers
 from namespaces.presenting.verdicts import near_nids, suggested_urn
 from namespaces.presenting.view_shortcuts import page_of
 from namespaces.workflow.requests.findings import nid_findings
+from registry.http.read_only import allow_read_cache
 from registry.http.resolver_links import is_resolving
-from registry.http.response_headers import allow_read_cache
 from urnkit.grammar import check_urn
 from urnkit.urn import has_errors, is_nid, limits
 from urnkit.urn.typed import unwrap

@@ -11,7 +11,7 @@ from django.views.generic import RedirectView
 from namespaces.iana import export
 from namespaces.iana.files import INDEX_PATH, REGISTRY_ID, SUBREGISTRY_IDS, template_path
 from namespaces.models import Kind, Namespace
-from registry.http.response_headers import read_cached
+from registry.http.read_only import read_cached
 
 PLAIN_TEXT = "text/plain; charset=utf-8"
 

@@ -54,9 +54,11 @@ class Command(NamesCommand):
         skip: int | None,
         **options: Any,
     ) -> None:
-        hold = resuming.required_hold()
-        sequences = {self.branch(prefix).prefix: number for prefix, number in sequence}
-        if len(sequences) < len(sequence):
+        hold = resuming.required_hold()  # This refuses if the site is not held.
+        # `sequence` has a (prefix, number) for each --sequence. A prefix can be spelt in several
+        # ways, so look up its branch and use the stored spelling.
+        next_by_prefix = {self.branch(prefix).prefix: number for prefix, number in sequence}
+        if len(next_by_prefix) < len(sequence):
             raise Refused("--sequence names one branch twice. Give each branch one number.")
         self.stdout.write(f"This site was restored from a backup of {hold.backup_time}.")
         for reminder in resuming.REMINDERS:
@@ -66,10 +68,11 @@ class Command(NamesCommand):
             next_informal = self._ask(resuming.informal_counter(), "--next-informal N")
         if skip is None:
             for prefix, counter in resuming.sequence_counters().items():
-                if prefix not in sequences:
-                    sequences[prefix] = self._ask(counter, f"--sequence {prefix}=N, or --skip N")
+                if prefix not in next_by_prefix:
+                    option = f"--sequence {prefix}=N, or --skip N"
+                    next_by_prefix[prefix] = self._ask(counter, option)
 
-        resuming.resume(OPERATOR, next_informal, sequences, skip)
+        resuming.resume(OPERATOR, next_informal, next_by_prefix, skip)
         self.stdout.write("The site is resumed. It registers and takes names again.")
 
     def _ask(self, counter: Counter, option: str) -> int:

@@ -41,6 +41,7 @@ class Command(RegistryCommand):
         )
 
     def check_options(self, options: dict[str, Any]) -> None:
+        """Refuse bad options. RegistryCommand calls this before it sets up the database."""
         host, port = options["host"], options["port"]
         if not 1 <= port <= 65535 or options["workers"] < 1:
             raise CommandError("Give a --port from 1 to 65535, and --workers of 1 or more.")

@@ -1,7 +1,7 @@
 import pytest
 
 from namespaces.names.branches.upkeep import change_settings
-from registry.http.response_headers import READ_CACHE
+from registry.http.read_only import READ_CACHE
 from tests.factories import FDC, make_branch, record, registered
 from tests.pages import text
 
