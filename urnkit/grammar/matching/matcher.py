@@ -25,10 +25,11 @@ from urnkit.grammar.automata.budget import TooComplex
 from urnkit.grammar.automata.expression import ENCODED_NSS, NOTHING, Expression, replace_part
 from urnkit.grammar.automata.re2_pattern import Groups, Pattern, Spans
 from urnkit.grammar.rules.advice import ADVICE_TESTS, MATCHES
+from urnkit.grammar.rules.canonicalizer import Canonicalizer
 from urnkit.grammar.rules.check_digits import Flaw
 from urnkit.grammar.rules.definition import Rules, Step
 from urnkit.grammar.rules.step_notation import MAX_STEPS, Catalogue, step_fault
-from urnkit.grammar.rules.transforms import TRANSFORMS, Canonicalizer
+from urnkit.grammar.rules.transforms import TRANSFORMS
 from urnkit.grammar.rules.validators import VALIDATORS
 from urnkit.urn import Finding
 

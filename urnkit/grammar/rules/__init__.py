@@ -8,4 +8,5 @@ three catalogues:
 - `validators` are tests that a name must pass. `check_digits` does the arithmetic for them.
 - `advice` holds tests that give only a warning.
 - `transforms` are the equivalence rules, which give a name its canonical spelling.
+  `canonicalizer` applies them.
 """

@@ -3,17 +3,16 @@
 Each maps a part of a name to its canonical spelling. For example, "ignore-leading-zeros" maps "007"
 to "7". Two names are equivalent if the transforms give them the same spelling.
 
-TRANSFORMS lists them all, and a Canonicalizer applies those that one namespace has chosen.
+TRANSFORMS, at the end, lists them all. canonicalizer.py applies those that a namespace has chosen.
 """
 
 import re
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
-from urnkit.urn.syntax import PCHAR, normalize_escapes, percent_encoded
+from urnkit.urn.syntax import PCHAR, percent_encoded
 
 from .check_digits import compact, gs1_digit, isbn_flaw
-from .definition import Step
 
 _ESCAPE = re.compile(r"(%[0-9A-Fa-f]{2})")
 # The UTF-8 bytes of one character beyond ASCII, such as %C3%A9 for "é".
@@ -53,10 +52,10 @@ def _ignore_characters(text: str, characters: str) -> str:
 
 
 def _ignore_leading_zeros(text: str, _: str) -> str:
-    return _ESCAPE_OR_NUMBER.sub(_without_leading_zeros, text)
+    return _ESCAPE_OR_NUMBER.sub(_strip_zeros_from_match, text)
 
 
-def _without_leading_zeros(found: re.Match[str]) -> str:
+def _strip_zeros_from_match(found: re.Match[str]) -> str:
     number = found[1]
     if number is None:  # The match is an escape, which stays as it is.
         return found[0]
@@ -64,20 +63,20 @@ def _without_leading_zeros(found: re.Match[str]) -> str:
 
 
 def _decode_escapes(text: str, _: str) -> str:
-    return _ESCAPE.sub(_decoded, text) if "%" in text else text
+    return _ESCAPE.sub(_decode_match, text) if "%" in text else text
 
 
-def _decoded(escape: re.Match[str]) -> str:
+def _decode_match(escape: re.Match[str]) -> str:
     """Decode an escape such as %41, unless an NSS cannot hold the character itself."""
     character = chr(int(escape[0][1:], 16))
     return character if _NEEDS_NO_ESCAPE.match(character) else escape[0]
 
 
 def _fold_escapes(text: str, _: str) -> str:
-    return _ESCAPED_CHARACTER.sub(_folded, text) if "%" in text else text
+    return _ESCAPED_CHARACTER.sub(_fold_match, text) if "%" in text else text
 
 
-def _folded(escapes: re.Match[str]) -> str:
+def _fold_match(escapes: re.Match[str]) -> str:
     """Fold the case of one escaped letter: %C3%89 ("É") becomes %C3%A9 ("é")."""
     character = bytes.fromhex(escapes[0].replace("%", "")).decode(errors="replace")
     folded = character.casefold()
@@ -128,68 +127,3 @@ TRANSFORMS: Mapping[str, Transform] = {
     ),
     "isbn-13": Transform("an ISBN-10 equals its ISBN-13", _isbn_13),
 }
-
-
-# Each part's name, start and end in an NSS, such as [("year", 0, 4)]. Outer parts come first.
-_Spans = list[tuple[str, int, int]]
-_Change = tuple[Callable[[str, str], str], str]  # a transform's function, and its argument
-
-
-class Canonicalizer:
-    """Applies one namespace's transforms to an NSS.
-
-    Each step, such as "lowercase code", names a transform and the part that it works on. A part of
-    None is the whole NSS.
-    """
-
-    def __init__(self, steps: list[Step]) -> None:
-        # Each distinct transform, for the quick test in `is_plainly_canonical`.
-        self._transforms = {(TRANSFORMS[step.name], step.argument) for step in steps}
-        # The transforms in order, for `canonical`: those of each part, and those of the whole NSS.
-        self._part_changes: dict[str, list[_Change]] = {}
-        self._whole_changes: list[_Change] = []
-        for step in steps:
-            change = (TRANSFORMS[step.name].apply, step.argument)
-            if step.part is None:
-                self._whole_changes.append(change)
-            else:
-                self._part_changes.setdefault(step.part, []).append(change)
-
-    def is_plainly_canonical(self, nss: str) -> bool:
-        """Return True if no equivalence rule could change the NSS, wherever its parts lie.
-
-        This is a shortcut that needs no match against the grammar. False means only "not sure".
-        """
-        if "%" in nss:
-            return False
-        for transform, argument in self._transforms:
-            if not transform.by_character or transform.apply(nss, argument) != nss:
-                return False
-        return True
-
-    def canonical(self, nss: str, spans: _Spans | None) -> str:
-        """Return the NSS after the equivalence rules: inner parts first, the whole NSS last."""
-        if spans and self._part_changes:
-            nss = self._change_parts(nss, spans)
-        for apply, argument in self._whole_changes:
-            nss = apply(nss, argument)
-        return normalize_escapes(nss) if "%" in nss else nss
-
-    def _change_parts(self, nss: str, spans: _Spans) -> str:
-        """Apply the transforms of each part, the inner parts first.
-
-        A transform may change a part's length, which would shift the spans after it. So the NSS is
-        cut into one cell for each character. A changed part goes whole into its first cell, and its
-        other cells are emptied: "007" becomes ["7", "", ""]. To save time, the cells are not made
-        until some part changes.
-        """
-        cells: list[str] = []
-        for name, start, end in reversed(spans):
-            if name in self._part_changes and start < end:
-                text = before = "".join(cells[start:end]) if cells else nss[start:end]
-                for apply, argument in self._part_changes[name]:
-                    text = apply(text, argument)
-                if text != before:
-                    cells = cells or list(nss)
-                    cells[start:end] = [text] + [""] * (end - start - 1)
-        return "".join(cells) if cells else nss
