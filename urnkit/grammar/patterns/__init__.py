@@ -4,6 +4,7 @@
 
 - `well_formed` narrows the grammar to what RFC 8141 §2 allows in an NSS.
 - `disambiguate` rewrites the parts that would make a regex engine backtrack too much.
+- `small_counts` splits the repeats whose counts are too large for RE2.
 - `backtracking` proves that the result is safe for such an engine.
 - `write_regex` and `write_abnf` produce the two texts.
 

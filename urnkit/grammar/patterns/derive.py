@@ -15,9 +15,10 @@ from .backtracking import is_safe
 from .disambiguate import disambiguate
 from .name_pattern import NamePattern
 from .simplify import Simplifier
+from .small_counts import with_small_counts
 from .well_formed import well_formed
 from .write_abnf import write_abnf
-from .write_regex import with_small_counts, write_regex
+from .write_regex import write_regex
 
 # The work is limited in steps and not in time, so that every machine gives the same pattern.
 _BUDGET_STEPS = 1_500_000
@@ -31,7 +32,7 @@ def pattern_for(nid: str, rules: Rules) -> NamePattern | None:
 
 def derive_pattern(matcher: Matcher, nid: str) -> NamePattern | None:
     """Return a namespace's pattern, or None if it has no enforced grammar. `nid` is lower-case."""
-    if matcher.language is None:
+    if matcher.language is None:  # `language` is the compiled grammar.
         return None
     try:
         regex = _regex(matcher.language.expression, nid)
@@ -47,6 +48,7 @@ def _regex(grammar: Expression, nid: str) -> str | None:
 
     Return None if the grammar matches no NSS, or if a regex engine could backtrack too much.
     """
+    # The steps make their new expressions through `build`, which charges the work to one budget.
     build = Simplifier(Budget(_BUDGET_STEPS))
     nss = well_formed(grammar, build)  # Keep only what RFC 8141 allows in an NSS.
     if nss is NOTHING:
