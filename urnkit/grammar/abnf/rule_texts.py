@@ -5,8 +5,8 @@ kept.
 """
 
 import re
+import textwrap
 from collections.abc import Sequence
-from textwrap import indent as indented
 from typing import NamedTuple
 
 from .definitions import indent
@@ -74,7 +74,8 @@ def grammars_in(prose: str) -> list[list[RuleText]]:
 
 def overlaid(abnf: str, replacements: Sequence[RuleText]) -> str:
     """Return `abnf` with each replacement in place of the rule that has the same name."""
-    rules = rule_texts(list(enumerate(with_whole_heads(split_lines(abnf)), 1)))
+    lines = with_whole_heads(split_lines(abnf))  # Each rule's name and "=" are now on one line.
+    rules = rule_texts(list(enumerate(lines, 1)))
     replaced = {rule.key for rule in replacements}
     # The line on which each rule is first defined. Going in reverse lets the earliest line win.
     first_lines = {rule.key: rule.line for rule in reversed(rules)}
@@ -91,37 +92,38 @@ def overlaid(abnf: str, replacements: Sequence[RuleText]) -> str:
 def with_abnf(prose: str, abnf: str) -> str:
     """Replace all the ABNF in some prose by `abnf`, which goes where the old ABNF began."""
     lines = split_lines(prose)
-    abnf_lines = _lines_of_abnf(prose, lines)
-    if not abnf_lines:
+    to_remove = _indexes_to_remove(prose, lines)
+    if not to_remove:
         return prose
-    first = min(abnf_lines)
-    block = indented(abnf.strip("\n"), " " * indent(lines[first]))
+    first = min(to_remove)
+    margin = " " * indent(lines[first])
+    block = textwrap.indent(abnf.strip("\n"), margin)
     fences_above = [line for line in lines[:first] if FENCE.match(line)]
     is_in_code_block = len(fences_above) % 2 == 1  # A fence (```) opens or closes a code block.
     if not is_in_code_block:
         block = f"\n{block}\n"  # Blank lines set the ABNF apart from the sentences around it.
     kept = [*lines[:first], block]
     for index in range(first + 1, len(lines)):
-        if index not in abnf_lines:
+        if index not in to_remove:
             kept.append(lines[index])
     return re.sub(r"\n{3,}", "\n\n", "\n".join(kept)).strip("\n")
 
 
-def _lines_of_abnf(prose: str, lines: list[str]) -> set[int]:
+def _indexes_to_remove(prose: str, lines: list[str]) -> set[int]:
     """Return the indexes of the lines to remove: the ABNF, and code blocks that hold only ABNF."""
-    abnf_lines = {number - 1 for number, _ in find_abnf_lines(prose)}
+    to_remove = {number - 1 for number, _ in find_abnf_lines(prose)}
     # A rule's name may stand on the line above its "=".
-    abnf_lines |= {
+    to_remove |= {
         index - 1
-        for index in abnf_lines
-        if lines[index].lstrip().startswith("=") and index - 1 not in abnf_lines
+        for index in to_remove
+        if lines[index].lstrip().startswith("=") and index - 1 not in to_remove
     }
     fences = [index for index, line in enumerate(lines) if FENCE.match(line)]
-    first = min(abnf_lines, default=len(lines))
+    first = min(to_remove, default=len(lines))
     for opening, closing in zip(fences[::2], fences[1::2], strict=False):
         inside = {index for index in range(opening + 1, closing) if lines[index].strip()}
-        has_only_abnf = bool(inside) and inside <= abnf_lines
-        # Remove only later blocks. The new ABNF goes into the block in which the old ABNF begins.
+        has_only_abnf = bool(inside) and inside <= to_remove
+        # The block in which the old ABNF begins keeps its fences, since the new ABNF goes there.
         if has_only_abnf and opening > first:
-            abnf_lines.update(range(opening, closing + 1))
-    return abnf_lines
+            to_remove.update(range(opening, closing + 1))
+    return to_remove

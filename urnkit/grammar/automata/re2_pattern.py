@@ -1,7 +1,8 @@
 """Match an NSS against an expression in linear time, with RE2.
 
-Each named part of the expression becomes a capturing group, so a match also says where the parts
-lie. Every check of a URN against a grammar runs `Pattern.match`.
+An *expression* is a grammar in the form of a tree, and a node's `items` are its children. A
+NamedPart node marks an ABNF rule, such as `year`. It becomes a capturing group, so a match also
+says where that part lies. Every check of a URN against a grammar runs `Pattern.match`.
 """
 
 from collections.abc import Iterator
@@ -56,6 +57,7 @@ class Pattern:
         return None if groups is None else self.spans_in(groups)
 
     def spans_in(self, groups: Groups) -> Spans:
+        """Return where each part lies, given the result of an earlier `match`."""
         spans = []
         for group, name in self._parts:
             start, end = groups[group]
@@ -76,10 +78,12 @@ class Pattern:
         split its own count and stay within MAX_COUNT.
         """
         if isinstance(expression, NamedPart):
-            self._parts.append((len(self._parts) + 1, expression.name))
+            # RE2 numbers the groups as they open, so record this part before those inside it.
+            group_number = len(self._parts) + 1
+            self._parts.append((group_number, expression.name))
         written = [self._write(item) for item in expression.items]
         texts = [text for text, _ in written]
-        product = max((product for _, product in written), default=1)
+        product = max((item_product for _, item_product in written), default=1)
         match expression:
             case NamedPart():
                 return f"({texts[0]})", product
@@ -90,8 +94,9 @@ class Pattern:
             case Repeat(least=least, most=most):
                 max_count = MAX_COUNT // product
                 pieces = [f"(?:{texts[0]}){count}" for count in _counts(least, most, max_count)]
-                return "".join(pieces), product * min(max_count, most or least or 1)
-        # What remains is one character from a set, which is written as ranges of codes.
+                largest_count = min(max_count, most or least or 1)
+                return "".join(pieces), product * largest_count
+        # Any other node matches one character from the set `first`. Write it as ranges of codes.
         runs = alphabet.runs(expression.first)
         if not runs:
             return r"[^\x00-\xff]", 1  # This class matches nothing.

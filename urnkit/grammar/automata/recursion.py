@@ -3,8 +3,9 @@
 For example, `list = item "," list / item` becomes `*(item ",") item`. Recursion in the middle, as
 in `nested = "(" nested ")" / "x"`, is not solved: in general no regular expression can match it.
 
-While a rule is being solved, each of its references to itself is a Variable. EMPTY matches only the
-empty string, and NOTHING matches no string at all.
+While a rule is being solved, each of its references to itself is a Variable. An expression's
+`variables` are the names of all those inside it. EMPTY matches only the empty string, and NOTHING
+matches no string at all.
 """
 
 from .budget import Budget
@@ -57,8 +58,8 @@ def _split(
             return EMPTY, NOTHING  # X alone has no text beside it, and no other alternative.
         case Choice():
             halves = [_split(item, name, budget, at_end) for item in expression.items]
-            beside = choice(*[beside for beside, _ in halves])
-            other = choice(*[other for _, other in halves])
+            beside = choice(*[item_beside for item_beside, _ in halves])
+            other = choice(*[item_other for _, item_other in halves])
             return beside, other
         case Repeat(most=1):  # an optional item
             beside, other = _split(expression.item, name, budget, at_end)

@@ -1,11 +1,13 @@
 """Describe a design in English, as a first draft of the template's Syntax field (RFC 8141 §6.4.2).
 
-A *design* lists the parts of a name and what each holds. Each part gets a line such as "- {year} is
-a year, as YYYY." A part's `content` has the words for what it holds, and `content.asks` lists the
-choices that the part has, such as "length" or the "scheme" of a check digit.
+A *design* lists the parts of a name. Each part gets a line such as "- {year} is a year, as YYYY."
 
-Take care when changing the wording. `merge` finds this prose in a draft by writing it again, so
-after a change it would treat all the older prose as the registrant's own.
+`part.holds` names the kind of a part, such as "digits" or "list", and `part.content` describes that
+kind. Its `words` are the English for it. Its `asks` are the questions that the form asks about such
+a part: "length", for example, or the "scheme" of a check digit.
+
+Take care when changing the wording. To find generated prose in a draft, merge.py generates it again
+and compares. After a change, it would take all the older prose for the registrant's own.
 """
 
 from collections.abc import Sequence
@@ -22,7 +24,8 @@ _LEADING_ZEROS = {
 
 
 def write_syntax(design: Design, nid: str, example: str) -> str:
-    form = "".join(map(_shown, design.items()))
+    """Return the text of the Syntax field. `example` is a whole URN that fits the design."""
+    form = "".join(map(_in_braces, design.items()))  # such as "{year}-{number}"
     opening = "Every name has this form"
     if design.groups():  # It has optional parts.
         opening += ", in which square brackets mark what may be left out"
@@ -30,9 +33,9 @@ def write_syntax(design: Design, nid: str, example: str) -> str:
         f"{opening}:",
         f"   urn:{nid}:{form}",
         "\n".join(f"- {{{part.name}}} is {describe(part)}." for part in design.parts),
-        _encoding(design),
+        _encoding_sentence(design),
         f"An example is {example}",
-        _equivalence(design),
+        _equivalence_paragraph(design),
         "This namespace gives no meaning of its own to a q-component or an f-component.",
     ]
     return "\n\n".join(paragraphs)
@@ -41,7 +44,6 @@ def write_syntax(design: Design, nid: str, example: str) -> str:
 def describe(part: Part) -> str:
     """Return what a part holds, in words that can follow "is"."""
     content = part.content
-    scheme = SCHEMES[part.scheme]
     if part.holds == "list":
         values = _joined([f'"{value}"' for value in part.values], "or")
         return f"{content.words} {values}" if len(part.values) > 1 else values
@@ -49,6 +51,7 @@ def describe(part: Part) -> str:
     if "length" in content.asks:
         length = write_length(*part.bounds) or "one or more"
         words = f"a single character from the {words}" if length == "1" else f"{length} {words}"
+    scheme = SCHEMES[part.scheme]  # This matters only if the part has a check digit.
     if part.holds == "checked":  # digits that end in their own check digit
         last = "last is a check digit" if scheme.width == 1 else "last two are check digits"
         words += f", of which the {last}"
@@ -60,16 +63,17 @@ def describe(part: Part) -> str:
     return words
 
 
-def _shown(item: str | Part) -> str:
+def _in_braces(item: str | Part) -> str:
+    """Return a part's name in braces. Fixed text, such as "-", is returned as it is."""
     return item if isinstance(item, str) else f"{{{item.name}}}"
 
 
-def _encoding(design: Design) -> str:
+def _encoding_sentence(design: Design) -> str:
     """Return the sentence about percent-encoding."""
-    # A part can hold escapes if its ABNF uses `pct-encoded`. The ABNF of "anything" does so through
-    # `pchar`.
+    # A part can hold escapes if its ABNF uses `pct-encoded`. A part of the kind "anything" uses
+    # `pchar`, which includes `pct-encoded`.
     parts_with_escapes = [
-        _shown(part)
+        _in_braces(part)
         for part in design.parts
         if "pct" in part.content.abnf or part.holds == "anything"
     ]
@@ -81,21 +85,21 @@ def _encoding(design: Design) -> str:
     )
 
 
-def _equivalence(design: Design) -> str:
+def _equivalence_paragraph(design: Design) -> str:
     """Return the paragraph on when two names are equivalent."""
-    folded = [_shown(part) for part in design.parts if part.folds_case]
+    folded = [_in_braces(part) for part in design.parts if part.folds_case]
     if design.ignores_case:
-        rule = "Letter case does not count: names that differ only in case are equivalent."
+        about_case = "Letter case does not count: names that differ only in case are equivalent."
     elif folded:
-        rule = (
+        about_case = (
             f"Letter case does not count in {_joined(folded, 'and')}. It counts elsewhere in the "
             "NSS."
         )
     else:
-        rule = "Letter case counts in the NSS."
-    sentences = [rule]
+        about_case = "Letter case counts in the NSS."
+    sentences = [about_case]
     for choice, sentence in _LEADING_ZEROS.items():
-        numbers = [_shown(part) for part in design.parts if part.leading_zeros == choice]
+        numbers = [_in_braces(part) for part in design.parts if part.leading_zeros == choice]
         if numbers:
             sentences.append(sentence.format(_joined(numbers, "and")))
     return " ".join([*sentences, "Otherwise, URN-equivalence is as in Section 3 of RFC 8141."])

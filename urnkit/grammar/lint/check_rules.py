@@ -26,7 +26,7 @@ from urnkit.grammar.verdicts.resolution import (
 )
 from urnkit.urn import Finding, has_errors
 
-from .examples import ExampleResult, each_example
+from .examples import ExampleResult, example_results
 from .lost_equivalence import check_equivalence_kept
 from .lost_names import prove_not_narrowed
 from .proofs import prove_inside_nss
@@ -160,7 +160,7 @@ def _part_fault(name: str, matcher: Matcher) -> str | None:
 def _example_findings(rules: Rules, matcher: Matcher, nid: str, budget: Budget) -> list[Finding]:
     findings: list[Finding] = []
     try:
-        for result in each_example(rules, matcher, nid, budget):
+        for result in example_results(rules, matcher, nid, budget):
             # If the grammar did not compile, we cannot know whether it would refuse a
             # counterexample, so an accepted counterexample is not reported.
             is_undecided = matcher.skips_grammar and not result.expected

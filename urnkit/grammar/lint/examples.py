@@ -2,6 +2,10 @@
 
 The rules must accept each example and refuse each counterexample. The forms show the results, and
 `check_rules` turns the wrong ones into errors.
+
+`try_example` tries one text with a Matcher, which is the compiled form of the rules.
+`example_results` does that for all of them. `try_examples` serves the forms: it compiles the rules,
+and adds the URL that each example resolves to.
 """
 
 from collections.abc import Iterator
@@ -37,48 +41,30 @@ class ExampleResult:
     no_address: str = ""
 
 
-@dataclass(frozen=True)
-class _DraftNamespace(RegisteredNamespace):
-    """A namespace that uses the given matcher, so that a draft's rules do not fill the cache."""
-
-    compiled: Matcher | None = field(default=None, compare=False)
-
-    @property
-    def matcher(self) -> Matcher | None:
-        return self.compiled
-
-
-def try_examples(rules: Rules, nid: str) -> list[ExampleResult]:
-    """Try the examples, then the counterexamples, unless the grammar cannot be compiled."""
-    budget = Budget.for_checks()
-    matcher = Matcher(rules, nid.lower())
-    results: list[ExampleResult] = []
-    if not matcher.skips_grammar:
-        with suppress(TooComplex):  # check_rules reports that the rest were not tried
-            for result in each_example(rules, matcher, nid.lower(), budget):
-                if rules.resolver and result.expected and result.accepted:
-                    result = _with_address(result, rules, matcher, nid)
-                results.append(result)
-    return results
-
-
-def _with_address(result: ExampleResult, rules: Rules, matcher: Matcher, nid: str) -> ExampleResult:
-    """Add the address that an example resolves to, or the reason why it has none."""
-    is_whole = result.text[:4].lower() == "urn:"
-    # `resolve` needs a whole URN in a registered namespace. So complete an NSS to a URN, using the
-    # NID "example" if the draft has none yet, and pass the draft as the only registered namespace.
-    name = result.text if is_whole else f"urn:{nid or 'example'}:{result.text}"
-    nid = name.split(":")[1].lower()
+def try_example(text: str, expected: bool, matcher: Matcher, nid: str) -> ExampleResult:
+    """Try one example, which is a whole URN or an NSS alone."""
+    # The parser needs a whole URN, so an NSS gets a dummy prefix. Positions must not count it.
+    added_prefix = "" if text[:4].lower() == "urn:" else "urn:xx:"
     try:
-        found = resolve(name, {nid: _DraftNamespace(nid, rules=rules, compiled=matcher)})
-    except Unresolvable as fault:
-        if rules.resolver and template_fault(rules.resolver):
-            return replace(result, no_address="The resolver cannot be used.")
-        return replace(result, no_address=fault.message)
-    return replace(result, address=found.url)
+        urn = parse_within_limit(added_prefix + text)
+    except URNSyntaxError as error:
+        return _refused(text, expected, error.cause, error.position - len(added_prefix))
+    if not added_prefix and not same_namespace(urn.nid, nid):
+        cause = f"It lies in the namespace “{urn.nid}”, not “{nid}”."
+        return _refused(text, expected, cause, len("urn:"))
+    fault = matcher.fault(urn.nss, matcher.spans(urn.nss))
+    if fault is None:
+        return ExampleResult(text, expected, accepted=True)
+    nss_start = len(f"urn:{urn.nid}:") - len(added_prefix)
+    position = None if fault.offset is None else nss_start + fault.offset
+    return _refused(text, expected, fault.message, position)
 
 
-def each_example(
+def _refused(text: str, expected: bool, cause: str, position: int | None) -> ExampleResult:
+    return ExampleResult(text, expected, accepted=False, cause=cause, position=position)
+
+
+def example_results(
     rules: Rules, matcher: Matcher, nid: str, budget: Budget
 ) -> Iterator[ExampleResult]:
     """Yield each example's result, then each counterexample's. Raise TooComplex if time is up."""
@@ -88,20 +74,44 @@ def each_example(
             yield try_example(text, expected, matcher, nid)
 
 
-def try_example(text: str, expected: bool, matcher: Matcher, nid: str) -> ExampleResult:
-    """Try one example, which is a whole URN or an NSS alone."""
-    # The parser needs a whole URN, so an NSS gets a dummy prefix. Positions must not count it.
-    added_prefix = "" if text[:4].lower() == "urn:" else "urn:xx:"
+def try_examples(rules: Rules, nid: str) -> list[ExampleResult]:
+    """Return all the results with their URLs, or no results if the grammar cannot be compiled."""
+    budget = Budget.for_checks()
+    matcher = Matcher(rules, nid.lower())
+    results: list[ExampleResult] = []
+    if not matcher.skips_grammar:
+        # If time runs out, return the results so far. `check_rules` reports the untried ones.
+        with suppress(TooComplex):
+            for result in example_results(rules, matcher, nid.lower(), budget):
+                if rules.resolver and result.expected and result.accepted:
+                    result = _with_address(result, rules, matcher, nid)
+                results.append(result)
+    return results
+
+
+@dataclass(frozen=True)
+class _DraftNamespace(RegisteredNamespace):
+    """A namespace with its own matcher, so that a draft stays out of the cache of matchers."""
+
+    compiled: Matcher | None = field(default=None, compare=False)
+
+    @property
+    def matcher(self) -> Matcher | None:
+        return self.compiled
+
+
+def _with_address(result: ExampleResult, rules: Rules, matcher: Matcher, nid: str) -> ExampleResult:
+    """Add the address that an example resolves to, or the reason why it has none."""
+    is_whole = result.text[:4].lower() == "urn:"
+    # `resolve` needs a whole URN in a registered namespace. So complete an NSS to a URN, using the
+    # NID "example" if the draft has none yet, and pass the draft as the only registered namespace.
+    name = result.text if is_whole else f"urn:{nid or 'example'}:{result.text}"
+    nid_in_name = name.split(":")[1].lower()
+    namespace = _DraftNamespace(nid_in_name, rules=rules, compiled=matcher)
     try:
-        urn = parse_within_limit(added_prefix + text)
-    except URNSyntaxError as fault:
-        return ExampleResult(text, expected, False, fault.cause, fault.position - len(added_prefix))
-    if not added_prefix and not same_namespace(urn.nid, nid):
-        cause = f"It lies in the namespace “{urn.nid}”, not “{nid}”."
-        return ExampleResult(text, expected, False, cause, len("urn:"))
-    broken = matcher.fault(urn.nss, matcher.spans(urn.nss))
-    if broken is None:
-        return ExampleResult(text, expected, True)
-    start = len(f"urn:{urn.nid}:") - len(added_prefix)
-    position = None if broken.offset is None else start + broken.offset
-    return ExampleResult(text, expected, False, broken.message, position)
+        found = resolve(name, {nid_in_name: namespace})
+    except Unresolvable as error:
+        if rules.resolver and template_fault(rules.resolver):
+            return replace(result, no_address="The resolver cannot be used.")
+        return replace(result, no_address=error.message)
+    return replace(result, address=found.url)

@@ -42,28 +42,30 @@ class Parts:
         self._expression = expression
         self._start = start
         counts: Counter[str] = Counter()
-        _count(expression, counts, weight=1)
+        _add_occurrences(expression, counts, weight=1)
         self.repeating = {name.lower() for name in counts if counts[name] > MAX_OCCURRENCES}
         self.usable = {name.lower(): name for name in counts if counts[name] <= MAX_OCCURRENCES}
 
     def outline(self) -> list[str]:
         """Return the names of the rules that the NSS is directly made of."""
-        names = dict.fromkeys(_outline(self._expression, covers_nss=True, is_alternative=False))
+        found = _top_level_rules(self._expression, covers_nss=True, is_alternative=False)
+        names = dict.fromkeys(found)  # Drop duplicates, but keep the order.
         wanted = self.usable.keys() - _CHARACTER_RULES - {"nss", self._start}
         return [name for name in names if name.lower() in wanted][:MAX_OUTLINE]
 
     def keeping(self, names: Iterable[str]) -> Expression:
         """Return the expression with only these parts named, so that only they are captured."""
         kept = set(names)
-        return rewrite(
-            self._expression,
-            lambda node: (
-                node.item if isinstance(node, NamedPart) and node.name not in kept else node
-            ),
-        )
+
+        def drop_other_names(node: Expression) -> Expression:
+            if isinstance(node, NamedPart) and node.name not in kept:
+                return node.item
+            return node
+
+        return rewrite(self._expression, drop_other_names)
 
 
-def _count(expression: Expression, counts: Counter[str], weight: int) -> None:
+def _add_occurrences(expression: Expression, counts: Counter[str], weight: int) -> None:
     """Add to `counts` how often each rule occurs in the expression.
 
     Each occurrence adds `weight`. Inside a repeat the weight is above MAX_OCCURRENCES, so that one
@@ -74,10 +76,12 @@ def _count(expression: Expression, counts: Counter[str], weight: int) -> None:
     elif isinstance(expression, Repeat) and expression.most != 1:
         weight = MAX_OCCURRENCES + 1
     for item in expression.items:
-        _count(item, counts, weight)
+        _add_occurrences(item, counts, weight)
 
 
-def _outline(expression: Expression, covers_nss: bool, is_alternative: bool) -> Iterator[str]:
+def _top_level_rules(
+    expression: Expression, covers_nss: bool, is_alternative: bool
+) -> Iterator[str]:
     """Yield the names of the rules that an expression is directly made of.
 
     A rule that covers the whole NSS is replaced by the rules within it: `NSS = id` and
@@ -88,8 +92,11 @@ def _outline(expression: Expression, covers_nss: bool, is_alternative: bool) -> 
     """
     match expression:
         case NamedPart(name=name, item=item):
-            inner = list(_outline(item, covers_nss, is_alternative=False)) if covers_nss else []
+            inner: list[str] = []
+            if covers_nss:
+                inner = list(_top_level_rules(item, covers_nss, is_alternative=False))
             # A rule for one fixed character, such as `colon = ":"`, is not worth reporting.
+            # `first` has one bit for each character that the item can start with.
             is_separator = isinstance(item, Symbols) and item.first.bit_count() == 1
             is_replaced_by_inner = bool(inner) and not is_alternative
             if not (is_replaced_by_inner or is_separator):
@@ -97,7 +104,7 @@ def _outline(expression: Expression, covers_nss: bool, is_alternative: bool) -> 
             yield from inner
         case Choice():
             for item in expression.items:
-                yield from _outline(item, covers_nss, is_alternative=True)
+                yield from _top_level_rules(item, covers_nss, is_alternative=True)
         case Concat() | Repeat(most=1):  # a sequence, or an optional item
             for item in expression.items:
-                yield from _outline(item, covers_nss=False, is_alternative=False)
+                yield from _top_level_rules(item, covers_nss=False, is_alternative=False)

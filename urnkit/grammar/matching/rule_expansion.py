@@ -40,43 +40,41 @@ def means_own_rule(key: str, grammar: tree.Grammar, in_own_rule: bool) -> bool:
 
 
 class Expansion:
-    """Expands a grammar's rules."""
+    """Expands a grammar's rules. Call `rule` with a key to get that rule's expression.
+
+    The methods call one another as they descend into a rule. `depth` counts the levels so far, and
+    `own` says whether the rule that is being read is an own rule or a known one.
+    """
 
     def __init__(self, grammar: tree.Grammar, budget: Budget) -> None:
         # The keys of the rules that use themselves in their middle, and so could not be expanded.
         self.irregular: set[str] = set()
         self._grammar = grammar
         self._budget = budget
-        self._done: dict[tuple[str, bool], Expression] = {}  # by (key, whether it is an own rule)
+        self._cache: dict[tuple[str, bool], Expression] = {}  # by (key, whether it is an own rule)
         self._under_way: set[str] = set()  # the keys of the rules that are being expanded
 
     def rule(self, key: str, depth: int = 0, own: bool = True) -> Expression:
-        """Expand one of the grammar's `own` rules, or else a known one."""
-        if (key, own) in self._done:
-            return self._done[key, own]
+        """Return the expression for the rule with this key."""
+        if (key, own) in self._cache:
+            return self._cache[key, own]
         if not own:
-            expression = self._node(known_rules()[key].body, depth, own)
+            expression = self._expand_node(known_rules()[key].body, depth, own)
         elif key in self._under_way:
-            # The rule refers to itself. `_own_rule` later turns this placeholder into a repeat.
+            # The rule refers to itself. `_expand_own` later turns this placeholder into a repeat.
             return Variable(key)
         else:
-            expression = self._own_rule(key, depth)
+            expression = self._expand_own(key, depth)
         # A result that still holds a Variable is unfinished, so it must not be cached.
         if not expression.variables:
-            self._done[key, own] = expression
+            self._cache[key, own] = expression
         return expression
 
-    def rules_used(self, starts: list[str]) -> list[tree.Rule]:
-        """Return the rules with the keys in `starts`, followed by all the own rules they use."""
-        # Follow these two known rules too, because they refer to the grammar's own NID and NSS.
-        links = {key: known_rules()[key] for key in ("namestring", "assigned-name")}
-        keys = tree.reachable(links | self._grammar, starts)
-        return [self._grammar[key] for key in keys if key in self._grammar]
-
-    def _own_rule(self, key: str, depth: int) -> Expression:
+    def _expand_own(self, key: str, depth: int) -> Expression:
+        """Expand an own rule, solve its recursion, and mark the result with the rule's name."""
         rule = self._grammar[key]
         self._under_way.add(key)
-        body = self._node(rule.body, depth, own=True)
+        body = self._expand_node(rule.body, depth, own=True)
         self._under_way.remove(key)
         solved = solve(key, body, self._budget) if key in body.variables else body
         if solved is None:
@@ -84,10 +82,12 @@ class Expansion:
             return _UNEXPANDABLE
         # A Variable that remains refers to an outer rule, which has yet to be solved. `solve`
         # cannot look inside a named part, so in that case do not mark this rule with its name.
-        return solved if solved.variables else part(rule.name, solved)
+        if solved.variables:
+            return solved
+        return part(rule.name, solved)
 
-    def _node(self, node: tree.Node, depth: int, own: bool) -> Expression:
-        """Expand one node of a rule's syntax tree. `own` says whether that rule is an own rule."""
+    def _expand_node(self, node: tree.Node, depth: int, own: bool) -> Expression:
+        """Expand one node of a rule's syntax tree."""
         self._budget.spend(10)
         depth += 1
         if depth > MAX_DEPTH:
@@ -99,16 +99,16 @@ class Expansion:
             case tree.Range(low, high):
                 return one_of(alphabet.between(low, high))
             case tree.Concatenation(items):
-                return sequence(*[self._node(item, depth, own) for item in items])
+                return sequence(*[self._expand_node(item, depth, own) for item in items])
             case tree.Alternation(items):
-                return choice(*[self._node(item, depth, own) for item in items])
+                return choice(*[self._expand_node(item, depth, own) for item in items])
             case tree.Repetition(item, least, most):
-                return repeat(self._node(item, depth, own), least, most)
+                return repeat(self._expand_node(item, depth, own), least, most)
             case tree.Reference(name):
-                return self._reference(name.lower(), depth, own)
+                return self._expand_reference(name.lower(), depth, own)
         return _UNEXPANDABLE  # prose, such as <any country code>
 
-    def _reference(self, key: str, depth: int, own: bool) -> Expression:
+    def _expand_reference(self, key: str, depth: int, own: bool) -> Expression:
         if means_own_rule(key, self._grammar, own):
             return self.rule(key, depth)
         if key not in known_rules():
@@ -116,3 +116,10 @@ class Expansion:
         expression = self.rule(key, depth, own=False)
         # A known rule can be a part only where one of the grammar's own rules refers to it.
         return part(known_rules()[key].name, expression) if own else expression
+
+    def rules_used(self, starts: list[str]) -> list[tree.Rule]:
+        """Return the rules with the keys in `starts`, followed by all the own rules they use."""
+        # Follow these two known rules too, because they refer to the grammar's own NID and NSS.
+        links = {key: known_rules()[key] for key in ("namestring", "assigned-name")}
+        keys = tree.reachable(links | self._grammar, starts)
+        return [self._grammar[key] for key in keys if key in self._grammar]

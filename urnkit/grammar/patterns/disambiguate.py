@@ -1,8 +1,8 @@
-"""Rewrite the parts of an expression that would make a regex engine backtrack too much.
+"""Rewrite the pieces of an expression that would make a regex engine backtrack too much.
 
 For example, `(a|aa)+` can match a long run of "a" in many ways, and `a+` matches the same run in
-one. An unsafe part is rebuilt from its smallest deterministic automaton, in which each text has
-only one path. The result is often harder to read, so the safe parts keep their shape.
+one. An unsafe piece is rebuilt from its smallest deterministic automaton, in which each text has
+only one path. The result is often harder to read, so the safe pieces keep their shape.
 
 Throughout, `build` makes new expressions in a simplified form, and holds the budget that limits the
 work. A set of characters (*symbols*) is an integer with one bit for each.
@@ -21,7 +21,7 @@ from .state_elimination import graph_to_expression
 
 
 def disambiguate(node: Expression, build: Simplifier) -> Expression:
-    """Return an expression that matches the same strings, with its unsafe parts rewritten.
+    """Return an expression that matches the same strings, with its unsafe pieces rewritten.
 
     The node's children are rewritten first. The node itself is rebuilt only if it is still unsafe.
     """
@@ -30,7 +30,7 @@ def disambiguate(node: Expression, build: Simplifier) -> Expression:
     items = [disambiguate(item, build) for item in node.items]
     match node:
         case Concat():
-            return _sequence(items, build)
+            return _join_safely(items, build)
         case Choice():
             node = build.choice(items)
         case Repeat():
@@ -40,7 +40,7 @@ def disambiguate(node: Expression, build: Simplifier) -> Expression:
     return _deterministic(node, build)
 
 
-def _sequence(items: list[Expression], build: Simplifier) -> Expression:
+def _join_safely(items: list[Expression], build: Simplifier) -> Expression:
     """Join items that are each safe, but may be unsafe side by side, as in `a*a*`.
 
     The items are added one at a time. When the sequence becomes unsafe, only the shortest unsafe
@@ -50,6 +50,7 @@ def _sequence(items: list[Expression], build: Simplifier) -> Expression:
     for item in items:
         kept.append(item)
         while not is_safe(build.sequence(kept), build.budget):
+            # Take items off the end until they make an unsafe run, and put back its safe form.
             run = [kept.pop()]
             while is_safe(build.sequence(run), build.budget):
                 run.insert(0, kept.pop())
@@ -63,18 +64,18 @@ def _deterministic(node: Expression, build: Simplifier) -> Expression:
     automaton = Automaton(node)
     # Each class is a set of symbols that the automaton treats alike.
     classes = alphabet.sorted_symbol_classes(automaton.symbols, alphabet.IN_NSS)
-    moves, accepts = _transition_table(automaton, classes, build.budget)
-    merged = _merge_equivalent(moves, accepts, build.budget)  # each state's new number
+    table, accepts = _transition_table(automaton, classes, build.budget)
+    new_numbers = _merge_equivalent(table, accepts, build.budget)
 
     # Make a graph of the merged states. Each edge is labelled with all the symbols that take it.
     symbols_by_edge: defaultdict[tuple[int, int], int] = defaultdict(int)
-    for state, row in enumerate(moves):
+    for state, row in enumerate(table):
         for symbol_class, target in zip(classes, row, strict=True):
             if target is not None:
-                symbols_by_edge[merged[state], merged[target]] |= symbol_class
+                symbols_by_edge[new_numbers[state], new_numbers[target]] |= symbol_class
     edges = {edge: build.symbols(symbols) for edge, symbols in symbols_by_edge.items()}
-    ends = sorted({merged[state] for state, is_end in enumerate(accepts) if is_end})
-    start = merged[0]
+    ends = sorted({new_numbers[state] for state, is_end in enumerate(accepts) if is_end})
+    start = new_numbers[0]
     return graph_to_expression(edges, start, ends, build)
 
 
@@ -90,7 +91,7 @@ def _transition_table(
     samples = [symbol_class.bit_length() - 1 for symbol_class in classes]
     states = [automaton.start]
     numbers = {automaton.start: 0}
-    moves = []
+    table = []
     for state in states:  # The list grows as new states are reached.
         row = [automaton.step(state, symbol, budget) for symbol in samples]
         for reached in row:
@@ -98,23 +99,26 @@ def _transition_table(
             if not is_dead_end and reached not in numbers:
                 numbers[reached] = len(states)
                 states.append(reached)
-        moves.append([numbers.get(reached) for reached in row])
-    return moves, [state.accepts for state in states]
+        table.append([numbers.get(reached) for reached in row])
+    return table, [state.accepts for state in states]
 
 
 def _merge_equivalent(
-    moves: list[list[int | None]], accepts: list[bool], budget: Budget
+    table: list[list[int | None]], accepts: list[bool], budget: Budget
 ) -> list[int]:
-    """Give the same number to the states that accept the same strings (Moore's algorithm)."""
+    """Merge the states that accept the same strings (Moore's algorithm).
+
+    Return each state's new number, in a list by its old number.
+    """
     # Start with two groups: the states that accept, and the others. Split a group whenever its
     # states lead to different groups, and stop when a round splits none.
     groups = [int(is_accepting) for is_accepting in accepts]
     while True:
-        budget.spend(len(moves) * (5 + len(moves[0])))
+        budget.spend(len(table) * (5 + len(table[0])))
         numbers: dict[tuple[int | None, ...], int] = {}
         refined = []
-        for group, row in zip(groups, moves, strict=True):
-            # Two states stay together if they share a group, and each move leads both to one group.
+        for group, row in zip(groups, table, strict=True):
+            # Two states in a group stay together if every symbol leads them both to the same group.
             # Each distinct key gets the next free number.
             key = (group, *[None if target is None else groups[target] for target in row])
             refined.append(numbers.setdefault(key, len(numbers)))

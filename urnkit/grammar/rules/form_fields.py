@@ -22,12 +22,13 @@ RULE_LABELS = {
 }
 
 
-def _steps(text: str) -> tuple[Step, ...]:
+def _read_steps(text: str) -> tuple[Step, ...]:
+    """Return a Step for each line of a field, or raise ValueError."""
     return tuple(map(Step.from_dict, parse_steps(text)))
 
 
 # The fields that hold one step a line, such as "lowercase NSS", and the parser of each.
-_STEP_READERS = {"validators": _steps, "advice": parse_advice, "equivalence": _steps}
+_STEP_READERS = {"validators": _read_steps, "advice": parse_advice, "equivalence": _read_steps}
 
 
 def rules_as_typed(rules: Rules) -> dict[str, str]:

@@ -38,13 +38,14 @@ def parse_steps(text: str) -> list[dict[str, Any]]:
 def parse_step(line: str, number: int, catalogue: Catalogue) -> Step:
     """Read one line that is not blank. `number` is its line number, for an error message."""
     words = line.split()
-    data = {"name": words[0].lower()}
-    if len(words) > 1:
-        data["part"] = words[1]
     if len(words) > 3:
         raise ValueError(
             f"Line {number}: write a name, a part and at most one argument, without spaces."
         )
+    # Build the step's JSON form: {"name": "ignore-characters", "part": "NSS", "characters": "-"}.
+    data = {"name": words[0].lower()}
+    if len(words) > 1:
+        data["part"] = words[1]
     if len(words) == 3:
         known = catalogue.get(data["name"])
         if known is not None and known.argument:
@@ -67,8 +68,10 @@ def step_fault(step: Step, catalogue: Catalogue) -> str | None:
     """Return what is wrong with a step, or None. Whether its part exists is not checked here."""
     if step.name not in catalogue:
         return f"“{step.name[:40]}” is not known here. Use one of: {', '.join(catalogue)}."
+    # `step.arguments` holds (name, value) pairs, such as ("characters", "-"). A step from JSON may
+    # have several. A valid step has at most one, whose value is `step.argument`.
     wanted = catalogue[step.name].argument  # the name of the argument that the step needs
-    given = [key for key, value in step.arguments if value]  # the names of those that it has
+    given = [name for name, value in step.arguments if value]
     if wanted is None and given:
         return f"“{step.name}” takes a part and nothing more."
     if wanted is not None and (given != [wanted] or len(step.arguments) > 1):
