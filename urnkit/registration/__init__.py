@@ -12,8 +12,9 @@ and `for_iana` writes the version that is sent to IANA, with help from `plain_pr
 
 from .for_iana import write_for_iana
 from .formats.source import UnreadableDocument
-from .lint.check_syntax import filled_syntax, syntax_disagreement, with_cited_grammar
+from .lint.check_syntax import filled_syntax, syntax_disagreement
 from .lint.check_template import lint_reading, lint_template
+from .lint.copy_cited_grammar import with_cited_grammar
 from .lint.mentioned_urns import example_urns
 from .reading.document import Reading, read_document
 from .template.fields import LABELS, PLACEHOLDER_NID, TEXT_FIELDS, Template

@@ -10,5 +10,6 @@
   check_references    no obsolete RFC is cited
   check_placeholders  no "TODO" is left inside an answer
 
-`mentioned_urns` finds the example URNs that these checks look at.
+`mentioned_urns` finds the example URNs that these checks look at. `copy_cited_grammar` first brings
+a grammar that Syntax only refers to into that field.
 """

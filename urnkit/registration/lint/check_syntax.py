@@ -14,7 +14,6 @@ from urnkit.grammar.abnf.parse_rules import read_abnf
 from urnkit.grammar.lint.syntax_agreement import Disagreement, compare_syntax
 from urnkit.grammar.lint.syntax_field import lint_syntax, refused_examples
 from urnkit.grammar.matching.matcher import Matcher
-from urnkit.registration.reading.document import Reading
 from urnkit.registration.template.fields import PLACEHOLDER_NID, Template
 from urnkit.registration.template.placeholders import fill_placeholder
 from urnkit.urn import Finding, limits
@@ -22,7 +21,6 @@ from urnkit.urn import Finding, limits
 from .mentioned_urns import example_urns
 
 _MOST_EXAMPLES = 200
-_MOST_COPIED_EXAMPLES = 20
 
 
 def check_syntax(
@@ -42,50 +40,32 @@ def check_syntax(
     """
     if not 0 < len(template.syntax) <= limits.FIELD_LENGTH:
         return
-    syntax = filled_syntax(template.syntax, nid)
-    enforced = Matcher(rules, nid)
+    syntax = filled_syntax(template.syntax, nid)  # with the real NID in place of "urn-N"
+    enforced = Matcher(rules, nid)  # the compiled rules
     if enforced.is_decisive:  # The rules have a grammar or validators, so they can refuse a name.
         yield from _check_examples(template, nid, rules, enforced)
-    if enforced.language is None:  # The rules have no usable grammar, so check Syntax by itself.
+
+    if enforced.language is None:
+        # The rules have no usable grammar. So check the ABNF in Syntax, and try on it the examples
+        # and the earlier version's ABNF.
         examples = example_urns(document or "\n\n".join(template.texts().values()), nid)
         earlier = filled_syntax(previous.syntax, nid) if previous else ""
         yield from lint_syntax(
             syntax, nid, examples=examples[:_MOST_EXAMPLES], previous_text=earlier or None
         )
         return
+
     grammar_in_syntax, _ = read_abnf(find_abnf(syntax))
     if grammar_in_syntax == enforced.language.grammar:
         # Syntax has the same grammar as the rules. That grammar is checked with the rules, so any
         # finding here would be a repeat.
         return
+
+    # The two grammars are written differently. Check the one in Syntax, and then compare them.
     yield from lint_syntax(syntax, nid)
     if disagreement := syntax_disagreement(replace(template, nid=nid), rules):
         finding = disagreement.finding
         yield replace(finding, severity="warning") if is_published else finding
-
-
-def syntax_disagreement(template: Template, rules: Rules) -> Disagreement | None:
-    """Return how the grammar in Syntax departs from that of the rules, or None."""
-    if len(template.syntax) > limits.FIELD_LENGTH:
-        return None
-    nid = template.nid.lower()
-    syntax = filled_syntax(template.syntax, nid)
-    return compare_syntax(syntax, rules, nid, example_urns(syntax, nid))
-
-
-def with_cited_grammar(reading: Reading) -> Template:
-    """Return the template that was read from a document, with its grammar inside Syntax.
-
-    Syntax may only say "see Section 3". The grammar from that section, and the example URNs beside
-    it, are then copied to the end of Syntax.
-    """
-    template = reading.template
-    if not reading.cited_abnf:
-        return template
-    parts = [template.syntax, "The grammar, in ABNF (RFC 5234):", reading.cited_abnf]
-    if names := example_urns(reading.cited_section, template.nid)[:_MOST_COPIED_EXAMPLES]:
-        parts += ["Examples:", "\n".join(f"   {name}" for name in names)]
-    return replace(template, syntax="\n\n".join(parts))
 
 
 def filled_syntax(text: str, nid: str) -> str:
@@ -112,3 +92,12 @@ def _check_examples(
             # Report it on the first field that shows the name, trying Syntax before the others.
             fields = (key for key in ("syntax", *texts) if name in texts[key])
             yield replace(finding, severity="warning", field=next(fields, "syntax"), position=None)
+
+
+def syntax_disagreement(template: Template, rules: Rules) -> Disagreement | None:
+    """Return how the grammar in Syntax departs from that of the rules, or None."""
+    if len(template.syntax) > limits.FIELD_LENGTH:
+        return None
+    nid = template.nid.lower()
+    syntax = filled_syntax(template.syntax, nid)
+    return compare_syntax(syntax, rules, nid, example_urns(syntax, nid))

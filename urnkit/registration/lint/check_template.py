@@ -18,8 +18,9 @@ from .check_examples import check_examples
 from .check_grammar import check_grammar
 from .check_placeholders import check_placeholders
 from .check_references import check_references
-from .check_syntax import check_syntax, with_cited_grammar
+from .check_syntax import check_syntax
 from .check_topics import check_topics
+from .copy_cited_grammar import with_cited_grammar
 
 
 def lint_template(
