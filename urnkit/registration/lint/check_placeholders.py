@@ -17,38 +17,58 @@ _TO_BE = (
     r"to\s{1,40}be\s{1,40}(?:added|announced|assigned|completed|confirmed|decided|defined|determined"
     r"|done|filled|inserted|provided|published|specified|supplied|updated|written)"
 )
-_PLACEHOLDER = re.compile(
-    rf"""
-    # Each alternative has its examples above it. (?<![:/\w]) skips brackets that are part of a name
-    # or a URL, as in "urn:x:<tbd>".
-    # "(TBD)", "[to be added]" or "<fill in>":
-      (?<![:/\w])(?:\[\[?|<|\{{\{{?|\()\ ?
-      (?: (?:to-?do|tb[dac]|fixme)(?=\ ?[:\])>}}]) | {_TO_BE}(?:\ in|\ later)?(?=\ ?[\])>}}])
-        | fill\ (?:me\ |this\ )?in\b | placeholder(?=\ ?[\]>}}]) | note\ to\ (?:the\ )?RFC\ editor )
-      [^\[\]<>{{}}()]{{0,80}}[\])>}}]{{1,2}}
-    # "[insert a link]", "<your name here>" or "[this RFC]":
-    | (?<![:/\w])(?:\[\[?|<|\{{\{{?)\ ?
-      (?: (?:insert|enter|add|describe)\ [a-z] | (?:[\w'-]++\s){{1,4}}here(?=\ ?[\]>}}])
-        | this[\ -]?(?:RFC|specification|document|draft|I-D)(?=\ ?[\]>}}])
-        | (?:link|URL|reference|citation)\ (?:needed|pending|to\ (?:follow|come))
-        | RFC[\ -]?(?:this|to-be|editor:) )
-      [^\[\]<>{{}}]{{0,80}}[\]>}}]{{1,2}}(?!\()
-    # "[address to be confirmed]" or "[company name]":
-    | (?<![:/\w])\[(?:[\w'-]++\s){{0,4}}{_TO_BE}[^\[\]]{{0,60}}\]
+# Each of the next five patterns is one kind of placeholder. In the first three, (?<![:/\w]) skips
+# brackets that are part of a name or a URL, as in "urn:x:<tbd>".
+
+# "(TBD)", "[to be added]" or "<fill in>".
+_MARKER_IN_BRACKETS = rf"""
+    (?<![:/\w])(?:\[\[?|<|\{{\{{?|\()\ ?  # an opening bracket
+    (?: (?:to-?do|tb[dac]|fixme)(?=\ ?[:\])>}}])
+      | {_TO_BE}(?:\ in|\ later)?(?=\ ?[\])>}}])
+      | fill\ (?:me\ |this\ )?in\b
+      | placeholder(?=\ ?[\]>}}])
+      | note\ to\ (?:the\ )?RFC\ editor )
+    [^\[\]<>{{}}()]{{0,80}}[\])>}}]{{1,2}}  # any further words, and a closing bracket
+"""
+# "[insert a link]", "<your name here>" or "[this RFC]".
+_INSTRUCTION_IN_BRACKETS = r"""
+    (?<![:/\w])(?:\[\[?|<|\{\{?)\ ?  # an opening bracket
+    (?: (?:insert|enter|add|describe)\ [a-z]
+      | (?:[\w'-]++\s){1,4}here(?=\ ?[\]>}])
+      | this[\ -]?(?:RFC|specification|document|draft|I-D)(?=\ ?[\]>}])
+      | (?:link|URL|reference|citation)\ (?:needed|pending|to\ (?:follow|come))
+      | RFC[\ -]?(?:this|to-be|editor:) )
+    [^\[\]<>{}]{0,80}[\]>}]{1,2}  # any further words, and a closing bracket
+    (?!\()  # but not a Markdown link
+"""
+# "[address to be confirmed]" or "[company name]".
+_DETAIL_IN_BRACKETS = rf"""
+      (?<![:/\w])\[(?:[\w'-]++\s){{0,4}}{_TO_BE}[^\[\]]{{0,60}}\]
     | \[(?:your|contact|company|organi[sz]ation)(?:\ [a-z-]++){{1,2}}\](?!\()
-    # A bare "TODO" or "TBD", unless it is quoted, is part of a name or URL, or is "TODO list":
-    | (?:(?<![\w/.@"“'`=-])|(?<=://))
-      (?: (?-i:TODO|FIXME|TB[DAC]\d?|T\.B\.[DAC]\b\.?)(?!\ (?:list|item|app)s?\b)
-        | tbd | to-?do(?=:\s) )
-      (?![\w/"”'`-]|[.:]\w|\ *=)
-    # "Phone: to be added", "Email: xxx", "Section XX", "RFC XXXX", "???" or "lorem ipsum":
-    | (?<=:\ )(?:{_TO_BE}(?:\ in|\ later)?|to-?do)(?=\.?$)
-    | \b(?:contact|e-?mail|phone|address):\ x{{3}}[x\ -]{{0,20}}$ | \bSection\ (?:xx++|\?\?)(?!\w)
-    | \bRFC[\ -]?(?:x{{4}}|n{{4}}|y{{4}}|\?{{2,4}}|TBD)(?!\w)
-    | (?<!\S)\?{{3,20}}(?=[\s.,]|$) | \blorem\ ipsum
-    """,
+"""
+# A bare "TODO" or "TBD", unless it is quoted, is part of a name or URL, or is "TODO list".
+_BARE_MARKER = r"""
+    (?:(?<![\w/.@"“'`=-])|(?<=://))
+    (?: (?-i:TODO|FIXME|TB[DAC]\d?|T\.B\.[DAC]\b\.?)(?!\ (?:list|item|app)s?\b)
+      | tbd
+      | to-?do(?=:\s) )
+    (?![\w/"”'`-]|[.:]\w|\ *=)
+"""
+_FILLER = rf"""
+      (?<=:\ )(?:{_TO_BE}(?:\ in|\ later)?|to-?do)(?=\.?$)  # "Phone: to be added"
+    | \b(?:contact|e-?mail|phone|address):\ x{{3}}[x\ -]{{0,20}}$  # "Email: xxx"
+    | \bSection\ (?:xx++|\?\?)(?!\w)  # "Section XX"
+    | \bRFC[\ -]?(?:x{{4}}|n{{4}}|y{{4}}|\?{{2,4}}|TBD)(?!\w)  # "RFC XXXX"
+    | (?<!\S)\?{{3,20}}(?=[\s.,]|$)  # "???"
+    | \blorem\ ipsum
+"""
+_PLACEHOLDER = re.compile(
+    "|".join(
+        [_MARKER_IN_BRACKETS, _INSTRUCTION_IN_BRACKETS, _DETAIL_IN_BRACKETS, _BARE_MARKER, _FILLER]
+    ),
     re.I | re.X | re.M,
 )
+
 # A name whose initials happen to be TBA, TBC or TBD: "Transit Bike Council (TBC)". The groups are
 # the last word's initial and the abbreviation.
 _ABBREVIATION = re.compile(r"\bT\w++\s++B\w++\s++([DAC])\w++\s++\((TB[DAC])\)")
@@ -64,6 +84,7 @@ def check_placeholders(template: Template, unwritten: Container[str]) -> Iterato
     `unwritten` names the fields that hold nothing but a placeholder. They are skipped, because they
     have a finding already.
     """
+    # "TBC" is no placeholder if it is the namespace's NID, or an abbreviation that it defines.
     own_names = {template.nid.upper()}
     for text in template.texts().values():
         own_names |= _abbreviations(text[: limits.FIELD_LENGTH])
@@ -76,9 +97,11 @@ def check_placeholders(template: Template, unwritten: Container[str]) -> Iterato
         found = [match for match in matches if not _is_intended(match, own_names)]
         if not found:
             continue
-        marks = [one_line(match[0]) for match in found]
-        message = f"{LABELS[field]} still holds {listed(marks)}. Fill that in, or take it out."
-        if any(re.search(r"\b(?:RFC|this)", mark, re.I) for mark in marks):
+        placeholders = [one_line(match[0]) for match in found]
+        message = (
+            f"{LABELS[field]} still holds {listed(placeholders)}. Fill that in, or take it out."
+        )
+        if any(re.search(r"\b(?:RFC|this)", each, re.I) for each in placeholders):
             message += " Until a document has its number, cite it by its title and address."
         line = text.count("\n", 0, found[0].start()) + 1
         yield Finding("placeholder-in-text", "warning", field, message, "Appendix A", line=line)
