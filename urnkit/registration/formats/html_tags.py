@@ -11,6 +11,7 @@ import html
 import re
 from collections.abc import Iterator
 from itertools import islice
+from typing import NamedTuple
 
 from .elements import DEEPEST_NESTING, Event
 from .source import Allowance
@@ -43,18 +44,28 @@ _VOID_ELEMENTS = {
 _BLOCKS = {"p", "div", "ul", "ol", "dl", "pre", "table", "section", "blockquote", "hr"}
 _HEADINGS = {f"h{level}" for level in range(1, 7)}
 _INLINE = {"a", "b", "i", "u", "em", "strong", "span", "font", "code"}
-# Some start tags close an element that is still open. For each such tag, the first set holds the
-# elements that it closes, and the second holds those beyond which it closes nothing. For example,
-# <li> closes an open <li>, but not one outside the nearest <ul> or <ol>.
-_CLOSES = {
-    "li": ({"li"}, {"ul", "ol"}),
-    **dict.fromkeys(("dt", "dd"), ({"dt", "dd"}, {"dl"})),
-    **dict.fromkeys(("td", "th"), ({"td", "th"}, {"tr", "table"})),
-    "tr": ({"tr"}, {"table"}),
-    "body": ({"head"}, set()),
-    **dict.fromkeys(_BLOCKS | _HEADINGS, ({"p", *_HEADINGS}, {"td", "th", "li", "dd", "div"})),
-}
 _LONGEST_TEXT = 16 * 1024
+
+
+class _Closing(NamedTuple):
+    """Which open element a tag closes."""
+
+    closes: set[str]  # It closes the innermost open element that has one of these names.
+    stops_at: set[str]  # If one of these comes first, going outwards, it closes nothing.
+
+
+# The start tags that close an element which is still open. For example, <li> closes an open <li>,
+# but not one outside the nearest <ul> or <ol>.
+_CLOSED_BY_START_TAG = {
+    "li": _Closing({"li"}, stops_at={"ul", "ol"}),
+    **dict.fromkeys(("dt", "dd"), _Closing({"dt", "dd"}, stops_at={"dl"})),
+    **dict.fromkeys(("td", "th"), _Closing({"td", "th"}, stops_at={"tr", "table"})),
+    "tr": _Closing({"tr"}, stops_at={"table"}),
+    "body": _Closing({"head"}, stops_at=set()),
+    **dict.fromkeys(
+        _BLOCKS | _HEADINGS, _Closing({"p", *_HEADINGS}, stops_at={"td", "th", "li", "dd", "div"})
+    ),
+}
 
 
 def unescape(text: str) -> str:
@@ -105,20 +116,19 @@ def _text(text: str, start: int, stop: int) -> Iterator[str]:
 
 
 def _count_closed(stack: list[str], name: str, is_end: bool) -> int:
-    """Return how many of the open elements a tag closes."""
-    # `closed` and `bounds` are like the two sets of an entry in _CLOSES.
+    """Return how many open elements a tag closes. Closing one also closes those inside it."""
     if is_end:
-        closed = {name}
-        bounds = _BLOCKS if name in _INLINE else set()  # A stray </b> must not close a paragraph.
-    elif name in _CLOSES:
-        closed, bounds = _CLOSES[name]
+        closes = {name}
+        stops_at = _BLOCKS if name in _INLINE else set()  # A stray </b> must not close a <p>.
+    elif name in _CLOSED_BY_START_TAG:
+        closes, stops_at = _CLOSED_BY_START_TAG[name]
     else:
         return 0
-    if not closed.isdisjoint(stack):
+    if not closes.isdisjoint(stack):
         for count, opened in enumerate(reversed(stack), 1):
-            if opened in closed:
+            if opened in closes:
                 return count
-            if opened in bounds:
+            if opened in stops_at:
                 break
     return 0
 

@@ -45,16 +45,17 @@ def unwrapped(text: str) -> tuple[str, bool]:
     For example, "<b>Purpose:</b> Maps" gives ("Purpose: Maps", True). The label must be a field's
     standard one, because code and links in ordinary prose use the same markup.
     """
-    wrapped = _WRAPPED_LABEL.match(text)
-    is_wrapped = False
-    if wrapped and is_exact_label(wrapped["label"]):
-        is_wrapped = True
-        text = wrapped["label"] + wrapped["colon"] + text[wrapped.end() :]
-    # Also change markup such as "&nbsp;" after a known label into a plain space.
+    match = _WRAPPED_LABEL.match(text)
+    had_markup = False
+    if match and is_exact_label(match["label"]):
+        had_markup = True
+        text = match["label"] + match["colon"] + text[match.end() :]
+    # Also change markup such as "&nbsp;" after a label into a plain space. `look_up` recognises a
+    # label in any known wording.
     gap = _LEADING_GAP.search(text[:80])
     if gap and look_up(text[: gap.start()].strip(":*")):
         text = f"{text[: gap.start()]} {text[gap.end() :]}".rstrip()
-    return text, is_wrapped
+    return text, had_markup
 
 
 def cell_text(text: str) -> str:
@@ -67,9 +68,9 @@ def plain_value(text: str) -> tuple[str, bool]:
 
     Return the plain text, and whether there was a comment. The caller keeps a comment elsewhere.
     """
-    bare = _COMMENT.sub("", text)
-    plain = _DECORATION.sub("", cell_text(bare)).replace("&nbsp;", " ")
-    return plain.strip(), bare != text
+    without_comments = _COMMENT.sub("", text)
+    plain = _DECORATION.sub("", cell_text(without_comments)).replace("&nbsp;", " ")
+    return plain.strip(), without_comments != text
 
 
 def commented_lines(lines: list[SourceLine]) -> set[int]:

@@ -13,6 +13,7 @@ is indented, so it cannot be mistaken for a heading, and a download is read back
 """
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from urnkit.registration.template.fields import LABELS, TEXT_FIELDS
 from urnkit.registration.template.text import clean_text, plain_lines
@@ -23,10 +24,18 @@ from .rules_block import RULES_HEADING
 TITLE_LEAD = "Namespace Registration for "
 
 
+class _OwnSection(NamedTuple):
+    """A field, the title or the machine-readable rules."""
+
+    line_number: int  # of its heading
+    body: list[str]  # its lines, which are still indented
+
+
 def is_own_layout(text: str) -> bool:
     """Return whether a text is in exactly this site's layout."""
     # Only the headings matter here, so the indented lines are skipped.
-    return _parts(line for line in plain_lines(text) if not line.startswith(INDENT)) is not None
+    unindented = (line for line in plain_lines(text) if not line.startswith(INDENT))
+    return _read_sections(unindented) is not None
 
 
 def split_own_layout(text: str) -> dict[str, tuple[int, str]] | None:
@@ -34,17 +43,17 @@ def split_own_layout(text: str) -> dict[str, tuple[int, str]] | None:
 
     The keys "title" and "rules" are there too, if the text has a title or machine-readable rules.
     """
-    parts = _parts(plain_lines(text))
-    if parts is None:
+    sections = _read_sections(plain_lines(text))
+    if sections is None:
         return None
-    return {key: (number, clean_text("\n".join(body))) for key, (number, body) in parts.items()}
+    return {key: (number, clean_text("\n".join(body))) for key, (number, body) in sections.items()}
 
 
-def _parts(lines: Iterable[str]) -> dict[str, tuple[int, list[str]]] | None:
-    """Like `split_own_layout`, but each text is still a list of indented lines."""
+def _read_sections(lines: Iterable[str]) -> dict[str, _OwnSection] | None:
+    """Return the sections by key, or None as soon as a line departs from the layout."""
     expected = iter(LABELS.items())  # such as ("nid", "Namespace Identifier"), in standard order
-    parts: dict[str, tuple[int, list[str]]] = {}
-    body: list[str] | None = None  # the lines of the current part; None before the first heading
+    sections: dict[str, _OwnSection] = {}
+    body: list[str] | None = None  # the current section's lines; None before the first heading
     for number, line in enumerate(lines, start=1):
         if not line or line.startswith(INDENT):
             if body is not None:
@@ -52,21 +61,22 @@ def _parts(lines: Iterable[str]) -> dict[str, tuple[int, list[str]]] | None:
             elif line:  # Indented text before the first heading is not in this layout.
                 return None
             continue
-        if not parts and line.startswith(TITLE_LEAD):
-            parts["title"] = number, [line.removeprefix(TITLE_LEAD)]
+        # A line with no indent must be the title, the rules' heading, or the next field's heading.
+        if not sections and line.startswith(TITLE_LEAD):
+            sections["title"] = _OwnSection(number, [line.removeprefix(TITLE_LEAD)])
             continue
-        if line == RULES_HEADING and "rules" not in parts:
+        if line == RULES_HEADING and "rules" not in sections:
             body = []
-            parts["rules"] = number, body
+            sections["rules"] = _OwnSection(number, body)
             continue
         key, label = next(expected, ("", ""))  # Both are empty if no more headings are expected.
         heading, colon, value = line.partition(":")
         is_next_heading = bool(key and colon) and heading == label
-        if not is_next_heading or "rules" in parts:  # The rules come last.
+        if not is_next_heading or "rules" in sections:  # The rules come last.
             return None
         if value and key in TEXT_FIELDS:  # Prose starts on the line below its heading.
             return None
         body = [INDENT + value.strip()]
-        parts[key] = number, body
+        sections[key] = _OwnSection(number, body)
     has_every_heading = next(expected, None) is None
-    return parts if has_every_heading else None
+    return sections if has_every_heading else None

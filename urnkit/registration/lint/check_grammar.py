@@ -37,21 +37,24 @@ _ABOUT_THE_NAMES = (
 def check_grammar(template: Template, nid: str, rules: Rules) -> Iterator[Finding]:
     """Yield the findings on both grammars. A finding that applies to both is given only once."""
     syntax = template.syntax[: limits.FIELD_LENGTH]
-    lines = find_abnf_lines(syntax)
-    if not (lines or rules.abnf):
+    abnf_lines = find_abnf_lines(syntax)  # (line number, text) for each line of ABNF in Syntax
+    if not (abnf_lines or rules.abnf):
         return
-    sentences = list(_sentences(template, syntax, {number for number, _ in lines}))
-    findings_on_rules = list(_review(rules.abnf, sentences, rules, nid))
+    sentences = list(_sentences(template, syntax, {number for number, _ in abnf_lines}))
+
+    findings_on_rules = list(_run_checks(rules.abnf, sentences, rules, nid))
     yield from findings_on_rules
-    messages = {finding.message for finding in findings_on_rules}
-    for finding in _review("\n".join(line for _, line in lines), sentences, rules, nid):
-        if finding.message not in messages:
+
+    already_reported = {finding.message for finding in findings_on_rules}
+    abnf_in_syntax = "\n".join(line for _, line in abnf_lines)
+    for finding in _run_checks(abnf_in_syntax, sentences, rules, nid):
+        if finding.message not in already_reported:
             # The finding's line number counts only the ABNF. Convert it to a line of the field.
-            line_in_field, _ = lines[(finding.line or 1) - 1]
+            line_in_field, _ = abnf_lines[(finding.line or 1) - 1]
             yield replace(finding, field="syntax", line=line_in_field)
 
 
-def _review(abnf: str, sentences: list[Sentence], rules: Rules, nid: str) -> Iterator[Finding]:
+def _run_checks(abnf: str, sentences: list[Sentence], rules: Rules, nid: str) -> Iterator[Finding]:
     """Run the checks on one grammar. ABNF that cannot be parsed is reported by other checks."""
     grammar, _ = read_abnf(abnf)
     if grammar is None:

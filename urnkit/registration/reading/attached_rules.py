@@ -1,7 +1,8 @@
 """Take the "Machine-Readable Rules" sections out of a document, before its fields are read.
 
 Such a section ends a download from this site (see formats/rules_block.py). If it stayed, it would
-be read as part of the last field.
+be read as part of the last field. `split_rules` takes the sections out. Once the fields have been
+read, each section's `add_to` parses its rules and attaches them to the template.
 """
 
 from dataclasses import dataclass
@@ -27,14 +28,14 @@ class RulesSection:
         If they cannot be read, warn the author, and keep their text in Additional Information.
         """
         try:
-            fields.rules = self._rules(fields) or None  # An empty section gives no rules.
+            fields.rules = self._parse(fields) or None  # An empty section gives no rules.
         except ValueError as error:
             number = self.lines[0].number
             message = f"The machine-readable rules cannot be read. {error}"
             fields.warn("rules-unreadable", "", message, number)
             fields.keep_unplaced(body_text(self.lines), number)
 
-    def _rules(self, fields: Fields) -> Rules:
+    def _parse(self, fields: Fields) -> Rules:
         if fields.rules:
             raise ValueError("The template already has such a section.")
         if len(self.lines) > _MOST_LINES:

@@ -23,25 +23,25 @@ _POINTER = re.compile(
 )
 
 
-def answers_given(template: Template) -> int:
-    """Return how many prose fields have a real answer."""
-    return sum(not _only_points(field, text) for field, text in template.texts().items())
-
-
 def is_checklist(template: Template, nid: str) -> bool:
     """Return whether `template` is only a checklist for the real template, whose NID is `nid`.
 
     It is if only one of its answers is real, or at most a third of them.
     """
     # In "Namespace ID: done", the word "done" has the syntax of a NID, but is not one.
-    has_real_nid = is_nid(template.nid) and not _only_points("nid", template.nid)
+    has_real_nid = is_nid(template.nid) and not _is_no_answer("nid", template.nid)
     if has_real_nid and template.nid != nid:
         return False  # It is about another namespace.
     filled_fields = [text for text in template.texts().values() if text]
     return answers_given(template) <= max(len(filled_fields) / 3, 1)
 
 
-def _only_points(field: str, text: str) -> bool:
+def answers_given(template: Template) -> int:
+    """Return how many prose fields have a real answer."""
+    return sum(not _is_no_answer(field, text) for field, text in template.texts().items())
+
+
+def _is_no_answer(field: str, text: str) -> bool:
     """Whether a field's text is no answer: it is empty, a pointer, or the field's own name."""
     line = text[:200].partition("\n")[0]
     repeats_label = len(line) < 60 and line.lower().rstrip(" .|").endswith(LABELS[field].lower())

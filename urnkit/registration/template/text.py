@@ -18,7 +18,25 @@ _PIECE_CHARACTERS = 16_384
 PUNCTUATION = "\"'`“”‘’«»*_<>[]{}.:!–—"  # what may stand around a word
 
 
-def _pieces(text: str) -> Iterator[str]:
+def clean_text(text: str) -> str:
+    """Normalise a field. Line breaks and alignment are kept, but the common indent is removed."""
+    lines = [line.expandtabs() for line in plain_lines(text)]
+    margin = min((indent_of(line) for line in lines if line), default=0)
+    return "\n".join(line[margin:] for line in lines).strip("\n")
+
+
+def plain_lines(text: str) -> Iterator[str]:
+    """Yield a text's lines with ordinary spaces, no invisible characters and no trailing space."""
+    last = ""
+    for piece in _pieces_of_whole_lines(text):
+        piece = _replace_characters(_LINE_END, "\n", storable(piece).replace("\r\n", "\n"))
+        piece = _replace_characters(_SPACE, " ", _INVISIBLE.sub("", piece))
+        *lines, last = piece.split("\n")  # `last` is empty in every piece but the final one.
+        yield from (line.rstrip() for line in lines)
+    yield last.rstrip()
+
+
+def _pieces_of_whole_lines(text: str) -> Iterator[str]:
     """Yield a long text in pieces, each of which ends at the end of a line."""
     start = 0
     while start < len(text):
@@ -28,7 +46,24 @@ def _pieces(text: str) -> Iterator[str]:
         start = end
 
 
-def _replaced(pattern: re.Pattern[str], new: str, text: str) -> str:
+def storable(text: str) -> str:
+    """Return the text without NULs, and with U+FFFD for anything that is not a valid character.
+
+    A database could refuse either.
+    """
+    return _replace_characters(_NOT_A_CHARACTER, "\ufffd", text.replace("\0", ""))
+
+
+def with_plain_line_ends(text: str) -> str:
+    r"""Return the text with "\n" for every kind of line end.
+
+    A form feed next to a line end only marks a new page, so it adds no line.
+    """
+    text = text.replace("\r\n", "\n").removeprefix("\f")
+    return _replace_characters(_LINE_END, "\n", text.replace("\n\f", "\n").replace("\f\n", "\n"))
+
+
+def _replace_characters(pattern: re.Pattern[str], new: str, text: str) -> str:
     """Return `pattern.sub(new, text)`, computed piece by piece to save memory.
 
     The pattern must match single characters, since a longer match could be cut in two.
@@ -39,44 +74,9 @@ def _replaced(pattern: re.Pattern[str], new: str, text: str) -> str:
     return "".join(pattern.sub(new, text[start : start + _PIECE_CHARACTERS]) for start in starts)
 
 
-def storable(text: str) -> str:
-    """Return the text without NULs, and with U+FFFD for anything that is not a valid character.
-
-    A database could refuse either.
-    """
-    return _replaced(_NOT_A_CHARACTER, "\ufffd", text.replace("\0", ""))
-
-
-def with_plain_line_ends(text: str) -> str:
-    r"""Return the text with "\n" for every kind of line end.
-
-    A form feed next to a line end only marks a new page, so it adds no line.
-    """
-    text = text.replace("\r\n", "\n").removeprefix("\f")
-    return _replaced(_LINE_END, "\n", text.replace("\n\f", "\n").replace("\f\n", "\n"))
-
-
-def plain_lines(text: str) -> Iterator[str]:
-    """Yield a text's lines with ordinary spaces, no invisible characters and no trailing space."""
-    last = ""
-    for piece in _pieces(text):
-        piece = _replaced(_LINE_END, "\n", storable(piece).replace("\r\n", "\n"))
-        piece = _replaced(_SPACE, " ", _INVISIBLE.sub("", piece))
-        *lines, last = piece.split("\n")  # `last` is empty in every piece but the final one.
-        yield from (line.rstrip() for line in lines)
-    yield last.rstrip()
-
-
 def indent_of(line: str) -> int:
     line = line.expandtabs()
     return len(line) - len(line.lstrip(" "))
-
-
-def clean_text(text: str) -> str:
-    """Normalise a field. Line breaks and alignment are kept, but the common indent is removed."""
-    lines = [line.expandtabs() for line in plain_lines(text)]
-    margin = min((indent_of(line) for line in lines if line), default=0)
-    return "\n".join(line[margin:] for line in lines).strip("\n")
 
 
 def one_line(text: str) -> str:

@@ -3,14 +3,30 @@
 For example, "2.1" is inside "2", and "3" closes both. The reader uses this to see where the section
 that holds a template ends.
 
-A heading's `level` is its depth in the outline, or 0 if it is just a label such as "Syntax:". Its
-`style.marker` is "#" if it is in Markdown, and its `fence` identifies any code block around it. Its
-`number` is a tuple, such as (2, 1) for "2.1". The numbers of appendices are above APPENDIX_OFFSET.
+A Heading has these facts about its layout:
+
+- `level` is its depth in the outline, or 0 if it is just a label such as "Syntax:".
+- `style.marker` is "#" if it is in Markdown, and `style.indent` is its indent in columns.
+- `number` is a tuple, such as (2, 1) for "2.1". Appendices have numbers above APPENDIX_OFFSET.
+- `fence` identifies the code block around it, or is NO_FENCE.
 """
 
 from urnkit.registration.template.heading_vocabulary import HeadingRole
 
 from .heading import APPENDIX_OFFSET, NO_FENCE, Heading
+
+
+def is_inside(heading: Heading, section: Heading) -> bool:
+    """Whether a heading is numbered, or marked, as a subsection of another."""
+    if section.style.marker == "#":
+        return heading.style.marker == "#" and heading.level > section.level
+    depth = len(section.number)
+    return 0 < depth < len(heading.number) and heading.number[:depth] == section.number
+
+
+def _is_indented_under(heading: Heading, section: Heading) -> bool:
+    """Whether a heading is indented so much further than a section that it is part of its text."""
+    return heading.style.indent > section.style.indent + 2
 
 
 def closes(heading: Heading, section: Heading) -> bool:
@@ -21,21 +37,13 @@ def closes(heading: Heading, section: Heading) -> bool:
         return heading.style.marker == "#" and heading.level <= section.level
     if heading.style.marker == "#":  # Any Markdown heading ends a numbered section.
         return True
-    if heading.style.indent > section.style.indent + 2 or is_inside(heading, section):
+    if _is_indented_under(heading, section) or is_inside(heading, section):
         return False
     # A numbered line may also be an item of a list. It is taken for a section only if its number
     # follows on closely from this section's, or if it is indented less.
     jumps_ahead = section.number[0] + 2 < heading.number[0] < APPENDIX_OFFSET
-    counts_on = heading.number > section.number and not jumps_ahead
-    return counts_on or heading.style.indent < section.style.indent
-
-
-def is_inside(heading: Heading, section: Heading) -> bool:
-    """Whether a heading is numbered, or marked, as a subsection of another."""
-    if section.style.marker == "#":
-        return heading.style.marker == "#" and heading.level > section.level
-    depth = len(section.number)
-    return 0 < depth < len(heading.number) and heading.number[:depth] == section.number
+    follows_on = heading.number > section.number and not jumps_ahead
+    return follows_on or heading.style.indent < section.style.indent
 
 
 def parents(headings: list[Heading]) -> list[Heading | None]:
@@ -62,11 +70,15 @@ def parents(headings: list[Heading]) -> list[Heading | None]:
 
 
 def _is_still_open(section: Heading, heading: Heading) -> bool:
-    """Whether a section is still open at a later heading."""
+    """Whether a section is still a possible parent at a later heading.
+
+    This is not just the opposite of `closes`. Here a numbered heading ends the section even if its
+    number does not follow on.
+    """
     if section.style.marker != heading.style.marker:
         # A Markdown section can hold numbered ones, but not the other way round.
         return section.style.marker == "#"
-    is_list_item = heading.level == 1 and heading.style.indent > section.style.indent + 2
+    is_list_item = heading.level == 1 and _is_indented_under(heading, section)
     is_in_other_block = heading.fence != section.fence  # A heading in a code block ends nothing.
     return is_inside(heading, section) or is_list_item or is_in_other_block
 

@@ -17,28 +17,31 @@ from .heading import Heading
 def without_table_rows(headings: list[Heading], lines: list[SourceLine]) -> list[Heading]:
     """Return the headings without such rows.
 
-    A row is kept if its label ends in a colon, or if no other heading gives the NID, the version or
-    the date that it gives.
+    A row is a *suspect* if its table lies within a field and its label has no colon. Suspects are
+    dropped, except for one that is the document's only source of the NID, the version or the date.
     """
+    # These sets hold indexes of lines. A heading's `start` is the index of its line.
     rows = set(_rows_within_fields(lines))
     suspects = {
         heading.start
         for heading in headings
         if heading.start in rows and heading.separator != "colon"
     }
+    # A heading's `topic` is what its label means, such as the version.
     topics_elsewhere = {heading.topic for heading in headings if heading.start not in suspects}
-    return [
-        heading
-        for heading in headings
-        if heading.start not in suspects
-        or (heading.topic not in topics_elsewhere and _gives_short_value(heading))
-    ]
+    kept = []
+    for heading in headings:
+        is_only_source = heading.topic not in topics_elsewhere
+        if heading.start not in suspects or (is_only_source and _gives_short_value(heading)):
+            kept.append(heading)
+    return kept
 
 
 def _gives_short_value(heading: Heading) -> bool:
     """Whether a row gives the NID, version or date, as one on a document's cover may."""
     if heading.topic is None or heading.field not in HEAD_FIELDS:
         return False
+    # `value` is the rest of the row after the label. The answer is its first cell.
     answer = heading.value.replace("\t", "|").partition("|")[0].strip()
     return heading.label[0].isupper() and could_answer(heading.topic, answer)
 

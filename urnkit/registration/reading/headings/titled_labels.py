@@ -1,6 +1,10 @@
 """Merge a section's title with a label that repeats it, as in "2.2. Syntax" above "Syntax:".
 
 Otherwise the two would compete as headings of the same field.
+
+Both are Headings. A title has a `level` in the document's outline, and a label has the level 0.
+`start` is the index of a heading's line, and `body` is the index of the line after the heading.
+`value` is any text that follows on its own line, and `is_exact` means that its wording is standard.
 """
 
 from dataclasses import replace
@@ -14,8 +18,8 @@ from .heading import Heading
 def merge_titled_labels(headings: list[Heading], lines: list[SourceLine]) -> list[Heading]:
     """Return the headings with each such pair made into one.
 
-    If there is text between the title and the label, they are not merged. The title is then the
-    heading, and the label's line stays in the field's text.
+    If there is text between the title and the label, they are not merged. The label is then dropped
+    from the headings, so that its line stays in the field's text.
     """
     merged: list[Heading] = []
     for heading in headings:
@@ -23,6 +27,7 @@ def merge_titled_labels(headings: list[Heading], lines: list[SourceLine]) -> lis
         if title is None or not _repeats(heading, title):
             merged.append(heading)
         elif not any(line.text for line in lines[title.body : heading.start]):
+            # No text lies between the two, so the title grows to cover the label's line.
             merged[-1] = replace(
                 title, body=heading.body, value=heading.value, is_exact=heading.is_exact
             )

@@ -29,21 +29,30 @@ class VersionAndDate(NamedTuple):
 def split_registration(text: str) -> VersionAndDate:
     """Return the text of the version and of the date, which are still to be parsed."""
     text = re.sub(r"(?m)^ *(?:[-*+•]|o(?= )) +|\*\*", "", text)  # bullets and bold marks
-    return VersionAndDate(*(part.strip(" \n;,") for part in _split(text)))
+    return VersionAndDate(*(part.strip(" \n;,") for part in _split_at_labels(text)))
 
 
-def _split(text: str) -> VersionAndDate:
-    version_label = _label(VERSION_LABEL, text)
-    date_label = _label(_DATE_LABEL, text)
+def _split_at_labels(text: str) -> VersionAndDate:
+    version_label = _find_label(VERSION_LABEL, text)
+    date_label = _find_label(_DATE_LABEL, text)
     if version_label and date_label:
         # The first label's value runs up to the second label, and the second's runs to the end.
-        first, second = sorted((version_label, date_label), key=lambda label: label.start())
-        values = {first: text[first.end() : second.start()], second: text[second.end() :]}
-        return VersionAndDate(values[version_label], values[date_label], text[: first.start()])
+        if version_label.start() <= date_label.start():
+            return VersionAndDate(
+                version=text[version_label.end() : date_label.start()],
+                date=text[date_label.end() :],
+                remark=text[: version_label.start()],
+            )
+        return VersionAndDate(
+            version=text[version_label.end() :],
+            date=text[date_label.end() : version_label.start()],
+            remark=text[: date_label.start()],
+        )
     if date_label:
         return VersionAndDate(text[: date_label.start()], text[date_label.end() :])
     if version_label:
-        return _without_date_label(text[: version_label.start()], text[version_label.end() :])
+        before, after = text[: version_label.start()], text[version_label.end() :]
+        return _split_around_version_label(before, after)
     # There is no label, as in "1, 2004-03-19". A number at the start is then the version.
     number = VERSION_NUMBER.match(text)
     if number and not starts_with_date(text):
@@ -51,7 +60,7 @@ def _split(text: str) -> VersionAndDate:
     return VersionAndDate("", text)
 
 
-def _label(pattern: re.Pattern[str], text: str) -> re.Match[str] | None:
+def _find_label(pattern: re.Pattern[str], text: str) -> re.Match[str] | None:
     """Return the match that is most likely a real label, or None if there is no match.
 
     A word such as "date" may also occur in prose, so prefer a match that has a colon, and then one
@@ -64,7 +73,7 @@ def _label(pattern: re.Pattern[str], text: str) -> re.Match[str] | None:
     return max(pattern.finditer(text), key=rank, default=None)
 
 
-def _without_date_label(before: str, after: str) -> VersionAndDate:
+def _split_around_version_label(before: str, after: str) -> VersionAndDate:
     """Split the text on each side of the version's label, where the date has no label."""
     if number := VERSION_NUMBER.match(after):
         return VersionAndDate(number[0], before + after[number.end() :])

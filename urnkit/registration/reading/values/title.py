@@ -1,7 +1,8 @@
 """Find a namespace's title: the few words that say what it is for.
 
-The registration template has no such field, so the title comes from the line above the template or
-from the document's own title. "A URN Namespace for Herbarium Sheets" gives "Herbarium Sheets".
+The registration template has no such field. So `title_lines` looks for a title above the template,
+and `document_title` looks at the title of the whole document. Both drop the *stock* words that most
+titles have: "A URN Namespace for Herbarium Sheets" gives "Herbarium Sheets".
 """
 
 import re
@@ -38,7 +39,7 @@ _NID_TAIL = re.compile(r" Namespace (?:Identifier|ID)(?: \(NID\))?$")
 
 
 def title_lines(lines: list[SourceLine], earliest_line: int, start: int) -> tuple[str, range]:
-    """Return a title such as "Namespace Registration for …" above a template, and its lines.
+    """Find a title above a template. Return its subject, and the indexes of its lines.
 
     The template starts at the index `start`. The search goes up as far as `earliest_line`, which is
     0 for the first template. Without a title, the result is "" and an empty range.
@@ -49,11 +50,11 @@ def title_lines(lines: list[SourceLine], earliest_line: int, start: int) -> tupl
         spans += islice(_paragraphs(lines, 0, min(start, 12)), 1)
     for span in spans:
         text = _joined(lines, span)
-        lead = _STOCK_OPENING.match(text)
+        opening = _STOCK_OPENING.match(text)
         # A title has the stock opening and at most three lines, and does not introduce a list.
-        if lead is None or len(span) > 3 or text.endswith(":"):
+        if opening is None or len(span) > 3 or text.endswith(":"):
             continue
-        title = _NID_TAIL.sub("", text[lead.end() :])
+        title = _NID_TAIL.sub("", text[opening.end() :])
         is_sentence = title.endswith(".") and title.count(" ") > 8
         if len(title) <= TITLE_LENGTH and not is_sentence:
             return title, span
@@ -69,41 +70,42 @@ def document_title(lines: list[SourceLine], stop: int) -> str:
     has_masthead = False
     is_ietf = is_ietf_document(lines)
     for span in _paragraphs(lines, 0, min(stop, 40)):
-        first = lines[span.start].text
-        if first.startswith("title:"):
-            return subject_of(first.removeprefix("title:").strip(" \"'"))
-        if first.startswith("# "):
-            return subject_of(first[2:]) if _STOCK_OPENING.match(first[2:]) else ""
-        if _FRONT_SECTION.match(first):
+        first_line = lines[span.start].text
+        if first_line.startswith("title:"):
+            return subject_of(first_line.removeprefix("title:").strip(" \"'"))
+        if first_line.startswith("# "):
+            return subject_of(first_line[2:]) if _STOCK_OPENING.match(first_line[2:]) else ""
+        if _FRONT_SECTION.match(first_line):
             break
-        if "    " in first.strip():  # A masthead has two columns.
+        if "    " in first_line.strip():  # A masthead has two columns.
             has_masthead = True
         # The title follows the masthead. It is centred, and so indented. In an RFC or a draft, any
         # short paragraph is accepted, because a long title may fill its line.
-        elif has_masthead and (first.startswith(" ") or (is_ietf and len(span) <= 4)):
+        elif has_masthead and (first_line.startswith(" ") or (is_ietf and len(span) <= 4)):
             return subject_of(re.sub(r" draft-[\w-]+$", "", _joined(lines, span)))
     return ""
 
 
 def subject_of(title: str) -> str:
     """Return a title without its stock words, such as "A URN Namespace for"."""
-    lead = _STOCK_OPENING.match(title)
-    if lead:
-        title = title[lead.end() :]
+    opening = _STOCK_OPENING.match(title)
+    if opening:
+        title = title[opening.end() :]
     subject = _STOCK_ENDING.sub("", title[:500])
     return textwrap.shorten(subject, TITLE_LENGTH, placeholder="…")
 
 
 def _paragraphs(lines: list[SourceLine], start: int, stop: int) -> Iterator[range]:
     """Yield the indexes of each run of lines that are neither blank nor dividers."""
-    first = None
-    for index in range(start, stop + 1):
-        if index < stop and lines[index].text and not is_divider(lines[index].text):
-            if first is None:
-                first = index
-        elif first is not None:
-            yield range(first, index)
-            first = None
+    run_start = None
+    for index in range(start, stop + 1):  # The extra turn at `stop` ends the last run.
+        is_text = index < stop and lines[index].text and not is_divider(lines[index].text)
+        if is_text:
+            if run_start is None:
+                run_start = index
+        elif run_start is not None:
+            yield range(run_start, index)
+            run_start = None
 
 
 def _joined(lines: list[SourceLine], span: range) -> str:
