@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from contextlib import nullcontext
 from glob import escape
 
-from urnkit.scanning.ignoring import BadPattern, IgnoreRule, IgnoreRules
+from urnkit.scanning.ignoring import BadPattern, IgnoreFile, IgnoreRule
 from urnkit.scanning.problems import Linter, LintProblem
 from urnkit.scanning.recorded import RecordedNames
 from urnkit.scanning.settings import BadSettings, ProjectSettings, read_settings
@@ -86,16 +86,14 @@ class _LintRun:
                 self.cannot_read(path, error)
 
 
-def _excluded(
-    settings: ProjectSettings, patterns: list[str], common_path: str
-) -> list[IgnoreRules]:
+def _excluded(settings: ProjectSettings, patterns: list[str], common_path: str) -> list[IgnoreFile]:
     """Return the rules for which files to skip.
 
     They come from the project's settings, and from the `patterns` given with --exclude.
     """
     excluded = []
     if settings.exclude:
-        excluded.append(IgnoreRules(settings.folder, map(IgnoreRule.read, settings.exclude)))
+        excluded.append(IgnoreFile(settings.folder, map(IgnoreRule.read, settings.exclude)))
     if patterns:
         # A pattern may be relative to the working folder, or to the folder of the checked paths.
         for folder in {os.getcwd(), common_path}:
@@ -103,12 +101,12 @@ def _excluded(
             # how .gitignore names a path from its own folder.
             folder_prefix = rf"^(?:\.|{re.escape(folder)})/"
             anchored = [re.sub(folder_prefix, "/", pattern) for pattern in patterns]
-            excluded.append(IgnoreRules(folder, map(IgnoreRule.read, anchored)))
+            excluded.append(IgnoreFile(folder, map(IgnoreRule.read, anchored)))
     # Skip the files given with --names and --registry. They hold withdrawn or wrong URNs on
     # purpose.
     for path in [*settings.names, *settings.registry]:
         folder, name = os.path.split(os.path.abspath(path))
-        excluded.append(IgnoreRules.as_git_reads(folder, [f"/{escape(name)}"]))
+        excluded.append(IgnoreFile.as_git_reads(folder, [f"/{escape(name)}"]))
     return excluded
 
 

@@ -61,8 +61,8 @@ class IgnoreRule(NamedTuple):
         return cls(pattern, is_for_folders=text.endswith("/"), is_for_contents=glob.endswith("/**"))
 
 
-class IgnoreRules:
-    """The rules of one .gitignore, which apply to the paths within `folder`."""
+class IgnoreFile:
+    """The rules of one .gitignore or `exclude` setting. They apply to the paths in `folder`."""
 
     def __init__(self, folder: str, rules: Iterable[IgnoreRule | None]) -> None:
         self.folder = os.path.join(folder, "")  # with a separator at its end
@@ -87,15 +87,15 @@ class IgnoreRules:
             return None
         is_folder = path.endswith(os.sep)
         name = path[len(self.folder) :].removesuffix(os.sep).replace(os.sep, "/")
-        for pattern, is_for_folders, is_for_contents in self.last_first:
-            if is_for_folders and not is_folder:
+        for rule in self.last_first:
+            if rule.is_for_folders and not is_folder:
                 continue
-            found = pattern.match_file(name)
+            found = rule.pattern.match_file(name)
             if not found:
                 continue
             # pathspec lets "build" match "build/a.txt" too. git judges each folder by itself on the
             # way down, so such a match counts only for a rule like "build/**".
             matched_parent_folder = found.match[0].endswith("/")
-            if is_for_contents or not matched_parent_folder:
-                return pattern.include  # True, unless the rule starts with "!"
+            if rule.is_for_contents or not matched_parent_folder:
+                return rule.pattern.include  # True, unless the rule starts with "!"
         return None

@@ -40,7 +40,7 @@ def display(text: str) -> str:
     """
     if "%" not in text:
         return text
-    return _UTF8_SEQUENCE.sub(lambda match: _shown(match[0]), text)
+    return _UTF8_SEQUENCE.sub(lambda match: _decoded_if_visible(match[0]), text)
 
 
 def display_findings(text: str) -> list[Finding]:
@@ -87,7 +87,7 @@ def _decoded(sequence: str) -> str:
 
 
 @lru_cache(1024)
-def _shown(sequence: str) -> str:
+def _decoded_if_visible(sequence: str) -> str:
     character = _decoded(sequence)
     return character if character and _is_visible(character) else sequence
 
