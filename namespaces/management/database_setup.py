@@ -28,8 +28,8 @@ from registry.data_folder import LOCK_FILE
 
 from .database_contents import SETUP_MARK, own_connection
 
-# The lock's key is the pair (8141, 1). The first release used the single key 8141, and may have
-# left that one locked for good behind PgBouncer.
+# Takes PostgreSQL's advisory lock for setting up, if it is free. Its key is the pair (8141, 1). The
+# first release used the single key 8141, and may have left that locked for good behind PgBouncer.
 TRY_LOCK = "SELECT pg_try_advisory_xact_lock(8141, 1)"
 QUIET_SECONDS = 5  # After waiting this long for the lock, a process says that it is waiting.
 NO_WAY_BACK = "To go back, restore a backup from before the upgrade into a new database."
@@ -47,58 +47,6 @@ def prepare_database() -> None:
         upgrade_branches()
         upgrade_takedowns()
         upgrade_moves()
-
-
-def make_private_file() -> None:
-    """Create the SQLite file so that only its owner can read it, even in a shared folder."""
-    if connection.vendor == "sqlite" and not connection.connection:
-        with suppress(OSError):  # If this fails, connecting will fail too and report why.
-            Path(connection.settings_dict["NAME"]).touch(mode=0o600)
-
-
-def needs_migrating() -> bool:
-    executor = MigrationExecutor(connection)
-    return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))
-
-
-def refuse_going_back(plan: list[tuple[Any, bool]], **signal: Any) -> None:
-    """Stop `migrate` from reversing a migration, which could drop tables and their data.
-
-    This receives Django's `pre_migrate` signal.
-    """
-    if any(is_backwards for _, is_backwards in plan):
-        raise CommandError(
-            f"Migrating backwards would lose data, so nothing was done. {NO_WAY_BACK}"
-        )
-
-
-def _refuse_later_release() -> None:
-    """Refuse a database that a later release has upgraded, since this code could damage it."""
-    loader = MigrationLoader(connection)
-    for app, name in loader.applied_migrations:
-        if app in loader.migrated_apps and (app, name) not in loader.disk_migrations:
-            raise CommandError(
-                f"A later release has upgraded {database_name()} (migration {app}.{name}), so "
-                f"nothing was done. Install that release again. {NO_WAY_BACK}"
-            )
-
-
-def _migrate() -> None:
-    """Apply the migrations. Meanwhile the table SETUP_MARK shows that the database is ours."""
-    with connection.cursor() as cursor:
-        cursor.execute(f"CREATE TABLE IF NOT EXISTS {SETUP_MARK} (unused integer)")
-    call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
-    with connection.cursor() as cursor:
-        cursor.execute(f"DROP TABLE {SETUP_MARK}")
-
-
-def database_name() -> str:
-    """Return a description of the database for error messages. It never includes a password."""
-    config = connection.settings_dict
-    if connection.vendor != "postgresql":
-        return f"the SQLite database {config['NAME']}"
-    place = ":".join(str(part) for part in (config["HOST"], config["PORT"]) if part)
-    return f"the PostgreSQL database {config['NAME']}" + (f" at {place}" if place else "")
 
 
 @contextmanager
@@ -119,16 +67,68 @@ def _advisory_lock() -> Iterator[None]:
     ends. A waiting process polls instead of blocking, so that it does not occupy a connection that
     the lock's holder needs.
     """
-    speak_at = time.monotonic() + QUIET_SECONDS
-    with own_connection() as own:
+    next_notice_at = time.monotonic() + QUIET_SECONDS
+    with own_connection() as lock_connection:
         while True:
-            with own.transaction():
-                if own.execute(TRY_LOCK).fetchall() == [(True,)]:
+            with lock_connection.transaction():
+                if lock_connection.execute(TRY_LOCK).fetchall() == [(True,)]:
                     # This transaction stays idle during the set-up, so switch off its timeout.
-                    own.execute("SET LOCAL idle_in_transaction_session_timeout = 0")
+                    lock_connection.execute("SET LOCAL idle_in_transaction_session_timeout = 0")
                     yield
                     return
-            if time.monotonic() > speak_at:
+            if time.monotonic() > next_notice_at:
                 print("Waiting for another process to set up the database.", file=sys.stderr)
-                speak_at += 60
+                next_notice_at += 60
             time.sleep(0.1)
+
+
+def _refuse_later_release() -> None:
+    """Refuse a database that a later release has upgraded, since this code could damage it."""
+    loader = MigrationLoader(connection)
+    for app, name in loader.applied_migrations:
+        if app in loader.migrated_apps and (app, name) not in loader.disk_migrations:
+            raise CommandError(
+                f"A later release has upgraded {database_name()} (migration {app}.{name}), so "
+                f"nothing was done. Install that release again. {NO_WAY_BACK}"
+            )
+
+
+def needs_migrating() -> bool:
+    executor = MigrationExecutor(connection)
+    return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))
+
+
+def _migrate() -> None:
+    """Apply the migrations. Meanwhile the table SETUP_MARK shows that the database is ours."""
+    with connection.cursor() as cursor:
+        cursor.execute(f"CREATE TABLE IF NOT EXISTS {SETUP_MARK} (unused integer)")
+    call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
+    with connection.cursor() as cursor:
+        cursor.execute(f"DROP TABLE {SETUP_MARK}")
+
+
+def refuse_going_back(plan: list[tuple[Any, bool]], **signal: Any) -> None:
+    """Stop `migrate` from reversing a migration, which could drop tables and their data.
+
+    This receives Django's `pre_migrate` signal.
+    """
+    if any(is_backwards for _, is_backwards in plan):
+        raise CommandError(
+            f"Migrating backwards would lose data, so nothing was done. {NO_WAY_BACK}"
+        )
+
+
+def make_private_file() -> None:
+    """Create the SQLite file so that only its owner can read it, even in a shared folder."""
+    if connection.vendor == "sqlite" and not connection.connection:
+        with suppress(OSError):  # If this fails, connecting will fail too and report why.
+            Path(connection.settings_dict["NAME"]).touch(mode=0o600)
+
+
+def database_name() -> str:
+    """Return a description of the database for error messages. It never includes a password."""
+    config = connection.settings_dict
+    if connection.vendor != "postgresql":
+        return f"the SQLite database {config['NAME']}"
+    place = ":".join(str(part) for part in (config["HOST"], config["PORT"]) if part)
+    return f"the PostgreSQL database {config['NAME']}" + (f" at {place}" if place else "")

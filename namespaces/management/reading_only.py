@@ -1,7 +1,7 @@
 """The base class of `check_urn` and `lint_template`, which work with or without a site.
 
-If the database holds a registry, they use its namespaces. Otherwise they use urnkit's built-in list
-of IANA's. They never create, migrate or change a database.
+If the database holds a site, they use its namespaces. Otherwise they use urnkit's built-in list of
+IANA's namespaces. They never create, migrate or change a database.
 """
 
 from collections.abc import Iterator
@@ -21,7 +21,9 @@ from .database_setup import database_name, needs_migrating
 
 
 class ReadingCommand(RegistryCommand):
-    registry = IANA  # the namespaces to check against. `database` adds those of the site.
+    """Before `handle` runs, `database` sets these three attributes for it to read."""
+
+    registry = IANA  # the namespaces to check against: IANA's, plus the site's if there is a site
     has_site = False
     # Whether the site's database has all of this release's migrations. If it does not, a command
     # can read its namespaces, but not its names.
@@ -29,6 +31,7 @@ class ReadingCommand(RegistryCommand):
 
     @contextmanager
     def database(self) -> Iterator[None]:
+        """Only read the database, where the parent class's method would create or migrate it."""
         with plain_database_errors():
             self.has_site = self._finds_site()
             if self.has_site:
@@ -38,7 +41,7 @@ class ReadingCommand(RegistryCommand):
             yield
 
     def _finds_site(self) -> bool:
-        """Return whether the database holds a registry."""
+        """Return whether the database holds a site."""
         try:
             contents = database_contents()
         except (DatabaseError, InterfaceError):

@@ -40,6 +40,7 @@ class Command(NamesCommand):
     def handle(self, *args: Any, prefix: str, **options: Any) -> None:
         if not settings.FETCH:
             raise Refused(FETCHING_IS_OFF)
+        # The argument `prefix` may be either a branch's prefix or a whole URN.
         branch = find_branch(prefix)
         name = find_name(prefix)
         if branch:
@@ -53,7 +54,8 @@ class Command(NamesCommand):
 
     def check_branch(self, branch: Branch) -> None:
         links = Link.objects.current().filter(branch__in=branch.with_descendants())
-        # The sweep gives each URL a Link and makes it due. `links` is lazy, so it includes those.
+        # The sweep gives each URL a Link if it has none, and makes every Link due. `links` is a
+        # lazy QuerySet, so it will include the new ones.
         sweeping.sweep(branch, NO_PROGRESS, all_due=True, with_children=True)
         self.check_due(links)
         hosts = results.by_host(links)
@@ -88,14 +90,16 @@ class Command(NamesCommand):
     def check_due(self, links: QuerySet[Link]) -> None:
         """Check the links that are due, after waiting for any other process that is checking."""
 
-        def check(progress: Progress) -> None:
+        def run_checker(progress: Progress) -> None:
             checking.Checker(links, progress).run()
 
-        def is_done() -> bool:
+        def nothing_is_due() -> bool:
             return not checking.due(links).exists()
 
         began = timezone.now()
-        self.run_exclusively(check, checking.check_task, checking.JOB_KEY, is_done)
+        # Only one process checks links at a time, and a job with JOB_KEY keeps the others out. If
+        # this command is killed, the job process finishes that job by calling `check_task`.
+        self.run_exclusively(run_checker, checking.check_task, checking.JOB_KEY, nothing_is_due)
         # The checker notes the time if it suspects this site's own network of being down.
         last_outage = cache.get(checking.OUTAGE_CACHE_KEY)
         if last_outage and last_outage > began:

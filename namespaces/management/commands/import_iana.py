@@ -21,7 +21,7 @@ from namespaces.iana.index_xml import Record
 from namespaces.management.base import RegistryCommand
 from namespaces.workflow.namespaces.iana_entries import ImportReportLine, ImportResult
 
-# How the last line of the report words a result. The others, such as "added", are printed as is.
+# The words for two results in the closing summary. The others, such as "added", are printed as is.
 _SUMMARY_WORDS = {
     ImportResult.CONFLICT: "in conflict",
     ImportResult.SKIPPED: "with something skipped",
@@ -78,46 +78,36 @@ class Command(RegistryCommand):
         # Stop Django from adding a newline to each write, since the progress bar redraws one line.
         self.stderr.ending = ""
         try:
-            outcomes = import_from(_source(options), dry_run=options["dry_run"], progress=progress)
+            files = _files_to_import(options)
+            report = import_from(files, dry_run=options["dry_run"], progress=progress)
         except ImportRefused as error:
             raise CommandError(f"{error} Nothing was changed.") from error
         finally:
             self.stderr.ending = "\n"
-        self._report(outcomes)
+        self._print_report(report)
         if options["dry_run"]:
             self.stdout.write("This was a dry run: nothing was changed.")
 
-    def _report(self, outcomes: list[ImportReportLine]) -> None:
-        """Print a line for each result and reason, with its NIDs, and then the totals."""
+    def _print_report(self, report: list[ImportReportLine]) -> None:
+        """Print the NIDs that share a result and a reason together, and then the totals.
+
+        Each line of `report` has a NID, a result such as "added" or "skipped", and maybe a reason.
+        """
         for result in ImportResult:
             by_reason: dict[str, list[str]] = {}
-            for outcome in outcomes:
-                if outcome.result is result and outcome.reason:
-                    by_reason.setdefault(outcome.reason, []).append(outcome.nid)
+            for line in report:
+                if line.result is result and line.reason:
+                    by_reason.setdefault(line.reason, []).append(line.nid)
             for reason, nids in by_reason.items():
                 self.stdout.write(f"{result:<10}{', '.join(nids)}: {reason}")
-        counts = _count_namespaces(outcomes)
+        counts = _count_namespaces(report)
         tally = ", ".join(
             f"{counts[result]} {_SUMMARY_WORDS.get(result, result)}" for result in ImportResult
         )
         self.stdout.write(f"Of {counts.total()} namespaces: {tally}.")
 
 
-def _count_namespaces(outcomes: list[ImportReportLine]) -> Counter[ImportResult]:
-    """Count the namespaces by result.
-
-    A namespace can have several outcomes. It is counted once, under whichever of its results is
-    listed first in ImportResult.
-    """
-    result_by_nid: dict[str, ImportResult] = {}
-    for result in ImportResult:
-        for outcome in outcomes:
-            if outcome.result is result:
-                result_by_nid.setdefault(outcome.nid, result)
-    return Counter(result_by_nid.values())
-
-
-def _source(options: dict[str, Any]) -> IanaFiles:
+def _files_to_import(options: dict[str, Any]) -> IanaFiles:
     """Return where to read IANA's files: a folder, or IANA's website."""
     if options["download"] == bool(options["path"]):  # Both were given, or neither.
         raise CommandError("Give either a PATH or --download.")
@@ -128,3 +118,17 @@ def _source(options: dict[str, Any]) -> IanaFiles:
     if not 0 < options["timeout"] <= 3600:
         raise CommandError("--timeout is a number of seconds, above 0 and at most 3600.")
     return IanaWebsite(options["iana_url"], options["rfc_url"], options["timeout"])
+
+
+def _count_namespaces(report: list[ImportReportLine]) -> Counter[ImportResult]:
+    """Count the namespaces by result.
+
+    A namespace can have several lines in the report. It is counted once, under whichever of its
+    results is listed first in ImportResult.
+    """
+    result_by_nid: dict[str, ImportResult] = {}
+    for result in ImportResult:
+        for line in report:
+            if line.result is result:
+                result_by_nid.setdefault(line.nid, result)
+    return Counter(result_by_nid.values())

@@ -55,7 +55,8 @@ class Command(NamesCommand):
         if new is None:
             raise Refused("Give the new beginning too.")
         branch = self.branch(prefix)
-        # With `patient`, a long job runs here too, instead of being left to the job process.
+        # `patient=True` runs the whole job in this process, however long it takes. It is unfinished
+        # afterwards only if it was put off, or if another process is already running the same move.
         job = start_move(
             branch, OPERATOR, old, new, options["reason"], dry_run=options["dry_run"], patient=True
         )
@@ -65,7 +66,7 @@ class Command(NamesCommand):
             # `job.so_far` is a sentence that says how much has been written, or "".
             goes_on = "This command was interrupted, but the job process goes on with the move."
             raise Refused(f"{goes_on} {job.so_far}".strip()) from None
-        raise_any_refusal(job)
+        raise_any_refusal(job)  # If the job's task raised Refused, this raises it again here.
         if job.error:
             raise Refused(f"The move has failed: {job.error} {job.so_far}".strip())
         self.print_report(job.result["report"])
@@ -75,7 +76,8 @@ class Command(NamesCommand):
             self.tell(f"{sample['urn']}: {sample['old']} → {sample['new']}")
         for refusal in report["refusals"]:
             self.tell(f"Refused: {refusal}")
-        # These URLs are on the old host, but do not begin with OLD, so they were not moved.
+        # "staying_at" counts the URLs that were not moved, because they are on the old host but do
+        # not begin with OLD.
         for group in report["staying_at"]:
             self.tell(f"Staying at {group['site']}: {group['count']:,}, such as {group['example']}")
         line = summary(report)

@@ -46,22 +46,14 @@ class Command(RegistryCommand):
         parser.add_argument("--exact", action="store_true", help="do not list look-alikes")
 
     def handle(self, *args: Any, reason: str, dry_run: bool, exact: bool, **options: Any) -> None:
-        passage = read_passage(_input())
+        passage = read_passage(_read_stdin())
         checked_reason(reason, passage)  # Refuse a blank or overlong reason before the long search.
-        found = survey(passage, OPERATOR, NO_PROGRESS)
+        found = survey(passage, OPERATOR, NO_PROGRESS)  # This searches the whole database.
         if exact:
             found.look_alikes = PreviewLines()  # an empty list
         if found.is_empty:
             raise CommandError(NOTHING)  # The message says that nothing holds the passage.
-        self._list("These places hold the passage:", found.places)
-        self._list("These hold it, and cannot be changed:", found.staying)
-        # A line's `consequences` are the side effects of redacting it. This command never redacts a
-        # look-alike, so they are left out.
-        alike = [line._replace(consequences=[]) for line in found.look_alikes.listed]
-        self._list(
-            "These are look-alikes, and are not changed:",
-            PreviewLines(alike, found.look_alikes.count),
-        )
+        self._print_first_search(found)
         if dry_run:
             self.stdout.write("This was a dry run: nothing was changed.")
             return
@@ -72,16 +64,28 @@ class Command(RegistryCommand):
         except KeyboardInterrupt:
             self.stderr.write("Interrupted. If the takedown had begun, the server will finish it.")
             raise
-        self._report(left, exact)
+        self._print_second_search(left, exact)
 
-    def _report(self, left: Survey, exact: bool) -> None:
-        """Print what the second search found, and exit 1 if anything is left that counts."""
+    def _print_first_search(self, found: Survey) -> None:
+        """Print the matches that can be redacted, those that cannot, and the look-alikes."""
+        self._print_places("These places hold the passage:", found.places)
+        self._print_places("These hold it, and cannot be changed:", found.staying)
+        # A line's `consequences` are the side effects of redacting it. This command never redacts a
+        # look-alike, so they are left out.
+        alike = [line._replace(consequences=[]) for line in found.look_alikes.listed]
+        self._print_places(
+            "These are look-alikes, and are not changed:",
+            PreviewLines(alike, found.look_alikes.count),
+        )
+
+    def _print_second_search(self, left: Survey, exact: bool) -> None:
+        """Print what is left. Exit 1 if that is the passage or, unless `exact`, a look-alike."""
         if left.is_empty:
             self.stdout.write(f"The passage is redacted. {GONE}")
         elif left.holds_the_passage:
             self.stdout.write("A second search still found the passage.")
-            self._list("These were written meanwhile, so run this again:", left.places)
-            self._list("These cannot be changed:", left.staying)
+            self._print_places("These were written meanwhile, so run this again:", left.places)
+            self._print_places("These cannot be changed:", left.staying)
             sys.exit(1)
         elif exact:
             self.stdout.write("The passage is redacted. A second search did not find it.")
@@ -92,7 +96,8 @@ class Command(RegistryCommand):
             )
             sys.exit(1)
 
-    def _list(self, heading: str, lines: PreviewLines) -> None:
+    def _print_places(self, heading: str, lines: PreviewLines) -> None:
+        """Print a heading and a line for each place. A long list is cut, and the rest counted."""
         if lines.count:
             self.stdout.write(heading)
         for line in lines.listed:
@@ -109,7 +114,7 @@ def _as_text(line: PreviewLine) -> str:
     return one_line(" ".join([f"{line.holder} ({line.field})", *excerpts, *notes]))
 
 
-def _input() -> str:
+def _read_stdin() -> str:
     """Return the text on standard input, which is UTF-8 or another encoding of Unicode."""
     data = sys.stdin.buffer.read(4 * limits.COMMENT_LENGTH + 1)  # A character has up to 4 bytes.
     encoding = encoding_of(io.BytesIO(data))
