@@ -42,7 +42,8 @@ class BranchRequest(models.Model):
         related_name="+",
     )
     details = models.JSONField(blank=True, default=dict, db_default={})
-    # What is asked for. `prefix` has it as an equivalence key, and `spelling` as it is written.
+    # The branch's prefix or, in a request for a name, the whole URN. `prefix` stores it as an
+    # equivalence key, and `spelling` as it is written.
     prefix = models.TextField(help_text="The name's key, or how the keys of the branch's begin.")
     spelling = models.TextField()
     organisation = models.CharField(max_length=TITLE_LENGTH)
@@ -71,6 +72,7 @@ class BranchRequest(models.Model):
 
     @property
     def wanted(self) -> str:
+        """The URN or the prefix that is asked for, as pages show it."""
         return self.spelling if self.is_for_name else self.prefix
 
 

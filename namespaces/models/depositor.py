@@ -66,6 +66,7 @@ class Depositor(models.Model):
     )
     # The day of the last harvest that asked for every record.
     read_in_full = models.DateField(null=True, blank=True)
+    # Where in the source's list an interrupted harvest of every record can resume.
     position = models.JSONField(
         default=dict, blank=True, help_text="How far a first run has come, in case it is killed."
     )
@@ -86,7 +87,7 @@ class Depositor(models.Model):
 
     @property
     def terms(self) -> tuple[object, ...]:
-        """The settings that decide what a harvest takes, for detecting that one has changed."""
+        """The settings that decide what a harvest takes. Callers compare them to notice an edit."""
         return self.source, self.format, self.set_spec, self.starts, self.takes_over
 
     @property

@@ -37,8 +37,9 @@ class HarvestRun(models.Model):
     busy_until = models.DateTimeField(null=True, blank=True, help_text="By its Retry-After.")
     # How many records or names had each result, for the run's summary.
     counts = models.JSONField(default=dict, blank=True)
-    # When a maintainer accepts a held-back run, its `changes` become the next run's `accepted`. So
-    # that run can tell whether the source still asks for the same changes.
+    # `changes` has digests of what a held-back run would write. When a maintainer accepts the run,
+    # they are copied to the `accepted` of a new run. The new run compares them with the source, to
+    # see whether the source still asks for the same changes.
     changes = models.JSONField(default=dict, blank=True, help_text="Digests of what it would do.")
     accepted = models.JSONField(
         blank=True,
@@ -83,9 +84,9 @@ class HarvestNote(models.Model):
 class HarvestedName(models.Model):
     """The fact that a depositor's source gave a name.
 
-    `record` is a digest of the record's identifier. `said` is a digest of its title and addresses,
-    by which a later run sees whether they have changed. Since neither is text, a takedown has
-    nothing to redact here.
+    The source's record is stored only as two digests (hashes), so a takedown has no text to redact
+    here. The field `record` is a digest of its identifier. The field `said` is a digest of its
+    title and addresses, by which a later run sees whether they have changed.
     """
 
     depositor = unchecked_key("namespaces.Depositor", related_name="harvested")

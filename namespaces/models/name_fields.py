@@ -1,7 +1,7 @@
 """The fields that a name has besides its URN, and the subsets of them that other modules need.
 
 Rows, files, forms, the API and redaction all take their fields from FIELDS. A new field needs a
-line there, a column of the same name on Name, and a place on the name's page.
+line there, a model field of the same name on Name, and a place on the name's page.
 """
 
 import re
@@ -26,7 +26,8 @@ class NameField(NamedTuple):
     holds: Holds
     label: str
     help_text: str = ""
-    on_tombstone: bool = False  # The field can still be changed once the name is withdrawn.
+    # The field can still be changed on a withdrawn name, whose page is called its "tombstone".
+    on_tombstone: bool = False
 
     @property
     def heading(self) -> str:
@@ -60,21 +61,24 @@ FIELDS = (
     NameField("fields", Holds.OWN_VALUES, "Columns of the branch"),
 )
 BY_KEY = {field.key: field for field in FIELDS}
-# The fields that have one column each in a file.
+
+# Every field but "fields", which holds the branch's extra columns. Each has one column in a file.
 TABULAR = tuple(field for field in FIELDS if field.holds is not Holds.OWN_VALUES)
 HEADINGS = ("urn", *(field.heading for field in TABULAR))
-# The fields that the reply to a check or a resolution includes.
+
+# What the reply to a check or a resolution includes: title, urls, state, reason, successor and
+# standing. The three constants after RECORD are subsets of it.
 RECORD = tuple(field for field in TABULAR if field.holds is not Holds.DAY)
-# The keys of the RECORD fields that are stored as plain text, and not as JSON.
+# The keys of the fields that are stored as plain text. Only "urls" is left out, since it is JSON.
 PLAIN_KEYS = tuple(field.key for field in RECORD if field.holds is not Holds.ADDRESSES)
-# The RECORD fields that can still be changed on a withdrawn name, whose page is its "tombstone".
+# What can still be changed on a withdrawn name: reason and successor.
 TOMBSTONE = tuple(field for field in RECORD if field.on_tombstone)
-# The other RECORD fields. The form for a new name asks for these.
+# What the form for a new name asks for: title, urls, state and standing.
 DESCRIPTION = tuple(field for field in RECORD if not field.on_tombstone)
 
-_BLANKS = {Holds.ADDRESSES: [], Holds.STATE: "assigned"}
+_SPECIAL_DEFAULTS = {Holds.ADDRESSES: [], Holds.STATE: "assigned"}
 # The default of each field, for a new name whose row leaves the field out.
-BLANK: dict[str, Any] = {field.key: _BLANKS.get(field.holds, "") for field in RECORD}
+BLANK: dict[str, Any] = {field.key: _SPECIAL_DEFAULTS.get(field.holds, "") for field in RECORD}
 
 
 def keys_holding(*kinds: Holds) -> list[str]:

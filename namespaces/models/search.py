@@ -1,7 +1,8 @@
 """The full-text index of namespaces.
 
-Texts and queries are split into words here, and not by the database, so that SQLite and PostgreSQL
-find the same namespaces.
+Each namespace has a SearchEntry, which stores the result of `words_of` for its texts. To search,
+pass the result of `search_terms` to the lookup `words__has_prefixes`. Texts and queries are split
+into words here, and not by the database, so that SQLite and PostgreSQL find the same namespaces.
 """
 
 import re
@@ -84,23 +85,25 @@ class HasPrefixes(models.Lookup[Any]):
     def as_sqlite(self, compiler: Any, connection: Any) -> tuple[str, list[Any]]:
         table = compiler.quote_name_unless_alias(self.lhs.alias)
         sql = f"{table}.namespace_id IN (SELECT rowid FROM search_index(%s))"
-        return sql, [" AND ".join(self._terms('"{}"', "*", " OR "))]
+        groups = self._groups(word_format='"{}"', wildcard="*", or_operator=" OR ")
+        return sql, [" AND ".join(groups)]
 
     def as_postgresql(self, compiler: Any, connection: Any) -> tuple[str, list[Any]]:
         table = compiler.quote_name_unless_alias(self.lhs.alias)
         # For words that it knows to be common, PostgreSQL would ignore the index and read every
         # row. It cannot see the value of a subquery while it plans, so this way it uses the index.
         sql = f"{table}.vector @@ (SELECT %s::tsquery)"
-        return sql, [" & ".join(self._terms("'{}'", ":*", " | "))]
+        groups = self._groups(word_format="'{}'", wildcard=":*", or_operator=" | ")
+        return sql, [" & ".join(groups)]
 
-    def _terms(self, quoted: str, wildcard: str, either: str) -> Iterator[str]:
-        """Yield each list in a database's syntax, such as ("map" OR "maps"*)."""
+    def _groups(self, word_format: str, wildcard: str, or_operator: str) -> Iterator[str]:
+        """Yield each search word's forms in a database's syntax, such as ("map" OR "maps"*)."""
         for forms in self.rhs:
             words = []
             for word in forms:
                 ending = wildcard if len(word) >= SHORTEST_PREFIX else ""
-                words.append(quoted.format(word) + ending)
-            yield f"({either.join(words)})"
+                words.append(word_format.format(word) + ending)
+            yield f"({or_operator.join(words)})"
 
 
 class SearchEntry(models.Model):

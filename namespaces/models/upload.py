@@ -24,8 +24,10 @@ class UploadQuerySet(models.QuerySet["Upload"]):
 class Upload(models.Model):
     """A file of names that waits while its owner looks at a preview and confirms the import.
 
-    An upload can store two files, called its parts: the uploaded file, and a file of the rows that
-    were refused. Each is stored in UploadPieces. The uploaded file is deleted after the import.
+    An upload can store two files: the uploaded file, and a file of the rows that were refused. The
+    methods' argument `part` says which, as "file" or "bad rows". Each file is cut into UploadPieces
+    of up to PIECE_BYTES. The uploaded file is deleted after the import, which is also called the
+    "load".
     """
 
     ticket = models.UUIDField(primary_key=True, default=uuid.uuid4)
@@ -35,11 +37,12 @@ class Upload(models.Model):
     is_large = models.BooleanField(default=False, help_text="Only the job process reads it.")
     # The owner's choices for reading the file, such as what each of its columns is used for.
     choices = models.JSONField(default=dict, blank=True, help_text="How `report` has read it.")
+    # The batch in which the import records its changes.
     batch = models.ForeignKey(
         "namespaces.NameBatch", models.PROTECT, null=True, blank=True, related_name="+"
     )
     touched = models.DateTimeField(default=timezone.now)
-    # When the preview in `report` was made.
+    # `report` is the preview, and `checked` is when it was made.
     checked = models.DateTimeField(null=True, blank=True)
     report = models.JSONField(default=dict, blank=True, help_text="What loading it would do.")
     is_writing = models.BooleanField(default=False, help_text="Its load has begun, or has ended.")
@@ -55,7 +58,7 @@ class Upload(models.Model):
         return reverse("upload-preview", args=[self.branch_id, self.ticket])
 
     def store(self, part: str, file: IO[bytes]) -> None:
-        """Store a file as this part, replacing any earlier one. Only one piece is in memory."""
+        """Store a file piece by piece, replacing any earlier file of this `part`."""
         self.discard(part)
         file.seek(0)
         while content := file.read(PIECE_BYTES):
