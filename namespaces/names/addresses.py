@@ -23,12 +23,12 @@ _WEB_ADDRESS = re.compile(
 )
 # Two addresses with no space between them: https://example.org/a,https://example.org/b
 _RUN_TOGETHER = re.compile(r"[^?#]*[,;|]https?://")
-# A path at which this site resolves a URN: /urn:example:1 or /uri-res/N2L?urn:example:1. I2L is
-# another name for N2L, and %3a is an encoded colon.
-_RESOLVING = re.compile(r"(?i)/(?:uri-res/[ni]2l\?)?(?P<urn>urn(?::|%3a)[^?#]*)")
-_SITE = re.compile(r"[^/]*//[^/?#]*")  # all that comes before the path
+_BEFORE_PATH = re.compile(r"[^/]*//[^/?#]*")  # such as https://example.org:8080
 # A path with a ".." segment, as in /maps/../other. %2e is an encoded dot.
 _HAS_DOT_DOT = re.compile(r"(?i)[^?#]*/(?:\.|%2e){2}(?:[/?#]|$)")
+# A path at which this registry resolves a URN: /urn:example:1 or /uri-res/N2L?urn:example:1. I2L
+# is another name for N2L, and %3a is an encoded colon.
+_RESOLVER_PATH = re.compile(r"(?i)/(?:uri-res/[ni]2l\?)?(?P<urn>urn(?::|%3a)[^?#]*)")
 HIGHEST_PORT = 65_535
 
 
@@ -51,6 +51,7 @@ def address_fault(url: str, is_last: bool = True) -> str:
         if int(found["port"] or 0) > HIGHEST_PORT:
             return f"has a port above {HIGHEST_PORT:,}, the highest that there is."
         return "" if _ascii_host(found["host"]) else "has a host that is no valid domain name."
+    # The text is not an address. The remaining tests only choose the most helpful message.
     if not url.lower().startswith(("http://", "https://")):
         return "is not an http or https address. Begin it with https:// or http://"
     if " " in url or not url.isprintable():
@@ -75,8 +76,8 @@ def begins_with(url: str, start: str) -> bool:
     The host and port must match whole, so https://example.org.test/ is not under
     https://example.org.
     """
-    site = _SITE.match(url)
-    wanted_site = _SITE.match(start)
+    site = _BEFORE_PATH.match(url)
+    wanted_site = _BEFORE_PATH.match(start)
     if not site or not wanted_site or site[0].lower() != wanted_site[0].lower():
         return False
     path = url[site.end() :] or "/"
@@ -99,27 +100,30 @@ def host_of(url: str) -> str:
 
 def site_of(url: str) -> str:
     """Return all of an address that comes before its path."""
-    found = _SITE.match(url)
+    found = _BEFORE_PATH.match(url)
     return found[0] if found else ""
 
 
 def resolved_here(url: str) -> str:
-    """Return the URN that an address asks this very site to resolve, or ""."""
+    """Return the URN in a link to this registry's own resolver, or "" for any other address.
+
+    If the registry runs at https://urn.example, https://urn.example/urn:x:1 gives "urn:x:1".
+    """
     if "urn" not in url.lower():
         return ""
-    found = _WEB_ADDRESS.fullmatch(url)
-    site = urlsplit(settings.SITE_URL)
-    if not found or found["host"].lower() not in (site.hostname, *settings.ALLOWED_HOSTS):
+    address = _WEB_ADDRESS.fullmatch(url)
+    our_url = urlsplit(settings.SITE_URL)
+    if not address or address["host"].lower() not in (our_url.hostname, *settings.ALLOWED_HOSTS):
         return ""
-    ports = {int(found["port"] or 0), site.port or 0}  # 0 means that no port is given.
-    # The default ports count as one, since http and https both reach this site.
+    ports = {int(address["port"] or 0), our_url.port or 0}  # 0 means that no port is given.
+    # The default ports count as the same, since http and https both reach the registry.
     is_same_port = len(ports) == 1 or ports <= {0, 80, 443}
     path = re.sub(r"^[^/]*//[^/]*", "", url)
-    asked = _RESOLVING.match(path)
-    if not is_same_port or not asked:
+    link = _RESOLVER_PATH.match(path)
+    if not is_same_port or not link:
         return ""
-    is_in_query = "?" in asked[0]  # Only a URN in the path has to be percent-decoded.
-    return asked["urn"] if is_in_query else unquote(asked["urn"])
+    is_in_query = "?" in link[0]  # Only a URN in the path has to be percent-decoded.
+    return link["urn"] if is_in_query else unquote(link["urn"])
 
 
 def _ascii_host(host: str) -> str:

@@ -1,4 +1,8 @@
-"""Change a branch's settings: its description, its pattern for minting names, and its resolver."""
+"""Change a branch's settings: its description, its pattern for minting names, and its resolver.
+
+If a branch that has had a resolver changes hands, `awaits_list` is set until its new maintainers
+confirm that they have uploaded its existing names. `confirm_list_loaded` records that.
+"""
 
 from dataclasses import replace
 from typing import Any
@@ -41,12 +45,7 @@ def change_settings(
         branch = snapshot.fresh(branch)
         by.require_maintains(branch)
         if "next_number" in settings:
-            if not branch.next_number <= settings["next_number"] <= LARGEST_NUMBER:
-                raise Refused(
-                    f"The next number can only go up, from {branch.next_number}, and has at most "
-                    "18 digits.",
-                    field="next_number",
-                )
+            _require_valid_next_number(branch, settings["next_number"])
             branch.sequence_paused = False
         changes = apply_changes(branch, settings)  # It sets them, and returns {field: [old, new]}.
         # After a branch changes hands, its resolver may be the only way to reach its older names.
@@ -68,12 +67,22 @@ def change_settings(
             entry_for(branch, by, HistoryAction.UPDATED, public).save()
 
 
+def _require_valid_next_number(branch: Branch, number: int) -> None:
+    if not branch.next_number <= number <= LARGEST_NUMBER:
+        raise Refused(
+            f"The next number can only go up, from {branch.next_number}, and has at most "
+            "18 digits.",
+            field="next_number",
+        )
+
+
 def check_settings(
     snapshot: NamespaceSnapshot, branch: Branch, pattern_is_new: bool = True
 ) -> None:
     """Refuse a text that is too long, a resolver that cannot work, or a useless minting pattern.
 
-    If `pattern_is_new`, also refuse a {check} placeholder where the names have no check digit.
+    The minting pattern is in `branch.mint`, and "{check}" in it stands for a check digit. If
+    `pattern_is_new`, also refuse "{check}" in a namespace whose names have no check digit.
     """
     for field in ("title", "organisation", "contact", "mint"):
         value = getattr(branch, field)
@@ -81,14 +90,16 @@ def check_settings(
             raise Refused(
                 f"Keep the {field} to one line of {limits.TITLE_LENGTH} characters.", field=field
             )
-    if resolver := branch.own_resolver:
+    resolver = branch.own_resolver
+    if resolver:
+        # Use the linter for a namespace's rules, with the branch's resolver put into those rules.
         rules = replace(snapshot.rules, resolver=resolver, examples=(), counterexamples=())
         for finding in check_rules(rules, snapshot.nid):
             if finding.field == "resolver" and finding.is_error:
                 raise Refused(finding.message, field="resolver")
     if branch.mint:
         try:
-            minter = Minter(snapshot, branch)
+            minter = Minter(snapshot, branch)  # This refuses a pattern that cannot work.
             if pattern_is_new:
                 minter.require_check_applies()
         except Refused as refusal:

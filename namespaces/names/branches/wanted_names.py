@@ -26,28 +26,30 @@ Details = Mapping[str, str]
 
 
 def require_free(
-    snapshot: NamespaceSnapshot, branch: Branch, text: str, own: int | None = None
+    snapshot: NamespaceSnapshot, branch: Branch, text: str, reserved_id: int | None = None
 ) -> tuple[str, str]:
     """Return the URN and the key of a name that can be given out in this very branch, or refuse.
 
-    `own` is the id of the name that this request has reserved already, which counts as free.
+    If the request has already reserved a name, `reserved_id` is its id, and that name counts as
+    free.
     """
     try:
         nid, urn = read_name(text, "urn")
-    except BadRow as fault:
-        raise Refused(fault.message, field="urn") from None
-    key, invalid = key_and_fault(urn, nid, snapshot.matcher)
+    except BadRow as error:
+        raise Refused(error.message, field="urn") from None
+    key, namespace_fault = key_and_fault(urn, nid, snapshot.matcher)
     if not key.startswith(branch.prefix) or key == branch.prefix:
         raise Refused(f"The name must begin with {branch.spelling} and go on.", field="urn")
-    its_branch = snapshot.branches.longest(key)
-    if its_branch != branch:
-        raise Refused(f"{urn} lies in the branch {its_branch}, so ask there.", field="urn")
-    if invalid:
-        raise Refused(f"{urn} is not valid in “{nid}”. {invalid}", field="urn")
-    if broken := Grammars(snapshot.branches.enclosing(key)).fault(urn, key):
-        raise Refused(broken, field="urn")
-    known = recorded({urn: key}).get(urn)
-    if known and known.pk != own:
+    innermost_branch = snapshot.branches.longest(key)
+    if innermost_branch != branch:
+        raise Refused(f"{urn} lies in the branch {innermost_branch}, so ask there.", field="urn")
+    if namespace_fault:
+        raise Refused(f"{urn} is not valid in “{nid}”. {namespace_fault}", field="urn")
+    branch_fault = Grammars(snapshot.branches.enclosing(key)).fault(urn, key)
+    if branch_fault:
+        raise Refused(branch_fault, field="urn")
+    existing = recorded({urn: key}).get(urn)
+    if existing and existing.pk != reserved_id:
         raise Conflict(f"{urn} is not free. Choose another name.", field="urn")
     return urn, key
 
@@ -57,6 +59,7 @@ def assign(
 ) -> PlannedWrite:
     """Assign the name with these details, whether or not `by` maintains the branch."""
     row = {"urn": urn, "state": "assigned", **as_row(details, columns_of(branch))}
+    # `on_request` tells `write_names` that the caller has checked the rights.
     return write_names([row], by, update=True, on_request=True, dry_run=dry_run)[0]
 
 

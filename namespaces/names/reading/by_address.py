@@ -10,7 +10,7 @@ from namespaces.names.searching.folding import indexed_address
 
 from .bulk_queries import windows_of
 
-MOST_READ = 2_000  # names of the branch, while the index of addresses is not ready
+MOST_SCANNED = 2_000  # names of the branch, if the search index is too far behind to rely on
 URLS_AT_ONCE = 250
 MOST_FOUND = 5_000  # names, in one query
 
@@ -23,7 +23,9 @@ def warnings_of_other_names(
     `wanted` maps each URN that is being written to the addresses (URLs) that it is to get.
     """
     urls_by_urn = {urn: [as_uri(url.strip()) for url in urls] for urn, urls in wanted.items()}
-    holders = _holders(branch, sorted({url for urls in urls_by_urn.values() for url in urls}))
+    holders = _names_by_address(
+        branch, sorted({url for urls in urls_by_urn.values() for url in urls})
+    )
     warnings: dict[str, list[str]] = {urn: [] for urn in wanted}
     for urn, urls in urls_by_urn.items():
         for url in urls:
@@ -33,8 +35,8 @@ def warnings_of_other_names(
     return warnings
 
 
-def _holders(branch: Branch, urls: list[str]) -> dict[str, list[str]]:
-    """Return up to two names for each address. Two, as one may be the name being written."""
+def _names_by_address(branch: Branch, urls: list[str]) -> dict[str, list[str]]:
+    """Return the URNs with each address: up to two, since one may be the name being written."""
     if not urls:
         return {}
     holders: dict[str, list[str]] = {url: [] for url in urls}
@@ -48,26 +50,29 @@ def _holders(branch: Branch, urls: list[str]) -> dict[str, list[str]]:
 def _candidates(branch: Branch, urls: list[str]) -> Iterator[tuple[str, list[str]]]:
     """Yield the URN and the addresses of assigned names that may have one of these addresses.
 
-    They come from three places. A database index of first addresses is always up to date. The
-    search index, NameAddress, has all addresses, but lags behind the latest writes. Its backlog
-    lists the names that it has not indexed yet.
+    No one index has them all, so they come from three places:
+
+    1. The database's index of each name's first address, which is always up to date.
+    2. The search index, NameAddress, which has all addresses but lags behind the latest writes.
+    3. The search index's backlog, which lists the names that it has not indexed yet.
     """
     assigned = Name.objects.filter(state="assigned").values_list("urn", "urls")
-    waiting = waiting_names(AddressChange)  # the ids in the backlog, or None if it is very long
+    backlog_ids = waiting_names(AddressChange)  # None if the backlog is too long to read
     # FirstAddress is the indexed expression: a name's first address, cut to LENGTH characters.
-    by_first = assigned.alias(first=FirstAddress("urls"))
+    with_first_address = assigned.alias(first_address=FirstAddress("urls"))
     for start in range(0, len(urls), URLS_AT_ONCE):
-        some = urls[start : start + URLS_AT_ONCE]
-        firsts = [url[: FirstAddress.LENGTH] for url in some]
-        yield from by_first.filter(first__in=firsts)[:MOST_FOUND]
+        chunk = urls[start : start + URLS_AT_ONCE]
+        shortened = [url[: FirstAddress.LENGTH] for url in chunk]
+        yield from with_first_address.filter(first_address__in=shortened)[:MOST_FOUND]
         entries = NameAddress.objects.filter(
-            address__in=map(indexed_address, some), state="assigned"
+            address__in=map(indexed_address, chunk), state="assigned"
         )
         yield from assigned.filter(pk__in=entries.values("name_id")[:MOST_FOUND])
-    # Both indexes can still miss the later addresses of a name that was just written.
-    with_several = assigned.filter(urls__1__isnull=False)  # These have a second address.
-    if waiting is None:  # The backlog is too long to read, so try the branch's first names.
-        first_names = next(windows_of(branch.prefix, MOST_READ))  # a filter for that many names
-        yield from with_several.filter(first_names)
+    # The backlog matters only for names with a second address, since step 1 covered the others.
+    with_several = assigned.filter(urls__1__isnull=False)
+    if backlog_ids is not None:
+        yield from with_several.filter(pk__in=backlog_ids)
     else:
-        yield from with_several.filter(pk__in=waiting)
+        # Make do with the start of the branch. A "window" is a filter for a run of its names.
+        window = next(windows_of(branch.prefix, MOST_SCANNED))
+        yield from with_several.filter(window)

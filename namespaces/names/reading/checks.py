@@ -16,12 +16,12 @@ from .public_lookup import public_records
 
 
 class CheckResult(NamedTuple):
-    """A verdict, with the name's public record, the prefix of its branch and their warnings."""
+    """A verdict, with what this site has recorded about the URN."""
 
     verdict: Verdict
-    name: dict[str, Any] | None = None
-    branch: str | None = None
-    warnings: Sequence[Finding] = ()
+    name: dict[str, Any] | None = None  # the name's public record: its title, state and so on
+    branch: str | None = None  # the prefix of the branch in which it lies
+    warnings: Sequence[Finding] = ()  # such as that the name is withdrawn
 
     @property
     def findings(self) -> list[Finding]:
@@ -41,26 +41,28 @@ def with_records(verdicts: Sequence[Verdict], index: NidIndex) -> list[CheckResu
 
     `index` is the copy in memory of every namespace's rules and branches.
     """
-    keys: dict[str, str] = {}  # by URN, for those in namespaces that have branches
+    # Names are recorded only in branches, so look up only the URNs of namespaces that have some.
+    key_by_urn: dict[str, str] = {}
     for verdict in verdicts:
         if verdict.nid in index.branches and (key := verdict.equivalence_key):
-            keys[verdict.assigned_name] = key
-    records = public_records(keys, index)
-    grammars: dict[str, Grammars] = {}  # by the prefix of a branch
+            key_by_urn[verdict.assigned_name] = key
+    record_by_urn = public_records(key_by_urn, index)
+    grammars_by_prefix: dict[str, Grammars] = {}  # so that each branch's are compiled once
     results = []
     for verdict in verdicts:
-        name = verdict.assigned_name
-        if verdict.nid is None or name not in keys:
+        urn = verdict.assigned_name
+        if verdict.nid is None or urn not in key_by_urn:
             results.append(CheckResult(verdict))
             continue
-        enclosing = list(index.branches[verdict.nid].enclosing(keys[name]))
+        key = key_by_urn[urn]
+        enclosing = list(index.branches[verdict.nid].enclosing(key))
         prefix = enclosing[0].prefix if enclosing else None  # The name's own branch comes first.
         fault = ""  # why the name breaks the grammar of an enclosing branch, if it does
         if prefix and verdict.valid:
-            if prefix not in grammars:
-                grammars[prefix] = Grammars(enclosing)
-            fault = grammars[prefix].fault(name, keys[name])
-        record = records.get(name)
+            if prefix not in grammars_by_prefix:
+                grammars_by_prefix[prefix] = Grammars(enclosing)
+            fault = grammars_by_prefix[prefix].fault(urn, key)
+        record = record_by_urn.get(urn)
         results.append(CheckResult(verdict, record, prefix, _warnings(record, fault)))
     return results
 
@@ -70,7 +72,7 @@ def as_replies(verdicts: Sequence[Verdict], index: NidIndex) -> list[dict[str, A
     for verdict in verdicts:
         if verdict.nid in index.branches:
             return [result.as_dict() for result in with_records(verdicts, index)]
-    # Names are recorded only in branches. None of these namespaces has one, so skip the lookup.
+    # None of these namespaces has a branch, so skip the lookup.
     return [verdict.as_dict() for verdict in verdicts]
 
 

@@ -29,7 +29,7 @@ def search_registers(words: str) -> RegisterMatches:
     if not query.words:
         return RegisterMatches([], [])
     branches = _branches(query)
-    names, is_ready = _names(query, words)
+    names, is_ready = _names(query, typed=words)
     has_more = max(len(branches), len(names)) > MOST_FOUND
     return RegisterMatches(branches[:MOST_FOUND], names[:MOST_FOUND], has_more, is_ready)
 
@@ -45,19 +45,22 @@ def _branches(query: WordsQuery) -> list[Branch]:
     return list(Branch.objects.filter(pk__in=found[: MOST_FOUND + 1]))
 
 
-def _names(query: WordsQuery, words: str) -> tuple[list[Name], bool]:
+def _names(query: WordsQuery, typed: str) -> tuple[list[Name], bool]:
     """Return the matching names, and whether the search index is complete.
 
-    Up to MOST_FOUND + 1 names are returned, so that the caller can tell whether there are more.
+    `typed` is the text from which the query was made. Up to MOST_FOUND + 1 names are returned, so
+    that the caller can tell whether there are more.
     """
     count = MOST_FOUND + 1
     public = ~Q(state=NameState.RESERVED)
+    # The index may be out of date, so it gives only candidates, which are then tested again.
     keys, is_ready = any_candidates(query, KeyRange(EVERY_NAME), public, count)
-    names = query.matching(list(Name.objects.filter(public, key__in=keys[:count]).order_by("key")))
+    candidates = Name.objects.filter(public, key__in=keys[:count]).order_by("key")
+    names = query.matching(list(candidates))
     # The index gave enough candidates, but some have changed since and no longer match.
     has_lost_candidates = len(keys) >= count and len(names) < count
     if is_ready and has_lost_candidates:
         # Other names may match, so use the slower listing, which goes on until it has enough.
-        page = NameListing(EVERY_NAME, words=words).page("", count)
+        page = NameListing(EVERY_NAME, words=typed).page("", count)
         return page.names, page.is_ready
     return names, is_ready

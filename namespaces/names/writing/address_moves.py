@@ -16,7 +16,10 @@ from .values import read_addresses
 
 
 class AddressMove(NamedTuple):
-    """The replacement of the URL prefix `old` by `new`. These are the move's two "beginnings"."""
+    """The replacement of the URL prefix `old` by `new`. These are the move's two "beginnings".
+
+    `takes` says whether the move applies to an address, and `target_of` gives the new address.
+    """
 
     old: str
     new: str
@@ -27,8 +30,33 @@ class AddressMove(NamedTuple):
     def of(cls, rule: MoveRule) -> "AddressMove":
         return cls(rule.old, rule.new, rule.splits_segments)
 
+    def lies_under(self, url: str, start: str) -> bool:
+        """Return whether an address begins with `start`, comparing whole path segments.
+
+        So /maps/2 lies under /maps, but /maps-archive does not.
+        """
+        if self.splits_segments:
+            return begins_with(url, start)
+        # First test the prefix. `startswith` settles the usual case. The slower `begins_with` is
+        # needed for a host in another letter case, or a path that may contain "..", even encoded.
+        is_plain = url.startswith(start) and ".." not in url and "%" not in url
+        if not (is_plain or begins_with(url, start)):
+            return False
+        # Then test that the prefix does not end in the middle of a segment.
+        if start.endswith(("/", "?", "#")):
+            return True
+        following = url[len(start) : len(start) + 1]  # the next character, or "" at the end
+        if "?" in start or "#" in start:
+            # A query has no segments. “?id=” matches any value, but “?id=1” not “?id=12”.
+            return not start[-1].isalnum() or following in ("", "/", "&", ";", "#")
+        return following in ("", "/", "?", "#")
+
+    def has_arrived(self, url: str) -> bool:
+        """Return whether an address has the new beginning already."""
+        return self.lies_under(url, self.new)
+
     def takes(self, url: str) -> bool:
-        """Return whether the move changes an address.
+        """Return whether the move applies to an address, and so changes it.
 
         If `new` lies within `old`, an address that already begins with `new` stays. Otherwise the
         move from / to /repo/ would turn /repo/2 into /repo/repo/2.
@@ -37,14 +65,9 @@ class AddressMove(NamedTuple):
             return False
         return not (_new_is_within_old(self) and self.has_arrived(url))
 
-    def has_arrived(self, url: str) -> bool:
-        """Return whether an address has the new beginning already."""
-        return self.lies_under(url, self.new)
-
-    @property
-    def drops_a_folder(self) -> bool:
-        """Whether `old` lies under `new`, as in the move from /1/ to /."""
-        return self.has_arrived(self.old)
+    def _would_double_the_slash(self) -> bool:
+        """Return whether `new` brings a slash that `old` lacks: /maps → /m/ would give /m//2."""
+        return self.new.endswith("/") and _is_bare_path(self.old) and not self.splits_segments
 
     def target_of(self, url: str) -> str:
         """Return the address after the move, or "" if the move does not change it.
@@ -67,6 +90,11 @@ class AddressMove(NamedTuple):
             return self.target_of(url) or url
         return url
 
+    @property
+    def drops_a_folder(self) -> bool:
+        """Whether `old` lies under `new`, as in the move from /1/ to /."""
+        return self.has_arrived(self.old)
+
     def origin_of(self, url: str) -> str:
         """Apply the move backwards. An address that does not begin with `new` is left as it is."""
         if not begins_with(url, self.new):
@@ -78,7 +106,7 @@ class AddressMove(NamedTuple):
         return self.old + rest
 
     def with_even_slashes(self) -> "AddressMove":
-        """Return the move with a final slash added, where only one of its beginnings has one.
+        """If only one beginning ends in a slash, add one to the other too, where that is safe.
 
         - /maps/ → /m becomes /maps/ → /m/. Otherwise /maps/2 would turn into /m2.
         - https://a.example → https://b.example/m/ gets a slash after the bare host.
@@ -92,31 +120,6 @@ class AddressMove(NamedTuple):
         if new.endswith("/") and old == site_of(old):
             return self._replace(old=old + "/")
         return self
-
-    def _would_double_the_slash(self) -> bool:
-        """Return whether `new` brings a slash that `old` lacks: /maps → /m/ would give /m//2."""
-        return self.new.endswith("/") and _is_bare_path(self.old) and not self.splits_segments
-
-    def lies_under(self, url: str, start: str) -> bool:
-        """Return whether an address begins with `start`, comparing whole path segments.
-
-        So /maps/2 lies under /maps, but /maps-archive does not.
-        """
-        if self.splits_segments:
-            return begins_with(url, start)
-        # First test the prefix. `startswith` settles the usual case. The slower `begins_with` is
-        # needed for a host in another letter case, or a path that may contain "..", even encoded.
-        is_plain = url.startswith(start) and ".." not in url and "%" not in url
-        if not (is_plain or begins_with(url, start)):
-            return False
-        # Then test that the prefix does not end in the middle of a segment.
-        if start.endswith(("/", "?", "#")):
-            return True
-        following = url[len(start) : len(start) + 1]  # the next character, or "" at the end
-        if "?" in start or "#" in start:
-            # A query has no segments. “?id=” matches any value, but “?id=1” not “?id=12”.
-            return not start[-1].isalnum() or following in ("", "/", "&", ";", "#")
-        return following in ("", "/", "?", "#")
 
 
 def _is_bare_path(start: str) -> bool:

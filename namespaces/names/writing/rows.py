@@ -1,7 +1,8 @@
 """Validate and normalise one row of input, without asking the database.
 
 A row is what a form, the API or a line of a file gives for one name, such as
-{"urn": "URN:example:1", "urls": ["https://example.org/1"]}. `values` reads each of its fields.
+{"urn": "URN:example:1", "urls": ["https://example.org/1"]}. `read_row` is the entry point. The
+module values.py has a function that reads each kind of field, and _READERS, at the end, lists them.
 """
 
 from collections.abc import Callable, Mapping
@@ -41,6 +42,7 @@ def read_row(number: int, given: Mapping[str, Any]) -> Row:
 
 
 def read_fields(given: Mapping[str, Any]) -> dict[str, Any]:
+    """Return every field of a row but its URN, normalised. BY_KEY has the fields of a name."""
     fields = {}
     for key, value in given.items():
         if key == "urn" or value is None:
@@ -51,7 +53,7 @@ def read_fields(given: Mapping[str, Any]) -> dict[str, Any]:
         if key not in BY_KEY:
             known = ", ".join(["urn", *BY_KEY, "remove_urls"])
             raise BadRow("unknown-key", f"{quote_excerpt(key)} is not one of the keys: {known}.")
-        kind = BY_KEY[key].holds  # the kind of value, which picks a function in _READERS below
+        kind = BY_KEY[key].holds  # the kind of value, such as text, addresses or a day
         # Addresses are a list, and the values of a branch's own columns are a dictionary.
         must_be_text = kind not in (Holds.ADDRESSES, Holds.OWN_VALUES)
         if must_be_text and not isinstance(value, str):
@@ -63,7 +65,10 @@ def read_fields(given: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def read_name(text: object, field: str) -> tuple[str, str]:
-    """Return the NID of a name, and the name normalised as in RFC 8141 §3.1."""
+    """Return the NID of a name, and the name normalised as in RFC 8141 §3.1.
+
+    `field` is the row's field that holds the text, and is named in any error.
+    """
     if not isinstance(text, str) or not text.strip():
         raise BadRow("urn-missing", "The row has no URN.", field)
     text = text.strip()
@@ -88,7 +93,7 @@ def read_name(text: object, field: str) -> tuple[str, str]:
 def key_and_fault(urn: str, nid: str, matcher: Matcher) -> tuple[str, str]:
     """Return a normalised name's equivalence key, and why the rules refuse it, if they do."""
     nss = urn[len(f"urn:{nid}:") :]
-    spans = matcher.spans(nss)
+    spans = matcher.spans(nss)  # where the grammar's parts matched. Both results need that.
     fault = matcher.fault(nss, spans)
     return equivalence_key(nid, nss, matcher, spans), fault.message if fault else ""
 

@@ -25,7 +25,7 @@ Pending = Callable[[str], Row | None]
 class _FutureName(NamedTuple):
     """A name as it will be once the write is done. With no `state`, it is not recorded."""
 
-    keyed: KeyedRow
+    keyed: KeyedRow  # has its equivalence `key`, and a `fault` if its namespace's rules refuse it
     spelling: str
     state: str = ""
     successor: str = ""
@@ -34,22 +34,23 @@ class _FutureName(NamedTuple):
 class Successors:
     """Checks the successors in one write.
 
-    `keyed` adds the equivalence key to a row. `is_own` says whether the actor maintains a name.
+    `find_pending_row` finds a row of this write by its name's key. `add_key` works out a row's
+    equivalence key. `actor_maintains` says whether the actor maintains the name with a row and key.
     """
 
     def __init__(
         self,
         options: WriteOptions,
-        pending: Pending,
-        keyed: Callable[[Row], KeyedRow],
-        is_own: Callable[[Row, str], bool],
+        find_pending_row: Pending,
+        add_key: Callable[[Row], KeyedRow],
+        actor_maintains: Callable[[Row, str], bool],
     ) -> None:
         self.options = options
-        self.pending = pending
-        self.keyed = keyed
-        self.is_own = is_own
+        self.find_pending_row = find_pending_row
+        self.add_key = add_key
+        self.actor_maintains = actor_maintains
         # The keys that are known to lead into no circle, so a long chain is followed only once.
-        self._outside_circles: set[str] = set()
+        self._circle_free_keys: set[str] = set()
 
     def spelling(self, urn: str) -> str:
         """Return a successor in the spelling under which it is recorded, if it is public.
@@ -69,7 +70,8 @@ class Successors:
             raise _refusal(f"The successor {urn} is not valid, since its NID is not registered.")
         if successor.keyed.key == key:
             raise _refusal("A name cannot be its own successor.")
-        if successor.state == "reserved" and self.is_own(successor.keyed.row, successor.keyed.key):
+        is_reserved = successor.state == "reserved"
+        if is_reserved and self.actor_maintains(successor.keyed.row, successor.keyed.key):
             raise _refusal(f"The successor {urn} is only reserved. Assign it first.")
         # Someone else's reservation is their secret, so such a name counts as unrecorded.
         is_public = successor.state not in ("", "reserved")
@@ -84,7 +86,7 @@ class Successors:
         """Follow the successors from `first`, and raise BadRow if they lead back to `key`."""
         name: _FutureName | None = first
         seen: set[str] = set()
-        while name and name.keyed.key not in self._outside_circles and len(seen) < MOST_FOLLOWED:
+        while name and name.keyed.key not in self._circle_free_keys and len(seen) < MOST_FOLLOWED:
             if name.keyed.key == key:
                 raise _refusal(
                     f"The successor {first.spelling} leads back to this name, in a circle."
@@ -94,30 +96,32 @@ class Successors:
                 return
             seen.add(name.keyed.key)
             name = self._look_up(name.successor) if name.successor else None
-        if len(self._outside_circles) > MOST_KEYS_CACHED:
-            self._outside_circles.clear()
-        self._outside_circles |= seen
+        if len(self._circle_free_keys) > MOST_KEYS_CACHED:
+            self._circle_free_keys.clear()
+        self._circle_free_keys |= seen
 
     def _look_up(self, urn: str) -> _FutureName | None:
         """Return a name as it will be after this write, or None if its NID is not registered."""
         try:
-            # `keyed` takes a row, so make an empty one for this URN.
-            keyed = self.keyed(Row(number=0, nid=urn.split(":")[1], urn=urn, fields={}))
+            # `add_key` takes a row, so make an empty one for this URN.
+            keyed = self.add_key(Row(number=0, nid=urn.split(":")[1], urn=urn, fields={}))
         except BadRow:
             return None
-        known = recorded({urn: keyed.key}).get(urn)
-        row = self.pending(keyed.key)  # the row that this same write has for the name, if any
+        stored = recorded({urn: keyed.key}).get(urn)
+        pending_row = self.find_pending_row(keyed.key)
+        # The pending row counts only if the write's options allow it: `update` for a stored name,
+        # and no `only_update` for a new one.
         record: Record = {}
-        if known:
-            record = read_records([known.pk]).get(known.pk, {})
-            spelling = known.urn
+        if stored:
+            record = read_records([stored.pk]).get(stored.pk, {})
+            spelling = stored.urn
             can_be_written = self.options.update
         else:
-            spelling = row.urn if row else urn
+            spelling = pending_row.urn if pending_row else urn
             can_be_written = not (self.options.only_update or keyed.fault)
-        if row and can_be_written:
+        if pending_row and can_be_written:
             # The row overrides the stored values. A new name is "assigned" by default.
-            record = {"state": "assigned"} | record | row.fields
+            record = {"state": "assigned"} | record | pending_row.fields
         return _FutureName(keyed, spelling, record.get("state", ""), record.get("successor", ""))
 
 

@@ -1,6 +1,6 @@
 """Decide in which role an actor writes a name: as a maintainer, as a depositor, or not at all.
 
-One account can maintain a branch and also write for several depositors. `rights` says which roles
+One account can maintain a branch and also write for several depositors. The Actor says which roles
 the account has. This module picks one role for each name, in this order:
 
 1. A maintainer writes as a maintainer, unless the write has the option `as_depositor` and they have
@@ -27,9 +27,9 @@ class Writer:
     def __init__(self, by: Actor, options: WriteOptions) -> None:
         self.by = by
         self.options = options
-        # Both caches are keyed by the branch's id.
-        self._acts_as_maintainer: dict[int, bool] = {}
-        self._depositors: dict[int, list[Depositor]] = {}
+        # Two caches, keyed by the branch's id.
+        self._is_maintainer_by_branch: dict[int, bool] = {}
+        self._depositors_by_branch: dict[int, list[Depositor]] = {}
 
     def acts_as_maintainer(self, branch: Branch) -> bool:
         """Return whether the actor has a maintainer's rights for this write.
@@ -37,16 +37,16 @@ class Writer:
         With the option `on_request`, anyone has them. Such a write reserves or assigns a name that
         someone has asked the branch for, and the code for requests has checked the rights itself.
         """
-        if branch.id not in self._acts_as_maintainer:
+        if branch.id not in self._is_maintainer_by_branch:
             has_rights = self.options.on_request or self.by.maintains(branch)
-            self._acts_as_maintainer[branch.id] = has_rights
-        return self._acts_as_maintainer[branch.id]
+            self._is_maintainer_by_branch[branch.id] = has_rights
+        return self._is_maintainer_by_branch[branch.id]
 
     def depositors(self, branch: Branch) -> list[Depositor]:
         """Return the depositors in whose role the actor may make this write in a branch."""
-        if branch.id not in self._depositors:
-            self._depositors[branch.id] = self._read_depositors(branch)
-        return self._depositors[branch.id]
+        if branch.id not in self._depositors_by_branch:
+            self._depositors_by_branch[branch.id] = self._read_depositors(branch)
+        return self._depositors_by_branch[branch.id]
 
     def _read_depositors(self, branch: Branch) -> list[Depositor]:
         if self.options.from_file:  # Only maintainers import files.
@@ -66,12 +66,14 @@ class Writer:
         new name.
         """
         depositors = self.depositors(branch)
-        if not depositors:  # The actor has a part in the branch, so it must be a maintainer's.
+        if not depositors:  # The actor has a part in the branch, so it is a maintainer.
             return None
-        if depositor := depositor_among(depositors, old):
+        depositor = depositor_among(depositors, old)  # the first that may write this name
+        if depositor:
             return depositor
         if old is None and self.acts_as_maintainer(branch):
             return None  # The actor's archives cannot create a name, but a maintainer can.
+        # The actor may not write the name. The rest only chooses the message.
         repository = next((each for each in depositors if not each.is_archive), None)
         if repository:
             message = f"{urn} is not a name of “{repository}”, which changes only its own."
@@ -85,13 +87,14 @@ class Writer:
 
     def refusal(self, urn: str, branch: Branch) -> BadRow:
         """Return the error for a branch that the actor neither maintains nor deposits in."""
-        if stopped := self._stopped.get(branch.pk):
+        stopped = self._stopped_by_branch.get(branch.pk)
+        if stopped:
             return BadRow("not-yours", f"The maintainers of {branch} have stopped “{stopped}”.")
         message = f"{urn} lies in the branch {branch}, which you do not maintain or deposit in."
         return BadRow("not-yours", message)
 
     @cached_property
-    def _stopped(self) -> dict[int, Depositor]:
+    def _stopped_by_branch(self) -> dict[int, Depositor]:
         """The actor's depositors that maintainers have stopped, by their branches."""
         if not self.by.account:
             return {}
