@@ -23,44 +23,42 @@ MOST_ADDRESSES = 10
 
 @transaction.atomic
 def delegate(
-    prefixes: Sequence[str], by: Account, addresses: list[str], **settings: Any
+    prefixes: Sequence[str], by: Account, emails: list[str], **settings: Any
 ) -> tuple[list[Branch], list[str]]:
-    """Open a branch at each prefix, for the people with these addresses.
+    """Open a branch at each prefix, for the people with these e-mail addresses.
 
     Return the new branches and the addresses that were invited. `settings` are fields of Branch.
     """
-    accepted, invited = _split_by_consent(addresses, [by])
-    opened = [branch for branch, _ in open_branches(prefixes, Actor(by), accepted, **settings)]
-    _invite(opened, by, invited)
-    return opened, invited
+    agreed, to_invite = _split_by_consent(emails, [by])
+    opened = [branch for branch, _ in open_branches(prefixes, Actor(by), agreed, **settings)]
+    _invite(opened, by, to_invite)
+    return opened, to_invite
 
 
 @transaction.atomic
 def hand_over(
-    branch: Branch, by: Account, addresses: list[str], reason: str, *, nested: bool = False
+    branch: Branch, by: Account, emails: list[str], reason: str, *, nested: bool = False
 ) -> list[str]:
-    """Replace a branch's maintainers by the people with these addresses.
+    """Replace a branch's maintainers by the people with these e-mail addresses.
 
     Return the addresses that were invited. With `nested`, the people who lose this branch also lose
     the branches within it.
     """
-    accepted, invited = _split_by_consent(addresses, [by, *branch.maintainers.all()])
-    replace_maintainers(branch, Actor(by), accepted, reason, nested=nested)
-    _invite(Branch.objects.filter(pk=branch.pk), by, invited)
-    return invited
+    agreed, to_invite = _split_by_consent(emails, [by, *branch.maintainers.all()])
+    replace_maintainers(branch, Actor(by), agreed, reason, nested=nested)
+    _invite(Branch.objects.filter(pk=branch.pk), by, to_invite)
+    return to_invite
 
 
-def _split_by_consent(
-    addresses: list[str], willing: list[Account]
-) -> tuple[list[Account], list[str]]:
-    """Return the `willing` accounts whose address is listed, and then all the other addresses."""
-    by_address = {account.email.lower(): account for account in willing}
-    accepted = [by_address[address] for address in addresses if address in by_address]
-    to_invite = [address for address in addresses if address not in by_address]
-    return accepted, to_invite
+def _split_by_consent(emails: list[str], willing: list[Account]) -> tuple[list[Account], list[str]]:
+    """Return the `willing` accounts that `emails` lists, and then the rest of `emails`."""
+    by_email = {account.email.lower(): account for account in willing}
+    agreed = [by_email[email] for email in emails if email in by_email]
+    to_invite = [email for email in emails if email not in by_email]
+    return agreed, to_invite
 
 
-def _invite(branches: Iterable[Branch], by: Account, addresses: list[str]) -> None:
+def _invite(branches: Iterable[Branch], by: Account, emails: list[str]) -> None:
     for branch in branches:
-        for address in addresses:
-            invite(OfferedPost.BRANCH_MAINTAINER, branch, by, address)
+        for email in emails:
+            invite(OfferedPost.BRANCH_MAINTAINER, branch, by, email)

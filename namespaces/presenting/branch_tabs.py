@@ -16,6 +16,8 @@ DELEGATOR = "delegator"  # maintains the branch's parent
 
 
 class TabPage(NamedTuple):
+    """A page that belongs to a tab. The tab itself leads to the first that the reader may open."""
+
     label: str
     route: str  # the name of its URL pattern
     readers: set[str]  # the roles that get a link to it
@@ -69,6 +71,8 @@ ROUTES_UNDER_PAGE = {
 
 
 class Tab(NamedTuple):
+    """A link to show: either a tab, or one of the links in the row under the current tab."""
+
     label: str
     url: str
     is_current: bool
@@ -81,7 +85,7 @@ def tabs_of(branch: Branch, reader: Actor, route: str) -> tuple[list[Tab], list[
     """
     roles = _roles_of(reader, branch)
     tabs = []
-    current_pages = []
+    links_under_current_tab = []
     for label, pages in TABS.items():
         links = [_link(page, branch, route) for page in pages if page.readers & roles]
         if not links:
@@ -89,10 +93,10 @@ def tabs_of(branch: Branch, reader: Actor, route: str) -> tuple[list[Tab], list[
         is_current = any(link.is_current for link in links)
         tabs.append(Tab(label, links[0].url, is_current))
         if is_current:
-            current_pages = links
+            links_under_current_tab = links
     if len(tabs) == 1:  # A visitor has only the public pages, so those become the tabs.
         return [_link(page, branch, route) for page in TABS["Names"] if page.readers & roles], []
-    return tabs, current_pages
+    return tabs, links_under_current_tab
 
 
 def _roles_of(reader: Actor, branch: Branch) -> set[str]:

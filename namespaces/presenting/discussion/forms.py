@@ -21,6 +21,7 @@ class ThreadForm(forms.Form):
 
     on = forms.ChoiceField(choices=TOPICS.items(), widget=forms.HiddenInput)
     suggests = forms.BooleanField(required=False, widget=forms.HiddenInput)
+    # The number of the round that the page showed, so that a stale page can be recognised.
     round = forms.IntegerField(
         required=False, min_value=0, max_value=2**63 - 1, widget=forms.HiddenInput
     )
@@ -38,19 +39,22 @@ class ThreadForm(forms.Form):
 
     def __init__(self, data: Any = None, initial: Any = None) -> None:
         super().__init__(data, initial=initial, auto_id="thread_%s")
+        # The form is not cleaned yet, so convert the raw value of `suggests` to a boolean here.
         self.is_suggestion = self.fields["suggests"].to_python(self["suggests"].value())
         self.topic = self["on"].value()
         if self.is_suggestion:
             self.fields["remark"].label = "Why (optional)"
             self.fields["quote"].label = "Passage to replace"
             self.fields["quote"].help_text = ""
-        # A script saves unsent text in the browser, under the input's id. Each topic gets its own
+        # The page's JavaScript saves unsent text under the input's id. Each topic gets its own
         # id, so that a comment meant for one topic is not restored under another.
         self.fields["remark"].widget.attrs["id"] = f"thread_remark_{self.topic}"
         # The script restores an unsent wording only if this checksum is still the same, which means
         # that the form is for the same passage of the same round.
-        source = f"{self.topic} {self['round'].value()} {folded(self['quote'].value() or '')}"
-        self.fields["wording"].widget.attrs["data-keep-unsent"] = zlib.crc32(ascii(source).encode())
+        quote = folded(self["quote"].value() or "")  # normalised, as quotes are for comparing
+        subject = f"{self.topic} {self['round'].value()} {quote}"
+        checksum = zlib.crc32(ascii(subject).encode())
+        self.fields["wording"].widget.attrs["data-keep-unsent"] = checksum
 
     @classmethod
     def asked_for(cls, query: QueryDict, shown: Round) -> "ThreadForm | None":
@@ -62,12 +66,13 @@ class ThreadForm(forms.Form):
         quote = query.get("quote", "")
         if topic not in TOPICS or shown.withheld:
             return None
-        texts = topic_texts(shown, topic)
-        if places := places_of(quote, texts):
+        texts = topic_texts(shown, topic)  # {key: text}. The topic "rules" has several texts.
+        places = places_of(quote, texts)
+        if places:
             # The quote was copied from a page, without line breaks or Markdown marks. Replace it by
             # the same passage exactly as it is stored.
-            column, start, end = places[0]
-            quote = texts[column][start:end]
+            key, start, end = places[0]
+            quote = texts[key][start:end]
         initial = {
             "on": topic,
             "suggests": "suggests" in query,
