@@ -1,7 +1,7 @@
-"""Split the text of a reply into its records and the envelope around them, without parsing it.
+"""Cut a repository's XML reply into its records and the envelope around them, without parsing it.
 
 An XML parser cannot go on after an error, so one broken record would lose the whole page. Each
-record is therefore cut out first, and `documents` parses it by itself.
+record is therefore cut out first, and documents.py parses it by itself.
 
 A record runs from its start tag to the next record's, or to the end of the list. Its own end tag
 is not looked for, since a broken record may have none.
@@ -19,6 +19,7 @@ LONGEST_PART = 2**22  # characters
 # the end of a piece are not searched until the next piece has come.
 LONGEST_TAG = 2_000
 # A "section" is CDATA or a comment. Any tags within it are only text, so no cut is made there.
+# This maps the start of each kind of section, after its "<", to its end.
 _SECTION_ENDS = {"![CDATA[": "]]>", "!--": "-->"}
 _PREFIX = r"(?:[\w.-]{1,40}+:)?"  # an optional XML namespace prefix, such as "oai:"
 
@@ -57,61 +58,31 @@ class Cutter:
         self._is_record = False
         self._texts: list[str] = []
         self._length = 0
-        self._section_end = ""  # "]]>" or "-->" while a section is open, and otherwise ""
-        self._honours_sections = True  # If False, cuts are made even inside sections.
 
-    def parts(self, texts: Iterable[str]) -> Iterator[ReplyPart]:
+    def parts(self, pieces: Iterable[str], *, skips_sections: bool = True) -> Iterator[ReplyPart]:
         """Yield the parts of a reply, whose text arrives in pieces of any size."""
-        rest = ""  # the end of the previous piece, which has not been searched yet
-        for piece in chain(texts, [None]):  # None marks the end of the reply.
-            text = rest + (piece or "")
-            end = len(text) if piece is None else max(0, len(text) - LONGEST_TAG)
+        finder = _CutFinder(self._tags, skips_sections)
+        unsearched = ""  # the end of the previous piece
+        for piece in chain(pieces, [None]):  # None marks the end of the reply.
+            text = unsearched + (piece or "")
+            limit = len(text) if piece is None else max(0, len(text) - LONGEST_TAG)
+            cuts, searched_to = finder.cuts_in(text, limit)
             start = 0  # where the current part begins in `text`
-            # Each cut is a tag at which one part ends and the next begins.
-            cuts, end = self._cuts_in(text, end)
             for cut in cuts:
                 self._append(text[start : cut.start()])
                 yield self._finish_part()
                 start = cut.start()
                 self._is_record = bool(cut["record"])
-            self._append(text[start:end])
-            rest = text[end:]
+            self._append(text[start:searched_to])
+            unsearched = text[searched_to:]
+
         last = self._finish_part()
-        has_unclosed_section = bool(self._section_end)
-        if has_unclosed_section and last.is_record and not last.is_too_long:
-            # The unclosed section has hidden the tags of all later records, so they are still in
-            # this part. Cut the part again, and this time ignore sections.
-            self._section_end = ""
-            self._honours_sections = False
-            yield from self.parts([last.text])
+        if finder.is_in_section and last.is_record and not last.is_too_long:
+            # A section that was never closed has hidden the tags of all later records, so they are
+            # still in this part. Cut the part again, and this time look inside sections too.
+            yield from self.parts([last.text], skips_sections=False)
         else:
             yield last
-
-    def _cuts_in(self, text: str, end: int) -> tuple[list[re.Match[str]], int]:
-        """Return the tags to cut at that begin before `end`, and the index where searching stopped.
-
-        That index lies beyond `end` if a tag or a section reaches across `end`. If a section is
-        still open, `_section_end` stays set, so that the next call first looks for its end.
-        """
-        cuts = []
-        at = 0
-        while at < end:
-            if self._section_end:
-                found = text.find(self._section_end, at)
-                if found < 0:
-                    break
-                at = found + len(self._section_end)
-                self._section_end = ""
-                continue
-            tag = self._tags.search(text, at)
-            if tag is None or tag.start() >= end:
-                break
-            at = tag.end()
-            if not tag["section"]:
-                cuts.append(tag)
-            elif self._honours_sections:
-                self._section_end = _SECTION_ENDS[tag["section"]]
-        return cuts, max(at, end)
 
     def _append(self, text: str) -> None:
         if self._length <= LONGEST_PART:
@@ -123,3 +94,44 @@ class Cutter:
         self._texts = []
         self._length = 0
         return part
+
+
+class _CutFinder:
+    """Finds the cuts: the tags at which one part ends and the next begins.
+
+    It is given a reply piece by piece, and remembers whether a piece has ended inside a section.
+    """
+
+    def __init__(self, tags: re.Pattern[str], skips_sections: bool) -> None:
+        self._tags = tags
+        self._skips_sections = skips_sections
+        self._section_end = ""  # "]]>" or "-->" while a section is open, and otherwise ""
+
+    @property
+    def is_in_section(self) -> bool:
+        return bool(self._section_end)
+
+    def cuts_in(self, text: str, limit: int) -> tuple[list[re.Match[str]], int]:
+        """Return the cuts that begin before the index `limit`, and the index where searching ended.
+
+        Searching ends beyond `limit` if a tag or a section reaches across it.
+        """
+        cuts = []
+        at = 0
+        while at < limit:
+            if self._section_end:
+                found = text.find(self._section_end, at)
+                if found < 0:
+                    break
+                at = found + len(self._section_end)
+                self._section_end = ""
+                continue
+            tag = self._tags.search(text, at)
+            if tag is None or tag.start() >= limit:
+                break
+            at = tag.end()
+            if not tag["section"]:
+                cuts.append(tag)
+            elif self._skips_sections:
+                self._section_end = _SECTION_ENDS[tag["section"]]
+        return cuts, max(at, limit)
