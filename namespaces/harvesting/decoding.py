@@ -42,9 +42,11 @@ class Decoder:
         # PHP often prints a blank line first, but XML allows nothing before its declaration.
         text = self._cleaned(decoder.decode(head).lstrip("\ufeff \t\r\n"))
         if _WEB_PAGE.match(text[:2_000]):
+            # BOT_WALL is advice on the usual cause, a firewall that challenges robots.
             raise SourceFault(f"The reply is a web page, and not XML. {BOT_WALL}")
         for piece in self.pieces:
-            # A reference may be split between two pieces, so its beginning waits for the next.
+            # Yield the text so far, and then decode this piece. If that text ends with the first
+            # half of a character reference, hold the half back and join it to this piece.
             unfinished = _UNFINISHED_REFERENCE.search(text, max(0, len(text) - 20))
             end = unfinished.start() if unfinished else len(text)
             yield text[:end]

@@ -17,9 +17,10 @@ from namespaces.rights import Actor
 
 def gone_from(depositor: Depositor) -> QuerySet[HarvestedName]:
     """Return the list of the names whose records have vanished from this depositor."""
+    # `depositor.harvested` has a HarvestedName row for each name that its harvests have given.
     gone = depositor.harvested.filter(is_dropped=True, is_kept=False, name__state="assigned")
-    # A repository's list leaves out the names that now belong to another repository. An archive
-    # adds copies to anyone's names, so its list is not filtered by owner.
+    # A depositor is a repository, which owns its names, or an archive, which only adds copies to
+    # anyone's names. For a repository, leave out the names that now belong to another one.
     if not depositor.is_archive:
         gone = gone.filter(Q(name__depositor=depositor) | Q(name__depositor=None))
     return gone.order_by("name_id")
@@ -30,11 +31,11 @@ def fingerprint(gone: QuerySet[HarvestedName]) -> str:
     return "{count} {sum}".format(**gone.aggregate(count=Count("pk"), sum=Sum("pk")))
 
 
-def keep_names(depositor: Depositor, by: Actor, names: Collection[str]) -> int:
+def keep_names(depositor: Depositor, by: Actor, name_ids: Collection[str]) -> int:
     """Take the names with these primary keys off the list. Return how many were on it."""
     with locked_depositor(depositor, by):
         # A longer number would overflow the database's integers.
-        numbers = [text for text in names if text.isdecimal() and len(text) < 19]
+        numbers = [text for text in name_ids if text.isdecimal() and len(text) < 19]
         if not numbers:
             raise Refused("Tick the names that are to be kept as they are.")
         return gone_from(depositor).filter(name__in=numbers).update(is_kept=True)

@@ -21,7 +21,7 @@ from namespaces.names.writing.problems import RowWarning
 from namespaces.names.writing.rows import KeyedRow, Row
 
 from .choosing import HarvestItem
-from .redacted import LEFT_OUT, has_lost_an_address, keep_marker, redacted_among
+from .redacted import LEFT_OUT, has_lost_an_address, redacted_among, store_marker
 from .remembering import StoredDigests
 
 
@@ -57,7 +57,7 @@ def without_redacted(
             # new address at all. The only evidence of the loss may be the stored digest, which this
             # run will replace. So put a marker on the name, from which later runs can tell.
             if may_write:
-                keep_marker(known.pk, values, depositor)
+                store_marker(known.pk, values, depositor)
             has_new_urls = not stored or "urls" not in item.unchanged_fields(stored.content_digest)
             item = _without_new_urls(values["urls"], item, moves, warns=has_new_urls)
         safe.append(match._replace(item=item))

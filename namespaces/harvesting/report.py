@@ -13,7 +13,7 @@ from namespaces.models import HarvestNote, HarvestRun
 from namespaces.names.writing.plans import PlannedWrite
 from registry.database.raw_sql import insert_rows
 
-Kind = HarvestNote.Kind
+Kind = HarvestNote.Kind  # what a note is about, such as "new", "changed" or "refused"
 MOST_NOTES = 20_000  # of each kind
 MOST_SAMPLES = 20  # of the names that are new, and of those that change
 SAMPLED = Kind.NEW, Kind.CHANGED  # the kinds to which MOST_SAMPLES applies
@@ -39,7 +39,7 @@ class HarvestReport:
         """Count one event of a kind. Keep a note of it too, unless that kind has enough notes.
 
         `subject` is a URN or a record's identifier. `record` is the record as readable text, or a
-        new name's title. It is not shortened here, since `formats` and `choosing` have done that.
+        new name's title. The caller has already shortened it.
         """
         if self.keeps_more(kind):
             texts = [subject[:1_000] or "A record with no identifier", message[:5_000], record]
@@ -78,7 +78,7 @@ class HarvestReport:
 
 def changes_in(write: PlannedWrite) -> str:
     """Describe a change to a name, in a line for each field and for each address."""
-    # Such as {"title": ["Old title", "New title"]}
+    # The old and the new value of each field, such as {"title": ["Old title", "New title"]}
     changes = {key: [write.old[key], new] for key, new in write.values.items()}
     old_urls, new_urls = changes.get("urls", ([], []))
     address_lines = []
@@ -87,9 +87,11 @@ def changes_in(write: PlannedWrite) -> str:
         del changes["urls"]
         address_lines = [f"{'Keeps' if url in old_urls else 'Adds'} {url}" for url in new_urls]
         address_lines += [f"Removes {url}" for url in old_urls if url not in new_urls]
-    fields = shown_changes(changes, headings={})
-    lines = [f"{label}: {old or 'none'} → {new or 'none'}" for label, old, new in fields]
-    return "\n".join(lines + address_lines)
+    field_lines = [
+        f"{label}: {old or 'none'} → {new or 'none'}"
+        for label, old, new in shown_changes(changes, headings={})
+    ]
+    return "\n".join(field_lines + address_lines)
 
 
 def summary(run: HarvestRun) -> str:
