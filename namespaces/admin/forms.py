@@ -11,7 +11,7 @@ from urnkit.grammar import RULE_LABELS
 from urnkit.urn import limits
 
 
-def reason() -> ProseField:
+def _reason_field() -> ProseField:
     return ProseField(limits.COMMENT_LENGTH, rows=3, label="Reason", help_text="It is public.")
 
 
@@ -30,7 +30,7 @@ class ReviewForm(NoteForm):
 class WithholdForm(Form):
     """Hides a whole round or comment from the public."""
 
-    note = reason()
+    note = _reason_field()
 
 
 class RedactForm(Form):
@@ -46,13 +46,13 @@ class RedactForm(Form):
             "To clear a resolver, give its address."
         ),
     )
-    note = reason()
+    note = _reason_field()
 
 
 class AdoptionForm(Form):
     """Confirms that IANA's entry for a NID is the namespace that was registered here."""
 
-    note = reason()
+    note = _reason_field()
     is_same = forms.BooleanField(
         label="Both are the same namespace, with the same owner",
         error_messages={"required": "Tick this to confirm it."},
@@ -72,14 +72,18 @@ class RulesForm(Form):
                 rows = {"abnf": 8, "resolver": 1}.get(key, 3)
                 self.fields[key] = ProseField(rows=rows, label=label)
                 self.fields[key].widget.attrs.update(CODE)  # monospace, with no spell check
-        self.fields["note"] = reason()
-        self.mark_stored_fields()  # The base class called this before these fields existed.
+        self.fields["note"] = _reason_field()
+        # Stop browsers from refilling these fields with stale values after Back. The base class
+        # does so only for the fields that exist when it is initialised.
+        self.mark_stored_fields()
 
 
 class StatusForm(Form):
+    """Changes a namespace's status, for example to obsolete."""
+
     status = forms.TypedChoiceField(choices=Status.choices, coerce=Status)
     successor = forms.CharField(required=False, help_text="Optional: the NID to use instead.")
-    note = reason()
+    note = _reason_field()
 
     def clean_successor(self) -> Namespace | None:
         nid = self.cleaned_data["successor"]

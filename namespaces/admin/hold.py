@@ -46,12 +46,12 @@ class ResumeForm(Form):
         informal = resuming.informal_counter()
         self.fields["next_informal"] = _number_field(informal, required=True)
         counters = resuming.sequence_counters()  # by the branch's prefix
-        # The page says how many sequences lie beyond MOST_SEQUENCES. Like those that are left
-        # empty, they advance by the number in the field "skip", which is added below.
-        self.unlisted = max(len(counters) - MOST_SEQUENCES, 0)
         self.prefixes = list(islice(counters, MOST_SEQUENCES))
         for prefix in self.prefixes:
             self.fields[SEQUENCE_FIELD + prefix] = _number_field(counters[prefix], required=False)
+        # The page says how many sequences have no field.
+        self.unlisted = max(len(counters) - MOST_SEQUENCES, 0)
+        # A sequence that has no field, or whose field is left empty, advances by "skip".
         if counters:
             self.fields["skip"] = forms.IntegerField(
                 label="Numbers to skip in each sequence that you leave empty",

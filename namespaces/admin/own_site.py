@@ -55,8 +55,8 @@ class SiteProfileForm(Form):
         """`typed` has what the registrar typed before their session ended, to fill in again."""
         texts = {key: getattr(profile, key) for key in TEXTS}
         logo = f"image {profile.logo_digest}" if profile.logo_digest else ""
-        # The form is invalid if someone else changes a `stored` value while the page is open. The
-        # logo is compared by its digest. Its key is "the logo", since the error quotes the key.
+        # The base class makes the form invalid if someone else changes a value in `stored` while
+        # the page is open. Its error message then quotes the value's key, such as "the logo".
         super().__init__(*args, stored=texts | {"the logo": logo}, initial=texts | typed)
 
     def clean(self) -> None:
@@ -75,6 +75,7 @@ class SiteProfileForm(Form):
 @admin.register(SiteProfile)
 class SiteProfileAdmin(RecordAdmin[SiteProfile]):
     def get_urls(self) -> list[URLPattern]:
+        # If the session ends before the form is sent, what was typed is kept across signing in.
         view = keeps_unsent_form(self.admin_site.admin_view(self.edit))
         return [path("", view, name="own-site")]
 

@@ -1,4 +1,7 @@
-"""Filter the experts' queue of requests, and work out which of them need the reader's attention."""
+"""Filter the experts' queue of requests, and work out which of them need the reader's attention.
+
+In this module `Request` is the model, a row of the queue, and `request` is the HTTP request.
+"""
 
 from collections.abc import Iterator
 from typing import Any
@@ -21,14 +24,18 @@ def attention(request: HttpRequest) -> dict[str, ExpressionWrapper[Q]]:
     """
     # A page calls this several times, so the rows' primary keys are kept on the HTTP request.
     if not hasattr(request, "attention"):
-        asking = list(open_questions(Request.objects.all()))
-        mine = requests_waiting_for(signed_in(request), asking).values_list("pk", flat=True)
-        request.attention = {"needs_me": list(mine), "has_question": asking}  # type: ignore[attr-defined]
-    found: dict[str, list[int]] = request.attention  # type: ignore[attr-defined]
-    # An empty list is replaced by [0], which matches no row either.
+        with_question = list(open_questions(Request.objects.all()))
+        waiting = requests_waiting_for(signed_in(request), with_question)
+        request.attention = {  # type: ignore[attr-defined]
+            "needs_me": list(waiting.values_list("pk", flat=True)),
+            "has_question": with_question,
+        }
+    pks_by_annotation: dict[str, list[int]] = request.attention  # type: ignore[attr-defined]
+    # The queue sorts by these expressions, so they must be real SQL even if no row matches. An
+    # empty list is therefore replaced by [0], which is no row's primary key.
     return {
-        name: ExpressionWrapper(Q(pk__in=keys or [0]), BooleanField())
-        for name, keys in found.items()
+        annotation: ExpressionWrapper(Q(pk__in=pks or [0]), BooleanField())
+        for annotation, pks in pks_by_annotation.items()
     }
 
 

@@ -33,23 +33,24 @@ def redact(request: HttpRequest) -> HttpResponse:
     form = RedactForm(request.POST)
     if not form.is_valid():
         return _page(request, form)
-    words = form.cleaned_data["passage"]
-    reason = form.cleaned_data["note"]
-    preview = _own_job(request, request.POST.get("preview", ""))  # the job that did the search
-    report = report_of(preview) if preview else None
     if "confirm" not in request.POST:
         return _search(request, form)
+
+    words = form.cleaned_data["passage"]
+    reason = form.cleaned_data["note"]
+    search_job = _own_job(request, request.POST.get("preview", ""))
+    report = report_of(search_job) if search_job else None  # the places that the search found
     # Search again if the preview is no longer kept, or if the passage has been edited since.
-    if not preview or not report or report.words != words:
+    if not search_job or not report or report.words != words:
         return _search(request, form)
+    places = _ticked(request, "place")
+    look_alikes = _ticked(request, "look_alike")
     try:
-        job = confirm_preview(
-            preview, report, reason, _ticked(request, "place"), _ticked(request, "look_alike")
-        )
+        takedown_job = confirm_preview(search_job, report, reason, places, look_alikes)
     except Refused as refusal:
         form.add_error("note" if isinstance(refusal, NoteNeeded) else "passage", str(refusal))
-        return _page(request, form, preview)
-    return outcome_or_progress(request, job)
+        return _page(request, form, search_job)
+    return outcome_or_progress(request, takedown_job)
 
 
 def _show(request: HttpRequest) -> HttpResponse:
@@ -80,29 +81,28 @@ def _search(request: HttpRequest, form: RedactForm) -> HttpResponse:
         return _page(request, form)
     if not job.finished or job.error:
         return outcome_or_progress(request, job)
-    return _page(request, form, job, is_new=True)
+    return _page(request, form, job, just_searched=True)
 
 
 def _page(
-    request: HttpRequest, form: RedactForm, job: Job | None = None, *, is_new: bool = False
+    request: HttpRequest, form: RedactForm, job: Job | None = None, *, just_searched: bool = False
 ) -> HttpResponse:
-    """Render the form, and the list that `job` has found. `is_new` means that it has just run."""
+    """Render the form, and the list of the places that `job` has found."""
     report: TakedownReport | None = report_of(job) if job else None
     # A tick is an index into the list, so ticks are kept only when the same list is shown again.
     # Otherwise every place starts ticked, and every look-alike starts unticked.
-    keeps_ticks = request.method == "POST" and not is_new
+    keeps_ticks = request.method == "POST" and not just_searched
     context = admin.site.each_context(request) | {
         "title": "Redact a passage",
         "form": form,
         "job": job,
         "report": report,
         "ticked_places": _ticked(request, "place") if keeps_ticks else range(MOST_ON_A_PAGE),
-        "ticked": _ticked(request, "look_alike") if keeps_ticks else set(),
+        "ticked_look_alikes": _ticked(request, "look_alike") if keeps_ticks else set(),
         # The registrar has confirmed, but the search had to run again, so nothing is taken down.
-        "was_not_confirmed": is_new and "confirm" in request.POST,
-        # These two are fixed sentences that the template shows.
-        "nothing": NOTHING,
-        "gone": GONE,
+        "was_not_confirmed": just_searched and "confirm" in request.POST,
+        "nothing": NOTHING,  # the message for a search that has found nothing
+        "gone": GONE,  # the message for a takedown that has left nothing behind
     }
     return render(request, "takedown/redact.html", context)
 
