@@ -31,44 +31,47 @@ def single_replies(texts: Sequence[str], index: NidIndex) -> list[tuple[bytes, b
     Only a namespace with branches can. A reply about one must not be cached, since recording a name
     would change it.
     """
-    replies = as_replies([check_urn(each, index.entries) for each in texts], index)
-    return [(orjson.dumps(each), each["nid"] in index.branches) for each in replies]
+    verdicts = [check_urn(text, index.entries) for text in texts]
+    results = as_replies(verdicts, index)  # Each is a dict of a verdict and its name's record.
+    return [(orjson.dumps(result), result["nid"] in index.branches) for result in results]
 
 
 def batch_reply(urns: Sequence[str], index: NidIndex) -> HttpResponseBase:
     """Return the reply, or raise BatchTooCostly. A very large one is sent from a file."""
     pieces = _batch_pieces(urns, index)
-    start = BytesIO()  # A SpooledTemporaryFile would have to copy the bytes to return them.
+    in_memory = BytesIO()  # A SpooledTemporaryFile would have to copy the bytes to return them.
     for piece in pieces:
-        start.write(piece)
-        if start.tell() > BYTES_IN_MEMORY:
-            return _reply_from_file(start, pieces)
-    return HttpResponse(start.getvalue(), content_type="application/json")
+        in_memory.write(piece)
+        if in_memory.tell() > BYTES_IN_MEMORY:
+            return _reply_from_file(in_memory, pieces)
+    return HttpResponse(in_memory.getvalue(), content_type="application/json")
 
 
-def _reply_from_file(start: BytesIO, rest: Iterator[bytes]) -> StreamingHttpResponse:
+def _reply_from_file(in_memory: BytesIO, rest: Iterator[bytes]) -> StreamingHttpResponse:
+    """Write the pieces so far, and then the rest, to a temporary file, and send that."""
     with ExitStack() as stack:
         file = stack.enter_context(TemporaryFile())
-        file.write(start.getvalue())
-        start.close()
+        file.write(in_memory.getvalue())
+        in_memory.close()
         file.writelines(rest)
         file.seek(0)
-        stack.pop_all()  # Nothing has failed, so the response closes the file.
+        stack.pop_all()  # Nothing has failed, so leave the file open for the response.
     return StreamingHttpResponse(FileWrapper(file, 2**18), content_type="application/json")
 
 
 def _batch_pieces(urns: Sequence[str], index: NidIndex) -> Iterator[bytes]:
+    """Yield the JSON {"results": [...]} in pieces, each with up to ENCODED_AT_ONCE results."""
     verdicts = check_urns(urns, index.entries)
     yield b'{"results":['
     comma = b""  # The first piece has no comma before it.
     record_bytes = 0
-    while replies := as_replies(list(islice(verdicts, ENCODED_AT_ONCE)), index):
-        record_bytes += len(orjson.dumps([each["name"] for each in replies]))
+    while results := as_replies(list(islice(verdicts, ENCODED_AT_ONCE)), index):
+        record_bytes += len(orjson.dumps([result["name"] for result in results]))
         if record_bytes > MOST_RECORD_BYTES:
             raise BatchTooCostly(
                 "These names have too many addresses for one reply. Check them in parts."
             )
         yield comma
-        yield orjson.dumps(replies)[1:-1]  # without the list's brackets
+        yield orjson.dumps(results)[1:-1]  # without the list's brackets
         comma = b","
     yield b"]}"

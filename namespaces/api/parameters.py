@@ -38,22 +38,6 @@ def refusing_unknown_parameters(route: URLPattern) -> URLPattern:
     return URLPattern(route.pattern, view, route.default_args, route.name)
 
 
-def query_faults(query: QueryDict, known: Collection[str]) -> dict[str, str]:
-    """Return what is wrong with each parameter that is unknown or repeated."""
-    faults: dict[str, str] = {}
-    for name, values in query.lists():
-        if name == "_" or name.startswith("utm_"):  # Scripts and newsletters add these to any link.
-            continue
-        if name not in known:
-            shown = name[:MOST_NAME_CHARACTERS]
-            faults[shown] = f"This route has no parameter “{shown}”. {_advice(shown, known)}"
-        elif len(set(values)) > 1:
-            faults[name] = f"“{name}” is given more than once. It takes one value."
-        if len(faults) == MOST_FAULTS_REPORTED:
-            break
-    return faults
-
-
 def _refusal(request: HttpRequest, route: URLPattern) -> HttpResponse | None:
     """Return the 400 for a request whose query has a fault, or None if it has none."""
     # A CORS preflight is let through. If it were refused, a script would never see the reason.
@@ -88,6 +72,22 @@ def _known_parameters(route: URLPattern) -> dict[str, set[str]]:
             parameters = operation.get("parameters", [])
             known[method.upper()] = {each["name"] for each in parameters if each["in"] == "query"}
     return known
+
+
+def query_faults(query: QueryDict, known: Collection[str]) -> dict[str, str]:
+    """Return what is wrong with each parameter that is unknown or repeated."""
+    faults: dict[str, str] = {}
+    for name, values in query.lists():
+        if name == "_" or name.startswith("utm_"):  # Scripts and newsletters add these to any link.
+            continue
+        if name not in known:
+            shown = name[:MOST_NAME_CHARACTERS]
+            faults[shown] = f"This route has no parameter “{shown}”. {_advice(shown, known)}"
+        elif len(set(values)) > 1:
+            faults[name] = f"“{name}” is given more than once. It takes one value."
+        if len(faults) == MOST_FAULTS_REPORTED:
+            break
+    return faults
 
 
 def _advice(name: str, known: Collection[str]) -> str:

@@ -20,45 +20,23 @@ from registry.http.error_replies import problem
 
 def exception_handler(error: Exception, context: dict[str, Any]) -> HttpResponse | None:
     if isinstance(error, Refused):
-        return _refusal(error)
-    response = views.exception_handler(error, context)
-    if response is None:  # The error is unexpected, so it is raised again and becomes a 500.
+        return _reply_to_refusal(error)
+    drf_reply = views.exception_handler(error, context)  # what DRF itself would send
+    if drf_reply is None:  # The error is unexpected, so it is raised again and becomes a 500.
         return None
     if isinstance(error, UnsupportedMediaType):
         return problem(415, "Send JSON, with the header Content-Type: application/json.")
     if not isinstance(error, ValidationError):
-        reply = problem(response.status_code, str(response.data["detail"]))
-        if challenge := response.get("WWW-Authenticate"):
+        reply = problem(drf_reply.status_code, str(drf_reply.data["detail"]))
+        if challenge := drf_reply.get("WWW-Authenticate"):
             reply["WWW-Authenticate"] = challenge
         return reply
-    errors = [{"field": field, "message": text} for field, text in _flatten(response.data)]
+    errors = [{"field": field, "message": text} for field, text in _flatten(drf_reply.data)]
     detail = " ".join(_with_field_name(**each) for each in errors)
     return problem(400, detail, errors=errors)
 
 
-def _with_field_name(field: str, message: str) -> str:
-    return f"{field}: {message}" if field else message
-
-
-def status_of(refusal: Refused) -> int:
-    """Return the HTTP status for a refusal."""
-    if isinstance(refusal, RowsRefused):
-        codes = {row_error.code for row_error in refusal.problems}
-        # FORBIDDEN and CONFLICTS each list codes of errors. The status is 403 if the caller has no
-        # right to write even one row, and 409 only if every refused row conflicts with stored data.
-        if not codes.isdisjoint(FORBIDDEN):
-            return 403
-        return 409 if codes.issubset(CONFLICTS) else 400
-    if isinstance(refusal, Busy | SiteHeld):
-        return 503
-    if isinstance(refusal, NotAllowed):
-        return 403
-    if isinstance(refusal, Conflict):
-        return 409
-    return 400
-
-
-def _refusal(refusal: Refused) -> HttpResponse:
+def _reply_to_refusal(refusal: Refused) -> HttpResponse:
     status = status_of(refusal)
     if not isinstance(refusal, RowsRefused):
         reply = problem(status, str(refusal))
@@ -71,6 +49,24 @@ def _refusal(refusal: Refused) -> HttpResponse:
         {"row": each.row, "code": each.code, "message": each.message} for each in refusal.problems
     ]
     return problem(status, str(refusal), rows=rows)
+
+
+def status_of(refusal: Refused) -> int:
+    """Return the HTTP status for a refusal."""
+    if isinstance(refusal, RowsRefused):
+        codes = {row_error.code for row_error in refusal.problems}
+        # FORBIDDEN and CONFLICTS each list codes of errors. One forbidden row makes the status 403.
+        # It is 409 only if every refused row conflicts with stored data.
+        if not codes.isdisjoint(FORBIDDEN):
+            return 403
+        return 409 if codes.issubset(CONFLICTS) else 400
+    if isinstance(refusal, Busy | SiteHeld):
+        return 503
+    if isinstance(refusal, NotAllowed):
+        return 403
+    if isinstance(refusal, Conflict):
+        return 409
+    return 400
 
 
 def _flatten(data: Any, field: str = "") -> Iterator[tuple[str, str]]:
@@ -91,3 +87,7 @@ def _flatten(data: Any, field: str = "") -> Iterator[tuple[str, str]]:
             yield from _flatten(item, field)
     else:
         yield field, str(data)
+
+
+def _with_field_name(field: str, message: str) -> str:
+    return f"{field}: {message}" if field else message

@@ -26,13 +26,13 @@ LARGEST_PRIMARY_KEY = 2**63 - 1
 def page_of_names(arguments: Arguments, after: str) -> tuple[list[Name], str]:
     """Return the names after a cursor, and the next page's cursor, which is "" at the end."""
     prefix = _prefix_of(arguments.get("set"))
-    first, last = time_span(arguments)
+    since, until = time_span(arguments)  # the arguments `from` and `until`, as times or None
     names = Name.objects.public().only(
         "key", "urn", "title", "urls", "deposits", "state", "updated"
     )
-    is_by_time = first is not None or last is not None
+    is_by_time = since is not None or until is not None
     if is_by_time:
-        remaining = _by_time(names, prefix, first, last, after)
+        remaining = _by_time(names, prefix, since, until, after)
     else:
         remaining = _by_key(names, prefix, after)
     found = list(remaining[: PAGE_SIZE + 1])  # One more shows whether there is a next page.
@@ -54,28 +54,28 @@ def _by_key(names: QuerySet[Name], prefix: str, after: str) -> QuerySet[Name]:
 def _by_time(
     names: QuerySet[Name],
     prefix: str,
-    first: datetime.datetime | None,
-    last: datetime.datetime | None,
+    since: datetime.datetime | None,
+    until: datetime.datetime | None,
     after: str,
 ) -> QuerySet[Name]:
     if after:
         try:
-            number, moment = after.split()
-            # The cursor's time replaces `first`. Of the names that changed at exactly that time,
-            # only those with a higher primary key are still to be sent. Names that changed earlier
-            # are excluded by the filter on `first` below.
-            first = datetime.datetime.fromisoformat(moment).replace(tzinfo=datetime.UTC)
-            last_pk = min(int(number), LARGEST_PRIMARY_KEY)
-            names = names.filter(Q(updated__gt=first) | Q(pk__gt=last_pk))
+            pk_text, time_text = after.split()
+            cursor_time = datetime.datetime.fromisoformat(time_text).replace(tzinfo=datetime.UTC)
+            cursor_pk = min(int(pk_text), LARGEST_PRIMARY_KEY)
+            # Go on from the cursor's time. Of the names that changed at exactly that time, only
+            # those with a higher primary key are still to be sent.
+            since = cursor_time
+            names = names.filter(Q(updated__gt=cursor_time) | Q(pk__gt=cursor_pk))
         except ValueError:
             raise OaiError(*BAD_TOKEN) from None
     # The prefix is compared in a way that cannot use the index on `key`. With that index, the
     # database would sort all the branch's names by time, again for each page.
-    names = names.alias(start=Left("key", len(prefix))).filter(start=prefix)
-    if first:
-        names = names.filter(updated__gte=first)
-    if last:
-        names = names.filter(updated__lte=last)
+    names = names.alias(key_start=Left("key", len(prefix))).filter(key_start=prefix)
+    if since:
+        names = names.filter(updated__gte=since)
+    if until:
+        names = names.filter(updated__lte=until)
     return names.order_by("updated", "pk")
 
 

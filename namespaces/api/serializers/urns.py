@@ -1,7 +1,7 @@
 """The serializers for checking and comparing URNs, and for checking templates.
 
-The views use the serializers for input to validate it. They build their replies by hand, so the
-serializers for replies serve only to describe them in the OpenAPI schema.
+Only the serializers for input are ever run. The views build their replies by hand, so the
+serializers for replies merely describe them in the OpenAPI schema.
 """
 
 import re
@@ -56,6 +56,7 @@ class UrnsField(serializers.Field[list[str], Any, list[str], Any]):
                 fault = "It is not a string."
             elif len(item) > limits.URN_LENGTH:
                 fault = TOO_LONG
+            # `isprintable` is quick, and spares nearly every item the search.
             elif not item.isprintable() and _NOT_TEXT.search(item):
                 fault = "It holds a NUL or a lone surrogate, so it is not text."
             else:

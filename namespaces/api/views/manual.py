@@ -2,6 +2,7 @@
 
 The functions here turn the OpenAPI schema into the tables that templates/api/docs.html shows: one
 for each operation, and one for each shape. A shape is a named JSON object, such as Namespace.
+The argument `components` is the part of the schema that defines the shapes and enums, by name.
 """
 
 from collections.abc import Iterator
@@ -16,7 +17,7 @@ from django.views.decorators.http import require_safe
 
 from ..schema import SchemaGenerator
 
-Schema = dict[str, Any]  # any part of the OpenAPI schema. `components` has the shapes, by name.
+Schema = dict[str, Any]  # any part of the OpenAPI schema
 
 
 class ValueType(NamedTuple):
@@ -30,7 +31,7 @@ class Key(NamedTuple):
     """A parameter, or a key of a JSON object."""
 
     name: str
-    kind: ValueType
+    kind: ValueType  # the type of its value
     description: str
     is_required: bool
 
@@ -101,6 +102,7 @@ def _keys(shape: Schema, components: Schema) -> Iterator[Key]:
 
 
 def _value_type(schema: Schema, components: Schema) -> ValueType:
+    """Describe the type that a schema allows, such as "null or list of Namespace"."""
     if "$ref" in schema:  # such as "#/components/schemas/Namespace"
         name = schema["$ref"].rpartition("/")[2]
         if "properties" in components[name]:

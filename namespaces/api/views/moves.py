@@ -1,6 +1,7 @@
 """The API's views that move addresses and undo a batch.
 
 A move replaces the beginning of names' URLs, such as https://old.example/ by https://new.example/.
+It leaves a "rule", which also corrects the old URLs that a depositor sends later.
 
 A move or an undo can change very many names, so each runs as a job. If the job ends at once, the
 reply is a 200 with its report. Otherwise it is a 202 with a link to JobState, which clients poll.
@@ -87,6 +88,7 @@ def _reply(request: Request, job: Job) -> Response:
     """Return the progress of a move or an undo, or its report once the job has finished."""
     raise_any_refusal(job)
     if job.error:
+        # `job.so_far` is a sentence on how much had been written before the failure.
         default_cause = "The work has failed. The fault is ours, and it has been logged."
         raise APIException(f"{job.result.get('cause', default_cause)} {job.so_far}".strip())
     link = request.build_absolute_uri(reverse("api:job", args=[job.pk]))

@@ -1,7 +1,8 @@
 """The API's two downloads with which a program works without this site.
 
 The bundle has every namespace's rules, so that urnkit can check URNs offline. The prefix map lets
-the `curies` package shorten a URN, or a link that resolves one, to the form `nid:nss`.
+the `curies` package shorten a URN, or a link that resolves one, to the form `nid:nss`. In its
+terms, the NID is a "prefix", and each text that can stand before the NSS is a "URI prefix".
 """
 
 from collections.abc import Iterator
@@ -63,7 +64,7 @@ class PrefixMap(APIView):
         records: list[dict[str, Any]] = []
         taken: set[str] = set()
         # No two records may share a URI prefix, so the first namespace to claim one keeps it.
-        # IANA's namespaces are sorted first.
+        # IANA's namespaces, which are those in `iana_facts()`, get the first claim.
         for nid in sorted(entries, key=lambda nid: (nid not in iana_facts(), nid)):
             candidates = dict.fromkeys(_uri_prefixes(entries[nid]))
             free = [uri_prefix for uri_prefix in candidates if uri_prefix not in taken]
