@@ -24,12 +24,12 @@ RFC_TEXTS = f"{RFC_EDITOR}/rfc"
 TIMEOUT_SECONDS = 30.0
 RETRY_PAUSES_SECONDS = (1.0, 2.0, 4.0)
 _LONGEST_PAUSE_SECONDS = 60
-_GONE = (HTTPStatus.NOT_FOUND, HTTPStatus.GONE)
-_TEMPORARY = (HTTPStatus.REQUEST_TIMEOUT, HTTPStatus.TOO_MANY_REQUESTS)
+_NOT_FOUND_STATUSES = (HTTPStatus.NOT_FOUND, HTTPStatus.GONE)
+_TEMPORARY_STATUSES = (HTTPStatus.REQUEST_TIMEOUT, HTTPStatus.TOO_MANY_REQUESTS)
 
 
 class _NotFound(Unavailable):
-    pass
+    """The server answered 404 or 410."""
 
 
 class _SameSiteRedirects(HTTPRedirectHandler):
@@ -80,17 +80,17 @@ class IanaWebsite:
         """Return the body at a URL, of at most `limit` bytes. Retry after a temporary failure."""
         pauses = iter(RETRY_PAUSES_SECONDS)
         while True:
-            asked_to_wait = 0
+            asked_to_wait = 0  # seconds, from the header Retry-After
             try:
                 with self.opener.open(url, timeout=self.timeout) as response:
                     return self._body(response, url, limit)
             except HTTPError as error:
                 error.close()
-                if error.code in _GONE:
+                if error.code in _NOT_FOUND_STATUSES:
                     raise _NotFound(f"{url} was not found") from error
                 cause = f"HTTP status {error.code}"
                 is_server_error = error.code >= HTTPStatus.INTERNAL_SERVER_ERROR
-                if not (is_server_error or error.code in _TEMPORARY):
+                if not (is_server_error or error.code in _TEMPORARY_STATUSES):
                     raise ImportRefused(f"{url} was refused with {cause}.") from error
                 retry_after = error.headers.get("Retry-After", "")
                 if retry_after.isdecimal():
@@ -99,6 +99,8 @@ class IanaWebsite:
                 raise ImportRefused(f"{url} is not a usable address: {error}.") from error
             except (OSError, HTTPException) as error:
                 cause = str(getattr(error, "reason", error))
+
+            # Only a temporary failure gets here, and `cause` describes it.
             pause = next(pauses, None)
             if pause is None:
                 raise ImportRefused(

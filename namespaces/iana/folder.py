@@ -26,12 +26,13 @@ class Folder:
         if path.is_dir():
             self.root = path
             self.index_file = self._find_index()
-            self.hint = ""
+            self.missing_template_message = "its template file is not in the folder"
         else:
             self.root = path.parent
             self.index_file = path
-            # `template` appends this hint to its message "its template file is not in the folder".
-            self.hint = " of the index; give the folder above that"
+            self.missing_template_message = (
+                "its template file is not in the folder of the index; give the folder above that"
+            )
 
     def index(self) -> bytes:
         try:
@@ -40,6 +41,7 @@ class Folder:
             raise ImportRefused(f"The index cannot be used: {error}.") from error
 
     def template(self, path: str) -> bytes:
+        """Return the file at a path that the index gives, such as "urn-formal/isbn"."""
         # Look beside the index, and then one folder up, unless that would leave the given folder.
         index_folder = self.index_file.parent
         places = [index_folder / path]
@@ -48,7 +50,7 @@ class Folder:
         for place in places:
             if _require_inside(self.root, place).is_file():
                 return _read(place, limits.UPLOAD_BYTES)
-        raise Unavailable(f"its template file is not in the folder{self.hint}")
+        raise Unavailable(self.missing_template_message)
 
     def rfc(self, number: int) -> bytes:
         if self.rfc_dir is None:

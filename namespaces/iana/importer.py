@@ -3,6 +3,9 @@
 A template comes from the namespace's own file if that can be used, and otherwise from the RFCs that
 the index cites. The reason why a text could not be used is reported as a "gap", and the import goes
 on. namespaces/workflow/namespaces/iana_import.py does the storing.
+
+The index has a Record for each namespace, whose `listing` has its NID and kind. Each Record becomes
+an ImportEntry, which has that listing, the templates that were found (`texts`) and the `gaps`.
 """
 
 import datetime
@@ -35,10 +38,11 @@ def import_from(
     finder = _TemplateFinder(source, {record.listing.nid for record in index.records})
     # Everything is read first, so that the registry is locked only while it is written.
     entries = [finder.entry(record) for record in progress(index.records)]
-    outcomes = import_entries(
+    report = import_entries(
         entries, index_date=index.updated, builtin_date=_builtin_date(), dry_run=dry_run
     )
-    return outcomes + [
+    # `index.rejected` has the records that could not be read, each with the reason.
+    return report + [
         ImportReportLine(name, ImportResult.SKIPPED, why) for name, why in index.rejected
     ]
 
@@ -59,7 +63,7 @@ class _TemplateFinder:
         self.nids = nids
         # A Reading is one template that was found in a document. One RFC may register several
         # namespaces, so each RFC's Readings are cached here, by the RFC's number.
-        self.rfcs: dict[int, list[Reading]] = {}
+        self.readings_by_rfc: dict[int, list[Reading]] = {}
 
     def entry(self, record: Record) -> ImportEntry:
         entry = ImportEntry(record.listing)
@@ -69,15 +73,17 @@ class _TemplateFinder:
         if record.template_path or kind == Kind.INFORMAL:
             try:
                 data = self.source.template(record.template_path or template_path(kind, nid))
-                name = "its template file"
-                entry.texts.append(self._text(_readings(data, name), nid, name))
+                label = "its template file"
+                readings = _read_templates(data, label)
+                entry.texts.append(self._pick_template(readings, nid, label))
                 return entry  # With a template file, the RFCs are not needed.
             except Unavailable as gap:
                 if record.template_path:  # If the path was only a guess, its absence is no gap.
                     entry.gaps.append(str(gap))
         for number in record.rfcs:
             try:
-                entry.texts.append(self._text(self._rfc(number), nid, f"RFC {number}", number))
+                readings = self._templates_in_rfc(number)
+                entry.texts.append(self._pick_template(readings, nid, f"RFC {number}", number))
             except Unavailable as gap:
                 entry.gaps.append(str(gap))
         if not (entry.texts or entry.gaps):
@@ -86,21 +92,21 @@ class _TemplateFinder:
         entry.gaps[:] = dict.fromkeys(entry.gaps)
         return entry
 
-    def _rfc(self, number: int) -> list[Reading]:
-        if number not in self.rfcs:
-            self.rfcs[number] = _readings(self.source.rfc(number), f"RFC {number}")
-        return self.rfcs[number]
+    def _templates_in_rfc(self, number: int) -> list[Reading]:
+        if number not in self.readings_by_rfc:
+            self.readings_by_rfc[number] = _read_templates(self.source.rfc(number), f"RFC {number}")
+        return self.readings_by_rfc[number]
 
-    def _text(
-        self, readings: list[Reading], nid: str, name: str, rfc: int | None = None
+    def _pick_template(
+        self, readings: list[Reading], nid: str, label: str, rfc: int | None = None
     ) -> ImportedText:
-        """Pick this NID's template from those in one document, which messages call `name`."""
+        """Pick this NID's template from those in one document, which messages call `label`."""
         reading = next((each for each in readings if each.template.nid == nid), None)
         if reading is None and len(readings) == 1 and self._may_be_for(readings[0], nid):
             reading = readings[0]
         if reading is None:
             others = ", ".join(f"“{each.template.nid or 'no NID'}”" for each in readings[:5])
-            raise Unavailable(f"{name} has no template for this NID, only for {others}")
+            raise Unavailable(f"{label} has no template for this NID, only for {others}")
         return ImportedText(reading.template, reading.title, reading.document, rfc)
 
     def _may_be_for(self, reading: Reading, nid: str) -> bool:
@@ -114,9 +120,9 @@ class _TemplateFinder:
         return re.search(rf"\burn:{nid}\b", reading.document, re.I) is not None
 
 
-def _readings(data: bytes, name: str) -> list[Reading]:
+def _read_templates(data: bytes, label: str) -> list[Reading]:
     try:
         return read_document(data)
     except UnreadableDocument as error:
         cause = str(error).partition(". ")[0]  # Only the first sentence is kept.
-        raise Unavailable(f"{name} cannot be used: {cause[0].lower()}{cause[1:]}") from error
+        raise Unavailable(f"{label} cannot be used: {cause[0].lower()}{cause[1:]}") from error
