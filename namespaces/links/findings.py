@@ -3,6 +3,9 @@
 The result is `ok` or `failing` only if a person with a browser would agree. Everything else is
 `unknown`, such as a 403, which many servers give only to robots. The reason for this caution is
 that the resolver stops using an address that keeps failing.
+
+`judge_failure` and `judge_reply` make the decision. The types and constants that they return come
+first.
 """
 
 import hashlib
@@ -34,7 +37,7 @@ class LinkFinding(NamedTuple):
     """What one check says of an address."""
 
     health: Health  # ok, failing or unknown
-    text: str = ""  # It is stored, so it never quotes what a server sent.
+    text: str = ""  # for the maintainer. It is stored, so it never quotes what a server sent.
     may_be_our_fault: bool = False  # An outage of this site's own network would look the same.
     is_host_wide: bool = False  # Any other address on the host would get the same.
 
@@ -42,8 +45,8 @@ class LinkFinding(NamedTuple):
 class Landing(NamedTuple):
     """The page at which an address ended, after any redirects.
 
-    If many addresses end at one page, that is probably an error page. `recording` notices this by
-    comparing the digests, and then stores the finding `if_shared` for those addresses.
+    If many addresses end at one page, that is probably an error page. recording.py notices this by
+    comparing the digests. For those addresses it then stores `if_shared` in place of their finding.
     """
 
     digest: str  # of the page's HTML, or of its URL
@@ -55,8 +58,8 @@ class ProbeResult(NamedTuple):
 
     finding: LinkFinding
     landing: Landing | None = None
-    # A digest of the page's text, if a whole page of HTML was read. `probing` compares it with the
-    # page that the site gives for an address that cannot exist.
+    # A digest of the page's text, if a whole page of HTML was read. probing.py compares it with
+    # the page that the site gives for an address that cannot exist.
     text_digest: str = ""
 
 
@@ -68,8 +71,8 @@ BOT_WALL = LinkFinding(Health.UNKNOWN, "A bot wall stands in front of it.")
 REFRESHES = LinkFinding(
     Health.UNKNOWN, "Its page sends a browser on to another, which is not checked."
 )
-# These two are not failures. The shared page may say “Not found”, but it may also be a script that
-# goes on to show the right record.
+# These two are for a page that other addresses give too. They are not failures: the page may say
+# “Not found”, but it may also be a script that goes on to show the right record.
 SAME_TEXT = LinkFinding(Health.UNKNOWN, "It gives exactly the same page as many other addresses.")
 LIKE_MISSING = LinkFinding(
     Health.UNKNOWN, "It gives the same text as an address that cannot exist."
@@ -92,23 +95,21 @@ def judge_reply(reply: Reply) -> ProbeResult:
     html, is_whole = _read_html(reply)
     if any(header in reply.headers for header in _BOT_WALL_HEADERS) or _BOT_WALL_HTML.search(html):
         return ProbeResult(BOT_WALL)
-    answers = f"It answers {reply.status}"
     if reply.status in _FAILING_STATUSES:
         is_server_error = reply.status >= 500  # A proxy of our own could have sent it.
-        return ProbeResult(
-            LinkFinding(Health.FAILING, f"{answers}.", may_be_our_fault=is_server_error)
-        )
+        text = f"It answers {reply.status}."
+        return ProbeResult(LinkFinding(Health.FAILING, text, may_be_our_fault=is_server_error))
     if reply.status not in _WORKING_STATUSES:
-        return ProbeResult(
-            LinkFinding(Health.UNKNOWN, f"{answers}, but a browser may get the page.")
-        )
+        text = f"It answers {reply.status}, but a browser may get the page."
+        return ProbeResult(LinkFinding(Health.UNKNOWN, text))
     if _META_REFRESH.search(html) or "url=" in reply.headers.get("Refresh", "").lower():
         return ProbeResult(REFRESHES)
     is_html_page = is_whole and "html" in reply.headers.get("Content-Type", "")
     # Addresses that differ only after a "#" rightly give the same page, so they are not compared.
     if is_html_page and "#" not in reply.url:
         landing = Landing(digest_of(html), if_shared=SAME_TEXT)
-        return ProbeResult(OK, landing, text_digest=digest_of(steady_text(html)))
+        text_digest = digest_of(steady_text(html))  # without tags, times and tokens
+        return ProbeResult(OK, landing, text_digest)
     return ProbeResult(OK)
 
 

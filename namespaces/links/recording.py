@@ -38,27 +38,29 @@ def record_results(results: dict[int, ProbeResult]) -> None:
     cases = [When(pk=pk, then=Value(digest)) for pk, digest in digests.items()]
     # Store the landings first, so that they are counted too. A link that has none gets NULL.
     links.update(landing=Case(*cases))
-    shared = _shared_landings(set(digests.values()))
+    suspect_pages = _suspect_pages(set(digests.values()))
     branch_ids = dict(links.values_list("pk", "branch"))
 
     links_by_finding = defaultdict[LinkFinding, list[int]](list)
-    suspect_landings = set()
-    for pk, (finding, landing, _text_digest) in results.items():
-        if landing and (branch_ids.get(pk), landing.digest) in shared:
+    landings_to_recheck = set()
+    for pk, result in results.items():
+        finding = result.finding
+        landing = result.landing
+        if landing and (branch_ids.get(pk), landing.digest) in suspect_pages:
             finding = landing.if_shared
-            suspect_landings.add((branch_ids[pk], landing))
+            landings_to_recheck.add((branch_ids[pk], landing))
         links_by_finding[finding].append(pk)
     for finding, link_ids in links_by_finding.items():
-        record(Link.objects.filter(pk__in=link_ids), finding)
+        store_finding(Link.objects.filter(pk__in=link_ids), finding)
 
     # The first links that ended at such a page were judged before it was suspect, so make them due
     # for another check.
-    for branch_id, landing in suspect_landings:
+    for branch_id, landing in landings_to_recheck:
         ending_there = Link.objects.current().filter(landing=landing.digest, branch=branch_id)
         ending_there.exclude(finding=landing.if_shared.text).update(due=timezone.now())
 
 
-def _shared_landings(digests: set[str]) -> set[tuple[int, str]]:
+def _suspect_pages(digests: set[str]) -> set[tuple[int, str]]:
     """Return (branch id, digest) for each of these pages that is suspect in a branch."""
     groups = Link.objects.current().filter(landing__in=digests).values_list("branch", "landing")
     counted = groups.annotate(names=Count("name", distinct=True), urls=Count("url", distinct=True))
@@ -69,30 +71,30 @@ def _shared_landings(digests: set[str]) -> set[tuple[int, str]]:
     }
 
 
-def record(links: QuerySet[Link], finding: LinkFinding) -> None:
+def store_finding(links: QuerySet[Link], finding: LinkFinding) -> None:
     """Store that a check has just found this at each of the links."""
     now = timezone.now()
     links = links.filter(is_former=False)  # Skip addresses that their names no longer have.
     # NOT_VOUCHED and WORKING are dictionaries of field values. NOT_VOUCHED clears a maintainer's
     # vouching, and WORKING makes a link `ok` with no failures. First, end any expired vouching.
     links.filter(vouched__lte=now - VOUCH_LASTS).update(**NOT_VOUCHED)
-    found = {"finding": finding.text, "checked": now}
+    this_check = {"finding": finding.text, "checked": now}
     if finding.health == Health.OK:
-        links.update(**found, **WORKING, **NOT_VOUCHED, due=next_check(Health.OK))
+        links.update(**this_check, **WORKING, **NOT_VOUCHED, due=next_check(Health.OK))
         return
 
     # If a maintainer has vouched for a link despite this very finding, count it as working.
     is_vouched = Q(vouched__isnull=False, vouched_despite=finding.text)
-    links.filter(is_vouched).update(**found, **WORKING, due=next_check(Health.OK))
+    links.filter(is_vouched).update(**this_check, **WORKING, due=next_check(Health.OK))
 
     others = links.exclude(is_vouched)
     due = next_check(finding.health)
     # An unknown result does not show that the link works, so its count of failures is kept.
     if finding.health == Health.UNKNOWN:
-        others.update(**found, due=due, health=_broken_or(Health.UNKNOWN))
+        others.update(**this_check, due=due, health=_broken_or(Health.UNKNOWN))
         return
     others.update(
-        **found,
+        **this_check,
         due=due,
         health=_broken_or(Health.FAILING),
         failures=F("failures") + 1,
@@ -109,6 +111,7 @@ def next_check(health: Health) -> Case:
 
 def if_watched(moment: datetime.datetime) -> Case:
     """Return a value for `due`: this moment, or NULL where the branch's checks are off."""
+    # A branch has a LinkWatch row while its checks are on.
     return Case(When(branch__in=LinkWatch.objects.values("branch"), then=Value(moment)))
 
 

@@ -47,13 +47,14 @@ def judge_redirects(chain: list[str], at_end: ProbeResult) -> ProbeResult:
         return at_end
     if "#" in first:  # A browser keeps the fragment, and a script may find the record by it.
         return ProbeResult(UNRELATED)
+    # A redirect to or through the site's own front page has lost the record.
     if any(is_front_page(url) and _bare_host(url) == _bare_host(first) for url in chain):
         return ProbeResult(FRONT_PAGE)
-    # The two addresses have nothing in common. Accept the new one if it looks like a record's. If
-    # many other addresses turn out to end there too, recording.py will store SAME_PAGE instead. The
-    # `landing`, a digest of the last address, is what it counts them by.
+    # The two addresses have nothing in common. Accept the new one if it looks like a record's, but
+    # note where the redirects have landed. If many other addresses turn out to land there too,
+    # recording.py will store SAME_PAGE instead.
     landing = Landing(digest_of(last.encode()), if_shared=SAME_PAGE)
-    finding = OK if _ends_in_number(last) else UNRELATED
+    finding = OK if _looks_like_a_record(last) else UNRELATED
     return at_end._replace(finding=finding, landing=landing)
 
 
@@ -79,7 +80,7 @@ def _identifying_words(url: str) -> set[str]:
     return set(_words(_last_segment(rest)))
 
 
-def _ends_in_number(url: str) -> bool:
+def _looks_like_a_record(url: str) -> bool:
     """Return whether a URL looks like one record's, as /items/7f3a does and /404 does not."""
     without_parameters = re.split("[?;]", _after_site(url))[0]
     words = _words(_last_segment(without_parameters))

@@ -24,27 +24,28 @@ def upgrade_moves() -> None:
     for depositor in Depositor.objects.exclude(moves=[]).select_related("branch__namespace"):
         with names_lock(depositor.branch.namespace.nid):
             depositor.refresh_from_db(fields=["moves"])
-            for remembered in depositor.moves:
-                _add_rules(depositor, remembered)
+            for stored_move in depositor.moves:
+                _add_rules(depositor, stored_move)
             Depositor.objects.filter(pk=depositor.pk).update(moves=[])
 
 
-def _add_rules(depositor: Depositor, remembered: dict[str, Any]) -> None:
+def _add_rules(depositor: Depositor, stored_move: dict[str, Any]) -> None:
     """Create the rules for one entry of `depositor.moves`.
 
     The entry has the move's "batch", its "old" and "new" beginnings, and "is_followed", which says
     whether the depositor's harvests applied the move.
     """
-    batch = NameBatch.objects.get(pk=remembered["batch"])
-    move = AddressMove(remembered["old"], remembered["new"])
+    batch = NameBatch.objects.get(pk=stored_move["batch"])
+    move = AddressMove(stored_move["old"], stored_move["new"])
     branches: set[Branch] = {depositor.branch}
     if depositor.is_archive:  # An archive also supplies URLs in the branches below its own.
         branches.update(batch.branches.filter(starting_with("prefix", depositor.branch.prefix)))
     defaults = {
+        # Whether the rule may match a URL in the middle of a path segment, as old moves could.
         "splits_segments": _has_split_a_segment(batch, move),
         # If its harvests did not apply the move, the depositor was told to send the new URLs
         # itself. So its rule starts out retired, which means switched off.
-        "retired": None if remembered["is_followed"] else timezone.now(),
+        "retired": None if stored_move["is_followed"] else timezone.now(),
     }
     for branch in branches:
         rule, _ = MoveRule.objects.get_or_create(
@@ -52,7 +53,7 @@ def _add_rules(depositor: Depositor, remembered: dict[str, Any]) -> None:
         )
         # The depositors of a branch share one rule for a move. If an earlier depositor created the
         # rule as retired, switch it on for this one.
-        if rule.retired and remembered["is_followed"]:
+        if rule.retired and stored_move["is_followed"]:
             MoveRule.objects.filter(pk=rule.pk).update(retired=None)
 
 
@@ -66,12 +67,13 @@ def _has_split_a_segment(batch: NameBatch, move: AddressMove) -> bool:
     if move.old.endswith("/") or move.old == site_of(move.old):
         return False
     as_it_was = move._replace(splits_segments=True)
-    # The batch's history entries have ids above `after_entry`, up to `last_entry`. Their `changes`
-    # look like {"urls": [old_urls, new_urls]}. `takes` says whether a move matches a URL.
+    # Read the history entries that the move wrote, 2,000 at a time. Their ids lie above the batch's
+    # `after_entry`, up to its `last_entry`.
     entries = HistoryEntry.objects.filter(batch=batch, pk__lte=batch.last_entry)
     for chunk in in_runs(entries.values_list("pk", "changes"), 2_000, after=batch.after_entry):
         for _, changes in chunk:
-            before, _ = changes.get("urls", ([], []))
-            if any(as_it_was.takes(url) and not move.takes(url) for url in before):
+            urls_before, _urls_after = changes.get("urls", ([], []))
+            # `takes` says whether a move matches a URL.
+            if any(as_it_was.takes(url) and not move.takes(url) for url in urls_before):
                 return True
     return False

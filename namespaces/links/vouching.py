@@ -18,8 +18,8 @@ from .recording import if_watched, next_check
 
 
 def require_may_vouch(link: Link, by: Actor) -> None:
-    # Look the branch up afresh. After a new branch is opened, `link.branch` still points to its
-    # parent until the daily update of Links.
+    # Look the branch up afresh. If the name has come under a newly opened branch, `link.branch`
+    # still points to the old one until the daily update of Links.
     by.require_maintains(branch_of(link.name))
 
 
@@ -33,18 +33,18 @@ def vouch(link: Link, by: Actor) -> None:
             # Remember this, so that `stop_vouching` can make the link broken again.
             link.was_broken_since = link.failing_since
         Link.objects.filter(pk=link.pk).update(
-            **WORKING,
+            **WORKING,  # the health `ok`, with no failures
             vouched=timezone.now(),
             vouched_by=by.account,
             vouched_despite=link.finding,
             was_broken_since=link.was_broken_since,
-            told=Health.OK,  # The weekly mail need not report this as a change.
+            told=Health.OK,  # Maintainers count as told, so the weekly mail skips this change.
             due=next_check(Health.OK),
         )
 
 
 def stop_vouching(link: Link, by: Actor) -> None:
-    """Take the vouching back, and make the link due if its branch's checks are on.
+    """Take the vouching back, and have the link checked again if its branch's checks are on.
 
     A link that was broken before the vouching becomes broken again.
     """
@@ -58,7 +58,7 @@ def stop_vouching(link: Link, by: Actor) -> None:
         elif link.health == Health.OK:
             link.health = Health.UNCHECKED
         Link.objects.filter(pk=link.pk).update(
-            **NOT_VOUCHED,
+            **NOT_VOUCHED,  # This empties the fields that `vouch` has filled.
             health=link.health,
             failing_since=link.failing_since,
             due=if_watched(timezone.now()),

@@ -10,7 +10,7 @@ import random
 from django.utils import timezone
 
 from namespaces.links.findings import LinkFinding
-from namespaces.links.recording import record
+from namespaces.links.recording import store_finding
 from namespaces.links.sweeping import sweep
 from namespaces.models import Branch, Health, Link, LinkWatch, MonthlyTally, UnknownName
 from namespaces.models.depositor import Trouble
@@ -75,10 +75,10 @@ def _add_link_checks(branch: Branch) -> None:
         failures=5, failing_since=now - datetime.timedelta(days=12)
     )
     for host, finding in FINDINGS.items():
-        record(Link.objects.filter(host=host), finding)
+        store_finding(Link.objects.filter(host=host), finding)
     # The missing page is that of the first sheet on the working host.
     lost = Link.objects.filter(url=f"https://scans.example.org/{OLD_SHEETS}")
-    record(lost, LinkFinding(Health.FAILING, "The server answers 404 Not Found."))
+    store_finding(lost, LinkFinding(Health.FAILING, "The server answers 404 Not Found."))
 
 
 def _add_failing_source(branch: Branch, by: Actor) -> None:
