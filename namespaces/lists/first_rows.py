@@ -16,13 +16,14 @@ from namespaces.names.writing.storage import Record, read_records
 MOST_ROWS = 5
 CELL_CHARACTERS = 120
 
-# One row of the preview, which is stored as JSON with the upload. It has the keys "line" and
-# "cells", and `show` adds "outcome" and "state".
+# One row of the preview, which is stored as JSON with the upload. Its cells are by column number:
+# {"line": 2, "cells": {"1": "urn:example:1", "2": "A map"}}.
+# `apply_write` adds the keys "outcome" and "state".
 FirstRow = dict[str, Any]
 
 
 class FirstRows:
-    """The rows of a preview. They hold the file's own cells until `show` replaces those."""
+    """The rows of a preview. They hold the file's own cells until `apply_write` is called."""
 
     def __init__(self, layout: Layout, columns: list[FileColumn]) -> None:
         self.columns = columns
@@ -33,18 +34,19 @@ class FirstRows:
             texts = [cells[column.at] if column.at < len(cells) else "" for column in columns]
             self.by_line[line] = {"line": line, "cells": self._by_number(texts)}
 
-    def show(self, write: PlannedWrite, headings: dict[str, str]) -> None:
-        """Replace a row's cells by the values that its name would have after this write.
+    def apply_write(self, write: PlannedWrite, headings: dict[str, str]) -> None:
+        """Replace a row's cells by the values that its name would have after this planned write.
 
         `headings` maps the key under which each extra column is stored, such as "c7", to its label.
         """
-        row = self.by_line[write.keyed.row.number]
-        record = write.values
+        row = self.by_line[write.keyed.row.number]  # the line of the file that the write comes from
+        record = write.values  # the name's values, by field
         if write.name:  # The name is recorded already, so `write.values` has only the changes.
-            record = read_records([write.name.pk]).get(write.name.pk, write.old) | write.values
+            stored = read_records([write.name.pk]).get(write.name.pk, write.old)
+            record = stored | write.values
         # The values of the extra columns, by heading. A column that the load has yet to create has
         # no key, so its value is under its heading already.
-        values = {
+        extra_values = {
             headings.get(key, key).casefold(): value
             for key, value in record.get("fields", {}).items()
         }
@@ -56,7 +58,7 @@ class FirstRows:
             elif column.use == "url":
                 texts.append(addresses.get(column.number, ""))
             elif column.use.startswith(OWN):
-                texts.append(values.get(column.use.removeprefix(OWN).casefold(), ""))
+                texts.append(extra_values.get(column.use.removeprefix(OWN).casefold(), ""))
             elif column.use:
                 texts.append(record.get(column.use, ""))
             else:  # The column is left out, so it keeps the file's own cell.

@@ -135,7 +135,8 @@ class ListLoad:
                 line = write.keyed.row.number
                 self.report.describe(write, notes.get(line, ()), self._headings)
                 if first_rows and line in first_rows.by_line:
-                    first_rows.show(write, self._headings(write.branch) if write.branch else {})
+                    headings = self._headings(write.branch) if write.branch else {}
+                    first_rows.apply_write(write, headings)
             self._new_columns.learn_from(planned)
             # A word such as "reserved" matters only in a row that would publish its name.
             harmless = [[write.keyed.row.number] for write in planned if not write.publishes]

@@ -27,7 +27,8 @@ def bad_row_lines(file: NameFile, problem_on: Callable[[int], str]) -> Iterator[
     can report progress for every row.
     """
     layout = file.layout
-    # If the file is itself a file of bad rows, `layout.offset` skips its first two columns.
+    # The copy starts with two added columns, BAD_ROW_HEADINGS: the line and the reason. If the file
+    # is itself such a copy, `layout.offset` is 2, so that its own two are left out.
     headings = [_heading(layout.column_at(index)) for index in range(layout.offset, layout.width)]
     if not layout.header and layout.width == 1:
         headings = ["urn"]
@@ -44,9 +45,11 @@ def _heading(column: FileColumn) -> str:
     If the heading alone would not do that, it gets a mark, as in "Name [use: title]".
     """
     heading, use = column.heading, column.use
-    if column.is_hidden:  # If the user made a choice for it, that was to leave it out.
+    if column.is_hidden:
+        # A hidden column is never loaded. The mark says whether the user chose that, or the sheet.
         return heading_with_use(heading, IGNORE if column.is_chosen else HIDDEN)
     follows_from_heading = use == column.use_by_heading
+    # An extra column needs no mark either, if it is named after the heading.
     is_extra_column_of_that_name = use == column.use_if_kept and not built_in_heading(heading)
     if follows_from_heading or is_extra_column_of_that_name:
         return heading
@@ -54,24 +57,31 @@ def _heading(column: FileColumn) -> str:
 
 
 def _copies(file: NameFile, cells: list[str]) -> Iterator[str]:
-    """Yield a row's cells as plain text, with their links and faults spelled out."""
+    """Yield a row's cells as plain text, with their links and faults spelled out.
+
+    A cell that `needs_check` gets the mark #CHECK. Its row is refused until the user removes that.
+    """
     layout = file.layout
-    # A fault of the whole row, such as being hidden, is attached to every cell. The copy marks only
-    # the URN with it, so that the user has just one mark to remove.
-    # `marked` gives any cell a `fault` and a `link`, and `names_at` is the index of the URN's cell.
+    urn_index = layout.names_at
+    # A fault of the whole row, such as being hidden, is attached to every one of its cells.
+    # `marked(cell)` is the same text, with the attributes `fault` and `link`.
     row_fault = None
-    if layout.names_at < len(cells) and all(marked(cell).fault for cell in cells):
-        row_fault = marked(cells[layout.names_at]).fault
+    if urn_index < len(cells) and all(marked(cell).fault for cell in cells):
+        row_fault = marked(cells[urn_index]).fault
+
     for index in range(layout.offset, len(cells)):
         cell = marked(cells[index])
         use = layout.column_at(index).use
+        # Only the URN is marked for the row's fault, so that the user has just one mark to remove.
         shows_fault = cell.fault is not None and (cell.fault != row_fault or use == "urn")
+        # A cell is also marked if its plain text might be wrongly accepted, such as 04.03.2024.
         needs_check = shows_fault or file.is_misread_as_text(cell, use)
         is_label_of_link = cell.link and not is_link(cell)  # such as "See here" with a hyperlink
         if use == "url" and is_label_of_link:
-            yield with_marks(cell.link.strip().replace(" ", "%20"), needs_check)
+            text = cell.link.strip().replace(" ", "%20")
         else:
-            yield with_marks(file.with_settled_date(cell, use), needs_check)
+            text = file.with_settled_date(cell, use)  # A date becomes YYYY-MM-DD, if it can.
+        yield with_marks(text, needs_check)
 
 
 def _line(cells: list[str]) -> str:

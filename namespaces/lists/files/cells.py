@@ -46,13 +46,11 @@ class MarkedCell(str):
 def marked(
     cell: str, link: str = "", fault: Fault | None = None, link_formula: str = ""
 ) -> MarkedCell:
-    """Return a MarkedCell with these marks added. With no marks given, this only converts a `str`.
-
-    A fault that the cell has already is kept, unless that fault is STRUCK.
-    """
+    """Return a MarkedCell with these marks added. With no marks, this only converts a `str`."""
     if not isinstance(cell, MarkedCell):
         return MarkedCell(cell, link, fault, link_formula)
-    # STRUCK can be excused, so it must give way to a fault that cannot, such as a hidden row.
+    # A cell keeps the fault that it has already. Only STRUCK is replaced by a new fault, such as a
+    # hidden row, since STRUCK might be excused and the new fault must not be.
     if fault is None or cell.fault not in (None, STRUCK):
         fault = cell.fault
     return MarkedCell(cell, link or cell.link, fault, link_formula or cell.link_formula)

@@ -25,20 +25,21 @@ def csv_chunks(listing: NameListing) -> Iterator[str]:
     """Yield the header and the rows, in pieces of about PIECE_CHARACTERS."""
     # A branch can declare extra columns for its names. If the extra columns of several branches
     # have the same heading, they share one column of the file.
-    shown = by_heading(listing.columns)
+    extra_columns = by_heading(listing.columns)  # a dict, by the case-folded heading
     # The position of each extra column, by the key under which `name.fields` stores its value.
     index_by_key = {
-        column.key: list(shown).index(column.label.casefold()) for column in listing.columns
+        column.key: list(extra_columns).index(column.label.casefold()) for column in listing.columns
     }
-    lines = [csv_line([*HEADINGS, *(column.label for column in shown.values())])]
+    lines = [csv_line([*HEADINGS, *(column.label for column in extra_columns.values())])]
     size = 0
     for name in listing:
+        # TABULAR has the fields that every name has, in the order of HEADINGS after "urn".
         built_in_cells = [_cell(name, field.key, field.holds) for field in TABULAR]
-        own_cells = [""] * len(shown)
+        extra_cells = [""] * len(extra_columns)
         for key, value in name.fields.items():
             if key in index_by_key:
-                own_cells[index_by_key[key]] = value
-        lines.append(csv_line([name.urn, *built_in_cells, *own_cells]))
+                extra_cells[index_by_key[key]] = value
+        lines.append(csv_line([name.urn, *built_in_cells, *extra_cells]))
         size += len(lines[-1])
         if size > PIECE_CHARACTERS:
             yield "".join(lines)

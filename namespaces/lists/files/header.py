@@ -19,6 +19,21 @@ from .text_marks import heading_and_use
 _LIKE_A_URN = re.compile(r"\w:\S+:")
 
 
+def header_row(top: list[NumberedRow], uses: Uses) -> int | None:
+    """Return the index of the header among these first rows, or None if there is no header."""
+    header_at = next((at for at, (_, cells) in enumerate(top) if is_header(cells, uses)), None)
+    if header_at is None:
+        return _guess_header(top)
+    header_line, _ = top[header_at]
+    for line, cells in top[:header_at]:
+        if is_urn(cells[0]):
+            raise Refused(
+                f"Line {line} holds a name, but the header is on line {header_line}. "
+                "Move the header up."
+            )
+    return header_at
+
+
 def is_header(cells: list[str], uses: Uses) -> bool:
     """Return whether a row is the header: it has the URN column's heading, and holds no URN.
 
@@ -34,23 +49,11 @@ def is_header(cells: list[str], uses: Uses) -> bool:
     return False
 
 
-def header_row(top: list[NumberedRow], uses: Uses) -> int | None:
-    """Return the index of the header among these first rows, or None if there is no header."""
-    index = next((index for index, (_, cells) in enumerate(top) if is_header(cells, uses)), None)
-    if index is None:
-        return _guess_header(top)
-    header_line, _ = top[index]
-    for line, cells in top[:index]:
-        if is_urn(cells[0]):
-            raise Refused(
-                f"Line {line} holds a name, but the header is on line {header_line}. "
-                "Move the header up."
-            )
-    return index
-
-
 def _guess_header(top: list[NumberedRow]) -> int | None:
-    """Return the index of the row with the most filled cells, among those above the first name."""
+    """Return the index of the likeliest header, in a table where no row has the URN's heading.
+
+    That is usually the row with the most filled cells, among those above the first name.
+    """
     lines = [line for line, _ in top]
     rows = [cells for _, cells in top]
     above_names = rows[: _first_row_with_name(top)]  # all the rows, if none has a name
@@ -65,13 +68,13 @@ def _guess_header(top: list[NumberedRow]) -> int | None:
     if not candidates:
         return None
 
-    # A row of data whose URN is still blank may be fuller than the header. So prefer a row that has
-    # a known heading, such as "title". Failing that, prefer the line just above the fullest row, if
-    # it has just one cell fewer.
+    # The fullest row may be a row of data whose URN is still blank. So prefer a row that has a
+    # known heading, such as "title".
     with_known_heading = [index for index in candidates if any(map(built_in_heading, rows[index]))]
     if with_known_heading:
         return max(with_known_heading, key=lambda index: filled_cells[index])
     fullest = max(candidates, key=lambda index: filled_cells[index])
+    # For the same reason, prefer the line just above the fullest row if it has only one cell fewer.
     previous = fullest - 1
     if previous in candidates:
         is_line_above = lines[previous] == lines[fullest] - 1

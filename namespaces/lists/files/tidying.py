@@ -20,7 +20,7 @@ from .cells import is_link, urn_within
 # Text that ends with a file extension, such as "report.pdf" or "copy(2).pdf?page=3".
 _ENDS_A_FILE_NAME = re.compile(r".*\w\)?\.\w{2,5}(?:[?#]\S*)?")
 # An address that lacks its scheme. It starts with "www.", or has a host such as "example.org" or
-# "example.ac.uk". "data.tar.gz" looks like the last, so the ending "gz" is excluded.
+# "example.ac.uk". The ending "gz" is excluded, so that "data.tar.gz" is not taken for a host.
 _HOST = re.compile(r"(?i)www\.|[\w.-]+\.(?:org|com|net|edu|gov|[\w-]+\.[a-z]{2}(?<!gz))(?:/|$)")
 # The start of a remark: a bracket, a label such as "mirror:", punctuation alone, "and" or "or".
 _STARTS_A_REMARK = re.compile(r"(?i)[(\[<]|\w+:|\W+$|(?:and|or)$")
@@ -39,10 +39,10 @@ def tidy_urn(cell: str, notes: list[RowWarning]) -> str:
     if not urn.isascii():
         # RFC 8141 §2.2. Only letters, marks and numbers (Unicode's L, M and N) are encoded. A curly
         # quote or an invisible character is a typing error, so it stays, and the URN is refused.
-        letters = unicodedata.normalize("NFC", urn)
-        encoded = "".join(quote(c) if unicodedata.category(c)[0] in "LMN" else c for c in letters)
+        typed = unicodedata.normalize("NFC", urn)
+        encoded = "".join(quote(c) if unicodedata.category(c)[0] in "LMN" else c for c in typed)
         if encoded.isascii():
-            notes.append(RowWarning("urn-encoded", f"{letters} is written as {encoded}"))
+            notes.append(RowWarning("urn-encoded", f"{typed} is written as {encoded}"))
             return encoded
     return urn
 
@@ -62,14 +62,15 @@ def _addresses_on_line(line: str, notes: list[RowWarning]) -> list[str]:
     """Return a line's addresses. Any other word is returned too, for validation to refuse."""
     urls: list[str] = []
     # Take the words in runs: those that start with http:// or https://, and those that do not.
-    for are_addresses, group in groupby(line.split(), is_link):
-        words = list(group)
+    for are_addresses, run in groupby(line.split(), is_link):
+        words = list(run)
         continues_last = not are_addresses and urls and _are_rest_of_address(urls[-1], words)
         if not continues_last:
             urls += words
             continue
+        # Join the words to the last address, with a %20 for each space that was typed between them.
+        # If tabs or other white space stood there, leave a space in it, so that it is refused.
         pieces = [urls[-1], *words]
-        # The pieces are looked up in the line, to learn how many spaces stand between them.
         as_typed = re.search(" +".join(map(re.escape, pieces)), line)
         urls[-1] = as_typed[0].replace(" ", "%20") if as_typed else " ".join(pieces)
         notes.append(RowWarning("url-space", f"A space is written as %20 in {urls[-1][:200]}"))

@@ -41,8 +41,10 @@ class WarningSignFinder:
         self._sign_tests = _sign_tests(layout)
         # Under a heading such as "Public", a blank cell is a warning sign. A row may end before
         # that column, so short rows are padded with blanks to reach it.
-        blank_matters = [at for at, test in enumerate(self._sign_tests) if test and test("")]
-        self._padded_width = max(blank_matters, default=-1) + 1
+        self._padded_width = 0
+        for at, test in enumerate(self._sign_tests):
+            if test and test(""):
+                self._padded_width = at + 1
 
     def first_in(self, line: int, cells: list[str]) -> WarningSign | None:
         """Return the text and the place of a row's first warning sign, or None if it has none."""
@@ -57,7 +59,8 @@ class WarningSignFinder:
 def _sign_tests(layout: Layout) -> list[SignTest | None]:
     """Return for each column a test of whether a cell is a warning sign, or None to skip it."""
     # Skip the columns in which the user says that a word such as "reserved" is ordinary text.
-    skipped = {layout.named(wanted).at for wanted in layout.choices.not_states}
+    # A column's `at` is its index among a row's cells, and its `use` is the field that it fills.
+    skipped = {layout.named(heading).at for heading in layout.choices.not_states}
     # Also skip the two columns that the registry adds to a downloaded copy of refused rows.
     skipped |= {at for at, cell in enumerate(layout.header) if cell in BAD_ROW_HEADINGS}
     tests: list[SignTest | None] = []
