@@ -3,6 +3,9 @@
 `registry_lock` is one lock for the whole site, and covers namespaces, requests and branches. Taking
 it also invalidates the caches in every worker. `names_lock` covers the names of one namespace, so
 that the frequent writes of names neither wait for the whole site nor clear its caches.
+
+`names_committed_until` serves mirrors, the programs that keep a copy of the names. It tells them up
+to what time no write under `names_lock` can still appear.
 """
 
 import datetime
@@ -36,7 +39,7 @@ def registry_lock(*, changes_index: bool = True) -> Iterator[None]:
     """Open a transaction that holds the one lock for the whole site.
 
     Such writes are rare, so one lock costs little. It decides who gets a NID or the number of the
-    next informal namespace, and it makes the log of changes be numbered in the order of commits.
+    next informal namespace, and it keeps the log of changes in the order of the commits.
 
     Each worker keeps an index of the NIDs, rules and branches in memory. If the write changes none
     of those, pass `changes_index=False`, and the workers will not reload that index.
@@ -70,7 +73,7 @@ def names_lock(*nids: str) -> Iterator[None]:
         rows = Namespace.objects.filter(nid__in=nids).order_by("pk")
         list(rows.select_for_update(no_key=True).values_list("pk"))
         if connection.vendor == "postgresql":
-            # Show when this write began: see _WRITER_LOCK_CLASS.
+            # Show in pg_locks when this write began, for `names_committed_until` to read.
             key = (_WRITER_LOCK_CLASS << 32) + int(timezone.now().timestamp())
             with connection.cursor() as cursor:
                 cursor.execute("SELECT pg_advisory_xact_lock_shared(%s)", [key])

@@ -34,10 +34,10 @@ def refusable_task(
     """Return a decorator that registers a function as a task, and stores any refusal.
 
     `name` identifies the task in stored jobs, and `title` is shown on a job's page. If the task
-    raises Busy, its job is retried later.
+    raises Busy, the refusal that means "try again", its job is retried later.
     """
 
-    def mark(function: Callable[..., Result]) -> Callable[..., Result]:
+    def decorator(function: Callable[..., Result]) -> Callable[..., Result]:
         @wraps(function)
         def run(progress: Progress, **arguments: Any) -> Result:
             try:
@@ -57,7 +57,7 @@ def refusable_task(
 
         return task(name, title)(run)
 
-    return mark
+    return decorator
 
 
 def _with_what_was_written(refusal: Refused, progress: Progress) -> str:

@@ -1,8 +1,9 @@
 """Tell the caches in memory whether the registry has changed.
 
-Each write under `registry_lock` stores a new random stamp in the one Ledger row. A cache notes the
-stamp with which it was filled, and is out of date once `current()` gives another. The row is read
-at most ten times a second, so another process's write is noticed within a tenth of a second.
+Each write under `registry_lock` stores a new random stamp in the one Ledger row. The row has a
+second stamp for the index of NIDs, which fewer writes change. A cache notes the stamp with which it
+was filled, and is out of date once `current()` gives another. The row is read at most ten times a
+second, so another process's write is noticed within a tenth of a second.
 """
 
 import time
@@ -47,6 +48,6 @@ def fresh() -> Stamps | None:
 
 
 def expire() -> None:
-    """Forget the stamp, so that the process that has just committed sees its write at once."""
+    """Forget the stamps, so that the process that has just committed sees its write at once."""
     global _expired_at
     _expired_at = time.monotonic()

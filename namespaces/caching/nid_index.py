@@ -25,16 +25,18 @@ from . import invalidation
 class KnownBranch(NamedTuple):
     prefix: str
     resolver: Resolver | None
-    rules: dict[str, Any]
+    rules: dict[str, Any]  # the branch's own, narrower grammar, in its stored form
 
 
 @dataclass(frozen=True)
 class NidIndex:
     stamp: uuid.UUID | None  # The index is out of date once the database has another stamp.
     entries: dict[str, RegisteredNamespace]  # by NID
-    branches: dict[str, PrefixTable[KnownBranch]]  # by NID, for the namespaces that have any
-    # When a namespace's rules change, a name may have to keep its older key. Its key by the new
-    # rules then goes in the column `lookup_key`. If no name is like that, queries skip the column.
+    # By NID, for the namespaces that have branches. A PrefixTable finds the branch for a name.
+    branches: dict[str, PrefixTable[KnownBranch]]
+    # Whether any name is still stored under an equivalence key from its namespace's earlier rules.
+    # Such a name has its key by today's rules in the column `lookup_key`. If there is no such name,
+    # lookups can skip that column.
     has_older_keys: bool
 
     @cached_property
@@ -43,9 +45,9 @@ class NidIndex:
 
     @cached_property
     def bare_prefixes(self) -> dict[str, PrefixTable[str]]:
-        """By NID, the branches' prefixes without their punctuation, for finding near misses.
+        """The branches' prefixes without punctuation, to find the branch of a mistyped name.
 
-        Under the NID "nbn", for example, "fife" leads to "urn:nbn:fi-fe".
+        There is a table for each NID. That of "nbn" might map "fife" to the prefix "urn:nbn:fi-fe".
         """
         by_nid = {}
         for nid, branches in self.branches.items():
@@ -69,15 +71,15 @@ _loading = threading.Lock()
 def current() -> NidIndex:
     """Return the index, which is at most invalidation.POLL_SECONDS behind the database."""
     global _index
-    wanted = invalidation.current().nid_index
+    stamp = invalidation.current().nid_index
     index = _index  # It is read only once, since another thread may replace it.
-    if index and index.stamp == wanted:
+    if index and index.stamp == stamp:
         return index
     with _loading:
-        if _index is None or _index.stamp != wanted:
+        if _index is None or _index.stamp != stamp:
             # Every key begins with "urn:", so this range matches any `lookup_key` that is set.
             has_older_keys = Name.objects.any_between("lookup_key", "urn:", end_of("urn:"))
-            _index = NidIndex(wanted, load_entries(), _load_branches(), has_older_keys)
+            _index = NidIndex(stamp, load_entries(), _load_branches(), has_older_keys)
         return _index
 
 
