@@ -72,18 +72,27 @@ def setting_meant_by(name: str, variables: Mapping[str, str]) -> str | None:
     if name in SETTINGS or _OF_A_SERVICE.search(name):
         return None
     name = name.upper().replace("-", "_")
-    for setting in get_close_matches(name, SETTINGS, n=1, cutoff=0.8):
-        if setting.startswith(PREFIX) and _is_typo(name, setting):
-            return setting
+    closest = get_close_matches(name, SETTINGS, n=1, cutoff=0.8)
+    if closest and closest[0].startswith(PREFIX) and _is_typo(name, closest[0]):
+        return closest[0]
     # The remaining guesses are less certain. If the operator has also set the real setting, assume
     # that this variable belongs to some other program.
-    setting_meant = _loosely_meant_by(name)
-    if setting_meant and not variables.get(setting_meant):
-        return setting_meant
+    guess = _loose_guess(name)
+    if guess and not variables.get(guess):
+        return guess
     return None
 
 
-def _loosely_meant_by(name: str) -> str | None:
+def _is_typo(name: str, setting: str) -> bool:
+    """Return whether the name differs from the setting by at most two letters.
+
+    A short setting allows only one, or HOME would count as a typo for NAME.
+    """
+    is_short = len(setting.removeprefix(PREFIX)) <= 5
+    return _letters_wrong(name, setting) <= (1 if is_short else 2)
+
+
+def _loose_guess(name: str) -> str | None:
     """Return the setting that a name resembles, by looser tests than `_is_typo`, or None."""
     ending = name.removeprefix(PREFIX)
     # These two have no prefix. Catch both DATABSE_URL and URN_REGISTRY_DATABASE_URL.
@@ -100,15 +109,6 @@ def _loosely_meant_by(name: str) -> str | None:
     alike = [each for each in SETTINGS if each.removeprefix(PREFIX).split("_")[0] == first_word]
     closest = get_close_matches(name, alike, n=1, cutoff=0)
     return closest[0] if closest else None
-
-
-def _is_typo(name: str, setting: str) -> bool:
-    """Return whether the name differs from the setting by at most two letters.
-
-    A short setting allows only one, or HOME would count as a typo for NAME.
-    """
-    is_short = len(setting.removeprefix(PREFIX)) <= 5
-    return _letters_wrong(name, setting) <= (1 if is_short else 2)
 
 
 def _letters_wrong(name: str, setting: str) -> int:

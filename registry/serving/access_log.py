@@ -17,7 +17,10 @@ _PLAIN = "/:@!$&'()*+,;=?%"  # the punctuation that is logged without being perc
 
 
 def logged(layer: Layer) -> Layer:
-    """Wrap a layer to log each request in the Common Log Format, plus the seconds taken."""
+    """Wrap a layer to log each request in the Common Log Format, plus the seconds taken.
+
+    A layer is an async function of the server, which takes a request and returns its reply.
+    """
 
     async def log(request: RawRequest) -> RawReply:
         began = time.monotonic()

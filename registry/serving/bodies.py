@@ -1,4 +1,8 @@
-"""Receive a request's whole body in the event loop, so that a slow client holds no thread."""
+"""Receive a request's whole body in the event loop, so that a slow client holds no thread.
+
+Each body goes into a temporary file, from which Django later reads it. LARGEST_BODY is the most
+that any view accepts.
+"""
 
 import asyncio
 import errno
@@ -42,7 +46,7 @@ class BodyFiles:
             finally:
                 self.large_sizes.pop(file, None)
 
-    async def receive(self, receive: Receive, file: IO[bytes]) -> int:
+    async def read_body(self, receive: Receive, file: IO[bytes]) -> int:
         """Copy the body into the file, and return its size.
 
         A body that is too large for any view is counted but not kept, and Django then refuses it

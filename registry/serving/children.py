@@ -25,48 +25,37 @@ class JobProcess:
 
     def __init__(self) -> None:
         self.is_ending = False
-        self.changing = threading.Lock()  # keeps `_watch` from restarting what `end` is stopping
+        self.lock = threading.Lock()  # keeps `_watch` from restarting what `end` is stopping
         self._spawn()
         threading.Thread(target=self._watch, daemon=True).start()
 
     def end(self) -> None:
-        with self.changing:
+        with self.lock:
             self.is_ending = True
         self.process.terminate()
         self.process.join(ENDING_SECONDS)
         self.process.kill()
 
     def _spawn(self) -> None:
-        self.process = multiprocessing.Process(target=_work, daemon=True)
+        self.process = multiprocessing.Process(target=_run_jobs, daemon=True)
         self.process.start()
 
     def _watch(self) -> None:
         while not self.is_ending:
             time.sleep(0.5)
-            with self.changing:
+            with self.lock:
                 code = self.process.exitcode
-                if self.is_ending or code is None:
+                is_running = code is None
+                if self.is_ending or is_running:
                     continue
-                # Status 0 is no fault. Ctrl-C or a service manager has then signalled all the
-                # site's processes, and `end` is about to be called.
+                # Status 0 is not logged. It means that Ctrl-C or a service manager has signalled
+                # all the site's processes, so `end` is about to be called.
                 if code != 0:
                     logger.error("Unexpected exit from the job process, with status %s", code)
                 self._spawn()
 
 
-def end_with_parent() -> None:
-    """Have this process killed when `serve` dies. An orphan would go on holding the port."""
-    parent = multiprocessing.parent_process()
-    assert parent is not None
-
-    def watch() -> None:
-        parent.join()
-        os.kill(os.getpid(), signal.SIGKILL)
-
-    threading.Thread(target=watch, daemon=True).start()
-
-
-def _work() -> None:
+def _run_jobs() -> None:
     """The main function of the job process."""
     with suppress(OSError):  # Only Linux has this file, which sets the process's name.
         Path("/proc/self/comm").write_text(JOB_PROCESS_NAME)
@@ -79,3 +68,15 @@ def _work() -> None:
     from .chores import CHORES
 
     work(CHORES)
+
+
+def end_with_parent() -> None:
+    """Have this process killed when `serve` dies. An orphan would go on holding the port."""
+    parent = multiprocessing.parent_process()
+    assert parent is not None
+
+    def watch() -> None:
+        parent.join()
+        os.kill(os.getpid(), signal.SIGKILL)
+
+    threading.Thread(target=watch, daemon=True).start()

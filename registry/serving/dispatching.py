@@ -38,7 +38,7 @@ TOO_MANY_READERS = "The registry is busy, or its database is silent. Ask again i
 class Dispatcher:
     """Receives a request's body, and has Django answer in a thread.
 
-    A request gets here if neither the shortcuts nor the read cache have answered it.
+    A request gets here if the server has no quicker answer, such as a reply that it has cached.
     """
 
     def __init__(self) -> None:
@@ -49,11 +49,11 @@ class Dispatcher:
         # Single sign-on has its own pool, since it waits for the identity provider's server.
         self.signing_in = Pool(threads=2, lock_seconds=WRITER_LOCK_SECONDS)
         # /healthz must answer within ten seconds, even if the database holds every other thread.
-        self.health = Pool(threads=2, queue_seconds=4, work_seconds=5)
+        self.health_checks = Pool(threads=2, queue_seconds=4, work_seconds=5)
         # A download is a reply that is streamed in pieces. All downloads share one thread, so that
         # even very large ones leave the processor to ordinary pages.
         self.downloads = Pool(threads=1)
-        self.download_places = asyncio.Semaphore(DOWNLOADS_AT_ONCE)
+        self.download_slots = asyncio.Semaphore(DOWNLOADS_AT_ONCE)
 
     async def __call__(self, incoming: RawRequest) -> RawReply:
         with self.body_files.new_file() as body:
@@ -62,7 +62,7 @@ class Dispatcher:
             except (ValueError, TooManyFieldsSent):  # Django parses Content-Type at once.
                 return _as_reply(problem(400, UNREADABLE))
             try:
-                size = await self.body_files.receive(incoming.receive, body)
+                size = await self.body_files.read_body(incoming.receive, body)
             except IncompleteBody:
                 return _refusal(request, 408, INCOMPLETE)
             except OSError:
@@ -73,32 +73,33 @@ class Dispatcher:
             # A large body takes much memory to parse, so `run_large` handles only one at a time.
             run = pool.run_large if size > SMALL_BODY_BYTES else pool.run
             try:
+                # `download` is None, unless the view streams its body.
                 reply, download = await run(self.handler.handle, request)
             except PoolBusy:  # No thread came free in time.
                 return self._too_slow(request, pool, has_begun=False)
             except Overdue:  # The view is still running.
                 return self._too_slow(request, pool, has_begun=True)
 
-        if download is None:  # `reply` has the whole body.
+        if download is None:
             return reply
         if request.method == "HEAD":
             download.close()
             return reply
-        if self.download_places.locked():  # DOWNLOADS_AT_ONCE are already being sent.
+        if self.download_slots.locked():  # DOWNLOADS_AT_ONCE are already being sent.
             download.close()
             return _refusal(request, 503, TOO_MANY_DOWNLOADS)
         return RawReply(reply.status, reply.headers, self._pieces(download))
 
     def _pool_for(self, request: HttpRequest) -> Pool:
         if request.path == "/healthz":
-            return self.health
+            return self.health_checks
         if request.path.startswith(PROVIDER_PATH):
             return self.signing_in
         return self.readers if is_reading(request) else self.writers
 
     def _too_slow(self, request: HttpRequest, pool: Pool, has_begun: bool) -> RawReply:
         """Return the 503 for a request that waited too long for a thread, or ran too long."""
-        if pool is self.health:
+        if pool is self.health_checks:
             return _as_reply(health.unavailable("The database does not answer."))
         if pool is self.readers:
             detail = OVERDUE if has_begun else TOO_MANY_READERS
@@ -108,7 +109,7 @@ class Dispatcher:
 
     async def _pieces(self, download: StreamingHttpResponse) -> Download:
         """Yield a download's pieces. A thread is used to make each piece, but not to send it."""
-        async with self.download_places:
+        async with self.download_slots:
             with closing(download):
                 while (piece := await self.downloads.run(next_piece, download)) is not None:
                     yield piece

@@ -58,7 +58,7 @@ def test_a_body_that_no_view_would_read_is_not_stored(monkeypatch):
     monkeypatch.setattr(bodies, "LARGEST_BODY", 10)
     monkeypatch.setattr(bodies, "DRAINED_BYTES", 100)
     file = io.BytesIO()
-    size = asyncio.run(bodies.BodyFiles().receive(sending(*[piece(b"x" * 8)] * 1_000), file))
+    size = asyncio.run(bodies.BodyFiles().read_body(sending(*[piece(b"x" * 8)] * 1_000), file))
     assert (size, len(file.getvalue())) == (104, 0)
 
 
@@ -69,11 +69,11 @@ def test_large_bodies_share_a_fixed_room_and_small_ones_need_none(monkeypatch):
 
     def stored(body):
         with spool.new_file() as file:
-            asyncio.run(spool.receive(sending(piece(body, more=False)), file))
+            asyncio.run(spool.read_body(sending(piece(body, more=False)), file))
             return file.read()
 
     with spool.new_file() as first:
-        asyncio.run(spool.receive(sending(piece(b"a long list", more=False)), first))
+        asyncio.run(spool.read_body(sending(piece(b"a long list", more=False)), first))
         with pytest.raises(OSError, match="room"):
             stored(b"another list")
         assert stored(b"form") == b"form"

@@ -36,7 +36,7 @@ COMMANDS = {
 }
 # The settings of [tool.urnkit] that can also be given as options, such as --allow. Each value is
 # (the subcommands that take it, its metavar, its help). Any of these options can be repeated.
-OPTIONS = {
+SETTING_OPTIONS = {
     "allow": ("check lint", "NID", "accept this unregistered NID, or this one whole name"),
     "exclude": ("lint", "PATTERN", "skip the files that match, as in .gitignore"),
     "ignore": ("check lint", "CODE", "leave out findings that have this code"),
@@ -64,10 +64,10 @@ def _make_parser() -> ArgumentParser:
         action="version",
         version=f"urnkit {__version__}, with IANA's list of {IANA_INDEX_DATE}",
     )
-    commands = parser.add_subparsers(dest="command", required=True)
+    subparsers = parser.add_subparsers(dest="command", required=True)
     for name, description in COMMANDS.items():
         summary, _, _exit_statuses = description.partition(". Exit")
-        command = commands.add_parser(
+        subparser = subparsers.add_parser(
             name,
             help=summary,
             description=description,
@@ -76,9 +76,20 @@ def _make_parser() -> ArgumentParser:
         )
         is_chosen = len(sys.argv) > 1 and sys.argv[1] == name
         if is_chosen:  # The other subcommands are not imported, for a quick start.
-            import_module(f".{name}", __name__).add_arguments(command)
-            _add_setting_options(command, name)
+            import_module(f".{name}", __name__).add_arguments(subparser)
+            _add_setting_options(subparser, name)
     return parser
+
+
+def _add_setting_options(parser: ArgumentParser, command: str) -> None:
+    for name, (taken_by, metavar, help_text) in SETTING_OPTIONS.items():
+        if command in taken_by.split():
+            parser.add_argument(
+                f"--{name}", action="append", default=[], metavar=metavar, help=help_text
+            )
+    parser.add_argument(
+        "--registry", metavar="FILE", help="use a site's rules, saved from its /api/v1/bundle/"
+    )
 
 
 def _run(options: Namespace) -> int:
@@ -99,17 +110,6 @@ def _run(options: Namespace) -> int:
         print(f"urnkit: The output cannot be written: {error.strerror}.", file=sys.stderr)
         return CANNOT_RUN
     return status
-
-
-def _add_setting_options(parser: ArgumentParser, command: str) -> None:
-    for name, (commands, metavar, help_text) in OPTIONS.items():
-        if command in commands.split():
-            parser.add_argument(
-                f"--{name}", action="append", default=[], metavar=metavar, help=help_text
-            )
-    parser.add_argument(
-        "--registry", metavar="FILE", help="use a site's rules, saved from its /api/v1/bundle/"
-    )
 
 
 def chosen_registry(settings: ProjectSettings) -> Registry:

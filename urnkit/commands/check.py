@@ -20,24 +20,25 @@ from urnkit.urn.display import printable
 from . import chosen_registry
 
 
-def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument(
-        "urns", nargs="*", metavar="URN", help="check these URNs; default: read standard input"
-    )
-    parser.add_argument("--json", action="store_true", help="print each full result as JSON")
-
-
 class JudgedURN(NamedTuple):
     """A verdict, with the findings to show once a project's settings or a site's records apply."""
 
     verdict: Verdict
     findings: list[Finding]
     passes: bool
-    record: dict[str, Any] | None = None  # the keys "name" and "branch", which a site adds to JSON
+    # What a site has recorded about the URN, as {"name": …, "branch": …}. It is shown only in JSON.
+    record: dict[str, Any] | None = None
 
     def as_dict(self) -> dict[str, Any]:
         findings = [finding.as_dict() for finding in self.findings]
         return self.verdict.as_dict() | {"findings": findings} | (self.record or {})
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "urns", nargs="*", metavar="URN", help="check these URNs; default: read standard input"
+    )
+    parser.add_argument("--json", action="store_true", help="print each full result as JSON")
 
 
 def main(options: Namespace) -> int:
@@ -48,7 +49,7 @@ def main(options: Namespace) -> int:
 def run(
     options: Namespace, judge: Callable[[str], JudgedURN], write: Callable[[str], object]
 ) -> int:
-    """Write a line for each URN, and return the exit status."""
+    """Judge each URN, pass a line about it to `write`, and return the exit status."""
     all_pass = True
     for result in map(judge, options.urns or _input_lines()):
         if not result.passes:
@@ -64,12 +65,13 @@ class _ProjectChecker:
         self.registry = chosen_registry(settings)
         self.allowed = {nid_or_name.lower() for nid_or_name in settings.allow}
         self.ignored = set(settings.ignore)
-        self.recorded = None  # the recorded names of a branch, if a CSV file of them is given
+        # With --names, URNs are also compared with a CSV file of a branch's recorded names.
+        self.branch_names = None
         if settings.names or settings.under:
             # Imported here, so that checks that do not need it start faster.
             from urnkit.scanning.recorded import RecordedNames
 
-            self.recorded = RecordedNames(settings.names, settings.under, self.registry)
+            self.branch_names = RecordedNames(settings.names, settings.under, self.registry)
 
     def judge(self, text: str) -> JudgedURN:
         verdict = self.registry.check(text)
@@ -84,8 +86,8 @@ class _ProjectChecker:
         # If the settings allow an unregistered NID, drop the error which says it is unregistered.
         if verdict.status == "unregistered" and verdict.nid in self.allowed:
             findings = [finding for finding in findings if not finding.is_error]
-        if self.recorded:
-            from_records = self.recorded.findings(verdict)
+        if self.branch_names:
+            from_records = self.branch_names.findings(verdict)
             findings += [finding for finding in from_records if finding.code not in self.ignored]
         return JudgedURN(verdict, findings, passes=not has_errors(findings))
 

@@ -38,13 +38,16 @@ def main(options: Namespace) -> int:
     common_path = os.path.commonpath(map(os.path.abspath, paths))
     settings = read_settings(common_path).with_options(vars(options))
     registry = chosen_registry(settings)
+    # With --names, URNs are also compared with a CSV file of a branch's recorded names.
     recorded = RecordedNames(settings.names, settings.under, registry)
-    run = _LintRun(Linter(registry, settings.allow, settings.ignore, recorded), options.json)
+    linter = Linter(registry, settings.allow, settings.ignore, recorded)
+    run = _LintRun(linter, options.json)
     try:
         excluded = _excluded(settings, options.exclude, common_path)
     except BadPattern as error:
         raise BadSettings(f"“{error}” cannot be excluded. Write it as in .gitignore.") from None
     for given in paths:
+        # `given` is a file or a folder. Excluded files are left out in either case.
         for path in files_in(given, excluded, run.cannot_read):
             run.lint(path, was_named=path == given)
     if run.files_read == 0 and run.status == 0:
@@ -58,7 +61,7 @@ class _LintRun:
     def __init__(self, linter: Linter, as_json: bool) -> None:
         self.linter = linter
         self.as_json = as_json
-        self.status = 0
+        self.status = 0  # 1 if a URN has an error, or CANNOT_RUN (2) if a file cannot be read
         self.files_read = 0
 
     def lint(self, path: str, was_named: bool) -> None:
@@ -89,7 +92,8 @@ class _LintRun:
 def _excluded(settings: ProjectSettings, patterns: list[str], common_path: str) -> list[IgnoreFile]:
     """Return the rules for which files to skip.
 
-    They come from the project's settings, and from the `patterns` given with --exclude.
+    They come from the project's settings, and from the `patterns` given with --exclude. Each
+    IgnoreRules is like one .gitignore file: a folder, and patterns that are relative to it.
     """
     excluded = []
     if settings.exclude:
