@@ -87,10 +87,10 @@ class UrnField(forms.CharField):
 
     def __init__(self, keeps_end: bool = False, **options: Any) -> None:
         super().__init__(widget=forms.TextInput(CODE), **options)
-        self.ends = "" if keeps_end else SENTENCE_ENDS
+        self.stripped_from_end = "" if keeps_end else SENTENCE_ENDS
 
     def to_python(self, value: Any) -> str:
-        return unwrap(super().to_python(value) or "", self.ends)
+        return unwrap(super().to_python(value) or "", self.stripped_from_end)
 
 
 def code_line(label: str, help_text: str = "", **options: Any) -> forms.CharField:
@@ -107,6 +107,12 @@ def reason(help_text: str = "It is public.", **options: Any) -> ProseField:
     )
 
 
+class ReasonForm(Form):
+    """A form that asks only why a change is made."""
+
+    reason = reason()
+
+
 class SeveralValuesField(forms.CharField):
     """A field for a list of values, separated by spaces or line breaks.
 
@@ -121,8 +127,4 @@ class SeveralValuesField(forms.CharField):
 
     def clean(self, value: Any) -> Any:
         values = super().clean(value).split()
-        return [unwrap(each, "") for each in values] if self.are_prefixes else values
-
-
-class ReasonForm(Form):
-    reason = reason()
+        return [unwrap(each, ends="") for each in values] if self.are_prefixes else values

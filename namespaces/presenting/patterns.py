@@ -52,7 +52,7 @@ def usage_of_namespace(nid: str, rules: Rules | None, more: Sequence[str] = ()) 
     if rules is None or entry.pattern is None:
         return None
     names = [*rules.examples[:MOST_EXAMPLES], *more, *rules.counterexamples[:MOST_EXAMPLES]]
-    return Usage(entry.pattern, _sorted_examples(entry, names))
+    return Usage(entry.pattern, _grouped_examples(entry, names))
 
 
 def usage_of_draft(nid: str, rules: Rules) -> Usage | None:
@@ -62,16 +62,18 @@ def usage_of_draft(nid: str, rules: Rules) -> Usage | None:
     """
     nid = nid.lower() if is_nid(nid) else ""
     matcher = Matcher(rules, nid)
-    if matcher.language is None:
+    if matcher.language is None:  # The language is the compiled grammar.
         return None
+    # A draft may have no NID yet. Then use the NID that its grammar spells out, or a placeholder.
     pattern = derive_pattern(matcher, nid or matcher.language.nid or "example")
     return Usage(pattern) if pattern else None
 
 
-def _sorted_examples(entry: RegisteredNamespace, names: list[str]) -> Examples:
+def _grouped_examples(entry: RegisteredNamespace, names: list[str]) -> Examples:
     """Group the names by whether they match the regular expression, and whether they are valid.
 
-    The expression is never run. It accepts what the grammar accepts, so the grammar is asked.
+    The expression itself is never run. It accepts the same names as the grammar, so each name is
+    matched against the grammar instead.
     """
     examples = Examples([], [], [])
     for name in dict.fromkeys(names):

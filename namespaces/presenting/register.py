@@ -4,7 +4,7 @@ The HTML is built in Python, because a template would be slow over a thousand na
 has to be escaped here.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 from html import escape
 from typing import NamedTuple
 
@@ -48,23 +48,21 @@ def register_table(
     # Each column of the table has a key: "title", "url", "assigned", or one like "own:author".
     own = {f"own:{each.label.casefold()}": each.label for each in columns_of(branch)}
     headings = {"title": "Title", "url": "Address", **own, "assigned": "Assigned"}
-    # `places` says in which table column each value of `Name.fields` goes: {"c7": "own:author"}. A
-    # child branch's column goes there too, if it has the same heading as one of this branch's.
-    places = {each.key: f"own:{each.label.casefold()}" for each in columns_under(branch.prefix)}
-    places = {key: place for key, place in places.items() if place in own}
-    rows = [_cells(name, places) for name in names]
-    widths = {}
+    column_of_field = _column_of_field(branch, own)
+    rows = [_cells(name, column_of_field) for name in names]
+    widths = {}  # only for the columns that have a value
     for key in headings:
         lengths = [row[key].length for row in rows if key in row]
         if lengths:
             widths[key] = _width_for(lengths)
-    labels = {key: escape(headings[key]) for key in widths}
+    shown_headings = {key: escape(headings[key]) for key in widths}
 
     parts = ['<table class="listing register"><thead><tr><th scope="col">Name</th>']
-    parts += [f'<th scope="col" class="w{widths[key]}">{labels[key]}</th>' for key in widths]
+    for key, heading in shown_headings.items():
+        parts.append(f'<th scope="col" class="w{widths[key]}">{heading}</th>')
     parts.append("</tr></thead><tbody>")
     for name, cells in zip(names, rows, strict=True):
-        parts.append(_row(name, link_of(name), cells, labels))
+        parts.append(_row(name, link_of(name), cells, shown_headings))
     parts.append("</tbody></table>")
 
     name_width = max(len(name.urn) for name in names)
@@ -73,34 +71,32 @@ def register_table(
     return RegisterTable(mark_safe("".join(parts)), is_wide=table_width > PAGE_WIDTH)
 
 
-def _row(name: Name, link: str, cells: dict[str, Cell], labels: dict[str, str]) -> str:
-    """Return a row. The state stands beside the name, so that scrolling never hides it."""
-    state = name.standing or name.state  # The standing is "provisional", "deprecated" or "".
-    badge = "" if state == "assigned" else f' <span class="badge {state}">{state.title()}</span>'
-    parts = [f'\n<tr><th scope="row"><a href="{escape(link)}">{escape(name.urn)}</a>{badge}</th>']
-    for key, label in labels.items():
-        if key not in cells:
-            parts.append("<td></td>")
-        elif key == "title":
-            parts.append(f'<td class="title">{cells[key].html}</td>')
-        else:
-            parts.append(f'<td data-label="{label}">{cells[key].html}</td>')
-    return "".join(parts) + "</tr>"
+def _column_of_field(branch: Branch, own_columns: Container[str]) -> dict[str, str]:
+    """Return the table's column for each key of `Name.fields`, such as {"c7": "own:author"}.
+
+    A child branch's column is included if it has the same heading as one of this branch's.
+    """
+    columns = {each.key: f"own:{each.label.casefold()}" for each in columns_under(branch.prefix)}
+    return {field: column for field, column in columns.items() if column in own_columns}
 
 
-def _cells(name: Name, places: dict[str, str]) -> dict[str, Cell]:
+def _cells(name: Name, column_of_field: dict[str, str]) -> dict[str, Cell]:
     """Return a name's cells that have a value, by the key of their column."""
-    cells = {places[key]: _value(value) for key, value in name.fields.items() if key in places}
+    cells = {
+        column_of_field[field]: _cell_with_links(value)
+        for field, value in name.fields.items()
+        if field in column_of_field
+    }
     if name.title:
-        cells["title"] = _text(name.title)
+        cells["title"] = _plain_cell(name.title)
     if name.urls and name.state != "withdrawn":
-        cells["url"] = _value(name.urls[0])
+        cells["url"] = _cell_with_links(name.urls[0])
     if name.assignment:
-        cells["assigned"] = _text(name.assignment)
+        cells["assigned"] = _plain_cell(name.assignment)
     return cells
 
 
-def _value(text: str) -> Cell:
+def _cell_with_links(text: str) -> Cell:
     """Return the cell for a text that may be an address, or contain some. Those become links."""
     if is_address(text):
         shown = text.partition("://")[2].removeprefix("www.")
@@ -110,10 +106,10 @@ def _value(text: str) -> Cell:
         return Cell(link_to(text, shown), len(shown))
     if "://" in text and len(text) <= CELL_CHARACTERS:
         return Cell(linkify(text), len(text))
-    return _text(text)
+    return _plain_cell(text)
 
 
-def _text(text: str) -> Cell:
+def _plain_cell(text: str) -> Cell:
     if len(text) > CELL_CHARACTERS:
         text = f"{text[: CELL_CHARACTERS - 1]}…"
     return Cell(escape(text), len(text))
@@ -130,3 +126,18 @@ def _width_for(lengths: list[int]) -> int:
         longest / MOST_LINES,
     )
     return next((width for width in WIDTHS if width >= needed), WIDTHS[-1])
+
+
+def _row(name: Name, link: str, cells: dict[str, Cell], shown_headings: dict[str, str]) -> str:
+    """Return a row's HTML. The state is shown beside the name, so scrolling never hides it."""
+    state = name.standing or name.state  # The standing is "provisional", "deprecated" or "".
+    badge = "" if state == "assigned" else f' <span class="badge {state}">{state.title()}</span>'
+    parts = [f'\n<tr><th scope="row"><a href="{escape(link)}">{escape(name.urn)}</a>{badge}</th>']
+    for key, heading in shown_headings.items():
+        if key not in cells:
+            parts.append("<td></td>")
+        elif key == "title":
+            parts.append(f'<td class="title">{cells[key].html}</td>')
+        else:
+            parts.append(f'<td data-label="{heading}">{cells[key].html}</td>')
+    return "".join(parts) + "</tr>"

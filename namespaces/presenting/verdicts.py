@@ -28,20 +28,8 @@ def suggested_urn(text: str) -> Verdict | None:
 
 
 def meant_urn(verdict: Verdict) -> Verdict | None:
-    """Return `suggested_urn` for the checked text, if that text was not a URN."""
+    """Return `suggested_urn` for a checked text that was not a URN. This is a template filter."""
     return suggested_urn(verdict.input) if verdict.status == "malformed" else None
-
-
-def near_nids(query: str, nids: Iterable[str]) -> list[str]:
-    """Return the registered NIDs that a typing error could have turned into the query."""
-    if len(query) <= 2:
-        return []
-    most_errors = 1 if len(query) < 7 else 2
-    # The OSA distance counts the letters that are added, dropped, replaced or swapped.
-    found = process.extract(
-        query.lower(), list(nids), scorer=OSA.distance, score_cutoff=most_errors, limit=3
-    )
-    return [nid for nid, _, _ in found]
 
 
 def near_urns(verdict: Verdict) -> list[str]:
@@ -60,14 +48,32 @@ def near_urns(verdict: Verdict) -> list[str]:
         return []
     entries = nid_index.current().entries
     if nid.lower() in entries:  # The NID is right, so only "urn" or the spaces can be wrong.
-        meant = f"urn:{nid}:{nss}"
-        return [meant] if nss and meant.lower() != typed.lower() else []
-    # A NID's stem is the NID without its final digits. Two NIDs such as urn-3 and urn-4 have the
-    # same stem, but that is no typing error, so neither is suggested for the other. The stem itself
-    # is still suggested, such as "isbn" for "isbn1".
-    stem = nid.lower().rstrip(digits)
-    near = (each for each in near_nids(nid, entries) if each == stem or each.rstrip(digits) != stem)
+        corrected = f"urn:{nid}:{nss}"
+        return [corrected] if nss and corrected.lower() != typed.lower() else []
+    near = (each for each in near_nids(nid, entries) if not _differs_only_in_number(each, nid))
     return [f"urn:{each}:{nss}" for each in near]
+
+
+def _differs_only_in_number(registered_nid: str, typed_nid: str) -> bool:
+    """Return whether a registered NID ends in a number, and is otherwise the same as the typed one.
+
+    Someone who types urn-4 did not mean urn-3, so urn-3 is not suggested. But "isbn" has no number,
+    so it is suggested for "isbn1".
+    """
+    stem = typed_nid.lower().rstrip(digits)
+    return registered_nid != stem and registered_nid.rstrip(digits) == stem
+
+
+def near_nids(query: str, nids: Iterable[str]) -> list[str]:
+    """Return the registered NIDs that a typing error could have turned into the query."""
+    if len(query) <= 2:
+        return []
+    most_errors = 1 if len(query) < 7 else 2
+    # The OSA distance counts the letters that are added, dropped, replaced or swapped.
+    found = process.extract(
+        query.lower(), list(nids), scorer=OSA.distance, score_cutoff=most_errors, limit=3
+    )
+    return [nid for nid, _, _ in found]
 
 
 def is_only_well_formed(verdict: Verdict) -> bool:

@@ -3,6 +3,9 @@
 A thread has a start, which is the event of its first comment, and sequels: the replies and other
 events that follow. Its first comment may quote a passage of the template, and may suggest a new
 wording for that passage.
+
+A page first calls `load_threads`. It then calls `compare_with` and `note_what_the_draft_has`, which
+record in each thread what has become of its passage and of its suggested wording.
 """
 
 from collections.abc import Iterable
@@ -41,6 +44,7 @@ class Thread:
 
     @property
     def left_out(self) -> int:
+        """How many sequels were not loaded."""
         return self.sequel_count - len(self.sequels)
 
     @property
@@ -62,14 +66,6 @@ def thread_starts(req: Request) -> QuerySet[Event]:
     return req.events.filter(STARTS_THREAD)
 
 
-def bare_threads(starts: QuerySet[Event]) -> list[Thread]:
-    """Return the threads that these events start, without the events that follow."""
-    events: Any = (
-        Event.objects.for_timeline().filter(pk__in=starts).annotate(resolved=is_resolved())
-    )
-    return [Thread(each, each.comment, each.resolved) for each in events if each.comment]
-
-
 def load_threads(starts: QuerySet[Event], before: int | None = None) -> tuple[list[Thread], bool]:
     """Return the threads that fit a page, oldest first, and whether any are left out.
 
@@ -85,13 +81,13 @@ def load_threads(starts: QuerySet[Event], before: int | None = None) -> tuple[li
     if not start_keys:
         return [], False
     sequels = Event.objects.all() if before is None else Event.objects.filter(pk__lt=before)
-    sequel_keys, _ = first_keys(
-        sequels.filter(thread__event__in=start_keys).reverse(), EVENT_SIZE, SEQUEL_CHARACTERS
-    )
+    newest_first = sequels.filter(thread__event__in=start_keys).reverse()
+    sequel_keys, _ = first_keys(newest_first, EVENT_SIZE, SEQUEL_CHARACTERS)
+
     # A subquery that counts all of a thread's sequels, including those that do not fit the page.
     counts = sequels.filter(thread=OuterRef("comment")).values("thread").annotate(n=Count("pk"))
     events: Any = Event.objects.for_timeline().filter(pk__in=start_keys + sequel_keys)
-    threads: dict[int, Thread] = {}
+    threads: dict[int, Thread] = {}  # by the primary key of the first comment
     for event in events.annotate(resolved=is_resolved(), count=Subquery(counts.values("n"))):
         if event.thread_id:  # This is a sequel. Events come oldest first, so its thread exists.
             threads[event.thread_id].sequels.append(event)
@@ -100,10 +96,19 @@ def load_threads(starts: QuerySet[Event], before: int | None = None) -> tuple[li
     return list(threads.values()), has_more
 
 
+def bare_threads(starts: QuerySet[Event]) -> list[Thread]:
+    """Return the threads that these events start, without the events that follow."""
+    events: Any = (
+        Event.objects.for_timeline().filter(pk__in=starts).annotate(resolved=is_resolved())
+    )
+    return [Thread(each, each.comment, each.resolved) for each in events if each.comment]
+
+
 def compare_with(threads: Iterable[Thread], document: Round | Draft) -> None:
     """Note in each thread whether the document still has its passage, or has its wording."""
     if isinstance(document, Round) and document.withheld:
         return
+    # Folding drops line breaks and Markdown marks, so that they cannot hide a quoted passage.
     text_of = cache(lambda topic: folded_topic(document, topic))
     outcomes = Outcomes(document)
     for thread in threads:
@@ -117,14 +122,14 @@ def compare_with(threads: Iterable[Thread], document: Round | Draft) -> None:
             thread.passage_is_gone = is_changed or folded(quote) not in text_of(thread.topic)
 
 
-def comments_in(threads: Iterable[Thread]) -> set[int]:
-    """Return the primary keys of the comments that these threads show."""
-    events = (event for thread in threads for event in (thread.start, *thread.sequels))
-    return {event.comment_id for event in events if event.comment_id}
-
-
 def note_what_the_draft_has(threads: Iterable[Thread], req: Request) -> None:
     """Note in each thread whether the draft has its wording. Only an author may be shown that."""
     outcomes = Outcomes(req.draft)
     for thread in threads:
         thread.is_in_draft = outcomes.is_taken(thread.comment)
+
+
+def comments_in(threads: Iterable[Thread]) -> set[int]:
+    """Return the primary keys of the comments that these threads show."""
+    events = (event for thread in threads for event in (thread.start, *thread.sequels))
+    return {event.comment_id for event in events if event.comment_id}

@@ -49,31 +49,24 @@ def _diagrams(abnf: str) -> tuple[tuple[str, str], ...]:
 
 
 def _is_standard_helper(key: str) -> bool:
-    """Return whether a rule only redefines a standard one such as ALPHA. NSS does not count."""
+    """Return whether a rule only redefines a standard one such as ALPHA.
+
+    NSS is a standard rule too, but a grammar that redefines it uses it as its top rule.
+    """
     return key != "nss" and key in known_rules()
 
 
 def _svg(node: tree.Node) -> str:
     pieces: list[str] = []
-    item = _item(node)
-    if isinstance(node, tree.Concatenation) and item.width > _ROW_WIDTH:
-        item = _rows(item.items)
-    railroad.Diagram(item).writeSvg(pieces.append)
+    drawing = _draw(node)
+    if isinstance(node, tree.Concatenation) and drawing.width > _ROW_WIDTH:
+        drawing = _wrap_into_rows(drawing.items)
+    railroad.Diagram(drawing).writeSvg(pieces.append)
     # The library draws many lines of zero length. Removing them makes the page smaller.
     return _EMPTY_PATH.sub("", "".join(pieces)).replace("\n", "")
 
 
-def _rows(items: list[Any]) -> Any:
-    """Wrap a sequence that is too wide into several rows."""
-    rows: list[list[Any]] = [[]]
-    for item in items:
-        if rows[-1] and sum(each.width + _ITEM_GAP for each in (*rows[-1], item)) > _ROW_WIDTH:
-            rows.append([])
-        rows[-1].append(item)
-    return railroad.Stack(*(railroad.Sequence(*row) for row in rows))
-
-
-def _item(node: tree.Node) -> Any:
+def _draw(node: tree.Node) -> Any:
     """Return the railroad library's drawing of one node of the grammar."""
     match node:
         case tree.Literal(text, case_sensitive):
@@ -89,26 +82,27 @@ def _item(node: tree.Node) -> Any:
         case tree.Prose(text):
             return railroad.Comment(f"<{_label(text)}>")
         case tree.Concatenation(items):
-            return railroad.Sequence(*map(_item, items))
+            return railroad.Sequence(*map(_draw, items))
         case tree.Alternation(items):
-            return _alternatives(items)
+            return _draw_alternatives(items)
         case tree.Repetition(item, least, most):
-            return _repetition(_item(item), least, most)
+            return _draw_repetition(_draw(item), least, most)
 
 
-def _alternatives(items: tuple[tree.Node, ...]) -> Any:
+def _draw_alternatives(items: tuple[tree.Node, ...]) -> Any:
     """Draw a choice, with a long list of single characters in one box.
 
     The 0 tells the library to put the first alternative on the main line.
     """
-    marks = [item for item in items if isinstance(item, tree.Literal) and len(item.text) == 1]
-    if len(items) <= _COLUMN_HEIGHT or len(marks) < 2:
-        return railroad.Choice(0, *map(_item, items))
-    box = railroad.Terminal("one of " + " ".join(mark.text for mark in marks))
-    return railroad.Choice(0, *(_item(item) for item in items if item not in marks), box)
+    characters = [each for each in items if isinstance(each, tree.Literal) and len(each.text) == 1]
+    if len(items) <= _COLUMN_HEIGHT or len(characters) < 2:
+        return railroad.Choice(0, *map(_draw, items))
+    box = railroad.Terminal("one of " + " ".join(each.text for each in characters))
+    others = [_draw(each) for each in items if each not in characters]
+    return railroad.Choice(0, *others, box)
 
 
-def _repetition(item: Any, least: int, most: int | None) -> Any:
+def _draw_repetition(drawing: Any, least: int, most: int | None) -> Any:
     """Draw an item that occurs from `least` to `most` times. None means no upper limit."""
     if most == 0:
         return railroad.Skip()
@@ -119,8 +113,19 @@ def _repetition(item: Any, least: int, most: int | None) -> Any:
             count = f"{least} or more" if least > 1 else None
         else:
             count = f"{most} times" if least == most else f"{max(least, 1)} to {most}"
-        item = railroad.OneOrMore(item, railroad.Comment(count) if count else None)
-    return item if least else railroad.Optional(item)
+        drawing = railroad.OneOrMore(drawing, railroad.Comment(count) if count else None)
+    return drawing if least else railroad.Optional(drawing)
+
+
+def _wrap_into_rows(drawings: list[Any]) -> Any:
+    """Wrap a sequence that is too wide into several rows."""
+    rows: list[list[Any]] = [[]]
+    for drawing in drawings:
+        width_if_added = sum(each.width + _ITEM_GAP for each in (*rows[-1], drawing))
+        if rows[-1] and width_if_added > _ROW_WIDTH:
+            rows.append([])
+        rows[-1].append(drawing)
+    return railroad.Stack(*(railroad.Sequence(*row) for row in rows))
 
 
 def _character(code: int) -> str:

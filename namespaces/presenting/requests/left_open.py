@@ -26,31 +26,33 @@ def left_open(req: Request) -> dict[str, Any]:
     - "questions": the authors' questions that have no answer.
     - "threads": the comment threads that are not resolved.
     """
+    # The changes that reviewers asked for, and that the latest round does not make as asked.
     unmet = asked_but_unmet(req, req.round)
-    asking = open_questions(Request.objects.filter(pk=req.pk)).get(req.pk, [])
+    question_keys = open_questions(Request.objects.filter(pk=req.pk)).get(req.pk, [])
     against = req.round.positions.filter(stance__in=(Stance.OBJECT, Stance.REQUEST_CHANGES))
     found = {
         "against": list(against.select_related("expert")),
         "unchanged": [each for each in unmet if not each.is_reworded],
         "reworded": [each for each in unmet if each.is_reworded],
-        "questions": _threads(req, req.events.filter(pk__in=asking)),
-        "threads": _threads(req, req.events.filter(STARTS_THREAD, ~is_resolved())),
+        "questions": _thread_links(req, req.events.filter(pk__in=question_keys)),
+        "threads": _thread_links(req, req.events.filter(STARTS_THREAD, ~is_resolved())),
     }
     return {kind: each for kind, each in found.items() if each}
 
 
-def _threads(req: Request, events: QuerySet[Event]) -> ThreadLinks | None:
+def _thread_links(req: Request, events: QuerySet[Event]) -> ThreadLinks | None:
     """Return links to these events' threads, grouped by field, or None if there are none."""
     rows = events.values_list("thread", "thread__fields", "comment", "comment__fields")
     by_field: dict[str, list[int]] = {}
-    for thread, fields_of_thread, comment, own_fields in rows:
-        # A thread is identified by its first comment. A reply points to that comment as `thread`.
-        # An event that starts a thread has no `thread`, so its own comment is used.
-        fields = fields_of_thread or own_fields
+    for thread_id, thread_fields, comment_id, comment_fields in rows:
+        # A thread is identified by its first comment. For a reply, that is the event's `thread`.
+        # An event that starts a thread has no `thread`, and the first comment is its own `comment`.
+        first_comment_id = thread_id or comment_id
+        fields = thread_fields or comment_fields
         label = TOPICS[fields[0]] if fields else "The whole template"
-        by_field.setdefault(label, []).append(thread or comment)
+        by_field.setdefault(label, []).append(first_comment_id)
     links = []
-    for label, threads in by_field.items():
-        count = f" ({len(threads)})" if len(threads) > 1 else ""
-        links.append((label + count, reverse("thread", args=[req.pk, threads[0]])))
+    for label, thread_ids in by_field.items():
+        count = f" ({len(thread_ids)})" if len(thread_ids) > 1 else ""
+        links.append((label + count, reverse("thread", args=[req.pk, thread_ids[0]])))
     return ThreadLinks(len(rows), links) if links else None

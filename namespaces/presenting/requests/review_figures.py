@@ -42,7 +42,8 @@ def _figures(stamp: object, hour: str) -> dict[str, Any]:
 def _waits(events: Any) -> dict[str, Any] | None:
     """Return how many days requests waited from their submission to the first of these events.
 
-    The result has the median, the longest wait and the number of requests. It is None for none.
+    The result has the median, the longest wait and the number of requests. If there are no events,
+    it is None.
     """
     latest_first = events.order_by("-pk").values_list(
         "request", F("time") - F("request__submitted")
@@ -57,9 +58,10 @@ def _waits(events: Any) -> dict[str, Any] | None:
 
 def _stuck() -> list[tuple[Request, str]]:
     """Return the requests that have waited longest and are not moving, each with the reason."""
-    longest = Request.objects.open().listed().select_related("body")
+    # `listed` annotates each request with `is_overdue`.
+    open_requests = Request.objects.open().listed().select_related("body")
     found = []
-    for request in longest.order_by("waiting_since")[:MOST_EXAMINED]:
+    for request in open_requests.order_by("waiting_since")[:MOST_EXAMINED]:
         waited = timezone.now() - request.waiting_since
         reason = workflow.why_stuck(request)
         is_abandoned = request.state == State.CHANGES_REQUESTED and waited > ABANDONED_AFTER
