@@ -1,8 +1,8 @@
 """Refuse to replace a static copy with an export of the wrong database.
 
-A registry never loses a namespace or a public name. So if the database lacks one that the copy has,
-the database is empty, another site's or an older backup. The copy may then be all that is left of
-the right database, so it must not be overwritten.
+A registry never loses a namespace or a public name. So if the copy has one that the database lacks,
+then the database is empty, belongs to another site, or was restored from an older backup. The copy
+may then be all that is left of the right database, so it must not be overwritten.
 """
 
 import csv
@@ -30,6 +30,7 @@ def latest_change() -> str:
 
 
 def require_same_registry(folder: Path) -> None:
+    """Raise Refused if the copy in this folder has anything that the database lacks."""
     missing = _missing_name(folder) or _missing_namespace(folder) or _missing_change(folder)
     if missing:
         raise Refused(

@@ -1,15 +1,17 @@
 """Write the maps by which nginx finds where a name leads.
 
 An nginx map ignores letter case, but two URNs may differ only in case. So the key of a map is a URN
-in lower case, and its value has an entry `<ending>target` for each name with that key:
+in lower case, and its value has an entry `<ending>target` for each name with that key. Here is the
+line for the two names urn:example:Ab and urn:example:ab:
 
     "urn:example:ab" "<Ab>0/7|https://example.org/1 <ab>0/8|https://example.org/2 ";
 
 The ending is the part of the name in which case counts. nginx.conf picks the entry whose ending the
 request has. A value that is too long for nginx continues in a further map.
 
-A target is `file/id|address`. The name's page is page number `id` in that file, and the name
-resolves to the address. If the target begins with `~`, this spelling shows the name's page but does
+A target is `file/id|address`. One HTML file holds the pages of many names. In the first entry
+above, the name has the primary key 7, its page is in name/0.html, and it resolves to
+https://example.org/1. If the target begins with `~`, this spelling shows the name's page but does
 not resolve. Such an entry sorts last, so another name that really has this spelling is found first.
 """
 
@@ -46,14 +48,14 @@ class NginxMaps:
         `key_of` returns the equivalence key of an NSS. Without it, case counts in the whole NSS.
         """
         nss = spelling.split(":", 2)[2]
-        ending = nss[_caseless_start(nss, key_of) :] if key_of else nss
+        ending = nss[_caseless_length(nss, key_of) :] if key_of else nss
         # Clients differ in which punctuation they leave unencoded (`safe`), and in whether they
         # write %3A or %3a. So add an entry for each combination.
-        forms = {(quote(spelling, safe), quote(ending, safe)) for safe in ("", "/", "!*'()")}
-        for text, end in {(spelling, ending), *forms}:
-            with_lower_case_escapes = _ESCAPE.sub(lambda escape: escape[0].lower(), end)
-            for variant in {end, with_lower_case_escapes}:
-                self.add_path(text, target, variant)
+        encoded = {(quote(spelling, safe), quote(ending, safe)) for safe in ("", "/", "!*'()")}
+        for path, path_ending in {(spelling, ending), *encoded}:
+            with_lower_case_escapes = _ESCAPE.sub(lambda escape: escape[0].lower(), path_ending)
+            for variant in {path_ending, with_lower_case_escapes}:
+                self.add_path(path, target, ending=variant)
 
     def add_path(self, text: str, target: str, ending: str) -> None:
         """Add one entry, for a request whose path has exactly this text."""
@@ -81,7 +83,7 @@ class NginxMaps:
         self.maps = len(files)
 
 
-def _caseless_start(nss: str, key_of: Callable[[str], str]) -> int:
+def _caseless_length(nss: str, key_of: Callable[[str], str]) -> int:
     """Return the length of the longest start of an NSS in which letter case does not matter."""
     key = key_of(nss)
 
