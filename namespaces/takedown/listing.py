@@ -1,9 +1,9 @@
 """Make the line that a takedown's preview shows for one place.
 
-A place is a column of one row in which the passage, or a look-alike of it, was found. The registrar
-must see enough to decide whether to redact it, so a public text is shown with some context. From a
-private text, such as a draft, only the matching words are shown. Otherwise a registrar could read
-anything by searching for it.
+A place is a column of one row in which the passage, or a near match (a "look-alike"), was found.
+The registrar must see enough to decide whether to redact it, so a public text is shown with some
+context. From a private text, such as a draft, only the matching words are shown. Otherwise a
+registrar could read anything by searching for it.
 """
 
 from itertools import islice
@@ -54,7 +54,8 @@ _PUBLIC_MODELS = (
 class PreviewLine(NamedTuple):
     """One place in a preview. It is stored with a job, so it holds only what JSON can."""
 
-    target: list[Any]  # [model's label, primary key, `PassagePlace.fingerprint`]
+    # [model's label, primary key, hash of the marked texts]. The redaction finds the place by this.
+    target: list[Any]
     holder: str  # a description of the row, such as "The account of Jo Doe"
     field: str  # the column's name
     times: int  # how often the passage occurs there
@@ -71,6 +72,7 @@ class PreviewLine(NamedTuple):
 
 
 def line_for(place: PassagePlace, passage: Passage, stays: str) -> PreviewLine:
+    """Return a place's line. `stays` says why it cannot be redacted, and is "" if it can be."""
     row = place.row
     key = row.pk if isinstance(row.pk, int) else str(row.pk)
     marked = [(text, span) for text, spans in place.marks.by_text.items() for span in spans]
@@ -91,14 +93,14 @@ def line_for(place: PassagePlace, passage: Passage, stays: str) -> PreviewLine:
 def _excerpt(row: Any, text: str, span: Span, passage: Passage) -> list[str]:
     start, end = span
     if _is_public(row):
-        first = max(start - CONTEXT_CHARACTERS, 0)
-        last = end + CONTEXT_CHARACTERS
+        context_start = max(start - CONTEXT_CHARACTERS, 0)
+        context_end = end + CONTEXT_CHARACTERS
     else:  # Show only the rest of the word or number in which the match lies.
-        first, last = widened(text, span, passage.joins)
+        context_start, context_end = widened(text, span, passage.joins)
     words = text[start:end]
     if len(words) > LONGEST_EXCERPT:
         words = f"{words[: LONGEST_EXCERPT // 2]} … {words[-LONGEST_EXCERPT // 2 :]}"
-    return [text[first:start], words, text[end:last]]
+    return [text[context_start:start], words, text[end:context_end]]
 
 
 def _holder_of(row: Any) -> str:
@@ -108,7 +110,7 @@ def _holder_of(row: Any) -> str:
         return f"The account of {row}"
     if isinstance(row, Revision) and row.withheld:
         return f"An earlier wording of {row}"
-    # A withheld round or comment is named too, since `str` gives none of its text.
+    # A round or comment can be named even if it is withheld, since `str` gives none of its text.
     if _is_public(row) or isinstance(row, Round | Comment):
         return str(row)
     return f"A private {row._meta.verbose_name}"

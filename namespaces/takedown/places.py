@@ -38,15 +38,18 @@ class PassagePlace:
     column: str
     look_alike: str = ""  # the look-alike's text, or "" for the passage itself
     likeness: int = 0  # how many letters and digits the look-alike shares with the passage
-    marks: Marks = field(default_factory=Marks)
+    marks: Marks = field(
+        default_factory=Marks
+    )  # the spans to redact, in each of the column's texts
 
     @property
     def handling(self) -> Handling:
+        """What a takedown does to this column, such as redacting or clearing it."""
         return searched(type(self.row))[self.column]
 
     @property
     def fingerprint(self) -> str:
-        """A hash of the marked texts. A redaction skips a place whose hash is not the preview's."""
+        """A hash of the marked texts, by which a redaction notices a change since the preview."""
         content = json.dumps([self.column, sorted(self.marks.by_text.items())])
         return hashlib.sha256(content.encode()).hexdigest()[:16]
 
@@ -76,9 +79,24 @@ def places_in(row: Any, passage: Passage) -> Iterator[PassagePlace]:
 
 
 def searched(model: type[Model]) -> dict[str, Handling]:
-    """Return a model's columns that can hold a person's words: all but those marked NEVER."""
+    """Return a model's columns that can hold a person's words. The others have "" as `how`."""
     columns = COLUMNS[model._meta.label_lower]
     return {column: handling for column, handling in columns.items() if handling.how}
+
+
+def _quoted_pieces(row: Any, column: str, passage: Passage) -> Marks:
+    """Return marks for the fragments of the passage in a column that quotes a round.
+
+    A finding or a comment may quote only a part of the passage, which a search would not find.
+    """
+    if isinstance(row, Round) and column == "findings":
+        return pieces_in_findings(row, passage)
+    marks = Marks()
+    if isinstance(row, Comment) and column == "quote":
+        marks.add(row.quote, pieces_in_quote(row, passage))
+    if isinstance(row, Comment) and column == "suggestion" and row.suggestion:
+        marks.add(row.suggestion, pieces_in_suggestion(row, passage))
+    return marks
 
 
 def texts_of(value: Any, handling: Handling) -> Iterator[str]:
@@ -101,15 +119,3 @@ def texts_of(value: Any, handling: Handling) -> Iterator[str]:
 def is_in_force(row: Any) -> bool:
     """Return whether a row is the Revision whose rules its namespace uses now."""
     return isinstance(row, Revision) and row.namespace.current_id == row.pk
-
-
-def _quoted_pieces(row: Any, column: str, passage: Passage) -> Marks:
-    """Return marks for the fragments of the passage in a column that quotes a round."""
-    if isinstance(row, Round) and column == "findings":
-        return pieces_in_findings(row, passage)
-    marks = Marks()
-    if isinstance(row, Comment) and column == "quote":
-        marks.add(row.quote, pieces_in_quote(row, passage))
-    if isinstance(row, Comment) and column == "suggestion" and row.suggestion:
-        marks.add(row.suggestion, pieces_in_suggestion(row, passage))
-    return marks

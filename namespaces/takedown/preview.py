@@ -45,6 +45,7 @@ def confirm_preview(
 ) -> Job:
     """Start the takedown of what was ticked in a preview, and return its job.
 
+    `preview` is the finished search job, and `report` is its result.
     `places` has the indexes of the ticked exact matches, and `look_alikes` those of near matches.
     """
     lines = _ticked(report.survey.places, places) + _ticked(report.survey.look_alikes, look_alikes)
@@ -53,8 +54,8 @@ def confirm_preview(
         if not deleted:
             raise Stale("That list has been confirmed already. Search for the passage again.")
         job = confirm(report.words, Actor(preview.owner), reason, lines)
-    # Run it here for a moment, so that a short takedown finishes within this request. The process
-    # that runs background jobs finishes a longer one.
+    # Run the takedown here for a moment, so that a short one finishes within this request. The
+    # process that runs background jobs finishes a longer one.
     if leases.claim(job):
         running.run(job, running.AT_ONCE_SECONDS)
     job.refresh_from_db()

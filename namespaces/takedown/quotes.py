@@ -23,7 +23,7 @@ def pieces_in_quote(comment: Comment, passage: Passage) -> list[Span]:
     if not comment.quote:
         return []
     quoted_field = comment.fields[0]
-    return _pieces(comment.quote, topic_texts(comment.round, quoted_field), passage)
+    return _copied_spans(comment.quote, topic_texts(comment.round, quoted_field), passage)
 
 
 def pieces_in_suggestion(comment: Comment, passage: Passage) -> list[Span]:
@@ -56,23 +56,24 @@ def pieces_in_findings(round: Round, passage: Passage) -> Marks:
             continue
         for quotation in _QUOTATION.finditer(message):
             offset = quotation.start(1)
-            pieces = _pieces(quotation[1], {field: with_passage[field]}, passage)
+            pieces = _copied_spans(quotation[1], {field: with_passage[field]}, passage)
             marks.add(message, [(offset + start, offset + end) for start, end in pieces])
     return marks
 
 
-def _pieces(quote: str, texts: dict[str, str], passage: Passage) -> list[Span]:
+def _copied_spans(quote: str, texts: dict[str, str], passage: Passage) -> list[Span]:
     """Return the spans of a quote that were copied from the passage.
 
     `texts` are the fields of the round from which the quote was taken, by their names.
     """
     pieces = []
-    for column, start, end in places_of(quote, texts):  # where the quote occurs in the round
-        text = texts[column]
+    for field, quote_start, quote_end in places_of(quote, texts):  # where the round has the quote
+        text = texts[field]
+        # The parts of the quoted stretch of `text` that belong to the passage.
         overlaps = [
-            (span_start, span_end)
-            for span_start, span_end in passage.spans(text)
-            if span_start < end and span_end > start
+            (max(start, quote_start), min(end, quote_end))
+            for start, end in passage.spans(text)
+            if start < quote_end and end > quote_start
         ]
         if not overlaps:
             # Here the quoted words stand apart from the passage. They stay public in the round, so
@@ -80,13 +81,12 @@ def _pieces(quote: str, texts: dict[str, str], passage: Passage) -> list[Span]:
             return []
         # The quote and the text may differ in spaces and line breaks. So a position in the text is
         # turned into a position in the quote by counting only the visible characters.
-        visible = [offset for offset, character in enumerate(quote) if _is_visible(character)]
-        for span_start, span_end in overlaps:
-            # Count the quote's visible characters up to the overlap's start, and up to its end.
-            first = sum(map(_is_visible, text[start : max(span_start, start)]))
-            after = sum(map(_is_visible, text[start : min(span_end, end)]))
-            if first < after:
-                pieces.append((visible[first], visible[after - 1] + 1))
+        offsets = [offset for offset, character in enumerate(quote) if _is_visible(character)]
+        for start, end in overlaps:
+            visible_to_start = sum(map(_is_visible, text[quote_start:start]))
+            visible_to_end = sum(map(_is_visible, text[quote_start:end]))
+            if visible_to_start < visible_to_end:
+                pieces.append((offsets[visible_to_start], offsets[visible_to_end - 1] + 1))
     return pieces
 
 

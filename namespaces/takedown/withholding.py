@@ -14,7 +14,7 @@ from namespaces.workflow.events import record_move, require_note
 from namespaces.workflow.mail import drop_queued_mail
 from registry.accounts.models import Account
 
-WHY = "Give the reason for withholding this, without repeating it."
+ASK_FOR_REASON = "Give the reason for withholding this, without repeating it."
 
 
 def withhold_comment(comment: Comment, by: Account, reason: str) -> None:
@@ -22,7 +22,7 @@ def withhold_comment(comment: Comment, by: Account, reason: str) -> None:
         require_registrar(by)
         if not may_take_down(Actor(by), comment):
             raise NotAllowed("You have a part in this request, so another registrar must do that.")
-        reason = require_note(reason, WHY)
+        reason = require_note(reason, ASK_FOR_REASON)
         if not Comment.objects.filter(pk=comment.pk, withheld=False).update(withheld=True):
             raise Stale("This comment has already been withheld.")
         drop_queued_mail(Event.objects.get(comment=comment))
@@ -31,7 +31,7 @@ def withhold_comment(comment: Comment, by: Account, reason: str) -> None:
 
 
 def why_not_withhold(round: Round) -> str:
-    """Return why a round cannot be withheld, or "". A registration is permanent."""
+    """Return why a round cannot be withheld, or "". A published version must stay readable."""
     published = round.revisions.served().first()
     if published is None:
         return ""
@@ -46,7 +46,7 @@ def withhold_round(round: Round, by: Account, reason: str) -> None:
         require_registrar(by)
         if obstacle := why_not_withhold(round):
             raise Refused(obstacle)
-        reason = require_note(reason, WHY)
+        reason = require_note(reason, ASK_FOR_REASON)
         if not Round.objects.filter(pk=round.pk, withheld=False).update(withheld=True):
             raise Stale("This round has already been withheld.")
         request = round.request
@@ -57,8 +57,8 @@ def withhold_round(round: Round, by: Account, reason: str) -> None:
         cover_note.update(withheld=True)
         drop_queued_mail(submission)
         # Comments that quote the round or suggest a wording repeat its text, so drop their mail.
-        has_passage = Q(comment__quote__gt="") | Q(comment__suggestion__isnull=False)
-        for quoting in request.events.filter(has_passage, round=round):
+        repeats_round = Q(comment__quote__gt="") | Q(comment__suggestion__isnull=False)
+        for quoting in request.events.filter(repeats_round, round=round):
             drop_queued_mail(quoting)
         record_move(request, Action.WITHHOLD, by, reason, detail=f"Round {round.number}.")
         if request.latest_round_id == round.pk:

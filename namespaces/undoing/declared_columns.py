@@ -30,41 +30,43 @@ def undo_columns(batch: NameBatch, by: Actor, undoing: NameBatch) -> Iterator[tu
 
     For each column, yield its description and why it was left alone, or "" if it was undone.
     """
+    # If the actor uses a token that is limited to one prefix, `by.limit` is that prefix.
     for entry in column_changes_of(batch, by.limit):
         assert entry.branch is not None
         # The column's description before and after: ["", "Room (text)"] if the entry added the
         # column, and ["Room (text)", ""] if the entry removed it.
         old, new = entry.changes["column"]
         description = old or new
-        should_go = not old  # Undoing an addition removes the column.
+        should_be_removed = not old  # Undoing an addition removes the column.
         columns = entry.branch.columns.all()
         column = next((each for each in columns if each.description == description), None)
         if column is None:
             yield description, "It has changed since."
-        elif column.removed == should_go:
+        elif column.removed == should_be_removed:
             continue  # It has been undone already.
-        elif should_go and _has_later_values(column, entry):
+        elif should_be_removed and _has_later_values(column, entry):
             yield description, "Names have been given values in it since."
         else:
             try:
-                save_column(column, by, undoing, removed=should_go)
+                save_column(column, by, undoing, removed=should_be_removed)
                 yield description, ""
             except Refused as refusal:
                 yield description, str(refusal)
 
 
-def _has_later_values(column: Column, declared: HistoryEntry) -> bool:
+def _has_later_values(column: Column, addition: HistoryEntry) -> bool:
     """Return whether any name has a value in the column that it got after the import.
 
-    `declared` is the history entry in which the import added the column. This function reads the
-    later entries, oldest first, of the names that have a value in the column today.
+    `addition` is the history entry in which the import added the column. This function takes the
+    names that have a value in the column today, and reads their later entries, oldest first. It
+    looks for a name that is newer than the import, or whose value is not what the import left.
     """
     of_other_batches = HistoryEntry.objects.filter(
-        namespace=declared.namespace_id, name__fields__has_key=column.key
-    ).exclude(batch=declared.batch_id)
+        namespace=addition.namespace_id, name__fields__has_key=column.key
+    ).exclude(batch=addition.batch_id)
     entries = of_other_batches.values_list("pk", "name", "action", "changes", "name__fields")
-    unchanged_names: set[int] = set()
-    for chunk in in_runs(entries, ENTRIES_AT_ONCE, after=declared.pk):
+    compared_names: set[int] = set()
+    for chunk in in_runs(entries, ENTRIES_AT_ONCE, after=addition.pk):
         for _, name_id, action, changes, values_today in chunk:
             # An entry that creates a name or makes it public lists no changes, and its action is
             # the name's state. The name's value may have come with that entry, so count it as new.
@@ -74,11 +76,11 @@ def _has_later_values(column: Column, declared: HistoryEntry) -> bool:
             # "fields" has the old and the new values of the changed columns, by the column's key.
             # If a name gains its first value, that is [{key: ""}, {key: "5"}].
             old_values, _ = changes.get("fields", ({}, {}))
-            if column.key not in old_values or name_id in unchanged_names:
+            if column.key not in old_values or name_id in compared_names:
                 continue
             # This is the name's first change in the column, so the old value is what the import
             # left. If the name has the same value today, its changes have cancelled each other out.
             if old_values[column.key] != values_today[column.key]:
                 return True
-            unchanged_names.add(name_id)
+            compared_names.add(name_id)
     return False

@@ -3,6 +3,9 @@
 “555 0143” lies inside the longer number “310-555-0143”, and “jo@example.org” inside the longer
 address “mary.jo@example.org”. The longer one belongs to somebody else, so a takedown that destroys
 the shorter one must not redact it without asking.
+
+`stands_alone` and `widened` both walk outwards from each end of the match, for as long as the word
+goes on. What counts as one word depends on the passage, so they take a function that decides this.
 """
 
 import re
@@ -52,32 +55,26 @@ def joins_for(passage: str) -> Joins:
 
 def stands_alone(text: str, span: Span, joins: Joins) -> bool:
     """Return whether no word or number goes on past either end of the span."""
-    return not any(_steps_left(text, span, joins)) and not any(_steps_right(text, span, joins))
+    if any(_distances_left(text, span, joins)):
+        return False
+    return not any(_distances_right(text, span, joins))
 
 
 def widened(text: str, span: Span, joins: Joins) -> Span:
     """Return the span with the rest of the word or number at each of its ends."""
-    start = span[0] - max(_steps_left(text, span, joins), default=0)
-    end = span[1] + max(_steps_right(text, span, joins), default=0)
-    while text.startswith(FILL, end):  # FILL is padding that belongs to the character before it.
+    start = span[0] - max(_distances_left(text, span, joins), default=0)
+    end = span[1] + max(_distances_right(text, span, joins), default=0)
+    # Where a character was decoded, FILL pads it to its old length: “%41” has become “A\0\0”.
+    while text.startswith(FILL, end):
         end += 1
     return start, end
 
 
-def _steps_left(text: str, span: Span, joins: Joins) -> Iterator[int]:
-    start = span[0]
-    return _steps(text[start], text[max(start - LONGEST_WORD, 0) : start][::-1], joins)
-
-
-def _steps_right(text: str, span: Span, joins: Joins) -> Iterator[int]:
-    start, end = span
-    return _steps(text[start:end].rstrip(FILL)[-1:], text[end : end + LONGEST_WORD], joins)
-
-
-def _steps(inner: str, outward: str, joins: Joins) -> Iterator[int]:
+def _distances(inner: str, outward: str, joins: Joins) -> Iterator[int]:
     """Yield the distance to each further letter or digit of the word that goes on past a match.
 
     `inner` is the match's outermost character, and `outward` the text beyond it, nearest first.
+    For “555” in “555-01 ”, going right, the distances are 2 and 3.
     """
     if not _is_in_a_word(inner):
         return
@@ -95,6 +92,18 @@ def _steps(inner: str, outward: str, joins: Joins) -> Iterator[int]:
             gap += outer
         else:
             return
+
+
+def _distances_left(text: str, span: Span, joins: Joins) -> Iterator[int]:
+    start = span[0]
+    text_before = text[max(start - LONGEST_WORD, 0) : start]
+    return _distances(text[start], text_before[::-1], joins)
+
+
+def _distances_right(text: str, span: Span, joins: Joins) -> Iterator[int]:
+    start, end = span
+    last_character = text[start:end].rstrip(FILL)[-1:]
+    return _distances(last_character, text[end : end + LONGEST_WORD], joins)
 
 
 def _is_in_a_word(character: str) -> bool:

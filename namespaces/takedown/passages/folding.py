@@ -29,10 +29,13 @@ _WITH_COMBINING_MARKS = re.compile(r"\w[\u0300-\u036f\u3099\u309a]+")
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 # Characters that count as the same. Greek's two sigmas share one capital, and so do the i with a
 # dot and the Turkish i without one. A search that ignores case must treat each pair as one letter.
-_ALIKE = _FULL_WIDTH | {ord("ς"): ord("σ"), ord("\N{LATIN SMALL LETTER DOTLESS I}"): ord("i")}
+_SAME_LETTERS = _FULL_WIDTH | {
+    ord("ς"): ord("σ"),
+    ord("\N{LATIN SMALL LETTER DOTLESS I}"): ord("i"),
+}
 
 # Maps each Latin, Greek and Cyrillic letter to the same letter without its accents.
-_PLAIN = {
+_UNACCENTED = {
     code: normalize("NFD", chr(code))[0] for code in [*range(0xC0, 0x500), *range(0x1E00, 0x2000)]
 } | str.maketrans("øłđħ", "oldh")
 
@@ -46,33 +49,27 @@ def fold(text: str) -> str:
 
 def without_accents(letters: str) -> str:
     """Return folded letters without their accents, so that “ü” is “u”. The length is unchanged."""
-    return letters if letters.isascii() else letters.translate(_PLAIN)
+    return letters if letters.isascii() else letters.translate(_UNACCENTED)
 
 
 class FoldedText:
     """A text at both stages: `text` is in lower case, and `letters` has lost its gaps too."""
 
-    def __init__(self, text: str, gap: re.Pattern[str] = _GAP) -> None:
+    def __init__(self, text: str, gap_pattern: re.Pattern[str] = _GAP) -> None:
         self.text = _lower(text)
-        self.letters = gap.sub("", self.text)
-        self._gap = gap
+        self.letters = gap_pattern.sub("", self.text)
+        self._gap_pattern = gap_pattern
 
-    def span(self, first: int, after: int) -> Span:
-        """Return the span of the text from which `letters[first:after]` came."""
-        start = self._position_of(first)
-        end = self._position_of(after - 1) + 1
+    def span(self, letters_start: int, letters_end: int) -> Span:
+        """Return the span of the text from which `letters[letters_start:letters_end]` came."""
+        start = self._position_of(letters_start)
+        end = self._position_of(letters_end - 1) + 1
         while self.text.startswith(FILL, end):
             end += 1
         return start, end
 
-    def _position_of(self, letter: int) -> int:
-        """Turn an index in `letters` into one in `text`, by adding what was dropped before it."""
-        letters_before, dropped = self._gaps
-        last_gap = bisect_right(letters_before, letter) - 1
-        return letter + dropped[last_gap]
-
     @cached_property
-    def _gaps(self) -> tuple[list[int], list[int]]:
+    def _totals_at_gaps(self) -> tuple[list[int], list[int]]:
         """Two running totals, with one item for each gap.
 
         The first counts the letters before the gap, and the second the characters dropped up to
@@ -81,10 +78,16 @@ class FoldedText:
         """
         letters_before = [0]
         dropped = [0]
-        for gap in self._gap.finditer(self.text):
+        for gap in self._gap_pattern.finditer(self.text):
             letters_before.append(gap.start() - dropped[-1])
             dropped.append(dropped[-1] + len(gap[0]))
         return letters_before, dropped
+
+    def _position_of(self, letter: int) -> int:
+        """Turn an index in `letters` into one in `text`, by adding what was dropped before it."""
+        letters_before, dropped = self._totals_at_gaps
+        last_gap = bisect_right(letters_before, letter) - 1
+        return letter + dropped[last_gap]
 
 
 def readings(text: str) -> list[FoldedText]:
@@ -113,7 +116,9 @@ def _lower(text: str) -> str:
     """Return the text in lower case, with one form of each letter, at the same length."""
     if text.isascii():
         return text.lower()
-    return _WITH_COMBINING_MARKS.sub(_composed, text).replace("İ", "i").lower().translate(_ALIKE)
+    composed = _WITH_COMBINING_MARKS.sub(_composed, text)
+    # "İ".lower() would be two characters long.
+    return composed.replace("İ", "i").lower().translate(_SAME_LETTERS)
 
 
 def _composed(letter: re.Match[str]) -> str:
