@@ -38,8 +38,9 @@ def open_questions(requests: RequestQuerySet) -> dict[int, list[int]]:
     )
     is_question = by_author() & Q(action=Action.COMMENT, comment__withheld=False)
     is_question &= Q(thread=None) | Q(comment__text__regex=_QUESTION_MARK)
+    request_keys = set(authors_comments.values_list("request", flat=True))
     events = (
-        Event.objects.filter(request__in=set(authors_comments.values_list("request", flat=True)))
+        Event.objects.filter(request__in=request_keys)
         .annotate(is_question=is_question, is_by_expert=by_expert(), about=F("comment__fields"))
         .order_by("request", "-pk")
         .values_list(*_COLUMNS, named=True)
@@ -60,7 +61,7 @@ def _unanswered(latest_first: Iterable[Any]) -> list[int]:
     """
     keys = []
     answered_threads = set()
-    answered_fields = []
+    answered_fields = []  # Each item is a comment's whole list of fields, such as ["syntax"].
     for event in latest_first:
         thread = event.thread or event.comment  # A thread is identified by its first comment.
         is_answered = thread in answered_threads or event.about in answered_fields

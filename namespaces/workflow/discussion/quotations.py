@@ -63,31 +63,39 @@ def places_of(passage: str, texts: dict[str, str]) -> list[QuotedSpan]:
         return []
     places: list[QuotedSpan] = []
     for column, text in texts.items():
-        within = folded(text)
-        at = within.find(wanted)
+        folded_text = folded(text)
+        at = folded_text.find(wanted)
         while at >= 0 and len(places) < 2:
-            start, end = _unfolded(text, within, at, at + len(wanted))
+            start, end = _span_in_original(text, folded_text, at, at + len(wanted))
             places.append(QuotedSpan(column, start, end))
-            at = within.find(wanted, at + 1)
+            at = folded_text.find(wanted, at + 1)
     return places
 
 
-def _unfolded(text: str, within: str, start: int, end: int) -> tuple[int, int]:
-    """Convert a span of `within`, the folded form of `text`, to the matching span of `text`."""
-    shown = _MARKS.sub(lambda mark: " " * len(mark[0]), text)
+def _span_in_original(text: str, folded_text: str, start: int, end: int) -> tuple[int, int]:
+    """Convert a span of `folded_text` to the matching span of `text`."""
+    marks_as_spaces = _MARKS.sub(lambda mark: " " * len(mark[0]), text)
     # Both forms have the same visible characters in the same order. So count the visible characters
-    # before a position in the folded form, and look up that number in `visible`.
-    visible = [at for at, character in enumerate(shown) if not character.isspace()]
-    first = visible[start - within.count(" ", 0, start)]
-    after = visible[end - within.count(" ", 0, end) - 1] + 1
-    # Marks come in pairs, so an odd count means that a pair is open. Widen the span to take in an
-    # opening mark just before it, and a closing mark just after it if its pair opens in the span.
+    # before a position in the folded form, and look up where the text has that character.
+    offsets = [at for at, character in enumerate(marks_as_spaces) if not character.isspace()]
+    visible_to_start = start - folded_text.count(" ", 0, start)
+    visible_to_end = end - folded_text.count(" ", 0, end)
+    return _with_marks(text, offsets[visible_to_start], offsets[visible_to_end - 1] + 1)
+
+
+def _with_marks(text: str, start: int, end: int) -> tuple[int, int]:
+    """Widen a span so that it takes in the marks around it: the span of a in **a** gains the stars.
+
+    An opening mark just before the span is included. So is a closing mark just after it, if that
+    pair of marks opens within the span.
+    """
     for mark in ("`", "**"):
-        if text.endswith(mark, 0, first) and text.count(mark, 0, first) % 2:
-            first -= len(mark)
-        if text.startswith(mark, after) and text.count(mark, first, after) % 2:
-            after += len(mark)
-    return first, after
+        # Marks come in pairs, so an odd count means that a pair is open.
+        if text.endswith(mark, 0, start) and text.count(mark, 0, start) % 2:
+            start -= len(mark)
+        if text.startswith(mark, end) and text.count(mark, start, end) % 2:
+            end += len(mark)
+    return start, end
 
 
 def narrowed(old: str, new: str, texts: dict[str, str]) -> tuple[str, str]:
@@ -99,12 +107,12 @@ def narrowed(old: str, new: str, texts: dict[str, str]) -> tuple[str, str]:
     """
     old_words, new_words = _WORD_START.split(old), _WORD_START.split(new)
     # Count the words that are the same at the start, and at the end.
-    head = Prefix.similarity(old_words, new_words)
-    tail = Postfix.similarity(old_words[head:], new_words[head:])
+    same_at_start = Prefix.similarity(old_words, new_words)
+    same_at_end = Postfix.similarity(old_words[same_at_start:], new_words[same_at_start:])
     context = CONTEXT_WORDS
-    while context < max(head, tail):
-        cut_at_start = max(head - context, 0)
-        cut_at_end = max(tail - context, 0)
+    while context < max(same_at_start, same_at_end):
+        cut_at_start = max(same_at_start - context, 0)
+        cut_at_end = max(same_at_end - context, 0)
         was = "".join(old_words[cut_at_start : len(old_words) - cut_at_end]).strip()
         becomes = "".join(new_words[cut_at_start : len(new_words) - cut_at_end]).strip()
         if len(places_of(was, texts)) == 1:

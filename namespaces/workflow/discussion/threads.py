@@ -2,6 +2,9 @@
 
 A thread has no model of its own, so `thread` is always the Comment that started the thread. Each
 later reply, resolution or reopening is an Event that points to that comment.
+
+Each of these is a move on the request. `locked_move` takes the lock and checks that the person may
+make the move, and `record_move` stores its event and its comment.
 """
 
 from collections.abc import Sequence
@@ -18,6 +21,54 @@ from urnkit.registration import clean_text
 from urnkit.urn import limits
 
 from .quotations import places_of, topic_texts
+
+
+def comment(
+    request: Request, by: Account, text: str, fields: Sequence[str] = (), *, quote: str = ""
+) -> Comment:
+    """Start a thread on the latest round.
+
+    The comment is about the whole template, unless it names `fields`. If it names just one, it may
+    also `quote` a passage of that field.
+    """
+    text = checked_note(text)
+    if not text:
+        raise Refused("Write your comment first.")
+    with locked_move(Action.COMMENT, request, by):
+        quote = quoted_passage(request, fields, quote) if quote.strip() else ""
+        event = record_move(request, Action.COMMENT, by, text, fields=fields, quote=quote)
+        assert event.comment is not None
+        return event.comment
+
+
+def quoted_passage(
+    request: Request, fields: Sequence[str], quote: str, *, once: bool = False
+) -> str:
+    """Find the quote in the latest round, and return it with that round's spacing and markup.
+
+    With `once`, refuse a quote that occurs more than once.
+    """
+    require_quotable(request, fields)
+    # The field's text by column. Only the field "rules" is stored in more than one column.
+    texts = topic_texts(request.round, fields[0])
+    places = places_of(clean_text(quote), texts)
+    where = f"{TOPICS[fields[0]]} of round {request.round.number}"
+    if not places:
+        raise Refused(f"That passage is not in {where}. Copy it from there, or leave it out.")
+    if once and len(places) > 1:
+        raise Refused(f"That passage is in {where} more than once. Quote more words around it.")
+    column, start, end = places[0]
+    if end - start > limits.COMMENT_LENGTH:
+        raise Refused(f"A quote is limited to {limits.COMMENT_LENGTH:,} characters. Shorten it.")
+    return texts[column][start:end]
+
+
+def require_quotable(request: Request, fields: Sequence[str]) -> None:
+    """Refuse unless there is exactly one field, such as ["syntax"], and its text may be shown."""
+    if len(fields) != 1 or fields[0] not in TOPICS:
+        raise Refused("Choose the one field that the passage is from.")
+    if request.round.withheld:
+        raise Refused("A registrar has withheld this round, so it cannot be quoted.")
 
 
 def reply(thread: Comment, by: Account, text: str) -> None:
@@ -64,51 +115,3 @@ def _require_thread(thread: Comment) -> Event:
     if start := Event.objects.filter(STARTS_THREAD, comment=thread).first():
         return start
     raise Refused("That comment does not start a thread.")
-
-
-def comment(
-    request: Request, by: Account, text: str, fields: Sequence[str] = (), *, quote: str = ""
-) -> Comment:
-    """Start a thread on the latest round.
-
-    The comment is about the whole template, unless it names `fields`. If it names just one, it may
-    also `quote` a passage of that field.
-    """
-    text = checked_note(text)
-    if not text:
-        raise Refused("Write your comment first.")
-    with locked_move(Action.COMMENT, request, by):
-        quote = quoted_passage(request, fields, quote) if quote.strip() else ""
-        event = record_move(request, Action.COMMENT, by, text, fields=fields, quote=quote)
-        assert event.comment is not None
-        return event.comment
-
-
-def require_quotable(request: Request, fields: Sequence[str]) -> None:
-    """Refuse unless there is exactly one field, such as ["syntax"], and its text may be shown."""
-    if len(fields) != 1 or fields[0] not in TOPICS:
-        raise Refused("Choose the one field that the passage is from.")
-    if request.round.withheld:
-        raise Refused("A registrar has withheld this round, so it cannot be quoted.")
-
-
-def quoted_passage(
-    request: Request, fields: Sequence[str], quote: str, *, once: bool = False
-) -> str:
-    """Find the quote in the latest round, and return it with that round's spacing and markup.
-
-    With `once`, refuse a quote that occurs more than once.
-    """
-    require_quotable(request, fields)
-    # The field's text by column. Only the field "rules" is stored in more than one column.
-    texts = topic_texts(request.round, fields[0])
-    places = places_of(clean_text(quote), texts)
-    where = f"{TOPICS[fields[0]]} of round {request.round.number}"
-    if not places:
-        raise Refused(f"That passage is not in {where}. Copy it from there, or leave it out.")
-    if once and len(places) > 1:
-        raise Refused(f"That passage is in {where} more than once. Quote more words around it.")
-    column, start, end = places[0]
-    if end - start > limits.COMMENT_LENGTH:
-        raise Refused(f"A quote is limited to {limits.COMMENT_LENGTH:,} characters. Shorten it.")
-    return texts[column][start:end]

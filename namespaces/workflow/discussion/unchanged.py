@@ -41,11 +41,6 @@ class UnchangedField(NamedTuple):
         return TOPICS[self.field]
 
 
-def asked_but_unchanged(request: Request, document: Round | Draft) -> list[UnchangedField]:
-    """Return the same as `asked_but_unmet`, but leave out passages that the authors reworded."""
-    return [each for each in asked_but_unmet(request, document) if not each.is_reworded]
-
-
 def asked_but_unmet(request: Request, document: Round | Draft) -> list[UnchangedField]:
     """Return the fields in which `document` lacks a change that was asked for in an earlier round.
 
@@ -56,15 +51,16 @@ def asked_but_unmet(request: Request, document: Round | Draft) -> list[Unchanged
     number = document.number if isinstance(document, Round) else request.rounds.count() + 1
     if number == 1:
         return []
-    asked = _asked(request, range(number - MOST_ROUNDS, number))
-    rounds = Round.objects.in_bulk({comment.round_id for comment in asked})
+    comments = _comments_asking_for_change(request, range(number - MOST_ROUNDS, number))
+    rounds = Round.objects.in_bulk({comment.round_id for comment in comments})
     # `folded_topic` returns a field's text without its layout, so that only the words are compared.
     text_now = cache(lambda field: folded_topic(document, field))
     text_in_round = cache(lambda pk, field: folded_topic(rounds[pk], field))
     outcomes = Outcomes(document)
-    found = {}  # by field and `is_reworded`, so a later comment replaces an earlier one
-    for comment in asked:
-        comment.round = rounds[comment.round_id]
+    # The key is (field, is_reworded). A later comment replaces an earlier one with the same key.
+    found = {}
+    for comment in comments:
+        comment.round = rounds[comment.round_id]  # so that `outcomes.of` need not load it again
         outcome = outcomes.of(comment)  # None for a plain comment
         for field in comment.fields:
             if outcome is None:
@@ -77,7 +73,12 @@ def asked_but_unmet(request: Request, document: Round | Draft) -> list[Unchanged
     return [found[key] for key in keys_in_template_order if key in found]
 
 
-def _asked(request: Request, numbers: range) -> list[Comment]:
+def asked_but_unchanged(request: Request, document: Round | Draft) -> list[UnchangedField]:
+    """Return the same as `asked_but_unmet`, but leave out passages that the authors reworded."""
+    return [each for each in asked_but_unmet(request, document) if not each.is_reworded]
+
+
+def _comments_asking_for_change(request: Request, numbers: range) -> list[Comment]:
     """Return the experts' comments that ask for a change, in the rounds with these numbers.
 
     Suggestions and objections always do. Any other comment on a field does only if an expert
@@ -87,7 +88,7 @@ def _asked(request: Request, numbers: range) -> list[Comment]:
     events = request.events.filter(
         is_experts_remark(),
         Q(action__in=(Action.SUGGEST, Action.OBJECT)) | Exists(sent_back),
-        ~is_resolved(by_expert()),
+        ~is_resolved(by_expert()),  # No expert has resolved the thread.
         # If a round's text was taken down, calling a field unchanged would reveal that text.
         round__withheld=False,
         round__number__gte=numbers.start,
