@@ -65,11 +65,12 @@ class UndoBatch(BranchFormPage):
         entries = changes_of(self.batch, self.subject.prefix).filter(public=True)
         shown = with_headings(list(entries.select_related("name")[:MOST_SHOWN]))
         columns = column_changes_of(self.batch, self.subject.prefix)
-        # Undoing a move ends its rules, and undoing an undo brings them back. The page shows one
-        # such rule of each kind, from this branch or those below it.
-        here = Actor(self.account, limit=self.subject.prefix)
-        context["ending"] = rules_to_end(self.batch, here).filter(retired=None).first()
-        context["returning"] = rules_to_bring_back(self.batch, here).filter(retired=None).first()
+        # If the batch was a move, undoing it ends the move's rules. If the batch itself undid a
+        # move, undoing it brings those rules back. The page shows one such rule of each kind.
+        # An actor with a `limit` gets only the rules of this branch and of those below it.
+        actor = Actor(self.account, limit=self.subject.prefix)
+        context["ending"] = rules_to_end(self.batch, actor).filter(retired=None).first()
+        context["returning"] = rules_to_bring_back(self.batch, actor).filter(retired=None).first()
         return super().get_context_data(batch=self.batch, entries=shown, columns=columns, **context)
 
     def act(self, reason: str) -> HttpResponse:

@@ -36,15 +36,16 @@ def detail(request: HttpRequest, prefix: str) -> HttpResponse:
         raise Http404("No branch has that prefix.")
     reader = Actor(account_of(request))
     state = request.GET.get("state", "")
+    # `unwrap` strips a link, brackets or quotes from around a pasted URN.
     words = unwrap(request.GET.get("q", ""))[:200]
     # The page's one filter, `?state=`, takes either a state, such as "withdrawn", or a standing,
-    # such as "deprecated". `chosen` is the matching keyword argument for the listing, if any.
-    chosen = {}
+    # such as "deprecated".
+    state_filter = {}
     if state in NameState.values:
-        chosen["state"] = state
+        state_filter["state"] = state
     if state in Standing.values:
-        chosen["standing"] = state
-    listing = NameListing(branch.prefix, reader, words=words, **chosen)
+        state_filter["standing"] = state
+    listing = NameListing(branch.prefix, reader, words=words, **state_filter)
     names, next_after, is_ready = listing.register_page(request.GET.get("after", ""), NAMES_A_PAGE)
     count, is_exact = count_public(branch.prefix)
     context = {
@@ -57,7 +58,7 @@ def detail(request: HttpRequest, prefix: str) -> HttpResponse:
         "is_ready": is_ready,  # False if the list ends early, since its index is still being built
         "words": words,
         "state": state,
-        "is_search": bool(words or chosen),
+        "is_search": bool(words or state_filter),
         "depositors": branch.depositors.filter(is_active=True),  # the repositories that feed it
     }
     if reader.maintains(branch):

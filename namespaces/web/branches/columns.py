@@ -17,6 +17,8 @@ from .forms import ColumnForm
 
 
 class Columns(BranchFormPage):
+    """List the columns of a branch, which is `self.subject`, and add one."""
+
     form_class = ColumnForm
     template_name = "branches/columns.html"
 
@@ -33,6 +35,8 @@ class Columns(BranchFormPage):
 
 
 class EditColumn(FormPage):
+    """Change or remove one column, which is `self.subject`. Saving restores a removed column."""
+
     form_class = ColumnForm
     template_name = "branches/column.html"
 

@@ -51,6 +51,7 @@ def state(request: HttpRequest, pk: int, key: int) -> HttpResponse:
                 "The draft is restored. The text that was replaced is kept as an earlier state.",
             )
             return redirect("edit-request", pk)
+    # The text of each of the form's fields, by its name. TYPED_FIELDS has the fields' labels.
     now, then = draft.typed(), earlier.typed()
     changes = (FieldChange(TYPED_FIELDS[name], marked_runs(now[name], then[name])) for name in now)
     context = {
@@ -58,8 +59,9 @@ def state(request: HttpRequest, pk: int, key: int) -> HttpResponse:
         "state": earlier,
         "refusal": refusal,
         "may_restore": workflow.can(account, Action.SUBMIT, draft.request),
-        # A word diff of each field that differs, and then the earlier text of each, whole.
+        # A word diff of each field that differs. The diff of an unchanged field has no `runs`.
         "changes": [change for change in changes if change.runs],
+        # The whole earlier text of each field that differs.
         "texts": [
             (TYPED_FIELDS[name], text) for name, text in then.items() if text and text != now[name]
         ],

@@ -76,18 +76,37 @@ def errors(request: HttpRequest) -> HttpResponse:
     return JsonResponse(form.errors.get_json_data())
 
 
+def _unsaved_form(request: HttpRequest) -> DraftForm:
+    """Return the posted form, with its valid fields copied to a draft that is never saved."""
+    throttle(request, "live_check")
+    account = signed_in(request)
+    # Once the draft has been saved, the form sends the primary key of its `Request`.
+    number = request.POST.get("request", "")
+    req = None
+    if number.isdecimal():  # It is cut to 18 digits, so that it fits in 64 bits.
+        req = Request.objects.written_by(account).filter(pk=number[:18]).first()
+    # If the form is for a revision, "revise" is the NID of the namespace to be revised.
+    revises = Namespace.objects.named(request.POST.get("revise", "")).first()
+    draft = Draft(request=req or Request(owner=account, revises=revises))
+    form = DraftForm(draft, account, request.POST)
+    form.full_clean()
+    form.fill_draft()
+    return form
+
+
 def grammar_report(draft: Draft) -> dict[str, Any]:
     """Return the context that shows the rules' findings, tried examples and sample names."""
-    rules, findings = draft_rules(draft)
-    nid = draft_template(draft).nid.lower()
-    nid = nid if is_nid(nid) else ""
-    findings += check_rules(rules, nid, previous=previous_rules(draft.request.revises))
+    parsed_rules, findings = draft_rules(draft)
+    typed_nid = draft_template(draft).nid.lower()
+    valid_nid = typed_nid if is_nid(typed_nid) else ""
+    findings += check_rules(parsed_rules, valid_nid, previous=previous_rules(draft.request.revises))
     return {
-        "rules": rules,
+        "rules": parsed_rules,
         "rule_findings": findings,
+        # The grammar is not ABNF, so point to the builder, which makes rules from example names.
         "needs_builder": any(finding.code in NOT_ABNF for finding in findings),
-        "tried": try_examples(rules, nid),
-        "samples": sample_names(rules, nid) if rules.abnf else [],
+        "tried": try_examples(parsed_rules, valid_nid),
+        "samples": sample_names(parsed_rules, valid_nid) if parsed_rules.abnf else [],
     }
 
 
@@ -100,20 +119,3 @@ def stray_nids(draft: Draft) -> list[str]:
     """Return the NIDs in the examples that are not the draft's, such as its previous NID."""
     nid = draft_template(draft).nid
     return sorted(nids_in(draft.examples) - {nid.lower()}) if is_nid(nid) else []
-
-
-def _unsaved_form(request: HttpRequest) -> DraftForm:
-    """Return the posted form, with its valid fields copied to a draft that is never saved."""
-    throttle(request, "live_check")
-    account = signed_in(request)
-    # The field "request" has the primary key of the request for a namespace, if that is saved.
-    # Below, it is cut to 18 digits, so that it fits in 64 bits.
-    number = request.POST.get("request", "")
-    written = Request.objects.written_by(account)
-    req = written.filter(pk=number[:18]).first() if number.isdecimal() else None
-    revises = Namespace.objects.named(request.POST.get("revise", "")).first()
-    draft = Draft(request=req or Request(owner=account, revises=revises))
-    form = DraftForm(draft, account, request.POST)
-    form.full_clean()
-    form.fill_draft()
-    return form

@@ -33,45 +33,17 @@ class Offer(NamedTuple):
         return self.key in TEXT_FIELDS
 
 
-def text_of(data: QueryDict, key: str) -> str:
-    """Return what the form holds for a field. An informal namespace has a placeholder as NID."""
-    is_informal = key == "nid" and data.get("kind") == Kind.INFORMAL
-    return PLACEHOLDER_NID if is_informal else str(data.get(key, ""))
-
-
-def put(data: QueryDict, key: str, text: str) -> None:
-    """Set a field of the form. The placeholder NID makes the namespace informal, with no NID."""
-    if key == "nid" and text == PLACEHOLDER_NID:
-        data["kind"] = Kind.INFORMAL
-        data["nid"] = ""
-        return
-    if key == "nid" and text:
-        data["kind"] = Kind.FORMAL
-    data[key] = text
-
-
-def appended(mine: str, theirs: str) -> str:
-    return mine if has(mine, theirs) else f"{mine.rstrip()}\n\n{theirs}".lstrip("\n")
-
-
-def has(mine: str, theirs: str) -> bool:
-    """Return whether a text is already there, whole, as one or more paragraphs."""
-    return _paragraph_lines(theirs) in _paragraph_lines(mine)
-
-
-def _paragraph_lines(text: str) -> str:
-    """Return each paragraph as one line, with a line break before and after every line."""
-    paragraphs = text.replace("\r\n", "\n").strip().split("\n\n")
-    return "\n" + "\n".join(map(one_line, paragraphs)) + "\n"
-
-
 def open_offers(draft: Draft) -> list[Offer]:
     """Return the offers, apart from rules, whose text is not yet in the draft."""
-    texts = draft.typed() | ({"nid": PLACEHOLDER_NID} if draft.kind == Kind.INFORMAL else {})
+    texts = draft.typed()
+    if draft.kind == Kind.INFORMAL:  # It has no NID yet, so its template has a placeholder.
+        texts = texts | {"nid": PLACEHOLDER_NID}
     return [
         Offer(key, label, texts[key], draft.offers[key])
         for key, label in TYPED_FIELDS.items()
-        if key in draft.offers and key not in RULE_LABELS and not has(texts[key], draft.offers[key])
+        if key in draft.offers
+        and key not in RULE_LABELS
+        and not contains_paragraphs(texts[key], draft.offers[key])
     ]
 
 
@@ -93,18 +65,52 @@ def settle(draft: Draft, data: QueryDict) -> None:
     An offer for which no choice was made stays in the draft.
     """
     action = str(data.get("action"))
-    shown = {offer.key for offer in open_offers(draft)}
-    for key, theirs in [*draft.offers.items()]:
+    open_keys = {offer.key for offer in open_offers(draft)}
+    for key, theirs in list(draft.offers.items()):
         if key in RULE_LABELS:  # The fields of the rules depend on each other, so share one choice.
             choice = {USE_RULES: "replace", KEEP_RULES: "keep"}.get(action)
-        elif key in shown:
+        elif key in open_keys:
             choice = CHOICE_FOR_ALL.get(action) or data.get(f"offer-{key}")
         else:  # The draft already contains this text, so the offer can go.
             choice = "keep"
         if choice == "replace":
-            put(data, key, theirs)
+            set_field(data, key, theirs)
         elif choice == "append" and key in TEXT_FIELDS:
-            data[key] = appended(text_of(data, key), theirs)
+            data[key] = appended(field_text(data, key), theirs)
         elif choice != "keep":
             continue  # No valid choice was made.
         del draft.offers[key]
+
+
+def field_text(data: QueryDict, key: str) -> str:
+    """Return what the form holds for a field. An informal namespace has a placeholder as NID."""
+    is_informal = key == "nid" and data.get("kind") == Kind.INFORMAL
+    return PLACEHOLDER_NID if is_informal else str(data.get(key, ""))
+
+
+def set_field(data: QueryDict, key: str, text: str) -> None:
+    """Set a field of the form. The placeholder NID makes the namespace informal, with no NID."""
+    if key == "nid" and text == PLACEHOLDER_NID:
+        data["kind"] = Kind.INFORMAL
+        data["nid"] = ""
+        return
+    if key == "nid" and text:
+        data["kind"] = Kind.FORMAL
+    data[key] = text
+
+
+def appended(mine: str, theirs: str) -> str:
+    if contains_paragraphs(mine, theirs):
+        return mine
+    return f"{mine.rstrip()}\n\n{theirs}".lstrip("\n")
+
+
+def contains_paragraphs(mine: str, theirs: str) -> bool:
+    """Return whether `mine` already has all of `theirs`, as one or more paragraphs."""
+    return _paragraph_lines(theirs) in _paragraph_lines(mine)
+
+
+def _paragraph_lines(text: str) -> str:
+    """Return each paragraph as one line, with a line break before and after every line."""
+    paragraphs = text.replace("\r\n", "\n").strip().split("\n\n")
+    return "\n" + "\n".join(map(one_line, paragraphs)) + "\n"

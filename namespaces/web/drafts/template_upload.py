@@ -36,7 +36,7 @@ from urnkit.registration import (
 from urnkit.urn import Finding, has_errors
 
 from .document_form import DocumentForm
-from .offers import appended, has, offered_rules, put, text_of
+from .offers import appended, contains_paragraphs, field_text, offered_rules, set_field
 
 ADDITIONAL = "additional_information"
 
@@ -62,9 +62,10 @@ def take_template(
         _remove_earlier_template(draft, data, readings)
     filled, passed_over = _fill_or_offer_texts(draft, data, reading)
     labels = [TYPED_FIELDS[key] for key in filled]
-    took_unplaced = bool(reading.unplaced) and not has(text_of(data, ADDITIONAL), reading.unplaced)
+    additional = field_text(data, ADDITIONAL)
+    took_unplaced = bool(reading.unplaced) and not contains_paragraphs(additional, reading.unplaced)
     if took_unplaced:
-        data[ADDITIONAL] = appended(text_of(data, ADDITIONAL), reading.unplaced)
+        data[ADDITIONAL] = appended(additional, reading.unplaced)
     took_rules = _fill_or_offer_rules(draft, data, reading.rules)
     took_abnf = "syntax" in filled and not reading.rules and _copy_abnf_from_syntax(draft, data)
     # The page sends `filled` back in a hidden field, for `_remove_earlier_template`.
@@ -103,13 +104,13 @@ def _remove_earlier_template(draft: Draft, data: QueryDict, readings: list[Readi
     # What that template filled in, such as ["nid", "purpose", "unplaced", "rules"].
     filled = data.get("filled", "").split()
     for other in readings:
-        extra = clean_text(text_of(data, ADDITIONAL))
+        extra = clean_text(field_text(data, ADDITIONAL))
         if "unplaced" in filled and other.unplaced and extra.endswith(other.unplaced):
             data[ADDITIONAL] = extra.removesuffix(other.unplaced).rstrip()
     for other in readings:
         rules = other.rules or Rules(find_abnf(with_cited_grammar(other).syntax))
         for key, text in _text_by_field(other).items():
-            if key in filled and clean_text(text_of(data, key)) == text:
+            if key in filled and clean_text(field_text(data, key)) == text:
                 data[key] = ""
                 if key == "nid":
                     data["kind"] = Kind.FORMAL
@@ -137,12 +138,12 @@ def _fill_or_offer_texts(
     filled = []
     passed_over = []
     for key, theirs in _text_by_field(reading).items():
-        mine = text_of(data, key)
+        mine = field_text(data, key)
         is_fixed = key == "nid" and draft.request.revises  # A revision cannot change the NID.
-        if not theirs or is_fixed or has(mine, theirs):
+        if not theirs or is_fixed or contains_paragraphs(mine, theirs):
             continue
         if not mine.strip():
-            put(data, key, theirs)
+            set_field(data, key, theirs)
             filled.append(key)
         elif is_unwritten(theirs) or says_nothing(theirs):
             passed_over.append(TYPED_FIELDS[key])
@@ -166,10 +167,10 @@ def _fill_or_offer_rules(draft: Draft, data: QueryDict, rules: Rules | None) -> 
 
 def _copy_abnf_from_syntax(draft: Draft, data: QueryDict) -> bool:
     """Copy any valid ABNF in Syntax to the grammar field, if that is empty. Return True if done."""
-    if text_of(data, "abnf").strip():
+    if field_text(data, "abnf").strip():
         return False
-    abnf = find_abnf(clean_text(text_of(data, "syntax")))
-    nid = draft.nid if draft.request.revises else text_of(data, "nid")
+    abnf = find_abnf(clean_text(field_text(data, "syntax")))
+    nid = draft.nid if draft.request.revises else field_text(data, "nid")
     if not abnf or has_errors(check_rules(Rules(abnf), nid)):
         return False
     data["abnf"] = abnf
@@ -201,7 +202,7 @@ def _rules_as_fields(rules: Rules) -> dict[str, str]:
 
 def _rules_in_form(data: QueryDict) -> tuple[Rules, list[Finding]]:
     """Return the rules in the form, and an error for each of their fields that cannot be parsed."""
-    return read_typed_rules({key: clean_text(text_of(data, key)) for key in RULE_LABELS})
+    return read_typed_rules({key: clean_text(field_text(data, key)) for key in RULE_LABELS})
 
 
 def _put_rules(data: QueryDict, rules: Rules) -> None:

@@ -51,8 +51,9 @@ class HandNamesOver(FormPage):
         self.by.require_maintains(depositor.branch)
         if depositor.is_archive:
             raise Http404("An archive has no names of its own.")
-        self.shown = self.job_of_this_page()  # the finished job whose report the page shows
-        self.report = self.shown.result["report"] if self.shown else {}
+        self.report_job = self.job_of_this_page()  # the job that `?job=` names, if any
+        # The report has the form's "choice" and "reason", and the time when it was "previewed".
+        self.report = self.report_job.result["report"] if self.report_job else {}
         return depositor
 
     def get_initial(self) -> dict[str, Any]:
@@ -70,17 +71,17 @@ class HandNamesOver(FormPage):
 
     def act(self, way: str, start: str, address: str, reason: str) -> HttpResponse:
         choice = read_choice(self.subject, HandoverChoice(start, address, takes_back=way == "back"))
-        # The choice is carried out only if it is exactly the one that was previewed. `previewed` is
-        # then the time of that preview. If it stays "", the job makes a new preview instead.
-        previewed = ""
+        # The choice is carried out only if it is exactly the one that was previewed. The job is
+        # then given the time of that preview. Without a time, it makes a new preview instead.
+        preview_time = ""
         if "confirm" in self.request.POST and self.report.get("choice") == choice._asdict():
-            previewed = self.report["previewed"]
+            preview_time = self.report["previewed"]
         job = start_handing_over(
-            self.subject, self.by, choice, reason, previewed, self.request.path
+            self.subject, self.by, choice, reason, preview_time, self.request.path
         )
-        if previewed and self.shown:
+        if preview_time and self.report_job:
             # Names may have changed even if the job was cut short, so the preview is out of date.
-            self.shown.delete()
+            self.report_job.delete()
         else:
-            raise_any_refusal(job)
+            raise_any_refusal(job)  # If the job was refused at once, show why in the form.
         return outcome_or_progress(self.request, job)

@@ -6,7 +6,7 @@ writes nothing at first. For both, the page has a button to go ahead and write t
 A `HarvestNote` is one line of the report, about one record or name.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
@@ -18,10 +18,15 @@ from namespaces.presenting.view_shortcuts import page_of
 from namespaces.web.form_page import FormPage
 
 Kind = HarvestNote.Kind
-NoteList = tuple[HarvestNote.Kind, str, int]  # a kind of note, its heading, and how many there are
 # These kinds of note each have a list with this heading. Of new and changed names, the page shows
 # only a sample.
-LISTS = {Kind.REFUSED: "Refused", Kind.WARNING: "Warnings", Kind.DROPPED: "No longer given"}
+LIST_HEADINGS = {Kind.REFUSED: "Refused", Kind.WARNING: "Warnings", Kind.DROPPED: "No longer given"}
+
+
+class NoteList(NamedTuple):
+    kind: HarvestNote.Kind
+    heading: str
+    total: int  # how many notes of this kind the run has
 
 
 class HarvestRunPage(FormPage):
@@ -40,30 +45,32 @@ class HarvestRunPage(FormPage):
     def get_context_data(self, **context: Any) -> dict[str, Any]:
         run = self.subject
         lists = [
-            (kind, label, run.counts[kind]) for kind, label in LISTS.items() if run.counts.get(kind)
+            NoteList(kind, heading, run.counts[kind])
+            for kind, heading in LIST_HEADINGS.items()
+            if run.counts.get(kind)
         ]
-        kind, heading, total = self._chosen_list(lists)
+        chosen = self._chosen_list(lists)
         samples = list(run.notes.filter(kind__in=SAMPLED))
         return super().get_context_data(
             run=run,
             depositor=run.depositor,
             summary=summary(run),
             lists=lists,
-            shown={"kind": kind, "heading": heading, "total": total},
-            page=page_of(self.request, run.notes.filter(kind=kind), 50),
+            shown=chosen._asdict(),
+            page=page_of(self.request, run.notes.filter(kind=chosen.kind), 50),
             new=[each for each in samples if each.kind == Kind.NEW],
             changed=[each for each in samples if each.kind == Kind.CHANGED],
-            may_start=queueing.may_start_from(run),
-            may_accept=queueing.may_accept(run),
+            may_start=queueing.may_start_from(run),  # whether to offer to go ahead after a preview
+            may_accept=queueing.may_accept(run),  # the same, for a run that would change most names
             **context,
         )
 
     def _chosen_list(self, lists: list[NoteList]) -> NoteList:
         """Return the list that `?list=` names, or else the first that has any notes."""
-        for kind, heading, total in lists:
-            if kind == self.request.GET.get("list"):
-                return kind, heading, total
-        empty_list = (Kind.REFUSED, "", 0)
+        for each in lists:
+            if each.kind == self.request.GET.get("list"):
+                return each
+        empty_list = NoteList(Kind.REFUSED, "", 0)
         return lists[0] if lists else empty_list
 
     def act(self) -> HttpResponse:

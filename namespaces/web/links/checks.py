@@ -41,33 +41,42 @@ class Checks(FormPage):
     def get_context_data(self, **context: Any) -> dict[str, Any]:
         branch = self.subject
         host = self.request.GET.get("host")
-        if host is None:
-            hosts = results.by_host(self.links)
-            totals = sum((counts for _, counts in hosts), Counter[str]())
-            rows = [(each, _labelled(counts)) for each, counts in hosts]
-            context["totals"] = _labelled(totals)
-            context["dead"] = sum(totals[each] for each in results.DEAD)
-            context["page"] = page_of(self.request, rows, 100)
-        else:
-            # An address is doubtful if its check did not succeed, or if someone vouches for it.
-            doubtful = self.links.filter(host=host).exclude(
-                health__in=[Health.OK, Health.UNCHECKED], vouched=None
-            )
-            shown = doubtful.order_by("health", "pk").prefetch_related("name", "depositor")
-            page = context["page"] = page_of(self.request, shown, 100)
-            context["site"] = site_of(page[0].url) if page else ""
+        context |= self._all_hosts() if host is None else self._one_host(host)
         return super().get_context_data(
             host=host,
             healths=results.WORST_FIRST,
             maintains=self.by.maintains(branch),
-            is_on=LinkWatch.objects.filter(branch=branch).exists(),
+            is_on=LinkWatch.objects.filter(branch=branch).exists(),  # whether checks are turned on
             is_sweeping=watching.is_sweeping(branch),  # A job is collecting the addresses to check.
             due=checking.due(self.links).count(),
-            outage=cache.get(checking.OUTAGE_CACHE_KEY),
+            outage=cache.get(checking.OUTAGE_CACHE_KEY),  # when our own network last seemed down
             may_fetch=settings.FETCH,
             has_runner=process.is_running(),  # whether any process is there to run background jobs
             **context,
         )
+
+    def _all_hosts(self) -> dict[str, Any]:
+        """Return the context that says how many links have each health, by host and in all."""
+        hosts = results.by_host(self.links)
+        totals = sum((counts for _, counts in hosts), Counter[str]())
+        rows = [(host, _labelled(counts)) for host, counts in hosts]
+        return {
+            "totals": _labelled(totals),
+            "dead": sum(totals[health] for health in results.DEAD),
+            "page": page_of(self.request, rows, 100),
+        }
+
+    def _one_host(self, host: str) -> dict[str, Any]:
+        """Return the context that lists a host's doubtful addresses.
+
+        An address is doubtful if its check did not succeed, or if someone vouches for it.
+        """
+        doubtful = self.links.filter(host=host).exclude(
+            health__in=[Health.OK, Health.UNCHECKED], vouched=None
+        )
+        shown = doubtful.order_by("health", "pk").prefetch_related("name", "depositor")
+        page = page_of(self.request, shown, 100)
+        return {"page": page, "site": site_of(page[0].url) if page else ""}
 
     def act(self) -> HttpResponse:
         action = self.request.POST.get("action")
@@ -116,4 +125,5 @@ class DownloadLinks(Checks):
 
 
 def _labelled(counts: Counter[str]) -> list[tuple[str, int]]:
+    """Return the label and the count of each health, with the worst first."""
     return [(each.label, counts[each]) for each in results.WORST_FIRST]

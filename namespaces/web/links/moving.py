@@ -37,9 +37,9 @@ class MoveAddresses(FormPage):
     def find(self, **url_kwargs: Any) -> Branch:
         branch = get_object_or_404(Branch, **url_kwargs)
         moving.require_may_move(branch, self.by)
-        self.shown = self.job_of_this_page()  # the finished job whose report the page shows
+        self.report_job = self.job_of_this_page()  # the job that `?job=` names, if any
         # The report has the form's "old", "new" and "reason". "dry_run" is true for a preview.
-        self.report = self.shown.result.get("report") if self.shown else None
+        self.report = self.report_job.result.get("report") if self.report_job else None
         return branch
 
     def get_initial(self) -> dict[str, Any]:
@@ -54,27 +54,29 @@ class MoveAddresses(FormPage):
             context["summary"] = move_report.summary(report)
             context["move"] = AddressMove(report["old"], report["new"])
         return super().get_context_data(
-            report=report, maintains=maintains, **self._rules(), **context
+            report=report, maintains=maintains, **self._rules_context(), **context
         )
 
-    def _rules(self) -> dict[str, Any]:
+    def _rules_context(self) -> dict[str, Any]:
         """Return the context for one page of the branch's rules.
 
         Each rule is listed with its final target. After A → B and B → C, both rules end at C.
         """
         branch = self.subject
-        rules = move_rules.rules_for(branch, self.by)
-        rules = rules.select_related("batch__actor", "depositor", "retired_by").reverse()
-        page = page_of(self.request, rules, 50)
-        moves = BranchMoveRules(branch)
-        batches = branch.batches.filter(pk__in=[each.batch_id for each in page])
-        listed = []
+        visible = move_rules.rules_for(branch, self.by)
+        visible = visible.select_related("batch__actor", "depositor", "retired_by").reverse()
+        page = page_of(self.request, visible, 50)
+        branch_rules = BranchMoveRules(branch)
+        rows = []
         for rule in page:
-            final_target = moves.at(rule.prefix, rule.depositor).possible_target_of(rule.old)
-            listed.append((rule, AddressMove.of(rule), final_target))
+            # Follow all the rules that apply to the same names and the same depositor as this one.
+            applicable = branch_rules.at(rule.prefix, rule.depositor)
+            rows.append((rule, AddressMove.of(rule), applicable.possible_target_of(rule.old)))
+        # Each move was written as a batch. Only this branch's own batches can be undone from here.
+        batches = branch.batches.filter(pk__in=[each.batch_id for each in page])
         return {
             "page": page,
-            "rules": listed,
+            "rules": rows,
             "undoable": set(batches.values_list("pk", flat=True)),
         }
 
@@ -94,12 +96,12 @@ class MoveAddresses(FormPage):
             dry_run=not is_confirmed,
             back=self.request.path,
         )
-        if is_confirmed and self.shown:
+        if is_confirmed and self.report_job:
             # Names may have changed even if the move was cut short, so the preview is out of date.
             # Any refusal is shown on the job's own page.
-            self.shown.delete()
+            self.report_job.delete()
         else:
-            raise_any_refusal(job)
+            raise_any_refusal(job)  # If the job was refused at once, show why in the form.
         return outcome_or_progress(self.request, job)
 
 

@@ -26,7 +26,9 @@ from urnkit.urn import limits
 
 from .upload_forms import PreviewForm, UploadForm
 
-CHANGED = "Nothing was written, since you changed a choice. Check the new preview, then confirm."
+CHOICE_CHANGED = (
+    "Nothing was written, since you changed a choice. Check the new preview, then confirm."
+)
 
 
 class ChooseFile(BranchFormPage):
@@ -50,6 +52,8 @@ class ChooseFile(BranchFormPage):
 
 
 class UploadPreview(BranchFormPage):
+    """Show what a checked file would change, with choices such as how to read its columns."""
+
     def find(self, **url_kwargs: Any) -> Branch:
         branch = super().find(pk=url_kwargs["pk"])
         own = self.account.uploads.current().filter(branch=branch)
@@ -58,19 +62,20 @@ class UploadPreview(BranchFormPage):
 
     def get(self, request: HttpRequest, *args: Any, **url_kwargs: Any) -> HttpResponse:
         """Show the preview, or act on its buttons. This method handles POST too."""
+        # `loaded` is the message about the finished load, and is empty until then.
         if self.upload is None or self.upload.loaded:
-            return self._ended()
+            return self._expired_or_loaded()
         if job := self.account.jobs.filter(key=f"upload {self.upload.pk}", finished=None).first():
-            return redirect(job)
+            return redirect(job)  # The file is still being checked or loaded.
         if request.method != "POST":
-            return _preview(request, self.upload, _form(self.upload))
-        form = _form(self.upload, request.POST)
+            return _render_preview(request, self.upload, _preview_form(self.upload))
+        form = _preview_form(self.upload, request.POST)
         try:
             if form.is_valid():
                 return outcome_or_progress(request, self._start(self.upload, form))
         except Refused as refusal:
             form.add_error(None, str(refusal))
-        return _preview(request, self.upload, form)
+        return _render_preview(request, self.upload, form)
 
     post = get
 
@@ -85,25 +90,26 @@ class UploadPreview(BranchFormPage):
             reason = form.cleaned_data["reason"]
             return uploads.confirm(upload, skips=skips, reason=reason)
         if "confirm" in pressed:
-            messages.warning(self.request, CHANGED)
-        # "propose" is the button "Use the proposed columns". "keep" is "Keep all columns", which
-        # also accepts those proposals.
+            messages.warning(self.request, CHOICE_CHANGED)
+        # The preview proposes how to read the file's columns. "propose" is the button "Use the
+        # proposed columns". "keep" is "Keep all columns", which also accepts those proposals.
         keeps = "keep" in pressed
         choices = form.next_choices(keeps_all=keeps, as_proposed=keeps or "propose" in pressed)
         return uploads.check_again(upload, choices)
 
-    def _ended(self) -> HttpResponse:
+    def _expired_or_loaded(self) -> HttpResponse:
         """Answer for an upload that has expired, or that has been loaded already."""
         if self.upload is None:
             messages.error(self.request, uploads.EXPIRED)
             return redirect("upload-names", self.subject.pk)
+        # The form may have been sent a second time, with another reason than the one stored.
         reason = one_line(self.request.POST.get("reason", ""))
         batch = self.upload.batch
         if reason and batch and reason != batch.reason:
             warning = f"The file was already loaded, so this reason is not stored: {reason[:1_000]}"
             messages.error(self.request, warning)
         is_whole = uploads.is_whole(self.upload)  # whether the load ran to its end
-        # After a load, the only pieces that an upload still stores are those of its bad rows.
+        # An upload's files are stored in `pieces`. After a load, only the file of bad rows is left.
         has_bad_rows = self.upload.pieces.exists()
         if is_whole and not has_bad_rows:
             return self.done(message=self.upload.loaded)
@@ -116,15 +122,15 @@ class BadRows(UploadPreview):
 
     def get(self, request: HttpRequest, *args: Any, **url_kwargs: Any) -> Any:
         if self.upload is None:
-            return self._ended()
+            return self._expired_or_loaded()
         headers = {"Content-Disposition": 'attachment; filename="bad-rows.csv"'}
         chunks = self.upload.chunks(BAD_ROWS)
         return StreamingHttpResponse(chunks, "text/csv; charset=utf-8", headers=headers)
 
 
-def _form(upload: Upload, *data: Any) -> PreviewForm:
+def _preview_form(upload: Upload, *data: Any) -> PreviewForm:
     return PreviewForm(upload, columns_of(upload.branch), *data)
 
 
-def _preview(request: HttpRequest, upload: Upload, form: PreviewForm) -> HttpResponse:
+def _render_preview(request: HttpRequest, upload: Upload, form: PreviewForm) -> HttpResponse:
     return render(request, "lists/preview.html", {"upload": upload, "form": form, **upload.report})

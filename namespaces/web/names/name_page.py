@@ -67,9 +67,9 @@ def show_name(request: HttpRequest, urn: str, status: int = 200) -> HttpResponse
     if name.is_public:
         context["predecessors"] = predecessors_of(name)
     else:
-        # The name is reserved. `wish` is the request for which it is being held, if there is one.
-        # `elsewhere` is where the public is sent, since to them the name looks unrecorded.
+        # The name is reserved. Someone may have asked for it, and be waiting for an answer.
         context["wish"] = BranchRequest.objects.filter(held=name).first()
+        # To the public a reserved name looks unrecorded, so a resolver may send them elsewhere.
         with suppress(Unresolvable):
             context["elsewhere"] = resolve_name(name.urn, nid_index.current()).resolution.url
     page = render(request, "names/name.html", context, status=status)

@@ -35,7 +35,7 @@ class RecordPage(FormPage):
         return super().get_form_kwargs() | {"columns": self.columns}
 
     def form_valid(self, form: Any) -> HttpResponse:
-        self.form = form
+        self.form = form  # Keep it, in case `asks_first` has to show it again.
         return super().form_valid(form)
 
     def asks_first(self, advice: Sequence[RowWarning]) -> HttpResponse | None:

@@ -28,18 +28,18 @@ from .forms import ClosingForm, FirstRegistrarForm, ProfileForm
 @never_cache
 def first_registrar(request: HttpRequest, token: str) -> HttpResponse:
     """Create the site's first registrar, for whoever has the link that the server printed."""
-    spent = Http404(
+    link_is_spent = Http404(
         "This link has been used or has expired. If the site has no registrar yet, restart it, "
         "and it prints a new link. Otherwise, sign in."
     )
     if not opens_first_registrar(token):
-        raise spent
+        raise link_is_spent
     form = FirstRegistrarForm(request.POST or None)
     account = None
     if form.is_bound:
         with registry_lock():
             if not opens_first_registrar(token):  # Someone may have used it just before the lock.
-                raise spent
+                raise link_is_spent
             # Delete any unverified sign-up with this address, which would make the form invalid.
             # If the form is invalid anyway, the rollback below restores that sign-up.
             Account.objects.release(request.POST.get("email", "").strip())
@@ -62,7 +62,7 @@ def profile(request: HttpRequest) -> HttpResponse:
     current_name = signed_in(request).display_name
     if request.POST.get("display_name", current_name) != current_name:
         throttle(request, "profile")
-    # The name is on cached pages, and taking the lock invalidates them.
+    # Cached pages show the name. Taking the registry's lock also invalidates those pages.
     with registry_lock() if request.POST else nullcontext():
         account = Account.objects.get(pk=signed_in(request).pk)
         form = ProfileForm(request.POST or None, instance=account)
@@ -80,9 +80,9 @@ def close(request: HttpRequest) -> HttpResponse:
     An account from single sign-on has no password, so allauth confirms its owner in another way.
     """
     if signed_in(request).has_usable_password():
-        return _close(request)
+        return _closing_page(request)
     try:
-        response: HttpResponse = reauthentication_required(_close)(request)
+        response: HttpResponse = reauthentication_required(_closing_page)(request)
     except ReauthenticationRequired:
         if request.method != "POST":
             raise
@@ -92,7 +92,7 @@ def close(request: HttpRequest) -> HttpResponse:
     return response
 
 
-def _close(request: HttpRequest) -> HttpResponse:
+def _closing_page(request: HttpRequest) -> HttpResponse:
     account = signed_in(request)
     form = ClosingForm(request.POST if request.method == "POST" else None)
     if not account.has_usable_password():

@@ -48,6 +48,10 @@ def template_file(request: HttpRequest, kind: Kind, nid: str) -> HttpResponse:
     return HttpResponseNotFound("\n".join(lines) + "\n", content_type=PLAIN_TEXT)
 
 
+# The paths have these forms. `read_cached` lets a reply be served from the cache.
+#   assignments/urn-namespaces/urn-namespaces.xml      the index
+#   assignments/urn-namespaces/urn-namespaces-1.csv    the index of formal namespaces (2: informal)
+#   assignments/urn-formal/isbn                        a template
 files = [path(f"assignments/{INDEX_PATH}", read_cached(index_xml), name="xml")]
 for kind in Kind:
     files += [

@@ -25,6 +25,7 @@ DESIGN = Design(
 )
 EXAMPLES = ("urn:footbridge:NL:407106", "urn:footbridge:NZ:001230:2024-03-19")
 RESOLVER = Resolver("url", "https://example.org/bridges/{NSS:/}")
+# This is added to the text that the rules builder writes for the Syntax field.
 MEANING = (
     "The country is the one in which the bridge stood when it was first listed, and it stays in "
     "the name if a border moves. A name without a date identifies the bridge. A name with one "

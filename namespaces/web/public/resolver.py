@@ -39,8 +39,11 @@ def resolve(request: HttpRequest, service: str = "N2L", urn: str = "") -> HttpRe
     if answer.branch and request.method == "GET":  # Count it in the statistics of its branch.
         counting.count(answer.branch, "withdrawn" if answer.is_withdrawn else "resolved")
     if address := answer.redirect(for_browser=for_browser):
-        shared = {} if has_credentials(request) else {"Cache-Control": SHARED}
-        return HttpResponse(status=303, headers={"Location": address, **shared})
+        headers = {"Location": address}
+        if not has_credentials(request):  # Let a CDN keep the reply for a few seconds.
+            headers["Cache-Control"] = SHARED
+        return HttpResponse(status=303, headers=headers)
+    # N2C describes a withdrawn name like any other. `answer.record` is the recorded name, if any.
     wants_tombstone = answer.is_withdrawn and answer.service != "N2C"
     if answer.record and wants_tombstone and for_browser:
         return show_name(request, answer.record.urn, status=410)
@@ -48,7 +51,7 @@ def resolve(request: HttpRequest, service: str = "N2L", urn: str = "") -> HttpRe
     # So a browser is only shown the URL.
     if answer.resolution.chosen_by_name and for_browser:
         return render(request, "public/destination.html", {"url": answer.resolution.url})
-    return _description(request, text, answer)
+    return _answer_without_redirect(request, text, answer)
 
 
 def _miss(request: HttpRequest, text: str, fault: Unresolvable) -> HttpResponse:
@@ -69,22 +72,24 @@ def _miss(request: HttpRequest, text: str, fault: Unresolvable) -> HttpResponse:
     return problem(status, fault.message, **{key: each for key, each in more.items() if each})
 
 
-def _description(request: HttpRequest, text: str, answer: ResolverAnswer) -> HttpResponse:
-    """Answer without a redirect: with a tombstone, a list of URLs, or a description in JSON."""
+def _answer_without_redirect(
+    request: HttpRequest, text: str, answer: ResolverAnswer
+) -> HttpResponse:
+    """Answer with a tombstone, a list of URLs, or a description in JSON."""
     index = nid_index.current()
     verdict = check_urn(text, index.entries)
     # Answer with the equivalence key, so that all spellings of a name get the same reply.
     key = verdict.equivalence_key
     record = None
     if answer.record and key:
+        # Load all the name's public fields, as a dictionary in the form that the API gives.
         # `assigned_name` is the URN as it was spelt, without any "?+", "?=" or "#" part.
         record = public_records({verdict.assigned_name: key}, index).get(verdict.assigned_name)
     if record and answer.is_withdrawn and answer.service != "N2C":
         detail = f"{record['urn']} has been withdrawn: {record['reason']}"
-        tombstone = {field.key: record[field.key] for field in TOMBSTONE}
-        return cite_as(
-            problem(410, detail, urn=record["urn"], **tombstone), Name(urn=record["urn"])
-        )
+        tombstone_fields = {field.key: record[field.key] for field in TOMBSTONE}
+        response = problem(410, detail, urn=record["urn"], **tombstone_fields)
+        return cite_as(response, Name(urn=record["urn"]))  # This adds a Link header.
     urls = [] if answer.is_withdrawn else answer.urls
     if answer.service == "N2Ls":
         lines = "".join(f"{line}\r\n" for line in (f"# {key}", *urls))

@@ -47,8 +47,9 @@ def example() -> ExampleUrn:
 
 
 def kept_here() -> KeptHere:
-    # Ordering by origin puts adopted namespaces first. They must not be cut off, because the page's
-    # link to the remaining namespaces lists only local ones.
+    """Return the first few of our namespaces, and the first few registers."""
+    # Ordering by origin puts first the namespaces for which IANA's entry was adopted. They must not
+    # be cut off, because the page's link to more namespaces leads to a list that leaves them out.
     ours = Namespace.objects.ours().order_by("origin", "status", "nid")
     namespaces = list(ours[: MOST_SHOWN + 1])
     registers = list(_registers()[: MOST_SHOWN + 1])
