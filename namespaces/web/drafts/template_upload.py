@@ -7,8 +7,8 @@ field is called "unplaced", and goes under Additional Information.
 A document can hold several templates, and each is a `Reading`. One is taken at first. If the
 registrant then picks another, `which` is its index, and the first one's text is taken out again.
 
-`data` is the posted form's data, which these functions rewrite. `text_of` and `put` read and write
-one of its fields, and `has` tells whether one text already contains another.
+`data` is the posted form's data, which these functions rewrite. `field_text` and `set_field` read
+and write one of its fields.
 """
 
 from collections.abc import Iterator
