@@ -29,14 +29,16 @@ FEWEST_SHARING_A_PAGE = 5
 def record_results(results: dict[int, ProbeResult]) -> None:
     """Store each result, by the primary key of its Link.
 
-    A result's `landing` has a digest of the page at which the address ended. A page at which many
-    addresses end is "suspect", since it is probably an error page. Each landing brings a finding
-    for that case, `if_shared`, which is then stored in place of the result's own finding.
+    Suppose that /a, /b and many more addresses all redirect to /gone. Each result may say that its
+    address works, but /gone is "suspect", since it is probably an error page. So a result can have
+    a `landing`, with two parts. `digest` identifies the page at which the address ended.
+    `if_shared` is the finding to store instead of the result's own, if that page is suspect.
     """
     links = Link.objects.filter(pk__in=results)
     digests = {pk: result.landing.digest for pk, result in results.items() if result.landing}
     cases = [When(pk=pk, then=Value(digest)) for pk, digest in digests.items()]
-    # Store the landings first, so that they are counted too. A link that has none gets NULL.
+    # The column `Link.landing` holds only the digest, or NULL. Store it first, so that
+    # `_suspect_pages` counts these links too.
     links.update(landing=Case(*cases))
     suspect_pages = _suspect_pages(set(digests.values()))
     branch_ids = dict(links.values_list("pk", "branch"))

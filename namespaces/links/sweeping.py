@@ -2,7 +2,10 @@
 
 Writing a name creates no Link. Instead, a "sweep" goes through the branch's names. It adds the
 Links that are missing, and retires those whose addresses have gone. `checking` then checks each
-Link whose `due` time has come. `Link.objects.current()` leaves out the retired Links.
+Link whose `due` time has come.
+
+Retiring deletes a Link, unless it is broken. A broken one is kept with `is_former` set, so that it
+is still broken if its address comes back. `Link.objects.current()` leaves those out.
 """
 
 from collections import defaultdict
@@ -47,9 +50,10 @@ def sweep(
 ) -> None:
     """Give each address of the branch's names a Link. A new Link is due at once.
 
-    With `all_due`, the existing Links become due too. `with_children` includes the branches within
-    this one. `checks_on` says that the branch's regular checks are on. Every Link then gets a `due`
-    time if it has none, and the sweep ends early if the checks are switched off.
+    - `all_due` makes the existing Links due too.
+    - `with_children` includes the names of the branches within this one.
+    - `checks_on` says that the branch's regular checks were on when the sweep was requested. A Link
+      with no `due` time then becomes due. If the checks are switched off meanwhile, the sweep ends.
     """
     progress.stage("Listing addresses")
     turns = Turns()  # It pauses now and then, so that other writers get SQLite's lock.
@@ -119,7 +123,7 @@ def _sync_links(rows: Sequence[Any], branches: dict[int, Any]) -> None:
             gone.append(pk)
             continue
         branch_id, depositor_id = wanted.pop((name_id, url))
-        # A "former" Link was kept when its name lost the address, which has now come back.
+        # Update the Link if its address has come back, or has another branch or depositor now.
         if is_former or (branch_id, depositor_id) != (old_branch_id, old_depositor_id):
             links.filter(pk=pk).update(branch=branch_id, depositor=depositor_id, is_former=False)
     links.filter(pk__in=gone).retire()
