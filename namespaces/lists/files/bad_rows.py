@@ -49,7 +49,8 @@ def _heading(column: FileColumn) -> str:
         # A hidden column is never loaded. The mark says whether the user chose that, or the sheet.
         return heading_with_use(heading, IGNORE if column.is_chosen else HIDDEN)
     follows_from_heading = use == column.use_by_heading
-    # An extra column needs no mark either, if it is named after the heading.
+    # A column headed "Shelf mark" needs no mark either, if its use is "own:Shelf mark". That is its
+    # `use_if_kept`: the use that it gets if the user keeps it as a new extra column.
     is_extra_column_of_that_name = use == column.use_if_kept and not built_in_heading(heading)
     if follows_from_heading or is_extra_column_of_that_name:
         return heading

@@ -3,7 +3,10 @@
 A column's "use" is the field of a name that it fills, such as "title", or "" if it is left out. The
 use of an extra column that a branch has declared is OWN and its heading, as in "own:Shelf mark".
 
-`declared` has the headings of those extra columns, as in {"shelf mark": "Shelf mark"}.
+A column also has a `use_if_kept`. That becomes its use if the user asks to keep the columns that
+would be left out. For a column headed "Remark", it is "own:Remark".
+
+`declared` has the headings of the branches' extra columns, as in {"shelf mark": "Shelf mark"}.
 """
 
 from collections.abc import Mapping
@@ -16,7 +19,7 @@ from .text_marks import HIDDEN, IGNORE, heading_and_use
 
 
 def apply_headings(columns: list[FileColumn], declared: Mapping[str, str]) -> None:
-    """Give each column the use that its heading names, and a use in case it is kept."""
+    """Give each column the use that its heading names, and set its `use_if_kept`."""
     for column in columns:
         column.use = column.use_by_heading = _use_named(column.heading, declared)
     _set_uses_if_kept(columns, declared)

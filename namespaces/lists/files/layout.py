@@ -9,6 +9,9 @@ heading such as "Name [use: title]", the heading itself, and a guess from the co
 For example, take the header "ID, Titel, URL, Remark". "URL" is a known heading, so it gets "url".
 "ID" gets "urn", because its cells are URNs. "Titel" gets "title" if `choices.guesses` is set.
 "Remark" is left out, unless `choices.keeps` is set: then it gets "own:Remark".
+
+A column's `at` is its index among a row's cells, and its `number` is what the user calls it. "ID"
+has `at` 0 and is "#1". After the two columns of BAD_ROW_HEADINGS, it has `at` 2 but is still "#1".
 """
 
 import re
@@ -117,6 +120,7 @@ class Layout:
 
     def _choose_urn_column(self, top: list[NumberedRow]) -> None:
         """Find the column of names by its cells, or else set a question for the user."""
+        # Skip the successors, which are URNs too, and any column that the user chose to leave out.
         candidates = [
             column
             for column in self.columns
