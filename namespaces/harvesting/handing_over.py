@@ -5,7 +5,11 @@ repository can change only its own names. So before it is harvested, the names t
 typed in for it must be handed to it. `changing_owners` goes through the names.
 
 The job runs twice. A preview only counts. The real run then writes one batch, which can be undone,
-and leaves out any name that has changed since the preview.
+and leaves out any name that has changed since the preview. For that, the preview's time is passed
+from its report to the real run's arguments. Both call it `previewed`:
+
+- The preview is started with previewed="", and reports {"previewed": "2024-05-01T12:00…"}.
+- The real run is started with previewed="2024-05-01T12:00…", and reports {"previewed": ""}.
 """
 
 import datetime

@@ -6,7 +6,12 @@ names that the source gave before and no longer gives are marked as "dropped".
 
 A source's first harvest has one pass, which writes each chunk as it comes. Once the source has
 given more than a few names, a run has two passes. The first reads to the end, and keeps the changes
-on disk. The second writes them, unless they are suspiciously many. A preview is a first pass alone.
+on disk. The second writes them. A preview is a first pass alone.
+
+If the first pass finds that most of the source's names would change, the run is "held back", and
+writes nothing. A maintainer can accept those changes, and the next run gets their digests in
+`run.accepted`. It removes each change from there as it writes it, so that after an interruption the
+digests still match what is left.
 
 A run usually asks for the whole list of records. If `source.since` is set, it asks only for the
 changes since that day. If `source.start` is set, it resumes an interrupted run in mid-list.
@@ -61,7 +66,7 @@ class Harvest:
         self.extractor = NameExtractor(self.depositor, WritePlanner(self.by, WRITE_OPTIONS))
         self.batch = run.batch or NameBatch()
         self.report = HarvestReport(run)
-        self.changes = ChangeDigests()
+        self.changes = ChangeDigests()  # this run's changes, to compare with `run.accepted`
         self.spooled_count = 0  # items that wait on disk for the second pass
         self.last_saved = time.monotonic()  # when the run last stored its progress
         self.last_checked = self.last_saved  # when it last looked whether it has been stopped
@@ -98,7 +103,7 @@ class Harvest:
         may_lack_records = fault or self.source.missed or is_resumed
         if not may_lack_records:
             self._find_dropped()
-        if has_two_passes and self._is_sudden(has_failed=bool(fault)):
+        if has_two_passes and self._must_hold_back(has_failed=bool(fault)):
             # Nothing is written. If the source has also failed, report that failure first.
             raise fault or HeldBack(self.state.given_before_count)
         if not self.run.is_preview:
@@ -166,7 +171,7 @@ class Harvest:
                 self.report.note(Kind.DROPPED, urn)
             self._save_report()
 
-    def _is_sudden(self, *, has_failed: bool) -> bool:
+    def _must_hold_back(self, *, has_failed: bool) -> bool:
         """Return whether the run changes too many names to go ahead without a maintainer."""
         name_count = self.state.given_before_count
         # If only part of the list came, compare the changes with the size of that part. Otherwise
@@ -174,7 +179,6 @@ class Harvest:
         is_incomplete_full_list = self.source.missed and not self.source.since
         if has_failed or is_incomplete_full_list:
             name_count = self.state.given_now_count
-        # `run.accepted` has the changes that a maintainer has approved, until they are written.
         return self.changes.are_sudden(name_count, self.run.accepted)
 
     def _write_from_disk(self, spool: Spool[list[HarvestItem]]) -> None:
@@ -205,7 +209,7 @@ class Harvest:
         to_store = []
         for item, known, stored in to_remember:
             name_id = known.pk if known else new_ids[item.keyed.key]
-            if name_id in updated:  # The change is made, so it no longer waits to be written.
+            if name_id in updated:
                 remove_from_accepted(self.run.accepted, name_id, item.content_digest)
             to_store.append((name_id, item, stored))
         self.state.store_digests(to_store)

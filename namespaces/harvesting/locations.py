@@ -2,7 +2,7 @@
 
 A record may list the work's web page, its files, a DOI and a resolver's link to the URN itself.
 Web pages go first, then files. Resolvers' links are left out, since they could lead back here. So
-are addresses in private networks.
+are addresses in private networks. `_require_no_resolver` has the exceptions for resolvers.
 
 Maintainers can list how a depositor's addresses must begin, in `depositor.starts`. An address with
 such a beginning is "listed". It is trusted even if it looks private or looks like another site's
@@ -95,10 +95,11 @@ class Locations:
         texts = self.entry.urls
         fallback_urls = self.entry.fallback_urls
         if self.is_dublin_core:
-            # A link that looks like a resolver's may be the work's own page, so it is a fallback.
+            # A link such as https://example.org/resolve/urn:… is usually a resolver's, but may be
+            # the work's own page. So it is only a fallback, and is checked like any other address.
             links = list(filter(is_link, texts))
-            texts = [text for text in links if not _looks_like_a_resolver(text)]
-            fallback_urls = [text for text in links if _looks_like_a_resolver(text)]
+            texts = [text for text in links if not _looks_like_urn_resolver(text)]
+            fallback_urls = [text for text in links if _looks_like_urn_resolver(text)]
         urls = self._usable(texts)
         # If every address so far is a file or is private, add the first usable fallback.
         if fallback_urls and all(_is_file(url) or url in self._private for url in urls):
@@ -240,7 +241,7 @@ def _how_to_allow(start: str) -> str:
     return f"add {start}/ to “How its addresses begin” in the depositor’s settings."
 
 
-def _looks_like_a_resolver(text: str) -> bool:
+def _looks_like_urn_resolver(text: str) -> bool:
     return wraps_a_urn(text) and _GOOBI_PAGE not in text
 
 

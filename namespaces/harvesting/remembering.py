@@ -1,8 +1,8 @@
 """Track what a source has given, in this and earlier harvests.
 
-Between harvests, a HarvestedName row keeps two digests for each name: of the record that gave it,
-and of its addresses and title. So a harvest writes only what the source has changed, and a
-maintainer's corrections stay.
+Between harvests, a HarvestedName row keeps two digests for each name. The "record digest" is of the
+identifier of the record that gave it, and the "content digest" is of its addresses and title. So a
+harvest writes only what the source has changed, and a maintainer's corrections stay.
 
 During a harvest, what has been seen is kept in temporary SQLite tables, since a source may have
 millions of records. At the end, they show which names are "dropped": the source gave them before,
@@ -22,12 +22,12 @@ from .formats import SourceRecord
 
 ROWS_AT_ONCE = 2_000
 _TABLE = HarvestedName._meta.db_table
-# The column `record` holds the digest of a record's identifier, and `said` the content digest.
+# The column `record` holds the record digest, and `said` the content digest.
 _COLUMNS = "depositor_id", "name_id", "record", "said", "is_dropped"
 # The temporary tables that are each a set of numbers.
 _SETS = (
-    "contents",  # a digest of each record, with all that it says
-    "records",  # a digest of each record's identifier
+    "whole_records",  # a digest of all that each record says, to notice one that comes twice
+    "identifiers",  # a digest of each record's identifier
     "refused",  # the same, for the records that were refused
     "given",  # the primary keys of the names that the source has given in this run
     "dropped",  # the primary keys of the names that it no longer gives
@@ -51,14 +51,16 @@ class HarvestState:
         self._not_dropped = depositor.harvested.filter(is_dropped=False)
         self.given_before_count = self._not_dropped.count()  # the source's names until this run
         # This count includes dropped names too. If it is 0, the run cannot drop any name, so the
-        # tables `records` and `given` are not needed and stay empty.
+        # tables `identifiers` and `given` are not needed and stay empty.
         self.ever_given_count = depositor.harvested.count()
         self._scratch = scratch_database()
         for table in _SETS:
             self._scratch.execute(f"CREATE TABLE {table} (id INTEGER PRIMARY KEY)")
         # An "item" is one name as one record gives it. For each name's key, this table has the
         # content digest and the record's identifier of the first such item in this run.
-        self._scratch.execute("CREATE TABLE items (key PRIMARY KEY, content, record) WITHOUT ROWID")
+        self._scratch.execute(
+            "CREATE TABLE items (key PRIMARY KEY, content, identifier) WITHOUT ROWID"
+        )
 
     def close(self) -> None:
         self._scratch.close()
@@ -66,13 +68,13 @@ class HarvestState:
     def add_record(self, record: SourceRecord) -> bool:
         """Note a record, and return whether it is new. Records repeat if a list is begun again."""
         if self.ever_given_count:
-            self._add("records", digest(record.identifier))
-        return self._add("contents", digest(record.identifier, record.entries, record.fault))
+            self._add("identifiers", digest(record.identifier))
+        return self._add("whole_records", digest(record.identifier, record.entries, record.fault))
 
     def has_seen_record(self, stored: StoredDigests) -> bool:
         """Return whether this run has seen the record that gave a name in an earlier harvest."""
         return bool(
-            self._scratch.execute("SELECT ? IN records", [stored.record_digest]).fetchone()[0]
+            self._scratch.execute("SELECT ? IN identifiers", [stored.record_digest]).fetchone()[0]
         )
 
     def note_refused(self, record: SourceRecord) -> None:
@@ -88,7 +90,7 @@ class HarvestState:
         row = key, item.content_digest, item.identifier
         if self._scratch.execute("INSERT OR IGNORE INTO items VALUES (?, ?, ?)", row).rowcount:
             return None
-        found = self._scratch.execute("SELECT content, record FROM items WHERE key = ?", [key])
+        found = self._scratch.execute("SELECT content, identifier FROM items WHERE key = ?", [key])
         return tuple(found.fetchone())
 
     def note_still_given(self, name_ids: Collection[int]) -> None:
@@ -167,8 +169,8 @@ class HarvestState:
             f"SELECT name_id, record FROM {_TABLE} "
             f"WHERE depositor_id = {self.depositor.pk:d} AND record {{among}} AND NOT is_dropped"
         )
-        for records in self._numbers_in("records"):
-            yield select_among(query, records)
+        for record_digests in self._numbers_in("identifiers"):
+            yield select_among(query, record_digests)
 
     def _numbers_in(self, table: str) -> Iterator[list[int]]:
         """Yield the numbers in one of the _SETS, some at a time."""
