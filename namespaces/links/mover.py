@@ -2,7 +2,8 @@
 
 The names under the branch are taken in the order of their keys, one "window" of NAMES_AT_ONCE at a
 time. Each window is written in a transaction of its own. If the job is killed, it can safely run
-again: the history shows how far it came, so it moves no address twice.
+again: the history shows how far it came, so it moves no address twice. That matters because a moved
+URL can still match. The move from /1/ to / turns /1/1/a into /1/a, and would turn that into /a.
 
 A move also leaves MoveRules behind, which correct the old URLs if a depositor sends them again.
 """
@@ -81,6 +82,8 @@ class Mover:
 
         Names are moved in the order of their keys, so the last entry has the highest key.
         """
+        # The batch's entries have ids above `after_entry`, up to `last_entry`. Giving that range
+        # saves a search of the whole history.
         entries = HistoryEntry.objects.filter(batch=batch, pk__lte=batch.last_entry)
         rows = entries.values_list("pk", "name__key", "changes")
         for chunk in in_runs(rows, NAMES_AT_ONCE, after=batch.after_entry):
