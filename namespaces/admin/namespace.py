@@ -4,7 +4,8 @@ If IANA later registers a namespace that was registered here, a registrar can ad
 it. The template then comes from IANA, but the rules are still kept and changed here.
 
 Each form is given the `stored` values that its page shows. The form is invalid if they have changed
-since the page was opened, so a POST reads them under the lock.
+since the page was opened. A POST of the status or the adoption holds `registry_lock` from that
+check until it has saved. The rules are changed by a job, which takes the lock and checks again.
 """
 
 from contextlib import nullcontext

@@ -56,11 +56,12 @@ def review_context(
     }
     offered = [move for move in moves if not is_pointless.get(move.action)]
     is_readers_turn = context["has_next_move"] or appeal is not None
-    # Only an expert with no conflict of interest may suggest wording, so anyone who may do
-    # that needs no further check.
+    # The first test only saves a query: someone who may suggest wording cannot have a conflict of
+    # interest.
     has_conflict = Action.SUGGEST not in actions and workflow.has_conflict(account, req)
-    # The hidden field `seen` holds `req.page_key`: the round and state that the page has shown.
     unsent = {"note": typed.get("note"), "about": typed.getlist("about")} if typed else {}
+    # The form's hidden field `seen` is filled with `req.page_key`, which stands for the round and
+    # the state. So the `seen` in `typed` tells whether the note was written about an earlier round.
     is_outdated = bool(typed and is_of_earlier_round(typed.get("seen", ""), req))
     return context | {
         "form": form or ReviewForm(initial={"seen": req.page_key, **unsent}),
