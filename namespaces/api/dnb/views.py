@@ -9,7 +9,8 @@ replaces only the caller's own. So to add a URL or change its priority, a view r
 URLs, changes one, and writes them all. They are passed around as `priorities`, a dict such as
 {"https://example.org/1": 5}. The URL with the highest priority comes first in the name.
 
-After a move, a client may still send a name's old URL. `meant_by` turns that into the new one.
+After a move, a client may still send a name's old URL. `addresses_for(name, by).meant_by(url)`
+turns that into the new one.
 """
 
 from collections.abc import Sequence
@@ -57,7 +58,11 @@ class DnbReply(NamedTuple):
 
 
 def create_name(request: HttpRequest) -> DnbReply:
-    """Record a new name. One that exists gets a 409, unless the caller may take it over."""
+    """Record a new name. One that exists gets a 409, unless the caller may take it over.
+
+    To take a name over is to become its owner in place of the maintainers. Only a depositor with
+    the setting `takes_over` may do so.
+    """
     by = authenticate(request)
     data = json_body(request, dict)
     priorities = priorities_in(data.get("urls") or [])
@@ -76,7 +81,7 @@ def create_name(request: HttpRequest) -> DnbReply:
     try:
         (write,) = write_names([row], by, as_depositor=True, priorities=priorities)
     except RowsRefused as refusal:
-        # If another depositor of the same branch has the name, answer 409 (taken) in place of 403.
+        # A name that is someone else's would give a 403. A depositor of its branch gets a 409.
         is_someone_elses = refusal.problems[0].code == "not-yours"
         if is_someone_elses and existing and by.depositors_in(branch_of(existing)):
             raise DnbError(409, f"{urn} is taken.") from None
@@ -193,6 +198,7 @@ def _branch_at(segment: str) -> Branch:
     """Return the branch whose prefix is in a part of the path.
 
     The DNB leaves out a prefix's final hyphen, so "urn:nbn:de:1" is first tried as "urn:nbn:de:1-".
+    It is then tried as it is, and last with any other separator added (`branch_meant_by`).
     """
     prefix = unquote(segment)
     for text in (prefix, prefix.rstrip("/")):

@@ -190,8 +190,9 @@ def branch_in(body: dict[str, Any]) -> Branch:
 
 
 def _json_page(request: Request, listing: NameListing, after: str) -> Response:
+    # `is_ready` is False if a search ended early, since the search index is still being filled.
     names, next_after, is_ready = listing.page(after, PAGE_SIZE)
-    next_link = next_after  # It is None on the last page.
+    next_link = next_after  # Both are None on the last page.
     if next_after:
         cursor = shapes.CursorField().to_representation(next_after)
         next_link = replace_query_param(request.build_absolute_uri(), "cursor", cursor)
@@ -210,18 +211,19 @@ def _minted_outcomes(
     then, and the warnings are worked out again from `urns` and `rows`.
     """
     matcher = NamespaceSnapshot(branch.namespace).matcher  # the namespace's compiled rules
-    urls_by_urn = {}
+    sent_urls = {}
     for urn, row in zip(urns, rows, strict=True):
-        urls_by_urn[urn] = [str(url) for url in row.get("urls") or ()]
-    warnings_by_urn = {}
-    for write in writes:
-        urls_by_urn[write.urn] = write.values["urls"]  # A move rule may have changed them.
-        warnings_by_urn[write.urn] = write.advice
+        sent_urls[urn] = [str(url) for url in row.get("urls") or ()]
+    # The stored URLs are preferred, since an old URL that has moved is stored as the new one.
+    stored_urls = {write.urn: write.values["urls"] for write in writes}
+    # For every URN, this has a message about each of its URLs that another name has too.
+    in_use_by_urn = warnings_of_other_names(branch, sent_urls | stored_urls)
+    warnings_from_writing = {write.urn: write.advice for write in writes}
     outcomes = []
-    # Every URN is listed, with a message for each of its URLs that another name has too.
-    for urn, messages in warnings_of_other_names(branch, urls_by_urn).items():
-        warnings = list(warnings_by_urn.get(urn) or advice_on(urn, matcher))
-        warnings += [RowWarning("url-in-use", message) for message in messages]
+    for urn, in_use in in_use_by_urn.items():
+        # `advice_on` works out the warnings about the URN itself, such as a likely typing slip.
+        warnings = list(warnings_from_writing.get(urn) or advice_on(urn, matcher))
+        warnings += [RowWarning("url-in-use", message) for message in in_use]
         outcomes.append(_outcome(urn, CREATED, warnings))
     return outcomes
 
