@@ -1,4 +1,4 @@
-"""Go through a branch's names, and pass the chosen ones between its maintainers and a repository.
+"""Go through a branch's names, and hand the chosen ones over to a repository, or take them back.
 
 A name's owner is either the maintainers or one repository, its `depositor`. The names are read in
 windows of a fixed size. In each window, `_chosen_among` picks the names, `_owner_change` makes a
@@ -51,8 +51,12 @@ class HandoverChoice(NamedTuple):
 class Handover:
     """Goes through the names once. Repeating it is safe, since it skips names already handed over.
 
-    It collects `counts`, `samples` and `refusals` for the report. The keys of `counts` are "names"
-    (those handed over), "passing" and "staying" (their addresses), and the keys of LEFT_ALONE.
+    It collects `counts`, `samples` and `refusals` for the report. The keys of `counts` are:
+
+    - "names": the names that get a new owner.
+    - "passing": those of their addresses that pass to the new owner too.
+    - "staying": those of their addresses that the maintainers have both before and after.
+    - The keys of LEFT_ALONE.
     """
 
     def __init__(
@@ -130,10 +134,11 @@ class Handover:
                 Depositor.objects.filter(pk=self.depositor_id).update(read_in_full=None)
 
     def _chosen_among(self, rows: list[Any], planner: WritePlanner) -> list[KnownName]:
-        """Return the names that are to pass, and count those that match but are left alone."""
+        """Return the names that are to change owner, and count those that are left alone."""
         branches = planner.snapshot(self.nid).branches
         branches.expect([key for _pk, _urn, key, *_ in rows])  # One query reads all their branches.
-        old_owner = self.depositor_id if self.choice.takes_back else None  # None: the maintainers
+        # An owner is a depositor's id, or None for the maintainers.
+        giving_owner = self.depositor_id if self.choice.takes_back else None
         chosen = []
         for *name_fields, urls, owner, updated in rows:
             name = KnownName(*name_fields)
@@ -143,7 +148,7 @@ class Handover:
             if branches.longest(name.key) != self.depositor.branch:
                 if name.state != "reserved":  # Even a count would reveal another branch's secret.
                     self.counts["below"] += 1  # LEFT_ALONE explains this key and the next two.
-            elif owner != old_owner:
+            elif owner != giving_owner:
                 if owner != self.depositor_id:  # Otherwise it has been handed over already.
                     self.counts["others"] += 1
             elif updated > self.as_of:
@@ -153,7 +158,7 @@ class Handover:
         return chosen
 
     def _has_the_address(self, urls: list[str]) -> bool:
-        """Return whether a name's URLs pass the filter `choice.address`. All pass an empty one."""
+        """Return whether one of the URLs begins with `choice.address`, or that is empty."""
         wanted = self.choice.address
         return not wanted or any(begins_with(as_uri(url), wanted) for url in urls)
 
@@ -161,6 +166,8 @@ class Handover:
         self, index: int, name: KnownName, old: Record, planner: WritePlanner
     ) -> KeyedRow:
         """Return the planner's input that changes a name's owner. `old` has its stored values."""
+        # The row starts with no fields, since `moves_at` needs a row before the values are known.
+        # `moves_at` gives the moves (old URL prefix to new) that apply to this name.
         keyed = KeyedRow(Row(index, self.nid, name.urn, {}), name.key, fault="")
         if self.choice.takes_back:
             values = taken_back(old)

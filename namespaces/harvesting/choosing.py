@@ -3,6 +3,9 @@
 Most formats say which text is the URN. Dublin Core only has a list of identifiers, in which the URN
 stands among URLs, ISBNs and other works' URNs, perhaps inside a resolver's link. A record with no
 usable URN is Rejected, with a message for the maintainers. `locations` picks the addresses.
+
+A URN that was found is a KeyedRow: the URN with its equivalence key. If it breaks its namespace's
+rules, the KeyedRow has a `fault`. That alone does not get it Rejected, since the write refuses it.
 """
 
 import hashlib
@@ -89,11 +92,10 @@ class NameExtractor:
             yield Rejected(record.fault or "The record holds no URN.")
         for entry in record.entries:
             advice: list[RowWarning] = []
-            # Some records have the URN itself as the identifier in their header. In Dublin Core,
-            # `entry.urn` is None and all the identifiers are in `entry.urls`. Only the first of
-            # them is compared with the header.
+            # A URN with an odd ending is trusted if it is also the identifier in the header.
+            # For Dublin Core, the header is compared only with the first of the identifiers.
             is_in_header = entry.urn == record.identifier or record.identifier in entry.urls[:1]
-            if entry.urn is None:
+            if entry.urn is None:  # This is Dublin Core. All its identifiers are in `entry.urls`.
                 found = self._own_urn_among(entry.urls, is_in_header, advice)
             else:
                 found = self._read_urn(entry.urn, is_in_header)
@@ -122,7 +124,7 @@ class NameExtractor:
         bare = [
             text for text in identifiers if _LOOKS_LIKE_A_URN.match(text) and not wraps_a_urn(text)
         ]
-        misses: list[tuple[str, KeyedRow | Rejected]] = []
+        failures: list[tuple[str, KeyedRow | Rejected]] = []
         for texts in (bare, in_links):
             valid = []
             for text in texts[:MOST_TRIED]:
@@ -130,14 +132,14 @@ class NameExtractor:
                 if isinstance(found, KeyedRow) and not found.fault:
                     valid.append(found)
                 else:
-                    misses.append((text, found))
+                    failures.append((text, found))
             if valid:
                 advice += _warnings_of_later_urns(valid)
                 return valid[0]
-        for text, miss in misses:
+        for text, failure in failures:
             if self.nid in text.lower():
-                return miss
-        return misses[0][1] if misses else Rejected("The record holds no URN.")
+                return failure
+        return failures[0][1] if failures else Rejected("The record holds no URN.")
 
     def _read_urn(self, text: str, is_in_header: bool) -> KeyedRow | Rejected:
         """Return the URN in a text, if it lies in the branch.
@@ -151,8 +153,7 @@ class NameExtractor:
             keyed = self.planner.keyed(Row(0, nid, urn, {})) if nid == self.nid else None
         except BadRow as error:
             return Rejected("The record’s URN is empty." if not text else error.message)
-        # A URN that breaks its namespace's rules has a `fault`. It is let through here, so that it
-        # is refused for that fault when it is written.
+        # A URN with a `fault` is let through, so that it is later refused for that fault.
         if keyed is None or not (keyed.fault or keyed.key.startswith(self.branch.prefix)):
             return Rejected(f"{urn} does not lie in the branch {self.branch}")
         if f"urn:{nid}:" in urn[4:].lower():  # The slice skips the URN's own "urn:".
