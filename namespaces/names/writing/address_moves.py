@@ -16,7 +16,7 @@ from .values import read_addresses
 
 
 class AddressMove(NamedTuple):
-    """The replacement of the URL prefix `old` by `new`. These are the move's two "beginnings".
+    """The replacement of the URL prefix `old` by `new`.
 
     `takes` says whether the move applies to an address, and `target_of` gives the new address.
     """
@@ -30,40 +30,40 @@ class AddressMove(NamedTuple):
     def of(cls, rule: MoveRule) -> "AddressMove":
         return cls(rule.old, rule.new, rule.splits_segments)
 
-    def lies_under(self, url: str, start: str) -> bool:
-        """Return whether an address begins with `start`, comparing whole path segments.
+    def lies_under(self, url: str, prefix: str) -> bool:
+        """Return whether an address begins with `prefix`, comparing whole path segments.
 
         So /maps/2 lies under /maps, but /maps-archive does not.
         """
         if self.splits_segments:
-            return begins_with(url, start)
+            return begins_with(url, prefix)
         # First test the prefix. `startswith` settles the usual case. The slower `begins_with` is
         # needed for a host in another letter case, or a path that may contain "..", even encoded.
-        is_plain = url.startswith(start) and ".." not in url and "%" not in url
-        if not (is_plain or begins_with(url, start)):
+        is_plain = url.startswith(prefix) and ".." not in url and "%" not in url
+        if not (is_plain or begins_with(url, prefix)):
             return False
         # Then test that the prefix does not end in the middle of a segment.
-        if start.endswith(("/", "?", "#")):
+        if prefix.endswith(("/", "?", "#")):
             return True
-        following = url[len(start) : len(start) + 1]  # the next character, or "" at the end
-        if "?" in start or "#" in start:
+        following = url[len(prefix) : len(prefix) + 1]  # the next character, or "" at the end
+        if "?" in prefix or "#" in prefix:
             # A query has no segments. “?id=” matches any value, but “?id=1” not “?id=12”.
-            return not start[-1].isalnum() or following in ("", "/", "&", ";", "#")
+            return not prefix[-1].isalnum() or following in ("", "/", "&", ";", "#")
         return following in ("", "/", "?", "#")
 
     def has_arrived(self, url: str) -> bool:
-        """Return whether an address has the new beginning already."""
+        """Return whether an address has the new prefix already."""
         return self.lies_under(url, self.new)
 
     def takes(self, url: str) -> bool:
         """Return whether the move applies to an address, and so changes it.
 
-        If `new` lies within `old`, an address that already begins with `new` stays. Otherwise the
+        If `new` lies under `old`, an address that already begins with `new` stays. Otherwise the
         move from / to /repo/ would turn /repo/2 into /repo/repo/2.
         """
         if not self.lies_under(url, self.old):
             return False
-        return not (_new_is_within_old(self) and self.has_arrived(url))
+        return not (_new_is_under_old(self) and self.has_arrived(url))
 
     def _would_double_the_slash(self) -> bool:
         """Return whether `new` brings a slash that `old` lacks: /maps → /m/ would give /m//2."""
@@ -93,7 +93,7 @@ class AddressMove(NamedTuple):
     @property
     def drops_a_folder(self) -> bool:
         """Whether `old` lies under `new`, as in the move from /1/ to /."""
-        return self.has_arrived(self.old)
+        return self.lies_under(self.old, self.new)
 
     def origin_of(self, url: str) -> str:
         """Apply the move backwards. An address that does not begin with `new` is left as it is."""
@@ -106,7 +106,7 @@ class AddressMove(NamedTuple):
         return self.old + rest
 
     def with_even_slashes(self) -> "AddressMove":
-        """If only one beginning ends in a slash, add one to the other too, where that is safe.
+        """If only one prefix ends in a slash, add one to the other too, where that is safe.
 
         - /maps/ → /m becomes /maps/ → /m/. Otherwise /maps/2 would turn into /m2.
         - https://a.example → https://b.example/m/ gets a slash after the bare host.
@@ -122,12 +122,12 @@ class AddressMove(NamedTuple):
         return self
 
 
-def _is_bare_path(start: str) -> bool:
-    """Return whether a beginning has no query, no fragment and no final slash."""
-    return not start.endswith("/") and "?" not in start and "#" not in start
+def _is_bare_path(prefix: str) -> bool:
+    """Return whether a prefix has no query, no fragment and no final slash."""
+    return not prefix.endswith("/") and "?" not in prefix and "#" not in prefix
 
 
 @lru_cache(1_024)  # `takes` calls this for every address.
-def _new_is_within_old(move: AddressMove) -> bool:
-    """Return whether a move's new beginning lies within its old one."""
+def _new_is_under_old(move: AddressMove) -> bool:
+    """Return whether a move's new prefix lies under its old one."""
     return move.lies_under(move.new, move.old)

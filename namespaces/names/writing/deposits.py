@@ -56,6 +56,7 @@ class Addresses:
         # The addresses that this writer has given. All the maintainers count as one writer.
         self.own = [url for url in self.urls if self.giver(url) == self.writer_id]
         self.removed = [url for url in self.deposits if url not in self.urls]  # by a maintainer
+        # The move rules use these to settle whether an address that the writer gives is an old one.
         self.known = self.urls + self.removed
         self._rule_ids_by_target: dict[str, list[int]] = {}  # filled by `_with_moves_applied`
 
@@ -73,11 +74,12 @@ class Addresses:
         to_remove = fields.get("remove_urls", ())
         given = [url for url in fields.get("urls", self.own) if url not in to_remove]
         if self.depositor:
-            given = self._accepted_from_depositor(given, to_remove, self.depositor, warnings)
-            urls = self._merged_for_depositor(given)
+            accepted = self._accepted_from_depositor(given, to_remove, self.depositor, warnings)
+            urls = self._merged_for_depositor(accepted)
+            deposits = self._deposits_after(accepted, urls, priorities)
         else:
             urls = [url for url in self._merged_for_maintainer(given) if url not in to_remove]
-        deposits = self._deposits_after(given, urls, priorities)
+            deposits = self._deposits_after(given, urls, priorities)
         if len(urls) > limits.NAME_URLS:
             message = f"A name is limited to {limits.NAME_URLS} addresses, with those of others."
             raise BadRow("too-many-urls", message, "urls")
@@ -104,7 +106,11 @@ class Addresses:
         return self.deposits[url].get("by") if url in self.deposits else None
 
     def _with_moves_applied(self, fields: Record, warnings: list[RowWarning]) -> Record:
-        """Apply the move rules to a depositor's `urls` and `remove_urls`, and add warnings."""
+        """Apply the move rules to a depositor's `urls` and `remove_urls`, and add warnings.
+
+        After the move A → B, {"urls": ["A/1", "C/1"]} becomes {"urls": ["B/1", "C/1"]}. The ids of
+        the rules that led to B/1 are noted, to be stored in its deposit.
+        """
         meant = {}
         for field in ("urls", "remove_urls"):
             if field not in fields:
@@ -116,7 +122,9 @@ class Addresses:
                     warnings.append(
                         RowWarning("url-moved", f"{url} has moved, and is taken as {target}")
                     )
-                if target not in targets:  # The row does not also give the new address itself.
+                if (
+                    target not in fields[field]
+                ):  # The row does not also give the new address itself.
                     _, rule_ids = self.moves.follow(url, self.known)
                     self._rule_ids_by_target[target] = rule_ids
         # Also warn of each added address that was left unchanged, but may be an old one.
@@ -138,7 +146,7 @@ class Addresses:
         for url in to_remove:
             if url in self.urls and url not in self.own:
                 raise BadRow("not-yours", f"{url} was given by someone else.", "urls")
-        own = []
+        accepted = []
         # An address that a maintainer has removed stays out, even in its form after a move.
         removed = {spelling for url in self.removed for spelling in self.moves.spellings(url)}
         removed.difference_update(self.urls)
@@ -149,13 +157,13 @@ class Addresses:
             elif url not in self.urls and not is_allowed(url, depositor):
                 raise outside_starts(url, depositor)
             elif url in self.own or url not in self.urls:
-                own.append(url)
-        if depositor.is_archive and len(own) > ARCHIVE_URLS:
+                accepted.append(url)
+        if depositor.is_archive and len(accepted) > ARCHIVE_URLS:
             message = f"An archive is limited to {ARCHIVE_URLS} addresses for a name."
             raise BadRow("too-many-urls", message, "urls")
-        would_lose_all = bool(self.own and given and not own)
+        would_lose_all = bool(self.own and given and not accepted)
         if not would_lose_all:
-            return own
+            return accepted
         # The depositor has addresses here, but every one that it now gives is removed or belongs to
         # another writer. Storing the row as it is would leave the depositor with none.
         if set(given) <= removed:
@@ -179,8 +187,8 @@ class Addresses:
 
     def _merged_for_depositor(self, given: list[str]) -> list[str]:
         """Return all the addresses, with a depositor's `given` ones in place of its old ones."""
-        # `last_given` and `self.own` list the same addresses. `last_given` has the depositor's
-        # order, and `self.own` has the name's order, which a maintainer may have changed since.
+        # Deposits keep the order in which the depositor gave them. If it gave [R1, R2], and a
+        # maintainer has since swapped them, `last_given` is [R1, R2] and `self.own` is [R2, R1].
         last_given = [url for url in self.deposits if url in self.own]
         is_unchanged = given in (self.own, last_given)
         if is_unchanged:

@@ -80,7 +80,7 @@ class Minter:
         for alphabet in alphabets:
             self.alphabet = alphabet
             trial = self.candidates(range(first, first + _NAMES_TRIED_PER_ALPHABET))
-            self.invalid_in_a_row = 0
+            self.invalid_in_a_row = 0  # A trial does not count towards `has_run_out`.
             valid_counts[alphabet] = sum(candidate is not None for candidate in trial)
             if valid_counts[alphabet] == _NAMES_TRIED_PER_ALPHABET:
                 break
@@ -100,6 +100,7 @@ class Minter:
             self.invalid_in_a_row = 0 if name else self.invalid_in_a_row + 1
             if self.has_run_out:
                 break
+        # Look up the branches of all these names at once, instead of one by one below.
         self.snapshot.branches.expect([name.key for name in names if name])
         return [self._unless_outside_branch(name) if name else None for name in names]
 
@@ -117,7 +118,10 @@ class Minter:
         return None
 
     def past_children(self, number: int) -> int:
-        """Return the first number from this one on whose name does not lie in a child branch."""
+        """Return the first number from this one on whose name does not lie in a child branch.
+
+        With the pattern `{sequence}` and a child whose prefix ends in "12", 1200 gives 1300.
+        """
         # If a random part comes before the number, the number does not decide the name's branch.
         random_comes_first = re.search(r"\{(?:random|uuid).*\{sequence", self.branch.mint)
         if random_comes_first or not self.has_sequence:
@@ -126,9 +130,8 @@ class Minter:
             child = self._branch_at(number)
             if child is None or child == self.branch or number > LARGEST_NUMBER:
                 break
-            # Among numbers of one length, those in the child are consecutive: a child whose prefix
-            # ends in "12" has 1200 to 1299. So `_is_outside` is False and then True along the
-            # range, and a binary search for True counts the numbers to skip.
+            # Among numbers of one length, those in the child are consecutive. So `_is_outside` is
+            # False and then True along the range, and a binary search counts the numbers to skip.
             same_length = range(number, 10 ** len(str(number)))
             number += bisect_left(same_length, True, key=partial(self._is_outside, child))
         return number
@@ -150,13 +153,16 @@ class Minter:
             return
         for digit in "01":  # If there is a real check digit, 0 and 1 cannot both be right.
             name = self._read_candidate(digit.join(pieces), keep_fault=False)
-            is_digit_wrong = name is None or self._has_advice(name.urn)
+            is_digit_wrong = name is None or self._has_warning(name.urn)
             if is_digit_wrong:
                 return
         raise Refused("No check digit applies to these names, so leave {check} out.")
 
     def _fill_and_split(self, number: int) -> list[str]:
-        """Fill in the pattern for a number, and return the text split at each {check}."""
+        """Fill in the pattern for a number, and return the text split at each {check}.
+
+        In the branch urn:example:, `{sequence}-{check}` and 42 give ["urn:example:42-", ""].
+        """
         filled = _PLACEHOLDER.sub(
             lambda found: self._placeholder_text(found[1], number), self.branch.mint
         )
@@ -179,7 +185,7 @@ class Minter:
             name = self._read_candidate(text, keep_fault=attempt == 0)
             if name is None:
                 continue
-            if not checks or not self._has_advice(name.urn):
+            if not checks or not self._has_warning(name.urn):
                 return name
             if valid_with_warning is None:
                 valid_with_warning = name
@@ -200,7 +206,7 @@ class Minter:
             self.last_fault = f"It gives {text[:200]}. {fault}"
         return None if fault else MintCandidate(urn, key)
 
-    def _has_advice(self, urn: str) -> bool:
+    def _has_warning(self, urn: str) -> bool:
         """Return whether the namespace's rules warn about this name, although it is valid."""
         nss, matcher = urn.split(":", 2)[2], self.snapshot.matcher
         return bool(matcher.advice(nss, matcher.spans(nss) or []))

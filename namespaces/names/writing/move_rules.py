@@ -7,10 +7,14 @@ recorded as B/1. A maintainer can later retire the rule, which switches it off.
 The rules apply in the order of their moves, each at most once. So A → B and B → C take A/1 to C/1,
 a move back cancels the first move, and no address can go round for ever.
 
-Sometimes it is unclear whether an address is old. After the move /1/ → /, the address /1/b may be
-an old one, or may be the new form of /1/1/b. After A → B and then C → A, the address A/2 may be
-old, or may be the new form of C/2. Such an address counts as old only if the rules take it to an
-address that its name already has.
+In two cases it is unclear whether an address is old:
+
+- It has both beginnings. After the move /1/ → /, the address /1/b may be old, or may be the new
+  form of /1/1/b.
+- Its beginning was reused. After A → B and then C → A, the address A/2 may be old, or may be the
+  new form of C/2.
+
+Such an address counts as old only if the rules take it to an address that its name already has.
 """
 
 import copy
@@ -64,8 +68,8 @@ class MoveRules:
         return self.follow(url, known)[0]
 
     def possible_target_of(self, url: str) -> str:
-        """Return where an address would go if every unclear case were treated as an old address."""
-        chain = self._chain(url, lambda position: self._may_be_old(position, url))
+        """Return where an address would go if having both beginnings did not make it unclear."""
+        chain = self._chain(url, lambda position: self._is_in_force_and_not_reused(position, url))
         return chain[-1].target if chain else url
 
     def _chain(self, url: str, may_begin: Callable[[int], bool]) -> list[_AppliedRule]:
@@ -89,11 +93,12 @@ class MoveRules:
         return chain
 
     def _is_surely_old(self, position: int, url: str) -> bool:
-        """Return whether an address may be old for a rule, and lacks that rule's new beginning."""
-        return self._may_be_old(position, url) and not self._moves[position].has_arrived(url)
+        """Return whether a rule that fits the URL is in force, and neither unclear case holds."""
+        has_both_beginnings = self._moves[position].has_arrived(url)
+        return not has_both_beginnings and self._is_in_force_and_not_reused(position, url)
 
-    def _may_be_old(self, position: int, url: str) -> bool:
-        """Return whether a rule is in force, and no later move has made the address a new one."""
+    def _is_in_force_and_not_reused(self, position: int, url: str) -> bool:
+        """Return whether a rule is in force, and no later move has reused the URL's beginning."""
         if self.rules[position].retired:
             return False
         move = self._moves[position]

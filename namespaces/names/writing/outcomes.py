@@ -13,6 +13,9 @@ applies the rules for states, and returns a PlannedWrite or raises BadRow. Nothi
 `keyed` is the row, the name's equivalence key, and any reason why the namespace's rules refuse the
 name. `depositor` is None if a maintainer writes the row. `moves` are the rules that rewrite old
 addresses after a repository has moved. A method that takes `warnings` adds to that list.
+
+`options.move` is set only if the write is itself a move of addresses. Its rows then change nothing
+but those addresses.
 """
 
 from collections.abc import Iterator, Mapping
@@ -153,7 +156,11 @@ class BranchPlanner:
         depositor: Depositor | None,
         warnings: list[RowWarning],
     ) -> Record:
-        """Return the row with all the addresses that the name will have, whoever gave them."""
+        """Return `given` with all the addresses that the name will have, whoever gave them.
+
+        If a repository gives {"urls": [R]} and a maintainer has given M, the result has
+        "urls": [R, M], and "deposits", which records that R is the repository's.
+        """
         moves = self.moves_at(key, depositor)
         if self.options.move:
             return after_move(Addresses(old, depositor, moves), self.options.move)
@@ -163,8 +170,8 @@ class BranchPlanner:
             # A maintainer's addresses are never rewritten, but one that looks old gets a warning.
             added = [url for url in given.get("urls", ()) if url not in old["urls"]]
             warnings += moves.warnings(added)
-        # A deposit records who gave an address. If the name has no deposits and gets none, the
-        # row's addresses replace the stored ones. Otherwise they are merged with other writers'.
+        # If the name has no deposits and gets none, the row's addresses replace the stored ones.
+        # Otherwise they are merged with other writers'.
         has_deposits = bool(depositor or old["deposits"] or self.options.priorities)
         if "remove_urls" in given or (has_deposits and "urls" in given):
             addresses = Addresses(old, depositor, moves)

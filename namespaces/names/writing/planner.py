@@ -5,7 +5,7 @@ in each transaction:
 
     with names_lock(nid):
         planner = WritePlanner(by, options)
-        writes, errors = planner.plan(rows)
+        writes, errors = planner.plan([planner.keyed(row) for row in rows])
         planner.store(writes, batch)
 
 For each row, `plan` finds the branch and checks the actor's rights there. A BranchPlanner then
@@ -139,7 +139,7 @@ class WritePlanner:
 
         if batch and not batch.pk:  # It is saved only now, so that no empty batch is listed.
             batch.actor = self.by.account
-            batch.depositor = self.by.source
+            batch.depositor = self.by.source  # the depositor that is harvested, or None
             batch.save()
         storage = Storage(self.by, batch.pk if batch else None)
         entry_before = _last_entry() if batch else 0
@@ -174,6 +174,7 @@ class WritePlanner:
         reserved = [name.pk for name in existing.values() if name.state == "reserved"]
         if self.options.on_request or not reserved:
             return set()
+        # A request's `held` is the name that is reserved for it.
         requests = BranchRequest.objects.filter(held__in=reserved)
         return set(requests.values_list("held", flat=True))
 
@@ -182,15 +183,16 @@ class WritePlanner:
     ) -> Iterator[tuple[KeyedRow, KnownName | None, Record | None]]:
         """Yield (keyed, known, old) for each row.
 
-        `old` is also None if the row will be refused anyway: the actor has no part in its branch,
-        and it does not come from a file. The values are read for a few names at a time, since all
-        of them might fill the memory.
+        `old` is None for a new name, and where it is not needed. The values are read for a few
+        names at a time, since all of them might fill the memory.
         """
         for start in range(0, len(rows), NAMES_AT_ONCE):
             chunk = rows[start : start + NAMES_AT_ONCE]
             needed = []
             for keyed in chunk:
                 known = existing.get(keyed.row.urn)
+                # A row in someone else's branch is refused without its stored values. Only a
+                # file's row is compared with them first, in `_unchanged_or_refused`.
                 if known and (self.options.from_file or self._has_part(keyed.row, known.key)):
                     needed.append(known.pk)
             records = read_records(needed)
