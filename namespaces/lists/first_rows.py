@@ -2,6 +2,7 @@
 
 A column's `use` is the field of a name that it fills, such as "title", or "" if it is left out. For
 an extra column that a branch has declared, the use is OWN and the heading, as in "own:Author".
+Its `number` counts from 1, as the user does, and its `at` is its index in a row's list of cells.
 """
 
 from typing import Any
@@ -71,12 +72,14 @@ class FirstRows:
     def _addresses(self, record: Record) -> dict[int, str]:
         """Share out a name's URLs among the file's URL columns, and return them by column number.
 
-        Each column gets one URL, except the last, which gets all that remain.
+        Each column gets one URL, except the last, which gets all that remain. So the URLs a, b and
+        c in the columns 2 and 5 give {2: "a", 5: "b c"}.
         """
         numbers = [column.number for column in self.columns if column.use == "url"]
         urls = record.get("urls", [])
         last = len(numbers) - 1
-        return dict(zip(numbers, [*urls[:last], " ".join(urls[last:])], strict=False))
+        texts = [*urls[:last], " ".join(urls[last:])]
+        return dict(zip(numbers, texts, strict=False))
 
     def _by_number(self, texts: list[str]) -> dict[str, str]:
         """Return the shortened texts, by the numbers of their columns."""

@@ -85,7 +85,9 @@ class ListLoad:
         good: list[tuple[KeyedRow, list[RowWarning]]] = []
         problems: list[RowError] = []
         has_successors = False
-        for number, (line, given, notes, sign) in enumerate(self.file, 1):
+        # `given` has the row's values by field, or is a BadRow if its cells could not be read.
+        # `notes` are warnings about what was corrected, and `sign` is its warning sign, if any.
+        for rows_read, (line, given, notes, sign) in enumerate(self.file, 1):
             if sign:
                 self._scratch.execute("INSERT INTO warning_signs VALUES (?, ?, ?, ?)", sign)
             try:
@@ -99,7 +101,7 @@ class ListLoad:
                 count += 1
             except BadRow as error:
                 problems.append(error.at(line))
-            if number % PROGRESS_EVERY == 0:
+            if rows_read % PROGRESS_EVERY == 0:
                 self._flush(good, problems)
                 progress(PROGRESS_EVERY)
         self._flush(good, problems)
@@ -191,7 +193,9 @@ class ListLoad:
                 with step(*{keyed.row.nid for keyed in chunk}):
                     # Plan afresh, since rules and rights may have changed while the lock was free.
                     planner = WritePlanner(self.by, write_options, self._rows.row_with_key)
-                    planned, problems = planner.plan(planner.rekeyed(chunk, self._planner))
+                    # If the rules did change, the keys that `read` made must be made again too.
+                    rows = planner.rekeyed(chunk, earlier=self._planner)
+                    planned, problems = planner.plan(rows)
                     planner.store(planned, batch)
                 self.report.refuse(problems)
                 self.report.count(planned)

@@ -25,10 +25,7 @@ def layout_preview(file: NameFile, signs: Sequence[WarningSign] = ()) -> dict[st
     `signs` are cells such as "reserved" that were found outside the state column.
     """
     layout = file.layout
-    # The numbers of the columns that the user is asked about, or has already said hold no states.
-    # If such a column is wholly blank, `named` adds it to `layout.columns`, so that it is listed.
-    asked = {layout.named(f"#{sign.column_number}").number for sign in signs}
-    asked |= {layout.named(wanted).number for wanted in layout.choices.not_states}
+    asked = _columns_asked_about(file, signs)
     proposed = {column.number: use for use, column in file.proposals(signs)}
     listed = first_columns(file, asked)
     columns = [
@@ -39,7 +36,7 @@ def layout_preview(file: NameFile, signs: Sequence[WarningSign] = ()) -> dict[st
             "own": column.use_if_kept,  # its use if it is kept as an extra column
             "proposed": proposed.get(column.number, ""),
             "is_hidden": column.is_hidden,
-            "has_state_words": column.number in asked,  # whether it has warning signs
+            "has_state_words": column.number in asked,
         }
         for column in listed
     ]
@@ -51,8 +48,20 @@ def layout_preview(file: NameFile, signs: Sequence[WarningSign] = ()) -> dict[st
     return {"notes": file.notes, "question": question, "columns": columns, "rows": rows} | sheets
 
 
+def _columns_asked_about(file: NameFile, signs: Sequence[WarningSign]) -> set[int]:
+    """Return the numbers of the columns that get a box to tick, which says "this is not a state".
+
+    A column gets the box if it has a warning sign, or if the user has ticked its box already.
+    """
+    wanted = [f"#{sign.column_number}" for sign in signs]
+    wanted += file.layout.choices.not_states
+    # `named` finds a column by its heading, or by a number such as "#3". If the layout had left
+    # the column out as blank, `named` also adds it to `layout.columns`, so the preview can list it.
+    return {file.layout.named(each).number for each in wanted}
+
+
 def first_columns(file: NameFile, asked: Container[int] = ()) -> list[FileColumn]:
-    """Return the columns that a preview shows: the first, and any that is used or asked about."""
+    """Return the columns that a preview shows: the first MOST_COLUMNS, and any used or `asked`."""
     return [
         column
         for place, column in enumerate(file.layout.columns)
