@@ -9,7 +9,7 @@ import signal
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any, TypeVar
 
 from django.core.management import BaseCommand, CommandError
@@ -141,22 +141,25 @@ class NamesCommand(RegistryCommand):
     ) -> T | None:
         """Call `work` once no other process is doing the same work, and return its result.
 
-        While `work` runs, a job with this `key` keeps other processes out. If this process is
-        killed, the job process finishes that job by calling `task` with the `arguments`.
+        The lock is a Job row with this `key`, which exists while `work` runs here. If this process
+        is killed, the row stays, and the job process calls `task(progress, **arguments)` to finish.
+        So `work` and `task` do the same thing: one in this command, and one in the background.
 
         Return None without calling `work` if `is_done` becomes true first.
         """
         has_told = False
         while not is_done():
-            with (
-                suppress(running.Postponed, Busy),
-                renewing_leases(),  # shows other processes that the job is still being run
-                # This creates the job, or raises Postponed.
-                running.covered_by(task, key, running.NO_PROGRESS, **arguments) as progress,
-            ):
-                return work(progress)
-            # Postponed or Busy was raised, probably because another job has this key. Claiming that
-            # job succeeds only if no process is running it. It is then finished or deleted here.
+            try:
+                with (
+                    renewing_leases(),  # shows other processes that the job is still being run
+                    # This creates the job, or raises Postponed if another job has the key.
+                    running.covered_by(task, key, running.NO_PROGRESS, **arguments) as progress,
+                ):
+                    return work(progress)
+            except (running.Postponed, Busy):
+                pass
+            # Another job is probably in the way. If no process is running that job, `claim`
+            # succeeds, and we clear the job away. Otherwise we wait. Either way, we then try again.
             other = Job.objects.filter(key=key, finished=None).first()
             if other and leases.claim(other):
                 if other.owner_id:  # Its owner is waiting for the result on the job's page.
