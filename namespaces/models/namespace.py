@@ -79,6 +79,7 @@ class NamespaceQuerySet(models.QuerySet["Namespace"]):
             When(Q(description__icontains=phrase) | Q(organisation__icontains=phrase), then=5),
             default=6,
         )
+        # For "map library", `having(*terms)` needs both words, and `having(forms)` needs either.
         with_every_word = self.filter(having(*terms) | Q(nid__contains=query))
         may_drop_words = or_some and len(terms) > 1 and not is_nid(query)
         if not may_drop_words or with_every_word.exists():
@@ -190,8 +191,10 @@ class Namespace(models.Model):
 
     def wording_at(self, version: int, time: datetime.datetime) -> Revision | None:
         """Return a version as it read at that time. If that text is withheld, return the next."""
-        then = self.revisions.filter(version=version, published__lte=time).listed().last()
-        correction = then.correction if then else 0
+        # A version's rows are ordered by `correction`: 0 for the original text, then 1, 2, …
+        published_by_then = self.revisions.filter(version=version, published__lte=time)
+        in_force = published_by_then.listed().last()  # `listed` avoids loading the long texts.
+        correction = in_force.correction if in_force else 0
         return self.wordings(version).filter(correction__gte=correction).first()
 
     def version_at_iana(self, version: int) -> int:
