@@ -4,16 +4,14 @@ A PrefixTable holds branches by their prefixes, and answers `enclosing` and `lon
 """
 
 from collections.abc import Collection, Iterable, Iterator
-from itertools import islice
 
 from namespaces.models import Branch, Namespace
 from urnkit.urn import limits
 from urnkit.urn.prefix_map import PrefixTable
 
-# The limits by which `BranchFinder.expect` chooses how to read branches.
-FEW_KEYS = 40
-MOST_KEYS = 200
-MOST_PREFIXES = 5_000
+FEW_KEYS = 40  # For more keys than this, a small namespace's branches are all read.
+MOST_KEYS = 200  # For more keys than this, any namespace's branches are all read.
+MOST_PREFIXES = 5_000  # They are also all read if more prefixes than this would be remembered.
 
 
 class BranchFinder:
@@ -26,34 +24,34 @@ class BranchFinder:
     def __init__(self, namespace: Namespace) -> None:
         self.namespace = namespace
         self._looked_up: dict[str, Branch | None] = {}  # by prefix, or None if no branch has it
-        self._whole_table: PrefixTable[Branch] | None = (
-            None  # None until every branch has been read
-        )
+        self._whole_table: PrefixTable[Branch] | None = None  # set once every branch is read
 
     def expect(self, keys: Collection[str]) -> None:
         """Fetch in advance the branches that enclose these keys, to save a query for each key.
 
-        Usually this asks for every prefix of each key. It reads all the namespace's branches
-        instead in two cases, in which that is quicker:
-
-        - There are more than FEW_KEYS keys, and no more branches than keys.
-        - There are more than MOST_KEYS keys, or more than MOST_PREFIXES prefixes to remember.
+        Usually this asks for every prefix of each key, unless reading all the branches is quicker.
         """
-        if self._whole_table is None and len(keys) > FEW_KEYS:
-            some = list(self.namespace.branches.all()[: len(keys) + 1])
-            if len(some) <= len(keys):  # The limit was not reached, so these are all of them.
-                self._whole_table = PrefixTable(_with_parents(some))
         if self._whole_table is not None:
             return
-        wanted = {prefix for key in islice(keys, MOST_KEYS) for prefix in self._prefixes_of(key)}
+        if len(keys) > FEW_KEYS:
+            # If there are no more branches than keys, read them all. Fetching one more tells us.
+            branches = list(self.namespace.branches.all()[: len(keys) + 1])
+            if len(branches) <= len(keys):
+                self._whole_table = PrefixTable(_with_parents(branches))
+                return
+        if len(keys) > MOST_KEYS:
+            self.all()
+            return
+        wanted = {prefix for key in keys for prefix in self._prefixes_of(key)}
         wanted -= self._looked_up.keys()
-        if len(keys) > MOST_KEYS or len(wanted) + len(self._looked_up) > MOST_PREFIXES:
-            self.all()  # This fills `self._whole_table`.
+        if len(wanted) + len(self._looked_up) > MOST_PREFIXES:
+            self.all()
         elif wanted:
             found = _with_parents(self.namespace.branches.filter(prefix__in=wanted))
             self._looked_up |= dict.fromkeys(wanted) | found  # A prefix with no branch keeps None.
 
     def all(self) -> PrefixTable[Branch]:
+        """Return all the namespace's branches, and keep them to answer every later question."""
         if self._whole_table is None:
             self._whole_table = PrefixTable(_with_parents(self.namespace.branches.all()))
         return self._whole_table
