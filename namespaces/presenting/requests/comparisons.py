@@ -15,16 +15,16 @@ from .changed_fields import changed_fields
 def comparisons(req: Request, shown: Round, reader: Account | None) -> dict[str, Any]:
     """Return what the round changes: since an earlier round, and since the version it revises."""
     # Compare with the round that this reader last reviewed, or else with the previous round.
-    reviewed = _last_reviewed(req, shown, reader)
-    previous = shown.number - 1
-    before = _predecessor(req, reviewed or previous, shown)
+    reviewed_number = _last_reviewed(req, shown, reader)
+    previous_number = shown.number - 1
+    before = _predecessor(req, reviewed_number or previous_number, shown)
     if before is None:
         return {}
     changes = changed_fields(before, shown)
     if isinstance(before, Revision):  # There is no earlier round, but there is a published version.
         return {"compared_with": f"version {before.version}", "changes": changes}
     label = f"round {before.number}"
-    if before.number == reviewed and reviewed < previous:
+    if before.number == reviewed_number and reviewed_number < previous_number:
         label += ", which you reviewed last"
     context: dict[str, Any] = {"compared_with": label, "changes": changes}
     # If the request revises a namespace, also compare it with the published version. Otherwise an
@@ -65,6 +65,7 @@ def _base_version(req: Request, shown: Round) -> Revision | None:
     """Return the published version that the request revises, or None for a new namespace."""
     if req.revises is None:
         return None
+    revised_version = shown.version - 1  # A round's `version` is the one that it proposes.
     # Use the version as it read when the round was submitted. Compared with a later correction, the
     # round would seem to undo that correction.
-    return req.revises.wording_at(shown.version - 1, shown.submitted)
+    return req.revises.wording_at(revised_version, shown.submitted)

@@ -45,31 +45,34 @@ def round_context(
     positions = list(shown.positions.select_related("expert"))
     # The event of the submission, whose comment is the cover note.
     cover = next((event for event in milestones if event.action == Action.SUBMIT), None)
+    # The reader's own position is always taken from the latest round, whichever round is shown.
+    latest_positions = positions if is_latest else req.round.positions.all()
+
+    threads_context = discussion(req, shown, query, actions)
+    if cover and cover.comment_id and not shown.withheld:
+        # The timeline skips the comments in this set, because the page shows them elsewhere.
+        threads_context["in_threads"].add(cover.comment_id)
+    if reader:  # The page's summary lists only a few open threads, so put the reader's own first.
+        threads_context["open_threads"].sort(key=lambda each: each.comment.author_id != reader.pk)
+
     context: dict[str, Any] = {
         "req": req,
         "round": shown,
         "is_latest": is_latest,
         "round_numbers": range(1, req.round.number + 1),
         **timeline(req, event_key(query.get("before", ""))),
-        **discussion(req, shown, query, actions),
+        **threads_context,
         **_readers_part(req, actions, reader),
         "stages": stages(req),
         "stuck": why_stuck(req),
         "why_not_reopen": why_not_reopen(req) if req.state == State.REJECTED else None,
         "positions": positions,
         "has_objection": any(each.stance == Stance.OBJECT for each in positions),
-        "own_position": _own_position(
-            positions if is_latest else req.round.positions.all(), reader
-        ),
+        "own_position": _own_position(latest_positions, reader),
         "rivals": req.rivals()[:MOST_RIVALS],
         "has_report": any(event.action == Action.REPORT for event in milestones),
         "cover": cover,
     }
-    if cover and cover.comment_id and not shown.withheld:
-        # The timeline skips the comments in this set, because the page shows them elsewhere.
-        context["in_threads"].add(cover.comment_id)
-    if reader:  # The page's summary lists only a few open threads, so put the reader's own first.
-        context["open_threads"].sort(key=lambda thread: thread.comment.author_id != reader.pk)
     if shown.withheld:  # A registrar has hidden the round's text.
         return context
     context |= comparisons(req, shown, reader)
