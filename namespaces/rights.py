@@ -158,6 +158,7 @@ def maintainers_of(branch: Branch | None) -> QuerySet[Account]:
 def branches_of(account: Account) -> QuerySet[Branch]:
     """Return the branches that a person maintains."""
     # `account.maintained` has their namespaces, and `account.branches` their delegated branches.
+    # Only a namespace of ours has maintainers, and its only top branch is its root.
     is_root_of_own_namespace = Q(parent=None, namespace__in=account.maintained.all())
     own = Q(pk__in=account.branches.all()) | is_root_of_own_namespace
     # A branch that was taken back is maintained by the maintainers of its parent.
@@ -226,7 +227,8 @@ def require_may_fill(post: str, subject: Any, by: Account) -> None:
         case OfferedPost.DEPOSITOR:
             Actor(by).require_maintains(subject.branch)
         case OfferedPost.COAUTHOR:
-            # A co-author writes the request too, but may not choose the other co-authors.
+            # The request's owner may do this, and so may a maintainer of the namespace that it
+            # revises, if they can edit it. A co-author can edit it too, but is not such a "party".
             is_main_author = by.is_active and is_party(by, subject) and subject.is_written_by(by)
             if not is_main_author:
                 raise NotAllowed("Only the registrant can invite or remove co-authors.")
