@@ -3,7 +3,7 @@
 A file for each name could use up a million inodes. So one file has the pages of many names, and
 nginx shows only the page that was asked for.
 
-nginx looks a path up in its maps, which give a value of the form `page|URL`:
+nginx looks a path up in its maps, which give a "target" of the form `page|address`:
 
     0/7|https://example.org/1   name 7 has its page in name/0.html, and resolves to this URL
     ~0/7|                       this spelling shows that page, but does not resolve
@@ -77,23 +77,25 @@ def _add_to_maps(
     """Tell nginx where a name leads. `page_id` locates the name's page, as "file/primary key"."""
     name = page.name
     if name.state == "withdrawn":
-        target = TOMBSTONE
+        address = TOMBSTONE
     elif page.addresses:
-        target, _ = page.addresses[0]
+        address, _ = page.addresses[0]
     else:
-        target = link_to(name)
-    if name.lookup_key:
+        address = link_to(name)
+    target = f"{page_id}|{address}"
+    has_outdated_key = bool(name.lookup_key)
+    if has_outdated_key:
         # The namespace's rules have changed, and this name has kept its key from the old rules.
         # Under the new rules it may equal another name, so only its exact spelling leads to it.
-        maps.add(name.urn, f"{page_id}|{target}")
+        maps.add(name.urn, target)
     else:
         nid = name.urn.split(":")[1]
         entry = namespaces[nid]
-        # `key_of` returns a URN's equivalence key. If the namespace has equivalence rules, the maps
-        # use it to learn where letter case matters.
+        # `key_of` returns the equivalence key of an NSS. If the namespace has equivalence rules,
+        # the maps use it to learn where letter case matters.
         key_of = entry.key_of if entry.rules and entry.rules.equivalence else None
         for spelling in {name.urn, name.key}:
-            maps.add(spelling, f"{page_id}|{target}", key_of)
+            maps.add(spelling, target, key_of)
     # The live site's links to the page percent-encode the URN. That spelling must lead to the
     # page without resolving the name, which is what the "~" means.
     segment = as_path_segment(name.urn)
