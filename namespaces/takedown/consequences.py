@@ -53,7 +53,7 @@ def why_it_stays(place: PassagePlace, by: Actor) -> str:
     """
     row = place.row
     if _is_ianas(row, place.column):
-        return IANAS.why
+        return IANAS.why  # a sentence that says only an import changes IANA's entries
     # A registrar may not redact other people's comments on a request in which they have a part. A
     # comment's quote is exempt, since it only repeats the registrant's words.
     if isinstance(row, Comment) and place.column != "quote" and not may_take_down(by, row):
@@ -77,13 +77,16 @@ def _is_ianas(row: Any, column: str) -> bool:
     if isinstance(row, Revision):
         if not row.namespace.is_ours:
             return True
-        # Only an imported revision has a `source`. Even then, these three columns are this site's.
-        if not row.source or column in ("title", "rules", "reason"):
+        is_imported = bool(row.source)  # A source is a citation, such as "RFC 4198".
+        is_always_written_here = column in ("title", "rules", "reason")
+        if not is_imported or is_always_written_here:
             return False
+        if column == "source_text":  # IANA's whole document, as it was imported
+            return True
         # If IANA has since replaced these words, only this site's history still shows them. So they
         # count as IANA's only while the version's current text has them too.
         current = row.namespace.revisions.served().get(version=row.version)
-        return column == "source_text" or getattr(row, column) == getattr(current, column)
+        return bool(getattr(row, column) == getattr(current, column))
     return False
 
 
@@ -100,7 +103,8 @@ def fields_kept_in_force(place: PassagePlace) -> list[str]:
     # field that differs between the two results has had to keep the passage.
     kept = rules_as_typed(place.marks.redact_rules(rules, in_force=True))
     fully_redacted = rules_as_typed(place.marks.redact_rules(rules, in_force=False))
-    # The resolver differs between the two as well, but it loses the passage in both.
+    # The resolver is an exception. It differs only because the first result has none and the second
+    # has "[redacted]" as its address, so neither keeps the passage.
     return [
         key for key in kept if kept[key] != fully_redacted[key] and not key.startswith("resolver")
     ]

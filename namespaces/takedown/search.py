@@ -126,17 +126,27 @@ class _Search:
     def _add_match(self, place: PassagePlace) -> None:
         if isinstance(place.row, Round):
             self._matching_rounds.add(place.row.pk)
-        why = why_it_stays(place, self.by)  # "" if the place can be redacted
-        if why and why != IN_FORCE:
+        why = why_it_stays(place, self.by)
+        if not why:  # The place can be redacted, except perhaps in the rules in force.
+            self._add_redactable(place)
+            self._add_fields_kept_in_force(place)
+        elif why == IN_FORCE:  # The passage is only in fields of those rules that must keep it.
+            self._add_fields_kept_in_force(place)
+        else:
             self._add_staying(place, place.column, why)
-            return
-        if not why:
-            self.found.places.count += 1
-            if self.most_listed is None or self.found.places.count <= self.most_listed:
-                self.found.places.listed.append(line_for(place, self.passage, ""))
-        # The rules "in force" are those that a namespace uses now. They are one column with several
-        # fields, and the passage can go from an example but must stay in the grammar. Each field
-        # that must keep it gets a line of its own. Other columns have no such fields.
+
+    def _add_redactable(self, place: PassagePlace) -> None:
+        self.found.places.count += 1
+        if self.most_listed is None or self.found.places.count <= self.most_listed:
+            self.found.places.listed.append(line_for(place, self.passage, ""))
+
+    def _add_fields_kept_in_force(self, place: PassagePlace) -> None:
+        """List each field of the rules in force that must keep the passage.
+
+        The rules "in force" are those that a namespace uses now. They are one column with several
+        fields, and the passage can go from an example but must stay in the grammar. For any other
+        column, this lists nothing.
+        """
         for rules_field in fields_kept_in_force(place):
             self._add_staying(place, rules_field, IN_FORCE)
 

@@ -4,11 +4,12 @@ The passage is the text that a takedown is to destroy. Texts are "folded" to the
 digits before they are compared, so “+1 202 555 0143” is found in “1 (202) 555-0143”. A
 `FoldedText` has those `letters`, and its `span` turns positions among them into positions in the
 text. One text can have several "readings", such as with its percent-escapes decoded, and each is
-folded and searched.
+folded and searched. An exact match must be in one of the `readings`, where escapes are decoded.
+`every_reading` adds the undecoded text, in which a match counts only as a near one.
 
 This module also finds near matches, which are called look-alikes:
 
-- most of the passage, such as that number without its country code;
+- a "long part" of the passage, such as that number without its country code;
 - all of it inside a longer word or number;
 - the same letters with other accents, or punctuated as another address;
 - a copy with small changes in the middle, such as “Rd” for “Road”.

@@ -70,7 +70,8 @@ class Marks:
         )
         if in_force:
             return rules
-        # Rules that are not in force may change, so the parameters of their steps are redacted too.
+        # Rules that are not in force may change, so the parameters of their steps (validators,
+        # equivalence steps and advice) are redacted too.
         data = rules.as_dict()
         for step in _steps_in(data):
             # This changes the step in place, and so changes `data`.
@@ -139,7 +140,10 @@ def texts_in_rules(rules: Rules) -> Iterator[str]:
 
 
 def _steps_in(rules: dict[str, Any]) -> list[dict[str, Any]]:
-    """Return the rules' checks and transforms. Each is a dictionary of "name" and parameters."""
+    """Return the steps of the rules: their validators, equivalence steps and advice.
+
+    Each step is a dictionary with its "name" and its parameters.
+    """
     return [*rules["validators"], *rules["equivalence"], *rules.get("advice", ())]
 
 
