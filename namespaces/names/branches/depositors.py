@@ -3,6 +3,9 @@
 This module checks and saves the depositors' settings. The harvests themselves are in
 namespaces/harvesting.
 
+A depositor is a repository, which creates names, or an archive, which only adds the addresses of
+its copies to existing names. Either kind writes through an `account`, or has a harvested `source`.
+
 A "preview" is a harvest that writes nothing, which a maintainer reads before starting a depositor.
 A depositor's `description` is how the branch's history shows it, and is "" while it is stopped.
 """
@@ -65,9 +68,9 @@ def change_depositor(depositor: Depositor, by: Actor, **settings: Any) -> None:
             depositor.position = {}
             depositor.trouble = ""
             if depositor.is_harvested:
-                # A harvested depositor has no account, so drop any, and the invitations to be one.
-                depositor.account = None
                 depositor.is_active = False
+                # Nobody writes for a harvested depositor, so remove its account and invitations.
+                depositor.account = None
                 depositor.invitations.all().delete()
         _save(depositor, by, before)
 
@@ -147,8 +150,8 @@ def _tidy(depositor: Depositor) -> None:
         raise Conflict(f"The branch has a depositor “{title}” already.", field="title")
     if depositor.account and (same := others.filter(account=depositor.account).first()):
         raise Conflict(f"That account writes for “{same}” in this branch already.")
-    # With `takes_over`, a depositor becomes the owner of any of the maintainers' names that it
-    # writes.
+    # With `takes_over`, a name that the maintainers recorded becomes the depositor's own as soon as
+    # the depositor writes to it.
     if depositor.is_archive and depositor.takes_over:
         raise Refused("An archive has no names of its own, so it takes none over.")
     # `starts` are the URL prefixes with which the depositor's addresses must begin.
@@ -183,7 +186,8 @@ def _tidy_source(depositor: Depositor) -> None:
     if "@" in address.netloc:
         raise Refused("Give an address with no user or password in it.", field="source")
     depositor.set_spec = depositor.set_spec.strip()
-    # MAPPING is a single file in a Swedish format. Every other format is read over OAI-PMH.
+    # MAPPING is the Swedish format: one XML file that lists names with their addresses. Every other
+    # format is read over OAI-PMH, in which a "set" selects a part of the repository's records.
     uses_oai_pmh = depositor.format != SourceFormat.MAPPING
     if uses_oai_pmh:
         # People often paste a whole request, such as …/oai?verb=ListRecords&set=maps. Take the set
