@@ -29,48 +29,25 @@ class Visibility:
     """
 
     def __init__(self, prefix: str, reader: Actor) -> None:
-        self.prefix = prefix
         self.reader = reader
         self.filter = ~Q(state=NameState.RESERVED)
-        own_prefixes = self._find_own_prefixes()
-        self.may_include_reserved = bool(own_prefixes)
-        if not own_prefixes:
+        self.may_include_reserved = False
+        if reader == VISITOR:
             return
+        try:
+            nid, _ = split_prefix(prefix)
+            snapshot = NamespaceSnapshot.read(nid)
+        except Refused:  # The prefix belongs to no registered namespace.
+            return
+        self.branches = snapshot.branches
         self.maintains = cache(reader.maintains)
+        own_prefixes = _own_prefixes(reader, prefix, snapshot)
+        self.may_include_reserved = bool(own_prefixes)
         if own_prefixes == [prefix]:  # The reader's reserved names may be anywhere in the list.
             self.filter = Q()
         else:
             for own_prefix in own_prefixes:
                 self.filter |= starting_with("key", own_prefix)
-
-    def _find_own_prefixes(self) -> list[str]:
-        """Return prefixes that cover all the reserved names in this list that the reader may see.
-
-        An empty list means that the reader may see none. This also sets `self.branches`, which is
-        needed only if the list is not empty.
-        """
-        if self.reader == VISITOR:
-            return []
-        try:
-            nid, _ = split_prefix(self.prefix)
-            snapshot = NamespaceSnapshot.read(nid)
-        except Refused:
-            return []
-        self.branches = snapshot.branches
-        account = self.reader.account
-        if account is None:  # The reader is the operator.
-            return [self.prefix]
-        if snapshot.namespace.keyed_by == CHANGING:
-            # While new rules change the keys, a reserved name can seem to lie in the wrong branch.
-            # So no reserved names are shown until the change is over.
-            return []
-        enclosing = self.branches.longest(self.prefix)  # the nearest branch around the list
-        if enclosing and self.reader.maintains(enclosing):
-            return [self.prefix]
-        within = branches_of(account).filter(starting_with("prefix", self.prefix))
-        own = list(within.values_list("prefix", flat=True)[: MOST_RANGES + 1])
-        # Too many prefixes would make too large a query, so one prefix then covers them all.
-        return own if len(own) <= MOST_RANGES else [self.prefix]
 
     def without_hidden(self, names: list[Name]) -> Iterator[Name]:
         """Leave out the reserved names that are not the reader's."""
@@ -81,14 +58,15 @@ class Visibility:
     def _is_own(self, name: Name) -> bool:
         branch = self.branches.longest(name.key)
         # A token can be limited to a prefix. For any other reader, `limit` is "".
-        is_within = branch is not None and name.key.startswith(self.reader.limit)
-        return is_within and self.maintains(branch)
+        is_within_limit = name.key.startswith(self.reader.limit)
+        return branch is not None and is_within_limit and self.maintains(branch)
 
     def exclude_branch_if_hidden(self, last: Name) -> None:
         """Narrow `self.filter`, if the name `last` is reserved in someone else's branch.
 
-        Later queries then skip all the reserved names of that branch. This is only an optimisation,
-        so nothing is done if the filter would grow too large.
+        A caller that reads a list in chunks passes the last name of each chunk. Its later queries
+        then skip all the reserved names of that branch. This is only an optimisation, so nothing is
+        done if the filter would grow too large.
         """
         if last.is_public:
             return
@@ -106,3 +84,25 @@ class Visibility:
         for own in own_within[:MOST_RANGES]:
             still_visible |= starting_with("key", own.prefix)
         self.filter &= still_visible
+
+
+def _own_prefixes(reader: Actor, prefix: str, snapshot: NamespaceSnapshot) -> list[str]:
+    """Return prefixes that cover all the reserved names under `prefix` that the reader may see.
+
+    For "urn:example:", the maintainer of just the branch "urn:example:maps:" gets that branch's
+    prefix. Someone who maintains nothing there gets an empty list.
+    """
+    account = reader.account
+    if account is None:  # The reader is the operator.
+        return [prefix]
+    if snapshot.namespace.keyed_by == CHANGING:
+        # While new rules change the keys, a reserved name can seem to lie in the wrong branch. So
+        # no reserved names are shown until the change is over.
+        return []
+    enclosing = snapshot.branches.longest(prefix)  # the nearest branch around the prefix
+    if enclosing and reader.maintains(enclosing):
+        return [prefix]
+    within = branches_of(account).filter(starting_with("prefix", prefix))
+    own = list(within.values_list("prefix", flat=True)[: MOST_RANGES + 1])
+    # Too many prefixes would make too large a query, so one prefix then covers them all.
+    return own if len(own) <= MOST_RANGES else [prefix]
