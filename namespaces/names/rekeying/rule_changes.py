@@ -1,8 +1,9 @@
 """Start a change of a namespace's rules, and complete one that was interrupted.
 
-New rules can give recorded names new equivalence keys. `changing_rules` first sets the namespace's
-`keyed_by` to CHANGING, which refuses all writes of its names. A Trial then works out the new keys,
-and a RuleChange stores them in three steps: `prepare`, `switch` and `finish`.
+New rules can give recorded names new equivalence keys. A namespace's `keyed_by` is the digest of
+the rules that made its stored keys. `changing_rules` first sets it to CHANGING, which refuses all
+writes of its names. A Trial then works out the new keys, and a RuleChange stores them in three
+steps: `prepare`, `switch` and `finish`. The last step sets `keyed_by` to the new rules' digest.
 
 If the process dies, the job `rekey` gives every name the key of whichever rules are then in force.
 """
@@ -63,17 +64,19 @@ def changing_rules(nid: str, rules: Rules, outer: Progress) -> Iterator[RuleChan
     """Stop writes of names, try the new rules, and yield the RuleChange.
 
     Within the block, the caller calls `prepare` and `switch`. `finish` runs when the block ends.
-    `covered_by` stores a `rekey` job, which runs only if the block fails or the process dies.
     `outer` is the progress of the work that is changing the rules.
     """
     with ExitStack() as stack:
+        # `covered_by` stores a `rekey` job as a safety net, and deletes it on a clean exit.
+        # So that job runs only if this change fails or the process dies.
         try:
             progress = stack.enter_context(running.covered_by(rekey, _job_key(nid), outer, nid=nid))
-        except running.Postponed:
+        except running.Postponed:  # The namespace has such a job already.
             raise Busy(
                 f"“{nid}” is busy with another change of its rules. Try again soon."
             ) from None
         snapshot = _stop_writes(nid)
+        old_keyed_by = snapshot.namespace.keyed_by  # The snapshot was read before CHANGING was set.
         trial = stack.enter_context(closing(Trial(snapshot, Matcher(rules, nid), progress)))
         change = RuleChange(trial)
         try:
@@ -81,9 +84,9 @@ def changing_rules(nid: str, rules: Rules, outer: Progress) -> Iterator[RuleChan
         except Refused:
             if not change.has_begun:  # No key has been stored, so just allow writes again.
                 with changing_branches(nid):
-                    progress.renew_lease()
-                    Namespace.objects.filter(nid=nid).update(keyed_by=snapshot.namespace.keyed_by)
-                stack.close()  # Leaving `covered_by` without an error deletes the `rekey` job.
+                    progress.renew_lease()  # This raises if another process has taken the job.
+                    Namespace.objects.filter(nid=nid).update(keyed_by=old_keyed_by)
+                stack.close()  # Exit cleanly before raising, so that the `rekey` job is deleted.
             raise
         change.finish(rules_digest(rules))
 
@@ -114,7 +117,6 @@ def rekey_outdated() -> None:
     has_builtin_rules = Q(origin="iana", adopted=None)
     keyed = Namespace.objects.filter(has_builtin_rules | Q(keyed_by=CHANGING)).exclude(keyed_by="")
     for namespace in keyed:
-        # `keyed_by` is the digest of the rules that made the stored keys, or else CHANGING.
         if namespace.keyed_by != rules_digest(namespace.rules_in_force):
             # With `patient`, the job runs here to its end, however long that takes.
             running.start(rekey, None, _job_key(namespace.nid), patient=True, nid=namespace.nid)

@@ -7,9 +7,17 @@ may be millions of names, so their keys are stored in three steps, and no lock i
 2. `switch` changes the prefixes of the branches, in the transaction that changes the rules.
 3. `finish` replaces each old key by the new one, and allows names to be written again.
 
+For example, if the new rules ignore letter case, the name urn:x:A has these columns:
+
+                       key        lookup_key
+    at first           urn:x:A    NULL
+    after `prepare`    urn:x:A    urn:x:a
+    after `finish`     urn:x:a    NULL
+
 A Trial has already worked out the new keys, in a temporary SQLite table called `names`. There,
-`old_key` and `old_lookup_key` are what the name has now. `lookup_key` is what the new rules give
-it, and `key` is the same unless the name has to keep its old key.
+`old_key` and `old_lookup_key` are what the name has at first. `lookup_key` is what the new rules
+give it, and `key` is the same unless the name has to keep its old key. `prepare` and `finish` copy
+values from that temporary table to the site's own table of names.
 
 This work runs under a job. Each transaction calls `progress.renew_lease()`, which raises if another
 process has taken that job over.
@@ -47,6 +55,9 @@ _CHANGED = "(key <> old_key OR nullif(lookup_key, key) IS NOT old_lookup_key)"
 # The second finds the names whose new key is still the key of another name.
 _TAKES_AN_OLD_KEY = "(key <> old_key AND key IN (SELECT old_key FROM names))"
 _SET_KEYS = f"UPDATE {_NAMES} SET key = %s, sort_key = %s, lookup_key = %s WHERE id = %s"
+# Two queries on the trial's table, each of which selects the four parameters of _SET_KEYS.
+_NEW_KEYS = "SELECT key, sort_key(key), nullif(lookup_key, key), id FROM names"
+_TEMPORARY_KEYS = "SELECT 'moving:' || id, NULL, NULL, id FROM names"
 
 
 class RuleChange:
@@ -72,8 +83,11 @@ class RuleChange:
             pass  # Repeat, because a kept old key may clash with the new key of a third name.
         self._copy_from_trial(
             "Preparing the new keys",
-            f"UPDATE {_NAMES} SET lookup_key = %s WHERE id = %s",
-            "lookup_key, id FROM names WHERE lookup_key <> old_key AND old_lookup_key IS NULL",
+            select=(
+                "SELECT lookup_key, id FROM names "
+                "WHERE lookup_key <> old_key AND old_lookup_key IS NULL"
+            ),
+            update=f"UPDATE {_NAMES} SET lookup_key = %s WHERE id = %s",
         )
         self._work_out_other_prefixes()
 
@@ -98,10 +112,10 @@ class RuleChange:
         self.progress.renew_lease()
         for row in self.rows_with_prefix:
             type(row).objects.filter(pk=row.pk).update(prefix=row.prefix)
-        prefixes = PrefixTable(self.trial.prefixes)
+        prefixes = PrefixTable(self.trial.branch_by_new_prefix)
         moved = []  # (new prefix, new parent's id, id) for each branch that changes
         entries = []
-        for new, branch in self.trial.prefixes.items():
+        for new, branch in self.trial.branch_by_new_prefix.items():
             # `enclosing` yields the branch itself first, so the second one is its parent.
             parent = next(islice(prefixes.enclosing(new), 1, None), None)
             if new != branch.prefix or parent != branch.parent:
@@ -119,28 +133,25 @@ class RuleChange:
     def finish(self, digest: str) -> None:
         """Replace the old keys by the new, and allow writes again. `digest` names the new rules."""
         self.scratch.create_function("sort_key", 1, sort_key)
-        # This selects the four parameters of _SET_KEYS.
-        keys = "key, sort_key(key), nullif(lookup_key, key), id FROM names"
         self._copy_from_trial(
             "Storing the new keys",
-            _SET_KEYS,
-            f"{keys} WHERE {_CHANGED} AND NOT {_TAKES_AN_OLD_KEY}",
+            select=f"{_NEW_KEYS} WHERE {_CHANGED} AND NOT {_TAKES_AN_OLD_KEY}",
+            update=_SET_KEYS,
         )
         with registry_lock(), names_lock(self.nid), connection.cursor() as cursor:
             self.progress.renew_lease()
             # A few names take another name's old key. Keys must be unique at every moment, so these
             # names first get a temporary key, and then their real one.
-            temporary_keys = "'moving:' || id, NULL, NULL, id FROM names"
-            for columns in (temporary_keys, keys):
-                rows = self.scratch.execute(f"SELECT {columns} WHERE {_TAKES_AN_OLD_KEY}")
+            for select in (_TEMPORARY_KEYS, _NEW_KEYS):
+                rows = self.scratch.execute(f"{select} WHERE {_TAKES_AN_OLD_KEY}")
                 cursor.executemany(_SET_KEYS, list(rows))
             Namespace.objects.filter(nid=self.nid).update(keyed_by=digest)
 
-    def _copy_from_trial(self, stage: str, update: str, selection: str) -> None:
-        """Run the statement `update` for each row of `SELECT selection` in the trial's table."""
-        (total,) = self.scratch.execute(f"SELECT count(*) FROM (SELECT {selection})").fetchone()
+    def _copy_from_trial(self, stage: str, select: str, update: str) -> None:
+        """Run `select` on the trial's table, and `update` on the site's with each row found."""
+        (total,) = self.scratch.execute(f"SELECT count(*) FROM ({select})").fetchone()
         self.progress.stage(stage, total)
-        rows = self.scratch.execute(f"SELECT {selection}")
+        rows = self.scratch.execute(select)
         turns = Turns()  # It pauses now and then, so that other writers get SQLite's lock.
         while batch := list(islice(rows, ROWS_AT_ONCE)):
             with turns, names_lock(self.nid), connection.cursor() as cursor:

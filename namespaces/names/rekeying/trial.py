@@ -5,7 +5,13 @@ the reviewers of a revision which names would be refused, merged, split or moved
 `storing_keys` reads the same table to store the keys.
 
 In that table, `lookup_key` is the key that the new rules give a name. `key` is the key that the
-name will be stored under. The two are equal unless the name has to keep its old key.
+name will be stored under. The two are equal unless the name has to keep its old key, for example
+because the new rules refuse it. If the new rules ignore letter case, a row may be:
+
+    urn        old_key    old_lookup_key    key        lookup_key
+    urn:x:A    urn:x:A    NULL              urn:x:a    urn:x:a
+
+The column `urn` is only for quoting in findings, so it is "" for a reserved name, which is private.
 """
 
 from collections import Counter, defaultdict
@@ -69,7 +75,7 @@ class Trial:
         self.maintains = cache(reader.maintains)
         self.counts: Counter[str] = Counter()
         self.examples: defaultdict[str, list[str]] = defaultdict(list)
-        self.prefixes = self._new_prefixes()
+        self.branch_by_new_prefix = self._work_out_prefixes()
         # This finds spellings that the old rules treat as the same name, and the new rules do not.
         self.splits = (
             None if new_matcher is snapshot.matcher else SplitFinder(snapshot.matcher, new_matcher)
@@ -87,8 +93,8 @@ class Trial:
             f"SELECT count(*), min(urn), max(urn) FROM names WHERE key IN ({MERGED}) GROUP BY key"
         )
         for count, first, last in self.scratch.execute(merged):
-            # The table has "" for the URN of a reserved name, and "" sorts first. So `first` is
-            # empty if any of the names is reserved, and `last` is empty if all of them are.
+            # The "" of a reserved name sorts first. So `first` is empty if any of the names is
+            # reserved, and `last` is empty if all of them are.
             example = f"{first or 'a reserved name'} and {last}" if last else ""
             self._note("names-merged", example, count)
 
@@ -107,21 +113,23 @@ class Trial:
             else:
                 yield Finding(code, "error", "equivalence", message, "5")
 
-    def _new_prefixes(self) -> dict[str, Branch]:
+    def _work_out_prefixes(self) -> dict[str, Branch]:
         """Return each branch by its new prefix.
 
         A branch keeps its old prefix if the new rules refuse it, or give it another branch's.
         """
         branches = self.snapshot.branches.all().by_prefix
         self.progress.stage("Trying the rules on the branches", len(branches))
-        # `wanted` maps each old prefix to its new one.
-        wanted = {old: self.key_prefix(branch.spelling) or old for old, branch in branches.items()}
+        new_by_old = {
+            old: self.key_prefix(branch.spelling) or old for old, branch in branches.items()
+        }
         # A branch that keeps its old prefix may in turn clash with a third, so this repeats.
-        while shared := {new for new, count in Counter(wanted.values()).items() if count > 1}:
-            for old in [old for old, new in wanted.items() if new in shared and new != old]:
-                self._note("names-merged", f"the branches {old} and {wanted[old]}", count=0)
-                wanted[old] = old
-        return {new: branches[old] for old, new in wanted.items()}
+        while shared := {new for new, count in Counter(new_by_old.values()).items() if count > 1}:
+            for old, new in list(new_by_old.items()):
+                if new in shared and new != old:
+                    self._note("names-merged", f"the branches {old} and {new}", count=0)
+                    new_by_old[old] = old
+        return {new: branches[old] for old, new in new_by_old.items()}
 
     def key_prefix(self, spelling: str) -> str | None:
         """Return the key of a prefix under the new rules, or None if they refuse the prefix."""
@@ -135,7 +143,7 @@ class Trial:
         """Yield each name's row for the temporary table, and note what would happen to it."""
         snapshot = self.snapshot
         head = f"urn:{snapshot.nid}:"
-        new_branches = PrefixTable(self.prefixes)
+        new_branches = PrefixTable(self.branch_by_new_prefix)
         old_branches = snapshot.branches.all()
         self.progress.stage("Trying the rules on the names", Name.objects.under(head).count())
         for pk, urn, old_key, old_lookup_key, state in _names_under(head, self.progress):
