@@ -38,7 +38,8 @@ class Candidates(NamedTuple):
 class KeyRange(NamedTuple):
     """The keys that begin with `prefix` and come after the key `after`.
 
-    If `column` is "sort_key", then `prefix` and `after` are sort keys too.
+    A name also has a `sort_key`, which orders numbers by their value. If `column` is "sort_key",
+    then `prefix`, `after` and the candidates that a search returns are all sort keys.
     """
 
     prefix: str
@@ -108,20 +109,22 @@ def _from_index(query: Query, among: KeyRange, wanted: Q, count: int, in_order: 
     """
     column = among.column
     entries: QuerySet[Any] = query.entries.objects.filter(wanted).values_list(column, flat=True)
-    # `edge` is the last key of the first scan. It is None if that scan covers the whole range.
-    edge = entries.filter(among.filter()).order_by(column)[SCANNED_FIRST:].first()
-    keys = list(entries.filter(among.filter(edge), query.by_scan).order_by(column)[:count])
-    if edge is None or len(keys) == count:
+    # This is None if the first scan covers the whole range.
+    end_of_scan = entries.filter(among.filter()).order_by(column)[SCANNED_FIRST:].first()
+    keys = list(entries.filter(among.filter(end_of_scan), query.by_scan).order_by(column)[:count])
+    if end_of_scan is None or len(keys) == count:
         return keys
-    beyond = among._replace(after=edge)
-    # `place` is the key with '' appended. The database cannot use its index of keys for such an
-    # expression, so it uses the index of words or addresses instead.
-    place = Func(column, template="(%(expressions)s || '')", output_field=KeyField())
-    entries_beyond = entries.alias(place=place).filter(beyond.filter(alias="place"))
-    if _share_of(entries_beyond.filter(query.by_scan)) >= COMMON_SHARE:
+    beyond = among._replace(after=end_of_scan)
+    # A filter on the key would tempt the database to scan again. The key with '' appended has the
+    # same value but no index, so a filter on that leaves it to use the index of words or addresses.
+    unindexed_key = Func(column, template="(%(expressions)s || '')", output_field=KeyField())
+    with_alias = entries.alias(unindexed_key=unindexed_key)
+    entries_beyond = with_alias.filter(beyond.filter(alias="unindexed_key"))
+    matches_are_common = _share_of(entries_beyond.filter(query.by_scan)) >= COMMON_SHARE
+    if matches_are_common:
         rest = entries.filter(beyond.filter(), query.by_scan).order_by(column)
     elif in_order:
-        rest = entries_beyond.filter(query.by_index).order_by("place")
+        rest = entries_beyond.filter(query.by_index).order_by("unindexed_key")
     else:
         rest = entries_beyond.filter(query.by_index)
     return keys + list(rest[: count - len(keys)])
@@ -129,8 +132,8 @@ def _from_index(query: Query, among: KeyRange, wanted: Q, count: int, in_order: 
 
 def _share_of(entries: QuerySet[Any]) -> float:
     """Estimate what share of all names have one of these entries, from evenly spaced ids."""
-    last = Name.objects.aggregate(last=Max("pk"))["last"] or 0
-    sample = [last * number // SAMPLE_SIZE for number in range(1, SAMPLE_SIZE + 1)]
+    highest_id = Name.objects.aggregate(highest=Max("pk"))["highest"] or 0
+    sample = [highest_id * number // SAMPLE_SIZE for number in range(1, SAMPLE_SIZE + 1)]
     return len(set(entries.filter(name_id__in=sample))) / SAMPLE_SIZE
 
 
@@ -147,16 +150,16 @@ def _matching_keys(
 
 def _without_index(query: Query, among: KeyRange, wanted: Q) -> Candidates:
     """Search the next READ_WITHOUT_INDEX names directly, because the index is not ready."""
-    # `edge` is the last key to read. It may appear in the link to the next page, so it must be the
-    # key of a public name, and not of a reserved one.
+    # The key at which reading stops may appear in the link to the next page, so it must be the key
+    # of a public name, and not of a reserved one.
     public = Name.objects.public().filter(among.filter()).order_by(among.column)
-    edge = public.values_list(among.column, flat=True)[READ_WITHOUT_INDEX:].first()
-    names = Name.objects.filter(among.filter(edge), wanted).order_by(among.column)
+    stop_at = public.values_list(among.column, flat=True)[READ_WITHOUT_INDEX:].first()
+    names = Name.objects.filter(among.filter(stop_at), wanted).order_by(among.column)
     rows = names.values_list("key", *query.reads, named=True)
     most_rows = 2 * READ_WITHOUT_INDEX  # This leaves room for reserved names among the public ones.
     read = list(rows[:most_rows])
     keys = [among.key_of(name) for name in query.matching(read)]
-    if len(read) == most_rows:  # So many names are reserved that the read stopped before `edge`.
+    if len(read) == most_rows:  # So many names are reserved that the read stopped early.
         return Candidates(keys, among.key_of(read[-1]))
-    # With no `edge`, the whole range has been read, so the result is complete after all.
-    return Candidates(keys, edge, is_ready=edge is None)
+    # With no `stop_at`, the whole range has been read, so the result is complete after all.
+    return Candidates(keys, stop_at, is_ready=stop_at is None)
