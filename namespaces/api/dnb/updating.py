@@ -1,5 +1,7 @@
 """Read and change a name on behalf of a caller of /v2/, who is a maintainer or a depositor.
 
+/v2/ is the API that imitates the URN service of the German National Library (DNB).
+
 Several callers can give URLs to one name, and a write replaces only the caller's own. Those are
 passed around as `priorities`, a dict such as {"https://example.org/1": 5}. The URL with the highest
 priority comes first in the name.
@@ -59,13 +61,13 @@ def update_name(
 
 
 def may_take_over(name: Name, by: Actor, given: Iterable[str]) -> bool:
-    """Return whether registering a recorded name again makes the caller its depositor.
+    """Return whether a call that registers an existing name may update it, in place of a 409.
 
-    The name must have no depositor yet. The caller must be a depositor with the setting
-    `takes_over`, which lets it become the owner of names that the maintainers have recorded.
+    A depositor with the setting `takes_over` becomes the owner of any name that it writes and that
+    has no depositor yet. Only such a caller may register an existing name.
 
     If the name has URLs, the `given` URLs must also include one of them. A client that numbers its
-    own names may have hit on the name of another work, and it relies on a 409 to learn that.
+    own names may have hit on the name of another work, and it relies on the 409 to learn that.
     """
     addresses = addresses_for(name, by)
     has_setting = addresses.depositor is not None and addresses.depositor.takes_over
@@ -84,10 +86,9 @@ def addresses_for(name: Name, by: Actor) -> Addresses:
     # This is the depositor as which the caller writes this name, or None.
     depositor = depositor_among(by.depositors_in(branch), vars(name))
     moves = BranchMoveRules(branch).at(name.key, depositor)
-    # If a write would make the caller the name's depositor, `taken_over` returns the values that
-    # the name would then have, and otherwise {}. So such a name counts as the caller's already.
-    record = vars(name) | taken_over(depositor, vars(name), moves)
-    return Addresses(record, depositor, moves)
+    # If the caller's next write will make it the name's owner, show the name as it will be then.
+    changes_of_owner = taken_over(depositor, vars(name), moves)  # usually {}
+    return Addresses(vars(name) | changes_of_owner, depositor, moves)
 
 
 def own_priorities(name: Name, by: Actor) -> dict[str, int]:

@@ -187,7 +187,8 @@ def _whole_part(digits: str, tokens: list[FormatToken]) -> str:
     # Pad with zeros as far as the leftmost 0 of the format.
     if "0" in placeholders:
         digits = digits.zfill(len(placeholders) - placeholders.index("0"))
-    remaining = list(reversed(digits))  # From here on, the text is built from right to left.
+    # The digits are used from right to left. With commas, 1234 becomes ["4", "3", "2", "1,"].
+    remaining = list(reversed(digits))
     if "," in codes:
         for place in range(3, len(remaining), 3):
             remaining[place] += ","

@@ -5,6 +5,7 @@ Reserved names are private, and a Visibility leaves out those that the reader ma
 
 The API lists names in the order of their keys. A web page lists them by their sort keys, which put
 2 before 10. A KeyRange, called `among` here, is the part of either order that is still to be read.
+A "cursor" is a place in that order: a key in the first order, and a sort key in the second.
 """
 
 import math
@@ -30,7 +31,9 @@ FEWEST_CANDIDATES = 200  # A search asks its index for at least this many possib
 
 class PageOfNames(NamedTuple):
     names: list[Name]
-    next_after: str | None  # the key to go on from, or None at the end
+    # Where to go on from, or None at the end. The public methods give a key here, and the private
+    # ones give a cursor.
+    next_after: str | None
     is_ready: bool = True  # False if the page ends early because the search index is incomplete.
 
 
@@ -97,8 +100,9 @@ class NameListing:
                     room -= _length(name)
                 if step.next_after is None:  # This range is finished, so go on to the next range.
                     break
-                if not step.is_ready:  # `key_of` turns the step's sort key into an ordinary key.
-                    return PageOfNames(names, key_of(step.next_after), is_ready=False)
+                if not step.is_ready:
+                    last_key = key_of(step.next_after)  # The cursor is a sort key.
+                    return PageOfNames(names, last_key, is_ready=False)
                 among = among._replace(after=step.next_after)
         return PageOfNames(names, None)
 
@@ -116,11 +120,11 @@ class NameListing:
             rows = list(names.order_by(among.column)[: size + 1])
             found += self.visibility.without_hidden(rows)
             if len(found) > size:  # The page is full, and more names follow.
-                return PageOfNames(found[:size], among.key_of(found[size - 1]))
+                return PageOfNames(found[:size], among.cursor_of(found[size - 1]))
             if len(rows) <= size:  # The list has ended.
                 return PageOfNames(found, None)
             # Some rows were hidden, so read on to fill the page.
-            among = among._replace(after=among.key_of(rows[-1]))
+            among = among._replace(after=among.cursor_of(rows[-1]))
             self.visibility.exclude_branch_if_hidden(rows[-1])
 
     def _page_of_search(self, among: KeyRange, size: int, room: float) -> PageOfNames:
@@ -128,22 +132,22 @@ class NameListing:
         found: list[Name] = []
         count = max(size + 1, FEWEST_CANDIDATES)
         while True:
-            # The search index gives the keys of possible matches. `last` is the key after which to
-            # ask it again, or None if it has no more.
-            keys, last, is_ready = next_candidates(self.queries[0], among, self.wanted, count)
-            for name in self._matching(keys, among.column):
+            # The search index gives the cursors of possible matches. `last` is the cursor after
+            # which to ask it again, or None if it has no more.
+            cursors, last, is_ready = next_candidates(self.queries[0], among, self.wanted, count)
+            for name in self._matching(cursors, among.column):
                 if len(found) == size or room < 0:
-                    return PageOfNames(found, among.key_of(found[-1]))
+                    return PageOfNames(found, among.cursor_of(found[-1]))
                 found.append(name)
                 room -= _length(name)
             if last is None or not is_ready:
                 return PageOfNames(found, last, is_ready)
             among = among._replace(after=last)
 
-    def _matching(self, keys: list[str], column: str) -> Iterator[Name]:
-        """Read the names with these keys, and yield those that match. The index may be outdated."""
-        for start in range(0, len(keys), NAMES_AT_ONCE):
-            some = Name.objects.filter(**{f"{column}__in": keys[start : start + NAMES_AT_ONCE]})
+    def _matching(self, cursors: list[str], column: str) -> Iterator[Name]:
+        """Read the names at these cursors, and yield those that match. The index may be stale."""
+        for start in range(0, len(cursors), NAMES_AT_ONCE):
+            some = Name.objects.filter(**{f"{column}__in": cursors[start : start + NAMES_AT_ONCE]})
             names = list(some.filter(self.wanted, self.visibility.filter).order_by(column))
             for query in self.queries:
                 names = query.matching(names)

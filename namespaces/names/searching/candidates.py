@@ -60,7 +60,7 @@ class KeyRange(NamedTuple):
         upper = (f"{column}__lte", last) if last else (f"{column}__lt", end_of(self.prefix))
         return Q(lower, upper)
 
-    def key_of(self, name: Any) -> str:
+    def cursor_of(self, name: Any) -> str:
         """Return a name's key or its sort key, whichever this range is ordered by."""
         return sort_key(name.key) if self.column == "sort_key" else str(name.key)
 
@@ -143,7 +143,7 @@ def _matching_keys(
     """Return the keys of those of these names that match, and lie in the range up to `last`."""
     names = Name.objects.filter(wanted, pk__in=name_ids)
     matching = query.matching(list(names.values_list("key", *query.reads, named=True)))
-    keys = map(among.key_of, matching)
+    keys = map(among.cursor_of, matching)
     in_range = [key for key in keys if key.startswith(among.prefix) and key > among.after]
     return [key for key in in_range if key <= last] if last else in_range
 
@@ -158,8 +158,8 @@ def _without_index(query: Query, among: KeyRange, wanted: Q) -> Candidates:
     rows = names.values_list("key", *query.reads, named=True)
     most_rows = 2 * READ_WITHOUT_INDEX  # This leaves room for reserved names among the public ones.
     read = list(rows[:most_rows])
-    keys = [among.key_of(name) for name in query.matching(read)]
+    keys = [among.cursor_of(name) for name in query.matching(read)]
     if len(read) == most_rows:  # So many names are reserved that the read stopped early.
-        return Candidates(keys, among.key_of(read[-1]))
+        return Candidates(keys, among.cursor_of(read[-1]))
     # With no `stop_at`, the whole range has been read, so the result is complete after all.
     return Candidates(keys, stop_at, is_ready=stop_at is None)
