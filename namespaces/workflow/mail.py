@@ -51,7 +51,11 @@ def announce(request: Request, event: Event) -> None:
         if len(context["template"]) > MOST_TEMPLATE_CHARACTERS:
             context["template"] = "The template is too long to send to each reader."
     if event.action == Action.REQUEST_CHANGES:
-        context["needs_work"] = [TOPICS[key] for key in request.round.fields_needing_work()]
+        # The fields that the expert ticked are named apart from those that only have a remark.
+        ticked = event.comment.fields if event.comment else []
+        remarked = request.round.fields_needing_work()
+        context["needs_work"] = [TOPICS[key] for key in ticked]
+        context["commented_on"] = [TOPICS[key] for key in remarked if key not in ticked]
     context["is_unfinished"] = _leaves_review_unfinished(request, event)
     delay = REVIEW_PAUSE if context["is_unfinished"] else timedelta()
     digest_key = _digest_key(request, event)

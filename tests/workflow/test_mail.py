@@ -38,7 +38,8 @@ def test_replies_are_threaded_and_name_the_fields(owner, outsider, expert):
     mail = sent()
     assert set(mail) == {"owner", "outsider"}
     assert mail["owner"].headers["In-Reply-To"] == root != mail["owner"].headers["Message-ID"]
-    assert "Fields that need work: Syntax, Resolution\n" in mail["owner"].body
+    assert "Fields that need work: Resolution\n" in mail["owner"].body
+    assert "Experts have also commented on: Syntax\n" in mail["owner"].body
     assert "> A & B" in mail["owner"].body
 
 
