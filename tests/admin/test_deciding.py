@@ -57,6 +57,15 @@ def test_the_confirmation_lists_what_is_left_open(as_, owner, expert):
     ]
 
 
+def test_a_suggestion_that_was_taken_is_not_left_open(as_, owner, expert):
+    request = submitted(owner)
+    workflow.suggest(request, expert, "purpose", "dried", quote="pressed")
+    workflow.take_position(request, expert, Stance.REQUEST_CHANGES, "See my wording.")
+    resubmit(request, purpose=request.round.purpose.replace("pressed", "dried"))
+    workflow.take_position(request, expert, Stance.APPROVE)
+    assert left_open(as_(expert), request) == ["1 open thread: The whole template"]
+
+
 def test_a_field_with_several_open_threads_is_named_once(as_, owner, expert):
     request = submitted(owner)
     for field in ("syntax", "purpose", "syntax"):

@@ -5,9 +5,10 @@ from typing import Any, NamedTuple
 from django.db.models import QuerySet
 from django.urls import reverse
 
-from namespaces.models import Event, Request, Stance
+from namespaces.models import Action, Event, Request, Stance
 from namespaces.models.comment import TOPICS
 from namespaces.models.thread import STARTS_THREAD, is_resolved
+from namespaces.presenting.discussion.threads import bare_threads, compare_with
 from namespaces.workflow import asked_but_unmet
 from namespaces.workflow.discussion.questions import open_questions
 
@@ -24,7 +25,7 @@ def left_open(req: Request) -> dict[str, Any]:
     - "unchanged": the fields in which a change was asked for and not made.
     - "reworded": the fields in which a passage was changed, but not in the way suggested.
     - "questions": the authors' questions that have no answer.
-    - "threads": the comment threads that are not resolved.
+    - "threads": the comment threads that are not resolved, except suggestions that were taken.
     """
     # The changes that reviewers asked for, and that the latest round does not make as asked.
     unmet = asked_but_unmet(req, req.round)
@@ -35,9 +36,17 @@ def left_open(req: Request) -> dict[str, Any]:
         "unchanged": [each for each in unmet if not each.is_reworded],
         "reworded": [each for each in unmet if each.is_reworded],
         "questions": _thread_links(req, req.events.filter(pk__in=question_keys)),
-        "threads": _thread_links(req, req.events.filter(STARTS_THREAD, ~is_resolved())),
+        "threads": _thread_links(req, _unsettled_threads(req)),
     }
     return {kind: each for kind, each in found.items() if each}
+
+
+def _unsettled_threads(req: Request) -> QuerySet[Event]:
+    """Return the events that start the threads which registering would leave open."""
+    unresolved = req.events.filter(STARTS_THREAD, ~is_resolved())
+    suggestions = bare_threads(unresolved.filter(action=Action.SUGGEST))
+    compare_with(suggestions, req.round)
+    return unresolved.exclude(pk__in=[each.start.pk for each in suggestions if each.wording_is_in])
 
 
 def _thread_links(req: Request, events: QuerySet[Event]) -> ThreadLinks | None:
