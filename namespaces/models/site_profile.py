@@ -43,6 +43,16 @@ class SiteProfile(models.Model):
         ]
         return [page for page in pages if page.text]
 
+    @property
+    def missing_texts(self) -> list[str]:
+        """The names of the texts that the operator has yet to write."""
+        texts = {
+            "introduction": self.introduction,
+            "privacy notice": self.privacy_notice,
+            "imprint": self.imprint,
+        }
+        return [name for name, text in texts.items() if not text]
+
     @cached_property
     def logo_digest(self) -> str:
         """A hash of the logo for use in its URL, so that browsers never show an outdated logo."""

@@ -175,5 +175,10 @@ def test_a_new_site_leads_its_registrar_to_the_first_steps(admin, owner):
 
     assert main_buttons() == ["Set up your site"]
     assert "Open a branch" in text(admin.get("/requests/mine/"))
+    change_profile(OPERATOR, png(), introduction="We name ferns.")
+    assert "Write your privacy notice and imprint." in text(admin.get("/admin/"))
+    change_profile(OPERATOR, png(), privacy_notice="We keep little.", imprint="Example Society")
+    assert "Make this site your own" not in text(admin.get("/admin/"))
+    assert main_buttons() == ["Find your namespace"]
     make_branch("urn:example:", owner)
     assert main_buttons() == ["Open the queue"]
