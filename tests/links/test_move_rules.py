@@ -219,8 +219,8 @@ def test_the_preview_says_whether_every_old_address_will_follow(
     record(URN, urls=[f"{old.rstrip('/')}/a"])
     address = reverse("move-addresses", args=[branch.pk])
     page = text(as_(owner).post(address, {"old": old, "new": new, "reason": "Why."}, follow=True))
-    assert "later is recorded as the new one" in page
-    assert ("if its name has the new one already" in page) == is_conditional
+    assert "the site records the new one instead" in page
+    assert ("only if the name has the new one already" in page) == is_conditional
 
 
 def test_the_list_says_where_a_dropped_folder_leads_after_a_later_move(
