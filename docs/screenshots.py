@@ -74,7 +74,7 @@ def queue(page: Page) -> None:
     page.get_by_role("link", name="Review queue").click()
 
 
-@picture("expert", height=500)
+@picture("expert", height=470)
 def review(page: Page) -> None:
     queue(page)
     page.get_by_role("link", name="seedbank").click()
