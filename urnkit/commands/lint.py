@@ -3,6 +3,7 @@
 The work is done in urnkit.scanning. This module handles the options, output and exit status.
 """
 
+import glob
 import json
 import os
 import re
@@ -10,7 +11,6 @@ import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from contextlib import nullcontext
-from glob import escape
 
 from urnkit.scanning.ignoring import BadPattern, IgnoreFile, IgnoreRule
 from urnkit.scanning.problems import Linter, LintProblem
@@ -93,7 +93,7 @@ def _excluded(settings: ProjectSettings, patterns: list[str], common_path: str) 
     """Return the rules for which files to skip.
 
     They come from the project's settings, and from the `patterns` given with --exclude. Each
-    IgnoreRules is like one .gitignore file: a folder, and patterns that are relative to it.
+    IgnoreFile is like one .gitignore file: a folder, and patterns that are relative to it.
     """
     excluded = []
     if settings.exclude:
@@ -110,7 +110,7 @@ def _excluded(settings: ProjectSettings, patterns: list[str], common_path: str) 
     # purpose.
     for path in [*settings.names, *settings.registry]:
         folder, name = os.path.split(os.path.abspath(path))
-        excluded.append(IgnoreFile.as_git_reads(folder, [f"/{escape(name)}"]))
+        excluded.append(IgnoreFile.as_git_reads(folder, [f"/{glob.escape(name)}"]))
     return excluded
 
 
