@@ -50,6 +50,7 @@ def find_abnf(text: str) -> str:
 
 def find_abnf_lines(text: str) -> list[tuple[int, str]]:
     """Return each line of the ABNF, with its line number in `text`."""
+    # A "head" is a rule's name and its "=". Where those stand on two lines, join them.
     lines = with_whole_heads([_undecorated(line) for line in split_lines(text)])
     names = defined_names(lines) | known_rules().keys()
     candidates = find_candidates(lines, names)
@@ -82,13 +83,12 @@ def _keep_grammar(candidates: list[RuleCandidate], names: Container[str]) -> lis
 
     Two candidates are tied if one uses the other's name, or if they define the same name.
     """
-    pending = [
+    certain = [
         candidate
         for candidate in candidates
         if candidate.in_abnf_block or _can_only_be_abnf(candidate.definition, names)
     ]
-    kept = set(pending)
-    defined = {candidate.key for candidate in pending}
+    certain_keys = {candidate.key for candidate in certain}
 
     # Index the candidates by the name that each defines, and by each name that it uses.
     definers: dict[str, list[RuleCandidate]] = {}
@@ -96,7 +96,7 @@ def _keep_grammar(candidates: list[RuleCandidate], names: Container[str]) -> lis
     for candidate in candidates:
         # If x is already defined in ABNF, another `x = …` only explains x in words, so skip it.
         # But keep `x =/ …`, which adds alternatives to x.
-        if candidate.key in defined and candidate.definition.operator != "=/":
+        if candidate.key in certain_keys and candidate.definition.operator != "=/":
             continue
         definers.setdefault(candidate.key, []).append(candidate)
         # A sentence that happens to contain a rule's name does not count as using that rule.
@@ -104,6 +104,11 @@ def _keep_grammar(candidates: list[RuleCandidate], names: Container[str]) -> lis
             for key in candidate.uses:
                 users.setdefault(key, []).append(candidate)
 
+    # Follow the ties outwards from the certain candidates. `year = 4DIGIT` brings in its user
+    # `id = year serial`, which brings in the definer of `serial`. Each index entry is popped, so
+    # that it is followed only once.
+    kept = set(certain)
+    pending = list(certain)
     for candidate in pending:  # The list grows as ties are followed.
         tied = []
         for key in (*candidate.uses, candidate.key):

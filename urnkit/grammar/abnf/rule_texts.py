@@ -83,7 +83,7 @@ def overlaid(abnf: str, replacements: Sequence[RuleText]) -> str:
 
     def position(rule: RuleText) -> int:
         # A replacement goes where the old rule was, and a new rule goes after all the others.
-        past_the_end = len(abnf)
+        past_the_end = len(lines) + 1
         return first_lines.get(rule.key, past_the_end)
 
     return joined(sorted([*kept, *replacements], key=position))
