@@ -57,11 +57,11 @@ def _texts_by_part(design: Design, nss: str) -> dict[str, str]:
         if not (nss.startswith(leads[0]) and nss.endswith(shape.tail)):
             continue
         rest = nss.removeprefix(leads[0]).removesuffix(shape.tail)
-        texts = []
+        texts = []  # For `{a}:{b}-{c}` and "x:y-z", this becomes ["x", "y"], and `rest` is "z".
         for lead in leads[1:]:
             text, _, rest = rest.partition(lead)
             texts.append(text)
-        if rest:
+        if rest:  # If a lead was missing from the NSS, `partition` has left `rest` empty.
             return dict(zip((part.name for part in shape.parts), [*texts, rest], strict=True))
     return {}
 

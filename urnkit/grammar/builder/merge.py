@@ -51,12 +51,12 @@ def build(
     nid: str,
     examples: Sequence[str],
     earlier: Rules | None = None,
-    syntax: str = "",
+    earlier_syntax: str = "",
 ) -> Built:
-    """Write a design into a draft that has the rules `earlier` and the Syntax field `syntax`.
+    """Write a design into a draft that has the rules `earlier` and the Syntax `earlier_syntax`.
 
-    The design must have no faults.
-    `examples` are the registrant's own. If the registrant gave none, the builder makes some up.
+    The design must have no faults. `examples` are the registrant's own. If the registrant gave
+    none, the builder makes some up.
     """
     earlier = earlier or Rules()
     earlier_design = read_back(earlier)
@@ -71,15 +71,16 @@ def build(
         validators=_distinct(generated_now.validators, kept.validators),
         equivalence=_distinct(generated_now.equivalence, kept.equivalence),
     )
-    prose = _prose(design, nid, rules)
+    description = _description(design, nid, rules)
     # Fill an empty Syntax field. In any other, replace only the builder's own earlier description.
-    whole_syntax = None if syntax.strip() else prose
+    whole_syntax = None if earlier_syntax.strip() else description
     if earlier_design:
         # To find the earlier description, write it again. The NID may have changed since.
-        earlier_prose = _prose(earlier_design, _nid_in_examples(earlier, default=nid), earlier)
-        if earlier_prose in syntax:
-            whole_syntax = syntax.replace(earlier_prose, prose)
-    return Built(rules, kept, prose, whole_syntax)
+        earlier_nid = _nid_in_examples(earlier, default=nid)
+        earlier_description = _description(earlier_design, earlier_nid, earlier)
+        if earlier_description in earlier_syntax:
+            whole_syntax = earlier_syntax.replace(earlier_description, description)
+    return Built(rules, kept, syntax=description, whole_syntax=whole_syntax)
 
 
 def _rules_with_examples(design: Design, nid: str) -> Rules:
@@ -116,7 +117,7 @@ def _distinct(*lists: Iterable[Line]) -> tuple[Line, ...]:
     return tuple(dict.fromkeys(line for lines in lists for line in lines))
 
 
-def _prose(design: Design, nid: str, rules: Rules) -> str:
+def _description(design: Design, nid: str, rules: Rules) -> str:
     """Return the description of a design, with the rules' first example or else a made-up one."""
     nss = _nss(rules.examples[0]) if rules.examples else valid_samples(design)[0]
     return write_syntax(design, nid, f"urn:{nid}:{nss}")

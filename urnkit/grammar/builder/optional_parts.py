@@ -40,24 +40,24 @@ def with_optional(design: Design, index: int) -> Design:
         return design
     # The fixed text before each part, and then the tail.
     fixed = [*(part.lead for part in design.parts), design.tail]
-    after = index + 1  # The bracket opens in fixed[index], and closes in fixed[after].
-    if design.is_followed_by_check(index) and OPEN not in fixed[after]:
-        after += 1  # Enclose the check digit too, since it has no brackets of its own.
+    end = index + 1  # The bracket opens in fixed[index], and closes in fixed[end].
+    if design.is_followed_by_check(index) and OPEN not in fixed[end]:
+        end += 1  # Enclose the check digit too, since it has no brackets of its own.
 
-    # `open_at` and `close_at` are where the brackets go in the two fixed texts. The opening
-    # bracket must come after any earlier group has closed.
+    # `open_at` and `close_at` are where the brackets go in the two fixed texts. Start with the
+    # usual case, `{a}[:{x}]`: open before the lead, but after any "]" in it, and close at once.
     open_at = fixed[index].rfind(CLOSE) + 1
     close_at = 0
     earlier_parts_are_optional = all(design.groups_around(earlier) for earlier in range(index))
     if earlier_parts_are_optional:
         separator = _LAST_SEPARATOR.search(fixed[index], open_at)
-        if separator and separator.start() > open_at:  # A fixed word precedes the separator.
-            open_at = separator.start()
-        elif next_separator := _FIRST_SEPARATOR.match(fixed[after]):
-            close_at = next_separator.end()
+        if separator and separator.start() > open_at:
+            open_at = separator.start()  # `map[:{x}]`: the fixed word stays outside.
+        elif next_separator := _FIRST_SEPARATOR.match(fixed[end]):
+            close_at = next_separator.end()  # `[{x}:]{a}`: the next separator goes inside.
 
     fixed[index] = fixed[index][:open_at] + OPEN + fixed[index][open_at:]
-    fixed[after] = fixed[after][:close_at] + CLOSE + fixed[after][close_at:]
+    fixed[end] = fixed[end][:close_at] + CLOSE + fixed[end][close_at:]
     *leads, tail = fixed
     parts = (replace(part, lead=lead) for part, lead in zip(design.parts, leads, strict=True))
     return Design(tuple(parts), tail)
