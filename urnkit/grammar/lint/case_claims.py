@@ -77,6 +77,8 @@ def _claims_of_clause(
         # These words are common in any sentence about case, so they are not taken for rule names.
         return described.rules_named(text) - {"urn", "nid", "nss", "case", nid}
 
+    # For "The NSS is case-sensitive.", `before` is "The NSS is ", `words` is "case-sensitive", and
+    # `after` is the rest of the clause.
     kind, before, words, after = clause
     excepted = rules_in(" ".join(_EXCEPTION.findall(f"{before}, {after}")))
     if excepted:
