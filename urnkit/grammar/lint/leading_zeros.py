@@ -32,7 +32,7 @@ _NOT_A_COUNT = r"(?! of\b)"  # rules out "any number of digits"
 _SAYS_NUMBER = re.compile(
     rf"\b(?:{_NUMBER}s?\b{_NOT_A_COUNT}|numeric\b|number of (?:the|an?) )", re.I
 )
-# What stands between "<item>" and "number" in "<item> is the shelf's running number".
+# The verb, or a colon or dash in its place, in "<item> is the shelf's running number".
 _LINKING_VERB = re.compile(
     r" (?:is|are|holds?|gives?|contains?|represents?|denotes?|identifies|must be) |: | [-–=] ", re.I
 )
@@ -71,6 +71,7 @@ def check_leading_zeros(described: DescribedGrammar) -> Iterator[Finding]:
         return
     # The keys of the rules whose leading zeros an equivalence rule already ignores.
     settled = described.with_inner_rules(step.part.lower() for step in steps if step.part)
+    # Two spellings for each other number that has them: {"serial-number": ("7", "007")}.
     pairs = _spellings_by_rule(_rules_called_numbers(described) - settled, described)
     # Report only the innermost rules. With `id = "n" number`, both rules have two spellings, but
     # the zeros come from `number`. So skip a rule that uses any rule in `pairs` or in `settled`.
@@ -99,17 +100,24 @@ def _rules_called_numbers(described: DescribedGrammar) -> set[str]:
         for match in _SAYS_NUMBER.finditer(sentence.text):
             if sentence.rule:  # The sentence is an ABNF comment on this rule.
                 keys.add(sentence.rule)
-            before = sentence.text[max(0, match.start() - _SUBJECT_DISTANCE) : match.start()]
-            # From "The item is a running ", the subjects are ["The item"].
-            *subjects, _ = _LINKING_VERB.split(before)
-            words: list[str] = []  # the words that may name the rule
-            if subjects:
-                words += subjects[-1].split()[-4:]  # "The item is a running number"
-            words += before.split()[-1:]  # "the item number"
-            if label := _LABEL.match(sentence.text, match.end()):
-                words.append(label[1])
-            keys |= described.rules_named(" ".join(words))
+            keys |= described.rules_named(_words_naming_the_number(sentence.text, match))
     return keys
+
+
+def _words_naming_the_number(sentence: str, number: re.Match[str]) -> str:
+    """Return the words that may name a rule. `number` is where the sentence says "number"."""
+    before = sentence[max(0, number.start() - _SUBJECT_DISTANCE) : number.start()]
+    words: list[str] = []
+    # Up to four words before the last verb: "The item" in "The item is a running number".
+    pieces = _LINKING_VERB.split(before)  # ["The item", "a running "]
+    if len(pieces) > 1:
+        words += pieces[-2].split()[-4:]
+    # The word just before: "item" in "the item number".
+    words += before.split()[-1:]
+    # A label just after: "item" in "a running number (item)".
+    if label := _LABEL.match(sentence, number.end()):
+        words.append(label[1])
+    return " ".join(words)
 
 
 def _spellings_by_rule(

@@ -130,8 +130,9 @@ class _Comparer:
             return "Syntax does not define “NSS”. Define it in ABNF"
         if isinstance(start_rule.body, Literal):
             return f"{start} is one fixed string, and may be an example. If so, give it as a URN"
-        # The written grammar may have the enforced start rule as one of its roots, while another
-        # root was chosen as its start. `starts` has the lower-case names of the chosen roots.
+        # Syntax may give the enforced start rule `NSS`, and add `kew = "urn:x:kew:" 1*DIGIT` for
+        # some of the names. Both are roots, but only `kew` is in `starts`, the lower-case names of
+        # the start rules, because a root that begins with "urn:" is preferred.
         key = enforced_start.lower()
         if key in roots(written.language.grammar) and key not in written.language.starts:
             return (
