@@ -31,13 +31,14 @@ _MAX_PREFIX_LENGTH = 40
 
 # A fixed text, as one set of symbols for each character. If case is ignored, "ab" is {a, A} {b, B}.
 Prefix = tuple[int, ...]
+_NO_PREFIX: Prefix = ()
 
 
 class NssForm(NamedTuple):
     """One of the alternative forms of an NSS. `NSS = book / map` has two."""
 
     name: str | None  # the name of its ABNF rule, if it has one
-    prefixes: list[Prefix]  # the fixed texts that it can start with, or [] if there are too many
+    prefixes: list[Prefix]  # It starts with one of these. The list is empty if it has no prefix.
 
 
 class Fault(NamedTuple):
@@ -211,9 +212,8 @@ def forms_of(expression: Expression, name: str | None = None) -> Iterator[NssFor
         # In `( book / map ) [ suffix ]`, the choice at the start gives the forms.
         yield from forms_of(expression.items[0], name)
     else:
-        prefixes, _ = _fixed_starts(expression)
-        has_fixed_start = all(prefixes)  # An empty prefix means that there are too many starts.
-        yield NssForm(name, prefixes if has_fixed_start else [])
+        prefixes, _ = _fixed_prefixes(expression)
+        yield NssForm(name, [] if _NO_PREFIX in prefixes else prefixes)
 
 
 def _is_choice_of_parts(expression: Expression) -> bool:
@@ -223,30 +223,32 @@ def _is_choice_of_parts(expression: Expression) -> bool:
     )
 
 
-def _fixed_starts(expression: Expression) -> tuple[list[Prefix], bool]:
-    """Return the fixed texts that the expression starts with, and whether nothing follows them.
+def _fixed_prefixes(expression: Expression) -> tuple[list[Prefix], bool]:
+    """Return the expression's prefixes, and whether they are the whole of what it matches.
 
-    `("a" / "b") "-" 1*DIGIT` gives the prefixes "a-" and "b-", and False. An expression that can
-    start in too many ways gives one empty prefix.
+    - `("a" / "b") "-"` gives "a-" and "b-", and True.
+    - `("a" / "b") "-" 1*DIGIT` gives the same prefixes, and False.
+    - A repeat gives _NO_PREFIX and False. So does `ALPHA`, which would have too many prefixes.
     """
-    found: list[Prefix] = [()]
+    found: list[Prefix] = [_NO_PREFIX]
     match expression:
         case NamedPart():
-            return _fixed_starts(expression.item)
+            return _fixed_prefixes(expression.item)
         case Symbols():
             allowed = expression.first & alphabet.IN_NSS
             # The two cases of a letter make one prefix, not two.
             cases = (alphabet.either_case(1 << symbol) for symbol in alphabet.members(allowed))
             found = [(symbols & allowed,) for symbols in dict.fromkeys(cases)]
-            return (found, True) if len(found) <= MAX_PREFIXES else ([()], False)
+            return (found, True) if len(found) <= MAX_PREFIXES else ([_NO_PREFIX], False)
         case Choice():
-            options = [_fixed_starts(item) for item in expression.items]
+            options = [_fixed_prefixes(item) for item in expression.items]
             found = [prefix for prefixes, _ in options for prefix in prefixes]
             if len(found) <= MAX_PREFIXES:
                 return found, all(is_whole for _, is_whole in options)
         case Concat():
+            # Extend the prefixes item by item: "", then "a" and "b", then "a-" and "b-".
             for item in expression.items:
-                endings, is_whole = _fixed_starts(item)
+                endings, is_whole = _fixed_prefixes(item)
                 longer = [prefix + ending for prefix in found for ending in endings]
                 is_too_long = any(len(each) > _MAX_PREFIX_LENGTH for each in longer)
                 if len(longer) > MAX_PREFIXES or is_too_long:
@@ -255,4 +257,4 @@ def _fixed_starts(expression: Expression) -> tuple[list[Prefix], bool]:
                 if not is_whole:
                     return found, False
             return found, True
-    return [()], False
+    return [_NO_PREFIX], False
