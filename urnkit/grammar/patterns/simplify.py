@@ -129,19 +129,27 @@ class Simplifier:
         return [self._join_group(group, end) for group in groups.values()]
 
     def _join_group(self, options: list[Expression], end: int) -> Expression:
-        """Join options that start alike (or end alike) into one: abc|abd is ab(c|d)."""
+        """Join options that are alike at one end: abc|abd is ab(c|d), and ac|bc is (a|b)c."""
         if len(options) == 1:
             return options[0]
-        # To find a shared ending, `[::step]` reverses each option, and later reverses the result.
-        step = 1 if end == _FIRST else -1
-        rows = [_sequence_items(option)[::step] for option in options]
-        shared = []
-        for column in zip(*rows, strict=False):
-            if len(set(column)) > 1:
-                break
-            shared.append(column[0])
-        rest = self.choice(self.sequence(row[len(shared) :][::step]) for row in rows)
-        return self.sequence([*shared, rest][::step])
+        rows = [_sequence_items(option) for option in options]
+        if end == _FIRST:
+            count = _count_shared_at_start(rows)
+            rest = self.choice(self.sequence(row[count:]) for row in rows)
+            return self.sequence([*rows[0][:count], rest])
+        count = _count_shared_at_start([row[::-1] for row in rows])  # at least 1, the last item
+        rest = self.choice(self.sequence(row[:-count]) for row in rows)
+        return self.sequence([rest, *rows[0][-count:]])
+
+
+def _count_shared_at_start(rows: list[tuple[Expression, ...]]) -> int:
+    """Return how many items all the rows start with: 2 for abc and abd."""
+    count = 0
+    for column in zip(*rows, strict=False):
+        if len(set(column)) > 1:
+            break
+        count += 1
+    return count
 
 
 def _sequence_items(node: Expression) -> tuple[Expression, ...]:

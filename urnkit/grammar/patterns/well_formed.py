@@ -123,12 +123,14 @@ class _Narrower:
     def _read_repeat(self, node: Repeat, state_before: NssState) -> Readings:
         once = self.read(node.item, state_before)
         if once.keys() <= {state_before}:
-            # Every turn ends in the state where it began, so the repeat keeps its shape.
+            # Every turn ends in the state where it began, so the repeat keeps its shape:
+            # from PLAIN, `[a-z ]+` just loses the space and becomes `[a-z]+`.
             turn = once.get(state_before, NOTHING)
             return {state_before: self._build.repeat(turn, node.least, node.most)}
-        first_turn_leaves_start = state_before == NssState.START and not node.item.nullable
-        if node.most == 1 or first_turn_leaves_start:
-            # Only the first turn is special, so read it apart from the rest: x{2,5} is x x{1,4}.
+        only_first_turn_is_at_start = state_before == NssState.START and not node.item.nullable
+        if node.most == 1 or only_first_turn_is_at_start:
+            # Read the first turn apart from the rest: x{2,5} is x x{1,4}. From START, `[a/]+` thus
+            # becomes `a[a/]*`. An optional item has no further turns, so its rest is EMPTY.
             most = None if node.most is None else node.most - 1
             rest = self._build.repeat(node.item, max(node.least - 1, 0), most)
             ways = [self._read_sequence((node.item, rest), state_before)]
@@ -141,7 +143,8 @@ class _Narrower:
         """Read a repeat such as 1*VCHAR, in which one escape such as %2F takes three turns.
 
         This builds a graph with one vertex for each pair of a turn count and a state. Each edge is
-        one turn. The result is the expression for the paths with an allowed number of turns.
+        one turn, so in 3VCHAR, "%2F" is the path (0, PLAIN), (1, FIRST_HEX_DIGIT),
+        (2, SECOND_HEX_DIGIT), (3, PLAIN). The result covers the paths with an allowed turn count.
         """
 
         def vertex(turns: int, state: NssState) -> int:
