@@ -68,17 +68,19 @@ def step_fault(step: Step, catalogue: Catalogue) -> str | None:
     """Return what is wrong with a step, or None. Whether its part exists is not checked here."""
     if step.name not in catalogue:
         return f"“{step.name[:40]}” is not known here. Use one of: {', '.join(catalogue)}."
-    # `step.arguments` holds (name, value) pairs, such as ("characters", "-"). A step from JSON may
-    # have several. A valid step has at most one, whose value is `step.argument`.
-    wanted = catalogue[step.name].argument  # the name of the argument that the step needs
-    given = [name for name, value in step.arguments if value]
-    if wanted is None and given:
+    # `step.arguments` holds (key, value) pairs. For "ignore-characters NSS -" the only pair is
+    # ("characters", "-"), and `wanted` is "characters". A step from JSON may have any pairs.
+    wanted = catalogue[step.name].argument
+    filled_keys = [key for key, value in step.arguments if value]
+    if wanted is None and filled_keys:
         return f"“{step.name}” takes a part and nothing more."
-    if wanted is not None and (given != [wanted] or len(step.arguments) > 1):
+    has_only_wanted = len(step.arguments) == 1 and filled_keys == [wanted]
+    if wanted is not None and not has_only_wanted:
         return f"“{step.name}” needs a part and then its {wanted}: {step.name} NSS {wanted.upper()}"
-    if len(step.argument) > MAX_ARGUMENT_LENGTH:
+    value = step.argument  # such as "-"
+    if len(value) > MAX_ARGUMENT_LENGTH:
         return f"The {wanted} of “{step.name}” take at most {MAX_ARGUMENT_LENGTH:,} characters."
-    if not all("!" <= character <= "~" for character in step.argument):
+    if not all("!" <= character <= "~" for character in value):
         return f"The {wanted} of “{step.name}” must be visible ASCII, as a URN is."
     # On the whole NSS, these steps would refuse every name, warn of every name, or make all names
     # equivalent.

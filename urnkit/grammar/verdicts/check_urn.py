@@ -102,10 +102,13 @@ def _findings_on_nss(
 
     Advice is a test in the namespace's rules that a valid name may fail.
     """
-    # `spans` lists the parts of the NSS. It is None if the grammar refused the NSS.
-    spans: Spans | None = []
-    if matcher.language:  # The rules have a grammar.
-        spans = matcher.language.pattern.spans_in(groups) if groups else None
+    spans: Spans | None  # the name, start and end of each part of the NSS
+    if not matcher.language:  # The rules have no grammar, so the NSS has no parts.
+        spans = []
+    elif not groups:  # The grammar refused the NSS, and `fault` will say why.
+        spans = None
+    else:  # `groups` has only the offsets that the match found. This adds the parts' names.
+        spans = matcher.language.pattern.spans_in(groups)
     if broken := matcher.fault(nss, spans):
         return [_as_finding(broken, "error", entry)]
     return [_as_finding(advice, "warning", entry) for advice in matcher.advice(nss, spans or [])]

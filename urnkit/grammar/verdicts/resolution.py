@@ -78,8 +78,8 @@ def resolve(
         raise Unresolvable(broken.message, invalid=True)
     resolver = entry.rules.resolver
     chosen_by_name = name_chooses_host(urn.nid, entry.rules)
-    # An unsafe template counts as no resolver. The built-in template of urn:fdc is not tested,
-    # because it takes its host from the name on purpose.
+    # An unsafe template counts as no resolver. Only one is not tested: urn:fdc's built-in "rfc2169"
+    # resolver, http://{ProviderId}/uri-res/, which takes its host from the name on purpose.
     if resolver is None or (not chosen_by_name and template_fault(resolver)):
         raise no_resolver
 
@@ -94,7 +94,7 @@ def resolve(
         query = urn._replace(f_component=None)
         url = f"{base}/uri-res/{service}?{query}{_fragment(urn.f_component)}"
         return Resolution(url, chosen_by_name, forwarded=True)
-    return Resolution(with_components(address, urn))
+    return Resolution(with_components(address, urn))  # A "url" resolver always has a fixed host.
 
 
 def name_chooses_host(nid: str, rules: Rules) -> bool:
