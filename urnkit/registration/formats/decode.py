@@ -124,18 +124,20 @@ def _archive_source(data: bytes, allowance: Allowance) -> SourceText:
 def _text_source(original: str, allowance: Allowance) -> SourceText:
     """Convert XML, HTML, kramdown, AsciiDoc or Markdown's HTML tables, tried in that order.
 
-    Plain text and other Markdown are kept as they are.
+    The tests and the converters work on `text`, a copy with plain line ends. Plain text and other
+    Markdown need no converter, so for them `original` is returned.
     """
-    text = _checked_text(original)  # The converters need its plain line ends.
+    text = _checked_text(original)
     root = root_name(text)  # the name of the first XML element, or "" if there is none
     declares_xml = text[:1024].lstrip().startswith("<?xml")
     if root == "rfc" or (declares_xml and root not in ("", "html")):
         return _xml_source(text, root, allowance)
     if is_html(text):
         return html_source(text, allowance)
-    if _LONG_LINE.search(text):  # Drop any embedded pictures before refusing a long line.
-        text = _PICTURE.sub("…", text)
-        original = text  # so that the pictures are not returned below either
+    if _LONG_LINE.search(text):
+        # An embedded picture makes a long line. Drop the pictures from both copies, and refuse the
+        # text only if a line is still too long.
+        original = text = _PICTURE.sub("…", text)
         lengths = (len(line[0].strip()) for line in _LONG_LINE.finditer(text))
         check_line_length(max(lengths, default=0))
     check_size(expanded_length(text))
@@ -149,7 +151,6 @@ def _text_source(original: str, allowance: Allowance) -> SourceText:
         if has_html_blocks(text):
             return html_blocks_source(text, allowance)
     allowance.add_text(text)
-    # Plain text is returned as it came, apart from any pictures that were dropped above.
     return SourceText(storable(original), is_markdown=is_markdown(text))
 
 

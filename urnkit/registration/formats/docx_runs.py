@@ -55,10 +55,11 @@ class _OpenField:
     instruction: str = ""
     text: str = ""
 
-    def address(self) -> str:
-        """Return the link's URL with any anchor, or "" if the field is not a link."""
-        link = _LINK_FIELD.match(self.instruction)
-        return "#".join(filter(None, link.groups())) if link else ""
+
+def _address_in(instruction: str) -> str:
+    """Return the URL in a field's instruction, with any anchor, or "" if it is not a link."""
+    link = _LINK_FIELD.match(instruction)
+    return "#".join(filter(None, link.groups())) if link else ""
 
 
 class RunReader:
@@ -119,7 +120,7 @@ class RunReader:
         A `fldSimple` element has the address in its instruction, and a `hyperlink` refers to it by
         id.
         """
-        address = _OpenField(element.get("instr")[:LONGEST_ADDRESS]).address()
+        address = _address_in(element.get("instr")[:LONGEST_ADDRESS])
         if target := self.link_targets.get(element.get("id")):
             address = "#".join(filter(None, [target, element.get("anchor")]))
         self._is_in_link = True
@@ -142,5 +143,5 @@ class RunReader:
             field.instruction = (field.instruction + element.short_text())[:LONGEST_ADDRESS]
         elif field and step == "end":
             self._open_field = None
-            return address_after(field.text, field.address()) if field.text else ""
+            return address_after(field.text, _address_in(field.instruction)) if field.text else ""
         return ""

@@ -70,16 +70,16 @@ def html_blocks_source(text: str, allowance: Allowance) -> SourceText:
     out = LineWriter(allowance)
     out.source.is_markdown = True
     block: list[str] = []  # the lines so far of the HTML block that is open
-    tag = ""  # the tag that opened the block
+    tag = ""  # "table" or "dl", whichever opened that block, or "" outside a block
     depth = 0  # how many of those tags are open
-    is_fenced = False
+    is_fenced = False  # HTML in a fenced block of code is not converted.
     for number, line in enumerate(plain_lines(text), 1):
-        if not block:
+        if not tag:  # See whether this line opens a block.
             if line.lstrip().startswith(("```", "~~~")):
                 is_fenced = not is_fenced
             if not is_fenced and (opening := _HTML_BLOCK.match(line)):
                 tag = opening[1].lower()
-        if not tag:  # an ordinary line of Markdown
+        if not tag:  # It does not, so it is an ordinary line of Markdown.
             out.place = number  # the line of the file that the output comes from
             out.line(line)
             continue

@@ -152,8 +152,8 @@ def _without_block_markup(
             yield _BodyLine(number, "", is_code=True)
         elif part := _PART_START.fullmatch(line):
             yield _BodyLine(number, _heading_of_part(part[1] or ""))
-        elif comment_end := _opened_comment(bare):
-            continue
+        elif closing_mark := _opened_comment(bare):
+            comment_end = closing_mark
         elif not _DIRECTIVE.fullmatch(line):
             text = _ATTRIBUTES.sub("", line).rstrip()
             if text.startswith(".#"):  # mmark's heading for an abstract or a note
@@ -191,7 +191,8 @@ def _with_definitions(body: Iterator[_BodyLine]) -> Iterator[SourceLine]:
             yield SourceLine(number, text)
             continue
         starts_definition = False
-        # Replace each leading ":" by spaces. A nested definition has several.
+        # Replace each leading ":" by spaces. A nested definition has several: ": : Maps" becomes
+        # "    Maps", with `column` 4. A ":" that has no space after it counts as ": ".
         while (mark := _DEFINITION_COLON.match(text)) and mark.end() < 80:
             starts_definition = True
             column = max(mark.end(), len(mark[1]) + len(": "))
