@@ -5,10 +5,11 @@ Say an expert suggests the wording "must not" for the passage "should not". The 
 and "changed" if it has anything else. The same words elsewhere in the text do not count.
 
 `then` is the text on which the suggestion was made, and `now` is the later text. Each is a list of
-words between a start marker and an end marker.
+words between a start marker and an end marker. A word is "kept" if it is in both texts.
 
-An `edit` is the suggestion in whole words: `edit.words` replace `then[edit.first:edit.stop]`. The
-first `edit.head` and the last `edit.tail` of those words are the same as in the passage.
+An `edit` is the suggestion in whole words: `edit.words` replace `then[edit.first:edit.stop]`. Its
+`head` and `tail` count the words at each end that it leaves alone. Above, `head` is 0 and `tail` is
+1, for "not".
 
 Several suggestions may change the same passage. To tell their changes apart, each is divided into
 hunks: the runs of words that it really changes. A hunk too has `first`, `stop` and `words`.
@@ -26,7 +27,7 @@ CONTEXT_WORDS = 4
 MOST_SHOWN_CHARACTERS = 600
 # A passage of at least this many words is distinctive enough to be recognised after it has moved.
 DISTINCT_WORDS = 4
-# A search for hunks reaches up to this many unchanged words beyond each end of the passage.
+# A search for hunks reaches up to this many kept words beyond each end of the passage.
 ANCHOR_WORDS = 10
 
 
@@ -38,7 +39,9 @@ class SuggestionOutcome(NamedTuple):
 class LaterPlace(NamedTuple):
     """A passage's place in the later text, which is `now[start:end]`.
 
-    The place is bounded by the nearest word on each side of the passage that is in both texts.
+    The place lies between the nearest kept word on each side. If "You should not go" has become
+    "You must never leave", the place of "should not" is "must never leave". `keeps_left` is true
+    because "You" is still there, and `keeps_right` is false because "go" is not.
     """
 
     start: int
@@ -57,7 +60,7 @@ class Alignment:
         self.now = marked_words(now)
         # The texts are lined up twice, forwards and backwards. Where words repeat, the two results
         # can differ, so a passage has two possible places. Each result lists the old and the new
-        # index of every word that is kept, which means that it is in both texts.
+        # index of every kept word.
         last_then = len(self.then) - 1
         last_now = len(self.now) - 1
         backwards = kept_words(self.then[::-1], self.now[::-1])[::-1]
@@ -132,7 +135,8 @@ class Alignment:
         for at in range(max(place.start - len(needle), 0), place.end + 1):
             if self.now[at] == needle[0] and self.now[at : at + len(needle)] == needle:
                 # Where a neighbour is checked and is still there, the match must reach that end of
-                # the place. Otherwise it has matched another occurrence of the same word.
+                # the place. Otherwise it has matched another occurrence of the neighbour, such as
+                # the second "You" in "You may stay or You must go".
                 meets_left = at <= place.start or skips_left or not place.keeps_left
                 meets_right = at + len(needle) >= place.end or skips_right or not place.keeps_right
                 if meets_left and meets_right:
@@ -154,11 +158,12 @@ class Alignment:
         Return an empty list unless all the words that they would replace are still there.
         """
         own = hunks_of_edit(self.then, edit)
-        # To find those words, search for hunks that replace them with themselves.
+        # To find those words, search for hunks that replace them with themselves. So the hunk
+        # "should" → "must" is looked for as "should" → "should".
         as_they_were = [each._replace(words=self.then[each.first : each.stop]) for each in own]
-        # A hunk with `first == stop` is an insertion, and another suggestion may make the same one.
-        # Leave such a duplicate out of `others`. If it has been applied, nothing then explains the
-        # inserted words and the search fails. That keeps the words from being inserted twice.
+        # Say two suggestions both insert "not" after "must", and the other one has been applied.
+        # Applying this one too would give "must not not". So leave the other out of `others`: then
+        # nothing explains the "not", and the search fails. An insertion has `first == stop`.
         duplicates = [
             other
             for other, each in product(others, own)
@@ -180,7 +185,7 @@ class Alignment:
         starts = set()
         ends = set()
         for kept in self.both_ways:
-            # `kept[:left]` are the unchanged words before the passage, and `kept[right:]` after it.
+            # `kept[:left]` are the kept words before the passage, and `kept[right:]` after it.
             left, right = bisect_left(kept, (edit.first,)), bisect_left(kept, (edit.stop,))
             starts.update(kept[max(left - ANCHOR_WORDS, 0) : left])
             ends.update(kept[right : right + ANCHOR_WORDS])
@@ -206,7 +211,7 @@ class Alignment:
 
 def _place_now(kept: list[tuple[int, int]], first: int, stop: int) -> LaterPlace:
     """Return where the old words from `first` up to `stop` belong in the later text."""
-    # Find the nearest unchanged word on each side. The START and END markers ensure there is one.
+    # Find the nearest kept word on each side. The START and END markers ensure there is one.
     left_then, left_now = kept[bisect_left(kept, (first,)) - 1]
     right_then, right_now = kept[bisect_left(kept, (stop,))]
     return LaterPlace(

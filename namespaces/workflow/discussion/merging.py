@@ -35,13 +35,13 @@ class Hunk(NamedTuple):
     """A run of changed words: `words` replace those from index `first` up to `stop`.
 
     For the text "names are never reused", the wording "names are never reassigned" has one hunk:
-    Hunk(first=4, stop=5, words=["reassigned"], at=3). The wording has no start marker.
+    Hunk(first=4, stop=5, words=["reassigned"], words_before=3). `first` counts the start marker.
     """
 
     first: int
     stop: int
     words: list[str]
-    at: int  # the index at which `words` begin in the suggested wording
+    words_before: int  # how many words of the suggested wording come before `words`
 
 
 def kept_words(then: list[str], now: list[str]) -> list[Pair]:
@@ -142,15 +142,17 @@ def with_hunks(text: str, wording: str, hunks: Sequence[Hunk]) -> str | None:
     `wording` is the suggestion as it was typed, and supplies the new words with their spacing.
     A hunk's `first` and `stop` count the text's words from 1, because of the start marker.
     """
-    # In these lists, gaps and words alternate: "a b" becomes "", "a", " ", "b", "".
+    # In these lists, gaps and words alternate. To put the wording "X" in place of "b" in "a b c":
+    #     old     ["", "a", " ", "b", " ", "c", ""]    first=2 and stop=3, so start=2 and end=4
+    #     new     ["", "X", ""]                        new_start=0 and new_end=2
+    #     pieces  [" ", "X", " "]                      These replace the items 2 to 4 of `old`.
     old, new = _words_and_gaps(text), _words_and_gaps(wording)
     merged = list(old)
     for hunk in reversed(hunks):
-        # Counting words from 0, the gap before word n is item 2n. So each of these two ranges runs
-        # from the gap before the hunk to the gap after it.
+        # Each of these two ranges runs from the gap before the hunk to the gap after it.
         start, end = 2 * (hunk.first - 1), 2 * (hunk.stop - 1)
-        new_start = 2 * hunk.at
-        new_end = 2 * (hunk.at + len(hunk.words))
+        new_start = 2 * hunk.words_before
+        new_end = 2 * (hunk.words_before + len(hunk.words))
         pieces = new[new_start : new_end + 1]
         # The wording has no real gap before its first word or after its last, so keep the text's.
         if new_end == len(new) - 1:
