@@ -52,7 +52,8 @@ class HandNamesOver(FormPage):
         if depositor.is_archive:
             raise Http404("An archive has no names of its own.")
         self.report_job = self.job_of_this_page()  # the job that `?job=` names, if any
-        # The report has the form's "choice" and "reason", and the time when it was "previewed".
+        # The report has the form's "reason", and its other fields as "choice", a HandoverChoice in
+        # a dictionary. "previewed" is the time of a preview, and is empty after the real run.
         self.report = self.report_job.result["report"] if self.report_job else {}
         return depositor
 
@@ -60,9 +61,12 @@ class HandNamesOver(FormPage):
         if not self.report:
             return {"way": "give", "start": self.subject.branch.spelling}
         choice = self.report["choice"]
-        way = "back" if choice["takes_back"] else "give"
-        typed = {"start": choice["prefix"], "address": choice["address"]}
-        return {**typed, "way": way, "reason": self.report["reason"]}
+        return {
+            "way": "back" if choice["takes_back"] else "give",
+            "start": choice["prefix"],
+            "address": choice["address"],
+            "reason": self.report["reason"],
+        }
 
     def get_context_data(self, **context: Any) -> dict[str, Any]:
         if self.report:
@@ -70,7 +74,8 @@ class HandNamesOver(FormPage):
         return super().get_context_data(depositor=self.subject, report=self.report, **context)
 
     def act(self, way: str, start: str, address: str, reason: str) -> HttpResponse:
-        choice = read_choice(self.subject, HandoverChoice(start, address, takes_back=way == "back"))
+        typed = HandoverChoice(prefix=start, address=address, takes_back=way == "back")
+        choice = read_choice(self.subject, typed)  # the same, in its normal form
         # The choice is carried out only if it is exactly the one that was previewed. The job is
         # then given the time of that preview. Without a time, it makes a new preview instead.
         preview_time = ""

@@ -6,7 +6,8 @@ column out.
 
 A name's state is assigned, reserved or withdrawn. A file may have its own words for those, such as
 "aktiv", and the form asks what they mean. If such words appear in a column that is not used as the
-state, the form asks the person to confirm that it is "not a state".
+state, names might be published by mistake. So the person must either use that column as the state,
+or tick its box "not a state".
 
 The preview's form is built from `upload.report`, which the last check of the file stored. So its
 fields differ from file to file. The report describes each of the file's columns like this:
@@ -16,7 +17,7 @@ fields differ from file to file. The report describes each of the file's columns
      "own": "own:Shelf",         the use that would make it one of the branch's own columns
      "proposed": "",             a use that the check finds likely, such as "title"
      "is_hidden": False,         whether the spreadsheet hides it
-     "has_state_words": False}   whether to ask that it is "not a state"
+     "has_state_words": False}   whether it gets the box "not a state"
 """
 
 from collections.abc import Sequence
@@ -228,17 +229,19 @@ class PreviewForm(WriteOptionsForm):
     def _decided_uses(self, keeps_all: bool, as_proposed: bool) -> dict[str, str]:
         """Return the use of each column for which the person has made a choice, now or earlier.
 
-        A use that the site only guessed is left out. Otherwise the next check would take it for the
-        person's decision, and stop asking about that column.
+        A use that the site only guessed gets no entry. Otherwise the next check would take it for a
+        decision, and stop asking about that column. For example, {"2": "title", "3": ""}
+        reads column 2 as the title, ignores column 3, and lets the check decide on column 1.
         """
         uses = {}
         for number, column in self.file_columns.items():
             use = self.cleaned_data[f"use{number}"]
             is_touched = f"use{number}" in self.changed_data
-            is_dismissed = self.cleaned_data.get(f"not_state{number}")  # ticked as "not a state"
+            is_not_a_state = self.cleaned_data.get(f"not_state{number}")
+            is_proposal_declined = is_touched or is_not_a_state
             # Whether “Keep all columns” made it one of the branch's own in the last check.
             was_kept = self.earlier["keeps"] and use.startswith(OWN) and not column.get("is_hidden")
-            if as_proposed and column.get("proposed") and not (is_touched or is_dismissed):
+            if as_proposed and column.get("proposed") and not is_proposal_declined:
                 uses[number] = column["proposed"]
             elif keeps_all and not use and not column.get("is_hidden"):
                 continue  # With no use given, the next check makes it one of the branch's own.

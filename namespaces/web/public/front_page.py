@@ -69,7 +69,8 @@ def home(request: HttpRequest) -> HttpResponse:
         is_only_a_prefix = branch and not result.name
         if nss and not is_only_a_prefix:
             context["result"] = result
-        query = nid  # The list below then shows the URN's namespace.
+        # The rest of the view is about namespaces, so "urn:isbn:123" goes on as the query "isbn".
+        query = nid
     else:
         may_show_names = bool(query and index.branches)
         if may_show_names:
@@ -85,7 +86,8 @@ def home(request: HttpRequest) -> HttpResponse:
     if is_plain_visit:  # Welcome the visitor with a URN to try, and with what this site keeps.
         context |= {"example": welcome.example(), "kept": welcome.kept_here()}
 
-    # A word that means nothing else here may be a NID that the visitor wants to register.
+    # The visitor may want to register the query as a NID, so say whether it is free. That is
+    # skipped if it is registered, is an identifier such as an ISBN, or has found names or branches.
     found = context.get("found")
     is_recorded = found is not None and bool(found.names or found.branches)
     is_identifier = context["suggestion"] is not None
