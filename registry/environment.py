@@ -113,7 +113,7 @@ def secret_key(folder: Path) -> str:
 def database(folder: Path) -> dict[str, Any]:
     """Return Django's settings for DATABASE_URL, or else for SQLite in the data folder."""
     default = {"ENGINE": "django.db.backends.sqlite3", "NAME": str(folder / "registry.sqlite3")}
-    config = _parsed("DATABASE_URL", environ.Env.db_url_config) or default
+    config = _parsed("DATABASE_URL", environ.Env.db_url_config) if text("DATABASE_URL") else default
     if config.get("ENGINE") == "django.db.backends.sqlite3":
         return _sqlite_settings(config)
     if config.get("ENGINE") == "django.db.backends.postgresql" and config.get("NAME"):
@@ -268,15 +268,11 @@ def _safe_origin(issuer: str) -> str:
 
 
 def _parsed(name: str, parse: Any) -> dict[str, Any]:
-    """Parse a URL setting, or return {} if it is unset.
+    """Parse the URL in a variable with django-environ, or return {} if it cannot be parsed.
 
-    A URL that cannot be parsed gives {"ENGINE": None}, which the caller refuses in its own words.
     The library's errors are dropped, as they may quote a password.
     """
     value = text(name)
-    if not value:
-        return {}
     with suppress(ValueError, ImproperlyConfigured), warnings.catch_warnings(action="ignore"):
-        if config := dict(parse(value)):
-            return config
-    return {"ENGINE": None}
+        return dict(parse(value))
+    return {}
