@@ -86,8 +86,13 @@ def parse_link(path: str, query: str) -> tuple[str, str] | None:
 
 
 def _decode_path(text: str) -> str:
-    """Return the URN that is written in a path. Some links were encoded twice, so decode twice."""
-    return _decode_if_encoded(_decode_if_encoded(encoded_again(text)))
+    """Return the URN that is written in a path, spelt as a URN must be.
+
+    For example, "urn:ex:a b", "urn%3Aex%3Aa%20b" and "urn%253Aex%253Aa%2520b" all give
+    "urn:ex:a%20b".
+    """
+    escaped = encoded_again(text)  # This escapes only what a URN cannot hold, such as a space.
+    return _decode_if_encoded(_decode_if_encoded(escaped))  # Some links were encoded twice.
 
 
 def _decode_if_encoded(text: str) -> str:
@@ -108,7 +113,10 @@ def spellings_in(segment: str) -> list[str]:
 
     Our own links to such pages write each `%` of a name as `%25`, so they must be decoded once.
     Other people usually paste a name in unchanged. So the decoded spelling comes first only if the
-    text has `%25` in it.
+    text has `%25` in it:
+
+        urn:ex:e%252Ff    gives ["urn:ex:e%2Ff", "urn:ex:e%252Ff"]
+        urn:ex:e%2Ff      gives ["urn:ex:e%2Ff", "urn:ex:e/f"]
     """
     decoded, as_sent = encoded_again(unquote(segment)), _decode_path(segment)
     return [decoded, as_sent] if "%25" in segment else [as_sent, decoded]
