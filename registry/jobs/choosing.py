@@ -54,12 +54,13 @@ def _in_turn(jobs: list[Job], most_per_account: int) -> list[Job]:
     """Return the jobs that may start, beginning with the account that was served longest ago.
 
     An account may run only `most_per_account` jobs at a time. The site's own jobs have no owner,
-    and no such limit. A job is "free" if it is due or its runner has died.
+    and no such limit.
     """
-    # How many jobs each owner has running. A job's `runner` is the process that has claimed it.
-    active = Counter(job.owner_id for job in jobs if job.runner and not leases.is_free(job))
-    busy = {owner for owner, count in active.items() if owner and count >= most_per_account}
-    ready = [job for job in jobs if job.owner_id not in busy and leases.is_free(job)]
+    # A job's `runner` is the process that has claimed it. `is_free` says whether a job can be
+    # claimed now, either because it is due or because its runner has died.
+    running = Counter(job.owner_id for job in jobs if job.runner and not leases.is_free(job))
+    at_limit = {owner for owner, count in running.items() if owner and count >= most_per_account}
+    ready = [job for job in jobs if job.owner_id not in at_limit and leases.is_free(job)]
     waiting_owners = {job.owner_id for job in ready}
     if len(waiting_owners) < 2:
         return ready
@@ -67,6 +68,7 @@ def _in_turn(jobs: list[Job], most_per_account: int) -> list[Job]:
     endings = Job.objects.exclude(finished=None).values_list("owner").annotate(Max("finished"))
     last_served: dict[int | None, datetime] = dict(endings.order_by())
 
+    # Each time that one of an account's jobs ends, its other jobs go to the back of the queue.
     def waiting_since(job: Job) -> datetime:
         return max(job.created, last_served.get(job.owner_id, job.created))
 

@@ -5,6 +5,7 @@
 
 The process that runs a job is its runner. It claims the job with a lease, which it must keep
 renewing, or else another runner takes the job over. A task does that by reporting to its Progress.
+The lease ends at the job's `due`, the time from which any runner may claim the job.
 """
 
 import logging
@@ -43,8 +44,8 @@ class Progress:
     """The object to which a task reports. A report renews the lease, and may raise Postponed.
 
     Call `progress.stage("Reading", total)` before a step, and `progress(n)` after n more items. The
-    task is postponed once it has used `seconds` of processor time. If this job runs inside another,
-    `outer` is that job's Progress, and gets each report too.
+    task is postponed once it has used `seconds` of processor time. `outer` is a second Progress
+    that gets each report too. Only `covered_by` needs it.
 
     A Progress with no job does nothing. Pass NO_PROGRESS to call a task as an ordinary function.
     """
@@ -143,11 +144,15 @@ def start(
 
 @contextmanager
 def covered_by(function: Any, key: str, outer: Progress, **arguments: Any) -> Iterator[Progress]:
-    """Guard a block of several transactions with a job, in case it fails or is killed halfway.
+    """Store a job that runs only if the `with` block fails or is killed halfway.
 
-    The job is deleted if the block succeeds. Otherwise it stays, and the job process calls
-    `function` with the `arguments` to finish or clear up. Raise Postponed if an unfinished job
-    already has the key. `outer` is the caller's own Progress, which gets the block's reports too.
+        with covered_by(rekey, key, outer, nid="example") as progress:
+            ...  # several transactions, which change the namespace's rules
+
+    If the block succeeds, the job is deleted. Otherwise the job process calls the task, here
+    `rekey`, to finish or clear up. Raise Postponed if an unfinished job already has the key.
+
+    `outer` is the caller's own Progress. Each report to `progress` is passed on to it.
     """
     job, is_new = _store(function, None, key, arguments, is_claimed=True)
     if not is_new:
