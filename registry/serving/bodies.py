@@ -1,7 +1,12 @@
 """Receive a request's whole body in the event loop, so that a slow client holds no thread.
 
-Each body goes into a temporary file, from which Django later reads it. LARGEST_BODY is the most
-that any view accepts.
+Each body goes into a temporary file, from which Django later reads it. Its size decides whether it
+is kept:
+
+    up to limits.UPLOAD_BYTES    It is always kept.
+    up to LARGEST_BODY           It is "large", as only a file of names may be. It is kept if the
+                                 worker's other large bodies leave room for it.
+    more                         No view accepts it, so it is counted but not kept.
 """
 
 import asyncio
@@ -17,8 +22,7 @@ from urnkit.urn import limits
 from .messages import Receive
 
 BYTES_IN_MEMORY = 2**14  # A larger body is moved to a file on disk.
-# The most disk space that a worker gives to all its large bodies together. A body is large if it is
-# over the ordinary limit for uploads, as only a file of names may be.
+# The most disk space that a worker gives to all its large bodies together.
 SPOOLED_BYTES = 8 * LARGEST_BODY
 STALLED_SECONDS = 30  # A client that sends nothing for this long is cut off.
 SLOWEST_RATE = 2_000  # So is one that keeps sending fewer bytes a second than this.

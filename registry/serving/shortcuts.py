@@ -45,7 +45,7 @@ _ONLY_A_URN = re.compile(rf"urn=[!-%'-~]{{0,{limits.URN_LENGTH}}}")
 
 # Requests are of the same kind, and share a pattern, if they agree in all four of these: the shape
 # of the URL (such as "/urn:" or "/uri-res/N2L"), the host, the scheme, and whether they have no
-# cookies.
+# cookies. The last matters because any cookie can change a reply's Cache-Control header.
 Kind = tuple[str, bytes | None, bytes | None, bool]
 
 
@@ -76,7 +76,7 @@ class Shortcuts:
         query = request.scope["query_string"].decode()
         headers = request.headers
         cookies = headers.get(b"cookie")
-        # Only the session cookie could change a reply. Others, as from analytics, are harmless.
+        # A session could make the reply personal. Other cookies, as from analytics, cannot.
         has_session = cookies and self.session_cookie in cookies
         # A NUL ("%00") in the query is left to Django, which has a special error for it.
         is_ordinary = request.is_plain_get and UNUSUAL.isdisjoint(headers) and "%00" not in query
