@@ -7,13 +7,14 @@ publishes each text that is new. An older index never undoes a newer one.
 The index can also be exported by another site like this one, and then includes that site's local
 namespaces. Such a namespace is "local elsewhere". Once imported, it is `is_from_another_instance`.
 
-What happens to an entry depends on what this site has under its NID:
+What happens to an entry depends on what this site has under its NID. A namespace of ours is "local"
+until IANA's entry is adopted for it.
 
-    this site has         the index lists it as   result
-    nothing               either                  it is added
-    a namespace of ours   local elsewhere         it is skipped
-    a local namespace     IANA's                  a conflict is recorded, and the namespace stays
-    anything else         either                  it is updated
+    this site has            the entry is IANA's    the entry is local elsewhere
+    nothing                  add it                 add it
+    ours, and still local    record a conflict      skip it
+    ours, and adopted        update                 skip it
+    an imported namespace    update                 update
 
 Within this module, an index with no date has the date `datetime.date.min`.
 """
@@ -81,10 +82,11 @@ def _import_entry(
     elif namespace.is_local:
         yield record_conflict(namespace, entry, index_date)
     else:
-        # The stored entry is as new as the last index that listed it, or as the built-in list.
-        known_on = max(namespace.index_date or builtin_date, builtin_date)
+        # The stored listing came from the last imported index or the built-in list, whichever is
+        # newer. An index from before that date is an older one.
+        stored_listing_date = max(namespace.index_date or builtin_date, builtin_date)
         was_local_elsewhere = namespace.is_from_another_instance
-        yield from _update(namespace, listing, is_older_index=index_date < known_on)
+        yield from _update(namespace, listing, is_older_index=index_date < stored_listing_date)
         if was_local_elsewhere and not namespace.is_from_another_instance:
             # IANA has now registered the other site's namespace, and numbers its versions from 1.
             # Store how far the numbers on this site are ahead of IANA's.
@@ -141,7 +143,7 @@ def _import_texts(
     namespace: Namespace, entry: ImportEntry, index_date: datetime.date
 ) -> Iterator[ImportReportLine]:
     """Publish the entry's new texts, and record the date of the index that they came with."""
-    # No texts ship with the code, so only an earlier import can have had a newer index.
+    # The built-in list has no texts. So here, unlike for the listing, its date does not count.
     last_index_date = namespace.index_date or datetime.date.min
     for text in entry.texts:
         if line := import_text(namespace, text, is_older_index=index_date < last_index_date):

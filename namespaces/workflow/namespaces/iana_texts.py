@@ -1,8 +1,11 @@
 """Publish a text from IANA as a version of a namespace, unless it is known or outdated.
 
 A text is a template, together with the document that it was read from: an RFC, or a template file
-on IANA's site. A Revision's `source` says which, and is "" if the Revision was written here. An RFC
-is "partial" if it gives only the fields that it replaces.
+on IANA's site. Its `rfc` is the RFC's number, or None for a template file. An RFC is "partial" if
+it gives only the fields that it replaces.
+
+A text is published as a Revision, whose `source` is then like "RFC 4198" or "template file". The
+`source` of a Revision that was written on this site is "".
 
 IANA's index is its list of namespaces, which cites the texts. `is_older_index` says that a newer
 index has already been imported for this namespace.
@@ -68,27 +71,25 @@ def _why_not_publish(
         if text.rfc and not text.template.syntax:
             return f"{text.source} replaces only some fields, and the version before is not on file"
         return ""
-    was_written_here = not current.source
-    is_from_template_file = not was_written_here and not _is_from_rfc(current)
-    if text.rfc and is_from_template_file:
+    current_was_written_here = not current.source
+    current_is_rfc = current.source.startswith(RFC_SOURCE)
+    current_is_template_file = not current_was_written_here and not current_is_rfc
+    if text.rfc and current_is_template_file:
         return f"the template file on file outranks {text.source}"
     if version < current.version:
         theirs, ours = map(current.namespace.version_at_iana, (version, current.version))
         return f"{text.source} has version {theirs}, older than version {ours} on file"
-    if was_written_here:  # After an adoption, any complete text of IANA's replaces ours.
+    if current_was_written_here:  # After an adoption, any complete text of IANA's replaces ours.
         return f"{text.source} replaces only some of IANA's fields" if text.is_partial else ""
-    is_file_replacing_rfc = _is_from_rfc(current) and not text.rfc
+    is_file_replacing_rfc = current_is_rfc and not text.rfc
     if version > current.version or is_file_replacing_rfc:
         return ""
+    # The versions are equal. If the text is an RFC, then so is the current one.
     if text.rfc and text.rfc < int(current.source.removeprefix(RFC_SOURCE)):
         return f"{text.source} is older than {current.source} on file"
     if is_older_index:
         return "the text differs, but comes with an older index than the text on file"
     return ""
-
-
-def _is_from_rfc(revision: Revision) -> bool:
-    return revision.source.startswith(RFC_SOURCE)
 
 
 def _publish_text(
