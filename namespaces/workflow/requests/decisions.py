@@ -36,7 +36,12 @@ def register(
     seen: str | None = None,
     progress: Progress = NO_PROGRESS,
 ) -> Namespace:
-    """Publish the latest round. Any other request for the same NID goes back to its authors."""
+    """Publish the latest round. Any other request for the same NID goes back to its authors.
+
+    Two slow checks come before the lock: whether the round's Syntax agrees with its rules, and
+    whether a revision may change the equivalence keys of recorded names. A request that is not open
+    skips both, and `locked_move` then refuses it.
+    """
     request.refresh_from_db()
     if request.is_open and (errors := grammar_errors(request.round)):
         # Check the right first, so that someone who may not register at all gets that refusal.
@@ -46,7 +51,7 @@ def register(
     if namespace and request.is_open:
         if seen is None:
             # The rules are checked before the lock is taken. If another round is submitted
-            # meanwhile, this key makes the move fail, so unchecked rules are never published.
+            # meanwhile, `seen` makes the move fail, so unchecked rules are never published.
             seen = request.page_key
         rules = accepted_rules(request.round, namespace)
         if changes_keys(namespace, rules):

@@ -1,8 +1,8 @@
 """Say what a decision on a request still needs.
 
 It may need two things: a request that is ready (`why_not_ready`), and a note that explains
-something (`reasons_needed`). The decisions check both. Pages call the same two functions, so that
-they can show what is needed before the button is pressed.
+something (`reasons_needed`). Each decision enforces these conditions. Pages ask about them too, so
+that they can show what is needed before the button is pressed.
 
 A request's track says who decides. On the community track, an expert does. On the standards track,
 a registrar does, at the direction of an approving body. On the fast track, the standards body that
@@ -56,7 +56,11 @@ def what_request_lacks(request: Request) -> str | None:
 
 
 def lasting_obstacle(request: Request) -> str | None:
-    """Return an obstacle that no review can remove, together with its remedy, or None."""
+    """Return an obstacle that no review can remove, together with its remedy, or None.
+
+    This is also asked about a rejected request, before it is reopened. A closed account is no
+    obstacle then, since reopening gives such a request a new registrant.
+    """
     if request.wants_a_nid and (errors := nid_errors_under_lock(request.nid)):
         return errors[0].message
     if request.body and not request.body.recognised:
@@ -70,8 +74,7 @@ def lasting_obstacle(request: Request) -> str | None:
             "Its registrant’s account is closed, so nobody would maintain the namespace. Reject "
             "it. If it has another author, reopening it then makes them the registrant."
         )
-    # A revision is "orphaned" if its registrant no longer maintains the namespace. That is no
-    # obstacle if their account is closed, since reopening the request gives it a new registrant.
+    # A revision is "orphaned" if its registrant no longer maintains the namespace.
     if request.is_orphaned and not request.owner.closed:
         return (
             f"Its registrant no longer maintains “{request.revises}”. A maintainer can invite them "

@@ -36,21 +36,21 @@ def require_no_withheld_round(draft: Draft) -> None:
 def redacted_text_errors(draft: Draft) -> list[Finding]:
     """Return an error for each field that still has text which was redacted from the draft's base.
 
-    A redaction changes drafts too, but did not in this program's first release. So only a draft
-    from that time can still hold such text.
+    This can happen only after a redaction by this program's first release. That release published
+    a redacted copy of the version and marked the original as `withheld`, but left drafts alone. So
+    the draft's base is still the original, and comparing it with the copy shows what was redacted.
     """
     base = draft.base
-    if base is None or not base.withheld:  # A version that was redacted is marked as withheld.
+    if base is None or not base.withheld:
         return []
-    # The redacted copy of the base, which the site now shows in its place.
-    served = base.namespace.revisions.served().get(version=base.version)
-    before = _free_text(base, Rules.from_dict(base.rules))
-    after = _free_text(served, Rules.from_dict(served.rules))
+    copy = base.namespace.revisions.served().get(version=base.version)
+    original = _free_text(base, Rules.from_dict(base.rules))
+    redacted = _free_text(copy, Rules.from_dict(copy.rules))
     message = "This holds text that a registrar has taken down. Remove it."
     return [
         Finding("withheld-text", "error", key, message, "6.2")
         for key, text in _free_text(draft, draft_rules(draft)[0]).items()
-        if before[key] != after[key] and before[key] in text
+        if original[key] != redacted[key] and original[key] in text
     ]
 
 
