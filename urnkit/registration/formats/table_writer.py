@@ -60,6 +60,13 @@ class TableWriter:
         If the first cell names a field, it becomes a label with the other cells indented below it.
         Any other row becomes one line with tabs between its cells, provided that it is "flat",
         which means that no cell takes more than two lines.
+
+        For example, the row "3 | Purpose | Names maps" is written in these steps:
+
+        1. "3" is written. It only numbers the row, so it is not counted as the first cell.
+        2. "Purpose" is written, as the first cell.
+        3. Another cell follows, so the text so far, "3 Purpose", is looked up and made a label.
+        4. "Names maps" is written, indented.
         """
         self.out.end_line()
         row_start = len(self.out.lines)
