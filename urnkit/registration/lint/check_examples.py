@@ -47,23 +47,25 @@ def check_examples(template: Template, nid: str, registered: NidSet) -> Iterator
 def _check_field(
     field: str, text: str, nid: str, registered: NidSet, template_shows_own: bool
 ) -> Iterator[Finding]:
-    """Yield at most one finding for each different name in a field."""
+    """Yield at most one finding for each different name in a field.
+
+    A template that shows none of its own names may have put them all in the wrong namespace, so its
+    names get a strict check first. Any name without a finding then gets the usual check.
+    """
     by_text = {mention.text: mention for mention in mentions(text) if not mention.is_counterexample}
     field_shows_own = any(mention.nid == nid for mention in by_text.values())
     for mention in by_text.values():
         finding = None
         if not template_shows_own:
-            finding = _check_without_own_examples(mention, field, nid, registered)
+            finding = _check_strictly(mention, field, nid, registered)
         if finding is None:
-            finding = _check_example(mention, field, nid, registered, field_shows_own)
+            finding = _check_as_usual(mention, field, nid, registered, field_shows_own)
         if finding is not None:
             yield finding
 
 
-def _check_without_own_examples(
-    mention: Mention, field: str, nid: str, registered: NidSet
-) -> Finding | None:
-    """Check a name more strictly, because the template shows none in its own namespace."""
+def _check_strictly(mention: Mention, field: str, nid: str, registered: NidSet) -> Finding | None:
+    """Return a finding if a name of another namespace has `nid` as a branch, or is no citation."""
     if not is_nid(nid) or mention.nid == nid or _STANDS_FOR_A_NID.fullmatch(mention.nid):
         return None
     nss_parts = mention.text.lower().split(":")[2:]
@@ -77,7 +79,7 @@ def _check_without_own_examples(
             "example-other-namespace", "warning", field, message, "6.4.2", example=mention.text
         )
     is_cited = mention.nid in registered or mention.nid == "example" or _is_compared(mention)
-    if is_cited or field == "syntax":  # _check_example judges the names in Syntax.
+    if is_cited or field == "syntax":  # For Syntax, the usual check is strict enough.
         return None
     return _wrong_namespace(mention, field, nid)
 
@@ -87,7 +89,7 @@ def _is_compared(mention: Mention) -> bool:
     return _COMPARES.search(_NAME.sub("", mention.context)) is not None
 
 
-def _check_example(
+def _check_as_usual(
     mention: Mention, field: str, nid: str, registered: NidSet, field_shows_own: bool
 ) -> Finding | None:
     """Return a finding if a name is malformed, or seems to be in another namespace by mistake."""
