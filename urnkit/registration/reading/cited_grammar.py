@@ -5,7 +5,8 @@ other grammars, so rules are taken only if they clearly describe this namespace'
 
 In this file, a "rule" is one rule of ABNF. Its `key` is its name in lower case, and its `line`
 counts from 1. `sentences` is the text of the Syntax field, joined into a single line. A "section"
-is a Heading such as "3.1. Syntax", whose `start` is the index of its line.
+is a Heading such as "3.1. Syntax", whose `start` is the index of its line. A "span" is the range of
+the indexes of a section's lines.
 """
 
 import re
@@ -70,13 +71,13 @@ class SurroundingText:
             return "", ""
         rules_in_syntax = rule_texts(find_abnf_lines(syntax))
         sentences = one_line(syntax[:_LONGEST_SYNTAX])
-        sections = self._find_sections(sentences)
-        if not (sections or _POINTS_WITHIN.search(sentences) or self._rules_named_in(sentences)):
+        spans = self._cited_spans(sentences)
+        if not (spans or _POINTS_WITHIN.search(sentences) or self._rules_named_in(sentences)):
             return "", ""
         if rules_in_syntax:  # Syntax has the main rules, and may lack some that they use.
             found = self._dependencies(rules_in_syntax)
         else:
-            found = self._grammar_of_urns(sentences, sections, nid)
+            found = self._grammar_of_urns(sentences, spans, nid)
         if not found or len(joined(found)) > limits.GRAMMAR_LENGTH:
             return "", ""
         # Drop unindented comments. Each is about the next rule in the document, and that rule may
@@ -85,10 +86,11 @@ class SurroundingText:
         return indent("\n".join(lines), "   "), self._text_around(found[0])
 
     def sections_cited_by(self, syntax: str) -> list[range]:
-        return self._find_sections(one_line(syntax[:_LONGEST_SYNTAX]))
+        """Return the span of each section that a Syntax field cites."""
+        return self._cited_spans(one_line(syntax[:_LONGEST_SYNTAX]))
 
-    def _find_sections(self, sentences: str) -> list[range]:
-        """Return the lines of each section that the text cites, by its number or its title."""
+    def _cited_spans(self, sentences: str) -> list[range]:
+        """Return the span of each section that the text cites, by its number or its title."""
         numbers = {
             _section_number(match[1])
             for match in _SECTION.finditer(sentences)
@@ -147,7 +149,7 @@ class SurroundingText:
                 reached += by_key.pop(key, [])
         return sorted(reached[len(start_rules) :], key=lambda rule: rule.line)
 
-    def _grammar_of_urns(self, sentences: str, sections: list[range], nid: str) -> list[RuleText]:
+    def _grammar_of_urns(self, sentences: str, spans: list[range], nid: str) -> list[RuleText]:
         """Return the rules that Syntax refers to, or [] if they do not describe the URN or NSS.
 
         Four sets of starting rules are tried in turn, each with the rules that it depends on:
@@ -159,7 +161,7 @@ class SurroundingText:
         4. All the rules in the cited sections.
         """
         in_sections = [
-            rule for rule in self.abnf_rules if any(rule.line - 1 in span for span in sections)
+            rule for rule in self.abnf_rules if any(rule.line - 1 in span for span in spans)
         ]
         named = self._rules_named_in(sentences)
         for_urns = [rule for rule in in_sections or self.abnf_rules if _is_rule_for_urns(rule, nid)]

@@ -58,6 +58,9 @@ def read_document(data: bytes | str, *, partial: bool = False) -> list[Reading]:
     """Return the templates in a file or a paste. Raise UnreadableDocument if there are none.
 
     With `partial`, a single section such as "Syntax: …" counts as a template.
+
+    A part with no template may have had one in text that was left out. The warnings of that are
+    added to the error, or to the templates of the other parts if there are any.
     """
     # The templates in each part of an e-mail, by the part's name. Any other file is one part, "".
     by_part: dict[str, list[Reading]] = {}
@@ -69,7 +72,7 @@ def read_document(data: bytes | str, *, partial: bool = False) -> list[Reading]:
         if not by_part.get(source.part):
             by_part[source.part] = _read_source(source, allowance, partial)
         check_template_count(sum(map(len, by_part.values())))
-        if not by_part[source.part]:  # The template may be in text that was left out, so say so.
+        if not by_part[source.part]:
             omissions += (finding for finding in source.findings if finding.code == "text-left-out")
             includes = islice(source.includes.items(), _MOST_OMISSIONS)
             omissions += (include_finding(name, line) for line, name in includes)
@@ -113,7 +116,7 @@ def _read_own_layout(text: str) -> list[Fields]:
             fields.title = value
         elif key == "rules":
             # Restore the heading and the indent, which RulesSection expects.
-            body = (SourceLine(line, f"   {text}") for text in value.split("\n"))
+            body = (SourceLine(line, f"   {rules_line}") for rules_line in value.split("\n"))
             RulesSection([SourceLine(line, RULES_HEADING), *body]).add_to(fields)
         elif key in HEAD_FIELDS:  # the NID, the version or the date
             fields.parse_value(key, value, line)

@@ -39,11 +39,16 @@ def with_asides(
     candidates: list[Heading], field_headings: list[Heading], habit: Habit, lines: list[SourceLine]
 ) -> Iterator[Heading]:
     """Yield the fields' headings in order, and between them the candidates that are asides."""
-    is_indented = all(_has_indented_body(heading, lines) for heading in field_headings)
+    indents_fields = all(_has_indented_body(heading, lines) for heading in field_headings)
     current: Heading | None = None  # the last heading that was yielded
     to_come = field_headings[::-1]  # The next field is the last in this list.
-    # Where the fields are bullets, one field may have a bulleted list of its own, after a colon.
-    # Its items look like headings, so they are skipped until the next field.
+    # A bullet after a colon is an item of a list, and no aside. If it is laid out just like the
+    # fields, nothing shows where that list ends, so `in_list` skips all bullets to the next field:
+    #
+    #   - Syntax: A name has these parts:     a field
+    #   - Year: four digits                   skipped, as it follows a colon
+    #   - Sheet: a number                     skipped, as `in_list` is now set
+    #   - Assignment: By the editor.          the next field
     in_list = False
     for heading in candidates:
         if to_come and heading is to_come[-1]:
@@ -55,7 +60,7 @@ def with_asides(
         elif heading.style.marker == "-" and (in_list or _follows_colon(heading, lines)):
             if habit.matches(heading):
                 in_list = True
-        elif _is_aside(heading, current, habit, is_indented):
+        elif _is_aside(heading, current, habit, indents_fields):
             # A numbered aside must have a lower number than the next field. Otherwise it is just
             # an item of a numbered list.
             next_number = to_come[-1].number if to_come and heading.style.marker == "1" else ()
@@ -78,11 +83,11 @@ def _follows_colon(heading: Heading, lines: list[SourceLine]) -> bool:
     return "".join(line.text for line in above).rstrip("*_").endswith(":")
 
 
-def _is_aside(heading: Heading, current: Heading, habit: Habit, is_indented: bool) -> bool:
+def _is_aside(heading: Heading, current: Heading, habit: Habit, indents_fields: bool) -> bool:
     """Whether a heading ends the text under `current`, and is not just a line of that text.
 
-    `is_indented` says that this author indents the text under every field's heading. The heading's
-    words are tested first, and then its layout. The first test that applies decides.
+    `indents_fields` says that this author indents the text under every field's heading. The
+    heading's words are tested first, and then its layout. The first test that applies decides.
     """
     topic = heading.topic
     # A second heading for a field is just text. So is a subheading of the current field.
@@ -108,8 +113,9 @@ def _is_aside(heading: Heading, current: Heading, habit: Habit, is_indented: boo
         return habit.matches(heading) or (heading.after_gap and is_punctuated and is_near)
     if not (habit.matches(heading) and is_punctuated):
         return False
-    # A bullet, a table's row or an outdented line stands out from the field's text.
-    if heading.style.marker in ("-", "|") or (is_indented and heading.after_gap):
+    # From here on, the line is laid out like the fields' headings. It stands out from the field's
+    # text if it is a bullet or a table's row, or if it follows a gap and that text is indented.
+    if heading.style.marker in ("-", "|") or (indents_fields and heading.after_gap):
         return True
     if topic is None:
         return False
