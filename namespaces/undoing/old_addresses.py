@@ -90,10 +90,14 @@ class OldAddresses:
             self.urls.insert(self.urls.index(url), replaced)
             self._restore_deposit(replaced)
         self.urls.remove(url)
-        self._restore_deposit(url)
+        self._restore_deposit(url)  # This drops its deposit, unless it had one before the entry.
 
     def _block_replaced(self, url: str, replaced: str) -> None:
-        """If a maintainer has removed `url`, stop its depositor from adding `replaced` either."""
+        """If a maintainer has removed `url`, stop its depositor from adding `replaced` either.
+
+        Say the entry replaced A/1 by B/1, and a maintainer then removed B/1. A/1 is the same page,
+        so it gets a deposit but stays out of `urls`, as if the maintainer had removed it too.
+        """
         was_removed = url in self.deposits and url not in self.urls
         if was_removed and REDACTED not in replaced:
             self.deposits.setdefault(replaced, self.deposits[url] | {"url": replaced})

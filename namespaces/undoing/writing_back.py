@@ -32,7 +32,8 @@ def write_back_entries(
 ) -> None:
     """Write back the old values of these history entries. The caller holds the lock.
 
-    Each entry is a tuple of ENTRY_COLUMNS.
+    Each entry is a tuple of ENTRY_COLUMNS, and the oldest comes first. If they changed a title from
+    "A" to "B" and then to "C", they are undone newest first, into one row with the title "A".
     """
     planner = WritePlanner(by, _UNDOING)
     records = read_records({name_id for _, name_id, *_ in entries})  # each name's fields today
@@ -43,7 +44,6 @@ def write_back_entries(
     heading_of = cache(_heading_of)
     rows: dict[int, KeyedRow] = {}  # each row with its equivalence key, by name's primary key
     left: dict[str, list[str]] = {}  # why something is left alone, by URN
-    # Undo the newest entry first. All of one name's old values are collected in one row to write.
     for _, name_id, urn, key, changes, was_public in reversed(entries):
         if name_id not in records:  # The name was only reserved, and has just been deleted.
             continue
@@ -63,6 +63,7 @@ def write_back_entries(
             left[urn] = left.get(urn, []) + old.left
             if old.values:
                 rows[name_id] = planner.keyed(row._replace(fields=_updated(row.fields, old.values)))
+    # `rows` and `left` were filled newest first. Reverse both, to follow the batch's own order.
     writes, errors = planner.plan(list(reversed(rows.values())))
     planner.store(writes, undoing)
     for error in errors:
@@ -105,6 +106,7 @@ def _updated(record: Record, values: Record) -> Record:
     return written
 
 
-def _heading_of(key: str) -> str:
-    """Return the heading of the extra column with this key."""
-    return headings_for([{key: ""}]).get(key, "A removed column")
+def _heading_of(column_key: str) -> str:
+    """Return the heading of a branch's extra column, such as "Room" for the key "c7"."""
+    fields = {column_key: ""}  # `headings_for` takes names' "fields", and reads only their keys.
+    return headings_for([fields]).get(column_key, "A removed column")
