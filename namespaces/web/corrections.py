@@ -60,7 +60,9 @@ class Correct(FormPage):
         namespace = namespace_or_404(url_kwargs["nid"])
         # Do not refuse a POST here, even if the person has lost their rights since they opened the
         # page. `act` refuses it instead, which shows the form again with their text still in it.
-        if self.request.method != "POST" or not namespace.is_ours:
+        # A namespace that was not registered here never had this form, so it is always refused.
+        may_have_typed_text = self.request.method == "POST" and namespace.is_ours
+        if not may_have_typed_text:
             require_may_correct(namespace, self.account)
         assert namespace.current is not None
         self.base = namespace.current  # the version that is being corrected

@@ -77,8 +77,8 @@ class BranchGrammar(BranchFormPage):
         else:
             form = BranchBuilderForm(nid, self._with_proposal(typed))
         form.full_clean()
-        # This is a hash of the stored grammar. The page sends it back as `replaces`, so a different
-        # hash means that someone has changed the grammar since the page was shown.
+        # This is a hash of the stored grammar. The page sends it back in the field "replaces", so a
+        # different hash means that someone has changed the grammar since the page was shown.
         digest = hashlib.sha256(json.dumps(branch.rules, sort_keys=True).encode()).hexdigest()
         context = {
             "form": form,
@@ -102,16 +102,18 @@ class BranchGrammar(BranchFormPage):
                     "Check it, then press the button again."
                 )
             if action == "remove":
-                set_grammar(branch, self.by, {}, branch.rules)
+                set_grammar(branch, self.by, rules={}, replaces=branch.rules)
                 return self.done("The branch has no grammar of its own now.")
             if action == "use" and rules and not form.errors:
                 return self._start_job(rules)
         except Refused as refusal:
             form.add_error(None, str(refusal))
-        # The page gets today's digest on a first visit, and after "use" or "remove" has checked
-        # it. Other buttons pass the old digest on, so that they cannot hide someone else's change.
-        takes_new_digest = typed is None or action in ("use", "remove")
-        context["replaces"] = digest if takes_new_digest else form.data.get("replaces")
+        if typed is None or action in ("use", "remove"):
+            # The person sees the stored grammar, or has just been told if it has changed.
+            context["replaces"] = digest
+        else:
+            # Pass the old hash on, so that a later "use" still notices someone else's change.
+            context["replaces"] = form.data.get("replaces")
         context["faulty"] = form.faulty_parts()
         return render(self.request, "branches/grammar.html", context)
 
@@ -153,10 +155,10 @@ class BranchGrammar(BranchFormPage):
         branch = self.subject
         nid = branch.namespace.nid
         matcher = NamespaceSnapshot.read(nid).matcher  # the namespace's rules, ready to run
-        # `prefix` is the branch's prefix as a key, and `spelling` is the prefix as names spell it.
-        starts = branch.prefix.lower(), branch.spelling.lower()
+        # The branch has its prefix in two forms: as an equivalence key, and as names spell it.
+        prefixes = branch.prefix.lower(), branch.spelling.lower()
         keys_and_faults = (key_and_fault(urn, nid, matcher) for urn in urns)
-        return any(key.lower().startswith(starts) for key, _ in keys_and_faults)
+        return any(key.lower().startswith(prefixes) for key, _ in keys_and_faults)
 
     def _start_job(self, rules: Rules) -> HttpResponse:
         """Start the job that tries the rules on the recorded names, and then saves them."""
@@ -173,7 +175,7 @@ class BranchGrammar(BranchFormPage):
             by=self.account.pk,
             branch=branch.pk,
             rules=rules.as_dict(),
-            replaces=branch.rules,
+            replaces=branch.rules,  # The job saves only if the branch still has this grammar.
             accepted=int(accepted[:12]) if accepted.isdecimal() else 0,
             typed={key: text for key, text in sent.items() if key != "csrfmiddlewaretoken"},
         )

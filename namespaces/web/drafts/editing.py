@@ -136,9 +136,9 @@ def _show_or_save(request: HttpRequest, draft: Draft) -> HttpResponse:
     if document.is_given():  # Whichever button was pressed, the document must not be dropped.
         return _read_document(request, draft, data, document)
     if offers.has_choices(draft, data) or action == "move_examples":
-        # Fields are about to be rewritten, with text that an uploaded document "offered" for them,
-        # or with the draft's NID. Save what was typed first, so that it can be restored.
-        # `is_last=False` says that this POST will save again.
+        # Fields are about to be rewritten, so save what was typed first. An "offer" is an uploaded
+        # document's text for a field, and "move_examples" gives the examples the draft's NID.
+        # `is_last=False` makes this save and the next count as coming from the same page.
         if not save_form(request, form, is_last=False):
             return show_form(request, form)
         offers.settle(draft, data)  # Put each offer that the person accepted in its field.
@@ -148,6 +148,7 @@ def _show_or_save(request: HttpRequest, draft: Draft) -> HttpResponse:
     if action in GRAMMAR_CHOICES:
         # The Syntax field and the rules have different grammars, and the person has chosen one.
         # Save first, so that the grammar which is about to be replaced becomes an earlier state.
+        # Without `is_last=False`, the next save counts as another page's, which always keeps one.
         if not (form.is_valid() and save_form(request, form)):
             return show_form(request, form)
         take_one_grammar(draft, data)

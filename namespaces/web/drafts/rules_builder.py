@@ -134,16 +134,17 @@ def _show_or_use(request: HttpRequest, draft: Draft, stored: BuilderChoices | No
 def _form_with_choices(draft: Draft, stored: BuilderChoices) -> BuilderForm:
     """Return the form with the stored choices, allowing for what has changed in the draft since."""
     data = dict(stored.typed)
-    nid = usable_nid(draft)
     # `was_fresh` means that the page on which the choices were made showed the draft's latest save.
     has_seen_rules = stored.was_fresh and stored.rules_digest == rules_digest(draft)
     if has_seen_rules and data["edition"] != str(draft.edition):
-        # The draft has been saved since, but with the same rules, so the choices still apply. Its
+        # The draft has been saved since, but with the same rules, so the page is not stale. Its
         # Syntax text may have changed, though, so the author must agree again to replace anything.
         data |= {"edition": draft.edition, "replace_abnf": False, "syntax": "keep"}
-    # `move_to` asks to rewrite the examples with another NID. `chosen_nid` is a NID that the author
-    # picked on this page, in place of the draft's.
-    if stored.nid != nid:  # The draft's NID has changed since the choices were stored.
+    # Say the draft's NID is "maps", but the examples start with "urn:atlas:". The page then has a
+    # button for each NID. Pressing one sends move_to="atlas", which rewrites the examples and the
+    # pattern once. From then on, the hidden field chosen_nid="atlas" overrides the draft's NID.
+    nid = usable_nid(draft)
+    if stored.nid != nid:  # The draft's NID has changed since, so act as if its button was pressed.
         data |= {"move_to": nid, "chosen_nid": ""}
     chosen = data.get("move_to") or data.get("chosen_nid", "")
     if is_nid(chosen) and not draft.request.revises:

@@ -122,10 +122,13 @@ def _page(
     refusal: Exception | None = None,
     findings: Sequence[Finding] = (),
 ) -> HttpResponse:
+    """Render the page. It always lists the draft's warnings, but errors only under a refusal."""
     draft = Draft.objects.get(request=req)
     before = req.latest_round
-    # Use the findings that were passed in, or else the refusal's, or else check the draft now.
-    findings = findings or getattr(refusal, "findings", ()) or _findings_now(request, draft)
+    refusal_findings = getattr(refusal, "findings", ())
+    refusal_errors = [finding for finding in refusal_findings if finding.is_error]
+    # Check the draft now only if no findings are at hand.
+    findings = findings or refusal_findings or _findings_now(request, draft)
     warnings = [finding for finding in findings if not finding.is_error]
     context = {
         "req": req,
@@ -133,7 +136,7 @@ def _page(
         "form": form or CoverNoteForm(initial={"cover_note": draft.cover_note}),
         "refusal": refusal,
         "offers": open_offers(draft),
-        "findings": [each for each in getattr(refusal, "findings", ()) if each.is_error],
+        "findings": refusal_errors,
         "warnings": warnings,
         "seen_warnings": warning_keys(warnings),
         "changes": changed_fields(before, draft) if before and not before.withheld else None,

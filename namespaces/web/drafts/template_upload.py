@@ -61,23 +61,23 @@ def take_template(
     if which is not None:
         _remove_earlier_template(draft, data, readings)
     filled, passed_over = _fill_or_offer_texts(draft, data, reading)
-    labels = [TYPED_FIELDS[key] for key in filled]
     additional = field_text(data, ADDITIONAL)
     took_unplaced = bool(reading.unplaced) and not contains_paragraphs(additional, reading.unplaced)
     if took_unplaced:
         data[ADDITIONAL] = appended(additional, reading.unplaced)
     took_rules = _fill_or_offer_rules(draft, data, reading.rules)
     took_abnf = "syntax" in filled and not reading.rules and _copy_abnf_from_syntax(draft, data)
-    # The page sends `filled` back in a hidden field, for `_remove_earlier_template`.
+    # The page sends this list back in the hidden field "filled", for `_remove_earlier_template`.
+    taken = list(filled)
     if took_unplaced:
-        filled.append("unplaced")
+        taken.append("unplaced")
     if took_rules or took_abnf:
-        filled.append("rules")
+        taken.append("rules")
     return {
         "reading": reading,
         "readings": readings,
-        "filled": " ".join(filled),
-        "filled_labels": labels,
+        "filled": " ".join(taken),
+        "filled_labels": [TYPED_FIELDS[key] for key in filled],
         "passed_over": passed_over,
         "took_rules": took_rules,
         "took_abnf": took_abnf,
@@ -102,23 +102,25 @@ def _remove_earlier_template(draft: Draft, data: QueryDict, readings: list[Readi
     The form does not record which template was taken before, so every one of them is tried.
     """
     # What that template filled in, such as ["nid", "purpose", "unplaced", "rules"].
-    filled = data.get("filled", "").split()
+    taken = data.get("filled", "").split()
+    # Remove the unplaced text first, so that Additional Information can be compared below.
     for other in readings:
         extra = clean_text(field_text(data, ADDITIONAL))
-        if "unplaced" in filled and other.unplaced and extra.endswith(other.unplaced):
+        if "unplaced" in taken and other.unplaced and extra.endswith(other.unplaced):
             data[ADDITIONAL] = extra.removesuffix(other.unplaced).rstrip()
     for other in readings:
-        rules = other.rules or Rules(find_abnf(with_cited_grammar(other).syntax))
         for key, text in _text_by_field(other).items():
-            if key in filled and clean_text(field_text(data, key)) == text:
+            if key in taken and clean_text(field_text(data, key)) == text:
                 data[key] = ""
-                if key == "nid":
+                if key == "nid":  # Taking an informal template's NID also changed the kind.
                     data["kind"] = Kind.FORMAL
-        if "rules" in filled:
+        # A template gives the form its own rules, or else the ABNF that its Syntax has or cites.
+        rules = other.rules or Rules(find_abnf(with_cited_grammar(other).syntax))
+        if "rules" in taken:
             typed, unreadable = _rules_in_form(data)
             if typed == rules and not unreadable:
                 _put_rules(data, Rules())
-        # Also withdraw the offers that came from this template.
+        # Also withdraw this template's offers. `offered` has them as pairs of (field's key, text).
         offered = {*_text_by_field(other).items()}
         if offered_rules(draft) == rules:
             offered |= {*_rules_as_fields(rules).items()}
