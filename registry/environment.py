@@ -36,8 +36,11 @@ def text(name: str, default: str = "") -> str:
 
 def number(name: str, default: int, least: int) -> int:
     value = text(name, str(default))
-    if not (value.isascii() and value.isdigit() and least <= int(value) <= 10_000):
-        raise ImproperlyConfigured(f"{name} is {value!r}. Set it to a whole number from {least}.")
+    most = 10_000
+    if not (value.isascii() and value.isdigit() and least <= int(value) <= most):
+        raise ImproperlyConfigured(
+            f"{name} is {value!r}. Set it to a whole number from {least} to {most}."
+        )
     return int(value)
 
 

@@ -30,6 +30,13 @@ def test_a_database_that_would_keep_nothing_is_refused(monkeypatch, tmp_path, ur
         environment.database(tmp_path)
 
 
+@pytest.mark.parametrize("value", ["20000", "-1", "1.5"])
+def test_a_refused_number_is_told_its_range(monkeypatch, value):
+    monkeypatch.setenv("URN_REGISTRY_LINK_PAUSE_MS", value)
+    with pytest.raises(ImproperlyConfigured, match="from 0 to 10000"):
+        environment.number("URN_REGISTRY_LINK_PAUSE_MS", 1000, least=0)
+
+
 @pytest.mark.parametrize(
     ("scheme", "port"), [("smtp", 25), ("smtp+tls", 587), ("smtp+ssl", 465), ("smtps", 465)]
 )
