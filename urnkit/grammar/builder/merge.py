@@ -14,7 +14,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
-from urnkit.grammar.lint.examples import try_example
+from urnkit.grammar.lint.examples import example_nss, try_example
 from urnkit.grammar.matching.matcher import Matcher
 from urnkit.grammar.rules.definition import Rules
 
@@ -101,10 +101,10 @@ def _rules_with_examples(design: Design, nid: str) -> Rules:
 
 def _added_by_hand(earlier: Rules, generated: Rules) -> Rules:
     """Return the lines of a draft's earlier rules that the builder had not generated."""
-    made_up = {_nss(name) for name in generated.counterexamples}
+    made_up = {example_nss(name) for name in generated.counterexamples}
     return Rules(
         counterexamples=tuple(
-            name for name in earlier.counterexamples if _nss(name) not in made_up
+            name for name in earlier.counterexamples if example_nss(name) not in made_up
         ),
         validators=tuple(step for step in earlier.validators if step not in generated.validators),
         equivalence=tuple(
@@ -119,26 +119,21 @@ def _distinct(*lists: Iterable[Line]) -> tuple[Line, ...]:
 
 def _description(design: Design, nid: str, rules: Rules) -> str:
     """Return the description of a design, with the rules' first example or else a made-up one."""
-    nss = _nss(rules.examples[0]) if rules.examples else valid_samples(design)[0]
+    nss = example_nss(rules.examples[0]) if rules.examples else valid_samples(design)[0]
     return write_syntax(design, nid, f"urn:{nid}:{nss}")
 
 
 def _nid_in_examples(rules: Rules, default: str) -> str:
     """Return the NID of the first example that is a whole URN, and not just an NSS."""
-    whole_urns = [name for name in rules.examples if name != _nss(name)]
+    whole_urns = [name for name in rules.examples if name != example_nss(name)]
     return whole_urns[0].split(":")[1] if whole_urns else default
-
-
-def _nss(name: str) -> str:
-    """Return a name without "urn:" and its NID, which the registrant may have changed."""
-    return name.split(":", 2)[-1] if name[:4].lower() == "urn:" else name
 
 
 def own_examples(rules: Rules) -> list[str]:
     """Return the rules' examples, or [] if the builder made all of them up."""
     design = read_back(rules)
     made_up = valid_samples(design) if design else []
-    is_made_up = {_nss(name) for name in rules.examples} <= set(made_up)
+    is_made_up = {example_nss(name) for name in rules.examples} <= set(made_up)
     return [] if is_made_up else list(rules.examples)
 
 

@@ -41,6 +41,13 @@ class ExampleResult:
     no_address: str = ""
 
 
+def example_nss(example: str) -> str:
+    """Return an example without "urn:" and the NID. It may be a whole URN, or only an NSS."""
+    if example[:4].lower() == "urn:":
+        return example.split(":", 2)[-1]
+    return example
+
+
 def try_example(text: str, expected: bool, matcher: Matcher, nid: str) -> ExampleResult:
     """Try one example, which is a whole URN or an NSS alone."""
     # The parser needs a whole URN, so an NSS gets a dummy prefix. Positions must not count it.

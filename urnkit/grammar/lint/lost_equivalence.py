@@ -17,6 +17,7 @@ from urnkit.grammar.automata.budget import Budget, TooComplex
 from urnkit.grammar.matching.matcher import Matcher
 from urnkit.urn import Finding, URNSyntaxError, parse
 
+from .examples import example_nss
 from .sample_names import draws, name_in, well_formed
 
 # The shape of "Ab-12" is "Aa-00". Editing a name one character at a time is slow, and names of one
@@ -36,7 +37,7 @@ def check_equivalence_kept(
     if not old.equivalence:
         return []
     finder = SplitFinder(old, new)
-    given = (example.split(":", 2)[-1] for example in examples)  # without "urn:" and the NID
+    given = map(example_nss, examples)
     with suppress(TooComplex):
         # Try the examples first, and then random names from the old grammar.
         names = chain(given, draws(old.expression, budget))

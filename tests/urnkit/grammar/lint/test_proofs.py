@@ -26,6 +26,14 @@ def test_the_shortest_string_outside_the_nss_is_shown(abnf, nss):
     assert found == [("abnf-outside-nss", "warning", f"urn:acme:{nss}")]
 
 
+@pytest.mark.parametrize("example", ["kew:17", "urn:acme:kew:17"])
+def test_a_lost_equivalence_is_shown_on_the_registrants_own_example(example):
+    abnf = 'NSS = 1*ALPHA ":" 1*DIGIT'
+    old = make(abnf, equivalence="lowercase NSS", examples=[example])
+    found = [(f.code, f.example) for f in findings(abnf, previous=old)]
+    assert ("equivalence-narrowed", "urn:acme:KEW:17") in found
+
+
 def test_the_widest_lawful_grammar_is_proved_both_ways():
     assert findings('NSS = pchar *( "/" / pchar )', previous=Rules()) == []
 
