@@ -4,6 +4,9 @@ That text is treated in one of two ways. A short cover note is kept, in Addition
 "host" document, such as an RFC that has a template in one section, is left out, and a warning says
 which lines were read. Either may hold a grammar that a template's Syntax field refers to.
 
+Two other things are given to the template that they follow: a warning about each file that the
+document includes, which is never fetched, and each section of machine-readable rules.
+
 `extents` says which lines each template covers. `templates` is in the same order, and collects each
 one's text and warnings.
 """
@@ -110,11 +113,12 @@ def _report_includes(
             cited += surrounding.sections_cited_by(fields.template().syntax)
     starts = [extent.start for extent in extents]
     not_blank = [index for index, line in enumerate(document.lines) if line.text]
+    not_blank_numbers = [document.lines[index].number for index in not_blank]
     reported = 0
     for line_number, file_name in document.source.includes.items():
-        # The include's own line was removed, so go by the nearest line of text above it.
-        after = bisect(not_blank, line_number, key=lambda index: document.lines[index].number)
-        above = not_blank[max(after - 1, 0)]
+        # `line_number` counts the lines of the original file. The include's own line was removed
+        # from `document.lines`, so go by `above`, the index of the nearest line of text above it.
+        above = not_blank[_index_at_or_before(not_blank_numbers, line_number)]
         if not is_host or document.in_template[above] or any(above in span for span in cited):
             fields = templates[_index_at_or_before(starts, above)]
             fields.findings.append(include_finding(file_name, line_number))

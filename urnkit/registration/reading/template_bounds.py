@@ -5,8 +5,10 @@ A document may hold several templates, or one among many other sections. The sea
 before the anchor, and forward until another template or another section of the document begins.
 The real headings in that "window" are then chosen, and make a template if they name enough fields.
 
-Most methods pass around indexes into the list of headings. A heading's `start` is the index of its
-line. Its `topic` is what it means, such as a field of the template, and it `is_exact` if it has the
+There are two kinds of index. `first`, `stop` and `index` count headings, so that a window is
+`headings[first:stop]`. `start` and `end` count lines: a heading's `start` is the index of its line.
+
+A heading's `topic` is what it means, such as a field of the template. It `is_exact` if it has the
 standard wording. Its `level` is its depth in the outline, or 0 for a label such as "Syntax:". Its
 `fence` is the index of the first line of any code block around it.
 """
@@ -91,31 +93,36 @@ class TemplateLocator:
         return []
 
     def _search(self, with_nid: bool) -> Iterator[Extent]:
-        """Try each NID heading as an anchor or, without `with_nid`, each field's heading."""
-        earliest_start = 0  # The next template may not reach back before this heading.
+        """Yield the templates in order.
+
+        If `with_nid` is true, the anchors are the NID headings. Otherwise they are all the headings
+        that have a field's standard wording.
+        """
+        earliest_first = 0  # The next template may not reach back before this heading.
         earliest_anchor = 0  # Headings before this one are not tried as anchors.
         for index, anchor in enumerate(self.headings):
             is_standard_field = anchor.is_exact and anchor.names_field
             is_anchor = anchor.topic is NID if with_nid else is_standard_field
             if index < earliest_anchor or not is_anchor:
                 continue
-            first = self._first_index(index, earliest_start)
+            first = self._first_index(index, earliest_first)
             last_line = self.blocks.get(anchor.fence, len(self.lines))
             stop = index_after_template(self.headings, self.parents, first, index, last_line)
             extent = self._template_between(first, stop, index)
             if extent is not None:
                 yield extent
-            if extent is None and with_nid:
-                earliest_start = index + 1  # Another NID before `stop` may yet start a template.
-            else:  # Go on searching after the headings that were just tried.
-                earliest_start = earliest_anchor = stop
+                earliest_first = earliest_anchor = stop
+            elif with_nid:  # This NID began no template, but a later one in the window may.
+                earliest_first = index + 1
+            else:  # Do not try the same window again from each of its other fields.
+                earliest_first = earliest_anchor = stop
 
-    def _first_index(self, index: int, earliest_start: int) -> int:
+    def _first_index(self, index: int, earliest_first: int) -> int:
         """Return the index of the template's first heading. Fields may come before the anchor."""
         anchor = self.headings[index]
         parent = self.parents[index]
         first = index
-        for earlier in range(index - 1, earliest_start - 1, -1):
+        for earlier in range(index - 1, earliest_first - 1, -1):
             heading = self.headings[earlier]
             if parent and heading.start <= parent.start:
                 break

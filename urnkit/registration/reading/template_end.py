@@ -83,23 +83,25 @@ def _starts_another(
         return True
     if _is_deeper(heading, anchor) or heading.in_sentence:  # It is part of a field's text.
         return False
-    following = _next_fields(headings, index)
-    if not following:  # This is a new template only if the author puts the NID last.
+    next_three = _next_fields(headings, index, 3)
+    if not next_three:  # This is a new template only if the author puts the NID last.
         return heading.style == anchor.style and bool(leading_fields)
-    # Syntax may explain a name's parts with labels such as "NID:", "Version:" and "Date:". If
-    # the first other field after those is one that this template lacks, the template goes on.
-    nearby = _next_fields(headings, index, 6)
-    next_other = next((later for later in nearby if later.field not in HEAD_FIELDS), None)
+    # The Syntax field may explain a name's parts with labels that look like a template's head:
+    #     Syntax: …   NID: …   Version: …   Date: …   Assignment: …
+    # So skip those, and look at the next field of prose, which here is Assignment. If the current
+    # template does not have that field yet, it goes on.
+    next_six = _next_fields(headings, index, 6)
+    next_prose = next((later for later in next_six if later.field not in HEAD_FIELDS), None)
     is_past_syntax = {"registrant", "syntax"} <= seen_fields
-    if is_past_syntax and next_other and next_other.field not in seen_fields:
+    if is_past_syntax and next_prose and next_prose.field not in seen_fields:
         return False
-    # A new template repeats fields that this one already has.
-    repeated = [later for later in following if later.field in seen_fields]
-    return len(repeated) >= min(2, len(following))
+    # A new template repeats two of the current one's fields, or one if only one field follows.
+    repeated = [later for later in next_three if later.field in seen_fields]
+    return len(repeated) >= min(2, len(next_three))
 
 
-def _next_fields(headings: list[Heading], index: int, count: int = 3) -> list[Heading]:
-    """Return the next few headings that name a field, after the heading at `index`."""
+def _next_fields(headings: list[Heading], index: int, count: int) -> list[Heading]:
+    """Return up to `count` headings that name a field, after the heading at `index`."""
     later = headings[index + 1 : index + 50]
     return list(islice((heading for heading in later if heading.names_field), count))
 
@@ -131,7 +133,7 @@ def _template_continues(
     headings: list[Heading], index: int, anchor: Heading, seen_topics: set[Topic | None]
 ) -> bool:
     """Whether more of the template follows what looks like the start of another section."""
-    following = _next_fields(headings, index)
+    following = _next_fields(headings, index, 3)
     new = [
         heading
         for heading in following

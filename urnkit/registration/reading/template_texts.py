@@ -9,7 +9,7 @@ Positions are indexes into the list of lines. A heading's `start` is the index o
 """
 
 import re
-from bisect import bisect
+from bisect import bisect_left
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -172,12 +172,16 @@ def _collect_fields(document: OutlinedText, extent: Extent) -> Fields:
 def _section_above_label(document: OutlinedText, stop: int, current: Heading) -> Heading | None:
     """Return a section's heading that stands just above the next field's label, at `stop`.
 
-    Such a heading, like "4.2. Details" above "Syntax:", is no part of the text under `current`. A
-    section has a `level` in the outline, and a label has the level 0.
+        Purpose: Maps.      `current`, the field that is being read
+        ## Details          the heading to return, which is no part of Purpose's text
+        Syntax: …           the label, on the line at index `stop`
+
+    A section has a `level` in the outline, and a label has the level 0. Return None if there is no
+    such section.
     """
-    index = bisect(document.headings, stop - 1, key=lambda heading: heading.start)
-    above = document.headings[index - 1]
-    label = document.headings[index]
+    label_index = bisect_left(document.headings, stop, key=lambda heading: heading.start)
+    above = document.headings[label_index - 1]
+    label = document.headings[label_index]
     is_empty = not (above.value or any(line.text for line in document.lines[above.body : stop]))
     is_markdown = above.style.marker == "#"
     is_outer = is_markdown or above.style.indent < label.style.indent

@@ -19,7 +19,8 @@ def merge_titled_labels(headings: list[Heading], lines: list[SourceLine]) -> lis
     """Return the headings with each such pair made into one.
 
     If there is text between the title and the label, they are not merged. The label is then dropped
-    from the headings, so that its line stays in the field's text.
+    from the headings, so that its line stays in the field's text. A label for the NID, the version
+    or the date is never dropped, because it has the actual value.
     """
     merged: list[Heading] = []
     for heading in headings:
@@ -32,7 +33,6 @@ def merge_titled_labels(headings: list[Heading], lines: list[SourceLine]) -> lis
                 title, body=heading.body, value=heading.value, is_exact=heading.is_exact
             )
         elif heading.field in HEAD_FIELDS:
-            # For a NID, a version or a date, keep the label too, because it has the actual value.
             merged.append(heading)
     return merged
 

@@ -97,10 +97,12 @@ def _nid_on_line(line: str) -> str:
         return quoted[1]
     if len(words) <= 1:
         return "".join(words)
-    first, _, rest = line.partition(" ")
-    second = rest.split()[0] if rest else ""
-    # The NID comes first and stands apart, as in "sheets, for herbaria" or "sheets is requested".
-    if words[0] in first and (first[-1] in ",;." or not _meaningful_words(second)):
+    # The NID may open the line. Punctuation or a filler word must then set it apart from the rest,
+    # as in "sheets, herbaria only" or "sheets for herbaria".
+    first_as_typed, _, rest = line.partition(" ")
+    second_as_typed = rest.split()[0] if rest else ""
+    opens_line = words[0] in first_as_typed  # "sheets" is in "sheets,"
+    if opens_line and (first_as_typed[-1] in ",;." or not _meaningful_words(second_as_typed)):
         return words[0]
     if named := re.search(r"\burn:([\w-]+)", line, re.I):
         return named[1]
