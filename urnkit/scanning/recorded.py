@@ -50,14 +50,14 @@ class RecordedNames:
     def __init__(self, paths: list[str], under: list[str], registry: Registry) -> None:
         self.registry = registry
         self.listed: dict[str, _ListedName] = {}  # by equivalence key
-        self.guessed_prefixes: list[str] = []  # This is left empty if `under` is given.
+        guesses: list[str] = []
         for path in paths:
-            self.guessed_prefixes += self._load(path)
+            guesses += self._load(path)
         if under:
-            self.guessed_prefixes = []
             self.prefixes = tuple(self._key_of_prefix(prefix) for prefix in under)
         else:
-            self.prefixes = tuple(self.guessed_prefixes)
+            self.prefixes = tuple(guesses)
+        self.prefixes_are_guessed = not under
         self.sorted_keys = sorted(self.listed)
         for prefix in self.prefixes:
             if not any(key.startswith(prefix) for key in self.sorted_keys):
@@ -96,7 +96,7 @@ class RecordedNames:
         if key is None:
             return []
         if key not in self.listed and not key.startswith(self.prefixes):
-            return self._findings_outside_prefixes(key)
+            return self._findings_near_guesses(key) if self.prefixes_are_guessed else []
         # Treat a name that is not listed like a reserved one, since neither has been assigned.
         _, state, successor = self.listed.get(key, _ListedName("", "reserved", ""))
         advice = f"Its successor is {successor}" if successor else "It has no successor."
@@ -110,15 +110,15 @@ class RecordedNames:
             return [_finding("name-unrecorded", "error", message.strip())]
         return []
 
-    def _findings_outside_prefixes(self, key: str) -> list[Finding]:
-        """Judge a name that starts with none of the prefixes.
+    def _findings_near_guesses(self, key: str) -> list[Finding]:
+        """Judge a name that starts with none of the guessed prefixes.
 
         It gets an error if it is a listed name with a typo in its prefix. It gets a warning if it
         is so close to a guessed prefix that it may belong to the same branch.
         """
         from rapidfuzz.distance import OSA
 
-        for guess in self.guessed_prefixes:
+        for guess in self.prefixes:
             # A typo in the prefix may have changed, dropped or added a character, so try each
             # length. An OSA distance of 1 means exactly one typo.
             for length in (len(guess), len(guess) - 1, len(guess) + 1):
@@ -130,7 +130,7 @@ class RecordedNames:
                         f"If it is another branch’s, use --under {guess}"
                     )
                     return [_finding("name-unrecorded", "error", message)]
-        for guess in self.guessed_prefixes:
+        for guess in self.prefixes:
             # Compare "urn", the NID and the first part of the NSS.
             if key.split(":")[:3] == guess.split(":")[:3]:
                 message = (
