@@ -90,7 +90,7 @@ def retire(rule: MoveRule, by: Actor) -> None:
     """Switch a rule off. Names keep their moved URLs, and depositors may go on using those."""
     with names_lock(rule.branch.namespace.nid):
         by.require_maintains(Branch.objects.get(pk=rule.branch_id))
-        if not retired_with(rule, by).filter(pk=rule.pk).exists():
+        if not rules_to_retire(rule, by).filter(pk=rule.pk).exists():
             raise Stale("This rule has been retired or undone already.")
         # `starts` are the URL beginnings that a depositor may use. Add those that the rule allowed.
         for depositor, starts in starts_to_keep(rule, by).items():
@@ -101,10 +101,10 @@ def retire(rule: MoveRule, by: Actor) -> None:
                     "Remove some in its settings first."
                 )
             depositor.save(update_fields=["starts"])
-        retired_with(rule, by).update(retired=timezone.now(), retired_by=by.account)
+        rules_to_retire(rule, by).update(retired=timezone.now(), retired_by=by.account)
 
 
-def retired_with(rule: MoveRule, by: Actor) -> QuerySet[MoveRule]:
+def rules_to_retire(rule: MoveRule, by: Actor) -> QuerySet[MoveRule]:
     """Return the rules that retiring this one would end, if they are still in force.
 
     Those are the rule itself, and its copies in the branches below that the actor maintains.
@@ -126,8 +126,8 @@ def starts_to_keep(rule: MoveRule, by: Actor) -> dict[Depositor, list[str]]:
     depositor that is limited to A use B too. `retire` must add B to its `starts`, or its moved URLs
     would be refused.
     """
-    retiring = set(retired_with(rule, by).values_list("pk", flat=True))
-    branches = retired_with(rule, by).values("branch")
+    retiring = set(rules_to_retire(rule, by).values_list("pk", flat=True))
+    branches = rules_to_retire(rule, by).values("branch")
     kept = {}
     for depositor in Depositor.objects.filter(branch__in=branches).exclude(starts=[]):
         # Work out which beginnings the depositor may use now, and which it could after retiring.

@@ -64,7 +64,7 @@ INNER = """open_root add_maintainer add_coauthor add_expert add_representative a
     register_revision *_task receive why_it_stays occurrences survey ask_for_*
     stop_all locked_depositor links_for in_steps undo_columns add_rules undo_rules rules_to_*
     write_back_*
-    notify_maintainers maintained_under retired_with starts_to_keep rules_for
+    notify_maintainers maintained_under rules_to_retire starts_to_keep rules_for
     close_correction publish_correction
     unfinished_revision unseen_warnings warnings_of_job why_edits_cannot_revise"""
 

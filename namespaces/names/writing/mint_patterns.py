@@ -55,7 +55,11 @@ class MintCandidate(NamedTuple):
 
 
 class Minter:
-    """Makes one branch's candidates. The constructor raises Refused if the pattern gives none."""
+    """Makes one branch's candidates. The constructor raises Refused if the pattern gives none.
+
+    `candidates` draws {random} from `alphabet`. As it goes, it counts the invalid names in a row,
+    and keeps the reason for the last rejection in `last_fault`, for error messages.
+    """
 
     def __init__(self, snapshot: NamespaceSnapshot, branch: Branch) -> None:
         _require_valid_pattern(branch.mint, snapshot)
@@ -64,29 +68,10 @@ class Minter:
         self.has_sequence = "{sequence" in branch.mint
         # A branch may have a grammar of its own, which narrows the namespace's rules.
         self.grammars = Grammars(snapshot.branches.enclosing(branch.prefix))
-        self.last_fault = ""  # why the last rejected name was rejected, for error messages
+        self.last_fault = ""
         self.invalid_in_a_row = 0
         self.alphabet = _RANDOM_ALPHABETS[0]
         self._choose_alphabet()
-
-    def _choose_alphabet(self) -> None:
-        """Set `self.alphabet` to the one that gives the most valid names in a short trial.
-
-        Raise Refused if the trial gives no valid name, even for a pattern without {random}.
-        """
-        alphabets = _RANDOM_ALPHABETS if "{random" in self.branch.mint else (self.alphabet,)
-        first = self.past_children(self.branch.next_number)
-        valid_counts = {}
-        for alphabet in alphabets:
-            self.alphabet = alphabet
-            trial = self.candidates(range(first, first + _NAMES_TRIED_PER_ALPHABET))
-            self.invalid_in_a_row = 0  # A trial does not count towards `has_run_out`.
-            valid_counts[alphabet] = sum(candidate is not None for candidate in trial)
-            if valid_counts[alphabet] == _NAMES_TRIED_PER_ALPHABET:
-                break
-        self.alphabet = max(valid_counts, key=lambda alphabet: valid_counts[alphabet])
-        if not valid_counts[self.alphabet]:
-            raise Refused(f"The pattern mints no usable name. {self.last_fault}")
 
     def candidates(self, numbers: range) -> list[MintCandidate | None]:
         """Return the candidate for each number, or None where its name is unusable.
@@ -116,6 +101,25 @@ class Minter:
         place = f"in the branch {owner}" if owner else "outside the branch"
         self.last_fault = f"It gives {name.urn[:200]}. It lies {place}."
         return None
+
+    def _choose_alphabet(self) -> None:
+        """Set `self.alphabet` to the one that gives the most valid names in a short trial.
+
+        Raise Refused if the trial gives no valid name, even for a pattern without {random}.
+        """
+        alphabets = _RANDOM_ALPHABETS if "{random" in self.branch.mint else (self.alphabet,)
+        first = self.past_children(self.branch.next_number)
+        valid_counts = {}
+        for alphabet in alphabets:
+            self.alphabet = alphabet
+            trial = self.candidates(range(first, first + _NAMES_TRIED_PER_ALPHABET))
+            self.invalid_in_a_row = 0  # A trial does not count towards `has_run_out`.
+            valid_counts[alphabet] = sum(candidate is not None for candidate in trial)
+            if valid_counts[alphabet] == _NAMES_TRIED_PER_ALPHABET:
+                break
+        self.alphabet = max(valid_counts, key=lambda alphabet: valid_counts[alphabet])
+        if not valid_counts[self.alphabet]:
+            raise Refused(f"The pattern mints no usable name. {self.last_fault}")
 
     def past_children(self, number: int) -> int:
         """Return the first number from this one on whose name does not lie in a child branch.

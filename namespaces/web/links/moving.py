@@ -117,7 +117,7 @@ class Retire(BranchFormPage):
         return super().get_context_data(
             rule=self.rule,
             # How many copies of the rule, in branches below this one, will be retired with it.
-            below=move_rules.retired_with(self.rule, self.by).exclude(pk=self.rule.pk).count(),
+            below=move_rules.rules_to_retire(self.rule, self.by).exclude(pk=self.rule.pk).count(),
             # The URL prefixes that each depositor may use only because of this rule. Retiring the
             # rule adds them to the depositor's own settings.
             starts=list(move_rules.starts_to_keep(self.rule, self.by).items()),

@@ -3,10 +3,8 @@
 `old` and `new` are the compiled rules of the two versions. A name can be lost in two ways: the new
 grammar refuses it, or an added validator does. If one is found, the finding shows it.
 
-`search(inside, outside, …)` yields the *paths* that match every expression in `inside` but do not
-match `outside`. A path stands for many similar names, and `spellings` picks some of them.
-ENCODED_NSS matches every well-formed NSS. NOTHING matches no string, so as `outside` it excludes no
-path. A set of symbols, such as `alphabet.ENCODED`, is an integer with one bit for each member.
+`search` yields the *paths* that match every expression in `inside` but do not match `outside`.
+A path stands for many similar names, and `spellings` picks some of them.
 """
 
 from collections.abc import Iterator
@@ -34,7 +32,8 @@ from urnkit.urn import Finding
 from .proofs import OUT_OF_BUDGET, not_proved, same_grammar, spellings
 from .sample_names import draws, name_in, well_formed
 
-# A set of two extra symbols that no URN holds. `_with_part_marked` puts them around a part.
+# Two extra symbols that no URN holds, as a set with one bit for each. `_with_part_marked` puts them
+# around a part.
 _PART_MARKERS = 1 << alphabet.OPEN | 1 << alphabet.CLOSE
 
 
@@ -59,6 +58,8 @@ def prove_not_narrowed(old: Matcher, new: Matcher, nid: str, budget: Budget) -> 
                 return [_lost_name_warning(new, nid, nss)]
     except TooComplex:
         return [not_proved(claim, OUT_OF_BUDGET, "5.1")]
+    # No lost name was found, yet there is no proof. Either a new validator may refuse a name that
+    # was not tried, or an old validator refused all the tried names that the grammar loses.
     reason = "the answer depends on a validator. No lost name was found, but check by hand"
     return [not_proved(claim, reason, "5.1")]
 
@@ -68,7 +69,8 @@ def _lost_by_grammar(old: Matcher, new: Matcher, budget: Budget) -> Iterator[lis
     # An unchanged grammar needs no proof, however hard that would be.
     if new.language is None or same_grammar(old, new):
         return iter(())
-    return search([old.expression, ENCODED_NSS], new.expression, budget, alphabet.ENCODED)
+    inside = [old.expression, ENCODED_NSS]  # ENCODED_NSS matches every well-formed NSS.
+    return search(inside, outside=new.expression, budget=budget, universe=alphabet.ENCODED)
 
 
 def _carries_over(step: Step, old: Matcher, new: Matcher, budget: Budget) -> bool:
@@ -89,7 +91,8 @@ def _carries_over(step: Step, old: Matcher, new: Matcher, budget: Budget) -> boo
             # versions find the part at different places.
             before = _with_part_marked(old, earlier.part)
             now = _with_part_marked(new, step.part)
-            differences = search([before], now, budget, alphabet.ENCODED | _PART_MARKERS)
+            symbols = alphabet.ENCODED | _PART_MARKERS
+            differences = search(inside=[before], outside=now, budget=budget, universe=symbols)
             if next(differences, None) is None:
                 return True
     return False
@@ -103,7 +106,8 @@ def _suspects(step: Step, old: Matcher, new: Matcher, budget: Budget) -> Iterato
         # narrow the search to the names in which the validated part is one of those values.
         values = choice(*map(literal, step.argument.split(",")))
         target = values if step.part is None else replace_part(target, step.part, lambda _: values)
-    paths = search([old.expression, target, ENCODED_NSS], NOTHING, budget, alphabet.ENCODED)
+    inside = [old.expression, target, ENCODED_NSS]
+    paths = search(inside, outside=NOTHING, budget=budget, universe=alphabet.ENCODED)
     return spellings(paths, tries=10)
 
 

@@ -59,10 +59,10 @@ def read_document(data: bytes | str, *, partial: bool = False) -> list[Reading]:
 
     With `partial`, a single section such as "Syntax: …" counts as a template.
 
-    A part with no template may have had one in text that was left out. The warnings of that are
-    added to the error, or to the templates of the other parts if there are any.
+    An e-mail is read in parts: its body, and each attachment. If a part yields no template, and
+    some of its text had to be left out, the result warns that the template may have been there.
     """
-    # The templates in each part of an e-mail, by the part's name. Any other file is one part, "".
+    # The templates of each part, by the part's name. A file that is no e-mail has one part, "".
     by_part: dict[str, list[Reading]] = {}
     omissions: list[Finding] = []
     allowance = Allowance()  # enforces the limits on an upload's size
