@@ -122,9 +122,8 @@ class Addresses:
                     warnings.append(
                         RowWarning("url-moved", f"{url} has moved, and is taken as {target}")
                     )
-                if (
-                    target not in fields[field]
-                ):  # The row does not also give the new address itself.
+                is_target_given_too = target in fields[field]
+                if not is_target_given_too:
                     _, rule_ids = self.moves.follow(url, self.known)
                     self._rule_ids_by_target[target] = rule_ids
         # Also warn of each added address that was left unchanged, but may be an old one.
