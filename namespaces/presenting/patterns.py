@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from urnkit.grammar import NamePattern, RegisteredNamespace, Rules, check_urn
+from urnkit.grammar.lint.examples import example_urn
 from urnkit.grammar.matching.matcher import Matcher
 from urnkit.grammar.patterns.derive import derive_pattern
 from urnkit.urn import is_nid
@@ -51,7 +52,8 @@ def usage_of_namespace(nid: str, rules: Rules | None, more: Sequence[str] = ()) 
     entry = RegisteredNamespace(nid, rules=rules)
     if rules is None or entry.pattern is None:
         return None
-    names = [*rules.examples[:MOST_EXAMPLES], *more, *rules.counterexamples[:MOST_EXAMPLES]]
+    given = [*rules.examples[:MOST_EXAMPLES], *more, *rules.counterexamples[:MOST_EXAMPLES]]
+    names = [example_urn(example, nid) for example in given]
     return Usage(entry.pattern, _grouped_examples(entry, names))
 
 

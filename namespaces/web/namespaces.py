@@ -30,6 +30,7 @@ from namespaces.presenting.view_shortcuts import (
 from namespaces.rights import maintains_namespace
 from registry.accounts.current_user import signed_in
 from urnkit.grammar import RegisteredNamespace, Rules, builtin_source, check_urn
+from urnkit.grammar.lint.examples import example_urn
 from urnkit.nids import leaves_names_open
 from urnkit.registration import example_urns, write_template
 
@@ -146,7 +147,7 @@ def _about_version(namespace: Namespace, revision: Revision) -> dict[str, Any]:
 
 def _examples(namespace: Namespace, revision: Revision | None, rules: Rules | None) -> list[str]:
     """Return a few names that these rules accept with no warning."""
-    of_rules = list(rules.examples) if rules else []
+    of_rules = [example_urn(each, namespace.nid) for each in rules.examples] if rules else []
     in_text = (
         example_urns("\n\n".join(revision.texts().values()), namespace.nid) if revision else []
     )

@@ -121,3 +121,11 @@ def test_a_name_is_not_added_with_or_without_its_full_stop_unasked(as_, owner):
     assert not Name.objects.exists()
     press(client, page, "Add the name")
     assert Name.objects.get().urn == "urn:example:r:Inc."
+
+
+def test_a_namespaces_page_completes_an_example_that_is_only_an_nss(client, owner, expert):
+    registered(owner, expert, abnf="NSS = 1*DIGIT", examples="17", counterexamples="x")
+    page = html(client.get("/namespaces/herbarium/"))
+    assert "urn:herbarium:17" in page.get_element_by_id("names-that-match").text.split()
+    assert page.get_element_by_id("names-that-fail").text.split() == ["urn:herbarium:x"]
+    assert "urn=urn:herbarium:17" in page.get_element_by_id("curl").text_content()

@@ -48,6 +48,13 @@ def example_nss(example: str) -> str:
     return example
 
 
+def example_urn(example: str, nid: str) -> str:
+    """Return an example as a whole URN. One that is only an NSS gets "urn:" and this NID."""
+    if example[:4].lower() == "urn:":
+        return example
+    return f"urn:{nid}:{example}"
+
+
 def try_example(text: str, expected: bool, matcher: Matcher, nid: str) -> ExampleResult:
     """Try one example, which is a whole URN or an NSS alone."""
     # The parser needs a whole URN, so an NSS gets a dummy prefix. Positions must not count it.
@@ -109,10 +116,9 @@ class _DraftNamespace(RegisteredNamespace):
 
 def _with_address(result: ExampleResult, rules: Rules, matcher: Matcher, nid: str) -> ExampleResult:
     """Add the address that an example resolves to, or the reason why it has none."""
-    is_whole = result.text[:4].lower() == "urn:"
     # `resolve` needs a whole URN in a registered namespace. So complete an NSS to a URN, using the
     # NID "example" if the draft has none yet, and pass the draft as the only registered namespace.
-    name = result.text if is_whole else f"urn:{nid or 'example'}:{result.text}"
+    name = example_urn(result.text, nid or "example")
     nid_in_name = name.split(":")[1].lower()
     namespace = _DraftNamespace(nid_in_name, rules=rules, compiled=matcher)
     try:
