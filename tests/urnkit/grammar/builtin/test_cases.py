@@ -1,4 +1,16 @@
-"""Each file in cases/ says what one namespace's built-in rules must do."""
+"""Each file in cases/ says what one namespace's built-in rules must do.
+
+A file has these keys:
+
+- `same`, `different`: pairs of names that are equivalent, and that are not.
+- `advised`, `silent`: valid names that get advice, and that get none.
+- `resolves`: pairs of a name and its address.
+- `specifications`: files of the corpus at URN_CORPUS. Every name in them must be valid, unless it
+  is listed in `not_names` or `mistakes`.
+- `mentions`: how many different names those files hold. It is required with `specifications`.
+- `not_names`: the prefixes and patterns in those files that are refused.
+- `mistakes`: the mistaken examples that are refused. docs/builtin-rules.md lists them too.
+"""
 
 import json
 import re
