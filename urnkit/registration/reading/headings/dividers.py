@@ -20,16 +20,16 @@ def is_divider(text: str) -> bool:
     return bool(_DIVIDER.match(text))
 
 
-def is_underline(below: str, text: str) -> bool:
-    """Return whether the line `below` underlines `text`, and so makes it a title."""
-    if len(text) > LONGEST_TITLE or not is_divider(below) or "|" in below:
+def is_underlined(above: str, below: str) -> bool:
+    """Return whether the line `above` is underlined by the line `below`, and so is a title."""
+    if len(above) > LONGEST_TITLE or not is_divider(below) or "|" in below:
         return False
-    return "~" not in below or _is_tilde_underline(text, below)
+    return "~" not in below or _is_underlined_with_tildes(above, below)
 
 
-def _is_tilde_underline(above: str, text: str) -> bool:
-    """Return whether a line of tildes underlines the title above, and so opens no code block."""
-    return "~~~~" in text and abs(len(above) - len(text)) <= 1
+def _is_underlined_with_tildes(above: str, below: str) -> bool:
+    """Return whether `below` is tildes about as long as `above`. If so, it opens no code block."""
+    return "~~~~" in below and abs(len(above) - len(below)) <= 1
 
 
 def code_blocks(lines: list[SourceLine]) -> dict[int, int]:
@@ -45,7 +45,7 @@ def code_blocks(lines: list[SourceLine]) -> dict[int, int]:
             if text.strip().startswith(open_mark):
                 blocks[opening] = index
                 open_mark = ""
-        elif index == 0 or not _is_tilde_underline(lines[index - 1].text, text):
+        elif index == 0 or not _is_underlined_with_tildes(lines[index - 1].text, text):
             opening = index
             open_mark = fence[1]
     return blocks

@@ -22,7 +22,7 @@ from urnkit.registration.template.heading_vocabulary import (
 from urnkit.registration.template.text import indent_of
 
 from .contents import CONTENTS_ENTRY
-from .dividers import LONGEST_TITLE, is_divider, is_underline
+from .dividers import LONGEST_TITLE, is_divider, is_underlined
 from .heading import APPENDIX_OFFSET, Heading, HeadingStyle
 
 # What may come before a label. Every part is optional.
@@ -105,7 +105,7 @@ def parse_heading(
     if lead["hashes"] and (topic or (indent_of(text) < 3 and text[lead.end("hashes")] == " ")):
         marker = "#"
         level = len(lead["hashes"])
-    elif is_underline(below, text) and (topic or after_gap) and not (value or lead["cell"]):
+    elif is_underlined(text, below) and (topic or after_gap) and not (value or lead["cell"]):
         marker = "#"
         level = 1 if "=" in below else 2
         body += 1  # Skip the underline.
