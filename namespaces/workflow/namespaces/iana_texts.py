@@ -64,8 +64,7 @@ def _why_not_publish(
 ) -> str:
     """Return why the text must not replace the current one, or "" if it may.
 
-    An RFC never replaces a template file. Otherwise the higher version wins. Within one version, a
-    template file replaces an RFC, and neither an older RFC nor an older index replaces anything.
+    An RFC never replaces a template file, and a lower version never replaces a higher one.
     """
     if current is None:
         if text.rfc and not text.template.syntax:
@@ -81,12 +80,14 @@ def _why_not_publish(
         return f"{text.source} has version {theirs}, older than version {ours} on file"
     if current_was_written_here:  # After an adoption, any complete text of IANA's replaces ours.
         return f"{text.source} replaces only some of IANA's fields" if text.is_partial else ""
-    is_file_replacing_rfc = current_is_rfc and not text.rfc
-    if version > current.version or is_file_replacing_rfc:
+    if version > current.version:
         return ""
-    # The versions are equal. If the text is an RFC, then so is the current one.
-    if text.rfc and text.rfc < int(current.source.removeprefix(RFC_SOURCE)):
-        return f"{text.source} is older than {current.source} on file"
+    # The versions are equal, so the sources decide.
+    if current_is_rfc:
+        if not text.rfc:  # A template file replaces an RFC.
+            return ""
+        if text.rfc < int(current.source.removeprefix(RFC_SOURCE)):
+            return f"{text.source} is older than {current.source} on file"
     if is_older_index:
         return "the text differs, but comes with an older index than the text on file"
     return ""
@@ -97,33 +98,31 @@ def _publish_text(
 ) -> ImportReportLine:
     """Publish `template`, which is the text's template with this site's NID and version number."""
     current = namespace.current
-    title = text.title  # An empty title leaves the namespace's own in place.
     detail = f"version {version} from {text.source}"  # for the report
     if current and text.is_partial:  # Take the fields that it lacks from the current version.
         given = {field: value for field, value in template.texts().items() if value}
         template = Template.from_texts(
             current.texts() | given, nid=template.nid, version=version, date=template.date
         )
-        title = ""
         detail += f", laid over version {current.version}"
     if absent := [LABELS[key] for key in _ESSENTIAL_FIELDS if not getattr(template, key)]:
         detail += f", with no readable {' or '.join(absent)}"
     inherited: dict[str, Any] = {}
-    if current and namespace.adopted:  # It keeps the title and the rules that it was given here.
-        title = ""
+    if current and namespace.adopted:  # It keeps the rules that it was given here.
         namespace.updated = timezone.now().date()
         inherited = {"rules": current.rules}
         if version == current.version:
             inherited["round"] = current.round
+    title = _title_of_new_version(namespace, text)
     # A namespace with a description ships with this program, and so does its title. That title is
-    # better than a document's, so it stays.
-    if title and not namespace.description:
+    # better than a document's, so the namespace keeps it.
+    if not namespace.description:
         namespace.title = title
     namespace.save(update_fields=["title", "updated"])
     revision = publish(
         namespace,
         template,
-        title=title or namespace.title,
+        title=title,
         source=text.source,
         source_text=text.document,
         **inherited,
@@ -135,6 +134,13 @@ def _publish_text(
             detail += f". {disagreement}"
         record_on_namespace(namespace, Action.IMPORT, None, detail[0].upper() + detail[1:])
     return ImportReportLine(namespace.nid, result, detail)
+
+
+def _title_of_new_version(namespace: Namespace, text: ImportedText) -> str:
+    # A partial RFC only amends the current version, and an adopted namespace got its title here.
+    if namespace.current and (text.is_partial or namespace.adopted):
+        return namespace.title
+    return text.title or namespace.title
 
 
 def _kind_of_change(old: Revision | None, new: Revision) -> tuple[ImportResult, ChangeAction]:
