@@ -4,8 +4,12 @@ Every button on the form sends the whole form, with its own `action`. `_show_or_
 typed, and then has the button carried out, such as preview, download or submit. The page's script
 saves in the same way, with the action "autosave".
 
-Some buttons rewrite fields. What was typed is then saved before the rewrite and again after it. A
-save keeps the text that it replaces as an "earlier state", so the authors can restore that text.
+Some buttons rewrite fields. What was typed is then saved before the rewrite and again after it, so
+that the second save can back up the typed text, which the authors can then restore.
+
+Each save carries an id for the browser tab. A save with a new id always backs up the text that it
+replaces. One with the same id as the last may skip the backup, if the edit is small. `save_form`
+makes a new id for the next save, unless it is given `keep_tab_id=True`.
 
 In these views `request` is the HTTP request, and `draft.request` (or `req`) is the request for a
 namespace.
@@ -138,8 +142,7 @@ def _show_or_save(request: HttpRequest, draft: Draft) -> HttpResponse:
     if offers.has_choices(draft, data) or action == "move_examples":
         # Fields are about to be rewritten, so save what was typed first. An "offer" is an uploaded
         # document's text for a field, and "move_examples" gives the examples the draft's NID.
-        # `is_last=False` makes this save and the next count as coming from the same page.
-        if not save_form(request, form, is_last=False):
+        if not save_form(request, form, keep_tab_id=True):
             return show_form(request, form)
         offers.settle(draft, data)  # Put each offer that the person accepted in its field.
         if action == "move_examples":
@@ -147,8 +150,8 @@ def _show_or_save(request: HttpRequest, draft: Draft) -> HttpResponse:
         form = DraftForm(draft, account, data)
     if action in GRAMMAR_CHOICES:
         # The Syntax field and the rules have different grammars, and the person has chosen one.
-        # Save first, so that the grammar which is about to be replaced becomes an earlier state.
-        # Without `is_last=False`, the next save counts as another page's, which always keeps one.
+        # Save first, and let the tab's id change. The next save then backs up the grammar that it
+        # replaces, however small the difference.
         if not (form.is_valid() and save_form(request, form)):
             return show_form(request, form)
         take_one_grammar(draft, data)
@@ -173,7 +176,7 @@ def _read_document(
     readings = read_templates(request, document)  # one for each template in the document
     if not readings:
         return show_form(request, form, document_form=document)
-    if not save_form(request, form, is_last=False):
+    if not save_form(request, form, keep_tab_id=True):
         # The browser will not send the file again, so put its text in the box for pasting.
         waiting = {"pasted": document.cleaned_data["pasted"] or readings[0].document}
         return show_form(request, form, document_form=DocumentForm(initial=waiting))

@@ -18,12 +18,12 @@ from .forms import DraftForm
 from .showing import edit_url
 
 
-def save_form(request: HttpRequest, form: DraftForm, is_last: bool = True) -> bool:
+def save_form(request: HttpRequest, form: DraftForm, keep_tab_id: bool = False) -> bool:
     """Save the fields that are valid. Return False if the page is damaged or the save is refused.
 
     The page is damaged if a hidden field is invalid. This also updates the hidden fields in
-    `form.data`, ready for the next save. Pass `is_last=False` if this POST will save again, so that
-    both saves count as coming from the same page.
+    `form.data`, ready for the next save. That includes a new id in `tab`, unless `keep_tab_id` is
+    true, in which case the next save counts as coming from the same page as this one.
     """
     if form.is_damaged():
         return False
@@ -48,7 +48,7 @@ def save_form(request: HttpRequest, form: DraftForm, is_last: bool = True) -> bo
         return False
     data["edition"] = str(draft.edition)
     data["replaces"] = ""
-    if is_last:
+    if not keep_tab_id:
         # Give the next page its own id. The old page is then stale if the person goes back to it.
         data["tab"] = str(uuid.uuid4())
     form.is_stored = not form.errors
