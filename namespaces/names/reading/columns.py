@@ -20,13 +20,18 @@ def by_heading(columns: Iterable[Column]) -> dict[str, Column]:
 
 
 def columns_of(branch: Branch) -> list[Column]:
-    """Return the columns of a branch's names, the inherited ones first."""
-    return list(by_heading(_shown(_around(branch.prefix))).values())
+    """Return the columns of a branch's names, the inherited ones first.
+
+    A branch's own column takes the place of an inherited one with the same heading.
+    """
+    ancestors_first = _current_columns(_in_branch_or_ancestors(branch.prefix))
+    return list(by_heading(ancestors_first).values())
 
 
 def columns_under(prefix: str) -> list[Column]:
     """Return every column in which a name under this prefix can have a value."""
-    return _shown(_around(prefix) | starting_with("branch__prefix", prefix))
+    in_descendants = starting_with("branch__prefix", prefix)
+    return _current_columns(_in_branch_or_ancestors(prefix) | in_descendants)
 
 
 def headings_for(values: Iterable[Mapping[str, Any]]) -> dict[str, str]:
@@ -42,12 +47,13 @@ def labelled(values: Mapping[str, str], headings: Mapping[str, str]) -> dict[str
     return {heading: values[key] for key, heading in headings.items() if key in values}
 
 
-def _around(prefix: str) -> Q:
+def _in_branch_or_ancestors(prefix: str) -> Q:
     """Return a filter for the columns of the branch with this prefix, and of its ancestors."""
     # An ancestor's prefix is a shorter start of this one, so try every length.
     starts = [prefix[:end] for end in range(len("urn:x"), len(prefix) + 1)]
     return Q(branch__prefix__in=starts)
 
 
-def _shown(wanted: Q) -> list[Column]:
+def _current_columns(wanted: Q) -> list[Column]:
+    """Return the matching columns that are not removed, with those of ancestors first."""
     return list(Column.objects.filter(wanted, removed=False).order_by("branch__prefix", "pk"))
