@@ -31,9 +31,7 @@ FEWEST_CANDIDATES = 200  # A search asks its index for at least this many possib
 
 class PageOfNames(NamedTuple):
     names: list[Name]
-    # Where to go on from, or None at the end. The public methods give a key here, and the private
-    # ones give a cursor.
-    next_after: str | None
+    next_after: str | None  # where to go on from, or None at the end
     is_ready: bool = True  # False if the page ends early because the search index is incomplete.
 
 
@@ -66,6 +64,7 @@ class NameListing:
             self.queries.append(WordsQuery(words))
         self.visibility = Visibility(prefix, reader)
         if not self.visibility.may_include_reserved:
+            # The search index is given only `wanted`, so this lets it skip reserved names too.
             self.wanted &= self.visibility.filter
 
     @cached_property
@@ -82,7 +81,8 @@ class NameListing:
     def register_page(self, after: str, size: int) -> PageOfNames:
         """Return the next names for a branch's web page, in natural order: 2 comes before 10.
 
-        The page ends early once its names hold more than PAGE_CHARACTERS.
+        The page ends early once its names hold more than PAGE_CHARACTERS. Both `after` and the
+        page's `next_after` are ordinary keys, although the names are read by their sort keys.
         """
         names: list[Name] = []
         room = PAGE_CHARACTERS
@@ -93,17 +93,17 @@ class NameListing:
                     step = self._page_of_search(among, to_read, max(room, 0))
                 else:
                     step = self._page_without_search(among, min(to_read, NAMES_AT_ONCE))
-                for name in step.names:
+                names_read, last_sort_key, is_ready = step
+                for name in names_read:
                     if len(names) == size or room < 0:
                         return PageOfNames(names, names[-1].key)
                     names.append(name)
                     room -= _length(name)
-                if step.next_after is None:  # This range is finished, so go on to the next range.
+                if last_sort_key is None:  # This range is finished, so go on to the next range.
                     break
-                if not step.is_ready:
-                    last_key = key_of(step.next_after)  # The cursor is a sort key.
-                    return PageOfNames(names, last_key, is_ready=False)
-                among = among._replace(after=step.next_after)
+                if not is_ready:
+                    return PageOfNames(names, key_of(last_sort_key), is_ready=False)
+                among = among._replace(after=last_sort_key)
         return PageOfNames(names, None)
 
     def __iter__(self) -> Iterator[Name]:
@@ -113,7 +113,7 @@ class NameListing:
             yield from names
 
     def _page_without_search(self, among: KeyRange, size: int) -> PageOfNames:
-        """Return the next names that the reader may see, when there is no search."""
+        """Return the next names that the reader may see, and a cursor to go on from."""
         found: list[Name] = []
         while True:
             names = Name.objects.filter(among.filter(), self.wanted, self.visibility.filter)
@@ -128,7 +128,7 @@ class NameListing:
             self.visibility.exclude_branch_if_hidden(rows[-1])
 
     def _page_of_search(self, among: KeyRange, size: int, room: float) -> PageOfNames:
-        """Return the next names that match, up to `size` names or about `room` characters."""
+        """Return up to `size` matches or about `room` characters, and a cursor to go on from."""
         found: list[Name] = []
         count = max(size + 1, FEWEST_CANDIDATES)
         while True:
@@ -160,14 +160,15 @@ def _sorted_ranges(prefix: str, after: str) -> Iterator[KeyRange]:
     if len(ranges) == 1:
         yield ranges[0]
         return
-    # A prefix that ends in a digit has a range for each length that its number may have. Most are
-    # empty, so look up the next sort key that exists, and skip the ranges before it.
+    # A sort key has each number's length before the number. So a prefix that ends in a digit has a
+    # range for each length: "urn:x:7" has "urn:x:017" for 7, "urn:x:027" for 70 to 79, and so on.
+    # Most are empty, so look up the next sort key that exists, and skip the ranges before it.
     in_use = Name.objects.order_by("sort_key").values_list("sort_key", flat=True)
-    next_key: str | None = sort_key(after)
+    next_sort_key: str | None = sort_key(after)
     for among in ranges:
-        if next_key is not None and next_key < among.prefix:
-            next_key = in_use.filter(sort_key__gte=among.prefix).first()
-        if next_key is not None and next_key.startswith(among.prefix):
+        if next_sort_key is not None and next_sort_key < among.prefix:
+            next_sort_key = in_use.filter(sort_key__gte=among.prefix).first()
+        if next_sort_key is not None and next_sort_key.startswith(among.prefix):
             yield among
 
 
