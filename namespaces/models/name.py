@@ -74,9 +74,10 @@ class Name(models.Model):
     sort_key = KeyField(
         null=True, blank=True, help_text="Its place in a register: see sort_keys.py."
     )
-    # A server of an old release may still be running, and making keys by outdated rules. Such a
-    # server leaves this field null. That lets a database trigger recognise and refuse its inserts,
-    # once the namespace's rules have changed.
+    # This release always writes True here, because it checks its rules against `keyed_by`, the
+    # namespace's digest of the rules that made its keys. An old release makes no such check, and
+    # leaves the field null. If a server of that release is still running after the names have been
+    # given new keys, a database trigger sees the null and refuses its inserts.
     key_checked = models.BooleanField(
         null=True, help_text="Empty if its writer was a release that never read `keyed_by`."
     )
