@@ -96,16 +96,15 @@ class NameFile:
                 yield row
 
     def _read_row(self, line: int, cells: list[str]) -> FileRow:
+        """Read a row, and look for a warning sign if its name would be published as assigned."""
         notes: list[RowWarning] = []
         try:
             given = self.reader.fields_in(cells, notes)
         except BadRow as fault:
-            # Search a refused row too, so that the load asks about it before it is corrected. But
-            # if there is a state column, the row's state is not known and may not be "assigned".
-            if self.reader.has_state_column:
+            if self.reader.has_state_column:  # The row is refused, so its state is not known.
                 return FileRow(line, fault, [])
+            # With no state column, the name would be assigned once the user has corrected the row.
             return FileRow(line, fault, [], self._sign_finder.first_in(line, cells))
-        # A warning sign matters only in a row whose name would be published as assigned.
         is_assigned = given.get("state", "").lower() in ("", "assigned")
         sign = self._sign_finder.first_in(line, cells) if is_assigned else None
         return FileRow(line, given, notes, sign)
