@@ -9,6 +9,8 @@ applies the rules for states, and returns a PlannedWrite or raises BadRow. Nothi
     {"state": "assigned", "title": "Map", "urls": ["https://example.org/1"], "fields": {"c7": "A"}}
 
 "fields" has the values in the branch's extra columns. BLANK has the defaults for a new name.
+A stored name also has "depositor_id", which is the repository that owns it or None, and "deposits",
+which says which depositor gave which address: [{"url": "https://example.org/1", "by": 7}].
 
 `keyed` is the row, the name's equivalence key, and any reason why the namespace's rules refuse the
 name. `depositor` is None if a maintainer writes the row. `moves` are the rules that rewrite old
@@ -126,18 +128,19 @@ class BranchPlanner:
         warnings: list[RowWarning],
     ) -> Record:
         """Return the new value of each field that the row would change."""
-        # If this write makes the depositor the name's owner, `takeover` gets the new values of
-        # "depositor_id" and "deposits".
-        takeover: Record = {}
+        takeover: Record = {}  # the new "depositor_id" and "deposits", if the name changes owner
         if not self.options.update:
             # The writer means to create this name, so a missing field counts as empty. Otherwise a
             # row with only a URN would be "unchanged" for any existing name, and its writer would
             # never learn that the name is taken.
             given = BLANK | given
         elif not self.options.move:
+            # A depositor with the setting `takes_over` becomes the owner of a name that has none.
             moves = self.moves_at(key, depositor)
             takeover = taken_over(depositor, old, moves, given.get("urls", ()))
-        new = takeover | self._with_addresses(key, given, old | takeover, depositor, warnings)
+        old_after_takeover = old | takeover
+        from_row = self._with_addresses(key, given, old_after_takeover, depositor, warnings)
+        new = takeover | from_row
         if "fields" in new:
             new["fields"] = self.columns.values_after(new["fields"], old["fields"], warnings)
         if new.get("state", old["state"]) == "withdrawn":
