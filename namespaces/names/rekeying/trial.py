@@ -6,10 +6,13 @@ the reviewers of a revision which names would be refused, merged, split or moved
 
 In that table, `lookup_key` is the key that the new rules give a name. `key` is the key that the
 name will be stored under. The two are equal unless the name has to keep its old key, for example
-because the new rules refuse it. If the new rules ignore letter case, a row may be:
+because the new rules refuse it. `old_key` and `old_lookup_key` are what the Name has stored now.
+A Name stores its lookup key only if that differs from its key, so `old_lookup_key` is usually NULL.
 
-    urn        old_key    old_lookup_key    key        lookup_key
-    urn:x:A    urn:x:A    NULL              urn:x:a    urn:x:a
+If the new rules ignore letter case, a row may be:
+
+    urn        key        lookup_key    old_key    old_lookup_key
+    urn:x:A    urn:x:a    urn:x:a       urn:x:A    NULL
 
 The column `urn` is only for quoting in findings, so it is "" for a reserved name, which is private.
 """
