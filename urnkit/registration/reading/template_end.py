@@ -7,9 +7,15 @@ the section of the document that it lies in.
 A template's "leading fields" are those before its anchor. If two templates each run Registrant,
 NID, Purpose, then Registrant is a leading field, and the second Registrant starts the second one.
 
-Indexes here are into `headings`, the list of all the lines that could be headings. A heading's
-`topic` is what it means, and it `is_exact` if it has the standard wording. Its `level` is its depth
-in the outline, or 0 for a label such as "Syntax:". Its `fence` identifies any code block around it.
+Indexes here are into `headings`, the list of all the lines that could be headings. Each has:
+
+- `topic`: what it means. It `is_exact` if it has that topic's standard wording.
+- `field`: the field of the template that its text goes to. Topics can share a field: RFC 3406's
+  "Validation mechanism" and "Rules for Lexical Equivalence" both go to "syntax".
+- `names_field`: false for an unknown heading, and for an extra one such as "Examples".
+- `style`: its layout, such as its indent and bullet. One template's headings usually share a style.
+- `level`: its depth in the outline, or 0 for a label such as "Syntax:".
+- `fence`: which code block it lies in, if any.
 """
 
 from itertools import islice
@@ -39,8 +45,8 @@ def index_after_template(
         for heading in headings[first_index:anchor_index]
         if heading.names_field and heading.style == anchor.style
     ]
-    # Both sets describe the template so far. They differ because several topics, such as those
-    # of RFC 3406's older template, can lead to one field.
+    # Both sets describe the template so far. The topics are needed too, because in RFC 3406's older
+    # template a heading can be new although its field has been seen.
     seen_topics = {heading.topic for heading in (*leading_fields, anchor)}
     seen_fields = {heading.field for heading in (*leading_fields, anchor)}
     for index in range(anchor_index + 1, len(headings)):
@@ -55,7 +61,7 @@ def index_after_template(
             return _before_leading_fields(headings, index, anchor_index, leading_fields)
         if parent and closes(heading, parent):
             if _is_standard_heading(heading) and heading.field not in seen_fields:
-                # The section has ended, but the template goes on with a section for each field.
+                # The next section is itself a new field, such as "3. Syntax", so go on.
                 parent = parents[index]
             elif not _template_continues(headings, index, anchor, seen_topics):
                 return index
@@ -132,7 +138,7 @@ def _before_leading_fields(
 def _template_continues(
     headings: list[Heading], index: int, anchor: Heading, seen_topics: set[Topic | None]
 ) -> bool:
-    """Whether more of the template follows what looks like the start of another section."""
+    """Whether more of the template follows the heading at `index`, which ends its parent."""
     following = _next_fields(headings, index, 3)
     new = [
         heading
@@ -143,8 +149,11 @@ def _template_continues(
         return False
     if len(new) >= 2:
         return True
-    # One new field is enough where each field has a section to itself. The headings then run:
-    # a title, a field's label, the title at `index`, and the new field's label.
+    # One new field is enough if the author puts a title of their own above each field's label:
+    #     ## Why it is needed        previous_title
+    #     Purpose: …                 previous_label
+    #     ## How names are formed    the heading at `index`
+    #     Syntax: …                  next_label
     previous_title = headings[index - 2]
     previous_label = headings[index - 1]
     next_label = headings[index + 1]
