@@ -92,13 +92,16 @@ class NameExtractor:
             yield Rejected(record.fault or "The record holds no URN.")
         for entry in record.entries:
             advice: list[RowWarning] = []
-            # A URN with an odd ending is trusted if it is also the identifier in the header.
-            # For Dublin Core, the header is compared only with the first of the identifiers.
-            is_in_header = entry.urn == record.identifier or record.identifier in entry.urls[:1]
-            if entry.urn is None:  # This is Dublin Core. All its identifiers are in `entry.urls`.
-                found = self._own_urn_among(entry.urls, is_in_header, advice)
+            # Dublin Core has no `entry.urn`. All its identifiers, even URNs, are in `entry.urls`.
+            #
+            # `record.identifier` is the repository's own ID for the record. If the entry's URN or
+            # the first of its `urls` is that same text, it was not copied carelessly. The entry's
+            # URNs may then have an odd ending, such as a full stop.
+            allow_odd_ending = record.identifier in (entry.urn, *entry.urls[:1])
+            if entry.urn is None:
+                found = self._own_urn_among(entry.urls, allow_odd_ending, advice)
             else:
-                found = self._read_urn(entry.urn, is_in_header)
+                found = self._read_urn(entry.urn, allow_odd_ending)
             if isinstance(found, Rejected):
                 yield found
                 continue
@@ -108,7 +111,7 @@ class NameExtractor:
                 yield Rejected(f"{found.row.urn}: {error.message}")
 
     def _own_urn_among(
-        self, identifiers: list[str], is_in_header: bool, advice: list[RowWarning]
+        self, identifiers: list[str], allow_odd_ending: bool, advice: list[RowWarning]
     ) -> KeyedRow | Rejected:
         """Pick the record's URN from Dublin Core's mixed identifiers.
 
@@ -128,7 +131,7 @@ class NameExtractor:
         for texts in (bare, in_links):
             valid = []
             for text in texts[:MOST_TRIED]:
-                found = self._read_urn(text, is_in_header)
+                found = self._read_urn(text, allow_odd_ending)
                 if isinstance(found, KeyedRow) and not found.fault:
                     valid.append(found)
                 else:
@@ -141,11 +144,10 @@ class NameExtractor:
                 return failure
         return failures[0][1] if failures else Rejected("The record holds no URN.")
 
-    def _read_urn(self, text: str, is_in_header: bool) -> KeyedRow | Rejected:
+    def _read_urn(self, text: str, allow_odd_ending: bool) -> KeyedRow | Rejected:
         """Return the URN in a text, if it lies in the branch.
 
-        A URN with an odd ending, such as a full stop, is rejected as a slip. `is_in_header` means
-        that the record's header has the same text, and then the ending is taken to be deliberate.
+        A URN that seems cut off, or runs on into other text, is rejected unless `allow_odd_ending`.
         """
         try:
             nid, urn = read_name(tidy_urn(text, notes=[]), "urn")
@@ -159,7 +161,7 @@ class NameExtractor:
         if f"urn:{nid}:" in urn[4:].lower():  # The slice skips the URN's own "urn:".
             return Rejected(f"{urn} has “urn:{nid}:” twice.")
         is_cut_off = keyed.key == self.branch.prefix  # Nothing follows the branch's prefix.
-        if not is_in_header and (is_cut_off or _RUNS_ON.search(urn.lower())):
+        if not allow_odd_ending and (is_cut_off or _RUNS_ON.search(urn.lower())):
             return Rejected(f"{urn} looks misspelt: it is cut off, or runs on into other text.")
         return keyed
 
