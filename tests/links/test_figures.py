@@ -1,5 +1,8 @@
 """Counting resolutions, and a branch's figures."""
 
+import threading
+from concurrent.futures import ThreadPoolExecutor, wait
+
 import pytest
 from django.db import OperationalError
 
@@ -102,6 +105,24 @@ def test_a_resolution_writes_nothing_and_its_count_outlasts_an_outage(
     counting.store_counts()
     assert caplog.text.count("The disk is full.") == 1
     assert MonthlyTally.objects.get().resolved == 1
+
+
+def test_the_last_storing_waits_for_counts_that_are_on_their_way(monkeypatch):
+    has_begun, may_end = threading.Event(), threading.Event()
+
+    def store_slowly(*arguments):
+        has_begun.set()
+        may_end.wait(60)
+
+    monkeypatch.setattr(counting, "_store", store_slowly)
+    counting.count(PREFIX)
+    with ThreadPoolExecutor(2) as threads:
+        threads.submit(counting.store_counts)
+        assert has_begun.wait(60)
+        last = threads.submit(counting.store_counts)
+        ended_early = wait([last], timeout=0.05).done
+        may_end.set()
+    assert (ended_early, last.exception()) == (set(), None)
 
 
 def test_a_takedown_reaches_unknown_names(branch, client):

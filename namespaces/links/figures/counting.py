@@ -43,7 +43,8 @@ _ADD_TO_UNKNOWN = f"""
 """
 
 logger = logging.getLogger(__name__)
-_lock = threading.Lock()
+_lock = threading.Lock()  # held while the counts in memory are read or changed
+_storing = threading.Lock()  # held while counts are on their way to the database
 _is_failing = False  # so that an outage is logged only once
 _outcomes = Counter[tuple[str, str]]()  # requests, by (branch's prefix, one of OUTCOMES)
 _unknown = Counter[tuple[str, str]]()  # requests, by (branch's prefix, unknown name)
@@ -69,6 +70,13 @@ def store_counts() -> None:
 
     If that fails, the counts of outcomes are kept for the next try, and the unknown names are lost.
     """
+    # A worker calls this as it exits. It must wait for the background thread, which may have taken
+    # counts from memory and not yet stored them.
+    with _storing:
+        _move_counts_to_database()
+
+
+def _move_counts_to_database() -> None:
     global _is_failing
     with _lock:
         outcomes = _outcomes.copy()
