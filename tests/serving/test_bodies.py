@@ -28,8 +28,7 @@ def sending(*messages, pause=0):
 
 
 @pytest.fixture
-def site(in_one_thread, monkeypatch):
-    monkeypatch.setattr(bodies, "STALLED_SECONDS", 0.2)
+def site(in_one_thread):
     return Dispatcher()
 
 
@@ -48,7 +47,8 @@ def test_a_body_in_pieces_needs_no_length(site):
     ],
     ids=["cut short", "stalled", "trickling"],
 )
-def test_a_body_that_does_not_arrive_is_not_acted_on(site, receive):
+def test_a_body_that_does_not_arrive_is_not_acted_on(site, receive, monkeypatch):
+    monkeypatch.setattr(bodies, "STALLED_SECONDS", 0.2)
     status, headers, body = ask(site, "/check/", receive=receive, **FORM)
     assert (status, headers["connection"], b"nothing was done" in body) == (408, "close", True)
 
