@@ -9,14 +9,9 @@ from namespaces.models import Link
 from registry.jobs import process
 from registry.jobs.models import Job
 from tests.factories import record
-from tests.harness.waiting import free_port
 from tests.harness.web_server import Answer
 
 PREFIX, URN = "urn:example:", "urn:example:0"
-
-
-def closed():
-    return f"http://127.0.0.1:{free_port()}"
 
 
 def to(target):

@@ -1,3 +1,4 @@
+import socket
 from contextlib import ExitStack
 
 import pytest
@@ -28,3 +29,16 @@ def serve():
             return stack.enter_context(WebServer(with_robots, tls=tls))
 
         yield start
+
+
+@pytest.fixture
+def closed():
+    """Give a URL that refuses connections. Its port is held, so that it is not given out again."""
+    with ExitStack() as stack:
+
+        def hold(host="127.0.0.1"):
+            unused = stack.enter_context(socket.socket())
+            unused.bind((host, 0))
+            return f"http://{host}:{unused.getsockname()[1]}"
+
+        yield hold

@@ -20,7 +20,7 @@ from tests.factories import make_account, make_branch, make_depositor, record
 from tests.harness.web_server import Answer
 from tests.pages import buttons, press, text
 
-from .checked_sites import PREFIX, URN, check, closed, names_at, pages_asked, run_jobs, to
+from .checked_sites import PREFIX, URN, check, names_at, pages_asked, run_jobs, to
 
 
 @pytest.fixture(autouse=True)
@@ -37,7 +37,7 @@ def test_a_private_address_is_unknown_and_is_not_asked_for(serve, settings):
 @pytest.mark.parametrize(
     ("days", "health"), [((0, 0, 6), "failing"), ((30,), "failing"), ((3, 4), "broken")]
 )
-def test_broken_takes_three_failures_and_a_week(days, health):
+def test_broken_takes_three_failures_and_a_week(closed, days, health):
     names_at(closed())
     check()
     assert [check(each) for each in days][-1] == [health]
@@ -88,7 +88,7 @@ def test_retry_after_is_obeyed_even_by_a_later_check(serve):
     assert second.time - first.time >= 0.99
 
 
-def test_a_dead_host_is_not_asked_for_each_of_its_addresses(settings):
+def test_a_dead_host_is_not_asked_for_each_of_its_addresses(closed, settings):
     settings.LINK_PAUSE_SECONDS, host = 0.01, closed()
     names_at(*(f"{host}/{number}" for number in range(150)))
     assert set(check()) == {"failing"}
@@ -103,7 +103,7 @@ def test_when_nearly_every_host_fails_nothing_is_counted(serve, capsys):
     assert (check(), "not counted" in capsys.readouterr().err) == (["ok"] * 4, True)
 
 
-def test_dead_hosts_count_when_they_alone_are_due_and_another_works(serve, branch, owner):
+def test_dead_hosts_count_when_they_alone_are_due_and_another_works(closed, serve, branch, owner):
     names_at(serve().url, closed(), closed(), closed())
     watching.set_checks(branch, Actor(owner), True)
     run_jobs()
@@ -135,13 +135,13 @@ def test_nothing_is_checked_until_it_is_switched_on_and_never_in_a_child(
     assert pages_asked(server) == ["/own", "/new"]
 
 
-def test_a_check_on_demand_leaves_nothing_due_where_checks_are_off(serve):
+def test_a_check_on_demand_leaves_nothing_due_where_checks_are_off(closed, serve):
     names_at(serve().url, closed())
     check()
     assert not Link.objects.exclude(due=None).exists()
 
 
-def test_results_go_with_their_address(serve):
+def test_results_go_with_their_address(closed, serve):
     host = closed()
     names_at(f"{host}/a", f"{host}/b", f"{host}/quillon-zephyrine", f"{host}/d")
     check()
@@ -151,7 +151,9 @@ def test_results_go_with_their_address(serve):
     assert [each.url for each in Link.objects.all()] == [f"{host}/d"]
 
 
-def test_each_is_told_of_their_own_addresses_and_at_most_weekly(branch, as_, owner, outsider):
+def test_each_is_told_of_their_own_addresses_and_at_most_weekly(
+    closed, branch, as_, owner, outsider
+):
     own, theirs, north = closed(), closed(), make_account("north")
     make_depositor(branch, "=North", account=north)
     record(URN, urls=[own])
@@ -190,9 +192,9 @@ def test_a_rest_that_ends_during_its_round_does_not_hold_the_checker(serve, bran
     assert sorted(check()) == ["ok", "ok", "unknown"]
 
 
-def test_a_host_that_is_never_asked_is_no_sign_that_our_network_works(settings):
+def test_a_host_that_is_never_asked_is_no_sign_that_our_network_works(closed, settings):
     settings.FETCH_ALLOW = [ip_network("127.0.0.1")]
-    names_at(closed(), closed(), closed(), closed().replace(".1:", ".2:"))
+    names_at(closed(), closed(), closed(), closed("127.0.0.2"))
     assert check() == ["unchecked"] * 3 + ["unknown"]
 
 
@@ -222,7 +224,7 @@ def test_the_command_checks_one_name(serve, capsys):
     ("text", "cause"),
     [(URN, "is reserved"), (f"{PREFIX}9", "neither a recorded name"), ("nonsense", "neither")],
 )
-def test_the_command_says_why_it_checks_nothing(text, cause):
+def test_the_command_says_why_it_checks_nothing(closed, text, cause):
     record(URN, state="reserved", urls=[closed()])
     with pytest.raises(CommandError, match=cause):
         call_command("check_links", text)
