@@ -12,11 +12,13 @@ from django.db.models import F
 from django.utils import timezone
 
 from namespaces.links import pacing, results, watching
+from namespaces.links.probing import Prober
 from namespaces.models import Link, LinkWatch
 from namespaces.rights import OPERATOR, Actor
 from namespaces.takedown.redaction import take_down
 from registry.outbox.models import Message
 from tests.factories import make_account, make_branch, make_depositor, record
+from tests.harness.waiting import eventually
 from tests.harness.web_server import Answer
 from tests.pages import buttons, press, text
 
@@ -180,14 +182,17 @@ def test_each_is_told_of_their_own_addresses_and_at_most_weekly(
 
 
 def test_a_rest_that_ends_during_its_round_does_not_hold_the_checker(serve, branch, monkeypatch):
-    def slow(asked):
-        time.sleep(1.2)
-        return Answer("Here")
+    usual_visit = Prober.visit
 
+    def outlast_the_rest(prober, visit, deadline):
+        usual_visit(prober, visit, deadline)
+        eventually(lambda: time.time() > visit.rests_until)
+
+    monkeypatch.setattr(Prober, "visit", outlast_the_rest)
     monkeypatch.setattr(pacing, "LONGEST_WAIT_SECONDS", 0.5)
     answers = [Answer("Here"), Answer(status=429, headers={"Retry-After": "1"})]
     resting = serve(lambda _: answers.pop())
-    names_at(f"{resting.url}/a", f"{resting.url}/b", serve(slow).url)
+    names_at(f"{resting.url}/a", f"{resting.url}/b", serve().url)
     LinkWatch.objects.create(branch=branch)
     assert sorted(check()) == ["ok", "ok", "unknown"]
 
