@@ -1,6 +1,6 @@
 """An address is ok or failing only if a reader with a browser would agree."""
 
-import time
+import threading
 
 import pytest
 
@@ -159,8 +159,15 @@ def test_it_asks_for_the_page_that_a_browser_would_get(serve):
 
 def test_a_slow_page_is_unknown(serve, monkeypatch):
     monkeypatch.setattr(pacing, "REQUEST_SECONDS", 0.3)
-    names_at(serve(lambda _: time.sleep(1) or Answer("Here")).url)
+    has_ended = threading.Event()
+
+    def late(_):
+        has_ended.wait(30)
+        return Answer("Here")
+
+    names_at(serve(late).url)
     assert check() == ["unknown"]
+    has_ended.set()
 
 
 def test_a_certificate_fails_only_if_a_browser_would_refuse_it(serve, tmp_path, monkeypatch):
