@@ -2,6 +2,7 @@ import os
 import random
 import signal
 import time
+from contextlib import suppress
 
 import pytest
 
@@ -39,7 +40,8 @@ def test_killing_the_server(database, tmp_path):
             workers = [*instance.workers(), eventually(instance.job_process)]
             instance.process.kill()
             for worker in workers if number % 2 else ():
-                os.kill(worker, signal.SIGKILL)
+                with suppress(ProcessLookupError):  # It may have followed its parent already.
+                    os.kill(worker, signal.SIGKILL)
             instance.process.wait()
             instance.start(workers=2)
 
