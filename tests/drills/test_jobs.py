@@ -56,10 +56,12 @@ def require_loaded_once(instance, owner, address):
 
 def test_a_job_whose_process_is_killed_is_taken_up_again(instance):
     address = queue_the_load(instance)
-    owner = Person(instance.start().url, "owner")
+    runner = eventually(instance.start().job_process)
     eventually(lambda: instance.api("urns/check/?urn=urn:example:000000")["name"])
-    instance.kill_worker(instance.job_process())
+    instance.kill_worker(runner)
     assert not instance.api(f"urns/check/?urn=urn:example:{COUNT - 1:06}")["name"]
+    # Signing in waits for the load's lock, so before the kill it could outlast the whole load.
+    owner = Person(instance.url, "owner")
     require_loaded_once(instance, owner, address)
 
 
