@@ -91,7 +91,7 @@ def is_kept(old, new):
     return all(key in new and new[key] == old[key] for key in old.keys() - ours)
 
 
-def assert_every_row_is_kept(instance, released_backup):
+def assert_every_row_is_kept(instance, released_backup, but=()):
     instance.run("backup", instance.folder / "today.backup")
     today = tables(instance.folder / "today.backup")
     released = tables(released_backup)
@@ -101,13 +101,12 @@ def assert_every_row_is_kept(instance, released_backup):
     moves = [move for each in released.get("namespaces.depositor", []) for move in each["moves"]]
     rules = today["namespaces.moverule"]
     assert [(each["old"], each["new"]) for each in rules] == [(e["old"], e["new"]) for e in moves]
-    for table, rows in released.items():
-        for old in rows:
+    for table in released.keys() - set(but):
+        for old in released[table]:
             assert any(is_kept(old, new) for new in today[table]), (table, old)
 
 
-def assert_whole(instance, released_backup):
-    assert_every_row_is_kept(instance, released_backup)
+def assert_works(instance, released_backup):
     owner = Person(instance.start().url, "owner")
     assert "ferns" in owner.open("/requests/mine/").text
     for request in instance.api("requests/")["results"]:
@@ -145,19 +144,25 @@ def test_a_released_database_and_its_backup_open_whole(release, database, tmp_pa
         fill = (Path(__file__).with_name("releases") / f"fill_{release.name}.py").read_text()
         old = stack.enter_context(running(release, upgraded))
         session = old.run("shell", "--no-imports", "-c", fill).stdout.strip()
-        old.start().run("backup", tmp_path / "released.backup")
+        old.run("backup", tmp_path / "released.backup")
+        old.start()
         # The daily backup may come before the restart, and migrates under the old server.
         upgraded.run("backup", tmp_path / "daily.backup")
         assert old.api("namespaces/ferns/")["nid"] == "ferns"
         old.stop()
 
-        assert_whole(upgraded, tmp_path / "released.backup")
+        # The old server may have sent mail and swept links by now. The restored copy, which no
+        # server has touched, is compared in full.
+        chores = ["outbox.message", "namespaces.linkwatch"]
+        assert_every_row_is_kept(upgraded, tmp_path / "released.backup", but=chores)
+        assert_works(upgraded, tmp_path / "released.backup")
         admin = requests.get(f"{upgraded.url}/admin/", cookies={"sessionid": session})
         assert "For registrars" in admin.text
         restored.run("restore", tmp_path / "released.backup")
         restored.run("resume", "--next-informal", "10", "--skip", "0")
-        check = size(assert_every_row_is_kept, assert_whole)
-        check(restored, tmp_path / "released.backup")
+        assert_every_row_is_kept(restored, tmp_path / "released.backup")
+        if size(False, True):
+            assert_works(restored, tmp_path / "released.backup")
 
 
 QUEUE_A_LOAD = """
