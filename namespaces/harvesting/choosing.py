@@ -93,15 +93,10 @@ class NameExtractor:
         for entry in record.entries:
             advice: list[RowWarning] = []
             # Dublin Core has no `entry.urn`. All its identifiers, even URNs, are in `entry.urls`.
-            #
-            # `record.identifier` is the repository's own ID for the record. If the entry's URN or
-            # the first of its `urls` is that same text, it was not copied carelessly. The entry's
-            # URNs may then have an odd ending, such as a full stop.
-            allow_odd_ending = record.identifier in (entry.urn, *entry.urls[:1])
             if entry.urn is None:
-                found = self._own_urn_among(entry.urls, allow_odd_ending, advice)
+                found = self._own_urn_among(entry.urls, record.identifier, advice)
             else:
-                found = self._read_urn(entry.urn, allow_odd_ending)
+                found = self._read_urn(entry.urn, record.identifier)
             if isinstance(found, Rejected):
                 yield found
                 continue
@@ -111,7 +106,7 @@ class NameExtractor:
                 yield Rejected(f"{found.row.urn}: {error.message}")
 
     def _own_urn_among(
-        self, identifiers: list[str], allow_odd_ending: bool, advice: list[RowWarning]
+        self, identifiers: list[str], record_id: str, advice: list[RowWarning]
     ) -> KeyedRow | Rejected:
         """Pick the record's URN from Dublin Core's mixed identifiers.
 
@@ -131,7 +126,7 @@ class NameExtractor:
         for texts in (bare, in_links):
             valid = []
             for text in texts[:MOST_TRIED]:
-                found = self._read_urn(text, allow_odd_ending)
+                found = self._read_urn(text, record_id)
                 if isinstance(found, KeyedRow) and not found.fault:
                     valid.append(found)
                 else:
@@ -144,10 +139,11 @@ class NameExtractor:
                 return failure
         return failures[0][1] if failures else Rejected("The record holds no URN.")
 
-    def _read_urn(self, text: str, allow_odd_ending: bool) -> KeyedRow | Rejected:
+    def _read_urn(self, text: str, record_id: str) -> KeyedRow | Rejected:
         """Return the URN in a text, if it lies in the branch.
 
-        A URN that seems cut off, or runs on into other text, is rejected unless `allow_odd_ending`.
+        A URN that seems cut off, or runs on into other text, is rejected. The exception is a URN
+        that is also the repository's own ID for the record, since that is no careless copy.
         """
         try:
             nid, urn = read_name(tidy_urn(text, notes=[]), "urn")
@@ -161,7 +157,7 @@ class NameExtractor:
         if f"urn:{nid}:" in urn[4:].lower():  # The slice skips the URN's own "urn:".
             return Rejected(f"{urn} has “urn:{nid}:” twice.")
         is_cut_off = keyed.key == self.branch.prefix  # Nothing follows the branch's prefix.
-        if not allow_odd_ending and (is_cut_off or _RUNS_ON.search(urn.lower())):
+        if text != record_id and (is_cut_off or _RUNS_ON.search(urn.lower())):
             return Rejected(f"{urn} looks misspelt: it is cut off, or runs on into other text.")
         return keyed
 

@@ -122,6 +122,11 @@ def test_a_urn_that_is_cut_off_or_runs_on_is_not_made_permanent(take, end):
     assert "looks misspelt" in said(take("oai_dc", dublin_core(PREFIX + end, PAGE)))["0"]
 
 
+def test_a_record_that_lists_its_own_id_is_no_excuse_for_a_misspelt_urn(take):
+    run = take("oai_dc", dublin_core("oai:example.org:0", f"{URN}.", PAGE))
+    assert ("looks misspelt" in said(run)["0"], names()) == (True, {})
+
+
 def test_dublin_core_claims_no_second_urn_of_a_shared_series(take):
     resolver = f"https://nbn-resolving.example.org/html/{URN}"
     run = take("oai_dc", dublin_core(URN, f"{PREFIX}2", resolver, PAGE))
