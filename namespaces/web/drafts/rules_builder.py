@@ -63,8 +63,6 @@ def build(request: HttpRequest, pk: int) -> HttpResponse:
     action = request.POST.get("action")
     author = signed_in(request)
     stored = kept_choices(draft, author)
-    if action == "keep" and _is_superseded(request, stored):
-        return HttpResponse(status=204)
     # A GET may bring back a form that was posted after the person's session had expired.
     sent = request.POST if is_post else take_unsent_form(request)
     if action == "forget":
@@ -78,15 +76,6 @@ def build(request: HttpRequest, pk: int) -> HttpResponse:
         # Redirect, because a browser's Back button cannot return to an uncached reply to a POST.
         return HttpResponse(status=204) if action == "keep" else redirect("build-rules", pk)
     return _show_or_use(request, draft, stored)
-
-
-def _is_superseded(request: HttpRequest, stored: BuilderChoices | None) -> bool:
-    """Return whether this autosave arrives late, after a button on the same page was pressed."""
-    last = stored.typed if stored else {}  # the form's data in the last POST that was stored
-    was_button = last.get("action") != "keep"
-    # The hidden field `once` has a new random value each time that the page is shown.
-    is_same_page = last.get("once", "") == request.POST.get("once")
-    return bool(was_button and is_same_page)
 
 
 def _only_builder_fields(sent: QueryDict) -> dict[str, str]:

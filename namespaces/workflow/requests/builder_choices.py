@@ -22,12 +22,18 @@ BUILDER_FIELDS = ("abnf", "examples", "counterexamples", "validators", "equivale
 
 @transaction.atomic
 def keep_choices(draft: Draft, by: Account, typed: dict[str, str]) -> BuilderChoices:
-    """Store `typed`, the builder's form fields, in place of this author's earlier choices."""
+    """Store `typed`, the builder's form fields, in place of this author's earlier choices.
+
+    An autosave that a button has overtaken changes nothing. Return the choices that are stored.
+    """
     # Someone may have discarded the draft since the caller read it. So look for its row again,
     # and lock that row until the choices are stored.
     locked = Draft.objects.select_for_update().filter(pk=draft.pk).first()
     if locked is None or not (by.is_active and locked.request.is_written_by(by)):
         raise NotAllowed("This draft has been discarded, or you are not one of its authors.")
+    stored = kept_choices(draft, by)
+    if stored and _is_late_autosave(typed, stored.typed):
+        return stored
     values = {
         "typed": typed,
         # When the author returns, the builder compares these two values with the draft. A
@@ -40,6 +46,14 @@ def keep_choices(draft: Draft, by: Account, typed: dict[str, str]) -> BuilderCho
     }
     choices, _ = BuilderChoices.objects.update_or_create(draft=draft, author=by, defaults=values)
     return choices
+
+
+def _is_late_autosave(typed: dict[str, str], last: dict[str, str]) -> bool:
+    """Return whether `typed` is an autosave, and `last` came from a button on the same page."""
+    follows_button = typed.get("action") == "keep" and last.get("action") != "keep"
+    # The hidden field `once` has a new random value each time that the page is shown.
+    is_same_page = last.get("once", "") == typed.get("once")
+    return follows_button and is_same_page
 
 
 def kept_choices(draft: Draft, author: Account) -> BuilderChoices | None:
