@@ -11,6 +11,7 @@ expect.set_options(timeout=30_000)
 
 def reach(page, control):
     """Press Tab until the control has the focus."""
+    page.wait_for_load_state()  # A page that is still loading may lack the control or its scripts.
     focused = control.and_(page.locator(":focus"))
     for _ in range(150):
         if focused.count():
@@ -21,7 +22,6 @@ def reach(page, control):
 
 def press(page, name, role="button"):
     reach(page, page.get_by_role("main").get_by_role(role, name=name, exact=True))
-    page.wait_for_load_state()
     # Not `expect_navigation`, which a draft's form also satisfies when it changes its address.
     with page.expect_event("load"):
         page.keyboard.press("Enter")

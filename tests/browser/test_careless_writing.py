@@ -30,7 +30,7 @@ def test_back_from_the_builder_leads_to_the_same_draft_and_the_same_choices(inst
         lambda reply: (
             reply.status == 204
             and "list" in reply.request.post_data
-            and "FR," in reply.request.post_data
+            and "NL, DE, FR, BE" in reply.request.post_data
         )
     ):
         choose(page, "country", "list", Values="NL, DE, FR, BE")
@@ -47,8 +47,9 @@ def test_a_document_is_saved_and_its_offers_outlast_a_reload(instance, visit):
     page = visit("owner")
     page.goto("/requests/new/")
     type_into(page, purpose="Mine.", nid="sheets")
-    with page.expect_navigation(url=re.compile("/edit/$"), wait_until="load"):
+    with page.expect_event("load"):
         page.keyboard.press("Enter")
+    expect(page).to_have_url(re.compile("/edit/$"))
     shows(page, "Your draft is saved")
     assert "choose its file" not in page.content()
 
