@@ -16,6 +16,7 @@ import secrets
 import time
 from contextlib import suppress
 from datetime import timedelta
+from http.cookies import SimpleCookie
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -104,6 +105,10 @@ class SentOnce:
     def __call__(self, request: HttpRequest) -> HttpResponse:
         """Get the reply, and store it in the receipt if this was a form's first POST."""
         response = self.get_response(request)  # Django calls `process_view` during this.
+        # A repeat gets the first reply's cookies only now. If the first POST replaced the session,
+        # as signing in does, Django has just found the old one gone and deleted its cookie.
+        for cookie in getattr(request, "replayed_cookies", []):
+            response.cookies.update(SimpleCookie(cookie))
         # `process_view` has set this attribute if it let a POST through to its view.
         if post_hash := getattr(request, "first_post_hash", None):
             receipt = Receipt.objects.filter(digest=_receipt_key(post_hash))
@@ -186,8 +191,7 @@ def _replay(request: HttpRequest, receipt: Receipt, outcome: Any) -> HttpRespons
     target = outcome["location"]
     response = HttpResponseRedirect(target) if target else HttpResponse(outcome["body"])
     add_never_cache_headers(response)
-    for cookie in outcome["cookies"]:
-        response.cookies.load(cookie)
+    request.replayed_cookies = outcome["cookies"]  # type: ignore[attr-defined]
     is_late = timezone.now() > receipt.created + DOUBLE_CLICK
     first_messages = json.loads(outcome["messages"], cls=MessageDecoder)
     # On a redirect, repeat the first reply's messages and say that the form counted only once. That

@@ -1,5 +1,6 @@
 """Every form is safe to send twice, twice at once, and from a stale page."""
 
+import copy
 import json
 from concurrent.futures import ThreadPoolExecutor
 from urllib.parse import urlsplit
@@ -7,9 +8,12 @@ from urllib.parse import urlsplit
 import pytest
 from django.urls import resolve
 
+from tests.factories import PASSWORD
+from tests.pages import press
 from tests.routes import furnish
 from tests.web.test_every_route import listed
 
+from .steps import NEW_PASSWORD
 from .walking import HOUSEKEEPING, Browser, changed_since, database, errors_on, undone, walk
 
 pytestmark = [pytest.mark.slow, pytest.mark.once]
@@ -59,6 +63,17 @@ def test_a_second_send_changes_nothing_and_shows_the_first_outcome(scene):
         assert (second.status, second.location) == (first.status, first.location), str(visit)
         if not visit.step.asks:
             assert (changed_since(after), second.text) == (set(), first.text), str(visit)
+
+
+def test_a_second_click_with_the_old_session_stays_signed_in(owner, as_):
+    client = as_(owner)
+    page = client.get("/accounts/password/change/")
+    typed = {"oldpassword": PASSWORD, **NEW_PASSWORD}
+    before = copy.deepcopy(client.cookies)
+    press(client, page, "Change password", **typed)
+    client.cookies = before  # A browser drops the first reply at the second click.
+    press(client, page, "Change password", **typed)
+    assert client.get("/accounts/profile/").status_code == 200
 
 
 def test_two_sends_at_once_do_what_one_does(scene, instance):
