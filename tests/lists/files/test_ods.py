@@ -96,6 +96,7 @@ def test_a_cell_that_is_struck_through_makes_a_bad_row():
 
 
 def test_a_full_disk_is_one_error_and_no_traceback_afterwards(monkeypatch):
+    gc.collect()  # What earlier tests have left must not count.
     unraisable = []
     monkeypatch.setattr("sys.unraisablehook", unraisable.append)
     monkeypatch.setattr("tempfile.TemporaryFile", lambda: open("/dev/full", "w+b"))  # noqa: SIM115
