@@ -57,8 +57,9 @@ def test_the_wrong_folder_gets_no_site(stray, command):
 
 def test_help_and_a_server_that_cannot_start_leave_nothing(stray):
     assert "--fake" in stray.run("migrate", "--help").stdout
-    with socket.create_server(("127.0.0.1", stray.port)):
-        assert "--port" in stray.run("serve", "--port", stray.port, check=False).stderr
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        assert "--port" in stray.run("serve", "--port", port, check=False).stderr
     assert list(stray.code.iterdir()) == []
 
 
