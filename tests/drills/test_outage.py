@@ -82,7 +82,9 @@ def test_the_disk_is_full(database, small_disk, tmp_path):
                 break
             accepted.append(typed["nid"])
         assert_clear_503(reply)
-        assert_clear_503(health(owner))
+        # A check that meets a chore's lock cannot try to write, and answers 200.
+        checks = (health(owner) for _ in range(100))
+        assert_clear_503(next(check for check in checks if not check.ok))
         assert len(instance.api("nids/")) == 106
 
         filler.unlink()

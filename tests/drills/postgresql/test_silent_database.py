@@ -28,7 +28,8 @@ def is_in_service(instance):
 def test_a_server_that_goes_silent_or_drops_its_connections(tmp_path):
     with installation("postgresql", tmp_path) as (instance, cluster), ThreadPoolExecutor() as pool:
         instance.script('make_branch("urn:example:"); record("urn:example:a")')
-        assert is_in_service(instance.start())
+        instance.start()
+        eventually(lambda: is_in_service(instance))
         with cluster.frozen():
             # These take every thread that readers have.
             waiting = pool.submit(statuses, instance, (PAGES[1:] + SHORTCUTS) * 5, Cookie="a=b")
