@@ -20,7 +20,9 @@ class MailServer:
         self.pause = 0
 
     def __enter__(self):
-        self.controller = Controller(self, hostname="127.0.0.1", port=self.port, **self.options)
+        self.controller = Controller(
+            self, hostname="127.0.0.1", port=self.port, ready_timeout=60, **self.options
+        )
         self.controller.start()
         return self
 
