@@ -33,15 +33,15 @@ class BranchFinder:
         """
         if self._whole_table is not None:
             return
+        if len(keys) > MOST_KEYS:
+            self.all()
+            return
         if len(keys) > FEW_KEYS:
             # If there are no more branches than keys, read them all. Fetching one more tells us.
             branches = list(self.namespace.branches.all()[: len(keys) + 1])
             if len(branches) <= len(keys):
                 self._whole_table = PrefixTable(_with_parents(branches))
                 return
-        if len(keys) > MOST_KEYS:
-            self.all()
-            return
         wanted = {prefix for key in keys for prefix in self._prefixes_of(key)}
         wanted -= self._looked_up.keys()
         if len(wanted) + len(self._looked_up) > MOST_PREFIXES:
