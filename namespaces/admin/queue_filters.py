@@ -11,6 +11,7 @@ from django.db.models import BooleanField, ExpressionWrapper, Q
 from django.http import HttpRequest
 
 from namespaces.models import OPEN_STATES, Request
+from namespaces.workflow.discussion.appeals import open_appeals
 from namespaces.workflow.discussion.questions import open_questions
 from namespaces.workflow.requests.review_queue import requests_waiting_for
 from registry.accounts.current_user import signed_in
@@ -58,17 +59,21 @@ class QueueFilter(admin.SimpleListFilter):
         return iter([{**first, "display": "Open"}, *others])
 
     def queryset(self, request: HttpRequest, queryset: Any) -> Any:
-        # The queue annotates each row with `needs_me`, `has_question` and `appealed`. The last
-        # is the time of an open appeal, or NULL.
+        # The queue annotates each row with `needs_me` and `has_question`.
         if self.value() == "mine":
             return queryset.filter(needs_me=True)
         if self.value() == "questions":
             return queryset.filter(has_question=True)
         if self.value() == "appeals":
-            return queryset.filter(appealed__isnull=False)
+            return queryset.filter(_has_open_appeal())
         if self.value() == "overdue":
             return queryset.overdue()
         # A search ("q") covers closed requests too.
         if self.value() == "all" or request.GET.get("q"):
             return queryset
-        return queryset.filter(Q(state__in=OPEN_STATES) | Q(appealed__isnull=False))
+        return queryset.filter(Q(state__in=OPEN_STATES) | _has_open_appeal())
+
+
+def _has_open_appeal() -> Q:
+    # Appeals are few, so list them first. A subquery would run for every request ever made.
+    return Q(pk__in=list(open_appeals().values_list("request", flat=True)))
